@@ -1,0 +1,38 @@
+// Linear advection:  u_t + div(a u) = 0,  with a constant velocity a.
+#pragma once
+
+#include "tacet/equation.hpp"
+
+namespace tacet {
+
+template <int Dim>
+struct Advection {
+  static constexpr int variables = 1;
+  static constexpr bool linear = true;
+
+  static Description describe() {
+    return {.name = "advection",
+            .summary = "a scalar carried by a constant velocity",
+            .conserved = {"u"},
+            .constants = {{"velocity", std::vector<double>(Dim, 1.0), "the carrying velocity"}},
+            .flux_flops = Dim};
+  }
+
+  explicit Advection(const Constants& constants) {
+    std::ranges::copy(constants.at("velocity"), velocity.begin());
+  }
+
+  template <class State>
+  [[nodiscard]] State flux(const State& q, int axis) const {
+    return {velocity[axis] * q[0]};
+  }
+
+  template <class State>
+  [[nodiscard]] auto wave_speed(const State& /*q*/, int axis) const {
+    return typename State::value_type(abs(velocity[axis]));
+  }
+
+  std::array<double, Dim> velocity{};
+};
+
+}  // namespace tacet

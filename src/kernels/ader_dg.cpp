@@ -1,0 +1,244 @@
+// ADER-DG. A trace holds the means over the step of Q and of the normal flux.
+#include <algorithm>
+
+#include "kernels/kernels.hpp"
+#include "kernels/ladder.hpp"
+#include "kernels/picard.hpp"
+#include "kernels/transposition.hpp"
+#include "support/buffer.hpp"
+
+namespace tacet {
+namespace {
+
+/// One entry a lane. Spare lanes repeat the last cell.
+template <class Entry>
+auto per_lane(Batch cells, Entry entry) {
+  std::array<decltype(entry(cells[0])), lane_count> result{};
+  for (int lane = 0; lane < lane_count; ++lane) {
+    result[lane] = entry(cells[std::min(lane, count(cells) - 1)]);
+  }
+  return result;
+}
+
+class AderDg final : public Kernels {
+ public:
+  AderDg(const Physics& pde, const AderOptions& options)
+      : Kernels(pde, Basis::polynomial(pde.dimension(), options.degree),
+                pde.fields() + pde.variables(), pde.variables(),
+                power(options.degree + 1, pde.dimension()) *
+                        (pde.fields() + pde.dimension() * pde.variables()) +
+                    1),
+        d_(pde.dimension()),
+        m_(pde.variables()),
+        parameters_(pde.traits().parameters),
+        n_(options.degree + 1),
+        nodes_(basis().points()),
+        face_points_(face_basis().points()),
+        predictor_(options.predictor),
+        lines_(line_kernels(n_)),
+        ladder_(pde, options.degree, options.time_order),
+        picard_(pde, basis()),
+        volume_layout_(nodes_, {m_, parameters_}),
+        trace_layout_(face_points_, {m_, parameters_, m_}),
+        weak_derivative_(weak_derivative(n_)),
+        at_lower_end_(basis().sampling(std::array{0.0})) {
+    for (int i = 0; i < n_; ++i) lift_.push_back(at_lower_end_(0, i) / basis().rule().weights[i]);
+    const Rule times = gauss_rule((n_ + 1) / 2);
+    for (int t = 0; t < count(times.points); ++t) {
+      samples_.push_back({times.points[t], 0, times.weights[t]});
+    }
+  }
+
+  void predict(Batch cells, double dt, Lanes* prediction) const override {
+    thread_local std::vector<Lanes> scratch;
+    const int slice = m_ * nodes_;
+    scratch.resize(std::max(count(scratch), volume_layout_.size() + slice));
+    Lanes* start = scratch.data();
+    volume_layout_.gather(per_lane(cells, [](const CellArrays& c) { return c.solution; }), start);
+    std::array<Lanes, 3> dt_over_width{};
+    for (int axis = 0; axis < d_; ++axis) {
+      dt_over_width[axis].of_cell =
+          per_lane(cells, [=](const CellArrays& c) { return dt * c.inverse_width[axis]; });
+    }
+
+    TimeMeans means{prediction, {}, start + volume_layout_.size()};
+    for (int axis = 0; axis < d_; ++axis) means.flux[axis] = prediction + flux_offset(axis);
+    std::copy_n(start + slice, parameters_ * nodes_, prediction + slice);
+    const bool local_terms = physics().traits().source || physics().traits().product;
+    if (predictor_ == Predictor::ladder) {
+      ladder_.predict({start, start + slice}, dt_over_width, dt, means);
+    }
+    for (int lane = 0; lane < count(cells); ++lane) {
+      const CellArrays& cell = cells[lane];
+      if (predictor_ == Predictor::ladder && cell.forcing == nullptr) continue;
+      picard_.predict(cell, dt, means, lane);
+      for (int i = 0; !local_terms && i < slice; ++i) {
+        start[i].of_cell[lane] += means.change[i].of_cell[lane];
+      }
+    }
+    if (local_terms) add_scaled(1, means.change, slice, start);
+
+    for (int axis = 0; axis < d_; ++axis) {  // integrateVolume
+      lines_.apply_onto(EvenOddMatrix(weak_derivative_, dt_over_width[axis]), along(axis, m_),
+                        means.flux[axis], start, start);
+    }
+    volume_layout_.scatter(start, per_lane(cells, [](const CellArrays& c) { return c.update; }));
+  }
+
+  void extrapolate(Batch cells, const Lanes* prediction) const override {
+    thread_local std::vector<Lanes> scratch;
+    scratch.resize(std::max(count(scratch), 2 * trace_layout_.size()));
+    const std::array<Lanes*, 2> traces{scratch.data(), scratch.data() + trace_layout_.size()};
+    const double* extrapolation = at_lower_end_.by_row();
+    // The material of a linear PDE only weighs the two sides, and a mean is always physical.
+    const double* of_material =
+        physics().traits().linear ? basis().rule().weights.data() : extrapolation;
+
+    for (int axis = 0; axis < d_; ++axis) {
+      const auto ends = [&](const double* weights, int from, int fields, int first_field) {
+        const int to = first_field * face_points_;
+        lines_.ends(weights, along(axis, fields), prediction + from, traces[0] + to,
+                    traces[1] + to);
+      };
+      ends(extrapolation, 0, m_, 0);
+      if (parameters_ > 0) ends(of_material, m_ * nodes_, parameters_, m_);
+      ends(extrapolation, flux_offset(axis), m_, m_ + parameters_);
+      for (const int end : {0, 1}) {
+        const int offset = (2 * axis + end) * padded(sizes().trace);
+        trace_layout_.scatter(
+            traces[end], per_lane(cells, [=](const CellArrays& c) { return c.hull + offset; }));
+      }
+    }
+  }
+
+  void solve_riemann(const FaceArrays& face, double /*dt*/) const override {
+    const auto side = [&](const double* trace, double* result) {
+      const int n = face_points_;
+      return RiemannSide{{trace, n}, {trace + physics().fields() * n, n}, {result, n}};
+    };
+    physics().solve_riemann(face.axis, side(face.left, face.left_flux),
+                            side(face.right, face.right_flux), face_points_);
+  }
+
+  void integrate_face(const double* fluxes, int stride, const Point& inverse_width, double dt,
+                      double* update) const override {
+    const Point factor{dt * inverse_width[0], dt * inverse_width[1], dt * inverse_width[2]};
+    lines_.lift_fluxes[d_ - 2](lift_.data(), factor, fluxes, stride, m_, update);
+  }
+
+  void ghost_trace(const BoundaryArrays& boundary, double* ghost) const override {
+    const int fields = physics().fields();
+    const ConstFields own{boundary.trace, face_points_};
+    const Fields out{ghost, face_points_};
+    for (int point = 0; point < face_points_; ++point) {
+      const Trace inside{own.state(point, fields),
+                         ConstFields{own[fields], face_points_}.state(point, m_)};
+      const Trace outside = ghost_point(boundary, point, inside);
+      out.set(point, fields, outside.state);
+      Fields{out[fields], face_points_}.set(point, m_, outside.flux);
+    }
+  }
+
+  [[nodiscard]] std::span<const BoundarySample> boundary_samples() const override {
+    return samples_;
+  }
+
+  /// From a von Neumann analysis of advection. p = 1 is not stable at the formula's 1/3.
+  [[nodiscard]] double stability_limit() const override {
+    return n_ == 2 ? 0.22 : 2.0 / (n_ * (n_ + 1));
+  }
+
+  [[nodiscard]] Flops flops() const override {
+    const int flux = physics().names().flux_flops;
+    return {.predict = ladder_.flops() + d_ * m_ * nodes_ * (even_odd_flops(n_) + 1),
+            .extrapolate = 2.0 * d_ * m_ * face_points_ * 3 * n_,
+            .solve_riemann = 1.0 * d_ * face_points_ * (flux + 5 * m_),
+            .integrate_face = 4.0 * d_ * m_ * nodes_,
+            .update = 1.0 * nodes_ * (flux + 2 * m_)};
+  }
+
+ private:
+  struct Trace {
+    State state;
+    State flux;
+  };
+
+  [[nodiscard]] Trace ghost_point(const BoundaryArrays& boundary, int point, Trace inside) const {
+    const Physics& pde = physics();
+    const int axis = axis_of(boundary.side);
+    std::fill_n(inside.flux.begin() + m_, parameters_, 0.0);
+    const auto mirrored = [&](auto mirror) {
+      Trace image{(pde.*mirror)(inside.state, axis), (pde.*mirror)(inside.flux, axis)};
+      for (int v = 0; v < m_; ++v) image.flux[v] = -image.flux[v];
+      return image;
+    };
+    switch (boundary.kinds[point]) {
+      case BoundaryKind::wall:
+        return mirrored(&Physics::wall);
+      case BoundaryKind::free_surface:
+        return mirrored(&Physics::free_surface);
+      case BoundaryKind::outflow:
+        return open(inside, line_mean(boundary.solution, axis, point), boundary.side);
+      default:
+        return prescribed(boundary, point, inside);
+    }
+  }
+
+  [[nodiscard]] Trace open(const Trace& inside, const State& mean, int side) const {
+    const State state = physics().outflow(inside.state, mean, side);
+    Trace outside{state, physics().flux(state, axis_of(side))};
+    if (physics().traits().linear) return outside;
+    // The mean flux is not the flux of the mean. Keep that difference, which is of high order.
+    const State of_mean = physics().flux(inside.state, axis_of(side));
+    for (int v = 0; v < m_; ++v) outside.flux[v] += inside.flux[v] - of_mean[v];
+    return outside;
+  }
+
+  [[nodiscard]] Trace prescribed(const BoundaryArrays& boundary, int point, Trace mean) const {
+    State primitive = physics().to_primitive(mean.state);  // for its material
+    std::fill_n(mean.state.begin(), m_, 0.0);
+    std::fill_n(mean.flux.begin(), m_, 0.0);
+    for (int t = 0; t < count(samples_); ++t) {
+      std::copy_n(boundary.prescribed[t * face_points_ + point].begin(), m_, primitive.begin());
+      const State q = physics().from_primitive(primitive);
+      const State f = physics().flux(q, axis_of(boundary.side));
+      for (int v = 0; v < m_; ++v) {
+        mean.state[v] += samples_[t].weight * q[v];
+        mean.flux[v] += samples_[t].weight * f[v];
+      }
+    }
+    return mean;
+  }
+
+  /// A prediction is the mean state, the material, and the mean flux of each axis.
+  [[nodiscard]] int flux_offset(int axis) const { return (m_ + parameters_ + axis * m_) * nodes_; }
+
+  [[nodiscard]] LineLayout along(int axis, int fields) const {
+    return {power(n_, d_ - 1 - axis), power(n_, axis) * fields};
+  }
+
+  int d_;
+  int m_;
+  int parameters_;
+  int n_;
+  int nodes_;
+  int face_points_;
+  Predictor predictor_;
+  const LineKernels& lines_;
+  Ladder ladder_;
+  Picard picard_;
+  Transposition volume_layout_;
+  Transposition trace_layout_;
+  Matrix weak_derivative_;
+  Matrix at_lower_end_;
+  std::vector<double> lift_;
+  std::vector<BoundarySample> samples_;
+};
+
+}  // namespace
+
+std::unique_ptr<Kernels> make_ader_dg(const Physics& physics, const AderOptions& options) {
+  return std::make_unique<AderDg>(physics, options);
+}
+
+}  // namespace tacet

@@ -1,0 +1,144 @@
+#pragma once
+
+#include <array>
+#include <functional>
+#include <memory>
+#include <span>
+#include <vector>
+
+#include "kernels/physics.hpp"
+#include "numerics/basis.hpp"
+
+namespace tacet {
+
+inline constexpr int max_degree = 9;
+
+/// Adds point sources to a cell's rate, at a fraction of the step.
+using Forcing = std::function<void(double fraction, Fields rate)>;
+
+/// The arrays of one cell. Each starts on a cache line and is padded to whole lines.
+struct CellArrays {
+  const double* solution = nullptr;
+  double* update = nullptr;  ///< Becomes the next solution: the paper's Q + D.
+  double* hull = nullptr;    ///< One padded trace a side.
+  Point inverse_width{};
+  const Forcing* forcing = nullptr;
+};
+
+/// Up to `lane_count` cells. No result depends on which cells share a batch.
+using Batch = std::span<const CellArrays>;
+
+/// A face between two cells of one size, "left" being the lower along the axis.
+struct FaceArrays {
+  int axis;
+  const double* left;  ///< Traces.
+  const double* right;
+  double* left_flux;  ///< Results. Each may lie on its own trace.
+  double* right_flux;
+  const Point& inverse_width;
+};
+
+enum class BoundaryKind { periodic, wall, outflow, exact, free_surface, inflow };
+
+/// Where a boundary wants prescribed states: at a fraction of the step, and of a width outwards.
+struct BoundarySample {
+  double time;
+  double depth;
+  double weight;
+};
+
+/// One face on the boundary of the domain.
+struct BoundaryArrays {
+  int side;
+  const double* solution;
+  const double* trace;
+  std::span<const BoundaryKind> kinds;  ///< One a face point.
+  std::span<const State> prescribed;    ///< Primitives, by sample and then by point.
+};
+
+/// The paper's tasks on plain arrays. Every engine calls these and nothing else computes.
+class Kernels {
+ public:
+  /// Sizes, in fields of a face, and in values.
+  struct Sizes {
+    int trace_fields;
+    int flux_fields;
+    int volume;
+    int trace;
+    int flux;
+    int prediction;  ///< In `Lanes`: what `predict` hands to `extrapolate`, for one batch.
+  };
+
+  /// Operations a cell, for traces and benchmarks.
+  struct Flops {
+    double predict;
+    double extrapolate;
+    double solve_riemann;
+    double integrate_face;
+    double update;
+  };
+
+  Kernels(const Kernels&) = delete;
+  Kernels& operator=(const Kernels&) = delete;
+  virtual ~Kernels() = default;
+
+  [[nodiscard]] const Physics& physics() const { return physics_; }
+  [[nodiscard]] const Basis& basis() const { return basis_; }
+  [[nodiscard]] const Basis& face_basis() const { return face_basis_; }
+  [[nodiscard]] const Sizes& sizes() const { return sizes_; }
+
+  /// `predict` and `integrateVolume`: fills `update` and `prediction`.
+  virtual void predict(Batch cells, double dt, Lanes* prediction) const = 0;
+  virtual void extrapolate(Batch cells, const Lanes* prediction) const = 0;
+  virtual void solve_riemann(const FaceArrays& face, double dt) const = 0;
+  /// Adds the fluxes of all sides, `stride` values apart, to `update`.
+  virtual void integrate_face(const double* fluxes, int stride, const Point& inverse_width,
+                              double dt, double* update) const = 0;
+
+  /// The trace that stands in for the neighbour beyond the boundary.
+  virtual void ghost_trace(const BoundaryArrays& boundary, double* ghost) const = 0;
+  [[nodiscard]] virtual std::span<const BoundarySample> boundary_samples() const = 0;
+
+  /// The stable step is this over `Physics::signal_rate`.
+  [[nodiscard]] virtual double stability_limit() const = 0;
+  [[nodiscard]] virtual Flops flops() const = 0;
+
+  /// A coarse cell's trace on one of the 3^(d-1) subfaces of a hanging face.
+  void to_subface(int subface, const double* trace, double* fine) const;
+
+  /// The mean of a volume array along each line normal to `axis`, as a face array.
+  [[nodiscard]] State line_mean(const double* solution, int axis, int face_point) const;
+
+ protected:
+  Kernels(const Physics& physics, Basis basis, int trace_fields, int flux_fields, int prediction);
+
+ private:
+  const Physics& physics_;
+  Basis basis_;
+  Basis face_basis_;
+  Sizes sizes_;
+};
+
+/// The point of a volume array that is the i-th on the line through a face point.
+constexpr int on_line(int face_point, int axis, int i, int per_axis) {
+  const int stride = power(per_axis, axis);
+  return face_point % stride + (face_point / stride * per_axis + i) * stride;
+}
+
+/// Shrinks a function towards its mean until it is physical. Returns whether it had to.
+bool make_physical(const Physics& physics, const Basis& basis, double* values);
+
+enum class Predictor { ladder, picard };
+
+struct AderOptions {
+  int degree = 3;
+  Predictor predictor = Predictor::ladder;
+  int time_order = max_degree + 1;  ///< A cap on the ladder's order in time.
+};
+
+std::unique_ptr<Kernels> make_ader_dg(const Physics& physics, const AderOptions& options);
+
+/// Godunov's method (order 1) or MUSCL-Hancock (order 2) on (2 degree + 1)^d volumes a cell.
+std::unique_ptr<Kernels> make_finite_volumes(const Physics& physics, int degree, int order);
+
+}  // namespace tacet

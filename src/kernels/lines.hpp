@@ -1,0 +1,66 @@
+// Operators along the lines of nodes of a batch of cells. They are compiled once a degree, and
+// know nothing of the equation.
+#pragma once
+
+#include <array>
+
+#include "numerics/lanes.hpp"
+#include "numerics/matrix.hpp"
+
+namespace tacet {
+
+/// An array seen as [outer][nodes of a line][inner].
+struct LineLayout {
+  int outer;
+  int inner;
+};
+
+/// A matrix with M(i, j) = -M(n-1-i, n-1-j), as derivatives on symmetric nodes are, times a factor
+/// for each cell. It maps even parts to odd ones and odd to even, which halves its work.
+class EvenOddMatrix {
+ public:
+  EvenOddMatrix() = default;
+  EvenOddMatrix(const Matrix& matrix, const Lanes& factor);
+
+  static constexpr int half = 5;
+  std::array<std::array<Lanes, half>, half> on_even;
+  std::array<std::array<Lanes, half>, half> on_odd;
+};
+
+/// The operations that an `EvenOddMatrix` spends on a node.
+constexpr double even_odd_flops(int nodes) {
+  const int odds = nodes / 2;
+  const int evens = nodes - odds;
+  return (4.0 * odds + odds * (2 * evens - 1) + (odds > 0 ? evens * (2 * odds - 1) : 0)) / nodes;
+}
+
+struct LineKernels {
+  /// out = matrix in, or base + matrix in. Any of the arrays may be the same.
+  void (*apply)(const EvenOddMatrix& matrix, LineLayout layout, const Lanes* in, Lanes* out);
+  void (*apply_onto)(const EvenOddMatrix& matrix, LineLayout layout, const Lanes* in,
+                     const Lanes* base, Lanes* out);
+
+  /// The values at both ends of each line, given the weights for the lower end.
+  void (*ends)(const double* weights, LineLayout layout, const Lanes* in, Lanes* lower,
+               Lanes* upper);
+
+  /// For 2D and 3D: subtracts the fluxes of one cell's sides, each spread along its lines with
+  /// the weights `lift`, or their mirror image, times `factor` of its axis.
+  std::array<void (*)(const double* lift, const std::array<double, 3>& factor, const double* fluxes,
+                      int stride, int variables, double* update),
+             2>
+      lift_fluxes;
+};
+
+/// For lines of 1 to 10 nodes.
+const LineKernels& line_kernels(int nodes);
+
+/// out[i] = start + the sum over j of matrix(i, j) in[j], for slices of `size` that follow each
+/// other. `out` may be `in`.
+void combine_slices(const Matrix& matrix, int size, const Lanes* start, const Lanes* in,
+                    Lanes* out);
+
+/// sum += factor term.
+void add_scaled(double factor, const Lanes* term, int size, Lanes* sum);
+
+}  // namespace tacet

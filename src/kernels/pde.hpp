@@ -1,0 +1,189 @@
+#pragma once
+
+#include <limits>
+#include <type_traits>
+#include <utility>
+
+#include "numerics/simd.hpp"
+#include "tacet/equation.hpp"
+
+namespace tacet {
+
+template <class Equation>
+constexpr int parameters_of() {
+  if constexpr (requires { Equation::parameters; }) return Equation::parameters;
+  return 0;
+}
+
+/// An equation with a default for each member that it leaves out.
+template <class Equation, int Dim>
+class Pde {
+ public:
+  static constexpr int dimension = Dim;
+  static constexpr int variables = Equation::variables;
+  static constexpr int parameters = parameters_of<Equation>();
+  static constexpr int fields = variables + parameters;
+  using Scalars = std::array<double, fields>;
+  using Vectors = std::array<simd::Real, fields>;
+
+  static constexpr bool linear = requires { requires Equation::linear; };
+  static constexpr bool has_flux = requires(Equation e, Scalars q) { e.flux(q, 0); };
+  static constexpr bool has_product = requires(Equation e, Scalars q) { e.product(q, q, 0); };
+  static constexpr bool has_source = requires(Equation e, Scalars q) { e.source(q); };
+  static constexpr bool has_wall = requires(Equation e, Scalars q) { e.wall(q, 0); };
+  static constexpr bool has_free_surface = requires(Equation e, Scalars q) {
+    e.free_surface(q, 0);
+  };
+
+  static Description describe() {
+    Description names = Equation::describe();
+    if (names.primitive.empty()) names.primitive = names.conserved;
+    if (names.point_source.empty()) {
+      names.point_source = {{"strength", std::vector<double>(variables), "a rate a variable"}};
+    }
+    return names;
+  }
+
+  explicit Pde(const Constants& constants) : equation_(construct(constants)) {}
+
+  [[nodiscard]] bool source_is_on() const {
+    if constexpr (requires { equation_.has_source(); }) return equation_.has_source();
+    return has_source;
+  }
+
+  template <class Q>
+  static Q zero() {
+    Q q;
+    q.fill(typename Q::value_type(0.0));
+    return q;
+  }
+
+  template <class Q>
+  [[nodiscard]] Q to_primitive(const Q& q) const {
+    if constexpr (requires { equation_.to_primitive(q); }) return equation_.to_primitive(q);
+    return q;
+  }
+
+  template <class Q>
+  [[nodiscard]] Q from_primitive(const Q& w) const {
+    if constexpr (requires { equation_.from_primitive(w); }) return equation_.from_primitive(w);
+    return w;
+  }
+
+  template <class Q>
+  [[nodiscard]] Q flux(const Q& q, int axis) const {
+    if constexpr (has_flux) return equation_.flux(q, axis);
+    return zero<Q>();
+  }
+
+  template <class Q>
+  [[nodiscard]] Q product(const Q& q, const Q& slope, int axis) const {
+    if constexpr (has_product) return equation_.product(q, slope, axis);
+    return zero<Q>();
+  }
+
+  template <class Q>
+  [[nodiscard]] Q source(const Q& q) const {
+    if constexpr (has_source) return equation_.source(q);
+    return zero<Q>();
+  }
+
+  [[nodiscard]] simd::Real wave_speed(const Vectors& q, int axis) const {
+    return simd::Real(equation_.wave_speed(q, axis));
+  }
+
+  /// Lanes that are finite and physical.
+  [[nodiscard]] auto physical(const Vectors& q) const {
+    simd::Real size = abs(q[0]);
+    for (int field = 1; field < fields; ++field) size += abs(q[field]);
+    const auto finite = size < simd::Real(std::numeric_limits<double>::infinity());
+    if constexpr (requires { equation_.least_positive(q); }) {
+      return finite && (equation_.least_positive(q) > simd::Real(0.0));
+    } else {
+      return finite;
+    }
+  }
+
+  /// The equation's own numerical flux, or else Rusanov's.
+  [[nodiscard]] Vectors riemann(const Vectors& left, const Vectors& f_left, const Vectors& right,
+                                const Vectors& f_right, int axis) const {
+    if constexpr (requires { equation_.riemann(left, f_left, right, f_right, axis); }) {
+      return equation_.riemann(left, f_left, right, f_right, axis);
+    } else {
+      const simd::Real a = wave_speed(left, axis);
+      const simd::Real b = wave_speed(right, axis);
+      const simd::Real speed = 0.5 * (a + b + abs(a - b));  // a maximum that lets no NaN get lost
+      Vectors f = f_left;
+      for (int v = 0; v < variables; ++v) {
+        f[v] = 0.5 * (f_left[v] + f_right[v] - speed * (right[v] - left[v]));
+      }
+      return f;
+    }
+  }
+
+  /// The integral of B dQ along the straight path between two states, by three Gauss points.
+  [[nodiscard]] Vectors jump_term(const Vectors& left, const Vectors& right, int axis) const {
+    const double offset = std::sqrt(0.15);
+    const std::array<std::pair<double, double>, 3> rule{
+        {{0.5 - offset, 5.0 / 18}, {0.5, 8.0 / 18}, {0.5 + offset, 5.0 / 18}}};
+    Vectors jump;
+    for (int field = 0; field < fields; ++field) jump[field] = right[field] - left[field];
+    auto sum = zero<Vectors>();
+    for (const auto& [place, weight] : rule) {
+      Vectors q;
+      for (int field = 0; field < fields; ++field) q[field] = left[field] + place * jump[field];
+      const Vectors term = product(q, jump, axis);
+      for (int v = 0; v < variables; ++v) sum[v] += weight * term[v];
+    }
+    return sum;
+  }
+
+  [[nodiscard]] Scalars wall(const Scalars& q, int axis) const {
+    if constexpr (has_wall) return equation_.wall(q, axis);
+    return q;
+  }
+
+  [[nodiscard]] Scalars free_surface(const Scalars& q, int axis) const {
+    if constexpr (has_free_surface) return equation_.free_surface(q, axis);
+    return q;
+  }
+
+  /// Copying the face's own state instead would extrapolate what enters for ever, and blow up.
+  [[nodiscard]] Scalars outflow(const Scalars& face, const Scalars& mean, int axis,
+                                double outward) const {
+    if constexpr (requires { equation_.outflow(face, mean, axis, outward); }) {
+      return equation_.outflow(face, mean, axis, outward);
+    }
+    return mean;
+  }
+
+  [[nodiscard]] Scalars point_source(const Scalars& q, std::span<const double> strength) const {
+    if constexpr (requires { equation_.point_source(q, strength); }) {
+      return equation_.point_source(q, strength);
+    }
+    Scalars rate{};
+    std::copy_n(strength.begin(), std::min<std::size_t>(variables, strength.size()), rate.begin());
+    return rate;
+  }
+
+ private:
+  static Equation construct(const Constants& constants) {
+    if constexpr (std::is_empty_v<Equation>) {
+      return {};
+    } else {
+      return Equation(constants);
+    }
+  }
+
+  Equation equation_;
+};
+
+/// Calls `body` with each axis as a compile-time constant, so that states stay in registers.
+template <int Dim, class Body>
+void for_each_axis(Body body) {
+  body(std::integral_constant<int, 0>{});
+  body(std::integral_constant<int, 1>{});
+  if constexpr (Dim == 3) body(std::integral_constant<int, 2>{});
+}
+
+}  // namespace tacet

@@ -1,0 +1,139 @@
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <memory>
+#include <span>
+
+#include "numerics/lanes.hpp"
+#include "support/geometry.hpp"
+#include "tacet/equation.hpp"
+
+namespace tacet {
+
+inline constexpr int max_fields = 32;
+
+/// The variables at one point, followed by its material parameters.
+using State = std::array<double, max_fields>;
+
+/// Points that are stored field by field: field f of point i is data[f * stride + i].
+template <class T>
+struct FieldsOf {
+  T* data = nullptr;
+  std::ptrdiff_t stride = 0;
+
+  T* operator[](int field) const { return data + field * stride; }
+  FieldsOf operator+(std::ptrdiff_t points) const { return {data + points, stride}; }
+  // NOLINTNEXTLINE(google-explicit-constructor): as T* converts to const T*
+  operator FieldsOf<const T>() const { return {data, stride}; }
+
+  [[nodiscard]] State state(int point, int fields) const {
+    State q;  // NOLINT(cppcoreguidelines-pro-type-member-init): the rest is never read
+    for (int field = 0; field < fields; ++field) q[field] = (*this)[field][point];
+    return q;
+  }
+  void set(int point, int fields, const State& q) const {
+    for (int field = 0; field < fields; ++field) (*this)[field][point] = q[field];
+  }
+};
+using Fields = FieldsOf<double>;
+using ConstFields = FieldsOf<const double>;
+
+/// Nodes of a batch of cells, stored node by node.
+struct LaneStates {
+  const Lanes* variables;
+  const Lanes* material;
+};
+
+/// One side of a Riemann problem.
+struct RiemannSide {
+  ConstFields state;
+  ConstFields flux;  ///< Empty stands for the flux of the state.
+  Fields result;     ///< May overlap the inputs, point for point.
+};
+
+/// A run of subcells whose neighbours along each axis lie a fixed number of points away.
+struct HancockStep {
+  ConstFields primitive;
+  std::array<int, 3> neighbour;
+  Point dt_over_width;
+  double dt;
+  double steepness;             ///< The slope limiter's factor. 0 gives first order.
+  std::array<Fields, 6> faces;  ///< Out: the state on each side, half a step later.
+  Fields change;                ///< Out: what S and B add within each subcell, if there are any.
+};
+
+/// Everything that the kernels ask of a PDE, point by point. It is the only code that is compiled
+/// once an equation, and it knows nothing of the degree.
+class Physics {
+ public:
+  struct Traits {
+    int dimension;
+    int variables;
+    int parameters;
+    bool linear;
+    bool product;  ///< Has B . grad Q.
+    bool source;
+    bool wall;
+    bool free_surface;
+  };
+
+  Physics(const Physics&) = delete;
+  Physics& operator=(const Physics&) = delete;
+  virtual ~Physics() = default;
+
+  [[nodiscard]] const Description& names() const { return names_; }
+  [[nodiscard]] const Traits& traits() const { return traits_; }
+  [[nodiscard]] int dimension() const { return traits_.dimension; }
+  [[nodiscard]] int variables() const { return traits_.variables; }
+  [[nodiscard]] int fields() const { return traits_.variables + traits_.parameters; }
+
+  // On one state.
+  [[nodiscard]] virtual State to_primitive(const State& q) const = 0;
+  [[nodiscard]] virtual State from_primitive(const State& w) const = 0;
+  [[nodiscard]] virtual State flux(const State& q, int axis) const = 0;
+  [[nodiscard]] virtual State product(const State& q, const State& slope, int axis) const = 0;
+  [[nodiscard]] virtual State source(const State& q) const = 0;
+  [[nodiscard]] virtual State point_source(const State& q,
+                                           std::span<const double> strength) const = 0;
+  [[nodiscard]] virtual State wall(const State& q, int axis) const = 0;
+  [[nodiscard]] virtual State free_surface(const State& q, int axis) const = 0;
+  [[nodiscard]] virtual State outflow(const State& face, const State& mean, int side) const = 0;
+
+  // On points of one cell.
+  virtual void to_primitive(ConstFields q, int points, Fields w) const = 0;
+  [[nodiscard]] virtual bool physical(ConstFields q, int points) const = 0;
+  /// The largest sum over the axes of wave speed over width. Infinite if a state is not physical.
+  [[nodiscard]] virtual double signal_rate(ConstFields q, int points,
+                                           const Point& inverse_width) const = 0;
+  virtual void solve_riemann(int axis, const RiemannSide& left, const RiemannSide& right,
+                             int points) const = 0;
+  virtual void hancock(const HancockStep& step, int points) const = 0;
+
+  // On nodes of a batch of cells.
+  /// A flux may overwrite the variables.
+  virtual void fluxes(LaneStates q, int nodes, const std::array<Lanes*, 3>& flux) const = 0;
+  /// The weighted means of Q and F over time slices that follow each other in `slices`.
+  virtual void time_means(LaneStates slices, int nodes, std::span<const double> weights,
+                          Lanes* state, const std::array<Lanes*, 3>& flux) const = 0;
+  virtual void add_source(LaneStates q, int nodes, double weight, Lanes* sum) const = 0;
+  virtual void add_product(LaneStates q, LaneStates slope, int axis, int nodes, double weight,
+                           Lanes* sum) const = 0;
+
+ protected:
+  Physics(Description names, const Traits& traits) : names_(std::move(names)), traits_(traits) {}
+
+ private:
+  Description names_;
+  Traits traits_;
+};
+
+/// An equation that a case can name, in one dimension.
+struct EquationEntry {
+  Description names;
+  int dimension;
+  int lanes;  ///< The SIMD width that it was compiled for.
+  std::unique_ptr<Physics> (*make)(const Constants&);
+};
+
+}  // namespace tacet

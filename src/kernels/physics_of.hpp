@@ -1,0 +1,223 @@
+#pragma once
+
+#include <limits>
+#include <stdexcept>
+
+#include "kernels/hancock.hpp"
+#include "kernels/pde.hpp"
+#include "kernels/physics.hpp"
+
+namespace tacet {
+
+/// Loops over arrays around the pointwise functions of one equation. Each loop works on a local
+/// copy of the equation, whose constants the compiler may then keep in registers.
+template <class Equation, int Dim>
+class PhysicsOf final : public Physics {
+  using P = Pde<Equation, Dim>;
+  using Scalars = typename P::Scalars;
+  using Vectors = typename P::Vectors;
+  static constexpr int m = P::variables;
+  static_assert(P::fields <= max_fields,
+                "an equation may have at most 32 variables and parameters");
+
+ public:
+  explicit PhysicsOf(const P& pde)
+      : Physics(P::describe(), {Dim, m, P::parameters, P::linear, P::has_product,
+                                pde.source_is_on(), P::has_wall, P::has_free_surface}),
+        pde_(pde) {}
+
+  [[nodiscard]] State to_primitive(const State& q) const override {
+    return widen(pde_.to_primitive(narrow(q)));
+  }
+  [[nodiscard]] State from_primitive(const State& w) const override {
+    return widen(pde_.from_primitive(narrow(w)));
+  }
+  [[nodiscard]] State flux(const State& q, int axis) const override {
+    return widen(pde_.flux(narrow(q), axis));
+  }
+  [[nodiscard]] State product(const State& q, const State& slope, int axis) const override {
+    return widen(pde_.product(narrow(q), narrow(slope), axis));
+  }
+  [[nodiscard]] State source(const State& q) const override {
+    return widen(pde_.source(narrow(q)));
+  }
+  [[nodiscard]] State point_source(const State& q,
+                                   std::span<const double> strength) const override {
+    return widen(pde_.point_source(narrow(q), strength));
+  }
+  [[nodiscard]] State wall(const State& q, int axis) const override {
+    return widen(pde_.wall(narrow(q), axis));
+  }
+  [[nodiscard]] State free_surface(const State& q, int axis) const override {
+    return widen(pde_.free_surface(narrow(q), axis));
+  }
+  [[nodiscard]] State outflow(const State& face, const State& mean, int side) const override {
+    return widen(pde_.outflow(narrow(face), narrow(mean), axis_of(side), is_upper(side) ? 1 : -1));
+  }
+
+  [[gnu::flatten]] void to_primitive(ConstFields q, int points, Fields w) const override {
+    simd::for_each_chunk(points, [&, pde = pde_](auto chunk) {
+      store_fields(chunk, pde.to_primitive(load_fields<P>(chunk, q)), P::fields, w);
+    });
+  }
+
+  [[nodiscard, gnu::flatten]] bool physical(ConstFields q, int points) const override {
+    bool result = true;
+    simd::for_each_chunk(points, [&](auto chunk) {
+      result = result && xsimd::all(pde_.physical(load_fields<P>(chunk, q)));
+    });
+    return result;
+  }
+
+  [[nodiscard, gnu::flatten]] double signal_rate(ConstFields q, int points,
+                                                 const Point& inverse_width) const override {
+    const simd::Real infinity(std::numeric_limits<double>::infinity());
+    simd::Real largest(0.0);
+    simd::for_each_chunk(points, [&](auto chunk) {
+      const Vectors state = load_fields<P>(chunk, q);
+      simd::Real rate(0.0);
+      for_each_axis<Dim>(
+          [&](auto axis) { rate += inverse_width[axis] * pde_.wave_speed(state, axis); });
+      largest = max(largest, select(pde_.physical(state) && (rate < infinity), rate, infinity));
+    });
+    return simd::largest(largest);
+  }
+
+  void solve_riemann(int axis, const RiemannSide& left, const RiemannSide& right,
+                     int points) const override {
+    for_each_axis<Dim>([&](auto normal) {
+      if (normal != axis) return;
+      left.flux.data != nullptr ? riemann<normal, true>(left, right, points)
+                                : riemann<normal, false>(left, right, points);
+    });
+  }
+
+  [[gnu::flatten]] void hancock(const HancockStep& step, int points) const override {
+    simd::for_each_chunk(points, [&, pde = pde_](auto chunk) { hancock_chunk(pde, step, chunk); });
+  }
+
+  [[gnu::flatten]] void fluxes(LaneStates q, int nodes,
+                               const std::array<Lanes*, 3>& flux) const override {
+    const P pde = pde_;
+    const std::array<Lanes*, 3> out = flux;
+    for (int node = 0; node < nodes; ++node) {
+      const Vectors state = load(q, node);
+      std::array<Vectors, Dim> f;
+      for_each_axis<Dim>([&](auto axis) { f[axis] = pde.flux(state, axis); });
+      for_each_axis<Dim>([&](auto axis) { store(f[axis], out[axis], node); });
+    }
+  }
+
+  [[gnu::flatten]] void time_means(LaneStates slices, int nodes, std::span<const double> weights,
+                                   Lanes* state, const std::array<Lanes*, 3>& flux) const override {
+    const P pde = pde_;
+    const std::array<Lanes*, 3> out = flux;
+    for (int node = 0; node < nodes; ++node) {
+      auto mean = P::template zero<Vectors>();
+      std::array<Vectors, Dim> mean_flux;
+      mean_flux.fill(mean);
+      LaneStates slice = slices;
+      for (const double weight : weights) {
+        const Vectors q = load(slice, node);
+        add(weight, q, mean);
+        for_each_axis<Dim>([&](auto axis) { add(weight, pde.flux(q, axis), mean_flux[axis]); });
+        slice.variables += nodes * m;
+      }
+      store(mean, state, node);
+      for_each_axis<Dim>([&](auto axis) { store(mean_flux[axis], out[axis], node); });
+    }
+  }
+
+  void add_source(LaneStates q, int nodes, double weight, Lanes* sum) const override {
+    accumulate(nodes, weight, sum, [&](int node) { return pde_.source(load(q, node)); });
+  }
+
+  void add_product(LaneStates q, LaneStates slope, int axis, int nodes, double weight,
+                   Lanes* sum) const override {
+    for_each_axis<Dim>([&](auto along) {
+      if (!P::has_product || along != axis) return;
+      accumulate(nodes, weight, sum,
+                 [&](int node) { return pde_.product(load(q, node), load(slope, node), along); });
+    });
+  }
+
+ private:
+  static Scalars narrow(const State& state) {
+    Scalars q;
+    std::copy_n(state.begin(), P::fields, q.begin());
+    return q;
+  }
+
+  static State widen(const Scalars& q) {
+    State state;  // NOLINT(cppcoreguidelines-pro-type-member-init): the rest is never read
+    std::ranges::copy(q, state.begin());
+    return state;
+  }
+
+  static Vectors load(LaneStates states, int node) {
+    Vectors q;
+    for (int v = 0; v < m; ++v) q[v] = simd::load(states.variables[node * m + v]);
+    for (int k = 0; k < P::parameters; ++k) {
+      q[m + k] = simd::load(states.material[node * P::parameters + k]);
+    }
+    return q;
+  }
+
+  static void store(const Vectors& q, Lanes* variables, int node) {
+    for (int v = 0; v < m; ++v) simd::store(q[v], variables[node * m + v]);
+  }
+
+  static void add(double weight, const Vectors& term, Vectors& sum) {
+    for (int v = 0; v < m; ++v) sum[v] += weight * term[v];
+  }
+
+  template <class Term>
+  [[gnu::flatten]] static void accumulate(int nodes, double weight, Lanes* sum, Term term) {
+    for (int node = 0; node < nodes; ++node) {
+      const Vectors value = term(node);
+      for (int v = 0; v < m; ++v) {
+        Lanes& entry = sum[node * m + v];
+        simd::store(simd::load(entry) + weight * value[v], entry);
+      }
+    }
+  }
+
+  template <int Axis, bool FluxGiven>
+  [[gnu::flatten]] void riemann(RiemannSide left, RiemannSide right, int points) const {
+    simd::for_each_chunk(points, [&, pde = pde_](auto chunk) {
+      const Vectors q_left = load_fields<P>(chunk, left.state);
+      const Vectors q_right = load_fields<P>(chunk, right.state);
+      const auto flux_of = [&](const RiemannSide& side, const Vectors& q) {
+        return FluxGiven ? load_fields<P>(chunk, side.flux, m) : pde.flux(q, Axis);
+      };
+      Vectors for_left =
+          pde.riemann(q_left, flux_of(left, q_left), q_right, flux_of(right, q_right), Axis);
+      Vectors for_right = for_left;
+      if constexpr (P::has_product) {
+        const Vectors jump = pde.jump_term(q_left, q_right, Axis);
+        add(0.5, jump, for_left);
+        add(-0.5, jump, for_right);
+      }
+      store_fields(chunk, for_left, m, left.result);
+      store_fields(chunk, for_right, m, right.result);
+    });
+  }
+
+  P pde_;
+};
+
+template <template <int> class Equation, int Dim>
+EquationEntry equation_entry() {
+  using P = Pde<Equation<Dim>, Dim>;
+  const Description names = P::describe();
+  if (count(names.conserved) != P::variables || count(names.primitive) != P::variables ||
+      count(names.material) != P::parameters) {
+    throw std::logic_error("describe() of '" + names.name +
+                           "' must give one name for each variable and each parameter");
+  }
+  return {names, Dim, lane_count, [](const Constants& constants) -> std::unique_ptr<Physics> {
+            return std::make_unique<PhysicsOf<Equation<Dim>, Dim>>(P(constants));
+          }};
+}
+
+}  // namespace tacet

@@ -1,0 +1,103 @@
+#include "kernels/picard.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "numerics/tensor.hpp"
+
+namespace tacet {
+
+Picard::Picard(const Physics& physics, const Basis& basis)
+    : physics_(physics),
+      basis_(basis),
+      derivative_(derivative(basis.per_axis())),
+      integration_(galerkin_integration(basis.per_axis())) {}
+
+void Picard::predict(const CellArrays& cell, double dt, const TimeMeans& means, int lane) const {
+  constexpr double tolerance = 1e-14;
+  const Rule& times = basis_.rule();
+  const int n = basis_.per_axis();
+  const int nodes = basis_.points();
+  const int m = physics_.variables();
+
+  std::vector<Slice> slices(n);
+  for (Slice& slice : slices) {
+    slice.state.assign(cell.solution, cell.solution + physics_.fields() * nodes);
+  }
+  // Each iteration gains an order, so one that has not settled by this count never will.
+  const int most_iterations = 2 * n + 12;
+  for (int iteration = 0; iteration < most_iterations; ++iteration) {
+    for (int t = 0; t < n; ++t) evaluate(cell, times.points[t], slices[t]);
+    double change = 0;
+    double size = 0;
+    for (int t = 0; t < n; ++t) {
+      for (int i = 0; i < m * nodes; ++i) {
+        double value = cell.solution[i];
+        for (int s = 0; s < n; ++s) value += dt * integration_(t, s) * slices[s].rate[i];
+        change = std::max(change, std::abs(value - slices[t].state[i]));
+        size = std::max(size, std::abs(value));
+        slices[t].state[i] = value;
+      }
+    }
+    if (change <= tolerance * size) break;
+  }
+
+  const auto store_mean = [&](double factor, Lanes* mean, auto array_of) {
+    for (int i = 0; i < m * nodes; ++i) {
+      double sum = 0;
+      for (int t = 0; t < n; ++t) sum += times.weights[t] * array_of(slices[t])[i];
+      mean[i % nodes * m + i / nodes].of_cell[lane] = factor * sum;
+    }
+  };
+  store_mean(1, means.state, [](const Slice& slice) { return slice.state.data(); });
+  store_mean(dt, means.change, [](const Slice& slice) { return slice.local_rate.data(); });
+  for (int axis = 0; axis < physics_.dimension(); ++axis) {
+    store_mean(1, means.flux[axis], [=](const Slice& slice) { return slice.flux[axis].data(); });
+  }
+}
+
+void Picard::evaluate(const CellArrays& cell, double fraction, Slice& slice) const {
+  const int nodes = basis_.points();
+  const int m = physics_.variables();
+  const int fields = physics_.fields();
+  const auto state = [&](const std::vector<double>& array, int node) {
+    return ConstFields{array.data(), nodes}.state(node, fields);
+  };
+
+  slice.local_rate.assign(m * nodes, 0.0);
+  const Fields local{slice.local_rate.data(), nodes};
+  for (int node = 0; physics_.traits().source && node < nodes; ++node) {
+    local.set(node, m, physics_.source(state(slice.state, node)));
+  }
+  for (int axis = 0; physics_.traits().product && axis < physics_.dimension(); ++axis) {
+    const std::vector<double> gradient = slope(slice.state, axis, cell.inverse_width[axis]);
+    for (int node = 0; node < nodes; ++node) {
+      const State term = physics_.product(state(slice.state, node), state(gradient, node), axis);
+      for (int v = 0; v < m; ++v) local[v][node] -= term[v];
+    }
+  }
+  if (cell.forcing != nullptr) (*cell.forcing)(fraction, local);
+
+  slice.rate = slice.local_rate;
+  for (int axis = 0; axis < physics_.dimension(); ++axis) {
+    slice.flux[axis].resize(m * nodes);
+    const Fields flux{slice.flux[axis].data(), nodes};
+    for (int node = 0; node < nodes; ++node) {
+      flux.set(node, m, physics_.flux(state(slice.state, node), axis));
+    }
+    const std::vector<double> divergence = slope(slice.flux[axis], axis, cell.inverse_width[axis]);
+    for (int i = 0; i < m * nodes; ++i) slice.rate[i] -= divergence[i];
+  }
+}
+
+std::vector<double> Picard::slope(const std::vector<double>& values, int axis,
+                                  double inverse_width) const {
+  const int inner = power(basis_.per_axis(), axis);
+  std::vector<double> result(values.size());
+  apply_along(derivative_, values.data(), count(values) / (inner * basis_.per_axis()), inner,
+              result.data());
+  for (double& value : result) value *= inverse_width;
+  return result;
+}
+
+}  // namespace tacet

@@ -1,0 +1,55 @@
+#include "kernels/subcells.hpp"
+
+#include "numerics/simd.hpp"
+#include "numerics/tensor.hpp"
+
+namespace tacet {
+
+Subcells::Subcells(const Kernels& dg)
+    : dg_(dg),
+      finite_volumes_(make_finite_volumes(dg.physics(), dg.basis().per_axis() - 1, 2)),
+      to_subcells_(to_subcells(dg.basis().per_axis(), kernels().basis().per_axis())),
+      from_subcells_(from_subcells(dg.basis().per_axis(), kernels().basis().per_axis())) {}
+
+void Subcells::project(const double* polynomial, double* subcells) const {
+  const Physics& physics = dg_.physics();
+  apply_tensor(on_all_axes(to_subcells_), physics.dimension(), polynomial, physics.fields(),
+               subcells);
+}
+
+void Subcells::reconstruct(const double* subcells, double* polynomial) const {
+  const Physics& physics = dg_.physics();
+  apply_tensor(on_all_axes(from_subcells_), physics.dimension(), subcells, physics.variables(),
+               polynomial);
+}
+
+void Subcells::reconstruct_flux(const double* on_subcells, double* polynomial) const {
+  const Physics& physics = dg_.physics();
+  apply_tensor(on_all_axes(from_subcells_), physics.dimension() - 1, on_subcells,
+               physics.variables(), polynomial);
+}
+
+double Subcells::transfer_flops() const {
+  double flops = 0;
+  double values = dg_.sizes().volume;
+  for (int axis = 0; axis < dg_.physics().dimension(); ++axis) {
+    flops += 2 * values * to_subcells_.rows();
+    values = values / to_subcells_.columns() * to_subcells_.rows();
+  }
+  return flops;
+}
+
+[[gnu::flatten]] void find_bounds(const double* values, int variables, int points, double* bounds) {
+  for (int v = 0; v < variables; ++v, values += points) {
+    simd::Real low(values[0]);
+    simd::Real high = low;
+    simd::for_each_chunk(points, [&](auto chunk) {
+      low = min(low, chunk.load(values));
+      high = max(high, chunk.load(values));
+    });
+    bounds[v] = -simd::smallest(low);
+    bounds[variables + v] = simd::largest(high);
+  }
+}
+
+}  // namespace tacet

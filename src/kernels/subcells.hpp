@@ -1,0 +1,41 @@
+#pragma once
+
+#include <memory>
+
+#include "kernels/kernels.hpp"
+
+namespace tacet {
+
+/// The limiter's kernels: MUSCL-Hancock on (2p+1)^d subcells, and the ways there and back.
+class Subcells {
+ public:
+  explicit Subcells(const Kernels& dg);
+
+  [[nodiscard]] const Kernels& kernels() const { return *finite_volumes_; }
+
+  /// The means of a polynomial over the subcells.
+  void project(const double* polynomial, double* subcells) const;
+
+  /// The polynomial that fits the variables best and has their mean. The material is left alone.
+  void reconstruct(const double* subcells, double* polynomial) const;
+  void reconstruct_flux(const double* on_subcells, double* polynomial) const;
+
+  /// The operations of `project`, and about those of `reconstruct`.
+  [[nodiscard]] double transfer_flops() const;
+
+ private:
+  const Kernels& dg_;
+  std::unique_ptr<Kernels> finite_volumes_;
+  Matrix to_subcells_;
+  Matrix from_subcells_;
+};
+
+/// For each variable, the largest of -q, and then for each the largest of q. In this form two
+/// bounds merge by a plain maximum.
+void find_bounds(const double* values, int variables, int points, double* bounds);
+
+inline void merge_bounds(const double* __restrict from, int variables, double* __restrict into) {
+  for (int i = 0; i < 2 * variables; ++i) into[i] = into[i] < from[i] ? from[i] : into[i];
+}
+
+}  // namespace tacet

@@ -1,0 +1,96 @@
+#include "numerics/basis.hpp"
+
+#include <algorithm>
+#include <utility>
+
+#include "numerics/simd.hpp"
+#include "numerics/tensor.hpp"
+
+namespace tacet {
+namespace {
+
+AxisMatrices for_child(const std::array<Matrix, 3>& thirds, int child) {
+  const auto third = digits(child, 3);
+  return {&thirds[third[0]], &thirds[third[1]], &thirds[third[2]]};
+}
+
+}  // namespace
+
+Basis::Basis(int dimension, bool polynomial, Rule rule)
+    : dimension_(dimension),
+      polynomial_(polynomial),
+      rule_(std::move(rule)),
+      weights_(tensor_weights(rule_, dimension)) {
+  const int n = per_axis();
+  for (int child = 0; child < 3; ++child) {
+    if (polynomial) {
+      to_third_[child] = to_third(n, child);
+      from_third_[child] = from_third(n, child);
+    } else {
+      const auto inside = [=](int fine, int coarse) { return (child * n + fine) / 3 == coarse; };
+      to_third_[child] = Matrix(n, n, inside);
+      from_third_[child] = Matrix(n, n, [=](int i, int j) { return inside(j, i) ? 1.0 / 3 : 0; });
+    }
+  }
+}
+
+Basis Basis::polynomial(int dimension, int degree) {
+  return {dimension, true, gauss_rule(degree + 1)};
+}
+
+Basis Basis::subcells(int dimension, int per_axis) {
+  return {dimension, false, midpoint_rule(per_axis)};
+}
+
+Basis Basis::face() const { return {dimension_ - 1, polynomial_, rule_}; }
+
+Point Basis::position(int point) const {
+  const auto index = digits(point, per_axis());
+  Point place{};
+  for (int axis = 0; axis < dimension_; ++axis) place[axis] = rule_.points[index[axis]];
+  return place;
+}
+
+Matrix Basis::sampling(std::span<const double> places) const {
+  const int n = per_axis();
+  const std::vector<double>& x = rule_.points;
+  return {count(places), n, [&](int i, int j) {
+            if (!polynomial_) {
+              return std::clamp(static_cast<int>(places[i] * n), 0, n - 1) == j ? 1.0 : 0.0;
+            }
+            double lagrange = 1;
+            for (int k = 0; k < n; ++k) {
+              if (k != j) lagrange *= (places[i] - x[k]) / (x[j] - x[k]);
+            }
+            return lagrange;
+          }};
+}
+
+void Basis::weights_at(const Point& place, std::vector<double>& weights) const {
+  const Matrix along = sampling(place);
+  weights.assign(points(), 1.0);
+  for (int point = 0; point < points(); ++point) {
+    const auto index = digits(point, per_axis());
+    for (int axis = 0; axis < dimension_; ++axis) weights[point] *= along(axis, index[axis]);
+  }
+}
+
+void Basis::means(const double* values, int fields, double* means) const {
+  for (int field = 0; field < fields; ++field, values += points()) {
+    simd::Real sum(0.0);
+    simd::for_each_chunk(points(), [&](auto chunk) {
+      sum += chunk.load_or_zero(weights()) * chunk.load_or_zero(values);
+    });
+    means[field] = simd::sum(sum);
+  }
+}
+
+void Basis::to_child(int child, const double* parent, int fields, double* values) const {
+  apply_tensor(for_child(to_third_, child), dimension_, parent, fields, values);
+}
+
+void Basis::add_from_child(int child, const double* values, int fields, double* parent) const {
+  add_tensor(for_child(from_third_, child), dimension_, values, fields, parent);
+}
+
+}  // namespace tacet

@@ -1,0 +1,57 @@
+#pragma once
+
+#include <array>
+#include <span>
+#include <vector>
+
+#include "numerics/operators.hpp"
+#include "support/geometry.hpp"
+
+namespace tacet {
+
+/// How a cell, or one of its faces, stores a function: as a polynomial's values at Gauss points,
+/// or as the means of equal subcells. Arrays hold one field after another, each with x fastest.
+class Basis {
+ public:
+  static Basis polynomial(int dimension, int degree);
+  static Basis subcells(int dimension, int per_axis);
+
+  [[nodiscard]] int dimension() const { return dimension_; }
+  [[nodiscard]] bool is_polynomial() const { return polynomial_; }
+  [[nodiscard]] int per_axis() const { return count(rule_.points); }
+  [[nodiscard]] int points() const { return count(weights_); }
+  [[nodiscard]] const Rule& rule() const { return rule_; }
+  [[nodiscard]] const double* weights() const { return weights_.data(); }
+
+  /// Where a point lies in the unit cell.
+  [[nodiscard]] Point position(int point) const;
+
+  /// The same basis, one dimension lower.
+  [[nodiscard]] Basis face() const;
+
+  /// The one-dimensional operator that gives the values at `places` in [0, 1].
+  [[nodiscard]] Matrix sampling(std::span<const double> places) const;
+
+  /// The weight of each point in the value at one place.
+  void weights_at(const Point& place, std::vector<double>& weights) const;
+
+  void means(const double* values, int fields, double* means) const;
+
+  /// The same function on one of the 3^d children.
+  void to_child(int child, const double* parent, int fields, double* values) const;
+
+  /// Adds a child's share of the parent's projection. Together they keep the mean.
+  void add_from_child(int child, const double* values, int fields, double* parent) const;
+
+ private:
+  Basis(int dimension, bool polynomial, Rule rule);
+
+  int dimension_;
+  bool polynomial_;
+  Rule rule_;
+  std::vector<double> weights_;
+  std::array<Matrix, 3> to_third_;
+  std::array<Matrix, 3> from_third_;
+};
+
+}  // namespace tacet

@@ -1,0 +1,135 @@
+// The SIMD real, and the few operations that xsimd lacks. No other file has intrinsics.
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cstddef>
+#include <utility>
+
+// GCC 12 warns about its own AVX-512 header.
+#if defined(__GNUC__) && !defined(__clang__)
+#pragma GCC diagnostic push
+#pragma GCC diagnostic ignored "-Wuninitialized"
+#pragma GCC diagnostic ignored "-Wmaybe-uninitialized"
+#include <xsimd/xsimd.hpp>
+#pragma GCC diagnostic pop
+#else
+#include <xsimd/xsimd.hpp>
+#endif
+
+#include "numerics/lanes.hpp"
+
+namespace tacet::simd {
+
+using Real = xsimd::batch<double>;
+static_assert(Real::size == lane_count);
+
+inline Real load(const Lanes& lanes) { return Real::load_aligned(lanes.of_cell.data()); }
+inline void store(Real value, Lanes& lanes) { value.store_aligned(lanes.of_cell.data()); }
+
+namespace detail {
+
+using Native = double __attribute__((vector_size(sizeof(Real))));
+
+template <int Distance, int... I>
+Native partners(Native v, std::integer_sequence<int, I...> /*lanes*/) {
+  return __builtin_shufflevector(v, v, (I ^ Distance)...);
+}
+
+template <int Distance = lane_count / 2, class Combine>
+double reduce(Real v, Combine combine) {
+  if constexpr (Distance == 0) {
+    return Native(v.data)[0];
+  } else {
+    const Real other(partners<Distance>(v.data, std::make_integer_sequence<int, lane_count>{}));
+    return reduce<Distance / 2>(combine(v, other), combine);
+  }
+}
+
+/// Swaps the off-diagonal blocks of width `Block` between two rows.
+template <int Block, int... I>
+void swap_blocks(Real& upper, Real& lower, std::integer_sequence<int, I...> /*lanes*/) {
+  const Native a = upper.data;
+  const Native b = lower.data;
+  upper = Real(__builtin_shufflevector(a, b, ((I & Block) != 0 ? lane_count + I - Block : I)...));
+  lower = Real(__builtin_shufflevector(a, b, ((I & Block) != 0 ? lane_count + I : I + Block)...));
+}
+
+}  // namespace detail
+
+inline double sum(Real v) {
+  return detail::reduce(v, [](Real a, Real b) { return a + b; });
+}
+inline double largest(Real v) {
+  return detail::reduce(v, [](Real a, Real b) { return max(a, b); });
+}
+inline double smallest(Real v) {
+  return detail::reduce(v, [](Real a, Real b) { return min(a, b); });
+}
+
+template <int Block = 1>
+void transpose(std::array<Real, lane_count>& rows) {
+  if constexpr (Block < lane_count) {
+    for (int i = 0; i < lane_count; ++i) {
+      if ((i & Block) != 0) continue;
+      detail::swap_blocks<Block>(rows[i], rows[i + Block],
+                                 std::make_integer_sequence<int, lane_count>{});
+    }
+    transpose<2 * Block>(rows);
+  }
+}
+
+/// A whole vector's worth of the entries of plain arrays.
+struct FullChunk {
+  int first;
+
+  [[nodiscard]] Real load(const double* array) const { return Real::load_unaligned(array + first); }
+  [[nodiscard]] Real load_or_zero(const double* array) const { return load(array); }
+  void store(Real value, double* array) const { value.store_unaligned(array + first); }
+};
+
+/// The entries that are left at the end.
+struct LastChunk {
+  int first;
+  int size;
+
+  /// Spare lanes repeat the first entry, so that they hold a state as valid as that one.
+  [[nodiscard]] Real load(const double* array) const {
+    return load_over(Real(array[first]), array);
+  }
+  [[nodiscard]] Real load_or_zero(const double* array) const { return load_over(Real(0.0), array); }
+
+#if defined(__AVX512F__)
+  [[nodiscard]] __mmask8 mask() const { return static_cast<__mmask8>((1U << size) - 1); }
+  [[nodiscard]] Real load_over(Real spare, const double* array) const {
+    return _mm512_mask_loadu_pd(spare, mask(), array + first);
+  }
+  void store(Real value, double* array) const {
+    _mm512_mask_storeu_pd(array + first, mask(), value);
+  }
+#else
+  [[nodiscard]] Real load_over(Real spare, const double* array) const {
+    detail::Native lanes = spare.data;
+    for (int i = 0; i < lane_count - 1; ++i) {
+      if (i < size) lanes[i] = array[first + i];
+    }
+    return Real(lanes);
+  }
+  void store(Real value, double* array) const {
+    const detail::Native lanes = value.data;
+    for (int i = 0; i < lane_count - 1; ++i) {
+      if (i < size) array[first + i] = lanes[i];
+    }
+  }
+#endif
+};
+
+/// Calls `body` with chunks that cover the entries 0 to size - 1.
+template <class Body>
+void for_each_chunk(int size, Body body) {
+  int first = 0;
+  for (; first + lane_count <= size; first += lane_count) body(FullChunk{first});
+  if (first < size) body(LastChunk{first, size - first});
+}
+
+}  // namespace tacet::simd

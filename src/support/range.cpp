@@ -1,0 +1,38 @@
+#include "support/range.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+namespace tacet {
+
+Range Range::drawable() const {
+  if (!(low <= high) || !std::isfinite(high - low)) return {0, 1};
+  const double size = std::max(std::abs(low), std::abs(high));
+  if (high - low > 1e-11 * size && size > 1e-290) return *this;
+  const double margin = size > 1e-290 ? 0.01 * size : 1;
+  return {low - margin, high + margin};
+}
+
+std::vector<double> Range::ticks(int most) const {
+  const double least = (high - low) / std::max(most, 2);
+  const double decade = std::pow(10, std::floor(std::log10(least)));
+  double step = 10 * decade;
+  for (const double factor : {5, 2, 1}) {
+    if (factor * decade >= least) step = factor * decade;
+  }
+  std::vector<double> values;
+  const double first = std::ceil(low / step - 1e-9);
+  for (int i = 0; i <= most + 2 && (first + i) * step <= high + 1e-9 * step; ++i)
+    values.push_back((first + i) * step);
+  return values;
+}
+
+std::string Range::label(double value) const {
+  const double size = std::max(std::abs(low), std::abs(high));
+  return fmt::format("{:.{}g}", value + 0.0,
+                     std::max(4, 3 + static_cast<int>(std::log10(size / (high - low)))));
+}
+
+}  // namespace tacet
