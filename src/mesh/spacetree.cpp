@@ -1,0 +1,140 @@
+#include "mesh/spacetree.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+namespace tacet {
+
+Spacetree::Spacetree(const Domain& domain)
+    : domain_(domain), root_depth_(root_depth(domain.cells)) {
+  for (int level = 0; level <= finest(); ++level) {
+    std::array<int, 3> extent{1, 1, 1};
+    Point inverse{};
+    double volume = 1;
+    for (int axis = 0; axis < dimension(); ++axis) {
+      extent[axis] = domain.cells[axis] * power(3, level);
+      inverse[axis] = extent[axis] / (domain.upper[axis] - domain.lower[axis]);
+      volume /= inverse[axis];
+    }
+    extent_.push_back(extent);
+    inverse_width_.push_back(inverse);
+    volume_.push_back(volume);
+    keys_.push_back(1);
+    for (int finer = level; finer < finest(); ++finer) keys_.back() *= children();
+  }
+}
+
+int Spacetree::root_depth(const std::array<int, 3>& cells) {
+  int depth = 0;
+  for (std::int64_t size = 1; size < std::ranges::max(cells); size *= 3) ++depth;
+  return depth;
+}
+
+std::int64_t Spacetree::base_cells() const { return base_cells_in({-root_depth_, {}}); }
+
+Point Spacetree::position(const Cell& cell, const Point& unit) const {
+  Point point{};
+  for (int axis = 0; axis < dimension(); ++axis) {
+    const double fraction = (cell.at[axis] + unit[axis]) / extent_[cell.level][axis];
+    point[axis] = domain_.lower[axis] + fraction * (domain_.upper[axis] - domain_.lower[axis]);
+  }
+  return point;
+}
+
+Point Spacetree::unit_position(const Cell& cell, const Point& point) const {
+  Point unit{};
+  for (int axis = 0; axis < dimension(); ++axis) {
+    const double in_cells = (point[axis] - domain_.lower[axis]) * inverse_width_[cell.level][axis];
+    unit[axis] = std::clamp(in_cells - cell.at[axis], 0.0, 1.0);
+  }
+  return unit;
+}
+
+Cell Spacetree::finest_at(const Point& point) const {
+  Cell cell{finest(), {}};
+  for (int axis = 0; axis < dimension(); ++axis) {
+    const double in_cells = (point[axis] - domain_.lower[axis]) * inverse_width_.back()[axis];
+    cell.at[axis] = static_cast<int>(std::clamp(in_cells, 0.0, extent_.back()[axis] - 1.0));
+  }
+  return cell;
+}
+
+std::optional<Cell> Spacetree::beyond(const Cell& cell, int side) const {
+  const int axis = axis_of(side);
+  const int extent = extent_[cell.level][axis];
+  Cell next = cell;
+  int& at = next.at[axis];
+  at += is_upper(side) ? 1 : -1;
+  if (0 <= at && at < extent) return next;
+  if (!domain_.periodic[axis]) return std::nullopt;
+  at = at < 0 ? extent - 1 : 0;
+  return next;
+}
+
+Cell Spacetree::child_on(const Cell& cell, int side, int subface) const {
+  const int axis = axis_of(side);
+  int number = is_upper(side) ? 2 * power(3, axis) : 0;
+  for (int i = 0; i + 1 < dimension(); ++i) {
+    number += digits(subface, 3)[i] * power(3, tangent(axis, i));
+  }
+  return cell.child(number);
+}
+
+/// Peano's rule: a ternary digit is mirrored when the earlier digits of the other axes add up to
+/// an odd number.
+Key Spacetree::index_on_level(const Cell& cell) const {
+  Key index = 0;
+  std::array<int, 3> odd{};
+  for (int unit = power(3, root_depth_ + cell.level) / 3; unit > 0; unit /= 3) {
+    for (int axis = dimension() - 1; axis >= 0; --axis) {
+      const int digit = cell.at[axis] / unit % 3;
+      const bool mirrored = (odd[0] ^ odd[1] ^ odd[2] ^ odd[axis]) != 0;
+      index = 3 * index + (mirrored ? 2 - digit : digit);
+      odd[axis] ^= digit % 2;
+    }
+  }
+  return index;
+}
+
+Key Spacetree::key(const Cell& cell) const { return index_on_level(cell) * keys_[cell.level]; }
+
+std::vector<Cell> Spacetree::children_in_order(const Cell& cell) const {
+  std::vector<Cell> ordered(children());
+  for (int number = 0; number < children(); ++number) {
+    const Cell child = cell.child(number);
+    ordered[static_cast<int>(index_on_level(child) % children())] = child;
+  }
+  return ordered;
+}
+
+std::int64_t Spacetree::base_cells_in(const Cell& node) const {
+  const std::int64_t size = power(3, -node.level);
+  std::int64_t cells = 1;
+  for (int axis = 0; axis < dimension(); ++axis) {
+    cells *= std::clamp(domain_.cells[axis] - node.at[axis] * size, std::int64_t{0}, size);
+  }
+  return cells;
+}
+
+std::vector<Cell> Spacetree::base_cells(std::int64_t first, std::int64_t last) const {
+  std::vector<Cell> cells;
+  std::vector<Cell> stack{{-root_depth_, {}}};
+  for (std::int64_t passed = 0; !stack.empty() && passed < last;) {
+    const Cell node = stack.back();
+    stack.pop_back();
+    const std::int64_t inside = base_cells_in(node);
+    if (inside == 0 || passed + inside <= first) {
+      passed += inside;
+    } else if (node.level == 0) {
+      cells.push_back(node);
+      ++passed;
+    } else {
+      const std::vector<Cell> below = children_in_order(node);
+      stack.insert(stack.end(), below.rbegin(), below.rend());
+    }
+  }
+  return cells;
+}
+
+}  // namespace tacet

@@ -1,0 +1,22 @@
+#pragma once
+
+#include <mpi.h>
+
+#include <span>
+
+namespace tacet::ranks {
+
+/// Tacet's own communicators, so that no tag can meet one of StarPU's or of a host program.
+MPI_Comm control_communicator();
+MPI_Comm hull_communicator();
+
+/// Lets other threads have the core for a moment.
+void pause_briefly();
+
+/// Waits without hogging the core, which MPI's own waits would.
+void wait(std::span<MPI_Request> requests);
+
+/// Books the time until now as spent waiting for other ranks.
+void note_wait(double since);
+
+}  // namespace tacet::ranks

@@ -1,0 +1,115 @@
+// Starting MPI, and waiting for it.
+#include <fmt/format.h>
+#include <sched.h>
+
+#include <atomic>
+#include <chrono>
+#include <cstdlib>
+#include <thread>
+
+#include "parallel/ranks.hpp"
+#include "parallel/requests.hpp"
+#include "support/error.hpp"
+#include "support/geometry.hpp"
+#include "support/stopwatch.hpp"
+
+namespace tacet::ranks {
+namespace {
+
+struct World {
+  int rank = 0;
+  int size = 1;
+  MPI_Comm control = MPI_COMM_NULL;
+  MPI_Comm hulls = MPI_COMM_NULL;
+  std::atomic<bool> polite = false;
+  Traffic traffic;
+} world;
+
+bool launched() {
+  for (const char* name : {"OMPI_COMM_WORLD_SIZE", "PMIX_RANK", "PMI_RANK"}) {
+    if (std::getenv(name) != nullptr) return true;
+  }
+  return false;
+}
+
+void nap() { std::this_thread::sleep_for(std::chrono::microseconds(20)); }
+
+}  // namespace
+
+Session::Session() {
+  int running = 0;
+  MPI_Initialized(&running);
+  if (running == 0 && !launched()) return;
+  int level = 0;
+  if (running == 0) {
+    // When oversubscribed, Open MPI would yield inside every test, even while there is work.
+    setenv("OMPI_MCA_mpi_yield_when_idle", "0", 1);
+    MPI_Init_thread(nullptr, nullptr, MPI_THREAD_MULTIPLE, &level);
+    started_here_ = true;
+  }
+  MPI_Query_thread(&level);
+  MPI_Comm_rank(MPI_COMM_WORLD, &world.rank);
+  MPI_Comm_size(MPI_COMM_WORLD, &world.size);
+  if (level < MPI_THREAD_MULTIPLE && world.size > 1) {
+    throw RunError("this MPI lacks MPI_THREAD_MULTIPLE. Use one that has it, or a single rank.");
+  }
+  MPI_Comm_dup(MPI_COMM_WORLD, &world.control);
+  MPI_Comm_dup(MPI_COMM_WORLD, &world.hulls);
+}
+
+Session::~Session() {
+  if (world.control == MPI_COMM_NULL) return;
+  MPI_Comm_free(&world.control);
+  MPI_Comm_free(&world.hulls);
+  if (started_here_) MPI_Finalize();
+}
+
+int rank() { return world.rank; }
+int size() { return world.size; }
+Traffic& traffic() { return world.traffic; }
+MPI_Comm control_communicator() { return world.control; }
+MPI_Comm hull_communicator() { return world.hulls; }
+void wait_politely(bool politely) { world.polite = politely; }
+
+void abort_on_lone_error(const std::function<void()>& action) {
+  try {
+    action();
+  } catch (...) {
+    const Error error = current_error();
+    if (size() == 1 || error.reach() == Error::on_all_ranks) throw;
+    fmt::print(stderr, "tacet: on rank {}: {}\n", rank(), error.what());
+    MPI_Abort(MPI_COMM_WORLD, error.status());
+  }
+}
+
+void pause_briefly() { world.polite ? nap() : static_cast<void>(sched_yield()); }
+
+void wait(std::span<MPI_Request> requests) {
+  const double start = now();
+  for (int done = 0, tests = 1; done == 0; ++tests) {
+    if (tests % 8 == 0) pause_briefly();
+    MPI_Testall(count(requests), requests.data(), &done, MPI_STATUSES_IGNORE);
+  }
+  note_wait(start);
+}
+
+void note_wait(double since) {
+  const double end = now();
+  world.traffic.seconds_waiting += end - since;
+  if (world.traffic.log != nullptr) world.traffic.log->push_back({rank(), since, end});
+}
+
+}  // namespace tacet::ranks
+
+/// StarPU-MPI's progress thread spins on this call, which halves the speed of a worker on the same
+/// core. MPI's profiling interface lets us make it back off.
+extern "C" int MPI_Test(MPI_Request* request, int* flag, MPI_Status* status) {
+  thread_local int failures = 0;
+  const int result = PMPI_Test(request, flag, status);
+  failures = *flag != 0 ? 0 : failures + 1;
+  if (failures >= 16 && tacet::ranks::world.polite) {
+    failures = 0;
+    tacet::ranks::nap();
+  }
+  return result;
+}

@@ -1,0 +1,19 @@
+#pragma once
+
+#include <span>
+
+#include "scheme/scheme.hpp"
+
+namespace tacet {
+
+/// Gives a cluster its initial data. Throws an `InputError` where they are not physical.
+void initialise(Scheme& scheme, int cluster);
+
+/// Throws as `initialise` would, but keeps nothing.
+void check_initial_cells(const Problem& problem, const Discretisation& method,
+                         const Spacetree& tree, std::span<const Cell> cells);
+
+/// Takes the material of a cell's `values` afresh from the case, and leaves the variables alone.
+void renew_material(const Scheme& scheme, const Cell& cell, const Basis& basis, double* values);
+
+}  // namespace tacet

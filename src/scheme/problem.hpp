@@ -1,0 +1,64 @@
+#pragma once
+
+#include <array>
+#include <functional>
+#include <string>
+#include <vector>
+
+#include "kernels/kernels.hpp"
+#include "mesh/spacetree.hpp"
+
+namespace tacet {
+
+/// Functions of place and time. They may be called from any thread.
+using ScalarFunction = std::function<double(const Point&, double time)>;
+using StateFunction = std::function<State(const Point&, double time)>;
+
+struct Boundary {
+  BoundaryKind kind = BoundaryKind::periodic;
+  std::function<BoundaryKind(const Point&, double time)> varying{};  ///< If set, overrides `kind`.
+};
+
+struct PointSource {
+  Point position;
+  std::vector<double> strength;
+  std::function<double(double time)> time_function;
+};
+
+struct Refinement {
+  ScalarFunction region;
+  bool region_moves = false;
+  int variable = -1;  ///< Among the primitives.
+  double threshold = 0.01;
+  double hysteresis = 20;  ///< A feature is let go when it is this much weaker than `threshold`.
+  int every = 0;           ///< Steps between reviews. 0 stands for the time to cross a cell.
+};
+
+/// What is to be solved. States are primitives.
+struct Problem {
+  Domain domain;
+  StateFunction initial;
+  StateFunction material;  ///< Only the parameters, from entry 0 on.
+  StateFunction exact;
+  StateFunction inflow;
+  std::vector<int> exact_variables;  ///< Those whose errors are reported.
+  std::array<Boundary, 6> boundaries;
+  std::vector<PointSource> sources;
+  Refinement refinement;
+
+  /// For messages: where the case gives each variable's initial value, and then the material.
+  std::vector<std::string> origins;
+};
+
+enum class Method { ader_dg, godunov, muscl_hancock };
+
+/// How it is to be solved.
+struct SchemeOptions {
+  Method method = Method::ader_dg;
+  AderOptions ader;
+  bool limiter = false;
+  double absolute_tolerance = 1e-4;  ///< Of the relaxed maximum principle.
+  double relative_tolerance = 1e-3;
+};
+
+}  // namespace tacet

@@ -1,0 +1,72 @@
+#pragma once
+
+#include <cstdint>
+#include <limits>
+#include <optional>
+
+namespace tacet {
+
+struct Step {
+  std::int64_t number = 0;  ///< Of the steps before it.
+  double time = 0;
+  double dt = 0;
+  double end = 0;  ///< time + dt, but exact where the step lands on a stop.
+
+  /// Hulls on borders have two buffers, so that a cluster may run a step ahead of its neighbour.
+  [[nodiscard]] int parity() const { return static_cast<int>(number % 2); }
+  friend bool operator==(const Step&, const Step&) = default;
+};
+
+enum class StepRule { creeping, lagged, strict, fixed };
+
+struct TimeOptions {
+  double end = std::numeric_limits<double>::infinity();
+  std::int64_t steps = std::numeric_limits<std::int64_t>::max();
+  StepRule rule = StepRule::creeping;
+  double step = 0;
+  double cfl = 0.9;
+  double safety = 0.99;
+  double output_every = std::numeric_limits<double>::infinity();
+};
+
+/// All that a restart needs in order to take the same steps.
+struct Clock {
+  std::int64_t steps = 0;
+  double time = 0;
+  double guess = 0;  ///< The paper's dT_new, before it is fitted to a stop. 0 at the start.
+};
+
+/// The step-size rules. The steps depend on the admissible sizes alone, never on the engine.
+class StepSizes {
+ public:
+  explicit StepSizes(const TimeOptions& options, const Clock& clock = {})
+      : options_(options), clock_(clock) {}
+
+  [[nodiscard]] const Clock& clock() const { return clock_; }
+  [[nodiscard]] bool finished() const { return is_end(clock_); }
+  [[nodiscard]] bool at_output_time() const { return landed_; }
+
+  /// The step to take now, given dT_adm of the present solution.
+  [[nodiscard]] Step step(double admissible) const { return fit(clock_, size(admissible)); }
+
+  /// The step after it, unless that turns out too large. There is none at the end, or for `strict`.
+  [[nodiscard]] std::optional<Step> guess(double admissible) const;
+
+  /// Whether the step is so small, beside the time so far or to come, that the run is hopeless.
+  [[nodiscard]] bool has_collapsed(double admissible) const;
+
+  void advance(double admissible);
+
+ private:
+  [[nodiscard]] bool is_end(const Clock& clock) const;
+  [[nodiscard]] double size(double admissible) const;
+  [[nodiscard]] Clock after(double admissible) const;
+  [[nodiscard]] double next_stop(double time) const;
+  [[nodiscard]] Step fit(const Clock& clock, double size) const;
+
+  TimeOptions options_;
+  Clock clock_;
+  bool landed_ = false;
+};
+
+}  // namespace tacet
