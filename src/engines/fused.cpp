@@ -1,0 +1,25 @@
+// Algorithm 2: one single-touch sweep a step, which predicts with a guess of the next step size.
+#include "engines/traversal.hpp"
+
+namespace tacet {
+namespace {
+
+struct Fused final : Traversal {
+  using Traversal::Traversal;
+
+  void advance(const Step& step, const std::optional<Step>& guess) override {
+    predict_where_needed(step);  // the rerun, if the last sweep guessed wrong
+    receive_hulls();
+    sweep(codelets::correct_and_predict, step, guess);
+  }
+};
+
+}  // namespace
+
+const EngineEntry fused_engine{.name = "fused",
+                               .summary = "the paper's Algorithm 2: one sweep a step, and no graph",
+                               .uses_starpu = false,
+                               .must_guess = true,
+                               .make = make_engine<Fused>};
+
+}  // namespace tacet

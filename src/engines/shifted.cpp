@@ -1,0 +1,28 @@
+// Algorithm 1, right: a step ends with the predictor of the next, once its size is known.
+#include "engines/traversal.hpp"
+
+namespace tacet {
+namespace {
+
+struct Shifted final : Traversal {
+  using Traversal::Traversal;
+
+  void advance(const Step& step, const std::optional<Step>& /*guess*/) override {
+    predict_where_needed(step);  // only at the start, and after a review of the mesh
+    receive_hulls();
+    sweep(codelets::solve_riemann, step);
+    sweep(codelets::corrector, step);
+  }
+
+  void look_ahead(const Step& next) override { predict_where_needed(next); }
+};
+
+}  // namespace
+
+const EngineEntry shifted_engine{.name = "shifted",
+                                 .summary = "three sweeps, with the predictor moved to the end",
+                                 .uses_starpu = false,
+                                 .must_guess = false,
+                                 .make = make_engine<Shifted>};
+
+}  // namespace tacet
