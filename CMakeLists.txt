@@ -1,0 +1,52 @@
+cmake_minimum_required(VERSION 3.21)
+project(Tacet VERSION 1.0.0 LANGUAGES C CXX
+        DESCRIPTION "ADER-DG for hyperbolic PDEs on adaptive meshes, as StarPU tasks or a traversal")
+
+option(TACET_PORTABLE "Run on any processor of this architecture, not only the host's" OFF)
+option(TACET_TESTS "Build the tests and benchmarks" ${PROJECT_IS_TOP_LEVEL})
+option(TACET_WERROR "Treat compiler warnings as errors" OFF)
+set(TACET_SANITIZE "" CACHE STRING "Sanitizers, as for -fsanitize=. New buffers then hold NaN")
+
+if(PROJECT_IS_TOP_LEVEL)
+  if(NOT CMAKE_BUILD_TYPE)
+    set(CMAKE_BUILD_TYPE Release CACHE STRING "" FORCE)
+  endif()
+  set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
+  set(CMAKE_LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib)
+  set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+endif()
+set(CMAKE_CXX_EXTENSIONS OFF)
+
+include(GNUInstallDirs)
+include(tools/cmake/dependencies.cmake)
+include(tools/cmake/flags.cmake)
+
+# One library holds every room. Each room is one translation unit, which halves the build time.
+add_library(tacet SHARED)
+add_library(Tacet::tacet ALIAS tacet)
+foreach(room src/support src/numerics src/kernels src/parallel src/mesh src/scheme codelets
+             src/engines src/io src/io/case src/io/output src/io/trace src/io/report src/simulation
+             apps/cli)
+  file(GLOB sources CONFIGURE_DEPENDS ${room}/*.cpp)
+  string(REPLACE / _ group ${room})
+  target_sources(tacet PRIVATE ${sources})
+  set_source_files_properties(${sources} PROPERTIES UNITY_GROUP ${group})
+endforeach()
+set_source_files_properties(src/kernels/built_in.cpp PROPERTIES UNITY_GROUP equations)
+set_target_properties(tacet PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP
+                                       VERSION ${PROJECT_VERSION})
+target_include_directories(tacet PUBLIC
+  $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/src>
+  $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>
+  $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}/tacet/detail>)
+target_compile_features(tacet PUBLIC cxx_std_20)
+target_compile_options(tacet PUBLIC "$<$<COMPILE_LANGUAGE:CXX>:${TACET_KERNEL_FLAGS}>")
+target_include_directories(tacet SYSTEM PUBLIC ${XSIMD_INCLUDE_DIR})
+target_link_libraries(tacet PRIVATE $<BUILD_INTERFACE:tacet_internals>)
+
+add_subdirectory(apps)
+if(TACET_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()
+include(tools/cmake/install.cmake)

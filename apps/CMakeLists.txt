@@ -1,0 +1,21 @@
+# The shipped cases are compiled in, so that they work from any folder.
+file(GLOB cases CONFIGURE_DEPENDS cases/*.ini)
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${cases})
+set(entries "")
+foreach(case ${cases})
+  get_filename_component(name ${case} NAME_WE)
+  file(READ ${case} text)
+  string(APPEND entries "{\"${name}\", R\"ini(${text})ini\"},\n")
+endforeach()
+file(CONFIGURE OUTPUT shipped_cases.inc CONTENT "@entries@" @ONLY)
+target_include_directories(tacet PRIVATE ${CMAKE_CURRENT_BINARY_DIR})
+
+add_executable(tacet_command main.cpp)
+set_target_properties(tacet_command PROPERTIES OUTPUT_NAME tacet)
+target_link_libraries(tacet_command PRIVATE tacet)
+
+if(TACET_TESTS)
+  find_package(benchmark REQUIRED)
+  add_executable(tacet-bench bench/kernels.cpp bench/machine.cpp)
+  target_link_libraries(tacet-bench PRIVATE tacet tacet_internals benchmark::benchmark_main)
+endif()

@@ -1,0 +1,98 @@
+#include <fmt/format.h>
+
+#include <csignal>
+#include <tacet/tacet.hpp>
+
+#include "cli/commands.hpp"
+#include "io/case/text.hpp"
+#include "kernels/built_in.hpp"
+#include "parallel/memory.hpp"
+#include "runtime.hpp"
+#include "simulation/progress_line.hpp"
+#include "simulation/setup.hpp"
+#include "support/error.hpp"
+#include "support/version.hpp"
+
+namespace tacet {
+namespace {
+
+using AddEquations = void (*)(std::vector<EquationEntry>&);
+
+std::string overview(const std::vector<Command>& commands) {
+  std::string text =
+      "Tacet solves hyperbolic PDEs by ADER-DG on adaptive meshes, as StarPU tasks or as a "
+      "traversal.\n\n"
+      "Usage: tacet COMMAND [CASE] [--section.key=value ...]\n       mpirun -n N tacet COMMAND "
+      "...\n\n";
+  for (const Command& command : commands)
+    text += fmt::format("  {:<10} {}\n", command.name, command.summary);
+  return text +
+         "\nTry `tacet run vortex`. `tacet COMMAND --help` says more, and `tacet --version` what "
+         "was built.\n"
+         "Exit status: 0 done; 2 bad command line or case; 1 the run failed.\n";
+}
+
+Catalogue catalogue_with(AddEquations add_equations) {
+  std::vector<EquationEntry> equations;
+  add_equations(equations);  // first, so that they win over built-in ones of their name
+  for (const EquationEntry& equation : equations) {
+    if (equation.lanes == lane_count) continue;
+    throw RunError(fmt::format("{} was compiled for {} SIMD lanes and Tacet for {}. Compile both "
+                               "with the same -march.",
+                               equation.names.name, equation.lanes, lane_count),
+                   Error::on_all_ranks);
+  }
+  std::ranges::copy(built_in_equations(), std::back_inserter(equations));
+  return make_catalogue(std::move(equations));
+}
+
+int dispatch(const std::vector<std::string>& words, AddEquations add_equations) {
+  const std::vector<Command> commands{run_command(),   compare_command(), converge_command(),
+                                      check_command(), list_command(),    init_command()};
+  if (words.size() < 2) {
+    tell(overview(commands));
+    return 2;
+  }
+  if (words[1] == "--help" || words[1] == "-h" || words[1] == "help") {
+    show(overview(commands));
+    return 0;
+  }
+  if (words[1] == "--version") {
+    show(fmt::format("Tacet {} ({}, {} SIMD lanes, StarPU {})\n", version, compiler, lane_count,
+                     Runtime::version()));
+    return 0;
+  }
+  std::vector<std::string> names;
+  for (const Command& command : commands) {
+    names.emplace_back(command.name);
+    if (words[1] != command.name) continue;
+    std::optional<Invocation> invocation =
+        parse_arguments(command, {words.begin() + 2, words.end()});
+    if (!invocation) return 0;
+    invocation->words = words;
+    invocation->catalogue = catalogue_with(add_equations);
+    return command.run(*invocation);
+  }
+  throw InputError(
+      fmt::format("unknown command {}. {}", in_quotes(words[1]), suggestion(words[1], names)));
+}
+
+}  // namespace
+
+int detail::run_command_line(int argc, char** argv, AddEquations add_equations) {
+  std::signal(SIGXFSZ, SIG_IGN);  // a limit on file sizes then fails a write, which has a message
+  retain_freed_memory();
+  std::optional<ranks::Session> session;
+  int status = 0;
+  try {
+    session.emplace();
+    ranks::abort_on_lone_error([&] { status = dispatch({argv, argv + argc}, add_equations); });
+  } catch (...) {
+    const Error error = current_error();
+    tell(std::string("tacet: ") + error.what());
+    status = error.status();
+  }
+  return status;
+}
+
+}  // namespace tacet

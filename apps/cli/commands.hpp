@@ -1,0 +1,58 @@
+#pragma once
+
+#include <map>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "io/case/settings.hpp"
+
+namespace tacet {
+
+/// A command line, taken apart.
+struct Invocation {
+  std::vector<std::string> words;  ///< As they were typed, from the program's name on.
+  std::string case_name;
+  std::vector<std::pair<std::string, std::string>> overrides;
+  std::map<std::string, std::vector<std::string>> options;  ///< Those of the command itself.
+  Catalogue catalogue;
+
+  [[nodiscard]] std::optional<std::string> option(const std::string& name) const;
+  [[nodiscard]] CaseFile with_overrides(CaseFile file) const;
+  [[nodiscard]] CaseFile load() const;
+};
+
+struct Command {
+  struct Option {
+    const char* name;
+    const char* value;
+    const char* meaning;
+  };
+
+  const char* name;
+  const char* arguments;
+  const char* summary;
+  const char* details;
+  bool takes_overrides;
+  std::vector<Option> options;
+  int (*run)(const Invocation&);
+};
+
+Command run_command();
+Command compare_command();
+Command converge_command();
+Command check_command();
+Command list_command();
+Command init_command();
+
+/// Takes the words after the command's name. Empty if they ask for help, which it then prints.
+std::optional<Invocation> parse_arguments(const Command& command,
+                                          const std::vector<std::string>& words);
+
+/// Writes to stdout, once for all ranks.
+void show(const std::string& text);
+
+/// As a shell needs it.
+std::string shell_word(const std::string& word);
+
+}  // namespace tacet

@@ -1,0 +1,97 @@
+#include "simulation/compare.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "cli/commands.hpp"
+#include "io/case/formula_text.hpp"
+#include "io/case/text.hpp"
+#include "support/error.hpp"
+
+namespace tacet {
+namespace {
+
+std::vector<std::string> items_of(const std::string& option, const std::string& list) {
+  std::vector<std::string> items = split(list, ',');
+  if (std::ranges::count(items, "") == 0) return items;
+  throw InputError(
+      fmt::format("command line: --{}: {} has an empty item. Separate the items by single commas.",
+                  option, in_quotes(list)));
+}
+
+CompareRequest::Variation variation_of(const std::string& text) {
+  const std::size_t sign = text.find('=');
+  const std::string key = lower_case(text.substr(0, sign));
+  if (sign == std::string::npos || key.find('.') == std::string::npos) {
+    throw InputError(fmt::format("command line: --vary: {} will not do. Write section.key=v1,v2.",
+                                 in_quotes(text)));
+  }
+  if (key == "run.engine" || key == "run.scheduler") {
+    throw InputError(fmt::format("command line: --vary: {} has an option of its own. Use --{}s.",
+                                 key, key.substr(4)));
+  }
+  return {key.starts_with("define.") ? text.substr(0, sign) : key,
+          items_of("vary", text.substr(sign + 1))};
+}
+
+CompareRequest request_of(const Invocation& invocation) {
+  CompareRequest request;
+  for (const auto& [key, value] : invocation.overrides) {
+    if (key == "run.engine") request.engines = {value};
+  }
+  if (const auto engines = invocation.option("engines"); engines && *engines != "all")
+    request.engines = items_of("engines", *engines);
+  if (const auto schedulers = invocation.option("schedulers")) {
+    request.schedulers = *schedulers == "all" ? invocation.catalogue.schedulers
+                                              : items_of("schedulers", *schedulers);
+  }
+  if (invocation.option("vary")) {
+    for (const std::string& text : invocation.options.at("vary"))
+      request.variations.push_back(variation_of(text));
+  }
+  if (const auto repeats = invocation.option("repeat")) {
+    const double number = plain_number(*repeats).value_or(0);
+    if (number < 1 || number > 1e4 || number != std::floor(number)) {
+      Entry{"--repeat", *repeats, "command line"}.fail("give a whole number from 1 to 10000.");
+    }
+    request.repeats = static_cast<int>(number);
+  }
+  return request;
+}
+
+int compare_engines(const Invocation& invocation) {
+  const Comparison comparison =
+      compare(invocation.load(), invocation.catalogue, request_of(invocation));
+  show(as_table(comparison));
+  const Path directory =
+      std::ranges::find(comparison.settings, "output.directory", &Entry::key)->value;
+  ranks::on_root([&] {
+    write_text(directory / "compare.csv", as_csv(comparison));
+    write_text(directory / "compare.json", as_json(comparison));
+    write_text(directory / "compare.html", as_html(comparison));
+  });
+  show(fmt::format("report   {} (and .csv, .json)\n", (directory / "compare.html").string()));
+  return comparison.same_bits() ? 0 : 1;
+}
+
+}  // namespace
+
+Command compare_command() {
+  return {
+      .name = "compare",
+      .arguments = "CASE [options]",
+      .summary = "time the engines and schedulers on a case",
+      .details =
+          "Times the engines in turn, and prints the median time a step and its spread. Writes\n"
+          "compare.html, .csv and .json. Exits with 1 if the solutions differ in any bit.",
+      .takes_overrides = true,
+      .options = {{"engines", "A,B", "the engines (all)"},
+                  {"schedulers", "A,B|all", "the schedulers of the StarPU engines (the case's)"},
+                  {"vary", "KEY=V1,V2", "compare again for each value of a key; may be repeated"},
+                  {"repeat", "N", "timed runs of each (3)"}},
+      .run = compare_engines};
+}
+
+}  // namespace tacet

@@ -1,0 +1,114 @@
+// The commands that solve nothing: check, list and init.
+#include <fmt/format.h>
+
+#include <set>
+
+#include "cli/commands.hpp"
+#include "cli/shipped_cases.hpp"
+#include "engines/engine.hpp"
+#include "simulation/setup.hpp"
+#include "support/error.hpp"
+
+namespace tacet {
+namespace {
+
+int check(const Invocation& invocation) {
+  const Settings settings = read_settings(invocation.load(), invocation.catalogue);
+  const Setup setup(settings);
+  const std::int64_t cells = setup.check_initial_data();
+  show(as_case_text(settings.resolved));
+  show(fmt::format("\n# The case is valid.\n# cells: {}{}\n# needs {}\n", cells,
+                   adapts(settings.problem, setup.method()) ? " at the start; the mesh adapts" : "",
+                   setup.shortage(setup.bytes_needed(static_cast<double>(cells) / ranks::size()))));
+  return 0;
+}
+
+std::string equation_list(const Catalogue& catalogue) {
+  std::string text;
+  std::set<std::string> listed;
+  for (const EquationEntry& entry : catalogue.equations) {
+    const Description& names = entry.names;
+    if (!listed.insert(names.name).second) continue;
+    text += fmt::format("  {:<17} {}\n{:22}variables in {}D: {}\n", names.name, names.summary, "",
+                        entry.dimension, fmt::join(names.primitive, ", "));
+    if (!names.material.empty())
+      text += fmt::format("{:22}[material]: {}\n", "", fmt::join(names.material, ", "));
+    for (const Constant& constant : names.constants) {
+      text += fmt::format("{:22}equation.{}: {} ({})\n", "", constant.name, constant.meaning,
+                          fmt::join(constant.defaults, " "));
+    }
+  }
+  return text;
+}
+
+int list(const Invocation& invocation) {
+  std::string text = "Cases\n";
+  for (const ShippedCase& shipped : shipped_cases())
+    text += fmt::format("  {:<17} {}\n", shipped.name, shipped.summary());
+  text += "\nEquations\n" + equation_list(invocation.catalogue) + "\nEngines\n";
+  for (const EngineEntry& engine : all_engines())
+    text += fmt::format("  {:<17} {}\n", engine.name, engine.summary);
+  text += "\nSchedulers\n";
+  for (const std::string& scheduler : invocation.catalogue.schedulers)
+    text += fmt::format("  {}\n", scheduler);
+  show(text);
+  return 0;
+}
+
+int init(const Invocation& invocation) {
+  const ShippedCase* shipped = find_shipped_case(invocation.case_name);
+  if (shipped == nullptr) {
+    throw InputError(fmt::format("'{}' is no shipped case. {}", invocation.case_name,
+                                 suggest_shipped_case(invocation.case_name)));
+  }
+  const std::string file = fmt::format("{}.ini", shipped->name);
+  ranks::on_root([&] {
+    if (std::error_code ignored;
+        std::filesystem::exists(std::filesystem::symlink_status(file, ignored))) {
+      throw InputError(file +
+                       " is already here, and was left as it is. Rename or remove it first.");
+    }
+    write_text(file, shipped->text);
+  });
+  show(fmt::format("wrote {0}. Edit it, then: tacet run {0}\n", file));
+  return 0;
+}
+
+}  // namespace
+
+Command check_command() {
+  return {.name = "check",
+          .arguments = "CASE [options]",
+          .summary = "validate a case; print its settings, cell count and memory",
+          .details =
+              "Checks a case and its initial data without solving it. Prints every key in force, "
+              "as a case\n"
+              "file, with the number of cells and the memory that they need.",
+          .takes_overrides = true,
+          .options = {},
+          .run = check};
+}
+
+Command list_command() {
+  return {.name = "list",
+          .arguments = "",
+          .summary = "the cases, equations, engines and schedulers",
+          .details =
+              "Lists the shipped cases, the equations with their variables, the engines, and the\n"
+              "schedulers of the StarPU in use.",
+          .takes_overrides = false,
+          .options = {},
+          .run = list};
+}
+
+Command init_command() {
+  return {.name = "init",
+          .arguments = "CASE",
+          .summary = "write a shipped case here, as a file to edit",
+          .details = "Writes a shipped case to CASE.ini in this folder. It never replaces a file.",
+          .takes_overrides = false,
+          .options = {},
+          .run = init};
+}
+
+}  // namespace tacet

@@ -1,0 +1,109 @@
+#include <fmt/format.h>
+
+#include "cli/commands.hpp"
+#include "simulation/progress_line.hpp"
+#include "simulation/results.hpp"
+#include "simulation/simulation.hpp"
+
+namespace tacet {
+namespace {
+
+std::string resume_command(const Invocation& invocation, const Settings& settings) {
+  std::string command = ranks::size() > 1 ? fmt::format("mpirun -n {} ", ranks::size()) : "";
+  for (int i = 0; i < count(invocation.words); ++i) {
+    const std::string& word = invocation.words[i];
+    if (word == "--restart") {
+      ++i;
+    } else if (!word.starts_with("--restart=")) {
+      command += shell_word(word) + ' ';
+    }
+  }
+  return command + "--restart " + shell_word(Results::checkpoint_path(settings).string());
+}
+
+void show_outcome(const Summary& s, const Settings& settings) {
+  show(fmt::format("t = {:g} after {} steps and {} reruns, on {} cells\n", s.time, s.steps,
+                   s.reruns, s.cells));
+  show(fmt::format("{:.4g} ms a step, {:.3g} ns a point, {} at the peak\n",
+                   1e3 * s.seconds_per_step, s.ns_per_point,
+                   in_bytes(static_cast<double>(s.peak_rss_bytes))));
+  if (s.mesh_changes > 0 || s.troubled_cells_max > 0) {
+    show(fmt::format("{} mesh changes, up to {} troubled cells\n", s.mesh_changes,
+                     s.troubled_cells_max));
+  }
+  for (int i = 0; i < count(s.errors); ++i) {
+    show(fmt::format("error of {:<11} L1 {:.3e}  L2 {:.3e}  max {:.3e}\n",
+                     settings.physics->names().primitive[settings.problem.exact_variables[i]],
+                     s.errors[i].l1, s.errors[i].l2, s.errors[i].linf));
+  }
+  const Path& directory = settings.output.directory;
+  show(fmt::format("checksum {}\nsummary  {}\n", checksum_text(s.checksum),
+                   (directory / "summary.json").string()));
+  if (!settings.output.snapshots) return;
+  show(fmt::format("picture  {}\nVTK      {} (open it in ParaView)\n",
+                   (directory / "solution.png").string(), (directory / "solution.pvd").string()));
+}
+
+void show_trace(const Summary& summary, const Settings& settings) {
+  if (!summary.analysis) {
+    tell("warning: the run took no step within trace.steps, so there is no trace.");
+    return;
+  }
+  const GraphAnalysis& graph = *summary.analysis;
+  const Path directory = settings.output.directory / "trace";
+  const auto path = [&](const char* name) { return shell_word((directory / name).string()); };
+  show(fmt::format("\ntraced {} tasks in {} steps{}\n", summary.trace->tasks.size(),
+                   summary.trace->steps, summary.trace->capped ? ", up to trace.most_tasks" : ""));
+  show(fmt::format("work {:.4g} ms, critical path {:.4g} ms{}\n", 1e3 * graph.work,
+                   1e3 * graph.critical_path,
+                   graph.submission_rate > 0
+                       ? fmt::format(", {:.0f} tasks submitted a second", graph.submission_rate)
+                       : ""));
+  show(
+      fmt::format("predicted speed-up at this task size, at most: {:.1f} on 24 workers, {:.1f} on "
+                  "64, {:.1f} on 1000\n",
+                  graph.speedup_on(24), graph.speedup_on(64), graph.speedup_on(1000)));
+  // StarVZ would take its sorted copy of an earlier trace for this one.
+  std::error_code ignored;
+  const bool stale = std::filesystem::exists(directory / "paje.sorted.trace.gz", ignored);
+  show(fmt::format("  vite {}\n  {}starvz -t -k {}\n  dot -Tsvg -O {}\n", path("paje.trace"),
+                   stale ? "rm " + path("paje.sorted.trace.gz") + " && " : "",
+                   shell_word(directory.string()), path("step.dot")));
+}
+
+int run_case(const Invocation& invocation) {
+  std::optional<Checkpoint> checkpoint;
+  if (const auto path = invocation.option("restart")) checkpoint.emplace(*path);
+  const CaseFile file = checkpoint && invocation.case_name.empty()
+                            ? invocation.with_overrides(checkpoint->stored_case())
+                            : invocation.load();
+  const Settings settings = read_settings(file, invocation.catalogue);
+  const Summary summary = simulate(settings, {.restart = checkpoint ? &*checkpoint : nullptr});
+
+  if (summary.ending == Ending::done) {
+    show_outcome(summary, settings);
+  } else {
+    tell("tacet: " + summary.message);
+  }
+  if (summary.trace) show_trace(summary, settings);
+  if (summary.resumable) tell("To resume:\n  " + resume_command(invocation, settings));
+  return summary.ending == Ending::done || summary.ending == Ending::wall_time ? 0 : 1;
+}
+
+}  // namespace
+
+Command run_command() {
+  return {
+      .name = "run",
+      .arguments = "CASE [options]",
+      .summary = "solve a case",
+      .details =
+          "Solves a case, and writes summary.json, pictures and VTK files to its output folder.\n"
+          "Ctrl-C finishes the step and writes a checkpoint.",
+      .takes_overrides = true,
+      .options = {{"restart", "FILE",
+                   "continue from a checkpoint; without CASE, with the case stored in it"}},
+      .run = run_case};
+}
+
+}  // namespace tacet

@@ -1,0 +1,261 @@
+#include "io/case/formula.hpp"
+
+#include <fmt/format.h>
+#include <muParser.h>
+
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+#include <optional>
+#include <utility>
+
+#include "io/case/formula_text.hpp"
+#include "io/case/text.hpp"
+
+namespace tacet {
+
+/// Assignments to numbered values, in an order that works. The first four are x, y, z and t.
+struct Formulas::Program {
+  struct Line {
+    std::string text;  ///< Refers to value n as `v_n`.
+    std::vector<int> inputs;
+    int output;
+  };
+  static constexpr int time = 3;
+
+  std::vector<double> start{0, 0, 0, 0};  ///< Holds whatever is constant.
+  std::vector<Line> lines;
+  std::vector<int> results;
+
+  [[nodiscard]] bool uses(int value) const {
+    return std::ranges::any_of(
+        lines, [&](const Line& line) { return std::ranges::count(line.inputs, value) > 0; });
+  }
+};
+
+namespace {
+
+using Program = Formulas::Program;
+
+double positive_remainder(double a, double b) {
+  const double remainder = std::fmod(a, b);
+  return remainder < 0 ? remainder + std::abs(b) : remainder;
+}
+
+std::unique_ptr<mu::Parser> make_parser() {
+  auto parser = std::make_unique<mu::Parser>();
+  parser->DefineFun(
+      "floor", +[](double a) { return std::floor(a); });
+  parser->DefineFun("mod", positive_remainder);
+  return parser;
+}
+
+std::unique_ptr<mu::Parser> parser_for(const Program::Line& line, std::vector<double>& values) {
+  auto parser = make_parser();
+  for (const int input : line.inputs) parser->DefineVar(fmt::format("v_{}", input), &values[input]);
+  parser->SetExpr(line.text);
+  return parser;
+}
+
+/// One thread's copy of a program, as a parser writes to itself while it evaluates.
+struct Evaluator {
+  explicit Evaluator(const std::shared_ptr<const Program>& program)
+      : owner(program), values(program->start) {
+    for (const Program::Line& line : program->lines) parsers.push_back(parser_for(line, values));
+  }
+
+  std::weak_ptr<const Program> owner;
+  std::vector<double> values;
+  std::vector<std::unique_ptr<mu::Parser>> parsers;
+};
+
+Evaluator& evaluator_of(const std::shared_ptr<const Program>& program) {
+  thread_local std::vector<Evaluator> cache;
+  for (Evaluator& known : cache) {
+    if (!known.owner.owner_before(program) && !program.owner_before(known.owner)) return known;
+  }
+  std::erase_if(cache, [](const Evaluator& known) { return known.owner.expired(); });
+  return cache.emplace_back(program);
+}
+
+const std::vector<std::string>& function_names() {
+  static const std::vector<std::string> names = [] {
+    std::vector<std::string> all;
+    const auto parser = make_parser();
+    for (const auto& [name, function] : parser->GetFunDef()) {
+      if (name != "rnd") all.push_back(name);  // a case must give the same bits each time
+    }
+    return all;
+  }();
+  return names;
+}
+
+std::optional<std::string> match(const std::string& word, const std::vector<std::string>& names) {
+  if (std::ranges::count(names, word) > 0) return word;
+  const auto alike = [&](const std::string& name) { return lower_case(name) == lower_case(word); };
+  if (std::ranges::count_if(names, alike) != 1) return std::nullopt;
+  return *std::ranges::find_if(names, alike);
+}
+
+class Compiler {
+ public:
+  Compiler(const std::vector<Entry>& definitions, const Vocabulary::Numbers& constants) {
+    for (const auto& [name, value] : constants) {
+      value_of_[name] = count(program_.start);
+      program_.start.push_back(value);
+    }
+    for (int i = 0; i <= Program::time; ++i) value_of_[std::string(1, "xyzt"[i])] = i;
+    varies_ = {true, true, true, true};
+    varies_.resize(program_.start.size(), false);
+    for (const Entry& definition : definitions) {
+      definitions_[definition.name()] = &definition;
+      value_of_.erase(definition.name());
+      names_.push_back(definition.name());
+    }
+    for (const auto& [name, value] : value_of_) names_.push_back(name);
+  }
+
+  Formulas compile(const std::vector<Entry>& formulas) {
+    for (const Entry& formula : formulas) program_.results.push_back(add(formula));
+    return Formulas(std::make_shared<const Program>(std::move(program_)));
+  }
+
+ private:
+  // NOLINTBEGIN(misc-no-recursion): as deep as definitions nest, which is bounded
+  int add(const Entry& formula) {
+    Program::Line line{};
+    line.text = rewrite_formula(formula, [&](const std::string& word, bool called) {
+      if (called) return function_named(formula, word);
+      line.inputs.push_back(value_named(formula, word));
+      return fmt::format("v_{}", line.inputs.back());
+    });
+    line.output = count(program_.start);
+    program_.start.push_back(0);
+    varies_.push_back(std::ranges::any_of(line.inputs, [&](int input) { return varies_[input]; }));
+    try {
+      program_.start.back() = parser_for(line, program_.start)->Eval();
+    } catch (const mu::ParserError& error) {
+      formula.fail(
+          fmt::format("cannot read the formula {}: {}", in_quotes(formula.value), explain(error)));
+    }
+    if (varies_.back()) program_.lines.push_back(line);
+    return line.output;
+  }
+
+  int value_named(const Entry& user, const std::string& word) {
+    const std::optional<std::string> name = match(word, names_);
+    if (!name && match(word, function_names())) {
+      user.fail(fmt::format("{} is a function. Put its argument in parentheses.", in_quotes(word)));
+    }
+    if (!name)
+      user.fail(fmt::format("unknown name {}. {}", in_quotes(word), suggestion(word, names_)));
+    if (const auto known = value_of_.find(*name); known != value_of_.end()) return known->second;
+
+    if (const auto again = std::ranges::find(open_, *name); again != open_.end()) {
+      user.fail(fmt::format("definitions refer to each other in a circle: {} -> {}. Break it.",
+                            fmt::join(again, open_.end(), " -> "), *name));
+    }
+    if (count(open_) == max_definition_depth) user.fail("definitions may nest at most 200 deep.");
+    open_.push_back(*name);
+    const int value = add(*definitions_.at(*name));
+    open_.pop_back();
+    return value_of_[*name] = value;
+  }
+  // NOLINTEND(misc-no-recursion)
+
+  [[nodiscard]] std::string function_named(const Entry& user, const std::string& word) const {
+    if (const auto name = match(word, function_names())) return *name;
+    if (match(word, names_))
+      user.fail(fmt::format("{} is no function. Write * to multiply.", in_quotes(word)));
+    user.fail(fmt::format("unknown function {}. {}", in_quotes(word),
+                          suggestion(word, function_names())));
+  }
+
+  /// muParser's own texts would speak of the rewritten formula.
+  static std::string explain(const mu::ParserError& error) {
+    switch (error.GetCode()) {
+      case mu::ecMISSING_PARENS:
+      case mu::ecUNEXPECTED_PARENS:
+        return "a parenthesis is missing or out of place. Pair them, and write * to multiply.";
+      case mu::ecUNEXPECTED_EOF:
+      case mu::ecUNEXPECTED_OPERATOR:
+        return "an operator lacks its operand. Complete the expression.";
+      case mu::ecUNEXPECTED_VAL:
+      case mu::ecUNEXPECTED_VAR:
+      case mu::ecUNEXPECTED_FUN:
+        return "two values follow each other. Put an operator between them, such as *.";
+      case mu::ecTOO_MANY_PARAMS:
+      case mu::ecTOO_FEW_PARAMS:
+        return fmt::format(
+            "'{}' has the wrong number of arguments. Decimals take a point, not a comma.",
+            error.GetToken());
+      case mu::ecUNEXPECTED_ARG:
+      case mu::ecUNEXPECTED_ARG_SEP:
+        return "a comma is out of place. Write a decimal comma as a point.";
+      case mu::ecMISSING_ELSE_CLAUSE:
+      case mu::ecMISPLACED_COLON:
+      case mu::ecUNEXPECTED_CONDITIONAL:
+        return "a choice is incomplete. Write it as condition ? value : other value.";
+      case mu::ecEXPRESSION_TOO_LONG:
+        return "it is too long. Move parts of it into [define].";
+      default:
+        return "check its numbers, and that its operators are among + - * / ^ < <= > >= == != && "
+               "|| ? :";
+    }
+  }
+
+  Program program_;
+  std::vector<bool> varies_;
+  std::map<std::string, int> value_of_;
+  std::map<std::string, const Entry*> definitions_;
+  std::vector<std::string> names_;
+  std::vector<std::string> open_;
+};
+
+}  // namespace
+
+void Formulas::operator()(const Point& x, double time, double* values) const {
+  Evaluator& own = evaluator_of(program_);
+  std::ranges::copy(x, own.values.begin());
+  own.values[Program::time] = time;
+  for (int i = 0; i < count(own.parsers); ++i)
+    own.values[program_->lines[i].output] = own.parsers[i]->Eval();
+  for (const int result : program_->results) *values++ = own.values[result];
+}
+
+bool Formulas::uses_space() const {
+  return program_->uses(0) || program_->uses(1) || program_->uses(2);
+}
+bool Formulas::uses_time() const { return program_->uses(Program::time); }
+
+Vocabulary::Vocabulary(std::vector<Entry> definitions)
+    : definitions_(std::move(definitions)), constants_{{"pi", std::numbers::pi}} {
+  for (const Entry& definition : definitions_) {
+    const std::string name = definition.name();
+    if (!is_identifier(name)) {
+      definition.fail("a name takes letters, digits and _, and starts with a letter. Rename it.");
+    }
+    if (name == "x" || name == "y" || name == "z" || name == "t") {
+      definition.fail("x, y, z and t are the place and the time. Choose another name.");
+    }
+  }
+}
+
+Formulas Vocabulary::compile(const std::vector<Entry>& formulas, const Numbers& extra) const {
+  Numbers constants = constants_;
+  constants.insert(extra.begin(), extra.end());
+  return Compiler(definitions_, constants).compile(formulas);
+}
+
+double Vocabulary::number(const Entry& entry) const {
+  if (const std::optional<double> plain = plain_number(entry.value)) return *plain;
+  const Formulas formula = compile({entry});
+  if (formula.uses_space() || formula.uses_time()) {
+    entry.fail(in_quotes(entry.value) + " depends on place or time. Give a number.");
+  }
+  const double value = formula.scalar({}, 0);
+  if (!std::isfinite(value)) entry.fail(in_quotes(entry.value) + " is not finite. Give a number.");
+  return value;
+}
+
+}  // namespace tacet

@@ -1,0 +1,61 @@
+#pragma once
+
+#include <map>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "io/case/case_file.hpp"
+#include "support/geometry.hpp"
+
+namespace tacet {
+
+inline constexpr std::size_t max_formula_length = 4000;
+inline constexpr int max_definition_depth = 200;
+
+/// Formulas in x, y, z and t that are evaluated together. Any thread may do so at any time.
+class Formulas {
+ public:
+  /// Writes one value a formula.
+  void operator()(const Point& x, double time, double* values) const;
+
+  /// The value of a lone formula.
+  [[nodiscard]] double scalar(const Point& x, double time) const {
+    double value = 0;
+    (*this)(x, time, &value);
+    return value;
+  }
+
+  [[nodiscard]] bool uses_space() const;
+  [[nodiscard]] bool uses_time() const;
+
+  struct Program;
+  explicit Formulas(std::shared_ptr<const Program> program) : program_(std::move(program)) {}
+
+ private:
+  std::shared_ptr<const Program> program_;
+};
+
+/// The names that a case's formulas may use. A name matches exactly, or else in any letter case.
+class Vocabulary {
+ public:
+  using Numbers = std::map<std::string, double>;
+
+  explicit Vocabulary(std::vector<Entry> definitions);
+
+  /// A definition of the same name takes precedence.
+  void add_constant(const std::string& name, double value) { constants_[name] = value; }
+
+  /// Throws an `InputError` for the first fault in these formulas or the definitions they use.
+  [[nodiscard]] Formulas compile(const std::vector<Entry>& formulas,
+                                 const Numbers& extra = {}) const;
+
+  /// The value of a formula that depends on nothing.
+  [[nodiscard]] double number(const Entry& entry) const;
+
+ private:
+  std::vector<Entry> definitions_;
+  Numbers constants_;
+};
+
+}  // namespace tacet

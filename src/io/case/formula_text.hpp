@@ -1,0 +1,27 @@
+// The spelling of numbers, lists and formulas.
+#pragma once
+
+#include <functional>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "io/case/case_file.hpp"
+
+namespace tacet {
+
+bool is_identifier(const std::string& word);
+
+/// A finite number in C's notation, whatever the locale.
+std::optional<double> plain_number(const std::string& text);
+
+/// A formula in muParser's spelling, with each name replaced by what `rename` makes of it.
+/// Refuses what muParser would silently take for something else.
+std::string rewrite_formula(
+    const Entry& formula,
+    const std::function<std::string(const std::string& name, bool called)>& rename);
+
+/// The items of "1 2", "1, 2", "(1, 2)" or "0 2 * pi".
+std::vector<std::string> list_items(const Entry& list);
+
+}  // namespace tacet

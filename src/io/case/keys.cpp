@@ -1,0 +1,57 @@
+#include "io/case/keys.hpp"
+
+#include <array>
+
+namespace tacet {
+
+std::span<const KeyInfo> fixed_keys() {
+  static constexpr auto keys = std::to_array<KeyInfo>({
+      {"equation.name", "", "the PDE; see `tacet list`"},
+      {"mesh.cells", "", "two or three counts, which set the dimension"},
+      {"mesh.lower", "", "the lower corner of the box (0 along each axis)"},
+      {"mesh.upper", "", "the upper corner (1 along each axis)"},
+      {"boundary.all", "", "periodic, wall, outflow, exact, inflow or free_surface"},
+      {"boundary.x_lower", "", "overrides `all`; may be a formula such as y < 1 ? inflow : wall"},
+      {"boundary.x_upper", "", "likewise"},
+      {"boundary.y_lower", "", "likewise"},
+      {"boundary.y_upper", "", "likewise"},
+      {"boundary.z_lower", "", "likewise"},
+      {"boundary.z_upper", "", "likewise"},
+      {"scheme.method", "ader-dg", "ader-dg, godunov or muscl-hancock"},
+      {"scheme.degree", "3", "p, from 0 to 9"},
+      {"scheme.predictor", "ladder", "ladder or picard"},
+      {"scheme.time_order", "auto", "a cap on the ladder's order in time; auto is p + 1"},
+      {"scheme.limiter", "off", "on redoes troubled cells by finite volumes"},
+      {"limiter.absolute", "0.0001", "a new extreme is tolerated up to this size,"},
+      {"limiter.relative", "0.001", "or this share of the range round the cell"},
+      {"time.end", "", "stop at this time"},
+      {"time.steps", "", "stop after this many steps since t = 0"},
+      {"time.rule", "creeping", "creeping, lagged, strict or fixed"},
+      {"time.step", "", "the step of the rule fixed"},
+      {"time.cfl", "0.9", "the share of the stability limit that is admissible"},
+      {"time.safety", "0.99", "the share of the admissible step that is aimed at"},
+      {"refine.levels", "0", "levels below the base mesh"},
+      {"refine.region", "", "a formula: refine fully where it is not 0"},
+      {"refine.variable", "", "follow the features of this variable"},
+      {"refine.threshold", "0.01", "a feature is a bend of this share of the variable's range"},
+      {"refine.every", "auto", "steps between reviews of the mesh"},
+      {"output.directory", "", "where results go (out/NAME)"},
+      {"output.every", "", "time between snapshots (start and end); off writes none"},
+      {"output.variable", "", "what the pictures show (the first variable)"},
+      {"output.line", "", "two points and a count: the final solution in line.csv"},
+      {"checkpoint.every", "", "steps between checkpoints"},
+      {"run.engine", "starpu", "starpu, starpu-fused, sweeps, shifted or fused"},
+      {"run.scheduler", "", "a StarPU policy (STARPU_SCHED, or else lws)"},
+      {"run.workers", "auto", "threads a rank; auto is one a core"},
+      {"run.cells_per_task", "auto", "the cells of a cluster"},
+      {"run.imbalance", "0.1", "cells migrate when a rank is this far above the mean; or off"},
+      {"run.wall_time", "off", "stop with a checkpoint after these seconds, or H:MM:SS"},
+      {"run.memory", "auto", "the megabytes that a rank may use"},
+      {"run.trace", "off", "on writes trace/"},
+      {"trace.steps", "", "the first and last step to trace, counted from 0 (all)"},
+      {"trace.most_tasks", "200000", "tracing ends with the step that passes this count"},
+  });
+  return keys;
+}
+
+}  // namespace tacet

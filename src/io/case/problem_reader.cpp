@@ -1,0 +1,353 @@
+#include "io/case/problem_reader.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <set>
+
+#include "io/case/formula_text.hpp"
+#include "io/case/keys.hpp"
+#include "io/case/text.hpp"
+#include "support/error.hpp"
+
+namespace tacet {
+namespace {
+
+const std::vector<std::string> boundary_names{"periodic", "wall",         "outflow",
+                                              "exact",    "free_surface", "inflow"};
+
+std::string side_key(int side) {
+  return fmt::format("boundary.{}_{}", "xyz"[axis_of(side)], is_upper(side) ? "upper" : "lower");
+}
+
+class ProblemReader {
+ public:
+  ProblemReader(Reader& reader, Settings& settings)
+      : reader_(reader),
+        settings_(settings),
+        problem_(settings.problem),
+        domain_(problem_.domain) {}
+
+  void read(const Catalogue& catalogue) {
+    std::vector<std::string> known;
+    for (const KeyInfo& info : fixed_keys()) known.emplace_back(info.key);
+    reader_.refuse_unknown(known, {"equation", "define", "initial", "exact", "inflow", "material",
+                                   "receivers", "source"});
+    const EquationEntry& equation = read_equation_and_cells(catalogue);
+    refuse_unknown_keys(equation.names, known);
+    read_constants(equation);
+    read_box();
+    read_data();
+    read_boundaries();
+    read_sources();
+    read_refinement();
+  }
+
+ private:
+  [[nodiscard]] const Description& names() const { return settings_.physics->names(); }
+
+  const EquationEntry& read_equation_and_cells(const Catalogue& catalogue) {
+    std::vector<std::string> equations;
+    std::vector<std::string> keys{"equation.name"};
+    for (const EquationEntry& entry : catalogue.equations) {
+      if (std::ranges::count(equations, entry.names.name) == 0)
+        equations.push_back(entry.names.name);
+      for (const Constant& constant : entry.names.constants)
+        keys.push_back("equation." + constant.name);
+    }
+    for (const Entry& given : reader_.file().section("equation")) {
+      if (reader_.has("equation.name") || std::ranges::count(keys, given.key) > 0) continue;
+      given.fail("unknown key. " + suggestion(given.key, std::span(keys).first(1)));
+    }
+    const std::string name = equations[reader_.choice("equation.name", equations)];
+
+    const auto cells = reader_.integers("mesh.cells", 1, 1'000'000'000);
+    if (cells.size() != 2 && cells.size() != 3) {
+      reader_.entry("mesh.cells")
+          .fail("give two counts for 2D or three for 3D, such as 27 27. A tube is 100 1.");
+    }
+    // Counts up to this are exact in a double, and no machine holds as many cells.
+    double total = 1;
+    for (const std::int64_t along : cells) total *= static_cast<double>(along);
+    if (total > 1e15) {
+      reader_.entry("mesh.cells")
+          .fail(fmt::format("{:.3g} cells fit no memory: the limit is 1e15. Use fewer.", total));
+    }
+    domain_.dimension = count(cells);
+    std::ranges::copy(cells, domain_.cells.begin());
+    for (const EquationEntry& entry : catalogue.equations) {
+      if (entry.names.name == name && entry.dimension == domain_.dimension) return entry;
+    }
+    reader_.entry("mesh.cells")
+        .fail(fmt::format("{} does not exist in {}D. Change the number of counts.", name,
+                          domain_.dimension));
+  }
+
+  [[nodiscard]] std::set<std::string> source_names() const {
+    std::set<std::string> sources;
+    for (const Entry& entry : reader_.file().section("source")) {
+      const std::size_t dot = entry.name().rfind('.');
+      if (dot == std::string::npos)
+        entry.fail("a source needs a name. Put its keys under [source.NAME].");
+      sources.insert(entry.name().substr(0, dot));
+    }
+    return sources;
+  }
+
+  void refuse_unknown_keys(const Description& equation, std::vector<std::string> known) const {
+    if (domain_.dimension == 2)
+      std::erase_if(known, [](const std::string& key) { return key.starts_with("boundary.z"); });
+    for (const Constant& constant : equation.constants)
+      known.push_back("equation." + constant.name);
+    for (const std::string& parameter : equation.material) known.push_back("material." + parameter);
+    for (const std::string section : {"initial.", "exact.", "inflow."}) {
+      for (const std::string& variable : equation.primitive) known.push_back(section + variable);
+    }
+    for (const std::string& source : source_names()) {
+      const std::string section = "source." + source + '.';
+      known.push_back(section + "position");
+      known.push_back(section + "time_function");
+      for (const Constant& key : equation.point_source) known.push_back(section + key.name);
+    }
+    reader_.refuse_unknown(known, {"define", "receivers"});
+  }
+
+  void read_constants(const EquationEntry& equation) {
+    Constants constants;
+    for (const Constant& constant : equation.names.constants) {
+      const auto& values = constants[constant.name] = reader_.numbers(
+          "equation." + constant.name, constant.defaults, {constant.above, Reader::huge});
+      if (values.size() == 1) reader_.vocabulary().add_constant(constant.name, values[0]);
+    }
+    settings_.physics = equation.make(constants);
+    const std::vector<Entry> definitions = reader_.file().section("define");
+    std::vector<Entry> uses;  // finds the faults of those that nothing else uses
+    for (const Entry& definition : definitions) {
+      uses.push_back({definition.key, definition.name(), definition.origin});
+      reader_.keep(definition.key, definition.value);
+    }
+    static_cast<void>(reader_.vocabulary().compile(uses));
+  }
+
+  void read_box() {
+    const int d = domain_.dimension;
+    constexpr Reader::Interval sane{-1e60, 1e60};  // so that volumes do not overflow
+    std::ranges::copy(reader_.numbers("mesh.lower", std::vector(d, 0.0), sane),
+                      domain_.lower.begin());
+    std::ranges::copy(reader_.numbers("mesh.upper", std::vector(d, 1.0), sane),
+                      domain_.upper.begin());
+    for (int axis = 0; axis < d; ++axis) {
+      if (domain_.upper[axis] - domain_.lower[axis] > 1e-60) continue;
+      reader_.entry(reader_.has("mesh.upper") ? "mesh.upper" : "mesh.lower")
+          .fail(
+              fmt::format("the box runs from {:g} to {:g} along {}. Make upper larger than lower.",
+                          domain_.lower[axis], domain_.upper[axis], "xyz"[axis]));
+    }
+  }
+
+  /// Variables that are left out are 0.
+  std::vector<Entry> formulas_of(const std::string& section,
+                                 const std::vector<std::string>& variables) {
+    std::vector<Entry> formulas;
+    for (const std::string& variable : variables) {
+      const std::string key = fmt::format("{}.{}", section, variable);
+      const Entry* given = reader_.file().find(key);
+      formulas.push_back(given != nullptr
+                             ? *given
+                             : Entry{key, "0", reader_.file().source() + " (not given, so 0)"});
+    }
+    return formulas;
+  }
+
+  StateFunction state_function(const std::vector<Entry>& formulas) {
+    return [compiled = reader_.vocabulary().compile(formulas)](const Point& x, double time) {
+      State state;  // NOLINT(cppcoreguidelines-pro-type-member-init): the rest is never read
+      compiled(x, time, state.data());
+      return state;
+    };
+  }
+
+  [[nodiscard]] bool has_section(const std::string& name) const {
+    return !reader_.file().section(name).empty();
+  }
+
+  void read_data() {
+    for (const char* section : {"material", "initial", "exact", "inflow"}) {
+      for (const Entry& entry : reader_.file().section(section))
+        reader_.keep(entry.key, entry.value);
+    }
+    const bool from_exact = has_section("exact") && !has_section("initial");
+    const auto initial = formulas_of(from_exact ? "exact" : "initial", names().primitive);
+    const auto material = formulas_of("material", names().material);
+    for (const Entry& parameter : material) {
+      if (reader_.vocabulary().compile({reader_.entry(parameter.key)}).uses_time()) {
+        parameter.fail("a material cannot change in time. Remove t from the formula.");
+      }
+    }
+    problem_.initial = state_function(initial);
+    problem_.material = state_function(material);
+    problem_.inflow =
+        state_function(has_section("inflow") ? formulas_of("inflow", names().primitive) : initial);
+    for (const Entry& entry : initial) problem_.origins.push_back(entry.place());
+    for (const Entry& entry : material) problem_.origins.push_back(entry.place());
+
+    // What [exact] leaves out, an exact boundary takes from [initial].
+    std::vector<Entry> exact = initial;
+    for (int v = 0; v < count(exact); ++v) {
+      if (const Entry* given = reader_.file().find("exact." + names().primitive[v])) {
+        exact[v] = *given;
+        problem_.exact_variables.push_back(v);
+      }
+    }
+    problem_.exact = state_function(exact);
+  }
+
+  void require_supported(const Entry& entry, BoundaryKind kind) const {
+    const Physics::Traits& traits = settings_.physics->traits();
+    if (kind == BoundaryKind::exact && !has_section("exact")) {
+      entry.fail("an exact boundary needs an [exact] section. Add one, or use inflow.");
+    }
+    if ((kind == BoundaryKind::wall && !traits.wall) ||
+        (kind == BoundaryKind::free_surface && !traits.free_surface)) {
+      entry.fail(fmt::format("{} has no boundary '{}'. Use another kind.", names().name,
+                             boundary_names[static_cast<int>(kind)]));
+    }
+  }
+
+  Boundary read_boundary(const std::string& key, const Entry& entry) {
+    if (entry.value.find('?') == std::string::npos) {
+      const auto kind = static_cast<BoundaryKind>(reader_.choice(key, boundary_names, entry));
+      require_supported(entry, kind);
+      return {kind};
+    }
+    // Numbers that no arithmetic on coordinates yields by chance stand for the kinds.
+    static constexpr double first_kind = 7e15;
+    Vocabulary::Numbers kinds;
+    for (int kind = 0; kind < count(boundary_names); ++kind)
+      kinds[boundary_names[kind]] = first_kind + kind;
+    std::optional<BoundaryKind> last_named;
+    rewrite_formula(entry, [&](const std::string& name, bool /*called*/) {
+      if (const auto named = kinds.find(lower_case(name)); named != kinds.end()) {
+        last_named = static_cast<BoundaryKind>(named->second - first_kind);
+        if (last_named == BoundaryKind::periodic)
+          entry.fail("only a whole side can be periodic. Use another kind.");
+        require_supported(entry, *last_named);
+      }
+      return name;
+    });
+    const Formulas formula = reader_.vocabulary().compile({entry}, kinds);
+    if (!last_named)
+      entry.fail("the formula must choose between kinds, as x < 1 ? inflow : wall does.");
+    reader_.keep(key, entry.value);
+    return {
+        *last_named, [formula, entry](const Point& x, double time) {
+          const double value = formula.scalar(x, time);
+          const double kind = value - first_kind;
+          if (kind >= 1 && kind < count(boundary_names)) return static_cast<BoundaryKind>(kind);
+          throw Error(
+              2,
+              fmt::format(
+                  "{}: the formula gives {:g} at ({:g}). Let each branch be a kind of boundary.",
+                  entry.place(), value, fmt::join(x, ", ")),
+              Error::on_this_rank);
+        }};
+  }
+
+  void read_boundaries() {
+    const auto entry_of = [&](int side) {
+      return reader_.entry(reader_.has(side_key(side)) ? side_key(side) : "boundary.all");
+    };
+    for (int side = 0; side < 2 * domain_.dimension; ++side) {
+      problem_.boundaries[side] = read_boundary(side_key(side), entry_of(side));
+      const bool periodic = problem_.boundaries[side].kind == BoundaryKind::periodic;
+      if (is_upper(side) && periodic != domain_.periodic[axis_of(side)]) {
+        entry_of(reader_.has(side_key(side)) ? side : opposite(side))
+            .fail(fmt::format("only one of {} and {} is periodic. Make both so, or neither.",
+                              side_key(opposite(side)), side_key(side)));
+      }
+      domain_.periodic[axis_of(side)] = periodic;
+    }
+  }
+
+  void read_sources() {
+    for (const std::string& name : source_names()) {
+      const std::string section = "source." + name + '.';
+      const Entry position = reader_.entry(section + "position");
+      require_plain_name(position, name);
+      PointSource& source = problem_.sources.emplace_back();
+      source.position = point_in(
+          domain_, position, reader_.numbers(position.key, std::vector(domain_.dimension, 0.0)));
+      std::vector<std::string> keys;
+      for (const Constant& key : names().point_source) {
+        std::ranges::copy(reader_.numbers(section + key.name, key.defaults),
+                          std::back_inserter(source.strength));
+        keys.push_back(key.name);
+      }
+      if (std::ranges::none_of(
+              keys, [&](const std::string& key) { return reader_.has(section + key); })) {
+        position.fail(fmt::format("the source has no strength. Add {}.", fmt::join(keys, " or ")));
+      }
+      const Entry function = reader_.entry(section + "time_function");
+      const Formulas formula = reader_.vocabulary().compile({function});
+      reader_.keep(function.key, function.value);
+      source.time_function = [formula, x = source.position](double time) {
+        return formula.scalar(x, time);
+      };
+    }
+  }
+
+  void read_refinement() {
+    Refinement& refinement = problem_.refinement;
+    const int deepest = std::min(max_levels, max_depth - Spacetree::root_depth(domain_.cells));
+    domain_.levels = static_cast<int>(reader_.integer("refine.levels", 0, deepest));
+    if (const Entry* region = reader_.file().find("refine.region")) {
+      const Formulas formula = reader_.vocabulary().compile({*region});
+      refinement.region = [formula](const Point& x, double time) {
+        return formula.scalar(x, time);
+      };
+      refinement.region_moves = formula.uses_time();
+      reader_.keep(region->key, region->value);
+    }
+    if (reader_.has("refine.variable"))
+      refinement.variable = reader_.choice("refine.variable", names().primitive);
+    refinement.threshold = reader_.number("refine.threshold", Reader::positive);
+    if (!reader_.is("refine.every", "auto"))
+      refinement.every = static_cast<int>(reader_.integer("refine.every", 1, 1'000'000'000));
+  }
+
+  Reader& reader_;
+  Settings& settings_;
+  Problem& problem_;
+  Domain& domain_;
+};
+
+}  // namespace
+
+void read_problem(Reader& reader, const Catalogue& catalogue, Settings& settings) {
+  ProblemReader(reader, settings).read(catalogue);
+}
+
+Point point_in(const Domain& domain, const Entry& entry, std::span<const double> coordinates) {
+  Point point{};
+  for (int axis = 0; axis < domain.dimension; ++axis) {
+    point[axis] = coordinates[axis];
+    if (domain.lower[axis] <= point[axis] && point[axis] <= domain.upper[axis]) continue;
+    entry.fail(fmt::format(
+        "{} = {} is outside the domain, which runs from {} to {}. Move the point inside.",
+        "xyz"[axis], point[axis], domain.lower[axis], domain.upper[axis]));
+  }
+  return point;
+}
+
+void require_plain_name(const Entry& entry, const std::string& name) {
+  const bool plain = !name.empty() && name.size() <= 64 && name[0] != '.' && name[0] != '-' &&
+                     is_identifier('_' + replace_all(replace_all(name, "-", "_"), ".", "_"));
+  if (plain) return;
+  entry.fail(
+      fmt::format("the name {} will not do. Use up to 64 letters, digits, _ - and ., starting with "
+                  "a letter or digit.",
+                  in_quotes(name)));
+}
+
+}  // namespace tacet

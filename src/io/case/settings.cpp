@@ -1,0 +1,190 @@
+#include "io/case/settings.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <cstdlib>
+
+#include "io/case/formula_text.hpp"
+#include "io/case/problem_reader.hpp"
+#include "io/case/text.hpp"
+#include "support/error.hpp"
+
+namespace tacet {
+namespace {
+
+constexpr std::int64_t most_steps = 1'000'000'000'000'000;
+
+SchemeOptions read_scheme(Reader& reader) {
+  SchemeOptions scheme;
+  scheme.method =
+      static_cast<Method>(reader.choice("scheme.method", {"ader-dg", "godunov", "muscl-hancock"}));
+  scheme.ader.degree = static_cast<int>(reader.integer("scheme.degree", 0, max_degree));
+  if (scheme.method == Method::muscl_hancock && scheme.ader.degree == 0) {
+    reader.entry("scheme.degree")
+        .fail(
+            "muscl-hancock needs several volumes a cell for its slopes. Give 1 or more, or use "
+            "godunov.");
+  }
+  scheme.ader.predictor =
+      static_cast<Predictor>(reader.choice("scheme.predictor", {"ladder", "picard"}));
+  if (!reader.is("scheme.time_order", "auto")) {
+    // Below third order, the predictor would need smaller steps than those of the stability limit.
+    scheme.ader.time_order =
+        static_cast<int>(reader.integer("scheme.time_order", 3, max_degree + 1));
+  }
+  scheme.limiter = reader.flag("scheme.limiter");
+  scheme.absolute_tolerance = reader.number("limiter.absolute", Reader::positive);
+  scheme.relative_tolerance = reader.number("limiter.relative", Reader::positive);
+  return scheme;
+}
+
+TimeOptions read_time(Reader& reader) {
+  TimeOptions time;
+  if (!reader.has("time.end") && !reader.has("time.steps")) {
+    throw InputError(reader.file().source() +
+                     ": the run would never end. Give time.end or time.steps.");
+  }
+  if (reader.has("time.end")) {
+    time.end = reader.number("time.end", Reader::any);
+    if (time.end < 0) reader.entry("time.end").fail("runs start at t = 0. Give a time from 0 on.");
+  }
+  if (reader.has("time.steps")) time.steps = reader.integer("time.steps", 0, most_steps);
+  time.rule =
+      static_cast<StepRule>(reader.choice("time.rule", {"creeping", "lagged", "strict", "fixed"}));
+  if (time.rule == StepRule::fixed || reader.has("time.step")) {
+    time.step = reader.number("time.step", Reader::positive);
+  }
+  if (time.rule != StepRule::fixed && reader.has("time.step") && !reader.has("time.rule")) {
+    reader.entry("time.step")
+        .fail(
+            "only the rule fixed takes a step. Add time.rule = fixed, or did you mean time.steps?");
+  }
+  time.cfl = reader.number("time.cfl", Reader::positive);
+  time.safety = reader.number("time.safety", {0, 1});
+  return time;
+}
+
+Line read_line(Reader& reader, const Domain& domain) {
+  const Entry entry = reader.entry("output.line");
+  const int d = domain.dimension;
+  const std::vector<double> values = reader.numbers(entry.key, std::vector(2 * d + 1, 0.0));
+  const double points = values.back();
+  if (points != std::floor(points) || points < 2 || points > 1e7) {
+    entry.fail("the last value is the number of points. Give a whole number from 2 to 10000000.");
+  }
+  return {point_in(domain, entry, values), point_in(domain, entry, std::span(values).subspan(d)),
+          static_cast<int>(points)};
+}
+
+void read_output(Reader& reader, Settings& settings) {
+  OutputOptions& output = settings.output;
+  const Domain& domain = settings.problem.domain;
+  output.directory = reader.has("output.directory") ? reader.entry("output.directory").value
+                                                    : "out/" + settings.name;
+  reader.keep("output.directory", output.directory.string());
+  if (reader.has("output.every")) {
+    output.snapshots = !reader.is("output.every", "off");
+    if (output.snapshots)
+      settings.time.output_every = reader.number("output.every", Reader::positive);
+    if (std::isfinite(settings.time.end) && settings.time.end / settings.time.output_every > 1e6) {
+      reader.entry("output.every")
+          .fail("this asks for more than a million snapshots. Give a longer time.");
+    }
+  }
+  const std::vector<std::string>& variables = settings.physics->names().primitive;
+  output.variable = reader.choice("output.variable", variables, Entry{"", variables[0], ""});
+  if (reader.has("output.line")) output.line = read_line(reader, domain);
+  for (const Entry& entry : reader.file().section("receivers")) {
+    require_plain_name(entry, entry.name());
+    output.receivers.push_back(
+        {entry.name(),
+         point_in(domain, entry, reader.numbers(entry.key, std::vector(domain.dimension, 0.0)))});
+  }
+  if (reader.has("checkpoint.every") && !reader.is("checkpoint.every", "off")) {
+    output.checkpoint_every = reader.integer("checkpoint.every", 1, most_steps);
+  }
+}
+
+double read_wall_time(Reader& reader) {
+  const Entry entry = reader.entry("run.wall_time");
+  const std::vector<std::string> parts = split(entry.value, ':');
+  if (parts.size() == 1) return reader.number(entry.key, Reader::positive);
+  double seconds = 0;
+  for (const std::string& part : parts)
+    seconds = 60 * seconds + plain_number(part).value_or(std::nan(""));
+  if (parts.size() != 3 || !(seconds > 0))
+    entry.fail(in_quotes(entry.value) + " will not do. Give seconds, or H:MM:SS.");
+  reader.keep(entry.key, fmt::format("{}", seconds));
+  return seconds;
+}
+
+TraceOptions read_trace(Reader& reader) {
+  TraceOptions trace{.on = reader.flag("run.trace")};
+  if (reader.has("trace.steps")) {
+    const auto steps = reader.integers("trace.steps", 0, most_steps);
+    if (steps.size() != 2 || steps[0] > steps[1])
+      reader.entry("trace.steps").fail("give the first and the last step, such as 10 20.");
+    trace.first_step = steps[0];
+    trace.last_step = steps[1];
+  }
+  trace.most_tasks = reader.integer("trace.most_tasks", 1, 100'000'000);
+  return trace;
+}
+
+RunOptions read_run(Reader& reader, const Catalogue& catalogue, StepRule rule) {
+  RunOptions run;
+  std::vector<std::string> engines;
+  for (const auto& engine : catalogue.engines) engines.push_back(engine.name);
+  const auto& engine = catalogue.engines[reader.choice("run.engine", engines)];
+  run.engine = engine.name;
+  if (engine.must_guess && rule == StepRule::strict) {
+    reader.entry("time.rule")
+        .fail(fmt::format("the engine {} predicts before the admissible step is known, so it "
+                          "cannot follow strict. "
+                          "Use creeping, lagged or fixed, or the engine starpu, sweeps or shifted.",
+                          engine.name));
+  }
+  const char* from_environment = std::getenv("STARPU_SCHED");
+  const Entry scheduler{
+      "STARPU_SCHED",
+      from_environment != nullptr && *from_environment != '\0' ? from_environment : "lws",
+      "environment"};
+  run.scheduler =
+      catalogue.schedulers[reader.choice("run.scheduler", catalogue.schedulers, scheduler)];
+  if (!reader.is("run.workers", "auto"))
+    run.workers = static_cast<int>(reader.integer("run.workers", 1, 2048));
+  if (!reader.is("run.cells_per_task", "auto")) {
+    run.cells_per_task = static_cast<int>(reader.integer("run.cells_per_task", 1, 10'000'000));
+  }
+  if (!reader.is("run.imbalance", "off"))
+    run.imbalance = reader.number("run.imbalance", Reader::positive);
+  if (!reader.is("run.wall_time", "off")) run.wall_time = read_wall_time(reader);
+  if (!reader.is("run.memory", "auto"))
+    run.memory_bytes = 1e6 * reader.number("run.memory", Reader::positive);
+  run.trace = read_trace(reader);
+  return run;
+}
+
+}  // namespace
+
+const Entry* Settings::find(const std::string& key) const {
+  const auto found = std::ranges::find(resolved, key, &Entry::key);
+  return found == resolved.end() ? nullptr : &*found;
+}
+
+Settings read_settings(const CaseFile& file, const Catalogue& catalogue) {
+  Reader reader(file);
+  Settings settings;
+  settings.name = file.name();
+  read_problem(reader, catalogue, settings);
+  settings.scheme = read_scheme(reader);
+  settings.time = read_time(reader);
+  read_output(reader, settings);
+  settings.run = read_run(reader, catalogue, settings.time.rule);
+  settings.resolved = reader.resolved();
+  return settings;
+}
+
+}  // namespace tacet

@@ -1,0 +1,78 @@
+#pragma once
+
+#include <filesystem>
+#include <limits>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "io/case/case_file.hpp"
+#include "scheme/problem.hpp"
+#include "scheme/step_size.hpp"
+#include "support/trace.hpp"
+
+namespace tacet {
+
+/// The names that a case may choose from in this program.
+struct Catalogue {
+  struct EngineName {
+    std::string name;
+    bool must_guess;
+  };
+  std::vector<EquationEntry> equations;
+  std::vector<EngineName> engines;
+  std::vector<std::string> schedulers;
+};
+
+struct Receiver {
+  std::string name;
+  Point position;
+};
+
+struct Line {
+  Point from;
+  Point to;
+  int points;
+};
+
+struct OutputOptions {
+  std::filesystem::path directory;
+  bool snapshots = true;
+  int variable = 0;
+  std::optional<Line> line;
+  std::vector<Receiver> receivers;
+  std::int64_t checkpoint_every = 0;
+};
+
+/// 0 stands for `auto`.
+struct RunOptions {
+  std::string engine;
+  std::string scheduler;
+  int workers = 0;
+  int cells_per_task = 0;
+  double imbalance = std::numeric_limits<double>::infinity();
+  double wall_time = std::numeric_limits<double>::infinity();
+  double memory_bytes = 0;
+  TraceOptions trace;
+};
+
+/// A case, understood and checked.
+struct Settings {
+  std::string name;
+  std::shared_ptr<const Physics> physics;
+  Problem problem;
+  SchemeOptions scheme;
+  TimeOptions time;
+  OutputOptions output;
+  RunOptions run;
+  std::vector<Entry> resolved;  ///< Every key in force. As a case, it gives the same settings.
+
+  /// Null if the key is not in force.
+  [[nodiscard]] const Entry* find(const std::string& key) const;
+};
+
+/// Throws an `InputError` that names the place, the cause and the remedy.
+Settings read_settings(const CaseFile& file, const Catalogue& catalogue);
+
+}  // namespace tacet

@@ -1,0 +1,71 @@
+// Checkpoints in HDF5. docs/checkpoints.md defines the format.
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "io/case/settings.hpp"
+#include "io/output/vtk.hpp"
+
+namespace tacet {
+
+inline constexpr int checkpoint_format = 1;
+
+/// What a run has behind it, apart from the solution.
+struct History {
+  Clock clock;
+  double last_dt = 0;
+  std::int64_t reruns = 0;
+  std::int64_t mesh_changes = 0;
+  std::int64_t troubled_cells_max = 0;
+  std::vector<double> initial_totals;
+  std::vector<Frame> frames;
+};
+
+/// At most about this.
+double checkpoint_bytes(const Discretisation& method, double cells, double limited_cells);
+
+/// All ranks call this. The root writes, and holds one cluster of another rank at a time.
+void write_checkpoint(const Path& path, const Scheme& scheme, const Settings& settings,
+                      const History& history);
+
+/// Every rank reads its own part. A file that is damaged or does not fit is an `InputError`.
+/// All ranks make every call.
+class Checkpoint {
+ public:
+  explicit Checkpoint(Path path);
+  Checkpoint(const Checkpoint&) = delete;
+  Checkpoint& operator=(const Checkpoint&) = delete;
+  ~Checkpoint();
+
+  [[nodiscard]] const History& history() const { return history_; }
+  [[nodiscard]] std::int64_t cells() const { return cells_; }
+
+  /// The resolved case of the run that wrote it.
+  [[nodiscard]] CaseFile stored_case() const;
+
+  void require_fit(const Settings& settings) const;
+
+  /// This rank's share, and then their solution, which is checked against the stored checksum.
+  [[nodiscard]] std::vector<Cell> leaves() const;
+  void restore(Scheme& scheme) const;
+
+ private:
+  struct File;
+  void guarded(const std::function<void()>& read) const;
+  void read_header();
+
+  Path path_;
+  std::unique_ptr<File> file_;
+  History history_;
+  std::string case_text_;
+  std::string case_name_;
+  std::uint64_t checksum_ = 0;
+  std::int64_t cells_ = 0;
+  std::int64_t limited_cells_ = 0;
+  int finest_level_ = 0;
+};
+
+}  // namespace tacet

@@ -1,0 +1,47 @@
+#pragma once
+
+#include <filesystem>
+#include <fstream>
+#include <functional>
+#include <string>
+#include <string_view>
+
+namespace tacet {
+
+using Path = std::filesystem::path;
+
+/// Throws a `RunError` that says why a file could not be written, from `errno`.
+[[noreturn]] void fail_to_write(const Path& path);
+
+/// A file beside its target, which it replaces in one step. Whatever happens, the target is either
+/// the old file or the whole new one.
+class Draft {
+ public:
+  enum Care { quickly, durably };
+
+  explicit Draft(const Path& target);
+  Draft(const Draft&) = delete;
+  Draft& operator=(const Draft&) = delete;
+  ~Draft();
+
+  [[nodiscard]] const Path& path() const { return path_; }
+  void commit(Care care) const;
+
+ private:
+  Path target_;
+  Path path_;
+};
+
+/// Both through a `Draft`.
+void write_stream(const Path& path, const std::function<void(std::ostream&)>& write);
+void write_text(const Path& path, std::string_view text);
+
+void append_text(const Path& path, std::string_view text);
+
+/// Makes the folder, and checks that it takes files and has room for this many bytes.
+void prepare_directory(const Path& directory, double bytes);
+
+/// "12 MB".
+std::string in_bytes(double bytes);
+
+}  // namespace tacet

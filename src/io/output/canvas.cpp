@@ -1,0 +1,75 @@
+#include "io/output/canvas.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace tacet {
+
+Canvas::Canvas(int width, int height)
+    : surface_(cairo_image_surface_create(CAIRO_FORMAT_RGB24, width, height),
+               cairo_surface_destroy),
+      pen_(cairo_create(surface_.get()), cairo_destroy) {
+  fill({0, 0, 1.0 * width, 1.0 * height}, {1, 1, 1});
+  cairo_select_font_face(pen(), "sans-serif", CAIRO_FONT_SLANT_NORMAL, CAIRO_FONT_WEIGHT_NORMAL);
+  cairo_font_options_t* options = cairo_font_options_create();
+  cairo_font_options_set_antialias(options, CAIRO_ANTIALIAS_GRAY);
+  cairo_set_font_options(pen(), options);
+  cairo_font_options_destroy(options);
+}
+
+void Canvas::set_colour(const Colour& colour, double opacity) const {
+  cairo_set_source_rgba(pen(), colour[0], colour[1], colour[2], opacity);
+}
+
+void Canvas::fill(const Rectangle& area, const Colour& colour) const {
+  set_colour(colour);
+  cairo_rectangle(pen(), area.x, area.y, area.width, area.height);
+  cairo_fill(pen());
+}
+
+void Canvas::text(double x, double y, const std::string& words, Align align, double size) const {
+  // One byte that is not UTF-8, as a file's name may have, would stop all further drawing.
+  std::string plain = words;
+  std::ranges::replace_if(
+      plain, [](unsigned char c) { return c < ' ' || c > '~'; }, '?');
+  set_colour({0.1, 0.1, 0.1});
+  cairo_set_font_size(pen(), size);
+  cairo_text_extents_t extents{};
+  cairo_text_extents(pen(), plain.c_str(), &extents);
+  cairo_move_to(pen(), x - extents.x_advance * static_cast<int>(align) / 2, y + 0.35 * size);
+  cairo_show_text(pen(), plain.c_str());
+  cairo_new_path(pen());
+}
+
+void Canvas::axes(const Rectangle& area, const Range& x, const Range& y) const {
+  constexpr Colour grey{0.3, 0.3, 0.3};
+  const double bottom = area.y + area.height;
+  for (const double tick : x.ticks(static_cast<int>(area.width / 80))) {
+    const double at = std::floor(area.x + x.share(tick) * area.width);
+    fill({at, bottom, 1, 5}, grey);
+    text(at, bottom + 15, x.label(tick), Align::centre);
+  }
+  for (const double tick : y.ticks(static_cast<int>(area.height / 35))) {
+    const double at = std::floor(bottom - y.share(tick) * area.height);
+    fill({area.x - 5, at, 5, 1}, grey);
+    text(area.x - 8, at, y.label(tick), Align::right);
+  }
+  set_colour(grey);
+  cairo_set_line_width(pen(), 1);
+  cairo_rectangle(pen(), area.x - 0.5, area.y - 0.5, area.width + 1, area.height + 1);
+  cairo_stroke(pen());
+}
+
+void Canvas::save(const Path& path) const {
+  write_stream(path, [&](std::ostream& out) {
+    const auto write = [](void* stream, const unsigned char* data, unsigned length) {
+      static_cast<std::ostream*>(stream)->write(reinterpret_cast<const char*>(data), length);
+      return CAIRO_STATUS_SUCCESS;
+    };
+    if (cairo_surface_write_to_png_stream(surface_.get(), write, &out) != CAIRO_STATUS_SUCCESS) {
+      out.setstate(std::ios::failbit);
+    }
+  });
+}
+
+}  // namespace tacet

@@ -1,0 +1,47 @@
+#pragma once
+
+#include <cairo.h>
+
+#include <array>
+#include <memory>
+#include <string>
+
+#include "io/files.hpp"
+#include "support/range.hpp"
+
+namespace tacet {
+
+using Colour = std::array<double, 3>;
+
+struct Rectangle {
+  double x;
+  double y;
+  double width;
+  double height;
+};
+
+/// A white picture, with y downwards.
+class Canvas {
+ public:
+  enum class Align { left, centre, right };
+
+  Canvas(int width, int height);
+
+  [[nodiscard]] cairo_t* pen() const { return pen_.get(); }
+  void set_colour(const Colour& colour, double opacity = 1) const;
+  void fill(const Rectangle& area, const Colour& colour) const;
+
+  /// `y` is the middle of the line.
+  void text(double x, double y, const std::string& words, Align align, double size = 13) const;
+
+  /// A frame with ticks below it and to its left.
+  void axes(const Rectangle& area, const Range& x, const Range& y) const;
+
+  void save(const Path& path) const;
+
+ private:
+  std::unique_ptr<cairo_surface_t, decltype(&cairo_surface_destroy)> surface_;
+  std::unique_ptr<cairo_t, decltype(&cairo_destroy)> pen_;
+};
+
+}  // namespace tacet

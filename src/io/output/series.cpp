@@ -1,0 +1,139 @@
+#include "io/output/series.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+#include <utility>
+
+#include "io/case/formula_text.hpp"
+#include "io/case/text.hpp"
+#include "io/output/plot.hpp"
+#include "io/output/sampling.hpp"
+
+namespace tacet {
+namespace {
+
+double field_of(const std::string& text) { return plain_number(text).value_or(std::nan("")); }
+
+/// The length of the start of a file that has this header and whole rows up to `time`.
+std::uintmax_t length_until(const Path& path, const std::string& header, double time,
+                            bool& has_time) {
+  std::ifstream file(path, std::ios::binary);
+  std::string line;
+  if (!std::getline(file, line) || file.eof() || line + '\n' != header) return 0;
+  std::uintmax_t length = header.size();
+  while (std::getline(file, line) && !file.eof()) {
+    const double row_time = field_of(line.substr(0, line.find(',')));
+    if (!(row_time <= time)) break;
+    has_time = row_time == time;
+    length += line.size() + 1;
+  }
+  return length;
+}
+
+/// A panel for each column after the first.
+void add_curves(const Path& table, const std::string& name, std::vector<Panel>& panels) {
+  for (Panel& panel : panels) panel.curves.push_back({name, {}, {}});
+  std::ifstream file(table);
+  std::string line;
+  std::getline(file, line);
+  while (std::getline(file, line)) {
+    const std::vector<std::string> fields = split(line, ',');
+    for (int p = 0; p < count(panels) && p + 1 < count(fields); ++p) {
+      panels[p].curves.back().x.push_back(field_of(fields[0]));
+      panels[p].curves.back().y.push_back(field_of(fields[p + 1]));
+    }
+  }
+}
+
+}  // namespace
+
+Series::Series(const Scheme& scheme, const OutputOptions& options)
+    : scheme_(scheme), options_(options) {
+  const Description& names = scheme.physics().names();
+  tables_.push_back(
+      {options.directory / "integrals.csv",
+       fmt::format("time,step_size,cells,troubled_cells,{}\n", fmt::join(names.conserved, ","))});
+  for (const Receiver& receiver : options.receivers) {
+    tables_.push_back({options.directory / "receivers" / (receiver.name + ".csv"),
+                       fmt::format("time,{}\n", fmt::join(names.primitive, ","))});
+  }
+}
+
+void Series::open(double time, bool continuing) {
+  ranks::on_root([&] {
+    if (!options_.receivers.empty()) prepare_directory(options_.directory / "receivers", 0);
+    for (Table& table : tables_) {
+      bool has_time = false;
+      const std::uintmax_t kept =
+          continuing ? length_until(table.path, table.header, time, has_time) : 0;
+      if (has_time) table.written_until = time;
+      std::error_code error;
+      kept > 0 ? std::filesystem::resize_file(table.path, kept, error)
+               : write_text(table.path, table.header);
+      if (error) fail_to_write(table.path);
+    }
+  });
+}
+
+void Series::Table::add(double time, std::string_view values) {
+  if (time > written_until) fmt::format_to(std::back_inserter(rows), "{},{}\n", time, values);
+}
+
+void Series::record(double time, double dt, const Tally& all_ranks) {
+  const int m = scheme_.physics().variables();
+  if (ranks::is_root()) {
+    const std::vector<double> totals(all_ranks.totals.begin(), all_ranks.totals.begin() + m);
+    tables_[0].add(time, fmt::format("{},{},{},{}", dt, all_ranks.cells, all_ranks.limited,
+                                     fmt::join(totals, ",")));
+  }
+  for (int r = 0; r < count(options_.receivers); ++r) {
+    const Point& position = options_.receivers[r].position;
+    if (const auto leaf = scheme_.mesh().leaf_at(position)) {
+      samples_.put(r);
+      samples_.put(time);
+      samples_.put(std::span<const double>(sample_point(scheme_, *leaf, position)).first(m));
+    }
+  }
+}
+
+void Series::flush() {
+  // A receiver's cell may have changed ranks since the last flush.
+  std::map<std::pair<int, double>, std::vector<double>> in_order;
+  ranks::stream_to_root(
+      1, [&](int /*piece*/) { return std::exchange(samples_, {}); },
+      [&](int /*rank*/, Message& samples) {
+        while (!samples.exhausted()) {
+          auto& values = in_order[{samples.take<int>(), samples.take<double>()}];
+          values.resize(scheme_.physics().variables());
+          samples.take(std::span(values));
+        }
+      });
+  ranks::on_root([&] {
+    for (const auto& [when, values] : in_order) {
+      tables_[1 + when.first].add(when.second, fmt::format("{}", fmt::join(values, ",")));
+    }
+    for (Table& table : tables_) append_text(table.path, std::exchange(table.rows, {}));
+  });
+}
+
+void Series::draw_seismograms(const std::string& title) const {
+  constexpr int most = 6;
+  const int receivers = count(options_.receivers);
+  if (receivers == 0) return;
+  ranks::on_root([&] {
+    std::vector<Panel> panels;
+    for (const std::string& variable : scheme_.physics().names().primitive)
+      panels.push_back({variable, {}});
+    const int shown = std::min(most, receivers);
+    for (int i = 0; i < shown; ++i) {
+      const int r = shown > 1 ? i * (receivers - 1) / (shown - 1) : 0;
+      add_curves(tables_[1 + r].path, options_.receivers[r].name, panels);
+    }
+    write_plot(options_.directory / "seismograms.png", title, "time", panels);
+  });
+}
+
+}  // namespace tacet

@@ -1,0 +1,43 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "io/case/settings.hpp"
+#include "io/files.hpp"
+#include "scheme/scheme.hpp"
+
+namespace tacet {
+
+/// The files that have a row a step: integrals.csv and the receivers'. All ranks make every call.
+class Series {
+ public:
+  Series(const Scheme& scheme, const OutputOptions& options);
+
+  /// Starts the files afresh, or keeps the rows up to `time` that an earlier run left.
+  void open(double time, bool continuing);
+
+  /// Only collects. `flush` writes.
+  void record(double time, double dt, const Tally& all_ranks);
+  void flush();
+
+  /// Of up to six receivers, from their files.
+  void draw_seismograms(const std::string& title) const;
+
+ private:
+  struct Table {
+    Path path;
+    std::string header;
+    std::string rows{};
+    double written_until = -1;
+
+    void add(double time, std::string_view values);
+  };
+
+  const Scheme& scheme_;
+  const OutputOptions& options_;
+  std::vector<Table> tables_;  ///< The integrals, then each receiver.
+  Message samples_;            ///< Of the receivers that this rank holds at each time.
+};
+
+}  // namespace tacet

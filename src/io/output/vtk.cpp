@@ -1,0 +1,252 @@
+#include "io/output/vtk.hpp"
+
+#include <fmt/format.h>
+#include <zlib.h>
+
+#include <bit>
+#include <functional>
+
+#include "io/output/sampling.hpp"
+#include "io/output/vtk_cells.hpp"
+
+namespace tacet {
+namespace {
+
+// Version 2.2 tells readers that Lagrange hexahedra follow the order of VTK 9.
+std::string file_header(const char* type) {
+  return fmt::format(
+      "<?xml version=\"1.0\"?>\n<VTKFile type=\"{}\" version=\"2.2\" byte_order=\"{}Endian\" "
+      "header_type=\"UInt64\" compressor=\"vtkZLibDataCompressor\">\n",
+      type, std::endian::native == std::endian::little ? "Little" : "Big");
+}
+
+/// Streams one array of known length in compressed blocks, so that no copy of the solution is held.
+class CompressedArray {
+ public:
+  CompressedArray(std::ostream& out, std::uint64_t bytes)
+      : out_(out), start_(out.tellp()), table_{(bytes + block - 1) / block, block, bytes % block} {
+    out_ << std::string((table_.size() + table_[0]) * sizeof(std::uint64_t), '\0');
+  }
+
+  template <class T>
+  void put(T value) {
+    std::memcpy(&pending_[filled_], &value, sizeof(T));
+    filled_ += sizeof(T);
+    if (filled_ == block) flush();
+  }
+
+  void finish() {
+    if (filled_ > 0) flush();
+    out_.seekp(start_);
+    write(table_.data(), table_.size() * sizeof(std::uint64_t));
+    out_.seekp(0, std::ios::end);
+  }
+
+ private:
+  static constexpr std::uint64_t block = 1 << 16;
+
+  void flush() {
+    uLongf size = packed_.size();
+    if (compress2(packed_.data(), &size, pending_.data(), filled_, Z_BEST_SPEED) != Z_OK)
+      throw std::bad_alloc();
+    write(packed_.data(), size);
+    table_.push_back(size);
+    filled_ = 0;
+  }
+  void write(const void* data, std::size_t bytes) {
+    out_.write(static_cast<const char*>(data), static_cast<std::streamsize>(bytes));
+  }
+
+  std::ostream& out_;
+  std::streampos start_;
+  std::vector<std::uint64_t> table_;
+  std::vector<Bytef> pending_ = std::vector<Bytef>(block);
+  std::vector<Bytef> packed_ = std::vector<Bytef>(compressBound(block));
+  std::size_t filled_ = 0;
+};
+
+/// This rank's cells as one unstructured grid.
+class Piece {
+ public:
+  explicit Piece(const Scheme& scheme) : scheme_(scheme), plain_(scheme.kernels().basis()) {
+    if (const Subcells* limiter = scheme.method().limiter())
+      limited_.emplace(limiter->kernels().basis());
+    for_each_cell([&](const Visit& visit) {
+      points_ += visit.shape.points();
+      cells_ += visit.shape.cells;
+    });
+    add_geometry();
+    add_data();
+  }
+
+  void write(std::ostream& out) const {
+    std::vector<std::uint64_t> offsets(arrays_.size());
+    out << header(offsets);
+    const std::streampos data = out.tellp();
+    for (int i = 0; i < count(arrays_) && out; ++i) {
+      offsets[i] = out.tellp() - data;
+      CompressedArray array(out, arrays_[i].bytes);
+      for_each_cell([&](const Visit& visit) { arrays_[i].fill(visit, array); });
+      array.finish();
+    }
+    out << "\n</AppendedData>\n</VTKFile>\n";
+    out.seekp(0) << header(offsets);
+  }
+
+  [[nodiscard]] std::string index(const std::vector<std::string>& pieces) const {
+    std::string text = file_header("PUnstructuredGrid") + "<PUnstructuredGrid GhostLevel=\"0\">\n";
+    for (const char* group : {"Points", "PointData", "CellData"}) {
+      text += fmt::format("<P{}>\n", group);
+      for (const Array& array : arrays_) {
+        if (array.group == group) text += fmt::format("<PDataArray {}/>\n", array.attributes);
+      }
+      text += fmt::format("</P{}>\n", group);
+    }
+    for (const std::string& piece : pieces) text += fmt::format("<Piece Source=\"{}\"/>\n", piece);
+    return text + "</PUnstructuredGrid>\n</VTKFile>\n";
+  }
+
+ private:
+  struct Visit {
+    CellView view;
+    const VtkCells& shape;
+    std::int64_t first_point;
+  };
+  using Fill = std::function<void(const Visit&, CompressedArray&)>;
+  struct Array {
+    std::string group;
+    std::string attributes;
+    std::uint64_t bytes;
+    Fill fill;
+  };
+
+  void for_each_cell(const std::function<void(const Visit&)>& body) const {
+    std::int64_t first_point = 0;
+    for (int c = 0; c < scheme_.clusters(); ++c) {
+      for (int cell = 0; cell < scheme_.mesh().cluster(c).size(); ++cell) {
+        const CellView view = scheme_.view(c, cell);
+        const VtkCells& shape = view.limited ? *limited_ : plain_;
+        body({view, shape, first_point});
+        first_point += shape.points();
+      }
+    }
+  }
+
+  void add(const char* group, const std::string& name, const char* type, std::uint64_t bytes,
+           Fill fill, int components = 1) {
+    arrays_.push_back(
+        {group,
+         fmt::format(R"(type="{}" Name="{}" NumberOfComponents="{}")", type, name, components),
+         bytes, std::move(fill)});
+  }
+
+  void add_geometry() {
+    add(
+        "Points", "points", "Float64", 24 * points_,
+        [this](const Visit& visit, CompressedArray& out) {
+          const std::vector<double>& places = visit.shape.places;
+          for (int point = 0; point < visit.shape.points(); ++point) {
+            const auto [i, j, k] = digits(point, count(places));
+            for (const double x :
+                 scheme_.tree().position(visit.view.cell, {places[i], places[j], places[k]}))
+              out.put(x);
+          }
+        },
+        3);
+    add("Cells", "connectivity", "Int64", 8 * points_,
+        [](const Visit& visit, CompressedArray& out) {
+          for (const int point : visit.shape.connectivity) out.put(visit.first_point + point);
+        });
+    add("Cells", "offsets", "Int64", 8 * cells_, [](const Visit& visit, CompressedArray& out) {
+      for (std::int64_t i = 1; i <= visit.shape.cells; ++i)
+        out.put(visit.first_point + i * visit.shape.points_per_cell());
+    });
+    add("Cells", "types", "UInt8", cells_, [](const Visit& visit, CompressedArray& out) {
+      for (int i = 0; i < visit.shape.cells; ++i) out.put(visit.shape.type);
+    });
+  }
+
+  void add_data() {
+    const Physics& physics = scheme_.physics();
+    for (int field = 0; field < physics.fields(); ++field) {
+      const int m = physics.variables();
+      const std::string& name =
+          field < m ? physics.names().primitive[field] : physics.names().material[field - m];
+      add("PointData", name, "Float64", 8 * points_,
+          [&physics, field](const Visit& visit, CompressedArray& out) {
+            thread_local std::vector<double> values;
+            sample_grid(physics, visit.view, on_all_axes(visit.shape.sampling), values);
+            const int points = visit.shape.points();
+            for (int point = 0; point < points; ++point) out.put(values[field * points + point]);
+          });
+    }
+    const auto add_label = [&](const char* name, int (*label)(const CellView&)) {
+      add("CellData", name, "Int32", 4 * cells_, [label](const Visit& visit, CompressedArray& out) {
+        for (int i = 0; i < visit.shape.cells; ++i) out.put<std::int32_t>(label(visit.view));
+      });
+    };
+    add_label("level", [](const CellView& view) { return view.cell.level; });
+    add_label("troubled", [](const CellView& view) { return view.limited ? 1 : 0; });
+    add_label("rank", [](const CellView& /*view*/) { return ranks::rank(); });
+  }
+
+  /// Its length does not depend on the offsets, so it can be written again once they are known.
+  [[nodiscard]] std::string header(const std::vector<std::uint64_t>& offsets) const {
+    std::string text =
+        file_header("UnstructuredGrid") +
+        fmt::format("<UnstructuredGrid>\n<Piece NumberOfPoints=\"{}\" NumberOfCells=\"{}\">\n",
+                    points_, cells_);
+    for (const std::string group : {"Points", "Cells", "PointData", "CellData"}) {
+      const std::string shown =
+          fmt::format(" Scalars=\"{}\"", scheme_.physics().names().primitive[0]);
+      text += fmt::format("<{}{}>\n", group, group == "PointData" ? shown : "");
+      for (int i = 0; i < count(arrays_); ++i) {
+        if (arrays_[i].group != group) continue;
+        text += fmt::format("<DataArray {} format=\"appended\" offset={:<22}/>\n",
+                            arrays_[i].attributes, fmt::format("\"{}\"", offsets[i]));
+      }
+      text += fmt::format("</{}>\n", group);
+    }
+    return text + "</Piece>\n</UnstructuredGrid>\n<AppendedData encoding=\"raw\">\n_";
+  }
+
+  const Scheme& scheme_;
+  VtkCells plain_;
+  std::optional<VtkCells> limited_;
+  std::uint64_t points_ = 0;
+  std::uint64_t cells_ = 0;
+  std::vector<Array> arrays_;
+};
+
+}  // namespace
+
+std::string write_snapshot(const Scheme& scheme, const Path& directory, const std::string& stem) {
+  const Piece piece(scheme);
+  const auto piece_name = [&](int rank) {
+    return ranks::size() == 1 ? stem + ".vtu" : fmt::format("{}_rank{}.vtu", stem, rank);
+  };
+  ranks::agree([&] {
+    if (scheme.clusters() == 0) return;
+    write_stream(directory / piece_name(ranks::rank()),
+                 [&](std::ostream& out) { piece.write(out); });
+  });
+  if (ranks::size() == 1) return piece_name(0);
+
+  const std::vector<int> clusters = ranks::all_gather(scheme.clusters());
+  std::vector<std::string> pieces;
+  for (int rank = 0; rank < ranks::size(); ++rank) {
+    if (clusters[rank] > 0) pieces.push_back(piece_name(rank));
+  }
+  ranks::on_root([&] { write_text(directory / (stem + ".pvtu"), piece.index(pieces)); });
+  return stem + ".pvtu";
+}
+
+void write_frame_index(const Path& path, const std::vector<Frame>& frames) {
+  std::string text =
+      "<?xml version=\"1.0\"?>\n<VTKFile type=\"Collection\" version=\"0.1\">\n<Collection>\n";
+  for (const auto& [time, file] : frames)
+    text += fmt::format("<DataSet timestep=\"{}\" file=\"{}\"/>\n", time, file);
+  write_text(path, text + "</Collection>\n</VTKFile>\n");
+}
+
+}  // namespace tacet

@@ -1,0 +1,44 @@
+// Charts as inline SVG. Every label is escaped here.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "support/trace.hpp"
+
+namespace tacet {
+
+std::string escaped(const std::string& text);
+
+struct Swatch {
+  std::string name;
+  std::string colour;
+};
+std::string legend(const std::vector<Swatch>& swatches);
+
+struct Bar {
+  std::string label;
+  std::vector<double> parts;  ///< Stacked, in the order of the colours.
+  std::string note;
+  double whisker_from = 0;
+  double whisker_to = 0;
+};
+std::string bar_chart(const std::vector<Bar>& bars, const std::vector<Swatch>& colours,
+                      const std::string& unit);
+
+struct Series2d {
+  Swatch swatch;
+  std::vector<double> values;
+};
+/// Over named places along x. A logarithmic scale is chosen when the values need one.
+std::string curve_chart(const std::vector<std::string>& places, const std::vector<Series2d>& curves,
+                        const std::string& x_name, const std::string& unit);
+
+struct Timeline {
+  std::string label;
+  const Trace* trace;
+};
+/// A row a worker, on one time axis. Each starts with the first task of its trace.
+std::string timeline_chart(const std::vector<Timeline>& timelines);
+
+}  // namespace tacet

@@ -1,0 +1,97 @@
+#include "io/summary.hpp"
+
+#include <fmt/format.h>
+
+#include "io/json.hpp"
+#include "support/version.hpp"
+
+namespace tacet {
+
+std::string checksum_text(std::uint64_t checksum) { return fmt::format("{:016x}", checksum); }
+
+Json graph_json(const GraphAnalysis& analysis) {
+  Json predicted;
+  for (const int workers : {2, 24, 64, 1000})
+    predicted[std::to_string(workers)] = analysis.speedup_on(workers);
+  const TimeSplit& split = analysis.split;
+  return {{"elapsed_seconds", analysis.elapsed},
+          {"work_seconds", analysis.work},
+          {"critical_path_seconds", analysis.critical_path},
+          {"submitted_tasks_per_second", analysis.submission_rate},
+          {"predicted_speedup", predicted},
+          {"shares",
+           {{"kernels", split.kernels},
+            {"overhead", split.overhead},
+            {"idle", split.idle},
+            {"communication", split.communication}}}};
+}
+
+Json settings_json(const std::vector<Entry>& resolved) {
+  Json json;
+  for (const Entry& entry : resolved) json[entry.section()][entry.name()] = entry.value;
+  return json;
+}
+
+Json build_json(const std::string& starpu_version) {
+  return {{"version", version},
+          {"compiler", compiler},
+          {"simd_width", lane_count},
+          {"starpu", starpu_version}};
+}
+
+std::string as_json(const Summary& s, const Settings& settings) {
+  constexpr std::array endings{"done", "wall_time", "signal", "failed"};
+  Json json{{"case", settings.name},
+            {"status", endings[static_cast<int>(s.ending)]},
+            {"message", s.message},
+            {"time", s.time},
+            {"steps", s.steps},
+            {"reruns", s.reruns},
+            {"cells", s.cells},
+            {"cells_per_level", s.cells_per_level},
+            {"mesh_changes", s.mesh_changes},
+            {"troubled_cells_max", s.troubled_cells_max},
+            {"ranks", s.ranks},
+            {"workers", s.workers},
+            {"cells_per_task", s.cells_per_task},
+            {"checksum", checksum_text(s.checksum)},
+            {"seconds", s.seconds},
+            {"seconds_per_step", s.seconds_per_step},
+            {"ns_per_point", s.ns_per_point},
+            {"seconds_limiting", s.seconds_limiting},
+            {"seconds_adapting", s.seconds_adapting},
+            {"seconds_waiting", s.seconds_waiting},
+            {"seconds_waiting_for_hulls", s.seconds_waiting_for_hulls},
+            {"imbalance", s.imbalance},
+            {"migrations", s.migrations},
+            {"bytes_sent", s.bytes_sent},
+            {"persistent_bytes", s.persistent_bytes},
+            {"peak_rss_bytes", s.peak_rss_bytes},
+            {"errors", Json::object()},
+            {"tasks", Json::object()},
+            {"visits", Json::object()}};
+  const Description& names = settings.physics->names();
+  for (int i = 0; i < count(s.errors); ++i) {
+    const auto [l1, l2, linf] = s.errors[i];
+    json["errors"][names.primitive[settings.problem.exact_variables[i]]] = {
+        {"l1", l1}, {"l2", l2}, {"linf", linf}};
+  }
+  for (int v = 0; v < count(names.conserved); ++v) {
+    json["totals"]["initial"][names.conserved[v]] = s.initial_totals.at(v);
+    json["totals"]["final"][names.conserved[v]] = s.final_totals.at(v);
+  }
+  for (const auto& [name, total] : s.tasks) {
+    json[s.tasks_are_starpus ? "tasks" : "visits"][name] = {{"count", total.tasks},
+                                                            {"cells", total.cells}};
+  }
+  if (s.analysis) {
+    json["trace"] = graph_json(*s.analysis);
+    json["trace"]["steps"] = s.trace->steps;
+    json["trace"]["tasks"] = s.trace->tasks.size();
+  }
+  json["settings"] = settings_json(settings.resolved);
+  json["build"] = build_json(s.starpu_version);
+  return text_of(json);
+}
+
+}  // namespace tacet

@@ -1,0 +1,63 @@
+#pragma once
+
+#include <cstdint>
+#include <map>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "io/case/settings.hpp"
+#include "io/output/norms.hpp"
+#include "io/trace/analysis.hpp"
+
+namespace tacet {
+
+enum class Ending { done, wall_time, signal, failed };
+
+/// What a run did. docs/results.md says what each figure means.
+struct Summary {
+  Ending ending = Ending::done;
+  std::string message;
+  bool resumable = false;  ///< It ended early, with a checkpoint.
+  double time = 0;
+  std::int64_t steps = 0;
+  std::int64_t reruns = 0;
+  std::int64_t cells = 0;
+  std::vector<std::int64_t> cells_per_level;
+  std::int64_t mesh_changes = 0;
+  std::int64_t migrations = 0;
+  std::int64_t troubled_cells_max = 0;
+  int ranks = 1;
+  int workers = 1;
+  int cells_per_task = 0;
+  std::uint64_t checksum = 0;
+
+  double seconds = 0;
+  double seconds_per_step = 0;
+  double ns_per_point = 0;
+  double seconds_limiting = 0;
+  double seconds_adapting = 0;
+  double seconds_waiting = 0;
+  double seconds_waiting_for_hulls = 0;
+  double imbalance = 0;
+  std::size_t bytes_sent = 0;
+  std::size_t persistent_bytes = 0;
+  std::size_t peak_rss_bytes = 0;
+
+  std::vector<Norms> errors;
+  std::vector<double> initial_totals;
+  std::vector<double> final_totals;
+  bool tasks_are_starpus = false;
+  std::map<std::string, TaskCount> tasks;
+  std::string starpu_version;
+
+  std::optional<Trace> trace;  ///< On the root.
+  std::optional<GraphAnalysis> analysis;
+};
+
+std::string checksum_text(std::uint64_t checksum);
+
+/// The text of summary.json.
+std::string as_json(const Summary& summary, const Settings& settings);
+
+}  // namespace tacet

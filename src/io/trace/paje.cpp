@@ -1,0 +1,203 @@
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <numeric>
+#include <set>
+
+#include "io/case/text.hpp"
+#include "io/trace/analysis.hpp"
+#include "io/trace/trace_files.hpp"
+#include "support/geometry.hpp"
+
+namespace tacet {
+namespace {
+
+/// StarVZ goes by these numbers, and by the places of the fields.
+void define_events(std::ostream& out) {
+  struct Definition {
+    int number;
+    const char* name;
+    const char* fields;
+  };
+  constexpr auto definitions = std::to_array<Definition>({
+      {1, "DefineContainerType", "Alias Type Name"},
+      {3, "DefineStateType", "Alias Type Name"},
+      {4, "DefineVariableType", "Alias Type Name Color"},
+      {5, "DefineLinkType", "Alias Type StartContainerType EndContainerType Name"},
+      {6, "DefineEntityValue", "Alias Type Name Color"},
+      {7, "CreateContainer", "Time Alias Type Container Name"},
+      {8, "DestroyContainer", "Time Name Type"},
+      {10, "SetState", "Time Container Type Value"},
+      {13, "SetVariable", "Time Container Type Value"},
+      {19, "EndLink", "Time Type Container Value EndContainer Key"},
+      {20, "SetState",
+       "Time Container Type Value Size Params Footprint Tag JobId SubmitOrder GFlop X Y Iteration "
+       "Subiteration NumaNodes"},
+      {23, "StartLink",
+       "Time Type Container Value StartContainer Key MPITAG MPIType Priority Handle"},
+  });
+  for (const auto& [number, name, fields] : definitions) {
+    out << fmt::format("%EventDef Paje{} {}\n", name, number);
+    for (const std::string& field : split(fields, ' ')) {
+      const char* type = "string";
+      if (field == "Time") type = "date";
+      if (field == "Color") type = "color";
+      if (field == "Value" && number == 13) type = "double";
+      out << fmt::format("% {} {}\n", field, type);
+    }
+    out << "%EndEventDef\n";
+  }
+}
+
+void define_types(const Trace& trace, std::ostream& out) {
+  out << "1 Run 0 \"MPI Program\"\n"
+         "1 Rank Run Program\n"
+         "1 Worker Rank Worker\n"
+         "1 Scheduler Rank \"Scheduler State\"\n"
+         "1 Messenger Rank \"MPI Communication Thread\"\n"
+         "3 Doing Worker \"Worker State\"\n"
+         "3 Messaging Messenger \"Communication Thread State\"\n"
+         "4 Speed Worker GFlops \"0.2 0.5 0.8\"\n"
+         "4 Ready Scheduler \"Number of Ready Tasks\" \"0.2 0.6 0.3\"\n"
+         "4 Submitted Scheduler \"Number of Submitted Uncompleted Tasks\" \"0.8 0.5 0.1\"\n"
+         "5 Hull Run Messenger Messenger \"MPI communication\"\n"
+         "6 Idle Doing Idle \"0.9 0.9 0.9\"\n"
+         "6 Sleeping Messaging Sleeping \"0.9 0.9 0.9\"\n";
+  std::set<std::string> names;
+  for (const TaskEvent& task : trace.tasks) names.insert(task.name.data());
+  for (const std::string& name : names) {
+    const auto [red, green, blue] = task_colour(name);
+    out << fmt::format("6 {0} Doing {0} \"{1:.2f} {2:.2f} {3:.2f}\"\n", name, red / 255.0,
+                       green / 255.0, blue / 255.0);
+  }
+}
+
+struct Container {
+  std::string name;
+  const char* type;
+  std::string parent;
+};
+
+std::vector<Container> containers_of(const Trace& trace) {
+  std::vector<Container> containers{{"root", "Run", "0"}};
+  for (int rank = 0; rank < count(trace.workers); ++rank) {
+    const std::string program = fmt::format("{}_program", rank);
+    containers.push_back({program, "Rank", "root"});
+    for (int worker = 0; worker < trace.workers[rank]; ++worker) {
+      containers.push_back({fmt::format("{}_CPU{}", rank, worker), "Worker", program});
+    }
+    containers.push_back({fmt::format("{}_scheduler", rank), "Scheduler", program});
+    if (trace.workers.size() > 1)
+      containers.push_back({fmt::format("{}_mpict", rank), "Messenger", program});
+  }
+  return containers;
+}
+
+struct Event {
+  /// At one time, a task's end comes before the next one's start, and a count rises before it
+  /// falls.
+  enum Kind { submitted, ready, sent, received, end, start };
+  std::int64_t ticks;
+  Kind kind;
+  int subject;
+
+  friend auto operator<=>(const Event&, const Event&) = default;
+};
+
+std::vector<Event> events_of(const Trace& trace, const TraceNames& names) {
+  std::vector<Event> events;
+  const std::vector<double> ready = ready_times(trace);
+  for (int i = 0; i < count(trace.tasks); ++i) {
+    const TaskEvent& task = trace.tasks[i];
+    const std::int64_t start = names.ticks(task.start);
+    events.insert(events.end(), {{names.ticks(task.submitted), Event::submitted, i},
+                                 {names.ticks(ready[i]), Event::ready, i},
+                                 {start, Event::start, i},
+                                 {std::max(names.ticks(task.end), start + 1), Event::end, i}});
+  }
+  for (int i = 0; i < count(trace.messages); ++i) {
+    events.push_back({names.ticks(trace.messages[i].sent), Event::sent, i});
+    events.push_back({names.ticks(trace.messages[i].received), Event::received, i});
+  }
+  std::ranges::sort(events);
+  return events;
+}
+
+class EventWriter {
+ public:
+  EventWriter(const Trace& trace, const TraceNames& names)
+      : trace_(trace),
+        names_(names),
+        submitted_(trace.workers.size()),
+        ready_(trace.workers.size()) {}
+
+  std::string lines(const Event& event) {
+    const std::string time = TraceNames::stamp(event.ticks);
+    if (event.kind != Event::sent && event.kind != Event::received) return task_lines(event, time);
+    const MessageEvent& message = trace_.messages[event.subject];
+    if (event.kind == Event::received) {
+      return fmt::format("19 {} Hull root {} {}_mpict mpicom_{}\n", time, message.bytes, message.to,
+                         event.subject);
+    }
+    return fmt::format("23 {} Hull root {} {}_mpict mpicom_{} {} send 0 0\n", time, message.bytes,
+                       message.from, event.subject, message.tag);
+  }
+
+ private:
+  std::string task_lines(const Event& event, const std::string& time) {
+    const TaskEvent& task = trace_.tasks[event.subject];
+    const auto counter = [&](const char* name, int value) {
+      return fmt::format("13 {} {}_scheduler {} {}\n", time, task.rank, name, value);
+    };
+    const std::string worker = fmt::format("{} {}_CPU{}", time, task.rank, task.worker);
+    switch (event.kind) {
+      case Event::submitted:
+        return counter("Submitted", ++submitted_[task.rank]);
+      case Event::ready:
+        return counter("Ready", ++ready_[task.rank]);
+      case Event::start:
+        return counter("Ready", --ready_[task.rank]) +
+               fmt::format(
+                   "20 {} Doing {} 0 cells{} 0 0 {} {} {:.9f} {} 0 {} -1 0\n13 {} Speed {:.3f}\n",
+                   worker, task.name.data(), task.cells, names_.job(event.subject),
+                   names_.order(event.subject), 1e-9 * task.flops, task.cluster, task.step, worker,
+                   1e-9 * task.flops / std::max(task.end - task.start, 1e-9));
+      default:
+        return counter("Submitted", --submitted_[task.rank]) +
+               fmt::format("10 {0} Doing Idle\n13 {0} Speed 0\n", worker);
+    }
+  }
+
+  const Trace& trace_;
+  const TraceNames& names_;
+  std::vector<int> submitted_;
+  std::vector<int> ready_;
+};
+
+}  // namespace
+
+void write_paje(const Trace& trace, std::ostream& out) {
+  define_events(out);
+  define_types(trace, out);
+  const std::vector<Container> containers = containers_of(trace);
+  for (const auto& [name, type, parent] : containers)
+    out << fmt::format("7 0.000000 {0} {1} {2} {0}\n", name, type, parent);
+  for (const Container& container : containers) {
+    const std::string_view type = container.type;
+    if (type == "Worker")
+      out << fmt::format("10 0.000000 {0} Doing Idle\n13 0.000000 {0} Speed 0\n", container.name);
+    if (type == "Messenger")
+      out << fmt::format("10 0.000000 {} Messaging Sleeping\n", container.name);
+  }
+
+  const TraceNames names(trace);
+  const std::vector<Event> events = events_of(trace, names);
+  EventWriter writer(trace, names);
+  for (const Event& event : events) out << writer.lines(event);
+  const std::string end = TraceNames::stamp((events.empty() ? 0 : events.back().ticks) + 1000);
+  for (auto container = containers.rbegin(); container != containers.rend(); ++container) {
+    out << fmt::format("8 {} {} {}\n", end, container->name, container->type);
+  }
+}
+
+}  // namespace tacet

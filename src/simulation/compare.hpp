@@ -1,0 +1,25 @@
+#pragma once
+
+#include "io/report/comparison.hpp"
+
+namespace tacet {
+
+struct CompareRequest {
+  struct Variation {
+    std::string key;
+    std::vector<std::string> values;
+  };
+  std::vector<std::string> engines;     ///< Empty stands for all that can follow the case's rule.
+  std::vector<std::string> schedulers;  ///< Empty stands for the case's.
+  std::vector<Variation> variations;
+  int repeats = 3;
+};
+
+/// Times a case on several engines, in turn, so that a change in the machine's load meets them
+/// all. All ranks call this. With `run.trace` on, it writes each engine's trace.
+Comparison compare(const CaseFile& file, const Catalogue& catalogue, const CompareRequest& request);
+
+/// Marks the contenders whose checksum differs from the first of those that must agree with them.
+void compare_checksums(Comparison& comparison);
+
+}  // namespace tacet

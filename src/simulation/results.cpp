@@ -1,0 +1,85 @@
+#include "simulation/results.hpp"
+
+#include <fmt/format.h>
+
+#include "io/output/line.hpp"
+#include "io/output/picture.hpp"
+#include "io/trace/trace_files.hpp"
+#include "simulation/progress_line.hpp"
+
+namespace tacet {
+namespace {
+
+bool is_there(const Path& path) {
+  std::error_code ignored;
+  return std::filesystem::exists(path, ignored);
+}
+
+}  // namespace
+
+void Results::prepare(const Settings& settings) {
+  ranks::on_root([&] { prepare_directory(settings.output.directory, 1e5); });
+}
+
+Results::Results(const Settings& settings, const Scheme& scheme, History& history, bool continuing)
+    : settings_(settings),
+      scheme_(scheme),
+      history_(history),
+      directory_(settings.output.directory),
+      series_(scheme, settings.output) {
+  const double bytes =
+      checkpoint_bytes(scheme.method(), static_cast<double>(ranks::sum(scheme.tally().cells)), 0);
+  // A new checkpoint stands beside the old one for a moment.
+  const int copies = settings.output.checkpoint_every > 0 ? (continuing ? 1 : 2) : 0;
+  ranks::on_root([&] { prepare_directory(directory_, copies * bytes); });
+  if (is_there(directory_ / "integrals.csv") || is_there(directory_ / "summary.json")) {
+    tell((continuing ? "replacing any results from after the checkpoint in "
+                     : "replacing the earlier results in ") +
+         directory_.string());
+  }
+  series_.open(history.clock.time, continuing);
+  if (continuing && !history.frames.empty()) ranks::on_root([&] { write_index(); });
+}
+
+/// A run that continues in another folder keeps its numbers, but lists only the frames there.
+void Results::write_index() const {
+  std::vector<Frame> present = history_.frames;
+  std::erase_if(present, [&](const Frame& frame) { return !is_there(directory_ / frame.file); });
+  write_frame_index(directory_ / "solution.pvd", present);
+}
+
+void Results::snapshot() {
+  const double time = history_.clock.time;
+  std::vector<Frame>& frames = history_.frames;
+  if (!settings_.output.snapshots || (!frames.empty() && frames.back().time == time)) return;
+  const std::string stem = fmt::format("solution_{:04}", frames.size());
+  frames.push_back({time, write_snapshot(scheme_, directory_, stem)});
+  ranks::on_root([&] { write_index(); });
+  const int variable = settings_.output.variable;
+  write_picture(scheme_, variable,
+                fmt::format("{}: {} at t = {:.6g}", settings_.name,
+                            settings_.physics->names().primitive[variable], time),
+                {directory_ / (stem + ".png"), directory_ / "solution.png"});
+}
+
+void Results::checkpoint() {
+  flush();  // a restart keeps the rows up to its time, so they must be there
+  write_checkpoint(checkpoint_path(settings_), scheme_, settings_, history_);
+}
+
+void Results::finish(const Summary& summary) {
+  flush();
+  if (summary.ending == Ending::done) {
+    if (settings_.output.line) {
+      write_line(scheme_, settings_.output,
+                 fmt::format("{} at t = {:.6g}", settings_.name, summary.time));
+    }
+    if (settings_.output.snapshots) series_.draw_seismograms(settings_.name);
+  }
+  ranks::on_root([&] {
+    if (summary.analysis) write_trace(*summary.trace, directory_ / "trace");
+    write_text(directory_ / "summary.json", as_json(summary, settings_));
+  });
+}
+
+}  // namespace tacet

@@ -1,0 +1,39 @@
+#pragma once
+
+#include "io/checkpoint.hpp"
+#include "io/output/series.hpp"
+#include "io/summary.hpp"
+
+namespace tacet {
+
+/// The output folder of one run. All ranks make every call.
+class Results {
+ public:
+  /// Fails before any work is spent on results that cannot be written.
+  static void prepare(const Settings& settings);
+
+  Results(const Settings& settings, const Scheme& scheme, History& history, bool continuing);
+
+  void record(const Tally& tally) { series_.record(history_.clock.time, history_.last_dt, tally); }
+  void flush() { series_.flush(); }
+
+  /// Unless there is one of this time.
+  void snapshot();
+  void checkpoint();
+  void finish(const Summary& summary);
+
+  static Path checkpoint_path(const Settings& settings) {
+    return settings.output.directory / "checkpoint.h5";
+  }
+
+ private:
+  void write_index() const;
+
+  const Settings& settings_;
+  const Scheme& scheme_;
+  History& history_;
+  Path directory_;
+  Series series_;
+};
+
+}  // namespace tacet

@@ -1,0 +1,173 @@
+#include "simulation/setup.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "engines/engine.hpp"
+#include "parallel/memory.hpp"
+#include "parallel/team.hpp"
+#include "runtime.hpp"
+#include "scheme/initial.hpp"
+#include "scheme/remesh.hpp"
+
+namespace tacet {
+namespace {
+
+double memory_of_a_rank(const Settings& settings, const Placement& placement) {
+  const double own =
+      settings.run.memory_bytes > 0
+          ? settings.run.memory_bytes
+          : std::min(host_memory_limit() / placement.ranks_on_host(), process_memory_limit());
+  return -ranks::max(-own);
+}
+
+std::vector<int> all_clusters_of(const Scheme& scheme) {
+  std::vector<int> clusters(scheme.clusters());
+  std::iota(clusters.begin(), clusters.end(), 0);
+  return clusters;
+}
+
+}  // namespace
+
+Catalogue make_catalogue(std::vector<EquationEntry> equations) {
+  Catalogue catalogue{std::move(equations), {}, Runtime::schedulers()};
+  for (const EngineEntry& engine : all_engines())
+    catalogue.engines.push_back({engine.name, engine.must_guess});
+  return catalogue;
+}
+
+Setup::Setup(const Settings& settings, int most_workers)
+    : settings_(settings),
+      uses_starpu_(engine_named(settings.run.engine).uses_starpu),
+      placement_(settings.run.workers, uses_starpu_ ? Runtime::most_workers() : most_workers),
+      method_(*settings.physics, settings.scheme),
+      tree_(settings.problem.domain),
+      bytes_allowed_(memory_of_a_rank(settings, placement_)) {}
+
+/// A cluster should be worth a task, and have few faces on its borders. But each worker needs
+/// several, and what a cluster's five tasks hand on should stay in the last cache level.
+int Setup::cluster_size(double cells) const {
+  if (settings_.run.cells_per_task > 0) return settings_.run.cells_per_task;
+  const double cell_bytes = sizeof(double) * method_.kernels().sizes().volume;
+  const double wanted = (settings_.run.engine == "starpu" ? 0.5e6 : 2.5e6) / cell_bytes;
+  const int workers = placement_.workers() * (ranks::size() > 1 ? 2 : 1);
+  const double size = std::min({wanted, cells / (8 * workers), 4096.0});
+  return lane_count * static_cast<int>(std::max(1.0, std::ceil(size / lane_count)));
+}
+
+double Setup::bytes_needed(double cells, double limited) const {
+  constexpr double program = 30e6;
+  constexpr double plain_cluster = 2e3;
+  constexpr double cluster_with_handles = 32e3;
+  const int size = cluster_size(cells);
+  const Subcells* limiter = method_.limiter();
+  // With those of its neighbours while the limiter works.
+  const double subcell_bytes =
+      limiter != nullptr ? 8.0 * sizeof(double) * limiter->kernels().sizes().volume : 0;
+  return program + limited * subcell_bytes +
+         cells * (method_.bytes_per_cell(size) +
+                  (uses_starpu_ ? cluster_with_handles : plain_cluster) / size);
+}
+
+std::string Setup::shortage(double bytes) const {
+  return fmt::format("about {} of memory{}, and the limit is {}", in_bytes(bytes),
+                     ranks::size() > 1 ? " a rank" : "", in_bytes(bytes_allowed_));
+}
+
+void Setup::admit(double cells_a_rank, const std::string& key) const {
+  constexpr double most_cells_a_rank = 1e8;  // their slots are numbered by an int
+  const bool fits = bytes_needed(cells_a_rank) <= bytes_allowed_;
+  if (fits && cells_a_rank <= most_cells_a_rank) return;
+  settings_.find(key)->fail(fmt::format(
+      "a mesh of {:.3g} cells needs {}. Use fewer cells or levels, a lower degree, or more "
+      "machines.",
+      cells_a_rank * ranks::size(),
+      fits ? "more ranks, as one holds at most 1e8 cells" : shortage(bytes_needed(cells_a_rank))));
+}
+
+/// From the share of some well-spread points that lie in the region. It errs on the low side.
+double Setup::guess_cells() const {
+  constexpr int samples = 20'000;
+  const Domain& domain = tree_.domain();
+  const auto base = static_cast<double>(tree_.base_cells());
+  const ScalarFunction& region = settings_.problem.refinement.region;
+  int inside = 0;
+  for (int i = 1; region && domain.levels > 0 && i <= samples; ++i) {
+    Point x{};
+    for (int axis = 0; axis < domain.dimension; ++axis) {
+      const double irrational = std::sqrt(std::array{2.0, 3.0, 5.0}[axis]);
+      x[axis] = std::lerp(domain.lower[axis], domain.upper[axis], std::fmod(i * irrational, 1.0));
+    }
+    inside += region(tree_.centre(tree_.finest_at(x)), 0) != 0 ? 1 : 0;
+  }
+  const double share =
+      std::max(0.0, inside - 2 * std::sqrt(inside * (1.0 - 1.0 * inside / samples))) / samples;
+  return base * (1 - share + share * std::pow(tree_.children(), domain.levels));
+}
+
+Mesh Setup::initial_mesh() const {
+  const std::int64_t base = tree_.base_cells();
+  admit(static_cast<double>(base) / ranks::size(), "mesh.cells");
+  admit(guess_cells() / ranks::size(), "refine.levels");
+  const auto first_of = [&](int rank) { return base * rank / ranks::size(); };
+  Mesh mesh(tree_, tree_.base_cells(first_of(ranks::rank()), first_of(ranks::rank() + 1)),
+            [this](int cells) { return cluster_size(cells); });
+  if (const ScalarFunction& region = settings_.problem.refinement.region) {
+    constexpr int samples = 729;
+    refine_where(
+        mesh, [&](const Cell& cell) { return meets_region(tree_, region, cell, 0, samples); },
+        [&](double cells) { admit(cells, "refine.levels"); });
+  }
+  return mesh;
+}
+
+void Setup::initialise_clusters(Scheme& scheme, const std::vector<int>& clusters) const {
+  ranks::agree([&] {
+    parallel_for(placement_.workers(), count(clusters),
+                 [&](int i) { initialise(scheme, clusters[i]); });
+  });
+}
+
+Scheme Setup::from_initial_data() const {
+  Scheme scheme(settings_.problem, method_, initial_mesh());
+  initialise_clusters(scheme, all_clusters_of(scheme));
+  if (adapts(settings_.problem, method_)) adapt_to_initial_data(scheme);
+  return scheme;
+}
+
+std::int64_t Setup::check_initial_data() const {
+  if (adapts(settings_.problem, method_)) return ranks::sum(from_initial_data().tally().cells);
+  const Mesh mesh = initial_mesh();
+  ranks::agree([&] {
+    parallel_for(placement_.workers(), count(mesh.clusters()), [&](int c) {
+      check_initial_cells(settings_.problem, method_, tree_, mesh.cluster(c).cells);
+    });
+  });
+  return ranks::sum<std::int64_t>(mesh.cells());
+}
+
+void Setup::adapt_to_initial_data(Scheme& scheme) const {
+  for (;;) {
+    Indicator indicator(scheme, 0);
+    parallel_for(placement_.workers(), scheme.clusters(), [&](int c) { indicator.measure(c); });
+    const Plan plan = plan_changes(scheme.mesh(), indicator.wishes(), false);
+    if (!plan.changes_anything) return;
+    admit(plan.cells, "refine.levels");
+    initialise_clusters(scheme, apply_changes(scheme, plan.changes));
+    if (ranks::size() > 1) rebalance(scheme);
+  }
+}
+
+Scheme Setup::from_checkpoint(const Checkpoint& checkpoint) const {
+  admit(static_cast<double>(checkpoint.cells()) / ranks::size(), "mesh.cells");
+  Scheme scheme(settings_.problem, method_, Mesh(tree_, checkpoint.leaves(), [this](int cells) {
+                  return cluster_size(cells);
+                }));
+  checkpoint.restore(scheme);
+  return scheme;
+}
+
+}  // namespace tacet

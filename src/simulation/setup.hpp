@@ -1,0 +1,53 @@
+#pragma once
+
+#include <memory>
+
+#include "io/case/settings.hpp"
+#include "io/checkpoint.hpp"
+#include "parallel/placement.hpp"
+
+namespace tacet {
+
+/// The names that cases may use, given the equations of this program.
+Catalogue make_catalogue(std::vector<EquationEntry> equations);
+
+/// Builds a run's mesh and state, and refuses those that cannot fit in memory before it does.
+/// All ranks make every call.
+class Setup {
+ public:
+  /// `most_workers` lowers the limit of the engine.
+  explicit Setup(const Settings& settings, int most_workers = 1 << 20);
+
+  [[nodiscard]] const Placement& placement() const { return placement_; }
+  [[nodiscard]] const Discretisation& method() const { return method_; }
+
+  [[nodiscard]] Scheme from_initial_data() const;
+  [[nodiscard]] Scheme from_checkpoint(const Checkpoint& checkpoint) const;
+
+  /// Returns the cells of all ranks. It holds the solution only if the mesh depends on it.
+  [[nodiscard]] std::int64_t check_initial_data() const;
+
+  /// For a rank with this many cells, and some of them limited.
+  [[nodiscard]] double bytes_needed(double cells, double limited = 0) const;
+  [[nodiscard]] double bytes_allowed() const { return bytes_allowed_; }
+
+  /// "about 3 GB a rank, and the limit is 2 GB".
+  [[nodiscard]] std::string shortage(double bytes) const;
+
+ private:
+  [[nodiscard]] int cluster_size(double cells) const;
+  [[nodiscard]] Mesh initial_mesh() const;
+  [[nodiscard]] double guess_cells() const;
+  void admit(double cells_a_rank, const std::string& key) const;
+  void adapt_to_initial_data(Scheme& scheme) const;
+  void initialise_clusters(Scheme& scheme, const std::vector<int>& clusters) const;
+
+  const Settings& settings_;
+  bool uses_starpu_;
+  Placement placement_;
+  Discretisation method_;
+  Spacetree tree_;
+  double bytes_allowed_;
+};
+
+}  // namespace tacet

@@ -1,0 +1,93 @@
+#include "simulation/simulation.hpp"
+
+#include <fmt/format.h>
+
+#include "parallel/memory.hpp"
+#include "runtime.hpp"
+#include "simulation/signals.hpp"
+#include "simulation/time_loop.hpp"
+#include "support/stopwatch.hpp"
+
+namespace tacet {
+namespace {
+
+void announce(const Settings& settings, const Setup& setup, const Scheme& scheme) {
+  const bool starpu = engine_named(settings.run.engine).uses_starpu;
+  tell(fmt::format("{}: {} in {}D, {} of degree {}, {} cells, engine {}{}", settings.name,
+                   settings.physics->names().name, scheme.tree().dimension(),
+                   settings.find("scheme.method")->value, settings.scheme.ader.degree,
+                   ranks::sum(scheme.tally().cells), settings.run.engine,
+                   starpu ? " under " + settings.run.scheduler : ""));
+  constexpr int most_lines = 16;
+  const std::vector<std::string>& lines = setup.placement().description();
+  for (int rank = 0; rank < std::min(count(lines), most_lines); ++rank) tell(lines[rank]);
+  if (count(lines) > most_lines) tell(fmt::format("and {} more ranks", count(lines) - most_lines));
+  for (const std::string& warning : setup.placement().warnings()) tell("warning: " + warning);
+}
+
+void describe_state(const Setup& setup, const Scheme& scheme, const History& history,
+                    Summary& summary) {
+  std::array<std::int64_t, max_levels + 1> per_level{};
+  for (const Cluster& cluster : scheme.mesh().clusters()) {
+    for (const Cell& cell : cluster.cells) ++per_level[cell.level];
+  }
+  for (int level = 0; level <= scheme.tree().finest(); ++level) {
+    summary.cells += summary.cells_per_level.emplace_back(ranks::sum(per_level[level]));
+  }
+  summary.time = history.clock.time;
+  summary.steps = history.clock.steps;
+  summary.reruns = history.reruns;
+  summary.mesh_changes = history.mesh_changes;
+  summary.troubled_cells_max = history.troubled_cells_max;
+  summary.initial_totals = history.initial_totals;
+  summary.ranks = ranks::size();
+  summary.workers = ranks::sum(setup.placement().workers());
+  summary.cells_per_task = ranks::max(scheme.mesh().cluster_size());
+  summary.checksum = scheme.checksum();
+  summary.persistent_bytes = ranks::sum(scheme.bytes());
+  summary.peak_rss_bytes = ranks::max(peak_resident_bytes());
+  summary.starpu_version = Runtime::version();
+}
+
+}  // namespace
+
+Summary simulate(const Settings& settings, const RunRequest& request) {
+  const double started = now();
+  const bool continuing = request.restart != nullptr;
+  std::optional<StopSignals> signals;
+  if (request.writes_results) signals.emplace();
+  const Setup setup(settings, request.most_workers);
+  setup.placement().bind_to_rank();
+  if (continuing) request.restart->require_fit(settings);
+  if (request.writes_results) Results::prepare(settings);
+
+  Scheme scheme = continuing ? setup.from_checkpoint(*request.restart) : setup.from_initial_data();
+  History history = continuing ? request.restart->history() : History{};
+  std::optional<Results> results;
+  if (request.writes_results) {
+    announce(settings, setup, scheme);
+    results.emplace(settings, scheme, history, continuing);
+  }
+
+  Summary summary;
+  {
+    TimeLoop loop(settings, setup, scheme, history, results ? &*results : nullptr, started);
+    // Here, before the engine's destructor waits for messages that will never come.
+    ranks::abort_on_lone_error([&] { summary = loop.run(); });
+  }
+  const bool ends_with_checkpoint =
+      summary.ending == Ending::done && settings.output.checkpoint_every > 0;
+  if (results && summary.ending == Ending::done) results->snapshot();
+  if (results && (summary.resumable || ends_with_checkpoint)) results->checkpoint();
+
+  describe_state(setup, scheme, history, summary);
+  summary.tasks_are_starpus = engine_named(settings.run.engine).uses_starpu;
+  if (summary.ending == Ending::done && request.finds_errors) {
+    summary.errors = error_norms(scheme, summary.time, setup.placement().workers());
+  }
+  if (summary.trace && !summary.trace->tasks.empty()) summary.analysis = analyse(*summary.trace);
+  if (results) results->finish(summary);
+  return summary;
+}
+
+}  // namespace tacet

@@ -1,0 +1,259 @@
+#include "simulation/time_loop.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "scheme/faces.hpp"
+#include "scheme/remesh.hpp"
+#include "simulation/signals.hpp"
+#include "support/stopwatch.hpp"
+
+namespace tacet {
+namespace {
+
+/// The steps between reviews of the mesh, or 0 if it needs none. In that many, the fastest wave
+/// crosses at most one cell, and so stays within the buffer.
+int review_interval(const Settings& settings, const Discretisation& method) {
+  const bool weights_change = method.limiter() != nullptr && ranks::size() > 1;
+  if (!adapts(settings.problem, method) && !weights_change) return 0;
+  if (settings.problem.refinement.every > 0) return settings.problem.refinement.every;
+  return std::max(1, static_cast<int>(1 / method.kernels().stability_limit() + 1e-9));
+}
+
+std::string advice_on_failure(const Settings& settings) {
+  if (settings.time.rule == StepRule::fixed) return "Lower time.step, or use time.rule = creeping.";
+  if (settings.time.cfl > 0.9) return "Lower time.cfl to 0.9 or less.";
+  if (settings.scheme.method == Method::ader_dg && !settings.scheme.limiter) {
+    return "If the solution has shocks or steep fronts, set scheme.limiter = on. Otherwise lower "
+           "time.cfl.";
+  }
+  return "Lower time.cfl, and check the formulas of the boundaries and sources at that place.";
+}
+
+}  // namespace
+
+TimeLoop::TimeLoop(const Settings& settings, const Setup& setup, Scheme& scheme, History& history,
+                   Results* results, double started)
+    : settings_(settings),
+      setup_(setup),
+      scheme_(scheme),
+      history_(history),
+      results_(results),
+      started_(started),
+      journal_(settings.run.trace, setup.placement().workers()),
+      engine_(engine_named(settings.run.engine)
+                  .make({scheme, journal_, setup.placement(), settings.run.scheduler})),
+      sizes_(settings.time, history.clock),
+      progress_(settings.time, history.clock, results != nullptr),
+      review_interval_(review_interval(settings, scheme.method())),
+      earlier_reruns_(history.reruns) {}
+
+Summary TimeLoop::run() {
+  const std::int64_t first_step = history_.clock.steps;
+  // What flows in may be faster than anything that is inside yet.
+  if (first_step == 0) ranks::agree([&] { boundary_rate_ = boundary_signal_rate(scheme_, 0); });
+  reduce();
+  if (first_step == 0) {
+    history_.initial_totals.assign(report_.tally.totals.begin(),
+                                   report_.tally.totals.begin() + scheme_.physics().variables());
+  }
+  check_health();
+  if (results_ != nullptr) {
+    results_->record(report_.tally);
+    if (first_step == 0) results_->snapshot();
+  }
+
+  ranks::any(false);  // all ranks start their clocks together
+  ranks::traffic() = {};
+  {
+    const Stopwatch watch(summary_.seconds);
+    while (goes_on()) {
+      journal_.begin_step(history_.clock.steps, report_.journal_full);
+      if (reviews_before(history_.clock.steps)) review_mesh();
+      if (summary_.ending != Ending::done) break;
+      take_step();
+      check_health();
+      if (summary_.ending == Ending::done) write_due_results();
+      progress_.show(history_.clock, report_.tally.cells);
+    }
+    engine_->drain();
+  }
+  progress_.clear();
+  return conclude(history_.clock.steps - first_step);
+}
+
+bool TimeLoop::goes_on() const {
+  return summary_.ending == Ending::done && !sizes_.finished() && !report_.signalled &&
+         !report_.out_of_time;
+}
+
+void TimeLoop::take_step() {
+  const double admissible = admissible_step();
+  const Step step = sizes_.step(admissible);
+  const bool mesh_stays = !reviews_before(step.number + 1);
+  engine_->advance(step, mesh_stays ? sizes_.guess(admissible) : std::nullopt);
+  boundary_rate_ = 0;
+  reduce();
+  if (report_.tally.troubled > 0) {
+    const Stopwatch watch(summary_.seconds_limiting);
+    history_.troubled_cells_max = std::max(history_.troubled_cells_max, report_.tally.troubled);
+    engine_->limit(step);
+    reduce();
+  }
+  sizes_.advance(admissible);
+  if (mesh_stays && goes_on() && std::isfinite(report_.tally.signal_rate))
+    engine_->look_ahead(sizes_.step(admissible_step()));
+
+  history_.clock = sizes_.clock();
+  history_.last_dt = step.dt;
+  history_.reruns = earlier_reruns_ + engine_->reruns();
+  point_updates_ += static_cast<double>(report_.tally.cells) *
+                    power(settings_.scheme.ader.degree + 1, scheme_.tree().dimension());
+  summary_.imbalance += imbalance();
+}
+
+void TimeLoop::reduce() {
+  Report own{.tally = scheme_.tally(),
+             .signalled = StopSignals::received(),
+             .out_of_time = results_ != nullptr && now() - started_ > settings_.run.wall_time,
+             .journal_full = journal_.full()};
+  own.tally.signal_rate = std::max(own.tally.signal_rate, boundary_rate_);
+  own.heaviest_rank = weight_of(own.tally);
+  report_ = ranks::reduce(own, [](Report a, const Report& b) {
+    a.tally.add(b.tally);
+    a.heaviest_rank = std::max(a.heaviest_rank, b.heaviest_rank);
+    a.signalled |= b.signalled;
+    a.out_of_time |= b.out_of_time;
+    a.journal_full |= b.journal_full;
+    return a;
+  });
+}
+
+double TimeLoop::admissible_step() const {
+  return settings_.time.cfl * scheme_.kernels().stability_limit() / report_.tally.signal_rate;
+}
+
+double TimeLoop::imbalance() const {
+  return report_.heaviest_rank * ranks::size() / weight_of(report_.tally) - 1;
+}
+
+bool TimeLoop::reviews_before(std::int64_t step) const {
+  return review_interval_ > 0 && step > 0 && step % review_interval_ == 0;
+}
+
+void TimeLoop::review_mesh() {
+  const Stopwatch watch(summary_.seconds_adapting);
+  if (adapts(settings_.problem, scheme_.method()) && adapt()) {
+    ++history_.mesh_changes;
+    reduce();
+    check_health();
+  }
+  if (imbalance() > settings_.run.imbalance && summary_.ending == Ending::done) {
+    engine_->drain();
+    if (!rebalance(scheme_)) return;
+    ++summary_.migrations;
+    engine_->mesh_changed();
+    reduce();
+  }
+}
+
+/// A pass moves a cell by one level, so those that ask for more take several.
+bool TimeLoop::adapt() {
+  for (int pass = 0;; ++pass) {
+    const Plan plan = plan_changes(
+        scheme_.mesh(), engine_->indicate({history_.clock.steps, history_.clock.time}), pass == 0);
+    if (!plan.changes_anything) return pass > 0;
+    // The later passes are counted in advance, so that a run only ever stops between two steps.
+    const double bytes = setup_.bytes_needed(
+        plan.most_cells, static_cast<double>(report_.tally.limited) / ranks::size());
+    if (pass == 0 && bytes > setup_.bytes_allowed()) {
+      fail(fmt::format(
+          "at t = {:g}, step {}, the refined mesh would need {}. Continue with more memory, "
+          "or with a larger refine.threshold.",
+          history_.clock.time, history_.clock.steps, setup_.shortage(bytes)));
+      summary_.resumable = true;
+      return false;
+    }
+    engine_->drain();
+    apply_changes(scheme_, plan.changes);
+    engine_->mesh_changed();
+    if (!plan.wants_more) return true;
+  }
+}
+
+void TimeLoop::check_health() {
+  const Clock& clock = history_.clock;
+  const auto where = [&] {
+    return fmt::format(
+        "at t = {:g}, step {}, near ({:.6g})", clock.time, clock.steps,
+        fmt::join(std::span(report_.tally.fastest).first(scheme_.tree().dimension()), ", "));
+  };
+  if (!std::isfinite(report_.tally.signal_rate)) {
+    const std::string& rule = scheme_.physics().names().physical;
+    fail(fmt::format("{}, the solution turned NaN or unphysical{}. {}", where(),
+                     rule.empty() ? "" : " (" + rule + ")", advice_on_failure(settings_)));
+  } else if (sizes_.finished()) {
+    return;
+  } else if (!std::isfinite(sizes_.step(admissible_step()).dt)) {
+    fail(
+        "no wave moves, so nothing sets the step size. Give time.end, or time.rule = fixed with "
+        "time.step.");
+  } else if (sizes_.has_collapsed(admissible_step())) {
+    fail(fmt::format("{}, the step size collapsed to {:.3g}, and the run would never end. {}",
+                     where(), sizes_.step(admissible_step()).dt, advice_on_failure(settings_)));
+  }
+}
+
+void TimeLoop::fail(const std::string& message) {
+  summary_.ending = Ending::failed;
+  summary_.message = message;
+}
+
+void TimeLoop::write_due_results() {
+  constexpr int rows_at_once = 200;
+  if (results_ == nullptr) return;
+  const std::int64_t steps = history_.clock.steps;
+  const std::int64_t every = settings_.output.checkpoint_every;
+  const bool snapshot_due = sizes_.at_output_time();
+  const bool checkpoint_due = every > 0 && steps % every == 0 && goes_on();
+  results_->record(report_.tally);
+  if (!snapshot_due && !checkpoint_due && steps % rows_at_once != 0) return;
+
+  engine_->drain();  // or tasks would run on time that is not counted
+  const ranks::Traffic traffic = ranks::traffic();
+  const Stopwatch watch(seconds_writing_);
+  results_->flush();
+  if (snapshot_due) results_->snapshot();
+  if (checkpoint_due) results_->checkpoint();
+  ranks::traffic() = traffic;
+}
+
+Summary TimeLoop::conclude(std::int64_t steps_taken) {
+  Summary& s = summary_;
+  if (s.ending == Ending::done && !sizes_.finished()) {
+    s.ending = report_.signalled ? Ending::signal : Ending::wall_time;
+    s.message = fmt::format("stopped by {} at t = {:g}, step {}.",
+                            report_.signalled ? "a signal" : "run.wall_time", history_.clock.time,
+                            history_.clock.steps);
+    s.resumable = true;
+  }
+  const ranks::Traffic traffic = ranks::traffic();
+  s.seconds = ranks::max(s.seconds - seconds_writing_);
+  s.seconds_waiting = ranks::sum(traffic.seconds_waiting) / ranks::size();
+  s.seconds_waiting_for_hulls = ranks::sum(traffic.seconds_waiting_for_hulls) / ranks::size();
+  s.bytes_sent = ranks::sum(traffic.bytes_sent);
+  if (steps_taken > 0) {
+    s.seconds_per_step = s.seconds / static_cast<double>(steps_taken);
+    s.ns_per_point = 1e9 * s.seconds / point_updates_;
+    s.imbalance /= static_cast<double>(steps_taken);
+  }
+  s.final_totals.assign(report_.tally.totals.begin(),
+                        report_.tally.totals.begin() + scheme_.physics().variables());
+  s.tasks = journal_.counts();
+  if (settings_.run.trace.on) s.trace = journal_.trace();
+  return std::move(s);
+}
+
+}  // namespace tacet

@@ -1,0 +1,67 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+
+#include "engines/engine.hpp"
+#include "io/summary.hpp"
+#include "simulation/progress_line.hpp"
+#include "simulation/results.hpp"
+#include "simulation/setup.hpp"
+
+namespace tacet {
+
+/// The one time loop, for every engine.
+class TimeLoop {
+ public:
+  /// `results` may be null.
+  TimeLoop(const Settings& settings, const Setup& setup, Scheme& scheme, History& history,
+           Results* results, double started);
+
+  /// Fills in what the loop measures.
+  Summary run();
+
+ private:
+  /// All that the ranks tell each other in a plain step, in one reduction.
+  struct Report {
+    Tally tally;
+    double heaviest_rank = 0;
+    bool signalled = false;
+    bool out_of_time = false;
+    bool journal_full = false;
+  };
+
+  void take_step();
+  void reduce();
+  void review_mesh();
+  bool adapt();
+  void write_due_results();
+  void check_health();
+  Summary conclude(std::int64_t steps_taken);
+  void fail(const std::string& message);
+
+  [[nodiscard]] bool goes_on() const;
+  [[nodiscard]] double admissible_step() const;
+  [[nodiscard]] bool reviews_before(std::int64_t step) const;
+  [[nodiscard]] double imbalance() const;
+
+  const Settings& settings_;
+  const Setup& setup_;
+  Scheme& scheme_;
+  History& history_;
+  Results* results_;
+  double started_;
+  Journal journal_;
+  std::unique_ptr<Engine> engine_;
+  StepSizes sizes_;
+  ProgressLine progress_;
+  int review_interval_;
+  Report report_;
+  Summary summary_;
+  std::int64_t earlier_reruns_;
+  double boundary_rate_ = 0;
+  double point_updates_ = 0;
+  double seconds_writing_ = 0;
+};
+
+}  // namespace tacet

@@ -1,0 +1,28 @@
+include(CheckCXXCompilerFlag)
+
+# The kernels' headers are compiled with these wherever an equation is, so they are passed on to
+# users of the library. No flag lets the compiler reorder arithmetic.
+set(TACET_KERNEL_FLAGS -fno-math-errno -ffp-contract=fast)
+if(NOT TACET_PORTABLE)
+  foreach(flag -march=native -mprefer-vector-width=512)
+    string(MAKE_C_IDENTIFIER "TACET_HAS${flag}" supported)
+    check_cxx_compiler_flag(${flag} ${supported})
+    if(${supported})
+      list(APPEND TACET_KERNEL_FLAGS ${flag})
+    endif()
+  endforeach()
+endif()
+if(NOT CMAKE_BUILD_TYPE)
+  # A project that takes Tacet in and names no build type would get kernels fifty times too slow.
+  list(APPEND TACET_KERNEL_FLAGS -O3)
+endif()
+
+target_compile_options(tacet_internals INTERFACE
+  -Wall -Wextra -Wpedantic -Wno-psabi -fno-semantic-interposition
+  $<$<BOOL:${TACET_WERROR}>:-Werror>)
+
+if(TACET_SANITIZE)
+  add_compile_options(-fsanitize=${TACET_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer)
+  add_link_options(-fsanitize=${TACET_SANITIZE})
+  add_compile_definitions(TACET_POISON_BUFFERS _GLIBCXX_ASSERTIONS)
+endif()

@@ -1,0 +1,37 @@
+# The command, the CMake package, and the Debian package that holds both.
+
+include(CMakePackageConfigHelpers)
+
+file(RELATIVE_PATH bin_to_lib ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR})
+set_target_properties(tacet_command PROPERTIES INSTALL_RPATH "$ORIGIN/${bin_to_lib}")
+set_target_properties(tacet PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
+install(TARGETS tacet_command)
+install(TARGETS tacet EXPORT TacetTargets)
+install(DIRECTORY include/tacet TYPE INCLUDE)
+
+# What <tacet/tacet.hpp> needs to compile an equation. These headers are no public interface.
+foreach(header kernels/physics_of kernels/physics kernels/pde kernels/hancock numerics/simd
+               numerics/lanes support/geometry)
+  get_filename_component(room ${header} DIRECTORY)
+  install(FILES src/${header}.hpp DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/tacet/detail/${room})
+endforeach()
+install(DIRECTORY docs apps/cases DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/tacet)
+install(FILES README.md DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/tacet)
+
+set(package_directory ${CMAKE_INSTALL_LIBDIR}/cmake/Tacet)
+install(EXPORT TacetTargets NAMESPACE Tacet:: FILE TacetConfig.cmake DESTINATION ${package_directory})
+write_basic_package_version_file(TacetConfigVersion.cmake COMPATIBILITY AnyNewerVersion)
+install(FILES ${PROJECT_BINARY_DIR}/TacetConfigVersion.cmake DESTINATION ${package_directory})
+
+if(PROJECT_IS_TOP_LEVEL)
+  set(CPACK_GENERATOR DEB)
+  set(CPACK_PACKAGE_NAME tacet)
+  set(CPACK_PACKAGE_CONTACT "The Tacet maintainers")
+  set(CPACK_STRIP_FILES ON)
+  set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
+  set(CPACK_DEBIAN_PACKAGE_SECTION science)
+  set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
+  set(CPACK_DEBIAN_PACKAGE_DEPENDS "libxsimd-dev, fonts-dejavu-core")
+  set(CPACK_DEBIAN_PACKAGE_RECOMMENDS openmpi-bin)
+  include(CPack)
+endif()
