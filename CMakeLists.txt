@@ -44,6 +44,8 @@ target_compile_options(tacet PUBLIC "$<$<COMPILE_LANGUAGE:CXX>:${TACET_KERNEL_FL
 target_include_directories(tacet SYSTEM PUBLIC ${XSIMD_INCLUDE_DIR})
 target_link_libraries(tacet PRIVATE $<BUILD_INTERFACE:tacet_internals>)
 
+target_link_options(tacet PRIVATE -Wl,-Bsymbolic-functions) # calls within it need no indirection
+
 add_subdirectory(apps)
 if(TACET_TESTS)
   enable_testing()

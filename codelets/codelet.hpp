@@ -65,7 +65,7 @@ class Predictions {
  public:
   void resize(int clusters) { lent_.resize(clusters); }
   Prediction& lend(int cluster);
-  [[nodiscard]] const Prediction& lent(int cluster) const { return *lent_[cluster]; }
+  [[nodiscard]] Prediction& lent(int cluster) const { return *lent_[cluster]; }
   void take_back(int cluster);
 
  private:

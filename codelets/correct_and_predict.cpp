@@ -22,7 +22,9 @@ const Codelet codelets::correct_and_predict{
             flops += tasks.solve_riemann(cells, task.step);  // the faces touched for the first time
             flops += tasks.integrate_face(cells, task.step);
             flops += tasks.update(cells);
-            if (task.next) flops += tasks.predict_and_extrapolate(cells, *task.next);
+            if (!task.next) return;
+tasks.prefetch_after(cells, task.step);
+flops += tasks.predict_and_extrapolate(cells, *task.next);
           });
           return flops;
         }};

@@ -49,7 +49,7 @@ struct Bench {
     solve_riemann();
   }
 
-  void predict() { kernels->predict(cells, dt, prediction.data()); }
+  void predict() { predict_flops = kernels->predict(cells, dt, prediction.data(), nothing_ahead) / lane_count; }
   void extrapolate() { kernels->extrapolate(cells, prediction.data()); }
 
   void solve_riemann() {
@@ -87,6 +87,8 @@ struct Bench {
   std::vector<Lanes> prediction;
   double dt;
   std::vector<CellArrays> cells;
+  Prefetcher nothing_ahead;
+  double predict_flops = 0;
 };
 
 void report(benchmark::State& state, const Bench& bench, double flops_a_cell) {
@@ -102,13 +104,13 @@ void kernel(benchmark::State& state, const char* equation, void (Bench::*run)(),
             double Kernels::Flops::*flops) {
   Bench bench(state, equation, Predictor::ladder);
   for ([[maybe_unused]] auto round : state) (bench.*run)();
-  report(state, bench, bench.kernels->flops().*flops);
+  report(state, bench, flops != nullptr ? bench.kernels->flops().*flops : bench.predict_flops);
 }
 
 void picard(benchmark::State& state) {
   Bench bench(state, "euler", Predictor::picard);
   for ([[maybe_unused]] auto round : state) bench.predict();
-  report(state, bench, 0);
+  report(state, bench, bench.predict_flops);
 }
 
 /// What storing cell by cell costs a step over storing in SIMD layout.
@@ -139,7 +141,7 @@ void sizes(benchmark::internal::Benchmark* benchmark) {
 }
 
 using Flops = Kernels::Flops;
-BENCHMARK_CAPTURE(kernel, predict, "euler", &Bench::predict, &Flops::predict)->Apply(sizes);
+BENCHMARK_CAPTURE(kernel, predict, "euler", &Bench::predict, nullptr)->Apply(sizes);
 BENCHMARK_CAPTURE(kernel, extrapolate, "euler", &Bench::extrapolate, &Flops::extrapolate)
     ->Apply(sizes);
 BENCHMARK_CAPTURE(kernel, solveRiemann, "euler", &Bench::solve_riemann, &Flops::solve_riemann)
@@ -148,7 +150,7 @@ BENCHMARK_CAPTURE(kernel, integrateFace, "euler", &Bench::integrate_face, &Flops
     ->Apply(sizes);
 BENCHMARK_CAPTURE(kernel, calcTimeStep, "euler", &Bench::calc_time_step, &Flops::update)
     ->Apply(sizes);
-BENCHMARK_CAPTURE(kernel, taylor, "elastic", &Bench::predict, &Flops::predict)->Apply(sizes);
+BENCHMARK_CAPTURE(kernel, taylor, "elastic", &Bench::predict, nullptr)->Apply(sizes);
 BENCHMARK(picard)->Apply(sizes);
 BENCHMARK(transposition)->Apply(sizes);
 

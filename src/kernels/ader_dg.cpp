@@ -49,7 +49,7 @@ class AderDg final : public Kernels {
     }
   }
 
-  void predict(Batch cells, double dt, Lanes* prediction) const override {
+  double predict(Batch cells, double dt, Lanes* prediction, Prefetcher& prefetcher) const override {
     thread_local std::vector<Lanes> scratch;
     const int slice = m_ * nodes_;
     scratch.resize(std::max(count(scratch), volume_layout_.size() + slice));
@@ -65,24 +65,29 @@ class AderDg final : public Kernels {
     for (int axis = 0; axis < d_; ++axis) means.flux[axis] = prediction + flux_offset(axis);
     std::copy_n(start + slice, parameters_ * nodes_, prediction + slice);
     const bool local_terms = physics().traits().source || physics().traits().product;
+    double flops = d_ * slice * (even_odd_flops(n_) + 1);
     if (predictor_ == Predictor::ladder) {
-      ladder_.predict({start, start + slice}, dt_over_width, dt, means);
+      flops += ladder_.predict({start, start + slice}, dt_over_width, dt, means, prefetcher);
     }
+    flops *= count(cells);
     for (int lane = 0; lane < count(cells); ++lane) {
       const CellArrays& cell = cells[lane];
       if (predictor_ == Predictor::ladder && cell.forcing == nullptr) continue;
-      picard_.predict(cell, dt, means, lane);
+      flops += picard_.predict(cell, dt, means, lane);
       for (int i = 0; !local_terms && i < slice; ++i) {
         start[i].of_cell[lane] += means.change[i].of_cell[lane];
       }
     }
-    if (local_terms) add_scaled(1, means.change, slice, start);
+    if (local_terms) add_scaled(start, 1, means.change, slice, start);
 
     for (int axis = 0; axis < d_; ++axis) {  // integrateVolume
-      lines_.apply_onto(EvenOddMatrix(weak_derivative_, dt_over_width[axis]), along(axis, m_),
+      EvenOddMatrix weak_slope;  // NOLINT(cppcoreguidelines-pro-type-member-init)
+      weak_slope.assign(weak_derivative_, dt_over_width[axis]);
+      lines_.apply_onto(weak_slope, along(axis, m_),
                         means.flux[axis], start, start);
     }
     volume_layout_.scatter(start, per_lane(cells, [](const CellArrays& c) { return c.update; }));
+    return flops;
   }
 
   void extrapolate(Batch cells, const Lanes* prediction) const override {
@@ -150,8 +155,7 @@ class AderDg final : public Kernels {
 
   [[nodiscard]] Flops flops() const override {
     const int flux = physics().names().flux_flops;
-    return {.predict = ladder_.flops() + d_ * m_ * nodes_ * (even_odd_flops(n_) + 1),
-            .extrapolate = 2.0 * d_ * m_ * face_points_ * 3 * n_,
+    return {.extrapolate = 2.0 * d_ * m_ * face_points_ * 3 * n_,
             .solve_riemann = 1.0 * d_ * face_points_ * (flux + 5 * m_),
             .integrate_face = 4.0 * d_ * m_ * nodes_,
             .update = 1.0 * nodes_ * (flux + 2 * m_)};

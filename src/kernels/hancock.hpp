@@ -6,16 +6,19 @@
 
 namespace tacet {
 
-template <class P, class Chunk>
-typename P::Vectors load_fields(Chunk chunk, ConstFields array, int fields = P::fields) {
-  auto q = P::template zero<typename P::Vectors>();
-  for (int field = 0; field < fields; ++field) q[field] = chunk.load(array[field]);
-  return q;
+/// Spelt out without a loop, so that the vectors never pass through memory.
+template <class P, int Fields = P::fields, class Chunk>
+typename P::Vectors load_fields(Chunk chunk, ConstFields array) {
+  return [&]<int... Field>(std::integer_sequence<int, Field...>) {
+    return typename P::Vectors{(Field < Fields ? chunk.load(array[Field]) : simd::Real(0.0))...};
+  }(std::make_integer_sequence<int, P::fields>{});
 }
 
-template <class Chunk, class Vectors>
-void store_fields(Chunk chunk, const Vectors& q, int fields, Fields array) {
-  for (int field = 0; field < fields; ++field) chunk.store(q[field], array[field]);
+template <int Number, class Chunk, class Vectors>
+void store_fields(Chunk chunk, const Vectors& q, Fields array) {
+  [&]<int... Field>(std::integer_sequence<int, Field...>) {
+    (chunk.store(q[Field], array[Field]), ...);
+  }(std::make_integer_sequence<int, Number>{});
 }
 
 /// The generalised minmod slope: central, but at most `steepness` times either one-sided slope.
@@ -63,7 +66,7 @@ void hancock_chunk(const P& pde, const HancockStep& step, Chunk chunk) {
   }
   for (int side = 0; side < sides; ++side) {
     for (int f = 0; f < P::fields; ++f) face[side][f] = select(second_order, face[side][f], q[f]);
-    store_fields(chunk, face[side], P::fields, step.faces[side]);
+    store_fields<P::fields>(chunk, face[side], step.faces[side]);
   }
 
   if constexpr (P::has_source || P::has_product) {
@@ -80,7 +83,7 @@ void hancock_chunk(const P& pde, const HancockStep& step, Chunk chunk) {
       const Vectors product = pde.product(midway, across, axis);
       for (int v = 0; v < P::variables; ++v) inside[v] -= step.dt_over_width[axis] * product[v];
     });
-    store_fields(chunk, inside, P::variables, step.change);
+    store_fields<P::variables>(chunk, inside, step.change);
   }
 }
 

@@ -8,6 +8,7 @@
 
 #include "kernels/physics.hpp"
 #include "numerics/basis.hpp"
+#include "support/prefetcher.hpp"
 
 namespace tacet {
 
@@ -71,7 +72,6 @@ class Kernels {
 
   /// Operations a cell, for traces and benchmarks.
   struct Flops {
-    double predict;
     double extrapolate;
     double solve_riemann;
     double integrate_face;
@@ -87,8 +87,9 @@ class Kernels {
   [[nodiscard]] const Basis& face_basis() const { return face_basis_; }
   [[nodiscard]] const Sizes& sizes() const { return sizes_; }
 
-  /// `predict` and `integrateVolume`: fills `update` and `prediction`.
-  virtual void predict(Batch cells, double dt, Lanes* prediction) const = 0;
+  /// `predict` and `integrateVolume`: fills `update` and `prediction`, and returns the
+  /// operations that it did, which depend on the data.
+  virtual double predict(Batch cells, double dt, Lanes* prediction, Prefetcher& prefetcher) const = 0;
   virtual void extrapolate(Batch cells, const Lanes* prediction) const = 0;
   virtual void solve_riemann(const FaceArrays& face, double dt) const = 0;
   /// Adds the fluxes of all sides, `stride` values apart, to `update`.

@@ -1,17 +1,25 @@
 #include "kernels/ladder.hpp"
 
 #include <algorithm>
+#include <limits>
+
+#include "numerics/simd.hpp"
 
 namespace tacet {
 
 /// Rates include the factor dt, so that time runs from 0 to 1.
 struct Ladder::Work {
   LaneStates start;
+  const std::array<Lanes, 3>* dt_over_width;
   double dt;
+  Prefetcher* prefetcher;
+  double flops;
   std::array<EvenOddMatrix, 3> minus_slope;  ///< -dt d/dx along each axis.
+  std::array<Lanes, max_fields> round_off;   ///< Of each variable in a step.
   Lanes* slices;
   Lanes* sum;
   std::array<Lanes*, 2> spare;
+  std::array<Lanes*, 2> finals;
 };
 
 Ladder::Ladder(const Physics& physics, int degree, int time_order)
@@ -21,87 +29,153 @@ Ladder::Ladder(const Physics& physics, int degree, int time_order)
       nodes_(power(per_axis_, physics.dimension())),
       slice_(nodes_ * physics.variables()),
       local_terms_(physics.traits().source || physics.traits().product),
+      rate_flops_(1.0 * nodes_ * physics.names().flux_flops +
+                  slice_ * (physics.dimension() * (even_odd_flops(per_axis_) + 1) - 1)),
       derivative_(derivative(per_axis_)) {
   // With a source even p = 0 takes a stage: explicit Euler would feed every oscillation.
   const int stages = std::max(std::min(degree, time_order - 1), physics.traits().source ? 1 : 0);
   const int final_times = physics.traits().linear ? 1 : (stages + 2) / 2;
   for (int k = 1; k <= stages; ++k) {
-    to_next_stage_.push_back(integration(k, k < stages ? k + 1 : final_times));
+    stages_.push_back({integration(k, k + 1), integration(k, final_times), last_taylor_terms(k)});
   }
   final_weights_ = gauss_rule(final_times).weights;
 }
 
-void Ladder::predict(LaneStates start, const std::array<Lanes, 3>& dt_over_width, double dt,
-                     const TimeMeans& means) const {
+double Ladder::predict(LaneStates start, const std::array<Lanes, 3>& dt_over_width, double dt,
+                       const TimeMeans& means, Prefetcher& prefetcher) const {
   thread_local std::vector<Lanes> scratch;
-  const int slices = physics_.traits().linear ? 2 : std::max(1, count(to_next_stage_));
+  const int times = count(final_weights_);
+  const int slices = physics_.traits().linear ? 2 : std::max(1, count(stages_));
   const int volume = nodes_ * physics_.fields();
-  scratch.resize(std::max(count(scratch), (slices + 1) * slice_ + 2 * volume));
+  const int spare = local_terms_ ? volume : std::max(per_axis_ * per_axis_, 3) * physics_.fields();
+  scratch.resize(std::max(count(scratch), (slices + 1 + 2 * times) * slice_ + 2 * spare));
 
   Work work;  // NOLINT(cppcoreguidelines-pro-type-member-init): too large to clear for nothing
   work.start = start;
+  work.dt_over_width = &dt_over_width;
   work.dt = dt;
+  work.prefetcher = &prefetcher;
+  work.flops = 0;
   work.sum = scratch.data();
-  work.spare = {work.sum + slice_, work.sum + slice_ + volume};
-  work.slices = work.spare[1] + volume;
+  work.spare = {work.sum + slice_, work.sum + slice_ + spare};
+  work.slices = work.spare[1] + spare;
+  work.finals = {work.slices + slices * slice_, work.slices + (slices + times) * slice_};
   for (int axis = 0; axis < physics_.dimension(); ++axis) {
-    Lanes factor = dt_over_width[axis];
-    for (double& value : factor.of_cell) value = -value;
-    work.minus_slope[axis] = EvenOddMatrix(derivative_, factor);
+    Lanes factor{};
+    simd::store(-simd::load(dt_over_width[axis]), factor);
+    work.minus_slope[axis].assign(derivative_, factor);
   }
+  const int rates = physics_.traits().linear ? count(stages_) : count(stages_) * (count(stages_) + 1) / 2;
+  prefetcher.plan(std::clamp(rates, 1, 10) * (nodes_ / (per_axis_ * per_axis_)) * physics_.dimension());
 
-  std::copy_n(start.variables, slice_, work.slices);
-  physics_.traits().linear ? sum_taylor_series(work) : climb(work);
-
-  physics_.time_means({work.slices, start.material}, nodes_, final_weights_, means.state,
-                      means.flux);
-  if (!local_terms_) return;
-  std::fill_n(means.change, slice_, Lanes{});
-  for (int time = 0; time < count(final_weights_); ++time) {
-    add_local_terms(work, work.slices + time * slice_, final_weights_[time], means.change);
+  const Lanes* states = physics_.traits().linear ? sum_taylor_series(work) : climb(work);
+  physics_.time_means({states, start.material}, nodes_, final_weights_, means.state, means.flux);
+  work.flops += times * (1.0 * nodes_ * physics_.names().flux_flops + 2.0 * slice_ * (physics_.dimension() + 1));
+  if (local_terms_) std::fill_n(means.change, slice_, Lanes{});
+  for (int time = 0; local_terms_ && time < times; ++time) {
+    add_local_terms(work, states + time * slice_, final_weights_[time], means.change);
   }
+  return work.flops;
 }
 
-/// Leaves the states at the final Gauss times in the slices.
-void Ladder::climb(Work& work) const {
-  for (const Matrix& integrate : to_next_stage_) {
-    for (int time = 0; time < integrate.columns(); ++time) {
-      replace_by_rate(work, work.slices + time * slice_);
+/// Returns the states at the final Gauss times. A cell leaves the ladder once further stages would
+/// change nothing above round-off. Its result is set aside, so that no other cell can affect it.
+const Lanes* Ladder::climb(Work& work) const {
+  const auto integrate = [&](const Matrix& matrix, Lanes* states) {
+    combine_slices(matrix, slice_, work.start.variables, work.slices, states);
+    work.flops += 2.0 * slice_ * matrix.rows() * matrix.columns();
+    return states;
+  };
+  LaneSet climbing = LaneSet().set();
+  for (const Stage& stage : stages_) {
+    const int times = stage.to_next.columns();
+    for (int time = 0; time < times; ++time) {
+      Lanes* slice = work.slices + time * slice_;
+      find_rate(work, times == 1 ? work.start.variables : slice, slice);
     }
-    combine_slices(integrate, slice_, work.start.variables, work.slices, work.slices);
+    const LaneSet leaving = &stage == &stages_.back() ? climbing : settled_cells(work, stage, climbing);
+    if (leaving.all()) return integrate(stage.to_final, work.slices);
+    if (leaving.any()) {
+      copy_lanes(leaving, integrate(stage.to_final, work.finals[1]), count(final_weights_) * slice_, work.finals[0]);
+    }
+    climbing &= ~leaving;
+    if (climbing.none()) return work.finals[0];
+    integrate(stage.to_next, work.slices);
   }
+  return work.start.variables;
 }
 
-/// Leaves the mean state in the first slice.
-void Ladder::sum_taylor_series(Work& work) const {
+/// The next stage would add the next Taylor term, which is about the last one times its ratio to
+/// the one before. The step's mean gets 1 / (k + 2) of that.
+LaneSet Ladder::settled_cells(Work& work, const Stage& stage, LaneSet candidates) const {
+  using simd::Real;
+  const int m = physics_.variables();
+  const int k = stage.to_last_terms.columns();
+  if (k == 1) {
+    const std::array<Lanes*, 3> flux{work.spare[0], work.spare[0] + m, work.spare[0] + 2 * m};
+    physics_.fluxes(work.start, 1, flux);
+    for (int v = 0; v < m; ++v) {
+      Real size = abs(simd::load(work.start.variables[v]));
+      for (int axis = 0; axis < physics_.dimension(); ++axis) {
+        size += simd::load((*work.dt_over_width)[axis]) * abs(simd::load(flux[axis][v]));
+      }
+      simd::store(4 * std::numeric_limits<double>::epsilon() * size, work.round_off[v]);
+    }
+  }
+  // Two corners come first, and settle the matter for most cells that must go on.
+  for (const int stride : {std::max(1, nodes_ - 1), 1}) {
+    for (int v = 0; v < m; ++v) {
+      Real last(0.0);
+      Real before(0.0);
+      for (int at = v; at < slice_; at += stride * m) {
+        std::array<Real, 2> terms{Real(0.0), Real(0.0)};
+        for (int j = 0; j < k; ++j) {
+          const Real rate = simd::load(work.slices[j * slice_ + at]);
+          for (const int i : {0, 1}) terms[i] += stage.to_last_terms(i, j) * rate;
+        }
+        last = max(last, abs(terms[0]));
+        before = max(before, abs(terms[1]));
+      }
+      candidates &= simd::lanes_where(last * last <= (k + 2.0) * simd::load(work.round_off[v]) * max(before, last));
+      if (candidates.none()) return candidates;
+    }
+  }
+  return candidates;
+}
+
+/// Returns the mean state.
+const Lanes* Ladder::sum_taylor_series(Work& work) const {
   Lanes* term = work.slices + slice_;
-  std::copy_n(work.slices, slice_, term);
+  const Lanes* mean = work.start.variables;
   double factor = 1;
-  for (int k = 1; k <= count(to_next_stage_); ++k) {
-    replace_by_rate(work, term);
+  for (int k = 1; k <= count(stages_); ++k) {
+    find_rate(work, k == 1 ? work.start.variables : term, term);
     factor /= k + 1;
-    add_scaled(factor, term, slice_, work.slices);
+    add_scaled(mean, factor, term, slice_, work.slices);
+    mean = work.slices;
+    work.flops += 2.0 * slice_;
   }
+  return mean;
 }
 
-/// Turns the states of a slice into dt (S - B . grad Q - div F).
-void Ladder::replace_by_rate(Work& work, Lanes* slice) const {
+/// rate = dt (S - B . grad Q - div F). It may take the place of the states.
+void Ladder::find_rate(Work& work, const Lanes* states, Lanes* rate) const {
   const int m = physics_.variables();
   const int last = physics_.dimension() - 1;
   if (local_terms_) {
     std::fill_n(work.sum, slice_, Lanes{});
-    add_local_terms(work, slice, 1, work.sum);
+    add_local_terms(work, states, 1, work.sum);
   }
   // Plane by plane, so that all fluxes but the last axis' never leave the first cache level.
   const int plane = per_axis_ * per_axis_;
   for (int first = 0; first < nodes_; first += plane) {
-    Lanes* states = slice + first * m;
     Lanes* sum = work.sum + first * m;
     std::array<Lanes*, 3> flux{work.spare[0], work.spare[1]};
-    flux[last] = states;
-    physics_.fluxes({states, work.start.material + first * physics_.traits().parameters}, plane,
-                    flux);
+    flux[last] = rate + first * m;
+    work.prefetcher->fetch_portion();
+    physics_.fluxes({states + first * m, work.start.material + first * physics_.traits().parameters}, plane, flux);
     for (int axis = 0; axis < last; ++axis) {
+      work.prefetcher->fetch_portion();
       if (axis == 0 && !local_terms_) {
         lines_.apply(work.minus_slope[axis], along(axis, plane, m), flux[axis], sum);
       } else {
@@ -109,7 +183,8 @@ void Ladder::replace_by_rate(Work& work, Lanes* slice) const {
       }
     }
   }
-  lines_.apply_onto(work.minus_slope[last], along(last, nodes_, m), slice, work.sum, slice);
+  lines_.apply_onto(work.minus_slope[last], along(last, nodes_, m), rate, work.sum, rate);
+  work.flops += rate_flops_;
 }
 
 void Ladder::add_local_terms(Work& work, const Lanes* slice, double weight, Lanes* sum) const {
@@ -123,25 +198,13 @@ void Ladder::add_local_terms(Work& work, const Lanes* slice, double weight, Lane
     lines_.apply(slope, along(axis, nodes_, traits.variables), slice, of_variables);
     lines_.apply(slope, along(axis, nodes_, traits.parameters), states.material, of_material);
     physics_.add_product(states, {of_variables, of_material}, axis, nodes_, weight, sum);
+    work.flops += nodes_ * physics_.fields() * even_odd_flops(per_axis_) + 2.0 * slice_;
   }
 }
 
 LineLayout Ladder::along(int axis, int nodes, int fields) const {
   const int stride = power(per_axis_, axis);
   return {nodes / (stride * per_axis_), stride * fields};
-}
-
-double Ladder::flops() const {
-  const int d = physics_.dimension();
-  const int m = physics_.variables();
-  const int flux = physics_.names().flux_flops;
-  const double rate = flux + m * (d * even_odd_flops(per_axis_) + d - 1);
-  double sum = count(final_weights_) * (flux + 2.0 * m * (d + 1));
-  for (const Matrix& integrate : to_next_stage_) {
-    sum += physics_.traits().linear ? rate + 2 * m
-                                    : integrate.columns() * (rate + 2 * m * integrate.rows());
-  }
-  return sum * nodes_;
 }
 
 }  // namespace tacet

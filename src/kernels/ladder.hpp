@@ -21,18 +21,24 @@ class Ladder {
  public:
   Ladder(const Physics& physics, int degree, int time_order);
 
-  void predict(LaneStates start, const std::array<Lanes, 3>& dt_over_width, double dt,
-               const TimeMeans& means) const;
-
-  /// A cell's operations.
-  [[nodiscard]] double flops() const;
+  /// Returns the operations that it did for each cell.
+  double predict(LaneStates start, const std::array<Lanes, 3>& dt_over_width, double dt,
+                 const TimeMeans& means, Prefetcher& prefetcher) const;
 
  private:
   struct Work;
 
-  void climb(Work& work) const;
-  void sum_taylor_series(Work& work) const;
-  void replace_by_rate(Work& work, Lanes* slice) const;
+  /// From the rates at the k Gauss times of stage k.
+  struct Stage {
+    Matrix to_next;   ///< To the states of the next stage,
+    Matrix to_final;  ///< to those that are averaged,
+    Matrix to_last_terms;  ///< and to the last two terms of the state's Taylor series.
+  };
+
+  [[nodiscard]] const Lanes* climb(Work& work) const;
+  [[nodiscard]] LaneSet settled_cells(Work& work, const Stage& stage, LaneSet candidates) const;
+  [[nodiscard]] const Lanes* sum_taylor_series(Work& work) const;
+  void find_rate(Work& work, const Lanes* states, Lanes* rate) const;
   void add_local_terms(Work& work, const Lanes* slice, double weight, Lanes* sum) const;
   [[nodiscard]] LineLayout along(int axis, int nodes, int fields) const;
 
@@ -42,8 +48,9 @@ class Ladder {
   int nodes_;
   int slice_;
   bool local_terms_;
+  double rate_flops_;
   Matrix derivative_;
-  std::vector<Matrix> to_next_stage_;  ///< Rates at k times to the states of stage k + 1.
+  std::vector<Stage> stages_;
   std::vector<double> final_weights_;
 };
 

@@ -153,7 +153,7 @@ constexpr auto all_degrees = std::make_integer_sequence<int, max_degree + 1>{};
 
 }  // namespace
 
-EvenOddMatrix::EvenOddMatrix(const Matrix& matrix, const Lanes& factor) {
+void EvenOddMatrix::assign(const Matrix& matrix, const Lanes& factor) {
   const int n = matrix.rows();
   const Real scale = 0.5 * simd::load(factor);
   for (int i = 0; 2 * i < n; ++i) {
@@ -181,9 +181,16 @@ void combine_slices(const Matrix& matrix, int size, const Lanes* start, const La
   table.at(matrix.columns() - 1)(matrix, size, start, in, out);
 }
 
-void add_scaled(double factor, const Lanes* term, int size, Lanes* sum) {
+void copy_lanes(LaneSet lanes, const Lanes* from, int size, Lanes* to) {
+  Lanes flags{};
+  for (int i = 0; i < lane_count; ++i) flags.of_cell[i] = lanes[i] ? 1 : 0;
+  const auto chosen = simd::load(flags) > Real(0.0);
+  for (int i = 0; i < size; ++i) simd::store(select(chosen, simd::load(from[i]), simd::load(to[i])), to[i]);
+}
+
+void add_scaled(const Lanes* base, double factor, const Lanes* term, int size, Lanes* sum) {
   for (int i = 0; i < size; ++i) {
-    simd::store(simd::load(sum[i]) + factor * simd::load(term[i]), sum[i]);
+    simd::store(simd::load(base[i]) + factor * simd::load(term[i]), sum[i]);
   }
 }
 

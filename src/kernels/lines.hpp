@@ -17,10 +17,8 @@ struct LineLayout {
 
 /// A matrix with M(i, j) = -M(n-1-i, n-1-j), as derivatives on symmetric nodes are, times a factor
 /// for each cell. It maps even parts to odd ones and odd to even, which halves its work.
-class EvenOddMatrix {
- public:
-  EvenOddMatrix() = default;
-  EvenOddMatrix(const Matrix& matrix, const Lanes& factor);
+struct EvenOddMatrix {
+  void assign(const Matrix& matrix, const Lanes& factor);
 
   static constexpr int half = 5;
   std::array<std::array<Lanes, half>, half> on_even;
@@ -60,7 +58,9 @@ const LineKernels& line_kernels(int nodes);
 void combine_slices(const Matrix& matrix, int size, const Lanes* start, const Lanes* in,
                     Lanes* out);
 
-/// sum += factor term.
-void add_scaled(double factor, const Lanes* term, int size, Lanes* sum);
+/// sum = base + factor term.
+void add_scaled(const Lanes* base, double factor, const Lanes* term, int size, Lanes* sum);
+
+void copy_lanes(LaneSet lanes, const Lanes* from, int size, Lanes* to);
 
 }  // namespace tacet

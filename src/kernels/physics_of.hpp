@@ -57,7 +57,7 @@ class PhysicsOf final : public Physics {
 
   [[gnu::flatten]] void to_primitive(ConstFields q, int points, Fields w) const override {
     simd::for_each_chunk(points, [&, pde = pde_](auto chunk) {
-      store_fields(chunk, pde.to_primitive(load_fields<P>(chunk, q)), P::fields, w);
+      store_fields<P::fields>(chunk, pde.to_primitive(load_fields<P>(chunk, q)), w);
     });
   }
 
@@ -183,12 +183,12 @@ class PhysicsOf final : public Physics {
   }
 
   template <int Axis, bool FluxGiven>
-  [[gnu::flatten]] void riemann(RiemannSide left, RiemannSide right, int points) const {
+  [[gnu::flatten]] void riemann(const RiemannSide& left, const RiemannSide& right, int points) const {
     simd::for_each_chunk(points, [&, pde = pde_](auto chunk) {
       const Vectors q_left = load_fields<P>(chunk, left.state);
       const Vectors q_right = load_fields<P>(chunk, right.state);
       const auto flux_of = [&](const RiemannSide& side, const Vectors& q) {
-        return FluxGiven ? load_fields<P>(chunk, side.flux, m) : pde.flux(q, Axis);
+        return FluxGiven ? load_fields<P, m>(chunk, side.flux) : pde.flux(q, Axis);
       };
       Vectors for_left =
           pde.riemann(q_left, flux_of(left, q_left), q_right, flux_of(right, q_right), Axis);
@@ -198,8 +198,8 @@ class PhysicsOf final : public Physics {
         add(0.5, jump, for_left);
         add(-0.5, jump, for_right);
       }
-      store_fields(chunk, for_left, m, left.result);
-      store_fields(chunk, for_right, m, right.result);
+      store_fields<m>(chunk, for_left, left.result);
+      store_fields<m>(chunk, for_right, right.result);
     });
   }
 

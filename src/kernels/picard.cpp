@@ -13,7 +13,7 @@ Picard::Picard(const Physics& physics, const Basis& basis)
       derivative_(derivative(basis.per_axis())),
       integration_(galerkin_integration(basis.per_axis())) {}
 
-void Picard::predict(const CellArrays& cell, double dt, const TimeMeans& means, int lane) const {
+double Picard::predict(const CellArrays& cell, double dt, const TimeMeans& means, int lane) const {
   constexpr double tolerance = 1e-14;
   const Rule& times = basis_.rule();
   const int n = basis_.per_axis();
@@ -26,7 +26,8 @@ void Picard::predict(const CellArrays& cell, double dt, const TimeMeans& means, 
   }
   // Each iteration gains an order, so one that has not settled by this count never will.
   const int most_iterations = 2 * n + 12;
-  for (int iteration = 0; iteration < most_iterations; ++iteration) {
+  int iterations = 0;
+  while (iterations++ < most_iterations) {
     for (int t = 0; t < n; ++t) evaluate(cell, times.points[t], slices[t]);
     double change = 0;
     double size = 0;
@@ -54,6 +55,7 @@ void Picard::predict(const CellArrays& cell, double dt, const TimeMeans& means, 
   for (int axis = 0; axis < physics_.dimension(); ++axis) {
     store_mean(1, means.flux[axis], [=](const Slice& slice) { return slice.flux[axis].data(); });
   }
+  return 1.0 * iterations * n * nodes * (physics_.names().flux_flops + 2 * m * n * (physics_.dimension() + 1));
 }
 
 void Picard::evaluate(const CellArrays& cell, double fraction, Slice& slice) const {

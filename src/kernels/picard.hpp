@@ -11,8 +11,8 @@ class Picard {
  public:
   Picard(const Physics& physics, const Basis& basis);
 
-  /// Fills one lane of `means`.
-  void predict(const CellArrays& cell, double dt, const TimeMeans& means, int lane) const;
+  /// Fills one lane of `means`, and returns about the operations that it did.
+  double predict(const CellArrays& cell, double dt, const TimeMeans& means, int lane) const;
 
  private:
   /// Q, F, and the rate with and without div F, at one time.

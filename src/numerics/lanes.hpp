@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <bitset>
 
 namespace tacet {
 
@@ -16,5 +17,7 @@ inline constexpr int lane_count = 2;
 struct alignas(lane_count * sizeof(double)) Lanes {
   std::array<double, lane_count> of_cell;
 };
+
+using LaneSet = std::bitset<lane_count>;
 
 }  // namespace tacet

@@ -123,6 +123,16 @@ Matrix galerkin_integration(int n) {
   return rounded(stiffness.inverse() * gauss.w.asDiagonal());
 }
 
+Matrix last_taylor_terms(int n) {
+  const Gauss gauss(n);
+  return {2, n, [&](int row, int j) {
+            Exact leading = 1;
+            for (int k = 0; k < n; ++k) leading /= k != j ? gauss.x(j) - gauss.x(k) : 1;
+            if (row == 0) return leading / n;
+            return n > 1 ? leading * (gauss.x(j) - Exact{0.5}) / (n - 1) : 0;
+          }};
+}
+
 Matrix to_third(int n, int child) {
   const Gauss gauss(n);
   return {n, n, [&](int i, int j) { return gauss.value(j, (child + gauss.x(i)) / 3); }};

@@ -31,6 +31,10 @@ Matrix integration(int n, int m);
 /// As `integration(n, n)`, but for the upwind Galerkin method in time instead of collocation.
 Matrix galerkin_integration(int n);
 
+/// Gauss values of a rate to the two highest Taylor terms, about 1/2, of its integral. For n = 1
+/// the second row is 0.
+Matrix last_taylor_terms(int n);
+
 /// Gauss values to those on the third numbered `child`, and the L2 projection back.
 Matrix to_third(int n, int child);
 Matrix from_third(int n, int child);

@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <array>
 #include <cstddef>
+#include <cstring>
 #include <utility>
 
 // GCC 12 warns about its own AVX-512 header.
@@ -67,6 +68,13 @@ inline double smallest(Real v) {
   return detail::reduce(v, [](Real a, Real b) { return min(a, b); });
 }
 
+inline LaneSet lanes_where(Real::batch_bool_type condition) {
+  const detail::Native flags = select(condition, Real(1.0), Real(0.0)).data;
+  LaneSet lanes;
+  for (int i = 0; i < lane_count; ++i) lanes[i] = flags[i] != 0;
+  return lanes;
+}
+
 template <int Block = 1>
 void transpose(std::array<Real, lane_count>& rows) {
   if constexpr (Block < lane_count) {
@@ -88,7 +96,29 @@ struct FullChunk {
   void store(Real value, double* array) const { value.store_unaligned(array + first); }
 };
 
-/// The entries that are left at the end.
+/// Half of that. Unlike masked accesses, these never reach into the next cache line.
+struct HalfChunk {
+  int first;
+
+  [[nodiscard]] Real load(const double* array) const { return joined(half(array), half(array), all); }
+  [[nodiscard]] Real load_or_zero(const double* array) const { return joined(half(array), Half{}, all); }
+  void store(Real value, double* array) const { std::memcpy(array + first, &value, sizeof(Half)); }
+
+  using Half = double __attribute__((vector_size(sizeof(Real) / 2)));
+  static constexpr auto all = std::make_integer_sequence<int, lane_count>{};
+
+  [[nodiscard]] Half half(const double* array) const {
+    Half values;
+    std::memcpy(&values, array + first, sizeof(Half));
+    return values;
+  }
+  template <int... I>
+  static Real joined(Half lower, Half upper, std::integer_sequence<int, I...> /*lanes*/) {
+    return Real(__builtin_shufflevector(lower, upper, I...));
+  }
+};
+
+/// Any other number of entries that are left at the end.
 struct LastChunk {
   int first;
   int size;
@@ -129,7 +159,11 @@ template <class Body>
 void for_each_chunk(int size, Body body) {
   int first = 0;
   for (; first + lane_count <= size; first += lane_count) body(FullChunk{first});
-  if (first < size) body(LastChunk{first, size - first});
+  if (2 * (size - first) == lane_count) {
+    body(HalfChunk{first});
+  } else if (first < size) {
+    body(LastChunk{first, size - first});
+  }
 }
 
 }  // namespace tacet::simd

@@ -172,7 +172,8 @@ void Limiter::advance_subcells(int cluster, int patch) const {
       .update = data.status[cell].subcells.at_least(finite_volumes_.sizes().volume),
       .inverse_width = scheme_.tree().inverse_width(links.cells[cell].level),
       .forcing = forcing ? &forcing : nullptr};
-  finite_volumes_.predict({&arrays, 1}, step_.dt, nullptr);
+  Prefetcher nothing_ahead;
+  finite_volumes_.predict({&arrays, 1}, step_.dt, nullptr, nothing_ahead);
   finite_volumes_.integrate_face(patches.fluxes[patches.record_of[cell * sides]],
                                  patches.fluxes.stride(), arrays.inverse_width, step_.dt,
                                  arrays.update);

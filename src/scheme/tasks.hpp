@@ -31,10 +31,13 @@ class Tasks {
 
   /// With `integrateVolume`. Passes over cells that are predicted for this step, or troubled.
   double predict(CellRange cells, const Step& step, Prediction& prediction) const;
-  double extrapolate(const Step& step, const Prediction& prediction) const;
+  double extrapolate(const Step& step, Prediction& prediction) const;
 
   /// Both, a batch at a time, so that the prediction stays in the cache.
   double predict_and_extrapolate(CellRange cells, const Step& step) const;
+
+  /// Has the next prediction fetch all that a fused step needs for the batch after these cells.
+  void prefetch_after(CellRange cells, const Step& step) const;
 
   /// On the faces that these cells are the first to touch.
   double solve_riemann(CellRange cells, const Step& step) const;
@@ -45,9 +48,13 @@ class Tasks {
 
  private:
   [[nodiscard]] CellArrays arrays(int cell) const;
-  void predict_batches(std::span<const int> cells, const Step& step, Lanes* means) const;
-  void extrapolate_batches(std::span<const int> cells, const Step& step, const Lanes* means) const;
+  double predict_batch(std::span<const int> cells, const Step& step, Lanes* means) const;
+  void extrapolate_batch(std::span<const int> cells, const Step& step, const Lanes* means) const;
   void select_unpredicted(CellRange cells, const Step& step, std::vector<int>& selected) const;
+  [[nodiscard]] std::span<const double> other_trace(const Face& face, int parity) const;
+  [[nodiscard]] std::span<double> published(const Face& face, int parity) const;
+  [[nodiscard]] Lanes* means_from(Prediction& prediction, int first) const;
+  void prefetch_cell(int cell) const;
   void publish(int cell, int parity) const;
 
   Scheme& scheme_;

@@ -18,7 +18,7 @@ if(NOT CMAKE_BUILD_TYPE)
 endif()
 
 target_compile_options(tacet_internals INTERFACE
-  -Wall -Wextra -Wpedantic -Wno-psabi -fno-semantic-interposition
+  -Wall -Wextra -Wpedantic -Wno-psabi -fno-semantic-interposition -ftls-model=initial-exec
   $<$<BOOL:${TACET_WERROR}>:-Werror>)
 
 if(TACET_SANITIZE)
