@@ -40,7 +40,7 @@ class AderDg final : public Kernels {
         picard_(pde, basis()),
         volume_layout_(nodes_, {m_, parameters_}),
         trace_layout_(face_points_, {m_, parameters_, m_}),
-        weak_derivative_(weak_derivative(n_)),
+        weak_derivative_(split_even_odd(weak_derivative(n_))),
         at_lower_end_(basis().sampling(std::array{0.0})) {
     for (int i = 0; i < n_; ++i) lift_.push_back(at_lower_end_(0, i) / basis().rule().weights[i]);
     const Rule times = gauss_rule((n_ + 1) / 2);
@@ -81,9 +81,7 @@ class AderDg final : public Kernels {
     if (local_terms) add_scaled(start, 1, means.change, slice, start);
 
     for (int axis = 0; axis < d_; ++axis) {  // integrateVolume
-      EvenOddMatrix weak_slope;  // NOLINT(cppcoreguidelines-pro-type-member-init)
-      weak_slope.assign(weak_derivative_, dt_over_width[axis]);
-      lines_.apply_onto(weak_slope, along(axis, m_),
+lines_.apply_onto({weak_derivative_, dt_over_width[axis]}, along(axis, m_),
                         means.flux[axis], start, start);
     }
     volume_layout_.scatter(start, per_lane(cells, [](const CellArrays& c) { return c.update; }));
@@ -233,7 +231,7 @@ class AderDg final : public Kernels {
   Picard picard_;
   Transposition volume_layout_;
   Transposition trace_layout_;
-  Matrix weak_derivative_;
+  EvenOddMatrix weak_derivative_;
   Matrix at_lower_end_;
   std::vector<double> lift_;
   std::vector<BoundarySample> samples_;

@@ -6,19 +6,16 @@
 
 namespace tacet {
 
-/// Spelt out without a loop, so that the vectors never pass through memory.
-template <class P, int Fields = P::fields, class Chunk>
+template <class P, int Number = P::fields, class Chunk>
 typename P::Vectors load_fields(Chunk chunk, ConstFields array) {
-  return [&]<int... Field>(std::integer_sequence<int, Field...>) {
-    return typename P::Vectors{(Field < Fields ? chunk.load(array[Field]) : simd::Real(0.0))...};
-  }(std::make_integer_sequence<int, P::fields>{});
+  typename P::Vectors q;
+  simd::unrolled<P::fields>([&](auto f) { q[f] = f < Number ? chunk.load(array[f]) : simd::Real(0.0); });
+  return q;
 }
 
 template <int Number, class Chunk, class Vectors>
 void store_fields(Chunk chunk, const Vectors& q, Fields array) {
-  [&]<int... Field>(std::integer_sequence<int, Field...>) {
-    (chunk.store(q[Field], array[Field]), ...);
-  }(std::make_integer_sequence<int, Number>{});
+  simd::unrolled<Number>([&](auto f) { chunk.store(q[f], array[f]); });
 }
 
 /// The generalised minmod slope: central, but at most `steepness` times either one-sided slope.
@@ -39,7 +36,7 @@ void hancock_chunk(const P& pde, const HancockStep& step, Chunk chunk) {
   Vectors change = pde.source(q);
   for (int v = 0; v < P::variables; ++v) change[v] *= step.dt;
 
-  for_each_axis<P::dimension>([&](auto axis) {
+  simd::unrolled<P::dimension>([&](auto axis) {
     Vectors lower = load_fields<P>(chunk, step.primitive + -step.neighbour[axis]);
     Vectors upper = load_fields<P>(chunk, step.primitive + step.neighbour[axis]);
     for (int f = 0; f < P::fields; ++f) {
@@ -77,7 +74,7 @@ void hancock_chunk(const P& pde, const HancockStep& step, Chunk chunk) {
     }
     Vectors inside = pde.source(midway);
     for (int v = 0; v < P::variables; ++v) inside[v] *= step.dt;
-    for_each_axis<P::dimension>([&](auto axis) {
+    simd::unrolled<P::dimension>([&](auto axis) {
       Vectors across;
       for (int f = 0; f < P::fields; ++f) across[f] = face[2 * axis + 1][f] - face[2 * axis][f];
       const Vectors product = pde.product(midway, across, axis);

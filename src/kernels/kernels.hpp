@@ -12,8 +12,6 @@
 
 namespace tacet {
 
-inline constexpr int max_degree = 9;
-
 /// Adds point sources to a cell's rate, at a fraction of the step.
 using Forcing = std::function<void(double fraction, Fields rate)>;
 

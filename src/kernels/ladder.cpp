@@ -10,11 +10,10 @@ namespace tacet {
 /// Rates include the factor dt, so that time runs from 0 to 1.
 struct Ladder::Work {
   LaneStates start;
-  const std::array<Lanes, 3>* dt_over_width;
+  std::array<Lanes, 3> minus_dt_over_width;
   double dt;
   Prefetcher* prefetcher;
   double flops;
-  std::array<EvenOddMatrix, 3> minus_slope;  ///< -dt d/dx along each axis.
   std::array<Lanes, max_fields> round_off;   ///< Of each variable in a step.
   Lanes* slices;
   Lanes* sum;
@@ -31,7 +30,7 @@ Ladder::Ladder(const Physics& physics, int degree, int time_order)
       local_terms_(physics.traits().source || physics.traits().product),
       rate_flops_(1.0 * nodes_ * physics.names().flux_flops +
                   slice_ * (physics.dimension() * (even_odd_flops(per_axis_) + 1) - 1)),
-      derivative_(derivative(per_axis_)) {
+      derivative_(split_even_odd(derivative(per_axis_))) {
   // With a source even p = 0 takes a stage: explicit Euler would feed every oscillation.
   const int stages = std::max(std::min(degree, time_order - 1), physics.traits().source ? 1 : 0);
   const int final_times = physics.traits().linear ? 1 : (stages + 2) / 2;
@@ -47,12 +46,11 @@ double Ladder::predict(LaneStates start, const std::array<Lanes, 3>& dt_over_wid
   const int times = count(final_weights_);
   const int slices = physics_.traits().linear ? 2 : std::max(1, count(stages_));
   const int volume = nodes_ * physics_.fields();
-  const int spare = local_terms_ ? volume : std::max(per_axis_ * per_axis_, 3) * physics_.fields();
+  const int spare = local_terms_ ? volume : 0;
   scratch.resize(std::max(count(scratch), (slices + 1 + 2 * times) * slice_ + 2 * spare));
 
   Work work;  // NOLINT(cppcoreguidelines-pro-type-member-init): too large to clear for nothing
   work.start = start;
-  work.dt_over_width = &dt_over_width;
   work.dt = dt;
   work.prefetcher = &prefetcher;
   work.flops = 0;
@@ -61,12 +59,10 @@ double Ladder::predict(LaneStates start, const std::array<Lanes, 3>& dt_over_wid
   work.slices = work.spare[1] + spare;
   work.finals = {work.slices + slices * slice_, work.slices + (slices + times) * slice_};
   for (int axis = 0; axis < physics_.dimension(); ++axis) {
-    Lanes factor{};
-    simd::store(-simd::load(dt_over_width[axis]), factor);
-    work.minus_slope[axis].assign(derivative_, factor);
+    simd::store(-simd::load(dt_over_width[axis]), work.minus_dt_over_width[axis]);
   }
   const int rates = physics_.traits().linear ? count(stages_) : count(stages_) * (count(stages_) + 1) / 2;
-  prefetcher.plan(std::clamp(rates, 1, 10) * (nodes_ / (per_axis_ * per_axis_)) * physics_.dimension());
+  prefetcher.plan(std::clamp(rates, 1, 10) * (physics_.dimension() == 2 ? 2 : 2 * per_axis_ + 1));
 
   const Lanes* states = physics_.traits().linear ? sum_taylor_series(work) : climb(work);
   physics_.time_means({states, start.material}, nodes_, final_weights_, means.state, means.flux);
@@ -110,16 +106,18 @@ const Lanes* Ladder::climb(Work& work) const {
 LaneSet Ladder::settled_cells(Work& work, const Stage& stage, LaneSet candidates) const {
   using simd::Real;
   const int m = physics_.variables();
+  constexpr double noise = 32;  // units of the last place that a derivative loses anyway
   const int k = stage.to_last_terms.columns();
   if (k == 1) {
-    const std::array<Lanes*, 3> flux{work.spare[0], work.spare[0] + m, work.spare[0] + 2 * m};
-    physics_.fluxes(work.start, 1, flux);
+    std::array<std::array<Lanes, max_fields>, 4> at_corner;  // NOLINT(cppcoreguidelines-pro-type-member-init)
+    const std::array<Lanes*, 3> flux{at_corner[0].data(), at_corner[1].data(), at_corner[2].data()};
+    physics_.time_means(work.start, 1, std::array{1.0}, at_corner[3].data(), flux);
     for (int v = 0; v < m; ++v) {
       Real size = abs(simd::load(work.start.variables[v]));
       for (int axis = 0; axis < physics_.dimension(); ++axis) {
-        size += simd::load((*work.dt_over_width)[axis]) * abs(simd::load(flux[axis][v]));
+        size += abs(simd::load(work.minus_dt_over_width[axis]) * simd::load(flux[axis][v]));
       }
-      simd::store(4 * std::numeric_limits<double>::epsilon() * size, work.round_off[v]);
+      simd::store(noise * std::numeric_limits<double>::epsilon() * size, work.round_off[v]);
     }
   }
   // Two corners come first, and settle the matter for most cells that must go on.
@@ -162,28 +160,18 @@ const Lanes* Ladder::sum_taylor_series(Work& work) const {
 void Ladder::find_rate(Work& work, const Lanes* states, Lanes* rate) const {
   const int m = physics_.variables();
   const int last = physics_.dimension() - 1;
-  if (local_terms_) {
-    std::fill_n(work.sum, slice_, Lanes{});
-    add_local_terms(work, states, 1, work.sum);
-  }
-  // Plane by plane, so that all fluxes but the last axis' never leave the first cache level.
-  const int plane = per_axis_ * per_axis_;
-  for (int first = 0; first < nodes_; first += plane) {
-    Lanes* sum = work.sum + first * m;
-    std::array<Lanes*, 3> flux{work.spare[0], work.spare[1]};
-    flux[last] = rate + first * m;
+  const auto differentiate = [&](int axis, int first, int nodes, Lanes* result) {
+    const LaneStates q{states + first * m, work.start.material + first * physics_.traits().parameters};
     work.prefetcher->fetch_portion();
-    physics_.fluxes({states + first * m, work.start.material + first * physics_.traits().parameters}, plane, flux);
-    for (int axis = 0; axis < last; ++axis) {
-      work.prefetcher->fetch_portion();
-      if (axis == 0 && !local_terms_) {
-        lines_.apply(work.minus_slope[axis], along(axis, plane, m), flux[axis], sum);
-      } else {
-        lines_.apply_onto(work.minus_slope[axis], along(axis, plane, m), flux[axis], sum, sum);
-      }
-    }
+    physics_.differentiate_flux(axis, {derivative_, work.minus_dt_over_width[axis]}, q, nodes,
+                                work.sum + first * m, result + first * m);
+  };
+  const int plane = per_axis_ * per_axis_;  // it stays in the first cache level for both its axes
+  for (int first = 0; first < nodes_; first += plane) {
+    for (int axis = 0; axis < last; ++axis) differentiate(axis, first, plane, work.sum);
   }
-  lines_.apply_onto(work.minus_slope[last], along(last, nodes_, m), rate, work.sum, rate);
+  if (local_terms_) add_local_terms(work, states, 1, work.sum);
+  differentiate(last, 0, nodes_, rate);
   work.flops += rate_flops_;
 }
 
@@ -194,7 +182,7 @@ void Ladder::add_local_terms(Work& work, const Lanes* slice, double weight, Lane
   if (!traits.product) return;
   const auto [of_variables, of_material] = work.spare;
   for (int axis = 0; axis < traits.dimension; ++axis) {
-    const EvenOddMatrix& slope = work.minus_slope[axis];
+    const LaneOperator slope{derivative_, work.minus_dt_over_width[axis]};
     lines_.apply(slope, along(axis, nodes_, traits.variables), slice, of_variables);
     lines_.apply(slope, along(axis, nodes_, traits.parameters), states.material, of_material);
     physics_.add_product(states, {of_variables, of_material}, axis, nodes_, weight, sum);

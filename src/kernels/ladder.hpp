@@ -49,7 +49,7 @@ class Ladder {
   int slice_;
   bool local_terms_;
   double rate_flops_;
-  Matrix derivative_;
+  EvenOddMatrix derivative_;
   std::vector<Stage> stages_;
   std::vector<double> final_weights_;
 };

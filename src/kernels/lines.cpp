@@ -2,75 +2,34 @@
 
 #include <utility>
 
-#include "kernels/kernels.hpp"
-#include "numerics/simd.hpp"
+#include "kernels/even_odd.hpp"
 
 namespace tacet {
 namespace {
 
 using simd::Real;
 
-/// The even and odd parts of one line. The middle node of an odd count belongs to the even part.
 template <int N>
-struct Parts {
-  static constexpr int odds = N / 2;
-  static constexpr int evens = N - odds;
-
-  Parts(const Lanes* line, std::ptrdiff_t stride) {
-    for (int j = 0; j < odds; ++j) {
-      const Real first = simd::load(line[j * stride]);
-      const Real last = simd::load(line[(N - 1 - j) * stride]);
-      even[j] = first + last;
-      odd[j] = first - last;
-    }
-    if constexpr (evens > odds) even[odds] = simd::load(line[odds * stride]);
-  }
-
-  std::array<Real, evens> even;
-  std::array<Real, odds> odd;
-};
-
-template <std::size_t Size>
-Real dot(const std::array<Real, Size>& a, const std::array<Real, Size>& b) {
-  Real sum(0.0);
-  if constexpr (Size > 0) sum = a[0] * b[0];
-  for (std::size_t j = 1; j < Size; ++j) sum += a[j] * b[j];
-  return sum;
-}
-
-template <std::size_t Size>
-std::array<Real, Size> load_row(const std::array<Lanes, EvenOddMatrix::half>& row) {
-  std::array<Real, Size> result;
-  for (std::size_t j = 0; j < Size; ++j) result[j] = simd::load(row[j]);
-  return result;
+EvenOdd<N> load_line(const Lanes* line, std::ptrdiff_t stride) {
+  EvenOdd<N> parts;
+  simd::unrolled<EvenOdd<N>::evens>([&](auto j) {
+    parts.set(j, simd::load(line[j * stride]), simd::load(line[(N - 1 - j) * stride]));
+  });
+  return parts;
 }
 
 template <int N, bool Onto>
-[[gnu::flatten]] void apply_lines(const EvenOddMatrix& matrix, LineLayout layout, const Lanes* in,
+[[gnu::flatten]] void apply_lines(LaneOperator applied, LineLayout layout, const Lanes* in,
                                   const Lanes* base, Lanes* out) {
-  constexpr int odds = Parts<N>::odds;
-  constexpr int evens = Parts<N>::evens;
-  std::array<std::array<Real, evens>, odds> on_even;
-  std::array<std::array<Real, odds>, evens> on_odd;
-  for (int i = 0; i < odds; ++i) on_even[i] = load_row<evens>(matrix.on_even[i]);
-  for (int i = 0; i < evens; ++i) on_odd[i] = load_row<odds>(matrix.on_odd[i]);
-
+  const EvenOddMatrix matrix = applied.matrix;
+  const Real factor = simd::load(applied.factor);
   const std::ptrdiff_t stride = layout.inner;
-  for (std::ptrdiff_t block = 0; block < layout.outer * N * stride; block += N * stride) {
+  for (std::ptrdiff_t block = 0; block < layout.outer * stride * N; block += N * stride) {
     for (std::ptrdiff_t line = block; line < block + stride; ++line) {
-      const Parts<N> parts(in + line, stride);
-      const auto put = [&](int node, Real value) {
+      load_line<N>(in + line, stride).times(matrix, [&](int node, Real value) {
         const std::ptrdiff_t at = line + node * stride;
-        simd::store(Onto ? simd::load(base[at]) + value : value, out[at]);
-      };
-#pragma GCC unroll 5
-      for (int i = 0; i < odds; ++i) {
-        const Real odd = dot(on_even[i], parts.even);
-        const Real even = dot(on_odd[i], parts.odd);
-        put(i, even + odd);
-        put(N - 1 - i, even - odd);
-      }
-      if constexpr (evens > odds) put(odds, dot(on_odd[odds], parts.odd));
+        simd::store(Onto ? simd::load(base[at]) + factor * value : factor * value, out[at]);
+      });
     }
   }
 }
@@ -78,15 +37,17 @@ template <int N, bool Onto>
 template <int N>
 [[gnu::flatten]] void line_ends(const double* weights, LineLayout layout, const Lanes* in,
                                 Lanes* lower, Lanes* upper) {
-  std::array<Real, Parts<N>::evens> on_even;
-  std::array<Real, Parts<N>::odds> on_odd;
-  for (int j = 0; j < count(on_even); ++j) on_even[j] = Real((weights[j] + weights[N - 1 - j]) / 2);
-  for (int j = 0; j < count(on_odd); ++j) on_odd[j] = Real((weights[j] - weights[N - 1 - j]) / 2);
+  std::array<double, EvenOdd<N>::evens> on_even{};
+  std::array<double, EvenOdd<N>::evens> on_odd{};
+  for (int j = 0; j < count(on_even); ++j) {
+    on_even[j] = (weights[j] + weights[N - 1 - j]) / 2;
+    on_odd[j] = (weights[j] - weights[N - 1 - j]) / 2;
+  }
   for (int block = 0; block < layout.outer; ++block, in += N * layout.inner) {
     for (int line = 0; line < layout.inner; ++line) {
-      const Parts<N> parts(in + line, layout.inner);
-      const Real even = dot(on_even, parts.even);
-      const Real odd = dot(on_odd, parts.odd);
+      const EvenOdd<N> parts = load_line<N>(in + line, layout.inner);
+      const Real even = parts.dot_even(on_even.data());
+      const Real odd = parts.dot_odd(on_odd.data());
       simd::store(even + odd, *lower++);
       simd::store(even - odd, *upper++);
     }
@@ -140,44 +101,34 @@ template <int Columns>
 }
 
 template <int N>
-constexpr LineKernels kernels_for() {
-  return {[](const EvenOddMatrix& matrix, LineLayout layout, const Lanes* in, Lanes* out) {
-            apply_lines<N, false>(matrix, layout, in, in, out);
-          },
-          apply_lines<N, true>,
-          line_ends<N>,
-          {lift_fluxes<N, 2>, lift_fluxes<N, 3>}};
+void apply_lines_alone(LaneOperator matrix, LineLayout layout, const Lanes* in, Lanes* out) {
+  apply_lines<N, false>(matrix, layout, in, in, out);
 }
-
-constexpr auto all_degrees = std::make_integer_sequence<int, max_degree + 1>{};
 
 }  // namespace
 
-void EvenOddMatrix::assign(const Matrix& matrix, const Lanes& factor) {
+EvenOddMatrix split_even_odd(const Matrix& matrix) {
   const int n = matrix.rows();
-  const Real scale = 0.5 * simd::load(factor);
+  EvenOddMatrix parts{n, {}, {}};
   for (int i = 0; 2 * i < n; ++i) {
     for (int j = 0; 2 * j < n; ++j) {
-      simd::store(scale * (matrix(i, j) + matrix(i, n - 1 - j)), on_even[i][j]);
-      simd::store(scale * (matrix(i, j) - matrix(i, n - 1 - j)), on_odd[i][j]);
+      parts.on_even[i][j] = (matrix(i, j) + matrix(i, n - 1 - j)) / 2;
+      parts.on_odd[i][j] = (matrix(i, j) - matrix(i, n - 1 - j)) / 2;
     }
   }
+  return parts;
 }
 
 const LineKernels& line_kernels(int nodes) {
-  static constexpr auto table = []<int... P>(std::integer_sequence<int, P...>) {
-    return std::array{kernels_for<P + 1>()...};
-  }
-  (all_degrees);
+  static constexpr auto table = for_all_degrees([]<int N>() {
+    return LineKernels{apply_lines_alone<N>, apply_lines<N, true>, line_ends<N>, {lift_fluxes<N, 2>, lift_fluxes<N, 3>}};
+  });
   return table.at(nodes - 1);
 }
 
 void combine_slices(const Matrix& matrix, int size, const Lanes* start, const Lanes* in,
                     Lanes* out) {
-  static constexpr auto table = []<int... P>(std::integer_sequence<int, P...>) {
-    return std::array{&combine<P + 1>...};
-  }
-  (all_degrees);
+  static constexpr auto table = for_all_degrees([]<int N>() { return &combine<N>; });
   table.at(matrix.columns() - 1)(matrix, size, start, in, out);
 }
 

@@ -4,7 +4,7 @@
 
 #include <array>
 
-#include "numerics/lanes.hpp"
+#include "kernels/physics.hpp"
 #include "numerics/matrix.hpp"
 
 namespace tacet {
@@ -15,27 +15,19 @@ struct LineLayout {
   int inner;
 };
 
-/// A matrix with M(i, j) = -M(n-1-i, n-1-j), as derivatives on symmetric nodes are, times a factor
-/// for each cell. It maps even parts to odd ones and odd to even, which halves its work.
-struct EvenOddMatrix {
-  void assign(const Matrix& matrix, const Lanes& factor);
+EvenOddMatrix split_even_odd(const Matrix& matrix);
 
-  static constexpr int half = 5;
-  std::array<std::array<Lanes, half>, half> on_even;
-  std::array<std::array<Lanes, half>, half> on_odd;
-};
-
-/// The operations that an `EvenOddMatrix` spends on a node.
+/// The operations that an `EvenOddMatrix` spends on a node, with its factor.
 constexpr double even_odd_flops(int nodes) {
   const int odds = nodes / 2;
   const int evens = nodes - odds;
-  return (4.0 * odds + odds * (2 * evens - 1) + (odds > 0 ? evens * (2 * odds - 1) : 0)) / nodes;
+  return (4.0 * odds + odds * (2 * evens - 1) + (odds > 0 ? evens * (2 * odds - 1) : 0)) / nodes + 1;
 }
 
 struct LineKernels {
   /// out = matrix in, or base + matrix in. Any of the arrays may be the same.
-  void (*apply)(const EvenOddMatrix& matrix, LineLayout layout, const Lanes* in, Lanes* out);
-  void (*apply_onto)(const EvenOddMatrix& matrix, LineLayout layout, const Lanes* in,
+  void (*apply)(LaneOperator matrix, LineLayout layout, const Lanes* in, Lanes* out);
+  void (*apply_onto)(LaneOperator matrix, LineLayout layout, const Lanes* in,
                      const Lanes* base, Lanes* out);
 
   /// The values at both ends of each line, given the weights for the lower end.

@@ -178,12 +178,4 @@ class Pde {
   Equation equation_;
 };
 
-/// Calls `body` with each axis as a compile-time constant, so that states stay in registers.
-template <int Dim, class Body>
-void for_each_axis(Body body) {
-  body(std::integral_constant<int, 0>{});
-  body(std::integral_constant<int, 1>{});
-  if constexpr (Dim == 3) body(std::integral_constant<int, 2>{});
-}
-
 }  // namespace tacet

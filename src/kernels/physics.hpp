@@ -13,6 +13,12 @@ namespace tacet {
 
 inline constexpr int max_fields = 32;
 
+// Sanitizer builds leave out the high degrees, which would take minutes to compile.
+#ifndef TACET_MAX_DEGREE
+#define TACET_MAX_DEGREE 9
+#endif
+inline constexpr int max_degree = TACET_MAX_DEGREE;
+
 /// The variables at one point, followed by its material parameters.
 using State = std::array<double, max_fields>;
 
@@ -45,6 +51,20 @@ struct LaneStates {
   const Lanes* material;
 };
 
+/// A matrix with M(i, j) = -M(n-1-i, n-1-j), as a derivative on symmetric nodes is. It maps the
+/// even part of a line to an odd one, and the odd part to an even one.
+struct EvenOddMatrix {
+  int nodes;
+  std::array<std::array<double, 5>, 5> on_even;
+  std::array<std::array<double, 5>, 5> on_odd;
+};
+
+/// Such a matrix, times a factor for each cell of a batch.
+struct LaneOperator {
+  const EvenOddMatrix& matrix;
+  const Lanes& factor;
+};
+
 /// One side of a Riemann problem.
 struct RiemannSide {
   ConstFields state;
@@ -64,7 +84,7 @@ struct HancockStep {
 };
 
 /// Everything that the kernels ask of a PDE, point by point. It is the only code that is compiled
-/// once an equation, and it knows nothing of the degree.
+/// once an equation, and only `differentiate_flux` is compiled once a degree too.
 class Physics {
  public:
   struct Traits {
@@ -111,8 +131,10 @@ class Physics {
   virtual void hancock(const HancockStep& step, int points) const = 0;
 
   // On nodes of a batch of cells.
-  /// A flux may overwrite the variables.
-  virtual void fluxes(LaneStates q, int nodes, const std::array<Lanes*, 3>& flux) const = 0;
+  /// Applies `slope` to the flux along an axis. For x it sets `result`. For the other axes it sets
+  /// it to `sum` plus that, and may overwrite `sum` or the variables.
+  virtual void differentiate_flux(int axis, LaneOperator slope, LaneStates q, int nodes,
+                                  const Lanes* sum, Lanes* result) const = 0;
   /// The weighted means of Q and F over time slices that follow each other in `slices`.
   virtual void time_means(LaneStates slices, int nodes, std::span<const double> weights,
                           Lanes* state, const std::array<Lanes*, 3>& flux) const = 0;

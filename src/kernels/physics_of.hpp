@@ -3,6 +3,7 @@
 #include <limits>
 #include <stdexcept>
 
+#include "kernels/even_odd.hpp"
 #include "kernels/hancock.hpp"
 #include "kernels/pde.hpp"
 #include "kernels/physics.hpp"
@@ -76,7 +77,7 @@ class PhysicsOf final : public Physics {
     simd::for_each_chunk(points, [&](auto chunk) {
       const Vectors state = load_fields<P>(chunk, q);
       simd::Real rate(0.0);
-      for_each_axis<Dim>(
+      simd::unrolled<Dim>(
           [&](auto axis) { rate += inverse_width[axis] * pde_.wave_speed(state, axis); });
       largest = max(largest, select(pde_.physical(state) && (rate < infinity), rate, infinity));
     });
@@ -85,7 +86,7 @@ class PhysicsOf final : public Physics {
 
   void solve_riemann(int axis, const RiemannSide& left, const RiemannSide& right,
                      int points) const override {
-    for_each_axis<Dim>([&](auto normal) {
+    simd::unrolled<Dim>([&](auto normal) {
       if (normal != axis) return;
       left.flux.data != nullptr ? riemann<normal, true>(left, right, points)
                                 : riemann<normal, false>(left, right, points);
@@ -96,16 +97,12 @@ class PhysicsOf final : public Physics {
     simd::for_each_chunk(points, [&, pde = pde_](auto chunk) { hancock_chunk(pde, step, chunk); });
   }
 
-  [[gnu::flatten]] void fluxes(LaneStates q, int nodes,
-                               const std::array<Lanes*, 3>& flux) const override {
-    const P pde = pde_;
-    const std::array<Lanes*, 3> out = flux;
-    for (int node = 0; node < nodes; ++node) {
-      const Vectors state = load(q, node);
-      std::array<Vectors, Dim> f;
-      for_each_axis<Dim>([&](auto axis) { f[axis] = pde.flux(state, axis); });
-      for_each_axis<Dim>([&](auto axis) { store(f[axis], out[axis], node); });
-    }
+  void differentiate_flux(int axis, LaneOperator slope, LaneStates q, int nodes, const Lanes* sum,
+                          Lanes* result) const override {
+    static constexpr auto table = for_all_degrees([]<int N>() {
+      return std::array{&flux_slopes<N, 0>, &flux_slopes<N, 1>, &flux_slopes<N, Dim - 1>};
+    });
+    table[slope.matrix.nodes - 1][axis](pde_, slope, q, nodes, sum, result);
   }
 
   [[gnu::flatten]] void time_means(LaneStates slices, int nodes, std::span<const double> weights,
@@ -120,11 +117,11 @@ class PhysicsOf final : public Physics {
       for (const double weight : weights) {
         const Vectors q = load(slice, node);
         add(weight, q, mean);
-        for_each_axis<Dim>([&](auto axis) { add(weight, pde.flux(q, axis), mean_flux[axis]); });
+        simd::unrolled<Dim>([&](auto axis) { add(weight, pde.flux(q, axis), mean_flux[axis]); });
         slice.variables += nodes * m;
       }
       store(mean, state, node);
-      for_each_axis<Dim>([&](auto axis) { store(mean_flux[axis], out[axis], node); });
+      simd::unrolled<Dim>([&](auto axis) { store(mean_flux[axis], out[axis], node); });
     }
   }
 
@@ -134,7 +131,7 @@ class PhysicsOf final : public Physics {
 
   void add_product(LaneStates q, LaneStates slope, int axis, int nodes, double weight,
                    Lanes* sum) const override {
-    for_each_axis<Dim>([&](auto along) {
+    simd::unrolled<Dim>([&](auto along) {
       if (!P::has_product || along != axis) return;
       accumulate(nodes, weight, sum,
                  [&](int node) { return pde_.product(load(q, node), load(slope, node), along); });
@@ -179,6 +176,34 @@ class PhysicsOf final : public Physics {
         Lanes& entry = sum[node * m + v];
         simd::store(simd::load(entry) + weight * value[v], entry);
       }
+    }
+  }
+
+  /// The predictor's inner loop. Its cost is in stores, so a line's fluxes stay in registers, even
+  /// though each axis then repeats what the fluxes have in common.
+  template <int N, int Axis>
+  [[gnu::flatten]] static void flux_slopes(const P& equation, LaneOperator slope, LaneStates q,
+                                           int nodes, const Lanes* sum, Lanes* result) {
+    constexpr int stride = power(N, Axis);
+    const P pde = equation;
+    const simd::Real factor = simd::load(slope.factor);
+    for (int line = 0; line < nodes / N; ++line) {
+      const int first = line % stride + line / stride * stride * N;
+      const LaneStates along{q.variables + first * m, q.material + first * P::parameters};
+      std::array<EvenOdd<N>, m> flux;
+      simd::unrolled<EvenOdd<N>::evens>([&](auto j) {
+        const Vectors lower = pde.flux(load(along, j * stride), Axis);
+        const Vectors upper = pde.flux(load(along, (N - 1 - j) * stride), Axis);
+        simd::unrolled<m>([&](auto v) { flux[v].set(j, lower[v], upper[v]); });
+      });
+      const Lanes* from = sum + first * m;
+      Lanes* to = result + first * m;
+      simd::unrolled<m>([&](auto v) {
+        flux[v].times(slope.matrix, [&](int node, simd::Real value) {
+          const int at = node * stride * m + v;
+          simd::store(Axis == 0 ? factor * value : simd::load(from[at]) + factor * value, to[at]);
+        });
+      });
     }
   }
 

@@ -28,6 +28,14 @@ static_assert(Real::size == lane_count);
 inline Real load(const Lanes& lanes) { return Real::load_aligned(lanes.of_cell.data()); }
 inline void store(Real value, Lanes& lanes) { value.store_aligned(lanes.of_cell.data()); }
 
+/// A loop that is spelt out, with its index a constant. Arrays of vectors then stay in registers.
+template <int Size, class Body>
+void unrolled(Body body) {
+  [&]<int... I>(std::integer_sequence<int, I...>) {
+    (body(std::integral_constant<int, I>{}), ...);
+  }(std::make_integer_sequence<int, Size>{});
+}
+
 namespace detail {
 
 using Native = double __attribute__((vector_size(sizeof(Real))));

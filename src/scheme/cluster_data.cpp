@@ -26,4 +26,9 @@ std::size_t ClusterData::bytes() const {
   return sum;
 }
 
+void ClusterData::touch() const {
+  for (const Records* records : {&update, &hull, &flux, &previous}) records->buffer().touch();
+  for (const Records& records : sent) records.buffer().touch();
+}
+
 }  // namespace tacet

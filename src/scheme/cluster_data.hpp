@@ -64,6 +64,9 @@ struct ClusterData {
 
   [[nodiscard]] const Records& fluxes() const { return flux.buffer() ? flux : hull; }
   [[nodiscard]] std::size_t bytes() const;
+
+  /// Takes the page faults of the arrays that the first step would otherwise be the first to write.
+  void touch() const;
 };
 
 }  // namespace tacet

@@ -10,9 +10,10 @@
 namespace tacet {
 namespace {
 
+constexpr std::size_t page = 4096;
+
 /// A sweep streams through all of its data, which small pages make a walk through the TLB.
 void prefer_huge_pages(double* data, std::size_t bytes) {
-  constexpr std::size_t page = 4096;
   constexpr std::size_t huge_page = std::size_t{2} << 20;
   void* start = data;
   if (bytes >= huge_page && std::align(page, page, start, bytes) != nullptr) {
@@ -32,6 +33,10 @@ Buffer::Buffer(std::size_t size) : size_(size) {
 #ifdef TACET_POISON_BUFFERS
   std::fill_n(data(), size, std::numeric_limits<double>::quiet_NaN());
 #endif
+}
+
+void Buffer::touch() const {
+  for (std::size_t i = 0; i < size(); i += page / sizeof(double)) data()[i] = std::numeric_limits<double>::quiet_NaN();
 }
 
 }  // namespace tacet

@@ -22,6 +22,9 @@ class Buffer {
   [[nodiscard]] std::size_t bytes() const { return size() * sizeof(double); }
   explicit operator bool() const { return data_ != nullptr; }
 
+  /// Has the system provide all pages now, next to the calling thread. Spoils the contents.
+  void touch() const;
+
   /// Room for at least `size` values. Growing drops the contents.
   double* at_least(std::size_t size) {
     if (size > this->size()) *this = Buffer(size);
