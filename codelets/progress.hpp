@@ -1,4 +1,3 @@
-// What the workers tell the thread that submits their tasks.
 #pragma once
 
 #include <atomic>
@@ -10,64 +9,54 @@
 
 namespace tacet {
 
-/// Counts the awaited tasks that have not ended, and keeps the first error of any task.
-class Pending {
+/// What the workers tell the thread that submits their tasks.
+class Progress {
  public:
-  void add() { ++tasks_; }
-
-  void remove() {
-    if (--tasks_ > 0) return;
-    const std::scoped_lock lock(mutex_);
-    none_.notify_one();
+  void await_task() {
+    if (awaited_++ == 0) idle_since_ = now();
   }
 
-  void fail() {
+  /// Keeps the first error of any task. Later tasks then do nothing.
+  template <class Body>
+  void run_task(bool is_awaited, Body body) {
+    ++running_;
+    try {
+      if (!failed_) body();
+    } catch (...) {
+      const std::scoped_lock lock(mutex_);
+      if (!failed_.exchange(true)) failure_ = std::current_exception();
+    }
+    idle_since_ = now();
+    --running_;
+    if (!is_awaited || --awaited_ > 0) return;
     const std::scoped_lock lock(mutex_);
-    if (!failed_.exchange(true)) failure_ = std::current_exception();
+    none_awaited_.notify_one();
   }
-  [[nodiscard]] bool none() const { return tasks_ == 0; }
-  [[nodiscard]] bool failed() const { return failed_; }
 
+  /// For the awaited tasks. Rethrows that error.
   void wait() {
     std::unique_lock lock(mutex_);
-    none_.wait(lock, [&] { return tasks_ == 0; });
+    none_awaited_.wait(lock, [&] { return awaited_ == 0; });
     if (failure_) std::rethrow_exception(failure_);
   }
 
+  /// A rank waits for a hull if it has tasks to await and none running when the hull arrives.
+  void hull_arrives() {
+    if (running_ > 0 || awaited_ == 0) return;
+    const double time = now();
+    seconds_waiting_ += time - idle_since_.exchange(time);
+  }
+  double take_seconds_waiting() { return seconds_waiting_.exchange(0); }
+
  private:
-  std::atomic<int> tasks_ = 0;
+  std::atomic<int> awaited_ = 0;
+  std::atomic<int> running_ = 0;
   std::atomic<bool> failed_ = false;
   std::mutex mutex_;
-  std::condition_variable none_;
+  std::condition_variable none_awaited_;
   std::exception_ptr failure_;
-};
-
-/// The time that a rank spends with tasks to await but none running, until a hull arrives.
-class HullWaits {
- public:
-  void task_starts() { ++running_; }
-  void task_ends() {
-    restart();
-    --running_;
-  }
-  void restart() { idle_since_ = now(); }
-
-  void hull_arrives(const Pending& pending) {
-    if (running_ > 0 || pending.none()) return;
-    const double time = now();
-    seconds_ += time - idle_since_.exchange(time);
-  }
-  double take_seconds() { return seconds_.exchange(0); }
-
- private:
-  std::atomic<int> running_ = 0;
   std::atomic<double> idle_since_ = 0;
-  std::atomic<double> seconds_ = 0;
-};
-
-struct Progress {
-  Pending pending;
-  HullWaits hull_waits;
+  std::atomic<double> seconds_waiting_ = 0;
 };
 
 }  // namespace tacet

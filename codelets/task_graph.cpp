@@ -1,11 +1,11 @@
 #include "task_graph.hpp"
 
 #include <algorithm>
-#include <bit>
 #include <cstdlib>
 #include <new>
 
 #include "handles.hpp"
+#include "performance_model.hpp"
 #include "progress.hpp"
 #include "runtime.hpp"
 #include "support/error.hpp"
@@ -22,23 +22,19 @@ struct Job {
   Progress* progress;
   TaskEvent* event;
   bool awaited;
-  std::uint32_t footprint;
+  PerformanceModel* timings;
+  int cells;
+  double expected_microseconds;
 };
 
 void run_job(void** /*buffers*/, void* argument) {
   const Job& job = *static_cast<Job*>(argument);
-  auto& [pending, hull_waits] = *job.progress;
   Runtime::worker_is_busy();
-  hull_waits.task_starts();
-  try {
-    if (!pending.failed()) {
-      run_recorded(*job.codelet, *job.place, job.task, job.event, starpu_worker_get_id());
-    }
-  } catch (...) {
-    pending.fail();
-  }
-  hull_waits.task_ends();
-  if (job.awaited) pending.remove();
+  job.progress->run_task(job.awaited, [&] {
+    const double start = now();
+    run_recorded(*job.codelet, *job.place, job.task, job.event, starpu_worker_get_id());
+    job.timings->learn(job.cells, now() - start);
+  });
 }
 
 /// Memory that StarPU frees with the task.
@@ -62,6 +58,11 @@ void attach(starpu_task& task, std::span<const Access> accesses, Handles& handle
   }
 }
 
+void wait_for_everything() {
+  starpu_task_wait_for_all();
+  if (ranks::size() > 1) starpu_mpi_wait_for_all(MPI_COMM_WORLD);
+}
+
 struct Arrival {
   MessageEvent* event;
   Progress* progress;
@@ -69,13 +70,14 @@ struct Arrival {
 
 }  // namespace
 
-/// StarPU's view of a codelet. Its model files timings under the work of a task, rounded to a
-/// power of two, and so stays calibrated when the mesh changes.
+/// StarPU's view of a codelet.
 struct Registration {
-  explicit Registration(const char* name) : symbol(std::string("tacet_") + name) {
-    model.type = STARPU_HISTORY_BASED;
-    model.symbol = symbol.c_str();
-    model.footprint = [](starpu_task* task) { return static_cast<Job*>(task->cl_arg)->footprint; };
+  explicit Registration(const char* name) {
+    model.type = STARPU_PER_ARCH;
+    model.symbol = name;
+    model.arch_cost_function = [](starpu_task* task, starpu_perfmodel_arch*, unsigned) {
+      return static_cast<Job*>(task->cl_arg)->expected_microseconds;
+    };
     starpu_codelet_init(&codelet);
     codelet.name = name;
     codelet.cpu_funcs[0] = run_job;
@@ -83,7 +85,6 @@ struct Registration {
     codelet.model = &model;
   }
 
-  std::string symbol;
   starpu_perfmodel model{};
   starpu_codelet codelet{};
 };
@@ -109,10 +110,7 @@ TaskGraph::TaskGraph(Workplace& place, Journal& journal, const std::string& sche
   place.predictions.resize(place.scheme.clusters());
 }
 
-TaskGraph::~TaskGraph() {
-  if (ranks::size() > 1) starpu_mpi_wait_for_all(MPI_COMM_WORLD);
-  starpu_task_wait_for_all();
-}
+TaskGraph::~TaskGraph() { wait_for_everything(); }
 
 void TaskGraph::submit(const Codelet& codelet, const Task& task, Urgency urgency) {
   State& s = *state_;
@@ -122,18 +120,12 @@ void TaskGraph::submit(const Codelet& codelet, const Task& task, Urgency urgency
   Accesses accesses(scheme.mesh(), task.cluster, s.accesses);
   codelet.declare(accesses, task);
   TaskEvent* event = s.journal.add_task(codelet, task, cluster.size(), s.accesses, awaited);
-  const auto work = static_cast<std::uint64_t>(cluster.size()) * scheme.kernels().sizes().volume;
+  PerformanceModel& timings = PerformanceModel::of(codelet, scheme.kernels().sizes().volume);
 
   starpu_task* made = starpu_task_create();
   made->cl = &s.registrations.try_emplace(&codelet, codelet.name).first->second.codelet;
   made->cl_arg = new (allocate_for_task<Job>(1))
-      Job{&codelet,
-          task,
-          &s.place,
-          &s.progress,
-          event,
-          awaited,
-          static_cast<std::uint32_t>(std::bit_width(work) + 64 * scheme.kernels().sizes().volume)};
+      Job{&codelet, task, &s.place, &s.progress, event, awaited, &timings, cluster.size(), timings.expected_microseconds(cluster.size())};
   made->cl_arg_size = sizeof(Job);
   made->cl_arg_free = 1;
   attach(*made, s.accesses, s.handles);
@@ -142,8 +134,7 @@ void TaskGraph::submit(const Codelet& codelet, const Task& task, Urgency urgency
   made->priority =
       std::clamp(urgency == Urgency::filler ? 0 : priority, s.lowest_priority, s.highest_priority);
 
-  if (s.progress.pending.none()) s.progress.hull_waits.restart();
-  if (awaited) s.progress.pending.add();
+  if (awaited) s.progress.await_task();
   starpu_iteration_push(task.step.number);
   const int status = starpu_task_submit(made);
   starpu_iteration_pop();
@@ -157,7 +148,7 @@ void TaskGraph::receive_hulls(const Step& step) {
   const Mesh& mesh = s.place.scheme.mesh();
   const auto on_arrival = [](void* argument) {
     const std::unique_ptr<Arrival> arrival(static_cast<Arrival*>(argument));
-    arrival->progress->hull_waits.hull_arrives(arrival->progress->pending);
+    arrival->progress->hull_arrives();
     if (arrival->event != nullptr) arrival->event->received = now();
   };
   for (const auto& [rank, borders] : mesh.remote_borders()) {
@@ -185,17 +176,16 @@ void TaskGraph::send_hull(int cluster, const Step& step) {
 
 void TaskGraph::wait() {
   starpu_do_schedule();  // some policies hold all tasks back until they are told
-  state_->progress.pending.wait();
+  state_->progress.wait();
   state_->journal.next_round();
-  const double waited = state_->progress.hull_waits.take_seconds();
+  const double waited = state_->progress.take_seconds_waiting();
   ranks::traffic().seconds_waiting += waited;
   ranks::traffic().seconds_waiting_for_hulls += waited;
 }
 
 void TaskGraph::drain() {
-  starpu_task_wait_for_all();
-  if (ranks::size() > 1) starpu_mpi_wait_for_all(MPI_COMM_WORLD);
-  state_->progress.pending.wait();
+  wait_for_everything();
+  state_->progress.wait();
 }
 
 void TaskGraph::mesh_changed() {

@@ -143,7 +143,7 @@ class Contest {
     return summary;
   }
 
-  /// StarPU's models settle after ten tasks of a kind, and last until the process ends.
+  /// The performance models settle within some tasks of a kind, and last until the process ends.
   void calibrate(const Entrant& entrant) {
     if (contender_of(entrant).scheduler.empty()) return;
     Settings settings = entrant.settings;

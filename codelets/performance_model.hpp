@@ -1,0 +1,37 @@
+#pragma once
+
+#include <atomic>
+#include <map>
+#include <utility>
+
+#include "codelet.hpp"
+
+namespace tacet {
+
+/// What a scheduler expects of a codelet: a running mean of its measured time a cell.
+///
+/// Unlike StarPU's history models it has an answer for a cluster size that a mesh change has just
+/// made. Without one, StarPU 1.3's modular-heteroprio policies never run the task.
+class PerformanceModel {
+ public:
+  /// A model lasts as long as the process, so one run calibrates the next.
+  static PerformanceModel& of(const Codelet& codelet, int values_per_cell) {
+    static std::map<std::pair<const Codelet*, int>, PerformanceModel> models;
+    return models.try_emplace({&codelet, values_per_cell}, values_per_cell).first->second;
+  }
+
+  explicit PerformanceModel(int values_per_cell) : seconds_per_cell_(2e-9 * values_per_cell) {}
+
+  [[nodiscard]] double expected_microseconds(int cells) const { return 1 + 1e6 * cells * seconds_per_cell_; }
+
+  /// Two workers at once may lose one measurement, which does no harm.
+  void learn(int cells, double seconds) {
+    const double before = seconds_per_cell_.load(std::memory_order_relaxed);
+    seconds_per_cell_.store(before + (seconds / cells - before) / 8, std::memory_order_relaxed);
+  }
+
+ private:
+  std::atomic<double> seconds_per_cell_;
+};
+
+}  // namespace tacet
