@@ -23,8 +23,8 @@ const Codelet codelets::correct_and_predict{
             flops += tasks.integrate_face(cells, task.step);
             flops += tasks.update(cells);
             if (!task.next) return;
-tasks.prefetch_after(cells, task.step);
-flops += tasks.predict_and_extrapolate(cells, *task.next);
+            tasks.prefetch_after(cells, task.step);
+            flops += tasks.predict_and_extrapolate(cells, *task.next);
           });
           return flops;
         }};

@@ -22,7 +22,9 @@ class PerformanceModel {
 
   explicit PerformanceModel(int values_per_cell) : seconds_per_cell_(2e-9 * values_per_cell) {}
 
-  [[nodiscard]] double expected_microseconds(int cells) const { return 1 + 1e6 * cells * seconds_per_cell_; }
+  [[nodiscard]] double expected_microseconds(int cells) const {
+    return 1 + 1e6 * cells * seconds_per_cell_;
+  }
 
   /// Two workers at once may lose one measurement, which does no harm.
   void learn(int cells, double seconds) {

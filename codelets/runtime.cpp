@@ -14,8 +14,8 @@
 namespace tacet {
 namespace {
 
-/// A folder for StarPU's calibration of the bus that lasts as long as the process. Nothing then depends on a
-/// writable home, on ranks that start at once, or on their core counts.
+/// A folder for StarPU's calibration of the bus that lasts as long as the process. Nothing then
+/// depends on a writable home, on ranks that start at once, or on their core counts.
 class CalibrationFolder {
  public:
   CalibrationFolder() {

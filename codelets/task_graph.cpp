@@ -28,6 +28,8 @@ struct Job {
 };
 
 void run_job(void** /*buffers*/, void* argument) {
+  // modular-prandom gives even a sequential task to a group of workers, each of which calls it.
+  if (starpu_combined_worker_get_rank() > 0) return;
   const Job& job = *static_cast<Job*>(argument);
   Runtime::worker_is_busy();
   job.progress->run_task(job.awaited, [&] {
@@ -125,7 +127,9 @@ void TaskGraph::submit(const Codelet& codelet, const Task& task, Urgency urgency
   starpu_task* made = starpu_task_create();
   made->cl = &s.registrations.try_emplace(&codelet, codelet.name).first->second.codelet;
   made->cl_arg = new (allocate_for_task<Job>(1))
-      Job{&codelet, task, &s.place, &s.progress, event, awaited, &timings, cluster.size(), timings.expected_microseconds(cluster.size())};
+      Job{&codelet,    task,           &s.place,
+          &s.progress, event,          awaited,
+          &timings,    cluster.size(), timings.expected_microseconds(cluster.size())};
   made->cl_arg_size = sizeof(Job);
   made->cl_arg_free = 1;
   attach(*made, s.accesses, s.handles);

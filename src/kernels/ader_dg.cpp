@@ -81,8 +81,8 @@ class AderDg final : public Kernels {
     if (local_terms) add_scaled(start, 1, means.change, slice, start);
 
     for (int axis = 0; axis < d_; ++axis) {  // integrateVolume
-lines_.apply_onto({weak_derivative_, dt_over_width[axis]}, along(axis, m_),
-                        means.flux[axis], start, start);
+      lines_.apply_onto({weak_derivative_, dt_over_width[axis]}, along(axis, m_), means.flux[axis],
+                        start, start);
     }
     volume_layout_.scatter(start, per_lane(cells, [](const CellArrays& c) { return c.update; }));
     return flops;

@@ -56,7 +56,8 @@ template <class Make>
 constexpr auto for_all_degrees(Make make) {
   return [=]<int... P>(std::integer_sequence<int, P...>) {
     return std::array{make.template operator()<P + 1>()...};
-  }(std::make_integer_sequence<int, max_degree + 1>{});
+  }
+  (std::make_integer_sequence<int, max_degree + 1>{});
 }
 
 }  // namespace tacet

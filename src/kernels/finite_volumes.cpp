@@ -98,7 +98,8 @@ class FiniteVolumes final : public Kernels {
     }
   }
 
-  double predict(Batch cells, double dt, Lanes* /*prediction*/, Prefetcher& /*prefetcher*/) const override {
+  double predict(Batch cells, double dt, Lanes* /*prediction*/,
+                 Prefetcher& /*prefetcher*/) const override {
     for (const CellArrays& cell : cells) {
       std::copy_n(cell.solution, sizes().volume, cell.update);
       if (cell.forcing == nullptr) continue;
@@ -185,7 +186,7 @@ class FiniteVolumes final : public Kernels {
     const double flux = physics().names().flux_flops;
     const double hancock = 4 * flux + 14 * d_ * m_;
     const double riemann = flux + 5 * m_;
-    return {            .extrapolate = 0,
+    return {.extrapolate = 0,
             .solve_riemann = d_ * face_points_ * (2 * hancock + riemann),
             .integrate_face = points_ * (hancock + d_ * (riemann + 3 * m_)),
             .update = points_ * (flux + 2 * m_)};

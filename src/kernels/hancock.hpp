@@ -9,7 +9,8 @@ namespace tacet {
 template <class P, int Number = P::fields, class Chunk>
 typename P::Vectors load_fields(Chunk chunk, ConstFields array) {
   typename P::Vectors q;
-  simd::unrolled<P::fields>([&](auto f) { q[f] = f < Number ? chunk.load(array[f]) : simd::Real(0.0); });
+  simd::unrolled<P::fields>(
+      [&](auto f) { q[f] = f < Number ? chunk.load(array[f]) : simd::Real(0.0); });
   return q;
 }
 

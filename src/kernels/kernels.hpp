@@ -87,7 +87,8 @@ class Kernels {
 
   /// `predict` and `integrateVolume`: fills `update` and `prediction`, and returns the
   /// operations that it did, which depend on the data.
-  virtual double predict(Batch cells, double dt, Lanes* prediction, Prefetcher& prefetcher) const = 0;
+  virtual double predict(Batch cells, double dt, Lanes* prediction,
+                         Prefetcher& prefetcher) const = 0;
   virtual void extrapolate(Batch cells, const Lanes* prediction) const = 0;
   virtual void solve_riemann(const FaceArrays& face, double dt) const = 0;
   /// Adds the fluxes of all sides, `stride` values apart, to `update`.

@@ -14,7 +14,7 @@ struct Ladder::Work {
   double dt;
   Prefetcher* prefetcher;
   double flops;
-  std::array<Lanes, max_fields> round_off;   ///< Of each variable in a step.
+  std::array<Lanes, max_fields> round_off;  ///< Of each variable in a step.
   Lanes* slices;
   Lanes* sum;
   std::array<Lanes*, 2> spare;
@@ -49,7 +49,7 @@ double Ladder::predict(LaneStates start, const std::array<Lanes, 3>& dt_over_wid
   const int spare = local_terms_ ? volume : 0;
   scratch.resize(std::max(count(scratch), (slices + 1 + 2 * times) * slice_ + 2 * spare));
 
-  Work work;  // NOLINT(cppcoreguidelines-pro-type-member-init): too large to clear for nothing
+  Work work;  // too large to clear for nothing
   work.start = start;
   work.dt = dt;
   work.prefetcher = &prefetcher;
@@ -61,12 +61,14 @@ double Ladder::predict(LaneStates start, const std::array<Lanes, 3>& dt_over_wid
   for (int axis = 0; axis < physics_.dimension(); ++axis) {
     simd::store(-simd::load(dt_over_width[axis]), work.minus_dt_over_width[axis]);
   }
-  const int rates = physics_.traits().linear ? count(stages_) : count(stages_) * (count(stages_) + 1) / 2;
+  const int rates =
+      physics_.traits().linear ? count(stages_) : count(stages_) * (count(stages_) + 1) / 2;
   prefetcher.plan(std::clamp(rates, 1, 10) * (physics_.dimension() == 2 ? 2 : 2 * per_axis_ + 1));
 
   const Lanes* states = physics_.traits().linear ? sum_taylor_series(work) : climb(work);
   physics_.time_means({states, start.material}, nodes_, final_weights_, means.state, means.flux);
-  work.flops += times * (1.0 * nodes_ * physics_.names().flux_flops + 2.0 * slice_ * (physics_.dimension() + 1));
+  work.flops += times * (1.0 * nodes_ * physics_.names().flux_flops +
+                         2.0 * slice_ * (physics_.dimension() + 1));
   if (local_terms_) std::fill_n(means.change, slice_, Lanes{});
   for (int time = 0; local_terms_ && time < times; ++time) {
     add_local_terms(work, states + time * slice_, final_weights_[time], means.change);
@@ -89,10 +91,12 @@ const Lanes* Ladder::climb(Work& work) const {
       Lanes* slice = work.slices + time * slice_;
       find_rate(work, times == 1 ? work.start.variables : slice, slice);
     }
-    const LaneSet leaving = &stage == &stages_.back() ? climbing : settled_cells(work, stage, climbing);
+    const LaneSet leaving =
+        &stage == &stages_.back() ? climbing : settled_cells(work, stage, climbing);
     if (leaving.all()) return integrate(stage.to_final, work.slices);
     if (leaving.any()) {
-      copy_lanes(leaving, integrate(stage.to_final, work.finals[1]), count(final_weights_) * slice_, work.finals[0]);
+      copy_lanes(leaving, integrate(stage.to_final, work.finals[1]), count(final_weights_) * slice_,
+                 work.finals[0]);
     }
     climbing &= ~leaving;
     if (climbing.none()) return work.finals[0];
@@ -109,7 +113,7 @@ LaneSet Ladder::settled_cells(Work& work, const Stage& stage, LaneSet candidates
   constexpr double noise = 32;  // units of the last place that a derivative loses anyway
   const int k = stage.to_last_terms.columns();
   if (k == 1) {
-    std::array<std::array<Lanes, max_fields>, 4> at_corner;  // NOLINT(cppcoreguidelines-pro-type-member-init)
+    std::array<std::array<Lanes, max_fields>, 4> at_corner;
     const std::array<Lanes*, 3> flux{at_corner[0].data(), at_corner[1].data(), at_corner[2].data()};
     physics_.time_means(work.start, 1, std::array{1.0}, at_corner[3].data(), flux);
     for (int v = 0; v < m; ++v) {
@@ -134,7 +138,8 @@ LaneSet Ladder::settled_cells(Work& work, const Stage& stage, LaneSet candidates
         last = max(last, abs(terms[0]));
         before = max(before, abs(terms[1]));
       }
-      candidates &= simd::lanes_where(last * last <= (k + 2.0) * simd::load(work.round_off[v]) * max(before, last));
+      candidates &= simd::lanes_where(last * last <= (k + 2.0) * simd::load(work.round_off[v]) *
+                                                         max(before, last));
       if (candidates.none()) return candidates;
     }
   }
@@ -161,7 +166,8 @@ void Ladder::find_rate(Work& work, const Lanes* states, Lanes* rate) const {
   const int m = physics_.variables();
   const int last = physics_.dimension() - 1;
   const auto differentiate = [&](int axis, int first, int nodes, Lanes* result) {
-    const LaneStates q{states + first * m, work.start.material + first * physics_.traits().parameters};
+    const LaneStates q{states + first * m,
+                       work.start.material + first * physics_.traits().parameters};
     work.prefetcher->fetch_portion();
     physics_.differentiate_flux(axis, {derivative_, work.minus_dt_over_width[axis]}, q, nodes,
                                 work.sum + first * m, result + first * m);

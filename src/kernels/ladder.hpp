@@ -30,8 +30,8 @@ class Ladder {
 
   /// From the rates at the k Gauss times of stage k.
   struct Stage {
-    Matrix to_next;   ///< To the states of the next stage,
-    Matrix to_final;  ///< to those that are averaged,
+    Matrix to_next;        ///< To the states of the next stage,
+    Matrix to_final;       ///< to those that are averaged,
     Matrix to_last_terms;  ///< and to the last two terms of the state's Taylor series.
   };
 

@@ -121,7 +121,10 @@ EvenOddMatrix split_even_odd(const Matrix& matrix) {
 
 const LineKernels& line_kernels(int nodes) {
   static constexpr auto table = for_all_degrees([]<int N>() {
-    return LineKernels{apply_lines_alone<N>, apply_lines<N, true>, line_ends<N>, {lift_fluxes<N, 2>, lift_fluxes<N, 3>}};
+    return LineKernels{apply_lines_alone<N>,
+                       apply_lines<N, true>,
+                       line_ends<N>,
+                       {lift_fluxes<N, 2>, lift_fluxes<N, 3>}};
   });
   return table.at(nodes - 1);
 }
@@ -136,7 +139,8 @@ void copy_lanes(LaneSet lanes, const Lanes* from, int size, Lanes* to) {
   Lanes flags{};
   for (int i = 0; i < lane_count; ++i) flags.of_cell[i] = lanes[i] ? 1 : 0;
   const auto chosen = simd::load(flags) > Real(0.0);
-  for (int i = 0; i < size; ++i) simd::store(select(chosen, simd::load(from[i]), simd::load(to[i])), to[i]);
+  for (int i = 0; i < size; ++i)
+    simd::store(select(chosen, simd::load(from[i]), simd::load(to[i])), to[i]);
 }
 
 void add_scaled(const Lanes* base, double factor, const Lanes* term, int size, Lanes* sum) {

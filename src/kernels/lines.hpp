@@ -21,14 +21,15 @@ EvenOddMatrix split_even_odd(const Matrix& matrix);
 constexpr double even_odd_flops(int nodes) {
   const int odds = nodes / 2;
   const int evens = nodes - odds;
-  return (4.0 * odds + odds * (2 * evens - 1) + (odds > 0 ? evens * (2 * odds - 1) : 0)) / nodes + 1;
+  return (4.0 * odds + odds * (2 * evens - 1) + (odds > 0 ? evens * (2 * odds - 1) : 0)) / nodes +
+         1;
 }
 
 struct LineKernels {
   /// out = matrix in, or base + matrix in. Any of the arrays may be the same.
   void (*apply)(LaneOperator matrix, LineLayout layout, const Lanes* in, Lanes* out);
-  void (*apply_onto)(LaneOperator matrix, LineLayout layout, const Lanes* in,
-                     const Lanes* base, Lanes* out);
+  void (*apply_onto)(LaneOperator matrix, LineLayout layout, const Lanes* in, const Lanes* base,
+                     Lanes* out);
 
   /// The values at both ends of each line, given the weights for the lower end.
   void (*ends)(const double* weights, LineLayout layout, const Lanes* in, Lanes* lower,

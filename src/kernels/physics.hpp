@@ -30,11 +30,11 @@ struct FieldsOf {
 
   T* operator[](int field) const { return data + field * stride; }
   FieldsOf operator+(std::ptrdiff_t points) const { return {data + points, stride}; }
-  // NOLINTNEXTLINE(google-explicit-constructor): as T* converts to const T*
+  // Implicit, as T* converts to const T*
   operator FieldsOf<const T>() const { return {data, stride}; }
 
   [[nodiscard]] State state(int point, int fields) const {
-    State q;  // NOLINT(cppcoreguidelines-pro-type-member-init): the rest is never read
+    State q;  // not cleared: the rest is never read
     for (int field = 0; field < fields; ++field) q[field] = (*this)[field][point];
     return q;
   }

@@ -146,7 +146,7 @@ class PhysicsOf final : public Physics {
   }
 
   static State widen(const Scalars& q) {
-    State state;  // NOLINT(cppcoreguidelines-pro-type-member-init): the rest is never read
+    State state;  // not cleared: the rest is never read
     std::ranges::copy(q, state.begin());
     return state;
   }
@@ -208,7 +208,8 @@ class PhysicsOf final : public Physics {
   }
 
   template <int Axis, bool FluxGiven>
-  [[gnu::flatten]] void riemann(const RiemannSide& left, const RiemannSide& right, int points) const {
+  [[gnu::flatten]] void riemann(const RiemannSide& left, const RiemannSide& right,
+                                int points) const {
     simd::for_each_chunk(points, [&, pde = pde_](auto chunk) {
       const Vectors q_left = load_fields<P>(chunk, left.state);
       const Vectors q_right = load_fields<P>(chunk, right.state);

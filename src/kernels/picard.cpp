@@ -55,7 +55,8 @@ double Picard::predict(const CellArrays& cell, double dt, const TimeMeans& means
   for (int axis = 0; axis < physics_.dimension(); ++axis) {
     store_mean(1, means.flux[axis], [=](const Slice& slice) { return slice.flux[axis].data(); });
   }
-  return 1.0 * iterations * n * nodes * (physics_.names().flux_flops + 2 * m * n * (physics_.dimension() + 1));
+  return 1.0 * iterations * n * nodes *
+         (physics_.names().flux_flops + 2 * m * n * (physics_.dimension() + 1));
 }
 
 void Picard::evaluate(const CellArrays& cell, double fraction, Slice& slice) const {

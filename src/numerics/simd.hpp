@@ -31,9 +31,8 @@ inline void store(Real value, Lanes& lanes) { value.store_aligned(lanes.of_cell.
 /// A loop that is spelt out, with its index a constant. Arrays of vectors then stay in registers.
 template <int Size, class Body>
 void unrolled(Body body) {
-  [&]<int... I>(std::integer_sequence<int, I...>) {
-    (body(std::integral_constant<int, I>{}), ...);
-  }(std::make_integer_sequence<int, Size>{});
+  [&]<int... I>(std::integer_sequence<int, I...>) { (body(std::integral_constant<int, I>{}), ...); }
+  (std::make_integer_sequence<int, Size>{});
 }
 
 namespace detail {
@@ -108,8 +107,12 @@ struct FullChunk {
 struct HalfChunk {
   int first;
 
-  [[nodiscard]] Real load(const double* array) const { return joined(half(array), half(array), all); }
-  [[nodiscard]] Real load_or_zero(const double* array) const { return joined(half(array), Half{}, all); }
+  [[nodiscard]] Real load(const double* array) const {
+    return joined(half(array), half(array), all);
+  }
+  [[nodiscard]] Real load_or_zero(const double* array) const {
+    return joined(half(array), Half{}, all);
+  }
   void store(Real value, double* array) const { std::memcpy(array + first, &value, sizeof(Half)); }
 
   using Half = double __attribute__((vector_size(sizeof(Real) / 2)));

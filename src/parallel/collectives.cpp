@@ -15,7 +15,6 @@ enum Tag { size_tag, bytes_tag };
 
 void (*current_combine)(const void*, void*) = nullptr;
 
-// NOLINTNEXTLINE(readability-non-const-parameter): MPI sets the signature
 void combine_one(void* from, void* into, int* /*length*/, MPI_Datatype* /*type*/) {
   current_combine(from, into);
 }

@@ -9,7 +9,7 @@ namespace {
 
 /// A smooth peak that passes between the nodes sets new extremes too. It differs from a Gibbs
 /// ripple in that the cell's jumps stay below this share of the range round it.
-constexpr double smooth_jump = 0.02;
+constexpr double smooth_jump = 0.03;
 
 /// About the largest jump of a variable on the cell's faces, from what the Riemann solver made of
 /// the cell's own flux.

@@ -10,7 +10,8 @@ namespace {
 thread_local Prefetcher prefetcher;
 
 std::span<const int> batch_from(std::span<const int> cells, int first) {
-  return first < count(cells) ? cells.subspan(first, std::min(lane_count, count(cells) - first)) : cells.last(0);
+  return first < count(cells) ? cells.subspan(first, std::min(lane_count, count(cells) - first))
+                              : cells.last(0);
 }
 
 }  // namespace
@@ -32,7 +33,8 @@ double Tasks::predict(CellRange cells, const Step& step, Prediction& prediction)
   double flops = 0;
   for (int first = 0; first < count(prediction.cells); first += lane_count) {
     for (const int cell : batch_from(prediction.cells, first + lane_count)) prefetch_cell(cell);
-    flops += predict_batch(batch_from(prediction.cells, first), step, means_from(prediction, first));
+    flops +=
+        predict_batch(batch_from(prediction.cells, first), step, means_from(prediction, first));
   }
   return flops;
 }
@@ -107,7 +109,8 @@ double Tasks::solve_riemann(CellRange cells, const Step& step) const {
       prefetch(other_trace(faces[f + ahead], step.parity()));
     }
     const Face& face = faces[f];
-    FaceSides sides{data_.hull[face.slot], flux[face.slot], other_trace(face, step.parity()).data()};
+    FaceSides sides{data_.hull[face.slot], flux[face.slot],
+                    other_trace(face, step.parity()).data()};
     if (face.kind == Face::inner) sides.other_flux = flux[face.other_slot];
     if (limiting_ && face.kind == Face::inner) {
       merge_bounds(data_.bounds[face.other], m, data_.allowed[face.cell]);
@@ -165,7 +168,8 @@ void Tasks::select_unpredicted(CellRange cells, const Step& step,
 }
 
 Lanes* Tasks::means_from(Prediction& prediction, int first) const {
-  return prediction.means.data() + static_cast<std::ptrdiff_t>(first / lane_count) * kernels_.sizes().prediction;
+  return prediction.means.data() +
+         static_cast<std::ptrdiff_t>(first / lane_count) * kernels_.sizes().prediction;
 }
 
 double Tasks::predict_batch(std::span<const int> cells, const Step& step, Lanes* means) const {
@@ -173,15 +177,18 @@ double Tasks::predict_batch(std::span<const int> cells, const Step& step, Lanes*
   std::vector<Forcing> forcing(data_.sources.empty() ? 0 : cells.size());
   for (int lane = 0; lane < count(cells); ++lane) batch[lane] = arrays(cells[lane]);
   for (int lane = 0; lane < count(forcing); ++lane) {
-    forcing[lane] = point_forcing(scheme_, index_, cells[lane], kernels_.basis(), batch[lane].solution, step);
+    forcing[lane] =
+        point_forcing(scheme_, index_, cells[lane], kernels_.basis(), batch[lane].solution, step);
     if (forcing[lane]) batch[lane].forcing = &forcing[lane];
   }
-  const double flops = kernels_.predict(std::span(batch).first(cells.size()), step.dt, means, prefetcher);
+  const double flops =
+      kernels_.predict(std::span(batch).first(cells.size()), step.dt, means, prefetcher);
   prefetcher.fetch_rest();
   return flops;
 }
 
-void Tasks::extrapolate_batch(std::span<const int> cells, const Step& step, const Lanes* means) const {
+void Tasks::extrapolate_batch(std::span<const int> cells, const Step& step,
+                              const Lanes* means) const {
   std::array<CellArrays, lane_count> batch;
   for (int lane = 0; lane < count(cells); ++lane) batch[lane] = arrays(cells[lane]);
   kernels_.extrapolate(std::span(batch).first(cells.size()), means);
@@ -201,7 +208,8 @@ void Tasks::publish(int cell, int parity) const {
   }
   for (const Face& face : cluster_.first_touched_by({cell, cell + 1})) {
     if (face.kind != Face::border) continue;
-    double* record = std::copy_n(data_.hull[face.slot], data_.hull.stride(), published(face, parity).data());
+    double* record =
+        std::copy_n(data_.hull[face.slot], data_.hull.stride(), published(face, parity).data());
     if (limiting_) std::copy_n(data_.bounds[cell], data_.bounds.stride(), record);
   }
 }

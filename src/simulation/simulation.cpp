@@ -62,7 +62,8 @@ Summary simulate(const Settings& settings, const RunRequest& request) {
   if (request.writes_results) Results::prepare(settings);
 
   Scheme scheme = continuing ? setup.from_checkpoint(*request.restart) : setup.from_initial_data();
-  parallel_for(setup.placement().workers(), scheme.clusters(), [&](int c) { scheme.data(c).touch(); });
+  parallel_for(setup.placement().workers(), scheme.clusters(),
+               [&](int c) { scheme.data(c).touch(); });
   History history = continuing ? request.restart->history() : History{};
   std::optional<Results> results;
   if (request.writes_results) {

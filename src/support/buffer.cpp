@@ -36,7 +36,8 @@ Buffer::Buffer(std::size_t size) : size_(size) {
 }
 
 void Buffer::touch() const {
-  for (std::size_t i = 0; i < size(); i += page / sizeof(double)) data()[i] = std::numeric_limits<double>::quiet_NaN();
+  for (std::size_t i = 0; i < size(); i += page / sizeof(double))
+    data()[i] = std::numeric_limits<double>::quiet_NaN();
 }
 
 }  // namespace tacet

@@ -121,7 +121,7 @@ class Compiler {
   }
 
  private:
-  // NOLINTBEGIN(misc-no-recursion): as deep as definitions nest, which is bounded
+  // These two recurse as deep as definitions nest, which is bounded
   int add(const Entry& formula) {
     Program::Line line{};
     line.text = rewrite_formula(formula, [&](const std::string& word, bool called) {
@@ -161,7 +161,6 @@ class Compiler {
     open_.pop_back();
     return value_of_[*name] = value;
   }
-  // NOLINTEND(misc-no-recursion)
 
   [[nodiscard]] std::string function_named(const Entry& user, const std::string& word) const {
     if (const auto name = match(word, function_names())) return *name;

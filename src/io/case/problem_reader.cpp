@@ -162,7 +162,7 @@ class ProblemReader {
 
   StateFunction state_function(const std::vector<Entry>& formulas) {
     return [compiled = reader_.vocabulary().compile(formulas)](const Point& x, double time) {
-      State state;  // NOLINT(cppcoreguidelines-pro-type-member-init): the rest is never read
+      State state;  // not cleared: the rest is never read
       compiled(x, time, state.data());
       return state;
     };

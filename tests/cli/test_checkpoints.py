@@ -1,0 +1,164 @@
+import random
+import re
+import resource
+import shlex
+import shutil
+import signal
+import time
+
+import h5py
+import numpy as np
+import pytest
+from conftest import BLAST, ENGINES, ROOT
+
+RECORDED = [*BLAST, "--receivers.a=0.1 0.1", "--output.every=0.002", "--time.steps=60"]
+LONG = [*BLAST, "--time.steps=1500", "--time.end=100", "--output.every=off", "--workers=1"]
+
+
+def wait_for(condition):
+    deadline = time.monotonic() + 60
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.005)
+
+
+def assert_same_records(tacet, a, b):
+    def text(folder, name):
+        return (tacet.folder / folder / name).read_text()
+    assert text(a, "receivers/a.csv") == text(b, "receivers/a.csv")
+    assert text(a, "solution.pvd") == text(b, "solution.pvd").replace(".pvtu", ".vtu")
+    np.testing.assert_allclose(*(np.loadtxt(tacet.folder / folder / "integrals.csv", delimiter=",",
+                                            skiprows=1) for folder in (a, b)), atol=1e-13)
+
+
+@pytest.mark.parametrize("engine, before, after", zip(ENGINES, [1, 3, 1, 2, 1], [3, 1, 1, 5, 2]))
+def test_a_restart_continues_to_the_same_bits_and_files(tacet, engine, before, after):
+    whole = tacet.run(*RECORDED, to="whole")
+    # The part ends on an output time, so that its last frame is one that the whole run has too.
+    tacet.run(*RECORDED, "--time.end=0.004", "--checkpoint.every=7", ranks=before)
+    shutil.copy(tacet.folder / "o/checkpoint.h5", tacet.folder / "kept.h5")
+    for _ in range(2):
+        resumed = tacet.run(*RECORDED, "--engine", engine, "--restart", "kept.h5", ranks=after)
+        for key in ["checksum", "time", "steps", "mesh_changes", "troubled_cells_max"]:
+            assert resumed[key] == whole[key]
+        assert resumed["totals"]["initial"] == pytest.approx(whole["totals"]["initial"], abs=1e-13)
+        assert_same_records(tacet, "whole", "o")
+
+
+def test_h5py_reads_a_checkpoint_as_the_docs_say(tacet):
+    summary = tacet.run("wave2d", "--mesh.cells=4x3", "--checkpoint.every=99", "--degree=6")
+    with h5py.File(tacet.folder / "o/checkpoint.h5") as file:
+        assert file.attrs["format_version"] == 1 and file.attrs["time"] == 0.1
+        assert f"{file.attrs['checksum']:016x}" == summary["checksum"]
+        assert "cells = 4 3" in file["case"][:].tobytes().decode()
+        nodes = (np.polynomial.legendre.leggauss(7)[0] + 1) / 2
+        for (level, i, j, _), values in zip(file["cells"], file["solution"]):
+            x, y = np.meshgrid((i + nodes) / 4, (j + nodes) / 3)
+            assert values[0] == pytest.approx(1 + 0.2 * np.sin(2 * np.pi * (x + y - 0.2)), abs=1e-5)
+
+
+def test_a_checkpoint_of_format_1_opens_whole_and_continues(tacet):
+    stored = ROOT / "tests/data/checkpoint-format-1.h5"
+    opened = tacet.run("--restart", stored)
+    assert (opened["checksum"], opened["steps"]) == ("0cef81952fa6d201", 10)
+    assert int(tacet.rows("o/integrals.csv")[0]["troubled_cells"]) > 0
+    totals = tacet.run("--restart", stored, "--time.steps=30")["totals"]
+    assert totals["final"]["energy"] == pytest.approx(totals["initial"]["energy"], rel=1e-12)
+
+
+@pytest.mark.parametrize("change, key", [
+    ("--degree=3", "scheme.degree"), ("--mesh.cells=7x8", "mesh.cells"),
+    ("--mesh.upper=1 2", "mesh.upper"), ("--equation.gamma=5/3", "equation.gamma"),
+    ("--scheme.method=godunov", "scheme.method"), ("--refine.levels=0", "refine.levels"),
+    ("--scheme.limiter=off", "scheme.limiter"), ("--boundary.all=periodic", "boundary.x_lower")])
+def test_settings_that_cannot_fit_are_refused_by_name(tacet, change, key):
+    tacet.run(*BLAST, "--checkpoint.every=99", "--output.every=off")
+    rows = (tacet.folder / "o/integrals.csv").read_text()
+    done = tacet("run", *BLAST, change, "-o", "o", "--restart=o/checkpoint.h5", status=2)
+    assert key in done.stderr and (tacet.folder / "o/integrals.csv").read_text() == rows
+    assert "equation.name" in tacet("run", "lamb", "--restart=o/checkpoint.h5", status=2).stderr
+
+
+def test_damage_is_either_found_or_touches_nothing_that_is_read(tacet):
+    expected = tacet.run(*BLAST, "--checkpoint.every=99", "--output.every=off")
+    whole = (tacet.folder / "o/checkpoint.h5").read_bytes()
+    draw = random.Random(1)
+    for length in [0, 100, len(whole) // 2, len(whole) - 1]:
+        (tacet.folder / "bad.h5").write_bytes(whole[:length])
+        assert "damaged" in tacet("run", "--restart=bad.h5", status=2).stderr
+    found = 0
+    for trial in range(60):
+        damaged = bytearray(whole)
+        damaged[draw.randrange(len(whole) if trial % 2 else 6000)] ^= 1 << draw.randrange(8)
+        (tacet.folder / "bad.h5").write_bytes(damaged)
+        with tacet.started("run", "--restart=bad.h5", "-o", "p", "--engine=fused") as process:
+            errors = process.communicate(timeout=60)[1]
+        if process.returncode == 0:
+            opened = tacet.json("p/summary.json")
+            assert all(opened[key] == expected[key] for key in ["checksum", "time", "steps"])
+        else:
+            assert process.returncode == 2 and "damaged" in errors, errors
+            found += 1
+    assert found > 25
+
+
+def resume(tacet, errors, ranks=1):
+    words = shlex.split(re.search(r"To resume:\n(.*)", errors).group(1))
+    assert words[0] == ("mpirun" if ranks > 1 else tacet.program)
+    return tacet(*words[words.index("run"):], ranks=ranks)
+
+
+@pytest.mark.parametrize("stop, ranks", [
+    (signal.SIGINT, 1), (signal.SIGTERM, 1), (signal.SIGUSR1, 2)])
+def test_a_signal_ends_the_step_and_prints_the_command_that_resumes(tacet, stop, ranks):
+    with tacet.started("run", *LONG, "--time.steps=1e9", "--time.end=1e4", "-o", "o dir",
+                       ranks=ranks) as process:
+        wait_for((tacet.folder / "o dir/integrals.csv").exists)
+        process.send_signal(stop)
+        errors = process.communicate(timeout=60)[1]
+    stopped = tacet.json("o dir/summary.json")
+    assert (process.returncode, stopped["status"]) == (1, "signal")
+    steps = stopped["steps"] + 20
+    resume(tacet, errors.replace("steps=1e9", f"steps={steps}"), ranks)
+    assert len(tacet.rows("o dir/integrals.csv")) == steps + 1
+    assert (tacet.json("o dir/summary.json")["checksum"]
+            == tacet.run(*LONG, f"--time.steps={steps}")["checksum"])
+
+
+def test_a_wall_time_limit_splits_a_run_into_jobs(tacet):
+    done = tacet("run", *LONG, "--run.wall_time=0.2", "-o", "jobs")
+    assert tacet.json("jobs/summary.json")["status"] == "wall_time"
+    resume(tacet, done.stderr.replace("wall_time=0.2", "wall_time=1:00:00"))
+    assert tacet.json("jobs/summary.json")["checksum"] == tacet.run(*LONG)["checksum"]
+
+
+def test_a_kill_at_any_moment_leaves_a_whole_checkpoint(tacet):
+    case = [*LONG, "--time.steps=300", "--receivers.a=0.1 0.1", "--engine=fused"]
+    expected = tacet.run(*case, to="whole")["checksum"]
+    draw = random.Random(2)
+    for kill in range(6):
+        with tacet.started("run", *case, "--checkpoint.every=1", "-o", kill) as process:
+            wait_for((tacet.folder / f"{kill}/checkpoint.h5").exists)
+            time.sleep(draw.uniform(0, 0.2))
+            process.kill()
+        assert tacet.run(*case, f"--restart={kill}/checkpoint.h5", to=kill)["checksum"] == expected
+        assert tacet.rows(f"{kill}/receivers/a.csv") == tacet.rows("whole/receivers/a.csv")
+
+
+def test_a_full_disk_leaves_the_last_checkpoint(tacet):
+    case = [*BLAST, "--checkpoint.every=99", "--output.every=off", "--engine=fused", "-o", "o"]
+    tacet("run", *case, "--time.steps=5")
+    before = (tacet.folder / "o/checkpoint.h5").read_bytes()
+    done = tacet("run", *case, "--restart=o/checkpoint.h5", status=1,
+                 preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (20_000, 20_000)))
+    assert "cannot write o/checkpoint.h5" in done.stderr and "Free some space" in done.stderr
+    assert (tacet.folder / "o/checkpoint.h5").read_bytes() == before
+
+
+def test_refinement_that_outgrows_memory_stops_with_a_checkpoint(tacet):
+    case = ["wave2d", "--refine.levels=2", "--refine.region=t > 0.002 && x < 0.3",
+            "--time.steps=14", "--output.every=off"]
+    done = tacet("run", *case, "--run.memory=45", "-o", "o", status=1)
+    assert "the limit is 45 MB" in done.stderr and "To resume" in done.stderr
+    assert (tacet.run(*case, "--restart=o/checkpoint.h5")["checksum"]
+            == tacet.run(*case, to="whole")["checksum"])

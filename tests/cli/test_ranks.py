@@ -1,0 +1,109 @@
+"""Under mpirun: the same bits, one copy of everything, and no hang."""
+import random
+
+import numpy as np
+import pytest
+from conftest import BLAST, ENGINES
+
+# Off centre, so that the weight moves between the ranks.
+BLAST_2D = [*BLAST, "--mesh.lower=-0.5 -0.6", "--run.imbalance=0.01"]
+BLAST_3D = ["sedov3d", "--mesh.cells=4x3x3", "--degree=1", "--define.width=0.2", "--time.steps=12",
+            "--refine.every=2", "--run.imbalance=0.01"]
+QUAKE = ["layer", "--mesh.cells=6x5", "--degree=2", "--time.steps=10",
+         "--source.quake.position=0 -2000"]
+
+
+def checksums_of_all_engines(tacet, case, ranks):
+    tacet("compare", *case, "--repeat=1", "--trace.steps=0 0", "-o", "c", ranks=ranks)
+    runs = tacet.json("c/compare.json")["runs"]
+    assert [(run["engine"], run["ranks"]) for run in runs] == [(e, ranks) for e in ENGINES]
+    return {run["checksum"] for run in runs}
+
+
+@pytest.mark.parametrize("ranks", [2, 3, 5, 6])
+@pytest.mark.parametrize("case", [BLAST_2D, BLAST_3D], ids=["2D", "3D"])
+def test_all_engines_give_the_bits_of_one_rank(tacet, case, ranks):
+    alone = tacet.run(*case, "--output.every=off")
+    spread = tacet.run(*case, "--output.every=off", "--engine=fused", ranks=ranks)
+    assert min(spread[key] for key in ["migrations", "mesh_changes", "troubled_cells_max"]) > 0
+    assert spread["cells_per_level"] == alone["cells_per_level"]
+    assert spread["bytes_sent"] > 0 == alone["bytes_sent"]
+    assert checksums_of_all_engines(tacet, case, ranks) == {alone["checksum"]}
+
+
+@pytest.mark.parametrize("name, ranks, case", [
+    ("more ranks than cells", 5, ["sod", "--mesh.cells=3x1", "--time.steps=8"]),
+    ("no boundary on the middle rank", 9,
+     ["wave2d", "--mesh.cells=3x3", "--boundary.all=exact", "--time.steps=4"]),
+    ("a source between ranks", 2, QUAKE),
+    ("finite volumes", 3, [*BLAST_2D, "--scheme.method=muscl-hancock", "--time.steps=6"]),
+    ("two workers a rank", 2, [*BLAST_2D, "--workers=2", "--run.cells_per_task=3"]),
+])
+def test_awkward_partitions(tacet, name, ranks, case):
+    assert checksums_of_all_engines(tacet, case, ranks) == {tacet.run(*case)["checksum"]}, name
+
+
+def test_a_rank_may_be_emptied_in_mid_run_and_filled_again(tacet):
+    case = ["wave2d", "--mesh.cells=2x1", "--degree=1", "--refine.levels=2", "--refine.every=1",
+            "--refine.region=t < 0.003 || t > 0.03", "--time.end=0.06"]
+    alone = tacet.run(*case)
+    cells = [int(row["cells"]) for row in tacet.rows("o/integrals.csv")]
+    assert (cells[0], min(cells), cells[-1]) == (162, 2, 162)
+    assert checksums_of_all_engines(tacet, case, 4) == {alone["checksum"]}
+
+
+def test_there_is_one_copy_of_each_result_and_message(tacet):
+    case = ["run", *QUAKE, "--output.line=-6000 -10 6000 -4000 50", "--time.steps=250"]
+    alone = tacet(*case, "-o", "a")
+    spread = tacet(*case, "-o", "b", ranks=3)
+    assert len(spread.stdout.splitlines()) == len(alone.stdout.splitlines())
+    assert [spread.stderr.count(f"rank {rank} on ") for rank in range(3)] == [1, 1, 1]
+    for name in ["line.csv", "receivers/near.csv", "receivers/far.csv", "solution.png"]:
+        assert (tacet.folder / "a" / name).read_bytes() == (tacet.folder / "b" / name).read_bytes()
+
+
+def test_workers_that_share_a_core_or_pass_starpus_limit_get_a_warning(tacet):
+    quick = ["run", "sod", "--time.steps=1", "--output.every=off"]
+    assert "share a core" in tacet(*quick, "--workers=300", "--engine=fused").stderr
+    assert "StarPU was built for at most" in tacet(*quick, "--workers=2000").stderr
+    assert "warning" not in tacet(*quick, "--workers=1").stderr
+
+
+@pytest.mark.parametrize("engine", ["starpu", "fused"])
+@pytest.mark.parametrize("words, status, message", [
+    (["absent.ini"], 2, "is no file"),
+    (["wave2d", "--exact.pressure=x > 0.9 && y > 0.9 ? -1 : 1"], 2, "must be positive"),
+    (["sod", "--scheme.limiter=off", "--initial.pressure=x < 0.95 ? 1 : 1e4"], 1, "unphysical"),
+    (["sod", "--boundary.x_upper=t < 0.001 ? wall : 3"], 2, "a kind of boundary"),
+    (["sod", "-o", "blocked"], 1, "cannot write blocked/solution_0001_rank2.vtu"),
+])
+def test_a_failure_on_one_rank_ends_all_with_one_message(tacet, engine, words, status, message):
+    (tacet.folder / "blocked" / "solution_0001_rank2.vtu").mkdir(parents=True)
+    done = tacet("run", *words, "--engine", engine, "--time.steps=20", ranks=3, status=status,
+                 seconds=60)
+    assert done.stderr.count(message) == 1, done.stderr
+
+
+@pytest.mark.parametrize("seed", range(16))
+def test_any_way_of_running_gives_the_same_bits_and_conserves(tacet, seed):
+    draw = random.Random(seed)
+    axes = "xyz"[:draw.choice([2, 2, 3])]
+    degree = draw.randint(0, 5 if len(axes) == 2 else 2)
+    case = ["wave2d", "--exact.density=", "--initial.velocity_x=0.3", "--time.steps=10",
+            "--mesh.cells=" + "x".join(str(draw.randint(1, 5)) for _ in axes), f"--degree={degree}",
+            "--initial.density=x + y + z < 0.8 ? 1 : 0.3", "--initial.pressure=1 + (x < 0.4)",
+            "--scheme.limiter=on", f"--refine.levels={draw.randint(0, 4 - len(axes))}",
+            draw.choice(["--refine.variable=density", "--refine.region=x + y < 0.5"]),
+            "--refine.every=2", "--output.every=off"]
+    for axis in axes:
+        kind = draw.choice(["periodic", "wall"])
+        case += [f"--boundary.{axis}_lower={kind}", f"--boundary.{axis}_upper={kind}"]
+    schedulers = tacet("list").stdout.split("Schedulers")[1].split()
+    plain = tacet.run(*case, "--engine=sweeps", "--workers=1")
+    drawn = tacet.run(*case, "--engine", draw.choice(ENGINES), "--workers", draw.randint(1, 2),
+                      "--scheduler", draw.choice(schedulers),
+                      "--run.cells_per_task", draw.choice([2, 5, 17, "auto"]),
+                      ranks=draw.randint(1, 4))
+    assert drawn["checksum"] == plain["checksum"]
+    before, after = ([totals["density"], totals["energy"]] for totals in drawn["totals"].values())
+    np.testing.assert_allclose(after, before, rtol=1e-12)

@@ -1,0 +1,192 @@
+// An engine decides when and where a kernel runs, and nothing else.
+#include <gmock/gmock.h>
+
+#include "engines/engine.hpp"
+#include "runtime.hpp"
+#include "simulation/compare.hpp"
+#include "support/solve.hpp"
+
+namespace tacet::testing {
+namespace {
+
+using ::testing::HasSubstr;
+
+/// Hanging faces, and a step size that overshoots whenever the fastest node speeds up.
+const Keys with_reruns{
+    {"mesh.cells", "6 5"}, {"scheme.degree", "2"}, {"time.steps", "25"}, {"time.safety", "1"}};
+
+/// The limiter, mesh changes and reruns at once.
+const Keys small_blast{{"mesh.cells", "7 7"},  {"refine.levels", "1"}, {"define.width", "0.15"},
+                       {"scheme.degree", "2"}, {"refine.every", "2"},  {"time.steps", "30"},
+                       {"time.safety", "1"}};
+
+Keys run_as(const std::string& engine, int workers, const char* cells_per_task) {
+  return {{"run.engine", engine},
+          {"run.workers", std::to_string(workers)},
+          {"run.cells_per_task", cells_per_task}};
+}
+
+void expect_one_checksum(const std::string& source, const Keys& keys) {
+  const Summary expected = solve(source, keys);
+  int turn = 0;
+  for (const EngineEntry& engine : all_engines()) {
+    for (const char* size : {"1", "7", "auto", "1000"}) {
+      const int workers = 1 + turn++ % 3;
+      const Summary summary = solve(source, keys + run_as(engine.name, workers, size));
+      EXPECT_EQ(summary.checksum, expected.checksum)
+          << engine.name << ", " << workers << " workers, " << size << " cells";
+      EXPECT_EQ(summary.time, expected.time);
+    }
+  }
+}
+
+TEST(Engines, AllGiveTheSameBitsThroughReruns) {
+  const Summary fused = solve("vortex-refined", with_reruns);
+  ASSERT_GT(fused.reruns, 0);
+  ASSERT_GT(fused.cells_per_level.at(1), 0);
+  EXPECT_EQ(solve("vortex-refined", with_reruns + Keys{{"run.engine", "starpu"}}).reruns,
+            fused.reruns);
+  EXPECT_EQ(solve("vortex-refined", with_reruns + Keys{{"run.engine", "sweeps"}}).reruns, 0);
+  expect_one_checksum("vortex-refined", with_reruns);
+}
+
+TEST(Engines, AllGiveTheSameBitsWithLimiterAndAdaptation) {
+  const Summary fused = solve("sedov2d", small_blast);
+  ASSERT_TRUE(fused.reruns > 0 && fused.mesh_changes > 0 && fused.troubled_cells_max > 0);
+  expect_one_checksum("sedov2d", small_blast);
+}
+
+TEST(Engines, AllGiveTheSameBitsForFiniteVolumesAndSources) {
+  expect_one_checksum("sedov2d", small_blast + Keys{{"scheme.method", "muscl-hancock"},
+                                                    {"scheme.degree", "1"},
+                                                    {"time.steps", "6"}});
+  expect_one_checksum("layer",
+                      {{"mesh.cells", "6 5"}, {"scheme.degree", "2"}, {"time.steps", "8"}});
+}
+
+TEST(LongEngines, EverySchedulerGivesTheSameBits) {
+  for (const auto& [source, keys] :
+       {std::pair{"vortex-refined", with_reruns}, {"sedov2d", small_blast}}) {
+    const std::uint64_t expected = solve(source, keys).checksum;
+    int turn = 0;
+    for (const std::string& scheduler : Runtime::schedulers()) {
+      for (int workers = 1; workers <= 3; ++workers, ++turn) {
+        const Keys run =
+            run_as(turn % 2 == 0 ? "starpu" : "starpu-fused", workers, turn % 5 == 0 ? "2" : "11");
+        EXPECT_EQ(solve(source, keys + run + Keys{{"run.scheduler", scheduler}}).checksum, expected)
+            << scheduler << ", " << workers;
+      }
+    }
+  }
+}
+
+TEST(Engines, EveryRuleGivesTheSameBitsInTheEnginesThatCanFollowIt) {
+  for (const std::string rule : {"lagged", "strict", "fixed"}) {
+    const Keys keys =
+        with_reruns + Keys{{"time.rule", rule}, {"time.step", "0.004"}, {"output.every", "0.03"}};
+    const std::uint64_t expected =
+        solve("vortex-refined", keys + Keys{{"run.engine", "sweeps"}}).checksum;
+    for (const EngineEntry& engine : all_engines()) {
+      if (rule == "strict" && engine.must_guess) continue;
+      EXPECT_EQ(solve("vortex-refined", keys + run_as(engine.name, 2, "9")).checksum, expected)
+          << rule << engine.name;
+    }
+  }
+}
+
+TEST(Engines, FusedVisitsEachCellOnceAStepAndOnceForARerun) {
+  const Summary summary = solve("vortex-refined", with_reruns);
+  EXPECT_EQ(summary.tasks.size(), 2U);
+  EXPECT_EQ(summary.tasks.at("correctAndPredict").cells, summary.steps * summary.cells);
+  EXPECT_EQ(summary.tasks.at("predictor").cells,
+            (1 + summary.reruns) * summary.cells);  // 1 starts the run
+  EXPECT_LT(summary.reruns, summary.steps);
+}
+
+TEST(Engines, StarpuSubmitsThePapersFiveTasksForEachCell) {
+  const Summary summary = solve("vortex-refined", with_reruns + run_as("starpu", 2, "1"));
+  EXPECT_EQ(summary.tasks.size(), 5U);
+  for (const char* name : {"solveRiemann", "integrateFace", "update"})
+    EXPECT_EQ(summary.tasks.at(name).tasks, summary.steps * summary.cells);
+  for (const char* name : {"predict", "extrapolate"})
+    EXPECT_EQ(summary.tasks.at(name).tasks, (summary.steps + summary.reruns) * summary.cells);
+}
+
+TEST(Engines, StarpuPredictsTheNextStepBeforeThisOneHasEnded) {
+  const Summary summary =
+      solve("vortex", {{"run.engine", "starpu"}, {"run.trace", "on"}, {"time.steps", "2"}});
+  int last_update = -1;
+  int first_predict = 1 << 30;
+  for (const TaskEvent& task : summary.trace->tasks) {
+    if (task.step == 0 && task.name.data() == std::string("update"))
+      last_update = std::max(last_update, task.round);
+    if (task.step == 1 && task.name.data() == std::string("predict"))
+      first_predict = std::min(first_predict, task.round);
+  }
+  EXPECT_EQ(first_predict, last_update);
+}
+
+TEST(Engines, ARunThatBlowsUpStopsAtOnceWithTimePlaceAndAdvice) {
+  for (const EngineEntry& engine : all_engines()) {
+    const Keys keys{{"run.engine", engine.name},
+                    {"scheme.limiter", "off"},
+                    {"initial.pressure", "x < 0.5 ? 1000 : 0.01"}};
+    const Summary summary = simulate(settings_of("sod", keys), {.writes_results = false});
+    EXPECT_EQ(summary.ending, Ending::failed);
+    EXPECT_LT(summary.steps, 10);
+    EXPECT_THAT(summary.message, ::testing::AllOf(HasSubstr("at t = "), HasSubstr("near (0.5"),
+                                                  HasSubstr("scheme.limiter = on")));
+  }
+}
+
+TEST(Engines, AStepSizeThatCollapsesEndsTheRun) {
+  const Summary summary =
+      simulate(settings_of("wave2d", {{"exact.pressure", "1e30"}}), {.writes_results = false});
+  EXPECT_THAT(summary.message, HasSubstr("collapsed"));
+}
+
+TEST(Compare, DifferentChecksumsAreFoundOnlyWhereTheyMustAgree) {
+  const auto same_bits = [](const char* varied, std::uint64_t in_heat, std::uint64_t across_heats) {
+    Comparison comparison{"case",
+                          {},
+                          {varied},
+                          {{{"1"}, std::vector<Contender>(2)}, {{"2"}, std::vector<Contender>(1)}}};
+    comparison.heats[0].contenders[1].summary.checksum = in_heat;
+    comparison.heats[1].contenders[0].summary.checksum = across_heats;
+    compare_checksums(comparison);
+    return comparison.same_bits();
+  };
+  EXPECT_TRUE(same_bits("scheme.degree", 0, 5));
+  EXPECT_FALSE(same_bits("scheme.degree", 5, 0));
+  EXPECT_FALSE(same_bits("run.workers", 0, 5));
+}
+
+TEST(Compare, AWinnerIsNamedOnlyBeyondTheNoise) {
+  const auto verdict = [](std::vector<double> other) {
+    return Heat{{}, {{"sweeps", "", std::move(other), {}}, {"fused", "", {1.0, 1.1, 1.2}, {}}}}
+        .verdict();
+  };
+  EXPECT_THAT(verdict({1.3, 1.65, 1.7}),
+              HasSubstr("fused won: the next, sweeps, takes 50.0% longer"));
+  EXPECT_THAT(verdict({1.15, 1.65, 1.7}), HasSubstr("within the noise"));
+}
+
+TEST(Analysis, TheCriticalPathFollowsDependenciesAndRounds) {
+  Trace trace;
+  trace.workers = {2};
+  trace.tasks = {{.worker = 0, .awaited = true, .start = 0, .end = 1},
+                 {.worker = 1, .start = 0, .end = 3},
+                 {.worker = 0, .awaited = true, .start = 2, .end = 4},
+                 {.worker = 1, .round = 1, .submitted = 4, .start = 4, .end = 5}};
+  trace.dependencies = {{0, 2}};
+  const GraphAnalysis analysis = analyse(trace);
+  EXPECT_EQ(analysis.work, 7);
+  EXPECT_EQ(analysis.critical_path, 4);
+  EXPECT_EQ(analysis.speedup_on(1000), 1.75);
+  EXPECT_DOUBLE_EQ(analysis.split.kernels, 0.7);
+  EXPECT_DOUBLE_EQ(analysis.split.overhead, 0.1);
+  EXPECT_DOUBLE_EQ(analysis.split.idle, 0.2);
+}
+
+}  // namespace
+}  // namespace tacet::testing

@@ -1,0 +1,60 @@
+#pragma once
+
+#include <functional>
+#include <map>
+#include <string>
+#include <vector>
+
+#include "io/files.hpp"
+#include "simulation/simulation.hpp"
+
+namespace tacet::testing {
+
+using Keys = std::map<std::string, std::string>;
+
+/// The keys of both, the second taking precedence.
+Keys operator+(const Keys& base, Keys changes);
+
+/// `source` is the name of a shipped case, or the text of one. The engine is `fused` on one worker
+/// unless the keys say otherwise.
+Settings settings_of(const std::string& source, const Keys& keys = {});
+
+/// Fails the test unless the run reaches its end.
+Summary solve(const std::string& source, const Keys& keys = {});
+
+/// The message of the `InputError` that a case is refused with, or "accepted".
+std::string refusal_of(const std::string& source, const Keys& keys = {});
+
+/// The largest change of a total, as a share of the largest total.
+double drift_of(const Summary& summary);
+
+using Columns = std::map<std::string, std::vector<double>>;
+
+/// A run whose files are kept for as long as it lives.
+class RecordedRun {
+ public:
+  RecordedRun(const std::string& source, const Keys& keys);
+  RecordedRun(const RecordedRun&) = delete;
+  RecordedRun& operator=(const RecordedRun&) = delete;
+  ~RecordedRun();
+
+  [[nodiscard]] const Summary& summary() const { return summary_; }
+  [[nodiscard]] Columns csv(const std::string& file) const;
+
+  struct Node {
+    Point position;
+    double volume;
+    int level;
+    State conserved;
+    State primitive;
+  };
+  /// Of the final solution, subcells included, as its checkpoint has them.
+  [[nodiscard]] std::vector<Node> nodes() const;
+
+ private:
+  Path directory_;
+  Settings settings_;
+  Summary summary_;
+};
+
+}  // namespace tacet::testing
