@@ -1,0 +1,102 @@
+"""What the measuring tools share: running Tacet in turns, and printing Markdown."""
+import argparse
+import json
+import os
+import statistics
+import subprocess
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import Any, TypeVar
+
+ROOT = Path(__file__).resolve().parents[1]
+TACET = ROOT / "build" / "bin" / "tacet"
+OUT = ROOT / "out" / "measurements"
+ENGINES = ["starpu", "starpu-fused", "sweeps", "shifted", "fused"]
+
+Summary = dict[str, Any]
+Name = TypeVar("Name")
+Result = TypeVar("Result")
+Section = Callable[[argparse.Namespace], None]
+
+
+def command(words: Sequence[str], ranks: int = 1, tacet: Path = TACET) -> list[str]:
+    as_root = ["--allow-run-as-root"] if os.geteuid() == 0 else []
+    launcher = ["mpirun", *as_root, "--oversubscribe", "-n", str(ranks)] if ranks > 1 else []
+    return [*launcher, str(tacet), *words]
+
+
+def output_of(words: Sequence[str]) -> str:
+    done = subprocess.run(words, capture_output=True, text=True, stdin=subprocess.DEVNULL)
+    if done.returncode != 0:
+        raise SystemExit(f"{' '.join(words)} failed:\n{done.stderr}")
+    return done.stdout
+
+
+def read_json(path: Path) -> Summary:
+    contents: Summary = json.loads(path.read_text())
+    return contents
+
+
+def run(case: Sequence[str], engine: str = "fused", workers: int = 1, ranks: int = 1) -> Summary:
+    words = command(["run", *case, f"--engine={engine}", f"--workers={workers}",
+                     "--output.every=off", "-o", str(OUT / "run")], ranks)
+    if workers == ranks == 1:  # or StarPU's submitting thread would have a core to itself
+        words = ["taskset", "-c", str(max(os.sched_getaffinity(0))), *words]
+    output_of(words)
+    return read_json(OUT / "run" / "summary.json")
+
+
+def wave(dimension: int, degree: int, cells: int, steps: int) -> list[str]:
+    """The density wave, without the [exact] section whose errors take long to sum up."""
+    axes = "xyz"[:dimension]
+    initial = {"density": f"1 + 0.2 * sin(2 * pi * ({'+'.join(axes)}))", "pressure": "1",
+               **{f"velocity_{axis}": "1" for axis in axes}}
+    return [f"wave{dimension}d", f"--degree={degree}", f"--time.steps={steps}", "--time.end=",
+            "--mesh.cells=" + "x".join([str(cells)] * dimension),
+            *(f"--initial.{name}={formula}" for name, formula in initial.items()),
+            *(f"--exact.{name}=" for name in initial)]
+
+
+def in_turns(repeats: int, names: Iterable[Name],
+             measure: Callable[[Name], Result]) -> dict[Name, list[Result]]:
+    """Interleaved, so that a change in the machine's load meets all alike."""
+    results: dict[Name, list[Result]] = {name: [] for name in names}
+    for _ in range(repeats):
+        for name, of_name in results.items():
+            of_name.append(measure(name))
+    return results
+
+
+def median(runs: Sequence[Summary], key: str = "seconds_per_step") -> float:
+    return float(statistics.median(one[key] for one in runs))
+
+
+def ratio(over: Sequence[Summary], under: Sequence[Summary], key: str = "seconds_per_step") -> str:
+    """The median of the ratios within each turn, and their range."""
+    ratios = [a[key] / b[key] for a, b in zip(over, under)]
+    return f"{statistics.median(ratios):.2f} ({min(ratios):.2f}-{max(ratios):.2f})"
+
+
+def table(title: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    print(f"\n### {title}\n")
+    for row in [header, ["---"] * len(header), *rows]:
+        cells = (f"{cell:.3g}" if isinstance(cell, float) else str(cell) for cell in row)
+        print("| " + " | ".join(cells) + " |", flush=True)
+
+
+def main(parser: argparse.ArgumentParser, sections: Mapping[str, Section], packages: str) -> None:
+    parser.add_argument("sections", nargs="*", metavar="SECTION",
+                        help=f"any of {', '.join(sections)} (all)")
+    parser.add_argument("--repeat", type=int, default=5, help="turns of each measurement (5)")
+    options = parser.parse_args()
+    for name in set(options.sections) - set(sections):
+        parser.error(f"there is no section {name}")
+    shell(f'need "${{test_packages[@]}}" {packages}; build release -DTACET_TESTS=ON')
+    OUT.mkdir(parents=True, exist_ok=True)
+    for name in options.sections or sections:
+        sections[name](options)
+
+
+def shell(script: str) -> None:
+    """With the functions of setup.sh."""
+    subprocess.run(["bash", "-ec", f"source tools/setup.sh; {script}"], cwd=ROOT, check=True)
