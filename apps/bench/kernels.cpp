@@ -49,7 +49,9 @@ struct Bench {
     solve_riemann();
   }
 
-  void predict() { predict_flops = kernels->predict(cells, dt, prediction.data(), nothing_ahead) / lane_count; }
+  void predict() {
+    predict_flops = kernels->predict(cells, dt, prediction.data(), nothing_ahead) / lane_count;
+  }
   void extrapolate() { kernels->extrapolate(cells, prediction.data()); }
 
   void solve_riemann() {
