@@ -7,6 +7,7 @@
 
 #include <cstdlib>
 #include <filesystem>
+#include <thread>
 
 #include "parallel/ranks.hpp"
 #include "support/error.hpp"
@@ -58,7 +59,12 @@ thread_local int idle_rounds = 0;
 
 /// An idle worker spins. It must not keep its core from the thread that submits its next task.
 unsigned yield_when_idle(void* /*unused*/) {
-  if (++idle_rounds > 2) sched_yield();
+  constexpr int rounds_of_a_long_wait = 5000;  // some milliseconds, as while results are written
+  if (idle_rounds < rounds_of_a_long_wait) {
+    if (++idle_rounds > 2) sched_yield();
+  } else {
+    std::this_thread::sleep_for(std::chrono::microseconds(100));
+  }
   return 1;
 }
 

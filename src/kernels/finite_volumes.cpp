@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "kernels/kernels.hpp"
+#include "numerics/simd.hpp"
 #include "support/buffer.hpp"
 
 namespace tacet {
@@ -13,7 +14,8 @@ namespace {
 /// Between minmod (1), which smears, and the monotonised central slope (2), which ripples.
 constexpr double second_order_steepness = 1.5;
 
-/// Volumes in a box that has a layer of ghosts all round, and arrays of that shape.
+/// Volumes in a box that has a layer of ghosts all round, and arrays of that shape. Kernels run
+/// over the ghosts between rows too. Whatever those and the corners hold, no result depends on it.
 class Box {
  public:
   Box(int fields, std::array<int, 3> neighbour, int size, int first, int last)
@@ -68,6 +70,20 @@ void copy_from(ConstFields from, std::span<const int> places, int fields, Fields
     for (int i = 0; i < count(places); ++i) to[field][i] = from[field][places[i]];
   }
 }
+
+/// The same for places that come in rows of n neighbours.
+template <bool IntoBox>
+[[gnu::flatten]] void copy_rows(ConstFields from, int fields, std::span<const int> places, int n, Fields to) {
+  for (int row = 0; row < count(places); row += n) {
+    const ConstFields source = from + (IntoBox ? row : places[row]);
+    const Fields target = to + (IntoBox ? places[row] : row);
+    simd::for_each_chunk(n, [&](auto chunk) {
+      for (int field = 0; field < fields; ++field) chunk.store(chunk.load_or_zero(source[field]), target[field]);
+    });
+  }
+}
+constexpr auto into_box = copy_rows<true>;
+constexpr auto out_of_box = copy_rows<false>;
 
 class FiniteVolumes final : public Kernels {
  public:
@@ -132,16 +148,15 @@ class FiniteVolumes final : public Kernels {
 
     const std::array<ConstFields, 4> layers{layer(face.left, 1), layer(face.left, 0),
                                             layer(face.right, 0), layer(face.right, 1)};
-    fill(box.state, layers[1], 4 * plane);
-    for (int i = 0; i < 4; ++i) copy_to(layers[i], fields_, in_layer_, box.state + i * plane);
+    for (int i = 0; i < 4; ++i) into_box(layers[i], fields_, in_layer_, n_, box.state + i * plane);
     physics().to_primitive(box.state, 4 * plane, box.primitive);
     if (steepness_ > 0) continue_sideways(box.primitive + plane, 2 * plane);
     box.hancock(physics(), per_volume(face.inverse_width), dt, steepness_, false);
     box.solve_riemann(physics(), face.axis);
 
     const auto hand_over = [&](Fields flux, Fields halo, double* result) {
-      copy_from(flux, in_layer_, m_, {result, face_points_});
-      copy_from(halo, in_layer_, fields_, {result + m_ * face_points_, face_points_});
+      out_of_box(flux, m_, in_layer_, n_, {result, face_points_});
+      out_of_box(halo, fields_, in_layer_, n_, {result + m_ * face_points_, face_points_});
     };
     hand_over(box.flux[1] + plane, box.state + 2 * plane, face.left_flux);
     hand_over(box.flux[0] + 2 * plane, box.state + plane, face.right_flux);
@@ -152,8 +167,7 @@ class FiniteVolumes final : public Kernels {
     const int size = power(n_ + 2, d_);
     const Box box(fields_, {1, n_ + 2, (n_ + 2) * (n_ + 2)}, size, in_box_.front(), in_box_.back());
     const Fields q{update, points_};
-    fill(box.state, q, size);
-    copy_to(q, fields_, in_box_, box.state);
+    into_box(q, fields_, in_box_, n_, box.state);
     for (int side = 0; side < 2 * d_; ++side) {
       const ConstFields result{fluxes + side * stride, face_points_};
       copy_to({result[m_], face_points_}, fields_, halo_[side], box.state);
@@ -162,7 +176,7 @@ class FiniteVolumes final : public Kernels {
 
     for (const double steepness : {steepness_, 0.0}) {
       advance(box, {fluxes, stride}, per_volume(inverse_width), dt, steepness);
-      copy_from(box.change, in_box_, m_, q);
+      out_of_box(box.change, m_, in_box_, n_, q);
       if (physics().physical(q, points_)) return;
     }
     make_physical(physics(), basis(), update);
@@ -198,24 +212,25 @@ class FiniteVolumes final : public Kernels {
                double steepness) const {
     const bool local_terms = physics().traits().source || physics().traits().product;
     box.hancock(physics(), inverse_width, dt, steepness, local_terms);
-    const auto for_each_value = [&](auto body) {
-      for (int v = 0; v < m_; ++v) {
-        double* __restrict next = box.change[v];
-#pragma omp simd
-        for (int i = box.first; i < box.first + box.run; ++i) next[i] = body(v, i, next[i]);
-      }
-    };
-    for_each_value(
-        [&](int v, int i, double own) { return box.state[v][i] + (local_terms ? own : 0); });
-    for (int axis = 0; axis < d_; ++axis) {
+    ConstFields sum = local_terms ? box.change : box.state;
+    if (local_terms) add_to_change(box, sum, [&](auto chunk, int v) { return chunk.load(box.state[v] + box.first); });
+    for (int axis = 0; axis < d_; ++axis, sum = box.change) {
       if (n_ > 1) box.solve_riemann(physics(), axis);
       for (const int end : {0, 1}) {
         const int side = 2 * axis + end;
         copy_to({results[side], face_points_}, m_, edge_[side], box.flux[end]);
       }
-      const double factor = dt * inverse_width[axis];
-      for_each_value([&](int v, int i, double next) {
-        return next - factor * (box.flux[1][v][i] - box.flux[0][v][i]);
+      add_to_change(box, sum, [&, factor = dt * inverse_width[axis]](auto chunk, int v) {
+        return factor * (chunk.load(box.flux[0][v] + box.first) - chunk.load(box.flux[1][v] + box.first));
+      });
+    }
+  }
+
+  template <class Term>
+  [[gnu::flatten]] void add_to_change(const Box& box, ConstFields sum, Term term) const {
+    for (int v = 0; v < m_; ++v) {
+      simd::for_each_chunk(box.run, [&](auto chunk) {
+        chunk.store(chunk.load(sum[v] + box.first) + term(chunk, v), box.change[v] + box.first);
       });
     }
   }
@@ -225,9 +240,10 @@ class FiniteVolumes final : public Kernels {
   void continue_sideways(Fields layers, int size) const {
     for (int i = 0; i + 1 < d_; ++i) {
       const int step = power(n_ + 2, i);
-      for (int field = 0; field < fields_; ++field) {
-        for (int line = 0; line < size / (n_ + 2); ++line) {
-          double* w = layers[field] + on_line(line, i, 0, n_ + 2);
+      for (int line = 0; line < size / (n_ + 2); ++line) {
+        const Fields start = layers + on_line(line, i, 0, n_ + 2);
+        for (int field = 0; field < fields_; ++field) {
+          double* w = start[field];
           w[0] = w[step] - (w[3 * step] - w[2 * step]);
           w += (n_ + 1) * step;
           w[0] = w[-step] - (w[-3 * step] - w[-2 * step]);
@@ -255,11 +271,6 @@ class FiniteVolumes final : public Kernels {
         return pde.from_primitive(primitive);
       }
     }
-  }
-
-  /// Gives the corners, which no result depends on, a state that is safe to compute with.
-  void fill(Fields box, ConstFields sample, int size) const {
-    for (int field = 0; field < fields_; ++field) std::fill_n(box[field], size, sample[field][0]);
   }
 
   template <class T>

@@ -82,12 +82,15 @@ void abort_on_lone_error(const std::function<void()>& action) {
   }
 }
 
-void pause_briefly() { world.polite ? nap() : static_cast<void>(sched_yield()); }
+void pause_briefly(double waiting_since) {
+  constexpr double long_wait = 0.005;
+  world.polite || now() - waiting_since > long_wait ? nap() : static_cast<void>(sched_yield());
+}
 
 void wait(std::span<MPI_Request> requests) {
   const double start = now();
   for (int done = 0, tests = 1; done == 0; ++tests) {
-    if (tests % 8 == 0) pause_briefly();
+    if (tests % 8 == 0) pause_briefly(start);
     MPI_Testall(count(requests), requests.data(), &done, MPI_STATUSES_IGNORE);
   }
   note_wait(start);

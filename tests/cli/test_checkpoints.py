@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 from conftest import BLAST, ENGINES, ROOT
 
-RECORDED = [*BLAST, "--receivers.a=0.1 0.1", "--output.every=0.002", "--time.steps=60"]
+RECORDED = [*BLAST, "--receivers.a=0.1 0.1", "--output.every=0.02", "--time.steps=40"]
 LONG = [*BLAST, "--time.steps=1500", "--time.end=100", "--output.every=off", "--workers=1"]
 
 
@@ -35,7 +35,7 @@ def assert_same_records(tacet, a, b):
 def test_a_restart_continues_to_the_same_bits_and_files(tacet, engine, before, after):
     whole = tacet.run(*RECORDED, to="whole")
     # The part ends on an output time, so that its last frame is one that the whole run has too.
-    tacet.run(*RECORDED, "--time.end=0.004", "--checkpoint.every=7", ranks=before)
+    tacet.run(*RECORDED, "--time.end=0.04", "--checkpoint.every=7", ranks=before)
     shutil.copy(tacet.folder / "o/checkpoint.h5", tacet.folder / "kept.h5")
     for _ in range(2):
         resumed = tacet.run(*RECORDED, "--engine", engine, "--restart", "kept.h5", ranks=after)

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "support/error.hpp"
+
 namespace tacet {
 
 Canvas::Canvas(int width, int height)
@@ -60,16 +62,17 @@ void Canvas::axes(const Rectangle& area, const Range& x, const Range& y) const {
   cairo_stroke(pen());
 }
 
-void Canvas::save(const Path& path) const {
-  write_stream(path, [&](std::ostream& out) {
-    const auto write = [](void* stream, const unsigned char* data, unsigned length) {
-      static_cast<std::ostream*>(stream)->write(reinterpret_cast<const char*>(data), length);
-      return CAIRO_STATUS_SUCCESS;
-    };
-    if (cairo_surface_write_to_png_stream(surface_.get(), write, &out) != CAIRO_STATUS_SUCCESS) {
-      out.setstate(std::ios::failbit);
-    }
-  });
+std::string Canvas::as_png() const {
+  std::string png;
+  const auto append = [](void* bytes, const unsigned char* data, unsigned length) {
+    static_cast<std::string*>(bytes)->append(data, data + length);
+    return CAIRO_STATUS_SUCCESS;
+  };
+  const cairo_status_t status = cairo_surface_write_to_png_stream(surface_.get(), append, &png);
+  if (status != CAIRO_STATUS_SUCCESS) {
+    throw RunError(std::string("cannot draw a picture: ") + cairo_status_to_string(status) + ". Set output.every = off.");
+  }
+  return png;
 }
 
 }  // namespace tacet

@@ -6,7 +6,6 @@
 #include <memory>
 #include <string>
 
-#include "io/files.hpp"
 #include "support/range.hpp"
 
 namespace tacet {
@@ -37,7 +36,7 @@ class Canvas {
   /// A frame with ticks below it and to its left.
   void axes(const Rectangle& area, const Range& x, const Range& y) const;
 
-  void save(const Path& path) const;
+  [[nodiscard]] std::string as_png() const;
 
  private:
   std::unique_ptr<cairo_surface_t, decltype(&cairo_surface_destroy)> surface_;

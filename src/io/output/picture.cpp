@@ -187,7 +187,8 @@ void write_picture(const Scheme& scheme, int variable, const std::string& title,
                     (domain.dimension == 3 ? fmt::format(", z = {:g}", middle_of_z(domain)) : "") +
                     (troubled ? " (troubled cells in red)" : ""),
                 Canvas::Align::left, 16);
-    for (const Path& path : paths) canvas.save(path);
+    const std::string png = canvas.as_png();
+    for (const Path& path : paths) write_text(path, png);
   });
 }
 

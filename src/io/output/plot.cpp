@@ -65,7 +65,7 @@ void write_plot(const Path& path, const std::string& title, const std::string& x
     canvas.fill({x, 17, 18, 3}, colour_of(c));
     canvas.text(x + 23, 18, named[c].name, Canvas::Align::left);
   }
-  canvas.save(path);
+  write_text(path, canvas.as_png());
 }
 
 }  // namespace tacet
