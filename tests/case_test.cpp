@@ -116,6 +116,8 @@ TEST(Case, FaultsAreNamedWithTheirLineAndRemedy) {
            {"= periodic", "= periodic\nx_upper = wall", ":9:", "both"},
            {"= periodic", "= exact", ":8:", "[exact]"},
            {"= periodic", "= free_surface", ":8:", "euler has no"},
+           {"= periodic", "= inflow\n[inflow]\ndensity = 1", ":8:", "[inflow] gives"},
+           {"phase = x", "gamma = 5/3\nphase = x", ":10:", "Set equation.gamma"},
            {"= on", "= maybe", ":15:", "on or off"},
            {"limiter = on", "degree = 10", ":15:", "whole number from 0"},
            {"end = 0.001", "end = x", ":17:", "Give a number"},

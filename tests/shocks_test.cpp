@@ -234,5 +234,25 @@ TEST(Shocks, AJetEntersThroughPartOfAWall) {
   EXPECT_NEAR(summary.final_totals[0] - summary.initial_totals[0], 2 * 20 * 0.5 * 0.02, 0.01);
 }
 
+TEST(Shocks, AnInflowThatStartsLaterStillBoundsTheStep) {
+  for (const char* method : {"ader-dg", "muscl-hancock"}) {
+    for (const auto& [velocity, pressure, mass] :
+         {std::tuple{"10 * min(1, t / 0.01)", "1e-4", 0.45}, {"t > 0.02 ? 15 : 0", "1", 0.45}}) {
+      const Summary summary = solve("sod", {{"mesh.cells", "20 1"},
+                                            {"mesh.upper", "1 1"},
+                                            {"scheme.method", method},
+                                            {"boundary.x_lower", "inflow"},
+                                            {"initial.density", "1"},
+                                            {"initial.pressure", pressure},
+                                            {"inflow.density", "1"},
+                                            {"inflow.pressure", pressure},
+                                            {"inflow.velocity_x", velocity},
+                                            {"time.end", "0.05"}});
+      EXPECT_NEAR(summary.final_totals[0] - summary.initial_totals[0], mass, 0.02)
+          << method << velocity;
+    }
+  }
+}
+
 }  // namespace
 }  // namespace tacet::testing

@@ -48,8 +48,16 @@ CompareRequest request_of(const Invocation& invocation) {
                                               : items_of("schedulers", *schedulers);
   }
   if (invocation.option("vary")) {
-    for (const std::string& text : invocation.options.at("vary"))
-      request.variations.push_back(variation_of(text));
+    for (const std::string& text : invocation.options.at("vary")) {
+      const CompareRequest::Variation variation = variation_of(text);
+      if (std::ranges::count(request.variations, variation.key, &CompareRequest::Variation::key) >
+          0) {
+        throw InputError(
+            fmt::format("command line: --vary: {} is varied twice. Give all its values at once.",
+                        variation.key));
+      }
+      request.variations.push_back(variation);
+    }
   }
   if (const auto repeats = invocation.option("repeat")) {
     const double number = plain_number(*repeats).value_or(0);

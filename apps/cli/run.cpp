@@ -1,5 +1,8 @@
 #include <fmt/format.h>
 
+#include <algorithm>
+#include <cmath>
+
 #include "cli/commands.hpp"
 #include "simulation/progress_line.hpp"
 #include "simulation/results.hpp"
@@ -36,6 +39,9 @@ void show_outcome(const Summary& s, const Settings& settings) {
                      settings.physics->names().primitive[settings.problem.exact_variables[i]],
                      s.errors[i].l1, s.errors[i].l2, s.errors[i].linf));
   }
+  if (std::ranges::any_of(s.errors, [](const Norms& error) { return std::isnan(error.l1); })) {
+    tell("warning: a formula of [exact] gives NaN somewhere at this time, and so does its error.");
+  }
   const Path& directory = settings.output.directory;
   show(fmt::format("checksum {}\nsummary  {}\n", checksum_text(s.checksum),
                    (directory / "summary.json").string()));
@@ -71,11 +77,20 @@ void show_trace(const Summary& summary, const Settings& settings) {
                    shell_word(directory.string()), path("step.dot")));
 }
 
+/// The results continue where the checkpoint now is, which may be a copy, or another working
+/// folder.
+CaseFile case_of(const Checkpoint& checkpoint, const Invocation& invocation) {
+  CaseFile file = checkpoint.stored_case();
+  const Path folder = Path(*invocation.option("restart")).parent_path();
+  file.set("output.directory", folder.empty() ? "." : folder.string());
+  return invocation.with_overrides(std::move(file));
+}
+
 int run_case(const Invocation& invocation) {
   std::optional<Checkpoint> checkpoint;
   if (const auto path = invocation.option("restart")) checkpoint.emplace(*path);
   const CaseFile file = checkpoint && invocation.case_name.empty()
-                            ? invocation.with_overrides(checkpoint->stored_case())
+                            ? case_of(*checkpoint, invocation)
                             : invocation.load();
   const Settings settings = read_settings(file, invocation.catalogue);
   const Summary summary = simulate(settings, {.restart = checkpoint ? &*checkpoint : nullptr});

@@ -46,7 +46,7 @@ class Checkpoint {
   /// The resolved case of the run that wrote it.
   [[nodiscard]] CaseFile stored_case() const;
 
-  void require_fit(const Settings& settings) const;
+  void require_fit(const Settings& settings, bool mesh_adapts) const;
 
   /// This rank's share, and then their solution, which is checked against the stored checksum.
   [[nodiscard]] std::vector<Cell> leaves() const;

@@ -85,7 +85,7 @@ CaseFile Checkpoint::stored_case() const {
   return {case_text_, path_.string() + " (its case)", case_name_};
 }
 
-void Checkpoint::require_fit(const Settings& settings) const {
+void Checkpoint::require_fit(const Settings& settings, bool mesh_adapts) const {
   const CaseFile stored = stored_case();
   for (const Entry& was : stored.entries()) {
     const Entry* is = settings.find(was.key);
@@ -102,6 +102,17 @@ void Checkpoint::require_fit(const Settings& settings) const {
     settings.find("refine.levels")
         ->fail(
             fmt::format("the checkpoint has cells of level {0}. Give {0} or more.", finest_level_));
+  }
+  for (const std::string key : {"refine.levels", "refine.region"}) {
+    const auto value = [](const Entry* entry) {
+      return entry != nullptr ? replace_all(entry->value, " ", "") : "";
+    };
+    if (mesh_adapts || settings.problem.domain.levels == 0 ||
+        value(stored.find(key)) == value(settings.find(key)))
+      continue;
+    Entry{key, "", settings.find("refine.levels")->origin}.fail(
+        "a fixed mesh comes from the checkpoint, so this change would do nothing. Leave the key as "
+        "it was, or let the mesh adapt.");
   }
   if (limited_cells_ > 0 && !settings.scheme.limiter) {
     settings.find("scheme.limiter")

@@ -73,12 +73,14 @@ void copy_from(ConstFields from, std::span<const int> places, int fields, Fields
 
 /// The same for places that come in rows of n neighbours.
 template <bool IntoBox>
-[[gnu::flatten]] void copy_rows(ConstFields from, int fields, std::span<const int> places, int n, Fields to) {
+[[gnu::flatten]] void copy_rows(ConstFields from, int fields, std::span<const int> places, int n,
+                                Fields to) {
   for (int row = 0; row < count(places); row += n) {
     const ConstFields source = from + (IntoBox ? row : places[row]);
     const Fields target = to + (IntoBox ? places[row] : row);
     simd::for_each_chunk(n, [&](auto chunk) {
-      for (int field = 0; field < fields; ++field) chunk.store(chunk.load_or_zero(source[field]), target[field]);
+      for (int field = 0; field < fields; ++field)
+        chunk.store(chunk.load_or_zero(source[field]), target[field]);
     });
   }
 }
@@ -213,7 +215,9 @@ class FiniteVolumes final : public Kernels {
     const bool local_terms = physics().traits().source || physics().traits().product;
     box.hancock(physics(), inverse_width, dt, steepness, local_terms);
     ConstFields sum = local_terms ? box.change : box.state;
-    if (local_terms) add_to_change(box, sum, [&](auto chunk, int v) { return chunk.load(box.state[v] + box.first); });
+    if (local_terms)
+      add_to_change(box, sum,
+                    [&](auto chunk, int v) { return chunk.load(box.state[v] + box.first); });
     for (int axis = 0; axis < d_; ++axis, sum = box.change) {
       if (n_ > 1) box.solve_riemann(physics(), axis);
       for (const int end : {0, 1}) {
@@ -221,7 +225,8 @@ class FiniteVolumes final : public Kernels {
         copy_to({results[side], face_points_}, m_, edge_[side], box.flux[end]);
       }
       add_to_change(box, sum, [&, factor = dt * inverse_width[axis]](auto chunk, int v) {
-        return factor * (chunk.load(box.flux[0][v] + box.first) - chunk.load(box.flux[1][v] + box.first));
+        return factor *
+               (chunk.load(box.flux[0][v] + box.first) - chunk.load(box.flux[1][v] + box.first));
       });
     }
   }

@@ -1,49 +1,84 @@
 #include "scheme/faces.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
+#include <cmath>
+
+#include "scheme/initial.hpp"
+#include "support/error.hpp"
 
 namespace tacet {
 namespace {
 
-/// What the case says of the points of one boundary face.
-struct BoundaryPoints {
-  void fill(const Scheme& scheme, const Kernels& kernels, const Cell& cell, int side,
-            const Step& step) {
-    const Problem& problem = scheme.problem();
-    const Boundary& boundary = problem.boundaries[side];
-    const Basis& face = kernels.face_basis();
-    const auto samples = kernels.boundary_samples();
-    const auto position = [&](int point, double depth) {
-      Point unit{};
-      for (int i = 0; i < face.dimension(); ++i) {
-        unit[tangent(axis_of(side), i)] = face.position(point)[i];
-      }
-      unit[axis_of(side)] = is_upper(side) ? 1 + depth : -depth;
-      return scheme.tree().position(cell, unit);
-    };
+/// The points of one face on the boundary, and what the case says of them.
+struct BoundaryFace {
+  [[nodiscard]] Point position(int point, double depth) const {
+    Point unit{};
+    const Point on_face = basis.position(point);
+    for (int i = 0; i < basis.dimension(); ++i) unit[tangent(axis_of(side), i)] = on_face[i];
+    unit[axis_of(side)] = is_upper(side) ? 1 + depth : -depth;
+    return tree.position(cell, unit);
+  }
 
-    kinds.assign(face.points(), boundary.kind);
-    prescribed.resize(std::max(prescribed.size(), samples.size() * face.points()));
-    for (int point = 0; point < face.points(); ++point) {
-      if (boundary.varying) {
-        kinds[point] = boundary.varying(position(point, 0), step.time + step.dt / 2);
-      }
-      if (!prescribes(point)) continue;
-      const auto& given = kinds[point] == BoundaryKind::exact ? problem.exact : problem.inflow;
-      for (int s = 0; s < count(samples); ++s) {
-        prescribed[s * face.points() + point] =
-            given(position(point, samples[s].depth), step.time + samples[s].time * step.dt);
-      }
+  [[nodiscard]] BoundaryKind kind(int point, double time) const {
+    const Boundary& boundary = problem.boundaries[side];
+    return boundary.varying ? boundary.varying(position(point, 0), time) : boundary.kind;
+  }
+
+  /// Null for a kind that prescribes no state.
+  [[nodiscard]] const StateFunction* states_of(BoundaryKind kind) const {
+    if (kind == BoundaryKind::exact) return &problem.exact;
+    return kind == BoundaryKind::inflow ? &problem.inflow : nullptr;
+  }
+
+  const Problem& problem;
+  const Spacetree& tree;
+  const Basis& basis;
+  const Cell& cell;
+  int side;
+};
+
+void make_ghost(const BoundaryFace& face, const Kernels& kernels, const Step& step,
+                const double* solution, const double* trace, double* ghost) {
+  thread_local std::vector<BoundaryKind> kinds;
+  thread_local std::vector<State> prescribed;
+  const auto samples = kernels.boundary_samples();
+  const int points = face.basis.points();
+  kinds.resize(points);
+  prescribed.resize(std::max(prescribed.size(), samples.size() * points));
+  for (int point = 0; point < points; ++point) {
+    kinds[point] = face.kind(point, step.time + step.dt / 2);
+    const StateFunction* given = face.states_of(kinds[point]);
+    for (int s = 0; given != nullptr && s < count(samples); ++s) {
+      prescribed[s * points + point] =
+          (*given)(face.position(point, samples[s].depth), step.time + samples[s].time * step.dt);
     }
   }
+  kernels.ghost_trace({face.side, solution, trace, kinds, prescribed}, ghost);
+}
 
-  [[nodiscard]] bool prescribes(int point) const {
-    return kinds[point] == BoundaryKind::exact || kinds[point] == BoundaryKind::inflow;
-  }
-
-  std::vector<BoundaryKind> kinds;
-  std::vector<State> prescribed;
-};
+double prescribed_rate(const BoundaryFace& face, const Physics& physics, int point, double time) {
+  const BoundaryKind kind = face.kind(point, time);
+  if (face.states_of(kind) == nullptr) return 0;
+  const Point x = face.position(point, 0);
+  const State w = with_material(face.problem, physics, (*face.states_of(kind))(x, time), x);
+  const double rate = physics.signal_rate({physics.from_primitive(w).data(), 1}, 1,
+                                          face.tree.inverse_width(face.cell.level));
+  if (std::isfinite(rate)) return rate;
+  const int d = face.tree.dimension();
+  throw Error(
+      time == 0 ? 2 : 1,
+      fmt::format(
+          "{}: at t = {:g} and ({:g}), [{}] gives ({}) = ({:g}), which is not physical: {}. Change "
+          "its formulas.",
+          face.problem.boundaries[face.side].origin, time, fmt::join(std::span(x).first(d), ", "),
+          kind == BoundaryKind::exact ? "exact" : "inflow",
+          fmt::join(physics.names().primitive, ", "),
+          fmt::join(std::span(w).first(physics.variables()), ", "),
+          physics.names().physical.empty() ? "values must be finite" : physics.names().physical),
+      Error::on_this_rank);
+}
 
 int subfaces(const Kernels& kernels) { return power(3, kernels.face_basis().dimension()); }
 
@@ -56,10 +91,9 @@ void solve_face(const Scheme& scheme, const Kernels& kernels, const Cluster& clu
     sides.other_flux = ghost.at_least(kernels.sizes().trace);
   }
   if (face.kind == Face::boundary) {
-    thread_local BoundaryPoints points;
-    points.fill(scheme, kernels, cluster.cells[face.cell], face.side, step);
-    kernels.ghost_trace({face.side, solution, sides.own, points.kinds, points.prescribed},
-                        sides.other_flux);
+    make_ghost({scheme.problem(), scheme.tree(), kernels.face_basis(), cluster.cells[face.cell],
+                face.side},
+               kernels, step, solution, sides.own, sides.other_flux);
     sides.other = sides.other_flux;
   }
   if (!is_upper(face.side)) sides = {sides.other, sides.other_flux, sides.own, sides.own_flux};
@@ -83,24 +117,20 @@ void collect_from_subfaces(const Kernels& kernels, const Records& fluxes, int co
   }
 }
 
-double boundary_signal_rate(const Scheme& scheme, double time) {
-  const Physics& physics = scheme.physics();
-  const int nodes = scheme.kernels().basis().points();
-  BoundaryPoints points;
+double boundary_signal_rate(const Problem& problem, const Kernels& kernels, const Mesh& mesh,
+                            double time, Sampling sampling) {
+  const Basis& basis = kernels.face_basis();
+  const int n = basis.per_axis();
+  const int middle = n / 2 + (basis.dimension() == 2 ? n / 2 * n : 0);
+  const auto [first, last] = sampling == Sampling::every_point ? std::pair(0, basis.points())
+                                                               : std::pair(middle, middle + 1);
   double largest = 0;
-  for (int c = 0; c < scheme.clusters(); ++c) {
-    const Cluster& cluster = scheme.mesh().cluster(c);
+  for (const Cluster& cluster : mesh.clusters()) {
     for (const Face& face : cluster.faces) {
-      if (face.kind != Face::boundary) continue;
-      points.fill(scheme, scheme.kernels(), cluster.cells[face.cell], face.side, {.time = time});
-      const ConstFields solution{scheme.data(c).solution[face.cell], nodes};
-      State w = physics.to_primitive(solution.state(0, physics.fields()));  // for its material
-      for (int point = 0; point < count(points.kinds); ++point) {
-        if (!points.prescribes(point)) continue;
-        std::copy_n(points.prescribed[point].begin(), physics.variables(), w.begin());
-        const State q = physics.from_primitive(w);
-        const Point& inverse_width = scheme.tree().inverse_width(face.level);
-        largest = std::max(largest, physics.signal_rate({q.data(), 1}, 1, inverse_width));
+      for (int point = first; face.kind == Face::boundary && point < last; ++point) {
+        largest = std::max(largest, prescribed_rate({problem, mesh.tree(), basis,
+                                                     cluster.cells[face.cell], face.side},
+                                                    kernels.physics(), point, time));
       }
     }
   }

@@ -24,7 +24,10 @@ void spread_to_subfaces(const Kernels& kernels, const Records& traces, int coars
 void collect_from_subfaces(const Kernels& kernels, const Records& fluxes, int coarse,
                            int first_fine);
 
-/// The largest signal rate of the states that this rank's boundaries prescribe at a time.
-double boundary_signal_rate(const Scheme& scheme, double time);
+/// The largest signal rate of the states that this rank's boundaries prescribe at a time, since
+/// what flows in may be faster than anything inside. Throws an `InputError` if one is not physical.
+enum class Sampling { every_point, one_point_a_face };
+double boundary_signal_rate(const Problem& problem, const Kernels& kernels, const Mesh& mesh,
+                            double time, Sampling sampling);
 
 }  // namespace tacet

@@ -11,15 +11,6 @@
 namespace tacet {
 namespace {
 
-State with_material(const Problem& problem, const Physics& physics, State primitive,
-                    const Point& x) {
-  if (physics.traits().parameters > 0) {
-    std::copy_n(problem.material(x, 0).begin(), physics.traits().parameters,
-                primitive.begin() + physics.variables());
-  }
-  return primitive;
-}
-
 /// The value that is not finite, or else one whose change would mend the state.
 int culprit(const Physics& physics, const State& primitive) {
   for (int field = 0; field < physics.fields(); ++field) {
@@ -131,6 +122,15 @@ class InitialData {
 };
 
 }  // namespace
+
+State with_material(const Problem& problem, const Physics& physics, State primitive,
+                    const Point& x) {
+  if (physics.traits().parameters > 0) {
+    std::copy_n(problem.material(x, 0).begin(), physics.traits().parameters,
+                primitive.begin() + physics.variables());
+  }
+  return primitive;
+}
 
 void initialise(Scheme& scheme, int cluster) {
   InitialData data(scheme.problem(), scheme.method(), scheme.tree());

@@ -6,6 +6,10 @@
 
 namespace tacet {
 
+/// Primitives with the material of a place after them.
+State with_material(const Problem& problem, const Physics& physics, State primitive,
+                    const Point& x);
+
 /// Gives a cluster its initial data. Throws an `InputError` where they are not physical.
 void initialise(Scheme& scheme, int cluster);
 

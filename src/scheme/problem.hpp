@@ -16,6 +16,7 @@ using StateFunction = std::function<State(const Point&, double time)>;
 
 struct Boundary {
   BoundaryKind kind = BoundaryKind::periodic;
+  std::string origin{};
   std::function<BoundaryKind(const Point&, double time)> varying{};  ///< If set, overrides `kind`.
 };
 
@@ -41,6 +42,7 @@ struct Problem {
   StateFunction material;  ///< Only the parameters, from entry 0 on.
   StateFunction exact;
   StateFunction inflow;
+  bool boundaries_move = false;      ///< Some side may prescribe a state that changes in time.
   std::vector<int> exact_variables;  ///< Those whose errors are reported.
   std::array<Boundary, 6> boundaries;
   std::vector<PointSource> sources;

@@ -105,8 +105,8 @@ class Contest {
   void enter_engines(CaseFile file, const Catalogue& catalogue, const CompareRequest& request) {
     std::vector<std::string> engines = request.engines;
     file.set("run.engine", starpu_engine.name);
-    const bool strict =
-        read_settings(file, catalogue).time.rule == StepRule::strict && request.variations.empty();
+    const bool strict = read_settings(file, catalogue).time.rule == StepRule::strict &&
+                        std::ranges::count(result_.varied_keys, "time.rule") == 0;
     for (const EngineEntry& engine : all_engines()) {
       if (request.engines.empty() && !(strict && engine.must_guess))
         engines.emplace_back(engine.name);

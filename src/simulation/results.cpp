@@ -2,6 +2,9 @@
 
 #include <fmt/format.h>
 
+#include <cstdio>
+#include <utility>
+
 #include "io/output/line.hpp"
 #include "io/output/picture.hpp"
 #include "io/trace/trace_files.hpp"
@@ -26,7 +29,8 @@ Results::Results(const Settings& settings, const Scheme& scheme, History& histor
       scheme_(scheme),
       history_(history),
       directory_(settings.output.directory),
-      series_(scheme, settings.output) {
+      series_(scheme, settings.output),
+      owns_checkpoint_(continuing) {
   const double bytes =
       checkpoint_bytes(scheme.method(), static_cast<double>(ranks::sum(scheme.tally().cells)), 0);
   // A new checkpoint stands beside the old one for a moment.
@@ -37,6 +41,11 @@ Results::Results(const Settings& settings, const Scheme& scheme, History& histor
                      : "replacing the earlier results in ") +
          directory_.string());
   }
+  // Or a run that is killed would leave the word of an earlier one that it is done.
+  ranks::on_root([&] {
+    if (is_there(directory_ / "summary.json"))
+      write_text(directory_ / "summary.json", "{\"status\": \"running\"}\n");
+  });
   series_.open(history.clock.time, continuing);
   if (continuing && !history.frames.empty()) ranks::on_root([&] { write_index(); });
 }
@@ -64,7 +73,18 @@ void Results::snapshot() {
 
 void Results::checkpoint() {
   flush();  // a restart keeps the rows up to its time, so they must be there
+  if (!std::exchange(owns_checkpoint_, true)) keep_earlier_checkpoint();
   write_checkpoint(checkpoint_path(settings_), scheme_, settings_, history_);
+}
+
+/// Someone who forgot --restart, and then pressed Ctrl-C, must not lose a week by it.
+void Results::keep_earlier_checkpoint() const {
+  ranks::on_root([&] {
+    if (!is_there(checkpoint_path(settings_))) return;
+    const Path kept = directory_ / "checkpoint-earlier.h5";
+    if (std::rename(checkpoint_path(settings_).c_str(), kept.c_str()) != 0) fail_to_write(kept);
+    tell("the checkpoint of an earlier run is now " + kept.string());
+  });
 }
 
 void Results::finish(const Summary& summary) {

@@ -28,12 +28,14 @@ class Results {
 
  private:
   void write_index() const;
+  void keep_earlier_checkpoint() const;
 
   const Settings& settings_;
   const Scheme& scheme_;
   History& history_;
   Path directory_;
   Series series_;
+  bool owns_checkpoint_;
 };
 
 }  // namespace tacet

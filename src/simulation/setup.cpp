@@ -10,6 +10,7 @@
 #include "parallel/memory.hpp"
 #include "parallel/team.hpp"
 #include "runtime.hpp"
+#include "scheme/faces.hpp"
 #include "scheme/initial.hpp"
 #include "scheme/remesh.hpp"
 
@@ -43,6 +44,7 @@ Setup::Setup(const Settings& settings, int most_workers)
     : settings_(settings),
       uses_starpu_(engine_named(settings.run.engine).uses_starpu),
       placement_(settings.run.workers, uses_starpu_ ? Runtime::most_workers() : most_workers),
+      most_workers_(ranks::max(placement_.workers())),
       method_(*settings.physics, settings.scheme),
       tree_(settings.problem.domain),
       bytes_allowed_(memory_of_a_rank(settings, placement_)) {}
@@ -53,7 +55,7 @@ int Setup::cluster_size(double cells) const {
   if (settings_.run.cells_per_task > 0) return settings_.run.cells_per_task;
   const double cell_bytes = sizeof(double) * method_.kernels().sizes().volume;
   const double wanted = (settings_.run.engine == "starpu" ? 0.5e6 : 2.5e6) / cell_bytes;
-  const int workers = placement_.workers() * (ranks::size() > 1 ? 2 : 1);
+  const int workers = most_workers_ * (ranks::size() > 1 ? 2 : 1);
   const double size = std::min({wanted, cells / (8 * workers), 4096.0});
   return lane_count * static_cast<int>(std::max(1.0, std::ceil(size / lane_count)));
 }
@@ -139,14 +141,20 @@ Scheme Setup::from_initial_data() const {
 }
 
 std::int64_t Setup::check_initial_data() const {
-  if (adapts(settings_.problem, method_)) return ranks::sum(from_initial_data().tally().cells);
+  const auto checked_cells = [&](const Mesh& mesh) {
+    ranks::agree([&] {
+      boundary_signal_rate(settings_.problem, method_.kernels(), mesh, 0, Sampling::every_point);
+    });
+    return ranks::sum<std::int64_t>(mesh.cells());
+  };
+  if (adapts(settings_.problem, method_)) return checked_cells(from_initial_data().mesh());
   const Mesh mesh = initial_mesh();
   ranks::agree([&] {
     parallel_for(placement_.workers(), count(mesh.clusters()), [&](int c) {
       check_initial_cells(settings_.problem, method_, tree_, mesh.cluster(c).cells);
     });
   });
-  return ranks::sum<std::int64_t>(mesh.cells());
+  return checked_cells(mesh);
 }
 
 void Setup::adapt_to_initial_data(Scheme& scheme) const {

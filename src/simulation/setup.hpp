@@ -45,6 +45,7 @@ class Setup {
   const Settings& settings_;
   bool uses_starpu_;
   Placement placement_;
+  int most_workers_;  ///< Of any rank, so that all ranks come to the same estimates.
   Discretisation method_;
   Spacetree tree_;
   double bytes_allowed_;

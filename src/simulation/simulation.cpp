@@ -11,7 +11,8 @@
 namespace tacet {
 namespace {
 
-void announce(const Settings& settings, const Setup& setup, const Scheme& scheme) {
+void announce(const Settings& settings, const Setup& setup, const Scheme& scheme,
+              const History& history) {
   const bool starpu = engine_named(settings.run.engine).uses_starpu;
   tell(fmt::format("{}: {} in {}D, {} of degree {}, {} cells, engine {}{}", settings.name,
                    settings.physics->names().name, scheme.tree().dimension(),
@@ -23,6 +24,16 @@ void announce(const Settings& settings, const Setup& setup, const Scheme& scheme
   for (int rank = 0; rank < std::min(count(lines), most_lines); ++rank) tell(lines[rank]);
   if (count(lines) > most_lines) tell(fmt::format("and {} more ranks", count(lines) - most_lines));
   for (const std::string& warning : setup.placement().warnings()) tell("warning: " + warning);
+  const Problem& problem = settings.problem;
+  const bool has_criterion = problem.refinement.region || problem.refinement.variable >= 0;
+  if (problem.domain.levels == 0 && has_criterion)
+    tell("warning: nothing is refined, as refine.levels is 0.");
+  if (problem.domain.levels > 0 && !has_criterion && !adapts(problem, setup.method())) {
+    tell("warning: nothing is refined, as there is no refine.region and no refine.variable.");
+  }
+  if (history.clock.time > settings.time.end || history.clock.steps > settings.time.steps) {
+    tell("warning: the checkpoint is already past time.end or time.steps, so no step is taken.");
+  }
 }
 
 void describe_state(const Setup& setup, const Scheme& scheme, const History& history,
@@ -58,7 +69,7 @@ Summary simulate(const Settings& settings, const RunRequest& request) {
   if (request.writes_results) signals.emplace();
   const Setup setup(settings, request.most_workers);
   setup.placement().bind_to_rank();
-  if (continuing) request.restart->require_fit(settings);
+  if (continuing) request.restart->require_fit(settings, adapts(settings.problem, setup.method()));
   if (request.writes_results) Results::prepare(settings);
 
   Scheme scheme = continuing ? setup.from_checkpoint(*request.restart) : setup.from_initial_data();
@@ -67,7 +78,7 @@ Summary simulate(const Settings& settings, const RunRequest& request) {
   History history = continuing ? request.restart->history() : History{};
   std::optional<Results> results;
   if (request.writes_results) {
-    announce(settings, setup, scheme);
+    announce(settings, setup, scheme, history);
     results.emplace(settings, scheme, history, continuing);
   }
 

@@ -52,9 +52,8 @@ TimeLoop::TimeLoop(const Settings& settings, const Setup& setup, Scheme& scheme,
 
 Summary TimeLoop::run() {
   const std::int64_t first_step = history_.clock.steps;
-  // What flows in may be faster than anything that is inside yet.
-  if (first_step == 0) ranks::agree([&] { boundary_rate_ = boundary_signal_rate(scheme_, 0); });
   reduce();
+  if (first_step == 0) bound_first_step();
   if (first_step == 0) {
     history_.initial_totals.assign(report_.tally.totals.begin(),
                                    report_.tally.totals.begin() + scheme_.physics().variables());
@@ -94,7 +93,7 @@ void TimeLoop::take_step() {
   const Step step = sizes_.step(admissible);
   const bool mesh_stays = !reviews_before(step.number + 1);
   engine_->advance(step, mesh_stays ? sizes_.guess(admissible) : std::nullopt);
-  boundary_rate_ = 0;
+  sizes_.advance(admissible);
   reduce();
   if (report_.tally.troubled > 0) {
     const Stopwatch watch(summary_.seconds_limiting);
@@ -102,7 +101,6 @@ void TimeLoop::take_step() {
     engine_->limit(step);
     reduce();
   }
-  sizes_.advance(admissible);
   if (mesh_stays && goes_on() && std::isfinite(report_.tally.signal_rate))
     engine_->look_ahead(sizes_.step(admissible_step()));
 
@@ -119,7 +117,7 @@ void TimeLoop::reduce() {
              .signalled = StopSignals::received(),
              .out_of_time = results_ != nullptr && now() - started_ > settings_.run.wall_time,
              .journal_full = journal_.full()};
-  own.tally.signal_rate = std::max(own.tally.signal_rate, boundary_rate_);
+  own.tally.signal_rate = std::max(own.tally.signal_rate, moving_boundary_rate());
   own.heaviest_rank = weight_of(own.tally);
   report_ = ranks::reduce(own, [](Report a, const Report& b) {
     a.tally.add(b.tally);
@@ -129,6 +127,31 @@ void TimeLoop::reduce() {
     a.journal_full |= b.journal_full;
     return a;
   });
+}
+
+/// The first step has no guess to look ahead by, and in a cold gas it may span the whole run.
+void TimeLoop::bound_first_step() {
+  constexpr int samples = 8;
+  const double dt = sizes_.step(admissible_step()).dt;
+  const bool looks_ahead = settings_.problem.boundaries_move && std::isfinite(dt);
+  double rate = 0;
+  ranks::agree([&] {
+    for (int i = 0; i <= (looks_ahead ? samples : 0); ++i) {
+      const double time = i > 0 ? dt * i / samples : 0;
+      rate = std::max(rate, boundary_signal_rate(settings_.problem, scheme_.kernels(),
+                                                 scheme_.mesh(), time, Sampling::every_point));
+    }
+  });
+  report_.tally.signal_rate = std::max(report_.tally.signal_rate, ranks::max(rate));
+}
+
+/// At the end of the step that is expected next.
+double TimeLoop::moving_boundary_rate() const {
+  const Clock& clock = sizes_.clock();
+  const double time = std::min(clock.time + clock.guess, settings_.time.end);
+  if (!settings_.problem.boundaries_move || clock.steps == 0 || !std::isfinite(time)) return 0;
+  return boundary_signal_rate(settings_.problem, scheme_.kernels(), scheme_.mesh(), time,
+                              Sampling::one_point_a_face);
 }
 
 double TimeLoop::admissible_step() const {

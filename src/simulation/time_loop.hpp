@@ -33,6 +33,7 @@ class TimeLoop {
 
   void take_step();
   void reduce();
+  void bound_first_step();
   void review_mesh();
   bool adapt();
   void write_due_results();
@@ -43,6 +44,7 @@ class TimeLoop {
   [[nodiscard]] bool goes_on() const;
   [[nodiscard]] double admissible_step() const;
   [[nodiscard]] bool reviews_before(std::int64_t step) const;
+  [[nodiscard]] double moving_boundary_rate() const;
   [[nodiscard]] double imbalance() const;
 
   const Settings& settings_;
@@ -59,7 +61,6 @@ class TimeLoop {
   Report report_;
   Summary summary_;
   std::int64_t earlier_reruns_;
-  double boundary_rate_ = 0;
   double point_updates_ = 0;
   double seconds_writing_ = 0;
 };

@@ -145,6 +145,23 @@ def test_a_kill_at_any_moment_leaves_a_whole_checkpoint(tacet):
         assert tacet.rows(f"{kill}/receivers/a.csv") == tacet.rows("whole/receivers/a.csv")
 
 
+def test_a_fresh_run_keeps_the_checkpoint_of_an_earlier_one_and_a_copy_continues_in_place(tacet):
+    case = [*BLAST, "--checkpoint.every=5", "--output.every=off"]
+    tacet.run(*case)
+    before = (tacet.folder / "o/checkpoint.h5").read_bytes()
+    tacet.run(*case, "--time.steps=12")
+    assert (tacet.folder / "o/checkpoint-earlier.h5").read_bytes() == before
+    shutil.copytree(tacet.folder / "o", tacet.folder / "copy")
+    tacet("run", "--restart=copy/checkpoint.h5", "--time.steps=15")
+    assert [tacet.json(f"{folder}/summary.json")["steps"] for folder in ["o", "copy"]] == [12, 15]
+
+
+def test_a_fixed_mesh_cannot_be_changed_by_a_restart(tacet):
+    tacet.run("vortex-refined", "--time.steps=1", "--checkpoint.every=1", "--output.every=off")
+    done = tacet("run", "--restart=o/checkpoint.h5", "--refine.region=x > 1", status=2)
+    assert "refine.region" in done.stderr
+
+
 def test_a_full_disk_leaves_the_last_checkpoint(tacet):
     case = [*BLAST, "--checkpoint.every=99", "--output.every=off", "--engine=fused", "-o", "o"]
     tacet("run", *case, "--time.steps=5")

@@ -78,6 +78,8 @@ def test_converge_prints_the_observed_order(tacet):
     (["run", "wave3d", "--mesh.cells=9000x9000x9000"], "and the limit is"),
     (["compare", "sod", "--engines=fused,swep"], "Did you mean 'sweeps'?"),
     (["compare", "sod", "--vary=scheme.degre=1,2"], "Did you mean 'scheme.degree'?"),
+    (["run", "sedov2d", "--define.widht=1"], "Did you mean 'define.width'?"),
+    (["compare", "sod", "--vary=time.cfl=0.5", "--vary=time.cfl=0.6"], "varied twice"),
     (["compare", "sod", "--repeat=0"], "whole number"),
     (["converge", "sod"], "[exact]"),
 ])

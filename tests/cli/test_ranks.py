@@ -62,6 +62,15 @@ def test_there_is_one_copy_of_each_result_and_message(tacet):
         assert (tacet.folder / "a" / name).read_bytes() == (tacet.folder / "b" / name).read_bytes()
 
 
+def test_ranks_with_unlike_workers_agree_on_whether_a_mesh_fits(tacet):
+    for megabytes in np.arange(32, 36, 0.5):
+        case = ["check", "wave2d", "--mesh.cells=40x40", f"--run.memory={megabytes}"]
+        with tacet.started(*case, "--workers=1", ":", "-n", 1, tacet.program, *case, "--workers=4",
+                           ranks=2) as process:
+            process.communicate(timeout=30)
+        assert process.returncode in [0, 2]
+
+
 def test_workers_that_share_a_core_or_pass_starpus_limit_get_a_warning(tacet):
     quick = ["run", "sod", "--time.steps=1", "--output.every=off"]
     assert "share a core" in tacet(*quick, "--workers=300", "--engine=fused").stderr

@@ -123,9 +123,10 @@ void CaseFile::set(const std::string& key, const std::string& value, const std::
   auto old = std::ranges::find(entries_, entry.key, &Entry::key);
   if (old == entries_.end()) old = std::ranges::find_if(entries_, alike);
   if (old == entries_.end()) {
+    entry.added = true;
     entries_.push_back(entry);  // even if it is empty, so that a misspelt key is found
   } else {
-    *old = {old->key, entry.value, origin};
+    *old = {old->key, entry.value, origin, old->added};
   }
 }
 

@@ -14,6 +14,7 @@ struct Entry {
   std::string key;  ///< "section.name". Only the names that users choose keep their capitals.
   std::string value;
   std::string origin;  ///< "file:line", or "command line".
+  bool added = false;  ///< By an option, to a case that lacked it.
 
   [[nodiscard]] std::string section() const { return key.substr(0, key.find('.')); }
   [[nodiscard]] std::string name() const { return key.substr(key.find('.') + 1); }

@@ -94,6 +94,13 @@ bool is_identifier(const std::string& word) {
          std::ranges::all_of(word, [](char c) { return is_letter(c) || is_digit(c); });
 }
 
+bool mentions(const std::string& text, const std::string& name) {
+  std::string words = ' ' + lower_case(text) + ' ';
+  std::ranges::replace_if(
+      words, [](char c) { return !is_letter(c) && !is_digit(c); }, ' ');
+  return words.find(' ' + lower_case(name) + ' ') != std::string::npos;
+}
+
 std::optional<double> plain_number(const std::string& text) {
   double value = 0;
   const char* end = text.data() + text.size();

@@ -12,6 +12,9 @@ namespace tacet {
 
 bool is_identifier(const std::string& word);
 
+/// Whether a name occurs in a text as a whole word, in any letter case.
+bool mentions(const std::string& text, const std::string& name);
+
 /// A finite number in C's notation, whatever the locale.
 std::optional<double> plain_number(const std::string& text);
 

@@ -118,7 +118,16 @@ class ProblemReader {
     for (const Constant& constant : equation.names.constants) {
       const auto& values = constants[constant.name] = reader_.numbers(
           "equation." + constant.name, constant.defaults, {constant.above, Reader::huge});
-      if (values.size() == 1) reader_.vocabulary().add_constant(constant.name, values[0]);
+      if (values.size() != 1) continue;
+      reader_.vocabulary().add_constant(constant.name, values[0]);
+      const Entry* namesake = reader_.file().find("define." + constant.name);
+      if (namesake != nullptr &&
+          reader_.vocabulary().compile({*namesake}).scalar({}, 0) != values[0]) {
+        namesake->fail(
+            fmt::format("the equation has {0} = {1}. Set equation.{0}, which formulas can use, or "
+                        "choose another name.",
+                        constant.name, values[0]));
+      }
     }
     settings_.physics = equation.make(constants);
     const std::vector<Entry> definitions = reader_.file().section("define");
@@ -187,8 +196,9 @@ class ProblemReader {
     }
     problem_.initial = state_function(initial);
     problem_.material = state_function(material);
-    problem_.inflow =
-        state_function(has_section("inflow") ? formulas_of("inflow", names().primitive) : initial);
+    const auto inflow = has_section("inflow") ? formulas_of("inflow", names().primitive) : initial;
+    problem_.inflow = state_function(inflow);
+    inflow_moves_ = reader_.vocabulary().compile(inflow).uses_time();
     for (const Entry& entry : initial) problem_.origins.push_back(entry.place());
     for (const Entry& entry : material) problem_.origins.push_back(entry.place());
 
@@ -201,9 +211,12 @@ class ProblemReader {
       }
     }
     problem_.exact = state_function(exact);
+    exact_moves_ = reader_.vocabulary().compile(exact).uses_time();
   }
 
-  void require_supported(const Entry& entry, BoundaryKind kind) const {
+  void admit_kind(const Entry& entry, BoundaryKind kind) {
+    problem_.boundaries_move |= (kind == BoundaryKind::inflow && inflow_moves_) ||
+                                (kind == BoundaryKind::exact && exact_moves_);
     const Physics::Traits& traits = settings_.physics->traits();
     if (kind == BoundaryKind::exact && !has_section("exact")) {
       entry.fail("an exact boundary needs an [exact] section. Add one, or use inflow.");
@@ -218,8 +231,8 @@ class ProblemReader {
   Boundary read_boundary(const std::string& key, const Entry& entry) {
     if (entry.value.find('?') == std::string::npos) {
       const auto kind = static_cast<BoundaryKind>(reader_.choice(key, boundary_names, entry));
-      require_supported(entry, kind);
-      return {kind};
+      admit_kind(entry, kind);
+      return {kind, entry.place()};
     }
     // Numbers that no arithmetic on coordinates yields by chance stand for the kinds.
     static constexpr double first_kind = 7e15;
@@ -232,7 +245,7 @@ class ProblemReader {
         last_named = static_cast<BoundaryKind>(named->second - first_kind);
         if (last_named == BoundaryKind::periodic)
           entry.fail("only a whole side can be periodic. Use another kind.");
-        require_supported(entry, *last_named);
+        admit_kind(entry, *last_named);
       }
       return name;
     });
@@ -240,8 +253,9 @@ class ProblemReader {
     if (!last_named)
       entry.fail("the formula must choose between kinds, as x < 1 ? inflow : wall does.");
     reader_.keep(key, entry.value);
+    problem_.boundaries_move |= formula.uses_time();
     return {
-        *last_named, [formula, entry](const Point& x, double time) {
+        *last_named, entry.place(), [formula, entry](const Point& x, double time) {
           const double value = formula.scalar(x, time);
           const double kind = value - first_kind;
           if (kind >= 1 && kind < count(boundary_names)) return static_cast<BoundaryKind>(kind);
@@ -304,7 +318,7 @@ class ProblemReader {
     if (const Entry* region = reader_.file().find("refine.region")) {
       const Formulas formula = reader_.vocabulary().compile({*region});
       refinement.region = [formula](const Point& x, double time) {
-        return formula.scalar(x, time);
+        return std::abs(formula.scalar(x, time)) > 0 ? 1.0 : 0.0;  // NaN is outside
       };
       refinement.region_moves = formula.uses_time();
       reader_.keep(region->key, region->value);
@@ -320,6 +334,8 @@ class ProblemReader {
   Settings& settings_;
   Problem& problem_;
   Domain& domain_;
+  bool inflow_moves_ = false;
+  bool exact_moves_ = false;
 };
 
 }  // namespace

@@ -83,6 +83,10 @@ void read_output(Reader& reader, Settings& settings) {
   const Domain& domain = settings.problem.domain;
   output.directory = reader.has("output.directory") ? reader.entry("output.directory").value
                                                     : "out/" + settings.name;
+  if (const char* home = std::getenv("HOME");
+      home != nullptr && output.directory.string().starts_with("~/")) {
+    output.directory = home + output.directory.string().substr(1);  // a shell leaves it, after an =
+  }
   reader.keep("output.directory", output.directory.string());
   if (reader.has("output.every")) {
     output.snapshots = !reader.is("output.every", "off");
@@ -167,6 +171,19 @@ RunOptions read_run(Reader& reader, const Catalogue& catalogue, StepRule rule) {
   return run;
 }
 
+/// An option that adds a definition which nothing uses is a misspelling, and would change nothing.
+void refuse_idle_definitions(const CaseFile& file) {
+  std::vector<std::string> names;
+  for (const Entry& entry : file.section("define")) {
+    if (!entry.added) names.push_back(entry.key);
+  }
+  for (const Entry& entry : file.section("define")) {
+    const auto uses_it = [&](const Entry& other) { return mentions(other.value, entry.name()); };
+    if (entry.added && std::ranges::none_of(file.entries(), uses_it))
+      entry.fail("no formula uses this name. " + suggestion(entry.key, names));
+  }
+}
+
 }  // namespace
 
 const Entry* Settings::find(const std::string& key) const {
@@ -179,6 +196,7 @@ Settings read_settings(const CaseFile& file, const Catalogue& catalogue) {
   Settings settings;
   settings.name = file.name();
   read_problem(reader, catalogue, settings);
+  refuse_idle_definitions(file);
   settings.scheme = read_scheme(reader);
   settings.time = read_time(reader);
   read_output(reader, settings);

@@ -70,7 +70,8 @@ std::string Canvas::as_png() const {
   };
   const cairo_status_t status = cairo_surface_write_to_png_stream(surface_.get(), append, &png);
   if (status != CAIRO_STATUS_SUCCESS) {
-    throw RunError(std::string("cannot draw a picture: ") + cairo_status_to_string(status) + ". Set output.every = off.");
+    throw RunError(std::string("cannot draw a picture: ") + cairo_status_to_string(status) +
+                   ". Set output.every = off.");
   }
   return png;
 }
