@@ -127,17 +127,10 @@ LaneSet Ladder::settled_cells(Work& work, const Stage& stage, LaneSet candidates
   // Two corners come first, and settle the matter for most cells that must go on.
   for (const int stride : {std::max(1, nodes_ - 1), 1}) {
     for (int v = 0; v < m; ++v) {
-      Real last(0.0);
-      Real before(0.0);
-      for (int at = v; at < slice_; at += stride * m) {
-        std::array<Real, 2> terms{Real(0.0), Real(0.0)};
-        for (int j = 0; j < k; ++j) {
-          const Real rate = simd::load(work.slices[j * slice_ + at]);
-          for (const int i : {0, 1}) terms[i] += stage.to_last_terms(i, j) * rate;
-        }
-        last = max(last, abs(terms[0]));
-        before = max(before, abs(terms[1]));
-      }
+      const auto terms =
+          largest_products(stage.to_last_terms, slice_, work.slices + v, slice_ - v, stride * m);
+      const Real last = simd::load(terms[0]);
+      const Real before = simd::load(terms[1]);
       candidates &= simd::lanes_where(last * last <= (k + 2.0) * simd::load(work.round_off[v]) *
                                                          max(before, last));
       if (candidates.none()) return candidates;

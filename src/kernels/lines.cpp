@@ -100,6 +100,23 @@ template <int Columns>
   }
 }
 
+template <int Columns>
+[[gnu::flatten]] std::array<Lanes, 2> largest(const Matrix& matrix, std::ptrdiff_t size,
+                                              const Lanes* in, int end, int stride) {
+  std::array<Real, 2> most{Real(0.0), Real(0.0)};
+  for (int at = 0; at < end; at += stride) {
+    simd::unrolled<2>([&](auto i) {
+      Real sum(0.0);
+      simd::unrolled<Columns>(
+          [&](auto j) { sum += matrix.by_row()[i * Columns + j] * simd::load(in[j * size + at]); });
+      most[i] = max(most[i], abs(sum));
+    });
+  }
+  std::array<Lanes, 2> result{};
+  for (const int i : {0, 1}) simd::store(most[i], result[i]);
+  return result;
+}
+
 template <int N>
 void apply_lines_alone(LaneOperator matrix, LineLayout layout, const Lanes* in, Lanes* out) {
   apply_lines<N, false>(matrix, layout, in, in, out);
@@ -133,6 +150,12 @@ void combine_slices(const Matrix& matrix, int size, const Lanes* start, const La
                     Lanes* out) {
   static constexpr auto table = for_all_degrees([]<int N>() { return &combine<N>; });
   table.at(matrix.columns() - 1)(matrix, size, start, in, out);
+}
+
+std::array<Lanes, 2> largest_products(const Matrix& matrix, int size, const Lanes* in, int end,
+                                      int stride) {
+  static constexpr auto table = for_all_degrees([]<int N>() { return &largest<N>; });
+  return table.at(matrix.columns() - 1)(matrix, size, in, end, stride);
 }
 
 void copy_lanes(LaneSet lanes, const Lanes* from, int size, Lanes* to) {

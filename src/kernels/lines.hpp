@@ -51,6 +51,11 @@ const LineKernels& line_kernels(int nodes);
 void combine_slices(const Matrix& matrix, int size, const Lanes* start, const Lanes* in,
                     Lanes* out);
 
+/// For both rows of a matrix, the largest size of its product with the slices, among every
+/// `stride`-th of their first `end` entries.
+std::array<Lanes, 2> largest_products(const Matrix& matrix, int size, const Lanes* in, int end,
+                                      int stride);
+
 /// sum = base + factor term.
 void add_scaled(const Lanes* base, double factor, const Lanes* term, int size, Lanes* sum);
 
