@@ -21,8 +21,8 @@ void Engine::mesh_changed() {
 }
 
 void Engine::put_borders_first(std::vector<int>& clusters) const {
-  std::ranges::stable_partition(clusters,
-                                [&](int c) { return mesh().cluster(c).touches_other_rank; });
+  std::stable_partition(clusters.begin(), clusters.end(),
+                        [&](int c) { return mesh().cluster(c).touches_other_rank; });
 }
 
 std::optional<std::vector<int>> Engine::take_unpredicted(const Step& step) {

@@ -52,4 +52,10 @@ double Subcells::transfer_flops() const {
   }
 }
 
+void merge_bounds(const double* from, int variables, double* into) {
+  for (simd::FullChunk chunk{0}; chunk.first < 2 * variables; chunk.first += lane_count) {
+    chunk.store(max(chunk.load(into), chunk.load(from)), into);
+  }
+}
+
 }  // namespace tacet

@@ -34,8 +34,7 @@ class Subcells {
 /// bounds merge by a plain maximum.
 void find_bounds(const double* values, int variables, int points, double* bounds);
 
-inline void merge_bounds(const double* __restrict from, int variables, double* __restrict into) {
-  for (int i = 0; i < 2 * variables; ++i) into[i] = into[i] < from[i] ? from[i] : into[i];
-}
+/// Both arrays are padded to whole cache lines.
+void merge_bounds(const double* from, int variables, double* into);
 
 }  // namespace tacet

@@ -55,7 +55,7 @@ std::span<std::byte> bytes_of(T& value) {
   return std::as_writable_bytes(std::span(&value, 1));
 }
 
-Mail transfer(Mail outgoing, const std::map<int, std::uint64_t>& incoming_sizes) {
+Mail transfer(Mail&& outgoing, const std::map<int, std::uint64_t>& incoming_sizes) {
   Mail incoming;
   Transfers transfers;
   for (const auto& [from, length] : incoming_sizes) {

@@ -74,7 +74,11 @@ void Tasks::prefetch_after(CellRange cells, const Step& step) const {
   for (const Face& face : cluster_.first_touched_by(next)) {
     if (face.kind == Face::inner && face.other < next.last) continue;
     prefetcher.add(other_trace(face, step.parity()));
-    if (face.kind == Face::inner && limiting_) prefetcher.add(data_.flux.span(face.other_slot, 1));
+    if (face.kind == Face::inner && limiting_) {
+      prefetcher.add(data_.flux.span(face.other_slot, 1));
+      prefetcher.add(data_.bounds.span(face.other, 1));
+      prefetcher.add(data_.allowed.span(face.other, 1));
+    }
     if (face.kind == Face::border) prefetcher.add(published(face, 1 - step.parity()));
   }
   prefetcher.add(data_.update.span(next.first, next.size()));

@@ -52,8 +52,8 @@ def test_the_debian_package_holds_the_command_and_the_cmake_package(tmp_path):
 
 def test_fetch_content_builds_the_example(tmp_path):
     repository = tmp_path / "tacet"
-    shutil.copytree(ROOT, repository, ignore=shutil.ignore_patterns("build", "build-*", ".git", "out"),
-                    copy_function=shutil.copyfile)
+    made = shutil.ignore_patterns("build", "build-*", ".git", "out")
+    shutil.copytree(ROOT, repository, ignore=made)
     for words in [["init", "-b", "main"], ["add", "."], ["commit", "-m", "copy"]]:
         tool("git", "-c", "user.name=test", "-c", "user.email=test@invalid", *words, cwd=repository)
     # Without optimisation or high degrees, only to save minutes.

@@ -65,7 +65,7 @@ std::vector<std::string> split_outside(const std::string& text, char separator) 
 }
 
 std::string without_brackets(const std::string& text) {
-  const std::string round = replace_all(replace_all(text, "[", "("), "]", ")");
+  std::string round = replace_all(replace_all(text, "[", "("), "]", ")");
   int depth = 0;
   for (std::size_t i = 0; i + 1 < round.size(); ++i) {
     depth += static_cast<int>(round[i] == '(') - static_cast<int>(round[i] == ')');
