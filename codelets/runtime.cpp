@@ -51,6 +51,8 @@ void prepare_environment() {
   // StarPU would bind the workers of all ranks to the first cores. `Placement` binds them instead.
   setenv("STARPU_WORKERS_NOBIND", "1", 1);
   setenv("STARPU_MPI_NOBIND", "1", 1);
+  // Without accelerators, a search of the buses only costs time, and leaks.
+  setenv("HWLOC_COMPONENTS", "-pci,-opencl,-gl", 0);
   // Tasks use the arrays where they are, so there must be one memory node.
   setenv("STARPU_USE_NUMA", "0", 1);
 }

@@ -135,7 +135,8 @@ TEST(Case, FaultsAreNamedWithTheirLineAndRemedy) {
               AllOf(HasSubstr("command line"), HasSubstr("'fused'?")));
   EXPECT_THAT(refusal_of("lamb", {{"source.hammer.position", "0 1"}}),
               HasSubstr("outside the domain"));
-  EXPECT_THAT(refusal_of("lamb", {{"material.cs", "4000"}}), HasSubstr("material.cs"));
+  EXPECT_THAT(refusal_of("lamb", {{"material.cs", "4000"}, {"scheme.degree", "1"}}),
+              HasSubstr("material.cs"));
 }
 
 TEST(Case, LimitsAreStated) {

@@ -73,8 +73,8 @@ void copy_from(ConstFields from, std::span<const int> places, int fields, Fields
 
 /// The same for places that come in rows of n neighbours.
 template <bool IntoBox>
-[[gnu::flatten]] void copy_rows(ConstFields from, int fields, std::span<const int> places, int n,
-                                Fields to) {
+TACET_KERNEL void copy_rows(ConstFields from, int fields, std::span<const int> places, int n,
+                            Fields to) {
   for (int row = 0; row < count(places); row += n) {
     const ConstFields source = from + (IntoBox ? row : places[row]);
     const Fields target = to + (IntoBox ? places[row] : row);
@@ -232,7 +232,7 @@ class FiniteVolumes final : public Kernels {
   }
 
   template <class Term>
-  [[gnu::flatten]] void add_to_change(const Box& box, ConstFields sum, Term term) const {
+  TACET_KERNEL void add_to_change(const Box& box, ConstFields sum, Term term) const {
     for (int v = 0; v < m_; ++v) {
       simd::for_each_chunk(box.run, [&](auto chunk) {
         chunk.store(chunk.load(sum[v] + box.first) + term(chunk, v), box.change[v] + box.first);

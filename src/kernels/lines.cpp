@@ -19,8 +19,8 @@ EvenOdd<N> load_line(const Lanes* line, std::ptrdiff_t stride) {
 }
 
 template <int N, bool Onto>
-[[gnu::flatten]] void apply_lines(LaneOperator applied, LineLayout layout, const Lanes* in,
-                                  const Lanes* base, Lanes* out) {
+TACET_KERNEL void apply_lines(LaneOperator applied, LineLayout layout, const Lanes* in,
+                              const Lanes* base, Lanes* out) {
   const EvenOddMatrix matrix = applied.matrix;
   const Real factor = simd::load(applied.factor);
   const std::ptrdiff_t stride = layout.inner;
@@ -35,8 +35,8 @@ template <int N, bool Onto>
 }
 
 template <int N>
-[[gnu::flatten]] void line_ends(const double* weights, LineLayout layout, const Lanes* in,
-                                Lanes* lower, Lanes* upper) {
+TACET_KERNEL void line_ends(const double* weights, LineLayout layout, const Lanes* in, Lanes* lower,
+                            Lanes* upper) {
   std::array<double, EvenOdd<N>::evens> on_even{};
   std::array<double, EvenOdd<N>::evens> on_odd{};
   for (int j = 0; j < count(on_even); ++j) {
@@ -84,8 +84,8 @@ void lift_fluxes(const double* lift, const std::array<double, 3>& factor,
 }
 
 template <int Columns>
-[[gnu::flatten]] void combine(const Matrix& matrix, std::ptrdiff_t size, const Lanes* start,
-                              const Lanes* in, Lanes* out) {
+TACET_KERNEL void combine(const Matrix& matrix, std::ptrdiff_t size, const Lanes* start,
+                          const Lanes* in, Lanes* out) {
   const int rows = matrix.rows();
   const double* entries = matrix.by_row();
   for (std::ptrdiff_t at = 0; at < size; ++at) {
@@ -101,8 +101,8 @@ template <int Columns>
 }
 
 template <int Columns>
-[[gnu::flatten]] std::array<Lanes, 2> largest(const Matrix& matrix, std::ptrdiff_t size,
-                                              const Lanes* in, int end, int stride) {
+TACET_KERNEL std::array<Lanes, 2> largest(const Matrix& matrix, std::ptrdiff_t size,
+                                          const Lanes* in, int end, int stride) {
   std::array<Real, 2> most{Real(0.0), Real(0.0)};
   for (int at = 0; at < end; at += stride) {
     simd::unrolled<2>([&](auto i) {

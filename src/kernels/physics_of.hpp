@@ -56,13 +56,13 @@ class PhysicsOf final : public Physics {
     return widen(pde_.outflow(narrow(face), narrow(mean), axis_of(side), is_upper(side) ? 1 : -1));
   }
 
-  [[gnu::flatten]] void to_primitive(ConstFields q, int points, Fields w) const override {
+  TACET_KERNEL void to_primitive(ConstFields q, int points, Fields w) const override {
     simd::for_each_chunk(points, [&, pde = pde_](auto chunk) {
       store_fields<P::fields>(chunk, pde.to_primitive(load_fields<P>(chunk, q)), w);
     });
   }
 
-  [[nodiscard, gnu::flatten]] bool physical(ConstFields q, int points) const override {
+  [[nodiscard]] TACET_KERNEL bool physical(ConstFields q, int points) const override {
     bool result = true;
     simd::for_each_chunk(points, [&](auto chunk) {
       result = result && xsimd::all(pde_.physical(load_fields<P>(chunk, q)));
@@ -70,8 +70,8 @@ class PhysicsOf final : public Physics {
     return result;
   }
 
-  [[nodiscard, gnu::flatten]] double signal_rate(ConstFields q, int points,
-                                                 const Point& inverse_width) const override {
+  [[nodiscard]] TACET_KERNEL double signal_rate(ConstFields q, int points,
+                                                const Point& inverse_width) const override {
     const simd::Real infinity(std::numeric_limits<double>::infinity());
     simd::Real largest(0.0);
     simd::for_each_chunk(points, [&](auto chunk) {
@@ -93,7 +93,7 @@ class PhysicsOf final : public Physics {
     });
   }
 
-  [[gnu::flatten]] void hancock(const HancockStep& step, int points) const override {
+  TACET_KERNEL void hancock(const HancockStep& step, int points) const override {
     simd::for_each_chunk(points, [&, pde = pde_](auto chunk) { hancock_chunk(pde, step, chunk); });
   }
 
@@ -105,8 +105,8 @@ class PhysicsOf final : public Physics {
     table[slope.matrix.nodes - 1][axis](pde_, slope, q, nodes, sum, result);
   }
 
-  [[gnu::flatten]] void time_means(LaneStates slices, int nodes, std::span<const double> weights,
-                                   Lanes* state, const std::array<Lanes*, 3>& flux) const override {
+  TACET_KERNEL void time_means(LaneStates slices, int nodes, std::span<const double> weights,
+                               Lanes* state, const std::array<Lanes*, 3>& flux) const override {
     const P pde = pde_;
     const std::array<Lanes*, 3> out = flux;
     for (int node = 0; node < nodes; ++node) {
@@ -169,7 +169,7 @@ class PhysicsOf final : public Physics {
   }
 
   template <class Term>
-  [[gnu::flatten]] static void accumulate(int nodes, double weight, Lanes* sum, Term term) {
+  TACET_KERNEL static void accumulate(int nodes, double weight, Lanes* sum, Term term) {
     for (int node = 0; node < nodes; ++node) {
       const Vectors value = term(node);
       for (int v = 0; v < m; ++v) {
@@ -182,8 +182,8 @@ class PhysicsOf final : public Physics {
   /// The predictor's inner loop. Its cost is in stores, so a line's fluxes stay in registers, even
   /// though each axis then repeats what the fluxes have in common.
   template <int N, int Axis>
-  [[gnu::flatten]] static void flux_slopes(const P& equation, LaneOperator slope, LaneStates q,
-                                           int nodes, const Lanes* sum, Lanes* result) {
+  TACET_KERNEL static void flux_slopes(const P& equation, LaneOperator slope, LaneStates q,
+                                       int nodes, const Lanes* sum, Lanes* result) {
     constexpr int stride = power(N, Axis);
     const P pde = equation;
     const simd::Real factor = simd::load(slope.factor);
@@ -208,8 +208,7 @@ class PhysicsOf final : public Physics {
   }
 
   template <int Axis, bool FluxGiven>
-  [[gnu::flatten]] void riemann(const RiemannSide& left, const RiemannSide& right,
-                                int points) const {
+  TACET_KERNEL void riemann(const RiemannSide& left, const RiemannSide& right, int points) const {
     simd::for_each_chunk(points, [&, pde = pde_](auto chunk) {
       const Vectors q_left = load_fields<P>(chunk, left.state);
       const Vectors q_right = load_fields<P>(chunk, right.state);

@@ -39,7 +39,7 @@ double Subcells::transfer_flops() const {
   return flops;
 }
 
-[[gnu::flatten]] void find_bounds(const double* values, int variables, int points, double* bounds) {
+TACET_KERNEL void find_bounds(const double* values, int variables, int points, double* bounds) {
   for (int v = 0; v < variables; ++v, values += points) {
     simd::Real low(values[0]);
     simd::Real high = low;

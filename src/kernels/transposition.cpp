@@ -17,8 +17,8 @@ Transposition::Transposition(int points, const std::vector<int>& groups) {
   ++size_;
 }
 
-[[gnu::flatten]] void Transposition::gather(const std::array<const double*, lane_count>& cells,
-                                            Lanes* lanes) const {
+TACET_KERNEL void Transposition::gather(const std::array<const double*, lane_count>& cells,
+                                        Lanes* lanes) const {
   const auto from = cells;
   const int* place = place_.data();
   for (int first = 0, end = count(place_); first < end; first += lane_count) {
@@ -29,8 +29,8 @@ Transposition::Transposition(int points, const std::vector<int>& groups) {
   }
 }
 
-[[gnu::flatten]] void Transposition::scatter(const Lanes* lanes,
-                                             const std::array<double*, lane_count>& cells) const {
+TACET_KERNEL void Transposition::scatter(const Lanes* lanes,
+                                         const std::array<double*, lane_count>& cells) const {
   const auto to = cells;
   const int* place = place_.data();
   for (int first = 0, end = count(place_); first < end; first += lane_count) {

@@ -20,6 +20,14 @@
 
 #include "numerics/lanes.hpp"
 
+// A kernel has all its calls inlined, so that its vectors stay in registers. With the checks of
+// the sanitizers, compiling that would take hours.
+#ifdef TACET_SANITIZED
+#define TACET_KERNEL
+#else
+#define TACET_KERNEL [[gnu::flatten]]
+#endif
+
 namespace tacet::simd {
 
 using Real = xsimd::batch<double>;

@@ -28,7 +28,7 @@ void multiply_rows(const Product& product, int first, Chunk chunk) {
 }
 
 /// c = a b.
-[[gnu::flatten]] void multiply(const Product& product, int rows) {
+TACET_KERNEL void multiply(const Product& product, int rows) {
   simd::for_each_chunk(product.columns, [&](auto chunk) {
     int row = 0;
     for (; row + 4 <= rows; row += 4) multiply_rows<4>(product, row, chunk);

@@ -30,7 +30,7 @@ Buffer::Buffer(std::size_t size) : size_(size) {
   data_.reset(static_cast<double*>(std::aligned_alloc(line, bytes)));
   if (!data_) throw std::bad_alloc();
   prefer_huge_pages(data(), bytes);
-#ifdef TACET_POISON_BUFFERS
+#ifdef TACET_SANITIZED
   std::fill_n(data(), size, std::numeric_limits<double>::quiet_NaN());
 #endif
 }

@@ -24,5 +24,5 @@ target_compile_options(tacet_internals INTERFACE
 if(TACET_SANITIZE)
   add_compile_options(-fsanitize=${TACET_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer)
   add_link_options(-fsanitize=${TACET_SANITIZE})
-  add_compile_definitions(TACET_POISON_BUFFERS TACET_MAX_DEGREE=3 _GLIBCXX_ASSERTIONS)
+  add_compile_definitions(TACET_SANITIZED TACET_MAX_DEGREE=3 _GLIBCXX_ASSERTIONS)
 endif()
