@@ -17,7 +17,7 @@ void GraphEngine::advance(const Step& step, const std::optional<Step>& guess) {
   if (guess) graph_.receive_hulls(*guess);
   int left = count(all_clusters());
   for (const int cluster : all_clusters()) {
-    const bool among_last = --left < 2 * workers_ && !mesh().cluster(cluster).touches_other_rank;
+    const bool among_last = --left < workers_ && !mesh().cluster(cluster).touches_other_rank;
     submit_step({cluster, step, guess}, among_last ? Urgency::filler : Urgency::background);
     if (guess) graph_.send_hull(cluster, *guess);
   }

@@ -2,6 +2,7 @@
 #include <fmt/format.h>
 #include <sched.h>
 
+#include <algorithm>
 #include <atomic>
 #include <chrono>
 #include <cstdlib>
@@ -32,7 +33,12 @@ bool launched() {
   return false;
 }
 
-void nap() { std::this_thread::sleep_for(std::chrono::microseconds(20)); }
+/// Each waking takes some ten microseconds from a worker, so the longer a wait, the longer its
+/// naps.
+void nap(double waiting_since) {
+  const double seconds = std::clamp((now() - waiting_since) / 8, 20e-6, 1e-3);
+  std::this_thread::sleep_for(std::chrono::duration<double>(seconds));
+}
 
 }  // namespace
 
@@ -84,7 +90,8 @@ void abort_on_lone_error(const std::function<void()>& action) {
 
 void pause_briefly(double waiting_since) {
   constexpr double long_wait = 0.005;
-  world.polite || now() - waiting_since > long_wait ? nap() : static_cast<void>(sched_yield());
+  world.polite || now() - waiting_since > long_wait ? nap(waiting_since)
+                                                    : static_cast<void>(sched_yield());
 }
 
 void wait(std::span<MPI_Request> requests) {
@@ -109,10 +116,12 @@ void note_wait(double since) {
 extern "C" int MPI_Test(MPI_Request* request, int* flag, MPI_Status* status) {
   thread_local int failures = 0;
   const int result = PMPI_Test(request, flag, status);
+  thread_local double last_success = 0;
   failures = *flag != 0 ? 0 : failures + 1;
+  if (*flag != 0) last_success = tacet::now();
   if (failures >= 16 && tacet::ranks::world.polite) {
     failures = 0;
-    tacet::ranks::nap();
+    tacet::ranks::nap(last_success);
   }
   return result;
 }

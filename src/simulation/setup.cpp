@@ -54,9 +54,11 @@ Setup::Setup(const Settings& settings, int most_workers)
 int Setup::cluster_size(double cells) const {
   if (settings_.run.cells_per_task > 0) return settings_.run.cells_per_task;
   const double cell_bytes = sizeof(double) * method_.kernels().sizes().volume;
-  const double wanted = (settings_.run.engine == "starpu" ? 0.5e6 : 2.5e6) / cell_bytes;
-  const int workers = most_workers_ * (ranks::size() > 1 ? 2 : 1);
-  const double size = std::min({wanted, cells / (8 * workers), 4096.0});
+  const double wanted =
+      std::min(4096.0, (settings_.run.engine == "starpu" ? 0.5e6 : 2e6) / cell_bytes);
+  const double of_a_worker = cells / most_workers_;
+  const double size =
+      of_a_worker / std::max(ranks::size() > 1 ? 16.0 : 8.0, std::ceil(of_a_worker / wanted));
   return lane_count * static_cast<int>(std::max(1.0, std::ceil(size / lane_count)));
 }
 
