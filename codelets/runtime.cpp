@@ -1,14 +1,13 @@
 #include "runtime.hpp"
 
 #include <fmt/format.h>
-#include <sched.h>
 #include <starpu.h>
 #include <starpu_mpi.h>
 
 #include <cstdlib>
 #include <filesystem>
-#include <thread>
 
+#include "back_off.hpp"
 #include "parallel/ranks.hpp"
 #include "support/error.hpp"
 
@@ -51,29 +50,19 @@ void prepare_environment() {
   // StarPU would bind the workers of all ranks to the first cores. `Placement` binds them instead.
   setenv("STARPU_WORKERS_NOBIND", "1", 1);
   setenv("STARPU_MPI_NOBIND", "1", 1);
+  // Its MPI thread may run seldom, and must then be free to start every send that is ready.
+  setenv("STARPU_MPI_NDETACHED_SEND", "1000000", 0);
   // Without accelerators, a search of the buses only costs time, and leaks.
   setenv("HWLOC_COMPONENTS", "-pci,-opencl,-gl", 0);
   // Tasks use the arrays where they are, so there must be one memory node.
   setenv("STARPU_USE_NUMA", "0", 1);
 }
 
-thread_local int idle_rounds = 0;
-
-/// An idle worker spins. It must not keep its core from the thread that submits its next task.
-unsigned yield_when_idle(void* /*unused*/) {
-  constexpr int rounds_of_a_long_wait = 5000;  // some milliseconds, as while results are written
-  if (idle_rounds < rounds_of_a_long_wait) {
-    if (++idle_rounds > 2) sched_yield();
-  } else {
-    std::this_thread::sleep_for(std::chrono::microseconds(100));
-  }
-  return 1;
-}
-
 }  // namespace
 
 Runtime::Runtime(const std::string& scheduler, const Placement& placement) {
   placement.bind_to_rank();
+  back_off::reset(ranks::size() > 1 && !placement.has_spare_core());
   ranks::agree([&] {
     prepare_environment();
     starpu_conf conf{};
@@ -91,10 +80,16 @@ Runtime::Runtime(const std::string& scheduler, const Placement& placement) {
   starpu_execute_on_each_worker(
       [](void* where) { static_cast<Placement*>(where)->bind_to_worker(starpu_worker_get_id()); },
       const_cast<Placement*>(&placement), STARPU_CPU);
-  idle_hook_ = starpu_idle_hook_register(yield_when_idle, nullptr);
+  idle_hook_ = starpu_idle_hook_register(
+      [](void* /*unused*/) {
+        back_off::worker_is_idle();
+        return 1U;
+      },
+      nullptr);
   if (ranks::size() == 1) return;
   ranks::wait_politely(!placement.has_spare_core());
-  starpu_mpi_init_comm(nullptr, nullptr, 0, MPI_COMM_WORLD);
+  back_off::start_progress_thread(
+      [] { starpu_mpi_init_comm(nullptr, nullptr, 0, MPI_COMM_WORLD); });
 }
 
 Runtime::~Runtime() {
@@ -103,8 +98,6 @@ Runtime::~Runtime() {
   starpu_idle_hook_deregister(idle_hook_);
   starpu_shutdown();
 }
-
-void Runtime::worker_is_busy() { idle_rounds = 0; }
 
 std::vector<std::string> Runtime::schedulers() {
   std::vector<std::string> names;

@@ -20,9 +20,6 @@ class Runtime {
   static int most_workers();
   static std::string version();
 
-  /// A worker calls this for each task, so that it does not count as idle.
-  static void worker_is_busy();
-
  private:
   int idle_hook_;
 };

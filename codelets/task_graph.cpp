@@ -4,6 +4,7 @@
 #include <cstdlib>
 #include <new>
 
+#include "back_off.hpp"
 #include "handles.hpp"
 #include "performance_model.hpp"
 #include "progress.hpp"
@@ -31,7 +32,7 @@ void run_job(void** /*buffers*/, void* argument) {
   // modular-prandom gives even a sequential task to a group of workers, each of which calls it.
   if (starpu_combined_worker_get_rank() > 0) return;
   const Job& job = *static_cast<Job*>(argument);
-  Runtime::worker_is_busy();
+  back_off::worker_is_busy();
   job.progress->run_task(job.awaited, [&] {
     const double start = now();
     run_recorded(*job.codelet, *job.place, job.task, job.event, starpu_worker_get_id());

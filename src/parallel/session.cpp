@@ -110,18 +110,3 @@ void note_wait(double since) {
 }
 
 }  // namespace tacet::ranks
-
-/// StarPU-MPI's progress thread spins on this call, which halves the speed of a worker on the same
-/// core. MPI's profiling interface lets us make it back off.
-extern "C" int MPI_Test(MPI_Request* request, int* flag, MPI_Status* status) {
-  thread_local int failures = 0;
-  const int result = PMPI_Test(request, flag, status);
-  thread_local double last_success = 0;
-  failures = *flag != 0 ? 0 : failures + 1;
-  if (*flag != 0) last_success = tacet::now();
-  if (failures >= 16 && tacet::ranks::world.polite) {
-    failures = 0;
-    tacet::ranks::nap(last_success);
-  }
-  return result;
-}
