@@ -157,7 +157,8 @@ def test_each_case_in_the_docs_runs(tacet):
 
 
 def test_each_command_in_the_docs_is_accepted(tacet):
-    lines = [line for block in blocks_in_the_docs("sh") for line in block.splitlines()]
+    lines = [line for block in blocks_in_the_docs("sh")
+             for line in block.replace("\\\n", " ").splitlines()]
     commands = [words[words.index("tacet") + 1:] for words in
                 (shlex.split(line, comments=True) for line in lines) if "tacet" in words]
     runs = [words[1:] for words in commands
