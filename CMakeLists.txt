@@ -24,9 +24,9 @@ include(tools/cmake/flags.cmake)
 # One library holds every room. Each room is one translation unit, which halves the build time.
 add_library(tacet SHARED)
 add_library(Tacet::tacet ALIAS tacet)
-foreach(room src/support src/numerics src/kernels src/parallel src/mesh src/scheme codelets
-             src/engines src/io src/io/case src/io/output src/io/trace src/io/report src/simulation
-             apps/cli)
+foreach(room src/support src/numerics src/kernels src/parallel src/mesh src/scheme src/runtime
+             codelets src/engines src/io src/io/case src/io/output src/io/trace src/io/report
+             src/simulation apps/cli)
   file(GLOB sources CONFIGURE_DEPENDS ${room}/*.cpp)
   string(REPLACE / _ group ${room})
   target_sources(tacet PRIVATE ${sources})

@@ -1,5 +1,5 @@
 // The shifted and fused step of one cluster: the function timeStep of Algorithm 2.
-#include "codelet.hpp"
+#include "runtime/codelet.hpp"
 
 namespace tacet {
 

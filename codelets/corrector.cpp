@@ -1,5 +1,5 @@
 // The paper's Corrector step as one task: `integrateFace` and `update`.
-#include "codelet.hpp"
+#include "runtime/codelet.hpp"
 
 namespace tacet {
 

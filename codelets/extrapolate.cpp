@@ -1,5 +1,5 @@
 // Brings a prediction to the faces, after which it is dropped.
-#include "codelet.hpp"
+#include "runtime/codelet.hpp"
 
 namespace tacet {
 

@@ -1,5 +1,5 @@
 // Redoes the step of the troubled cells on their subcells.
-#include "codelet.hpp"
+#include "runtime/codelet.hpp"
 
 namespace tacet {
 

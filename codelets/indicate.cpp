@@ -1,5 +1,5 @@
 // Evaluates the refinement criterion.
-#include "codelet.hpp"
+#include "runtime/codelet.hpp"
 
 namespace tacet {
 

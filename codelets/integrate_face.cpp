@@ -1,5 +1,5 @@
 // Adds the fluxes through the faces to the update.
-#include "codelet.hpp"
+#include "runtime/codelet.hpp"
 
 namespace tacet {
 

@@ -1,5 +1,5 @@
 // The space-time predictor of a cluster, with `integrateVolume`.
-#include "codelet.hpp"
+#include "runtime/codelet.hpp"
 
 namespace tacet {
 

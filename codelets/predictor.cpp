@@ -1,5 +1,5 @@
 // The paper's STP step as one task: `predict` and `extrapolate`.
-#include "codelet.hpp"
+#include "runtime/codelet.hpp"
 
 namespace tacet {
 

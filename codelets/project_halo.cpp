@@ -1,5 +1,5 @@
 // Rolls troubled cells and their neighbours back, onto subcells.
-#include "codelet.hpp"
+#include "runtime/codelet.hpp"
 
 namespace tacet {
 

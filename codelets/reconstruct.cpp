@@ -1,5 +1,5 @@
 // Fits polynomials to the subcells, and gives their neighbours the finite-volume fluxes.
-#include "codelet.hpp"
+#include "runtime/codelet.hpp"
 
 namespace tacet {
 

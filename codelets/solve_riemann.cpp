@@ -1,5 +1,5 @@
 // The Riemann problems on all faces of a cluster. Those on a border are solved by both sides.
-#include "codelet.hpp"
+#include "runtime/codelet.hpp"
 
 namespace tacet {
 

@@ -1,5 +1,5 @@
 // Makes the update the solution, checks it, and finds its admissible step.
-#include "codelet.hpp"
+#include "runtime/codelet.hpp"
 
 namespace tacet {
 

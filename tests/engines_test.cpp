@@ -2,7 +2,7 @@
 #include <gmock/gmock.h>
 
 #include "engines/engine.hpp"
-#include "runtime.hpp"
+#include "runtime/runtime.hpp"
 #include "simulation/compare.hpp"
 #include "support/solve.hpp"
 

@@ -7,7 +7,7 @@
 #include "io/case/text.hpp"
 #include "kernels/built_in.hpp"
 #include "parallel/memory.hpp"
-#include "runtime.hpp"
+#include "runtime/runtime.hpp"
 #include "simulation/progress_line.hpp"
 #include "simulation/setup.hpp"
 #include "support/error.hpp"

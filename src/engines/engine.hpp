@@ -6,8 +6,8 @@
 #include <string>
 #include <vector>
 
-#include "journal.hpp"
 #include "parallel/placement.hpp"
+#include "runtime/journal.hpp"
 
 namespace tacet {
 

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "engines/engine.hpp"
-#include "task_graph.hpp"
+#include "runtime/task_graph.hpp"
 
 namespace tacet {
 

@@ -3,7 +3,7 @@
 #include <memory>
 #include <span>
 
-#include "journal.hpp"
+#include "runtime/journal.hpp"
 
 namespace tacet {
 

@@ -9,7 +9,7 @@
 #include "io/case/text.hpp"
 #include "io/trace/trace_files.hpp"
 #include "parallel/memory.hpp"
-#include "runtime.hpp"
+#include "runtime/runtime.hpp"
 #include "simulation/progress_line.hpp"
 #include "simulation/setup.hpp"
 #include "simulation/simulation.hpp"

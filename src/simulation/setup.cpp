@@ -9,7 +9,7 @@
 #include "engines/engine.hpp"
 #include "parallel/memory.hpp"
 #include "parallel/team.hpp"
-#include "runtime.hpp"
+#include "runtime/runtime.hpp"
 #include "scheme/faces.hpp"
 #include "scheme/initial.hpp"
 #include "scheme/remesh.hpp"

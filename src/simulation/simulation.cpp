@@ -3,7 +3,7 @@
 #include <fmt/format.h>
 
 #include "parallel/memory.hpp"
-#include "runtime.hpp"
+#include "runtime/runtime.hpp"
 #include "simulation/signals.hpp"
 #include "simulation/time_loop.hpp"
 #include "support/stopwatch.hpp"

@@ -17,7 +17,7 @@ find_path(XSIMD_INCLUDE_DIR xsimd/xsimd.hpp REQUIRED) # Debian's CMake package f
 find_package(ZLIB REQUIRED)
 
 add_library(tacet_internals INTERFACE)
-target_include_directories(tacet_internals INTERFACE codelets apps)
+target_include_directories(tacet_internals INTERFACE apps)
 target_include_directories(tacet_internals SYSTEM INTERFACE ${HDF5_INCLUDE_DIRS})
 target_compile_definitions(tacet_internals INTERFACE
   TACET_VERSION="${PROJECT_VERSION}"

@@ -1,4 +1,4 @@
-#include "back_off.hpp"
+#include "runtime/back_off.hpp"
 
 #include <sched.h>
 #include <sys/resource.h>

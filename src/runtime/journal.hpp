@@ -5,7 +5,7 @@
 #include <span>
 #include <string>
 
-#include "codelet.hpp"
+#include "runtime/codelet.hpp"
 #include "support/trace.hpp"
 
 namespace tacet {

@@ -4,7 +4,7 @@
 #include <map>
 #include <utility>
 
-#include "codelet.hpp"
+#include "runtime/codelet.hpp"
 
 namespace tacet {
 

@@ -1,4 +1,4 @@
-#include "codelet.hpp"
+#include "runtime/codelet.hpp"
 
 namespace tacet {
 

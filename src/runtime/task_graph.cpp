@@ -1,14 +1,14 @@
-#include "task_graph.hpp"
+#include "runtime/task_graph.hpp"
 
 #include <algorithm>
 #include <cstdlib>
 #include <new>
 
-#include "back_off.hpp"
-#include "handles.hpp"
-#include "performance_model.hpp"
-#include "progress.hpp"
-#include "runtime.hpp"
+#include "runtime/back_off.hpp"
+#include "runtime/handles.hpp"
+#include "runtime/performance_model.hpp"
+#include "runtime/progress.hpp"
+#include "runtime/runtime.hpp"
 #include "support/error.hpp"
 #include "support/stopwatch.hpp"
 

@@ -3,7 +3,7 @@
 #include <cmath>
 #include <tuple>
 
-#include "journal.hpp"
+#include "runtime/journal.hpp"
 #include "support/stopwatch.hpp"
 
 namespace tacet {

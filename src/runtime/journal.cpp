@@ -1,4 +1,4 @@
-#include "journal.hpp"
+#include "runtime/journal.hpp"
 
 #include <algorithm>
 #include <cstring>

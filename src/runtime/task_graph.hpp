@@ -3,8 +3,8 @@
 #include <memory>
 #include <string>
 
-#include "journal.hpp"
 #include "parallel/placement.hpp"
+#include "runtime/journal.hpp"
 
 namespace tacet {
 

@@ -1,4 +1,4 @@
-#include "handles.hpp"
+#include "runtime/handles.hpp"
 
 #include <utility>
 

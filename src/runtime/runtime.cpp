@@ -1,4 +1,4 @@
-#include "runtime.hpp"
+#include "runtime/runtime.hpp"
 
 #include <fmt/format.h>
 #include <starpu.h>
@@ -7,8 +7,8 @@
 #include <cstdlib>
 #include <filesystem>
 
-#include "back_off.hpp"
 #include "parallel/ranks.hpp"
+#include "runtime/back_off.hpp"
 #include "support/error.hpp"
 
 namespace tacet {

@@ -7,7 +7,7 @@
 #include <map>
 #include <vector>
 
-#include "codelet.hpp"
+#include "runtime/codelet.hpp"
 
 namespace tacet {
 
