@@ -3,10 +3,7 @@
 namespace tacet {
 
 Traversal::Traversal(const EngineSetup& setup)
-    : Engine(setup),
-      binding_(setup.placement),
-      threads_(setup.placement.workers()),
-      hulls_(setup.scheme, setup.journal) {}
+    : Engine(setup), hulls_(setup.scheme, setup.journal) {}
 
 void Traversal::predict_where_needed(const Step& step) {
   if (const auto clusters = take_unpredicted(step)) {
@@ -36,8 +33,8 @@ void Traversal::visit(const Codelet& codelet, std::span<const int> clusters, con
   }
   if (predicted) hulls_.open(*predicted, clusters);
 
-  parallel_for(threads_, count(clusters), [&](int turn) {
-    run_recorded(codelet, workplace(), task_of(turn), events_[turn], thread_number());
+  team::for_each(count(clusters), [&](int turn) {
+    run_recorded(codelet, workplace(), task_of(turn), events_[turn], Threads::number());
     if (predicted) hulls_.send(clusters[turn]);
     hulls_.poll();
   });

@@ -2,7 +2,7 @@
 
 #include "engines/engine.hpp"
 #include "engines/hull_exchange.hpp"
-#include "parallel/team.hpp"
+#include "parallel/threads.hpp"
 
 namespace tacet {
 
@@ -29,8 +29,6 @@ class Traversal : public Engine {
   void visit(const Codelet& codelet, std::span<const int> clusters, const Task& task,
              const std::optional<Step>& predicted);
 
-  BoundThreads binding_;
-  int threads_;
   HullExchange hulls_;
   std::vector<TaskEvent*> events_;
   std::vector<Access> accesses_;

@@ -1,38 +1,49 @@
 #include "parallel/team.hpp"
 
-#include <omp.h>
+#include <utility>
 
-#include <exception>
-#include <mutex>
+#include "support/stopwatch.hpp"
 
-namespace tacet {
+namespace tacet::team {
+namespace {
 
-BoundThreads::BoundThreads(const Placement& placement) : placement_(placement) {
-#pragma omp parallel num_threads(placement.workers()) default(none) shared(placement)
-  placement.bind_to_worker(omp_get_thread_num());
-}
+Workers* current_workers = nullptr;
 
-BoundThreads::~BoundThreads() { placement_.bind_to_rank(); }
+}  // namespace
 
-void parallel_for(int threads, int items, const std::function<void(int)>& body) {
-  std::mutex mutex;
-  std::exception_ptr failure;
-  int failed_item = items;
-#pragma omp parallel for schedule(monotonic                                     \
-                                  : dynamic) num_threads(threads) default(none) \
-    shared(items, body, mutex, failure, failed_item)
-  for (int item = 0; item < items; ++item) {
-    try {
-      body(item);
-    } catch (...) {
-      const std::scoped_lock lock(mutex);
-      if (item < failed_item) failure = std::current_exception();
-      failed_item = std::min(failed_item, item);
-    }
+bool Loop::run_next() {
+  if (next_.load(std::memory_order_relaxed) >= items_) return false;
+  const int item = next_++;
+  if (item >= items_) return false;
+  try {
+    body_(item);
+  } catch (...) {
+    const std::scoped_lock lock(mutex_);
+    if (item < failed_item_) failure_ = std::current_exception();
+    failed_item_ = std::min(failed_item_, item);
   }
-  if (failure) std::rethrow_exception(failure);
+  return true;
 }
 
-int thread_number() { return omp_get_thread_num(); }
+void Loop::rethrow() const {
+  if (failure_) std::rethrow_exception(failure_);
+}
 
-}  // namespace tacet
+Workers::Workers(int size) : size_(size), earlier_(std::exchange(current_workers, this)) {}
+Workers::~Workers() { current_workers = earlier_; }
+
+int size() { return current_workers != nullptr ? current_workers->size() : 1; }
+
+void for_each(int items, const Body& body, Priority priority) {
+  const Stopwatch watch(seconds_shared());
+  Loop loop(items, body);
+  size() > 1 && items > 1 ? current_workers->share(loop, priority) : loop.run_rest();
+  loop.rethrow();
+}
+
+double& seconds_shared() {
+  static double seconds = 0;
+  return seconds;
+}
+
+}  // namespace tacet::team

@@ -1,28 +1,68 @@
+// Loops that all workers of a rank share, whichever threads those are. Only the main thread starts
+// one, and never from within another.
 #pragma once
 
+#include <atomic>
+#include <exception>
 #include <functional>
+#include <mutex>
 
-#include "parallel/placement.hpp"
+namespace tacet::team {
 
-namespace tacet {
+using Body = std::function<void(int item)>;
 
-/// Binds the OpenMP threads to the workers' cores for as long as it lives.
-class BoundThreads {
+/// Whether a worker that has joined a loop stays to its end, or looks for a task after each item.
+enum class Priority { before_tasks, after_tasks };
+
+/// The items 0, 1, ..., handed in order to whoever asks.
+class Loop {
  public:
-  explicit BoundThreads(const Placement& placement);
-  BoundThreads(const BoundThreads&) = delete;
-  BoundThreads& operator=(const BoundThreads&) = delete;
-  ~BoundThreads();
+  Loop(int items, const Body& body) : items_(items), body_(body), failed_item_(items) {}
+
+  /// Returns whether there was one left.
+  bool run_next();
+  void run_rest() {
+    while (run_next()) {
+    }
+  }
+
+  /// The error of the first item that failed.
+  void rethrow() const;
 
  private:
-  const Placement& placement_;
+  int items_;
+  const Body& body_;
+  std::atomic<int> next_ = 0;
+  std::mutex mutex_;
+  std::exception_ptr failure_;
+  int failed_item_;
 };
 
-/// Hands the items 0, 1, ... to whichever OpenMP thread is free, and rethrows the error of the
-/// first item that failed.
-void parallel_for(int threads, int items, const std::function<void(int item)>& body);
+/// The threads that take the loops for as long as it lives. Without any, the caller does.
+class Workers {
+ public:
+  Workers(const Workers&) = delete;
+  Workers& operator=(const Workers&) = delete;
+  virtual ~Workers();
 
-/// The number of the calling thread within `parallel_for`.
-int thread_number();
+  [[nodiscard]] int size() const { return size_; }
 
-}  // namespace tacet
+  /// Returns once every item has run.
+  virtual void share(Loop& loop, Priority priority) = 0;
+
+ protected:
+  explicit Workers(int size);
+
+ private:
+  int size_;
+  Workers* earlier_;
+};
+
+int size();
+void for_each(int items, const Body& body, Priority priority = Priority::before_tasks);
+
+/// How long the main thread has been in loops, or running tasks and waiting for them. The rest of
+/// its time is work that no other thread can take.
+double& seconds_shared();
+
+}  // namespace tacet::team

@@ -8,7 +8,6 @@
 
 #include "engines/engine.hpp"
 #include "parallel/memory.hpp"
-#include "parallel/team.hpp"
 #include "runtime/runtime.hpp"
 #include "scheme/faces.hpp"
 #include "scheme/initial.hpp"
@@ -44,6 +43,7 @@ Setup::Setup(const Settings& settings, int most_workers)
     : settings_(settings),
       uses_starpu_(engine_named(settings.run.engine).uses_starpu),
       placement_(settings.run.workers, uses_starpu_ ? Runtime::most_workers() : most_workers),
+      threads_(placement_),
       most_workers_(ranks::max(placement_.workers())),
       method_(*settings.physics, settings.scheme),
       tree_(settings.problem.domain),
@@ -129,10 +129,8 @@ Mesh Setup::initial_mesh() const {
 }
 
 void Setup::initialise_clusters(Scheme& scheme, const std::vector<int>& clusters) const {
-  ranks::agree([&] {
-    parallel_for(placement_.workers(), count(clusters),
-                 [&](int i) { initialise(scheme, clusters[i]); });
-  });
+  ranks::agree(
+      [&] { team::for_each(count(clusters), [&](int i) { initialise(scheme, clusters[i]); }); });
 }
 
 Scheme Setup::from_initial_data() const {
@@ -152,7 +150,7 @@ std::int64_t Setup::check_initial_data() const {
   if (adapts(settings_.problem, method_)) return checked_cells(from_initial_data().mesh());
   const Mesh mesh = initial_mesh();
   ranks::agree([&] {
-    parallel_for(placement_.workers(), count(mesh.clusters()), [&](int c) {
+    team::for_each(count(mesh.clusters()), [&](int c) {
       check_initial_cells(settings_.problem, method_, tree_, mesh.cluster(c).cells);
     });
   });
@@ -162,7 +160,7 @@ std::int64_t Setup::check_initial_data() const {
 void Setup::adapt_to_initial_data(Scheme& scheme) const {
   for (;;) {
     Indicator indicator(scheme, 0);
-    parallel_for(placement_.workers(), scheme.clusters(), [&](int c) { indicator.measure(c); });
+    team::for_each(scheme.clusters(), [&](int c) { indicator.measure(c); });
     const Plan plan = plan_changes(scheme.mesh(), indicator.wishes(), false);
     if (!plan.changes_anything) return;
     admit(plan.cells, "refine.levels");

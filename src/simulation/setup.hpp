@@ -4,7 +4,7 @@
 
 #include "io/case/settings.hpp"
 #include "io/checkpoint.hpp"
-#include "parallel/placement.hpp"
+#include "parallel/threads.hpp"
 
 namespace tacet {
 
@@ -45,6 +45,7 @@ class Setup {
   const Settings& settings_;
   bool uses_starpu_;
   Placement placement_;
+  Threads threads_;
   int most_workers_;  ///< Of any rank, so that all ranks come to the same estimates.
   Discretisation method_;
   Spacetree tree_;

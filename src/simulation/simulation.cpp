@@ -68,13 +68,11 @@ Summary simulate(const Settings& settings, const RunRequest& request) {
   std::optional<StopSignals> signals;
   if (request.writes_results) signals.emplace();
   const Setup setup(settings, request.most_workers);
-  setup.placement().bind_to_rank();
   if (continuing) request.restart->require_fit(settings, adapts(settings.problem, setup.method()));
   if (request.writes_results) Results::prepare(settings);
 
   Scheme scheme = continuing ? setup.from_checkpoint(*request.restart) : setup.from_initial_data();
-  parallel_for(setup.placement().workers(), scheme.clusters(),
-               [&](int c) { scheme.data(c).touch(); });
+  team::for_each(scheme.clusters(), [&](int c) { scheme.data(c).touch(); });
   History history = continuing ? request.restart->history() : History{};
   std::optional<Results> results;
   if (request.writes_results) {
@@ -96,7 +94,7 @@ Summary simulate(const Settings& settings, const RunRequest& request) {
   describe_state(setup, scheme, history, summary);
   summary.tasks_are_starpus = engine_named(settings.run.engine).uses_starpu;
   if (summary.ending == Ending::done && request.finds_errors) {
-    summary.errors = error_norms(scheme, summary.time, setup.placement().workers());
+    summary.errors = error_norms(scheme, summary.time);
   }
   if (summary.trace && !summary.trace->tasks.empty()) summary.analysis = analyse(*summary.trace);
   if (results) results->finish(summary);

@@ -58,14 +58,14 @@ struct ErrorRule {
 
 }  // namespace
 
-std::vector<Norms> error_norms(const Scheme& scheme, double time, int threads) {
+std::vector<Norms> error_norms(const Scheme& scheme, double time) {
   if (scheme.problem().exact_variables.empty()) return {};
   const Subcells* limiter = scheme.method().limiter();
   const ErrorRule plain(scheme.kernels().basis());
   const ErrorRule limited(limiter != nullptr ? limiter->kernels().basis()
                                              : scheme.kernels().basis());
   std::vector<Sums> of_cluster(scheme.clusters());
-  parallel_for(threads, scheme.clusters(), [&](int c) {
+  team::for_each(scheme.clusters(), [&](int c) {
     for (int cell = 0; cell < scheme.mesh().cluster(c).size(); ++cell) {
       const CellView view = scheme.view(c, cell);
       (view.limited ? limited : plain).add(scheme, view, time, of_cluster[c]);

@@ -15,6 +15,6 @@ struct Norms {
 /// Of the error of each of `Problem::exact_variables`. A polynomial is compared on a Gauss rule
 /// with two more points than its own. A finite volume is compared with the exact mean over it.
 /// All ranks call this.
-std::vector<Norms> error_norms(const Scheme& scheme, double time, int threads);
+std::vector<Norms> error_norms(const Scheme& scheme, double time);
 
 }  // namespace tacet
