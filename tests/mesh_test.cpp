@@ -5,6 +5,7 @@
 #include <set>
 
 #include "mesh/refinement.hpp"
+#include "parallel/threads.hpp"
 
 namespace tacet::testing {
 namespace {
@@ -97,6 +98,21 @@ TEST(Mesh, RandomRefinementStaysBalancedAndLinked) {
     ASSERT_TRUE(leaf);
     EXPECT_EQ(mesh.cluster(leaf->cluster).cells[leaf->index], target);
   }
+}
+
+TEST(Mesh, SeveralWorkersBuildTheSameMeshAsOne) {
+  const auto build = [](int workers) {
+    const Placement placement(workers, workers);
+    const Threads threads(placement);
+    Mesh mesh = base_mesh({.dimension = 3, .cells = {4, 3, 5}, .levels = 2}, 7);
+    refine_where(
+        mesh, [](const Cell& cell) { return cell.at[0] == cell.at[1]; }, [](double /*cells*/) {});
+    expect_sound(mesh);
+    return leaves_of(mesh);
+  };
+  const std::vector<Cell> alone = build(1);
+  EXPECT_GT(alone.size(), 1000U);
+  EXPECT_EQ(build(3), alone);
 }
 
 TEST(Mesh, AChangeRelinksOnlyTheClustersNextToIt) {

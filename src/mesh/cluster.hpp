@@ -16,6 +16,12 @@ struct CellRange {
   [[nodiscard]] int size() const { return last - first; }
 };
 
+/// A cell of this rank.
+struct Leaf {
+  int cluster;
+  int index;
+};
+
 /// A face of one cell of a cluster, at the size of the finer of its two cells.
 ///
 /// Each side of a cell is a *slot*, numbered cell * sides + side. A side with finer neighbours has

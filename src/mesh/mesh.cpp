@@ -4,13 +4,23 @@
 #include <set>
 #include <utility>
 
+#include "mesh/link.hpp"
 #include "numerics/lanes.hpp"
 
 namespace tacet {
+namespace {
+
+/// The length of the first of the clusters that share some cells evenly.
+int first_cluster_length(int cells, int size) {
+  const int clusters = (cells + size - 1) / size;
+  const int even_share = (cells + clusters - 1) / clusters;
+  return std::min({size, (even_share + lane_count - 1) / lane_count * lane_count, cells});
+}
+
+}  // namespace
 
 Mesh::Mesh(Spacetree tree, const std::vector<Cell>& leaves, ClusterSize cluster_size)
     : tree_(std::move(tree)), cluster_size_(std::move(cluster_size)) {
-  directory_.reserve(leaves.size());
   replace({}, leaves);
 }
 
@@ -19,12 +29,9 @@ int Mesh::owner(Key key) const {
   return std::max(0, static_cast<int>(after - first_key_of_rank_.begin()) - 1);
 }
 
-std::optional<Mesh::Leaf> Mesh::leaf_at(const Point& point) const {
+std::optional<Leaf> Mesh::leaf_at(const Point& point) const {
   for (Cell cell = tree_.finest_at(point); cell.level >= 0; cell = cell.parent()) {
-    const auto found = directory_.find(cell);
-    if (found == directory_.end() || found->second.rank != ranks::rank()) continue;
-    const auto home = std::ranges::lower_bound(clusters_, found->second.cluster, {}, &Cluster::key);
-    return Leaf{static_cast<int>(home - clusters_.begin()), found->second.index};
+    if (const auto leaf = directory_.find_here(cell)) return leaf;
   }
   return std::nullopt;
 }
@@ -40,59 +47,61 @@ void Mesh::add_misfits(std::vector<bool>& dissolved) const {
 }
 
 std::vector<int> Mesh::replace(const std::vector<bool>& dissolved, std::span<const Cell> leaves) {
-  for (const Cell& ghost : std::exchange(ghosts_, {})) directory_.erase(ghost);
+  std::vector<Cluster> old = std::move(clusters_);
   cells_ += count(leaves);
-  for (int c = 0; c < count(clusters_); ++c) {
-    if (!dissolved[c]) continue;
-    cells_ -= clusters_[c].size();
-    for (const Cell& cell : clusters_[c].cells) directory_.erase(cell);
-  }
+  for (int c = 0; c < count(old); ++c) cells_ -= dissolved[c] ? old[c].size() : 0;
 
-  std::vector<Cluster> clusters;
+  // Only the cuts are made here. All that is done for each cell is shared among the workers.
   std::vector<int> former;
-  std::vector<int> unlinked;
-  const auto insert_run = [&](std::size_t length) {
-    cut_into_clusters(leaves.first(length), cluster_size(), clusters);
-    leaves = leaves.subspan(length);
-    for (int c = count(former); c < count(clusters); ++c) unlinked.push_back(c);
-    former.resize(clusters.size(), -1);
+  std::vector<std::span<const Cell>> fresh;
+  const auto insert_run = [&, size = cluster_size()](int cells) {
+    while (cells > 0) {
+      const int length = first_cluster_length(cells, size);
+      former.push_back(-1);
+      fresh.push_back(leaves.first(length));
+      leaves = leaves.subspan(length);
+      cells -= length;
+    }
   };
-  for (int c = 0; c < count(clusters_); ++c) {
+  std::vector<int> unlinked;
+  for (int c = 0; c < count(old); ++c) {
     if (dissolved[c]) continue;
-    Cluster& kept = clusters_[c];
     if (c == 0 || dissolved[c - 1]) {
-      const auto before = [&](const Cell& cell) { return tree_.key(cell) < kept.key; };
-      insert_run(std::ranges::partition_point(leaves, before) - leaves.begin());
+      const auto before = [&](const Cell& cell) { return tree_.key(cell) < old[c].key; };
+      insert_run(static_cast<int>(std::ranges::partition_point(leaves, before) - leaves.begin()));
     }
     const auto changes = [&](const Border& b) { return b.remote || dissolved[b.peer]; };
-    if (std::ranges::any_of(kept.borders, changes)) unlinked.push_back(count(clusters));
-    clusters.push_back(std::move(kept));
+    if (std::ranges::any_of(old[c].borders, changes)) unlinked.push_back(count(former));
     former.push_back(c);
+    fresh.emplace_back();
   }
-  insert_run(leaves.size());
-  clusters_ = std::move(clusters);
+  insert_run(count(leaves));
+  for (int c = 0; c < count(former); ++c) {
+    if (former[c] < 0) unlinked.push_back(c);
+  }
 
+  clusters_ = std::vector<Cluster>(former.size());
+  team::for_each(std::max(count(clusters_), count(old)), [&](int c) {
+    if (c < count(old) && dissolved[c]) old[c] = {};
+    if (c >= count(clusters_)) return;
+    if (former[c] >= 0) {
+      clusters_[c] = std::move(old[former[c]]);
+    } else {
+      clusters_[c].cells.assign(fresh[c].begin(), fresh[c].end());
+      clusters_[c].key = tree_.key(fresh[c].front());
+    }
+  });
+  directory_.fill(clusters_, cells_);
   find_first_keys();
   if (ranks::size() > 1) receive_ghosts(unlinked);
-  for (const int c : unlinked) {
-    link(clusters_[c], tree_, directory_);
-    clusters_[c].serial = ++serials_;
-  }
+  team::for_each(count(unlinked), [&](int i) {
+    link(clusters_[unlinked[i]], tree_, directory_);
+    clusters_[unlinked[i]].serial = serials_ + i;
+  });
+  serials_ += count(unlinked);
   connect_borders();
+  number_remote_borders();
   return former;
-}
-
-void Mesh::cut_into_clusters(std::span<const Cell> run, int size, std::vector<Cluster>& clusters) {
-  for (int left = (count(run) + size - 1) / size; !run.empty(); --left) {
-    const int even_share = (count(run) + left - 1) / left;
-    const int whole_batches = (even_share + lane_count - 1) / lane_count * lane_count;
-    const int length = std::min({size, whole_batches, count(run)});
-    Cluster& cluster = clusters.emplace_back();
-    cluster.cells.assign(run.begin(), run.begin() + length);
-    cluster.key = tree_.key(run.front());
-    for (int i = 0; i < length; ++i) directory_[run[i]] = {cluster.key, ranks::rank(), i};
-    run = run.subspan(length);
-  }
 }
 
 /// A rank without cells starts where the next one does, and so owns no key.
@@ -105,52 +114,59 @@ void Mesh::find_first_keys() {
 
 /// Each leaf that misses a neighbour goes to the ranks that own the space there.
 void Mesh::receive_ghosts(const std::vector<int>& unlinked) {
-  ranks::Mail mail;
-  for (const int c : unlinked) {
-    for (const Cell& cell : clusters_[c].cells) {
+  std::vector<ranks::Mail> of_cluster(unlinked.size());
+  team::for_each(count(unlinked), [&](int turn) {
+    const Cluster& cluster = clusters_[unlinked[turn]];
+    for (int i = 0; i < cluster.size(); ++i) {
       std::set<int> owners;
       for (int side = 0; side < tree_.sides(); ++side) {
-        const std::optional<Cell> next = tree_.beyond(cell, side);
-        if (!next || knows_neighbours(directory_, tree_, *next, side)) continue;
+        const std::optional<Cell> next = tree_.beyond(cluster.cells[i], side);
+        if (!next || directory_.knows_neighbours(tree_, *next, side)) continue;
         const int last = owner(tree_.last_key(*next));
         for (int rank = owner(tree_.key(*next)); rank <= last; ++rank) owners.insert(rank);
       }
       owners.erase(ranks::rank());
       for (const int rank : owners) {
-        mail[rank].put(cell);
-        mail[rank].put(directory_.at(cell));
+        of_cluster[turn][rank].put(cluster.cells[i]);
+        of_cluster[turn][rank].put(Address{cluster.key, ranks::rank(), i});
       }
     }
-  }
-  for (auto& [rank, message] : ranks::deliver(std::move(mail))) {
+  });
+  for (auto& [rank, message] : ranks::deliver(ranks::joined(of_cluster))) {
     while (!message.exhausted()) {
-      const Cell ghost = ghosts_.emplace_back(message.take<Cell>());
-      directory_[ghost] = message.take<Address>();
+      const auto ghost = message.take<Cell>();
+      directory_.add_ghost(ghost, message.take<Address>());
     }
   }
 }
 
 void Mesh::connect_borders() {
-  remote_borders_.clear();
-  ghost_faces_ = 0;
-  for (int c = 0, first = 0; c < count(clusters_); first += clusters_[c++].size()) {
+  for (int c = 0, first = 0; c < count(clusters_); first += clusters_[c++].size())
+    clusters_[c].first = first;
+  team::for_each(count(clusters_), [&](int c) {
     Cluster& own = clusters_[c];
-    own.first = first;
     own.touches_other_rank = false;
-    for (int b = 0; b < count(own.borders); ++b) {
-      Border& border = own.borders[b];
+    for (Border& border : own.borders) {
       border.remote = border.rank != ranks::rank();
-      if (border.remote) {
-        own.touches_other_rank = true;
-        border.first_ghost =
-            cells_ + std::exchange(ghost_faces_, ghost_faces_ + count(border.faces));
-        remote_borders_[border.rank].push_back({c, b});
-        continue;
-      }
+      own.touches_other_rank |= border.remote;
+      if (border.remote) continue;
       const auto peer = std::ranges::lower_bound(clusters_, border.peer_key, {}, &Cluster::key);
       const auto back = std::ranges::lower_bound(peer->borders, own.key, {}, &Border::peer_key);
       border.peer = static_cast<int>(peer - clusters_.begin());
       border.peer_border = static_cast<int>(back - peer->borders.begin());
+    }
+  });
+}
+
+void Mesh::number_remote_borders() {
+  remote_borders_.clear();
+  ghost_faces_ = 0;
+  for (int c = 0; c < count(clusters_); ++c) {
+    for (int b = 0; clusters_[c].touches_other_rank && b < count(clusters_[c].borders); ++b) {
+      Border& border = clusters_[c].borders[b];
+      if (!border.remote) continue;
+      border.first_ghost = cells_ + std::exchange(ghost_faces_, ghost_faces_ + count(border.faces));
+      remote_borders_[border.rank].push_back({c, b});
     }
   }
   for (auto& [rank, borders] : remote_borders_) {

@@ -8,6 +8,7 @@
 
 #include "mesh/directory.hpp"
 #include "parallel/ranks.hpp"
+#include "parallel/team.hpp"
 
 namespace tacet {
 
@@ -40,10 +41,6 @@ class Mesh {
 
   [[nodiscard]] int owner(Key key) const;
 
-  struct Leaf {
-    int cluster;
-    int index;
-  };
   /// The leaf that holds a point, on the one rank that has it.
   [[nodiscard]] std::optional<Leaf> leaf_at(const Point& point) const;
 
@@ -53,6 +50,12 @@ class Mesh {
   /// Puts `leaves`, in order, in place of the dissolved clusters. Only they and their neighbours
   /// are linked anew. Returns each cluster's former number, or -1. All ranks call this.
   std::vector<int> replace(const std::vector<bool>& dissolved, std::span<const Cell> leaves);
+
+  /// Calls `body` with each cluster, on all workers.
+  template <class Body>
+  void for_each_cluster(Body body) const {
+    team::for_each(count(clusters_), [&](int c) { body(clusters_[c]); });
+  }
 
   /// Takes a value for each cell, and appends those of the cells beyond each remote face.
   template <class T>
@@ -89,16 +92,15 @@ class Mesh {
   }
 
  private:
-  void cut_into_clusters(std::span<const Cell> run, int size, std::vector<Cluster>& clusters);
   void find_first_keys();
   void receive_ghosts(const std::vector<int>& unlinked);
   void connect_borders();
+  void number_remote_borders();
 
   Spacetree tree_;
   ClusterSize cluster_size_;
   std::vector<Cluster> clusters_;
   Directory directory_;
-  std::vector<Cell> ghosts_;
   std::vector<Key> first_key_of_rank_;
   std::map<int, std::vector<BorderRef>> remote_borders_;
   int cells_ = 0;

@@ -9,65 +9,49 @@ namespace {
 
 using Levels = std::vector<std::int8_t>;
 
-/// Every pair of a cell of this rank and a face neighbour, as places in shared arrays.
-class Neighbours {
- public:
-  explicit Neighbours(const Mesh& mesh) : mesh_(mesh) {
-    pairs_.reserve(static_cast<std::size_t>(mesh.cells()) * (mesh.tree().sides() + 1));
-    for (const Cluster& cluster : mesh.clusters()) {
-      for (const Face& face : cluster.faces) {
-        if (face.kind == Face::boundary) continue;
-        const Pair pair{cluster.first + face.cell, mesh.beyond(cluster, face)};
-        pairs_.push_back(pair);
-        if (face.siblings) siblings_.push_back(pair);
-        if (face.kind != Face::inner) continue;
-        pairs_.push_back({pair.other, pair.own});
-        if (face.siblings) siblings_.push_back({pair.other, pair.own});
-      }
-    }
-  }
-
-  /// The largest value among each cell and its neighbours.
-  [[nodiscard]] Levels largest(Levels values) const { return spread(std::move(values), pairs_); }
-  [[nodiscard]] Levels largest_of_siblings(Levels values) const {
-    return spread(std::move(values), siblings_);
-  }
-
- private:
-  struct Pair {
-    int own;
-    int other;
-  };
-
-  [[nodiscard]] Levels spread(Levels values, const std::vector<Pair>& pairs) const {
-    Levels result = values;
-    mesh_.share(values);
-    std::int8_t* to = result.data();
-    const std::int8_t* from = values.data();
-    for (const auto [own, other] : pairs) to[own] = std::max(to[own], from[other]);
-    return result;
-  }
-
-  const Mesh& mesh_;
-  std::vector<Pair> pairs_;
-  std::vector<Pair> siblings_;
-};
-
+/// A level for each cell, from its number on this rank and its own level.
 template <class Value>
-Levels tabulate(int cells, Value value) {
-  Levels levels(cells);
-  for (int i = 0; i < cells; ++i) levels[i] = static_cast<std::int8_t>(value(i));
+Levels tabulate(const Mesh& mesh, Value value) {
+  Levels levels(mesh.cells());
+  mesh.for_each_cluster([&](const Cluster& cluster) {
+    for (int i = 0; i < cluster.size(); ++i) {
+      levels[cluster.first + i] =
+          static_cast<std::int8_t>(value(cluster.first + i, cluster.cells[i].level));
+    }
+  });
   return levels;
+}
+
+enum class Among { neighbours, siblings };
+
+/// The largest value among each cell and those that share a face with it.
+Levels largest(const Mesh& mesh, Levels values, Among among = Among::neighbours) {
+  Levels result = values;
+  mesh.share(values);
+  mesh.for_each_cluster([&, to = result.data(), from = values.data()](const Cluster& cluster) {
+    for (const Face& face : cluster.faces) {
+      if (face.kind == Face::boundary || (among == Among::siblings && !face.siblings)) continue;
+      const int own = cluster.first + face.cell;
+      const int other = mesh.beyond(cluster, face);
+      to[own] = std::max(to[own], from[other]);
+      if (face.kind == Face::inner) to[other] = std::max(to[other], from[own]);
+    }
+  });
+  return result;
 }
 
 /// The cells that go one level up, stay, or ask for one, two, ... levels down.
 using Census = std::array<std::int64_t, max_levels + 2>;
 
-Plan summed_up(std::vector<Change> changes, Census census, int children) {
-  census = ranks::reduce(census, [](Census a, const Census& b) {
-    std::ranges::transform(a, b, a.begin(), std::plus{});
-    return a;
-  });
+Census added(Census a, const Census& b) {
+  std::ranges::transform(a, b, a.begin(), std::plus{});
+  return a;
+}
+
+Plan summed_up(std::vector<Change> changes, const std::vector<Census>& of_cluster, int children) {
+  const Census census =
+      ranks::reduce(std::accumulate(of_cluster.begin(), of_cluster.end(), Census{}, added),
+                    [](const Census& a, const Census& b) { return added(a, b); });
   Plan plan{std::move(changes)};
   for (int levels = -1; levels <= max_levels; ++levels) {
     const double cells = static_cast<double>(census[1 + levels]) / ranks::size();
@@ -82,48 +66,50 @@ Plan summed_up(std::vector<Change> changes, Census census, int children) {
 }  // namespace
 
 Plan plan_changes(const Mesh& mesh, const std::vector<Wish>& wishes, bool may_coarsen) {
-  const int n = mesh.cells();
-  const Neighbours neighbours(mesh);
-  Levels level;
-  for (const Cluster& cluster : mesh.clusters()) {
-    for (const Cell& cell : cluster.cells) level.push_back(static_cast<std::int8_t>(cell.level));
-  }
-
+  const auto wished = [&](std::int8_t Wish::*wish) {
+    return tabulate(mesh, [&](int i, int /*level*/) { return wishes[i].*wish; });
+  };
   // A coarse cell is a wide buffer by itself, and passes nothing on.
-  const Levels near = neighbours.largest(tabulate(n, [&](int i) { return wishes[i].around; }));
-  const Levels far =
-      neighbours.largest(tabulate(n, [&](int i) { return level[i] >= near[i] ? near[i] : 0; }));
-  const Levels wanted = tabulate(n, [&](int i) {
-    return std::max({wishes[i].own, near[i], far[i]});
-  });
+  const Levels near = largest(mesh, wished(&Wish::around));
+  const Levels far = largest(
+      mesh, tabulate(mesh, [&](int i, int level) { return level >= near[i] ? near[i] : 0; }));
+  const auto wanted = [&](int i) -> int { return std::max({wishes[i].own, near[i], far[i]}); };
 
-  Levels next = tabulate(n, [&](int i) { return level[i] + (wanted[i] > level[i] ? 1 : 0); });
+  Levels next =
+      tabulate(mesh, [&](int i, int level) { return level + (wanted(i) > level ? 1 : 0); });
   Levels finest_beside;
   for (bool unbalanced = true; unbalanced; unbalanced = ranks::any(unbalanced)) {
-    finest_beside = neighbours.largest(next);
-    const Levels raised =
-        tabulate(n, [&](int i) { return std::max<int>(next[i], finest_beside[i] - 1); });
+    finest_beside = largest(mesh, next);
+    Levels raised = tabulate(
+        mesh, [&](int i, int /*level*/) { return std::max<int>(next[i], finest_beside[i] - 1); });
     unbalanced = raised != next;
-    next = raised;
+    next = std::move(raised);
   }
 
   // One veto holds a family. A sibling that is no leaf shows as a finer neighbour.
-  Levels veto(n, 1);
+  Levels veto(mesh.cells(), 1);
   if (may_coarsen) {
-    const Levels keep = neighbours.largest(tabulate(n, [&](int i) { return wishes[i].keep; }));
-    veto = tabulate(n, [&](int i) {
-      return std::max(wanted[i], keep[i]) >= level[i] || finest_beside[i] > level[i];
+    const Levels keep = largest(mesh, wished(&Wish::keep));
+    veto = tabulate(mesh, [&](int i, int level) {
+      return std::max<int>(wanted(i), keep[i]) >= level || finest_beside[i] > level;
     });
-    for (int hop = 0; hop < mesh.tree().sides(); ++hop) veto = neighbours.largest_of_siblings(veto);
+    for (int hop = 0; hop < mesh.tree().sides(); ++hop)
+      veto = largest(mesh, std::move(veto), Among::siblings);
   }
 
-  std::vector<Change> changes(n);
-  Census census{};
-  for (int i = 0; i < n; ++i) {
-    changes[i] = static_cast<Change>(veto[i] != 0 ? next[i] - level[i] : -1);
-    ++census[1 + (changes[i] == Change::refine ? std::max(1, wanted[i] - level[i])
-                                               : static_cast<int>(changes[i]))];
-  }
+  std::vector<Change> changes(mesh.cells());
+  std::vector<Census> census(mesh.clusters().size());
+  team::for_each(count(census), [&](int c) {
+    const Cluster& cluster = mesh.cluster(c);
+    Census own{};
+    for (int i = cluster.first; i < cluster.first + cluster.size(); ++i) {
+      const int level = cluster.cells[i - cluster.first].level;
+      const int change = veto[i] != 0 ? next[i] - level : -1;
+      changes[i] = static_cast<Change>(change);
+      ++own[1 + (change > 0 ? std::max(1, wanted(i) - level) : change)];
+    }
+    census[c] = own;
+  });
   return summed_up(std::move(changes), census, mesh.tree().children());
 }
 
@@ -144,15 +130,15 @@ void refine_where(Mesh& mesh, const std::function<bool(const Cell&)>& wanted,
                   const std::function<void(double)>& admit) {
   const Spacetree& tree = mesh.tree();
   while (tree.finest() > 0) {
-    std::vector<Cell> cells;
-    std::vector<Wish> wishes;
-    for (const Cluster& cluster : mesh.clusters()) {
-      for (const Cell& cell : cluster.cells) {
-        cells.push_back(cell);
+    std::vector<Cell> cells(mesh.cells());
+    std::vector<Wish> wishes(mesh.cells());
+    mesh.for_each_cluster([&](const Cluster& cluster) {
+      for (int i = 0; i < cluster.size(); ++i) {
+        const Cell& cell = cells[cluster.first + i] = cluster.cells[i];
         const bool refine = cell.level < tree.finest() && wanted(cell);
-        wishes.push_back({.own = static_cast<std::int8_t>(refine ? tree.finest() : 0)});
+        wishes[cluster.first + i].own = static_cast<std::int8_t>(refine ? tree.finest() : 0);
       }
-    }
+    });
     const Plan plan = plan_changes(mesh, wishes, false);
     if (!plan.changes_anything) return;
     admit(plan.cells);

@@ -113,6 +113,14 @@ void detail::all_gather(const void* value, std::size_t bytes, void* all) {
   wait({&request, 1});
 }
 
+Mail joined(const std::vector<Mail>& parts) {
+  Mail whole;
+  for (const Mail& part : parts) {
+    for (const auto& [rank, message] : part) whole[rank].put(std::span(message.bytes));
+  }
+  return whole;
+}
+
 Mail swap(Mail outgoing) {
   if (outgoing.empty()) return {};
   std::map<int, std::uint64_t> sent;

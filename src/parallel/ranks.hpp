@@ -78,6 +78,9 @@ std::vector<T> all_gather(const T& value) {
 /// Messages by the other rank.
 using Mail = std::map<int, Message>;
 
+/// The messages for each rank, one after another.
+Mail joined(const std::vector<Mail>& parts);
+
 /// Each rank that is sent a message sends one back.
 Mail swap(Mail outgoing);
 

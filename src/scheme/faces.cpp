@@ -124,17 +124,17 @@ double boundary_signal_rate(const Problem& problem, const Kernels& kernels, cons
   const int middle = n / 2 + (basis.dimension() == 2 ? n / 2 * n : 0);
   const auto [first, last] = sampling == Sampling::every_point ? std::pair(0, basis.points())
                                                                : std::pair(middle, middle + 1);
-  double largest = 0;
-  for (const Cluster& cluster : mesh.clusters()) {
+  std::vector<double> largest(mesh.clusters().size() + 1);
+  team::for_each(count(mesh.clusters()), [&, first = first, last = last](int c) {
+    const Cluster& cluster = mesh.cluster(c);
     for (const Face& face : cluster.faces) {
       for (int point = first; face.kind == Face::boundary && point < last; ++point) {
-        largest = std::max(largest, prescribed_rate({problem, mesh.tree(), basis,
-                                                     cluster.cells[face.cell], face.side},
-                                                    kernels.physics(), point, time));
+        const BoundaryFace points{problem, mesh.tree(), basis, cluster.cells[face.cell], face.side};
+        largest[c] = std::max(largest[c], prescribed_rate(points, kernels.physics(), point, time));
       }
     }
-  }
-  return largest;
+  });
+  return std::ranges::max(largest);
 }
 
 }  // namespace tacet

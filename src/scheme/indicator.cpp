@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <numeric>
 
 namespace tacet {
 namespace {
@@ -102,43 +103,49 @@ Indicator::Reading Indicator::read(const CellView& view) const {
 }
 
 /// A jump on a face shows in neither cell, but as a gap between their values.
-void Indicator::add_jumps() {
-  const Mesh& mesh = scheme_.mesh();
+void Indicator::add_jumps(const Cluster& cluster) {
   const double weight = scheme_.kernels().basis().per_axis() == 1 ? 0.25 : 0.5;
-  mesh.share(readings_);
-  for (const Cluster& cluster : mesh.clusters()) {
-    for (const Face& face : cluster.faces) {
-      if (face.kind == Face::boundary) continue;
-      Reading& own = readings_[cluster.first + face.cell];
-      Reading& other = readings_[mesh.beyond(cluster, face)];
-      const double gap = std::max(own.low - other.high, other.low - own.high) -
-                         0.5 * ((own.high - own.low) + (other.high - other.low));
-      own.roughness = std::max(own.roughness, weight * gap);
-      other.roughness = std::max(other.roughness, weight * gap);
-    }
+  for (const Face& face : cluster.faces) {
+    if (face.kind == Face::boundary) continue;
+    Reading& own = readings_[cluster.first + face.cell];
+    Reading& other = readings_[scheme_.mesh().beyond(cluster, face)];
+    const double gap = std::max(own.low - other.high, other.low - own.high) -
+                       0.5 * ((own.high - own.low) + (other.high - other.low));
+    own.roughness = std::max(own.roughness, weight * gap);
+    if (face.kind == Face::inner) other.roughness = std::max(other.roughness, weight * gap);
   }
-  readings_.resize(mesh.cells());
+}
+
+double Indicator::find_threshold() {
+  constexpr double infinity = std::numeric_limits<double>::infinity();
+  if (options_.variable < 0) return infinity;
+  using Bounds = std::array<double, 2>;
+  constexpr Bounds none{-infinity, -infinity};
+  const auto merged = [](Bounds a, Bounds b) {
+    return Bounds{std::max(a[0], b[0]), std::max(a[1], b[1])};
+  };
+  scheme_.mesh().share(readings_);
+  std::vector<Bounds> of_cluster(scheme_.clusters());
+  team::for_each(scheme_.clusters(), [&](int c) {
+    const Cluster& cluster = scheme_.mesh().cluster(c);
+    add_jumps(cluster);
+    Bounds own = none;
+    for (const Reading& reading : std::span(readings_).subspan(cluster.first, cluster.size()))
+      own = merged(own, {-reading.low, reading.high});
+    of_cluster[c] = own;
+  });
+  const Bounds bounds =
+      ranks::reduce(std::accumulate(of_cluster.begin(), of_cluster.end(), none, merged), merged);
+  // In a uniform field, the range is round-off.
+  return options_.threshold *
+         std::max(bounds[0] + bounds[1], 1e-6 * std::max(bounds[0], bounds[1]));
 }
 
 std::vector<Wish> Indicator::wishes() {
-  double threshold = std::numeric_limits<double>::infinity();
-  if (options_.variable >= 0) {
-    add_jumps();
-    using Bounds = std::array<double, 2>;
-    Bounds bounds{-threshold, -threshold};
-    for (const Reading& r : readings_)
-      bounds = {std::max(bounds[0], -r.low), std::max(bounds[1], r.high)};
-    bounds = ranks::reduce(bounds, [](Bounds a, Bounds b) {
-      return Bounds{std::max(a[0], b[0]), std::max(a[1], b[1])};
-    });
-    // In a uniform field, the range is round-off.
-    const double range = std::max(bounds[0] + bounds[1], 1e-6 * std::max(bounds[0], bounds[1]));
-    threshold = options_.threshold * range;
-  }
-
+  const double threshold = find_threshold();
   const auto finest = static_cast<std::int8_t>(scheme_.tree().finest());
-  std::vector<Wish> wishes(readings_.size());
-  for (int c = 0; c < scheme_.clusters(); ++c) {
+  std::vector<Wish> wishes(scheme_.mesh().cells());
+  team::for_each(scheme_.clusters(), [&](int c) {
     const Cluster& cluster = scheme_.mesh().cluster(c);
     for (int i = 0; i < cluster.size(); ++i) {
       const Reading& reading = readings_[cluster.first + i];
@@ -149,7 +156,7 @@ std::vector<Wish> Indicator::wishes() {
       if (scheme_.data(c).status[i].subcells) wish.around = finest;
       if (reading.in_region) wish.own = finest;
     }
-  }
+  });
   return wishes;
 }
 

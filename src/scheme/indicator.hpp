@@ -35,7 +35,8 @@ class Indicator {
   };
 
   [[nodiscard]] Reading read(const CellView& view) const;
-  void add_jumps();
+  void add_jumps(const Cluster& cluster);
+  double find_threshold();
 
   const Scheme& scheme_;
   const Refinement& options_;

@@ -16,11 +16,23 @@ struct Parcel {
   const double* subcells;
 };
 
-/// One round of dissolving clusters, sending their leaves off, and building new ones.
+template <class T>
+std::vector<T> concatenated(const std::vector<std::vector<T>>& parts) {
+  std::vector<std::size_t> first{0};
+  for (const std::vector<T>& part : parts) first.push_back(first.back() + part.size());
+  std::vector<T> whole(first.back());
+  team::for_each(count(parts),
+                 [&](int i) { std::ranges::copy(parts[i], whole.data() + first[i]); });
+  return whole;
+}
+
+/// One round of dissolving clusters, sending their leaves off, and building new ones. Whatever is
+/// done for each cell is shared among the workers.
 class Remesher {
  public:
   explicit Remesher(Scheme& scheme)
       : scheme_(scheme),
+        tree_(scheme.tree()),
         basis_(scheme.kernels().basis()),
         fields_(scheme.physics().fields()),
         volume_(scheme.kernels().sizes().volume) {
@@ -30,57 +42,61 @@ class Remesher {
   }
 
   std::vector<int> run(const std::vector<Change>& changes, const std::vector<int>& destinations) {
-    std::vector<bool> dissolved;
-    for (const Cluster& cluster : scheme_.mesh().clusters()) {
-      bool touched = false;
-      for (int i = cluster.first; i < cluster.first + cluster.size(); ++i) {
-        touched = touched || changes[i] != Change::keep || destinations[i] != ranks::rank();
-      }
-      dissolved.push_back(touched);
-    }
-    scheme_.mesh().add_misfits(dissolved);
-
-    const std::vector<Parcel> parcels = transform(route(dissolved, changes, destinations));
-    std::vector<Cell> leaves;
-    for (const Parcel& parcel : parcels) leaves.push_back(parcel.cell);
+    const std::vector<bool> dissolved = clusters_to_dissolve(changes, destinations);
+    parcels_ = route(dissolved, changes, destinations);
+    find_successors();
     std::vector<ClusterData> retired;
-    std::vector<int> fresh = scheme_.replace(dissolved, leaves, retired);
-    auto next = parcels.begin();
-    for (const int c : fresh) {
-      for (int i = 0; i < scheme_.mesh().cluster(c).size(); ++i, ++next) {
-        scheme_.assign(c, i, next->solution, next->subcells);
-      }
-      scheme_.tally(c);
-    }
+    std::vector<int> fresh = scheme_.replace(dissolved, leaves_, retired);
+
+    std::vector<int> first{0};
+    for (const int c : fresh) first.push_back(first.back() + scheme_.mesh().cluster(c).size());
+    team::for_each(count(fresh), [&](int turn) {
+      for (int leaf = first[turn]; leaf < first[turn + 1]; ++leaf)
+        fill({fresh[turn], leaf - first[turn]}, leaves_[leaf], origins_[leaf]);
+      scheme_.tally(fresh[turn]);
+    });
+    team::for_each(count(retired), [&](int i) { retired[i] = {}; });
     return fresh;
   }
 
  private:
-  double* allocate(int size) { return storage_.emplace_back(size).data(); }
+  [[nodiscard]] std::vector<bool> clusters_to_dissolve(const std::vector<Change>& changes,
+                                                       const std::vector<int>& destinations) const {
+    std::vector<char> touched(scheme_.clusters());
+    team::for_each(scheme_.clusters(), [&, here = ranks::rank()](int c) {
+      const Cluster& cluster = scheme_.mesh().cluster(c);
+      for (int i = cluster.first; touched[c] == 0 && i < cluster.first + cluster.size(); ++i) {
+        if (changes[i] != Change::keep || destinations[i] != here) touched[c] = 1;
+      }
+    });
+    std::vector<bool> dissolved(touched.begin(), touched.end());
+    scheme_.mesh().add_misfits(dissolved);
+    return dissolved;
+  }
 
   /// The leaves that end up on this rank, in the order of the curve, as ranks are.
   std::vector<Parcel> route(const std::vector<bool>& dissolved, const std::vector<Change>& changes,
                             const std::vector<int>& destinations) {
-    std::map<int, std::vector<Parcel>> from_rank;
-    std::vector<Parcel>& staying = from_rank[ranks::rank()];
-    ranks::Mail mail;
-    for (int c = 0; c < scheme_.clusters(); ++c) {
+    // Those from earlier ranks come first, and those from later ones last.
+    std::vector<std::vector<Parcel>> runs(scheme_.clusters() + 2);
+    std::vector<ranks::Mail> mail(scheme_.clusters());
+    team::for_each(scheme_.clusters(), [&, here = ranks::rank()](int c) {
       const Cluster& cluster = scheme_.mesh().cluster(c);
       const ClusterData& data = scheme_.data(c);
+      std::vector<Parcel> staying;
       for (int i = 0; dissolved[c] && i < cluster.size(); ++i) {
         const Parcel parcel{cluster.cells[i], changes[cluster.first + i], data.solution[i],
                             data.status[i].subcells.data()};
         const int destination = destinations[cluster.first + i];
-        destination == ranks::rank() ? staying.push_back(parcel) : pack(parcel, mail[destination]);
+        destination == here ? staying.push_back(parcel) : pack(parcel, mail[c][destination]);
       }
+      runs[1 + c] = std::move(staying);
+    });
+    for (auto& [rank, message] : ranks::deliver(ranks::joined(mail))) {
+      std::vector<Parcel>& run = rank < ranks::rank() ? runs.front() : runs.back();
+      while (!message.exhausted()) run.push_back(unpack(message));
     }
-    for (auto& [rank, message] : ranks::deliver(std::move(mail))) {
-      while (!message.exhausted()) from_rank[rank].push_back(unpack(message));
-    }
-    std::vector<Parcel> parcels;
-    for (const auto& [rank, some] : from_rank)
-      parcels.insert(parcels.end(), some.begin(), some.end());
-    return parcels;
+    return concatenated(runs);
   }
 
   void pack(const Parcel& parcel, Message& message) const {
@@ -93,7 +109,7 @@ class Remesher {
 
   Parcel unpack(Message& message) {
     const auto take = [&](int size) {
-      double* values = allocate(size);
+      double* values = arrivals_.emplace_back(size).data();
       message.take(std::span(values, size));
       return values;
     };
@@ -104,63 +120,73 @@ class Remesher {
     return parcel;
   }
 
-  std::vector<Parcel> transform(std::span<const Parcel> parcels) {
-    std::vector<Parcel> result;
-    while (!parcels.empty()) {
-      const Parcel& first = parcels.front();
-      const int taken = first.change == Change::coarsen ? scheme_.tree().children() : 1;
-      if (first.change == Change::refine) {
-        for (const Cell& child : scheme_.tree().children_in_order(first.cell)) {
-          result.push_back(make_child(first, child));
+  /// A family that coarsens is a run of parcels, and the first of them stands for the parent.
+  void find_successors() {
+    constexpr int stretch = 256;
+    const int stretches = (count(parcels_) + stretch - 1) / stretch;
+    std::vector<std::vector<Cell>> leaves(stretches);
+    std::vector<std::vector<int>> origins(stretches);
+    team::for_each(stretches, [&](int s) {
+      std::vector<Cell> cells;
+      std::vector<int> from;
+      for (int i = s * stretch; i < std::min((s + 1) * stretch, count(parcels_)); ++i) {
+        const Cell& cell = parcels_[i].cell;
+        if (parcels_[i].change == Change::keep) {
+          cells.push_back(cell);
+        } else if (parcels_[i].change == Change::refine) {
+          std::ranges::copy(tree_.children_in_order(cell), std::back_inserter(cells));
+        } else if (i == 0 || parcels_[i - 1].cell.parent() != cell.parent()) {
+          cells.push_back(cell.parent());
         }
-      } else {
-        result.push_back(taken > 1 ? make_parent(parcels.first(taken)) : first);
+        from.resize(cells.size(), i);
       }
-      parcels = parcels.subspan(taken);
-    }
-    return result;
+      leaves[s] = std::move(cells);
+      origins[s] = std::move(from);
+    });
+    leaves_ = concatenated(leaves);
+    origins_ = concatenated(origins);
   }
 
-  double* settled(const Cell& cell, const Basis& basis, double* values) const {
+  void fill(Leaf leaf, const Cell& cell, int origin) const {
+    const Parcel& parcel = parcels_[origin];
+    if (parcel.change == Change::keep) {
+      scheme_.assign(leaf.cluster, leaf.index, parcel.solution, parcel.subcells);
+      return;
+    }
+    thread_local Buffer scratch;
+    double* solution = scratch.at_least(padded(volume_) + padded(subcell_volume_));
+    double* subcells = parcel.subcells != nullptr ? solution + padded(volume_) : nullptr;
+    if (parcel.change == Change::refine) {
+      basis_.to_child(cell.child_number(), parcel.solution, fields_, solution);
+    } else {
+      std::fill_n(solution, volume_, 0.0);
+      for (const Parcel& child : std::span(parcels_).subspan(origin, tree_.children()))
+        basis_.add_from_child(child.cell.child_number(), child.solution, fields_, solution);
+    }
+    settle(cell, basis_, solution);
+    if (subcells != nullptr) {  // never when coarsening, as limited cells ask for the finest level
+      const Basis& volumes = scheme_.method().limiter()->kernels().basis();
+      volumes.to_child(cell.child_number(), parcel.subcells, fields_, subcells);
+      settle(cell, volumes, subcells);
+    }
+    scheme_.assign(leaf.cluster, leaf.index, solution, subcells);
+  }
+
+  void settle(const Cell& cell, const Basis& basis, double* values) const {
     renew_material(scheme_, cell, basis, values);
     make_physical(scheme_.physics(), basis, values);
-    return values;
-  }
-
-  Parcel make_child(const Parcel& parent, const Cell& child) {
-    const auto inherit = [&](const Basis& basis, const double* from) {
-      double* values = allocate(fields_ * basis.points());
-      basis.to_child(child.child_number(), from, fields_, values);
-      return values;
-    };
-    double* solution = inherit(basis_, parent.solution);
-    double* subcells = nullptr;
-    if (const Subcells* limiter = scheme_.method().limiter()) {
-      const Basis& volumes = limiter->kernels().basis();
-      if (parent.subcells != nullptr) {
-        subcells = settled(child, volumes, inherit(volumes, parent.subcells));
-      }
-    }
-    return {child, Change::keep, settled(child, basis_, solution), subcells};
-  }
-
-  /// No child is limited, for those ask for the finest level.
-  Parcel make_parent(std::span<const Parcel> family) {
-    double* values = allocate(volume_);
-    std::fill_n(values, volume_, 0.0);
-    for (const Parcel& child : family) {
-      basis_.add_from_child(child.cell.child_number(), child.solution, fields_, values);
-    }
-    const Cell parent = family.front().cell.parent();
-    return {parent, Change::keep, settled(parent, basis_, values), nullptr};
   }
 
   Scheme& scheme_;
+  const Spacetree& tree_;
   const Basis& basis_;
   int fields_;
   int volume_;
   int subcell_volume_ = 0;
-  std::vector<Buffer> storage_;
+  std::vector<Buffer> arrivals_;
+  std::vector<Parcel> parcels_;
+  std::vector<Cell> leaves_;
+  std::vector<int> origins_;  ///< Of each leaf, among the parcels.
 };
 
 }  // namespace
@@ -179,12 +205,12 @@ std::vector<int> apply_changes(Scheme& scheme, const std::vector<Change>& change
 }
 
 bool rebalance(Scheme& scheme) {
-  std::vector<int> weights;
-  for (int c = 0; c < scheme.clusters(); ++c) {
-    for (const CellStatus& status : scheme.data(c).status) {
-      weights.push_back(status.subcells ? limited_cell_weight : 1);
-    }
-  }
+  std::vector<int> weights(scheme.mesh().cells());
+  team::for_each(scheme.clusters(), [&](int c) {
+    const Cluster& cluster = scheme.mesh().cluster(c);
+    for (int i = 0; i < cluster.size(); ++i)
+      weights[cluster.first + i] = scheme.view(c, i).limited ? limited_cell_weight : 1;
+  });
   const std::vector<int> destinations = cut_by_weight(weights);
   if (!ranks::any(std::ranges::count(destinations, ranks::rank()) != count(weights))) return false;
   Remesher(scheme).run(std::vector<Change>(weights.size(), Change::keep), destinations);

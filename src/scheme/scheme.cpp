@@ -20,10 +20,10 @@ int remote_faces_before(const Cluster& cluster, int border) {
 
 Scheme::Scheme(const Problem& problem, const Discretisation& method, Mesh mesh)
     : problem_(problem), method_(method), mesh_(std::move(mesh)), data_(mesh_.clusters().size()) {
-  for (int c = 0; c < clusters(); ++c) {
+  team::for_each(clusters(), [&](int c) {
     allocate_cells(c);
     allocate_faces(c);
-  }
+  });
   place_sources();
 }
 
@@ -65,27 +65,25 @@ void Scheme::place_sources() {
 
 std::vector<int> Scheme::replace(const std::vector<bool>& dissolved, std::span<const Cell> leaves,
                                  std::vector<ClusterData>& retired) {
-  std::vector<std::int64_t> serials;
-  for (int c = 0; c < clusters(); ++c) {
-    serials.push_back(mesh_.cluster(c).serial);
-    if (!dissolved[c]) continue;
-    ClusterData& kept = retired.emplace_back();
+  std::vector<std::int64_t> serials(clusters());
+  team::for_each(clusters(), [&](int c) {
+    serials[c] = mesh_.cluster(c).serial;
+    if (!dissolved[c]) return;
+    ClusterData kept;
     kept.solution = std::move(data_[c].solution);
     kept.status = std::move(data_[c].status);
-    data_[c] = {};
-  }
+    data_[c] = std::move(kept);
+  });
   const std::vector<int> former = mesh_.replace(dissolved, leaves);
-  std::vector<ClusterData> old = std::exchange(data_, std::vector<ClusterData>(former.size()));
+  retired = std::exchange(data_, std::vector<ClusterData>(former.size()));
+  team::for_each(clusters(), [&](int c) {
+    former[c] >= 0 ? static_cast<void>(data_[c] = std::move(retired[former[c]]))
+                   : allocate_cells(c);
+    if (former[c] < 0 || mesh_.cluster(c).serial != serials[former[c]]) allocate_faces(c);
+  });
   std::vector<int> fresh;
   for (int c = 0; c < clusters(); ++c) {
-    if (former[c] >= 0) {
-      data_[c] = std::move(old[former[c]]);
-      if (mesh_.cluster(c).serial == serials[former[c]]) continue;
-    } else {
-      fresh.push_back(c);
-      allocate_cells(c);
-    }
-    allocate_faces(c);
+    if (former[c] < 0) fresh.push_back(c);
   }
   place_sources();
   return fresh;

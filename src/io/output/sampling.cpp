@@ -20,7 +20,7 @@ void sample_grid(const Physics& physics, const CellView& view, const AxisMatrice
   apply_tensor(sampling, physics.dimension(), converted, physics.fields(), primitives.data());
 }
 
-State sample_point(const Scheme& scheme, const Mesh::Leaf& leaf, const Point& point) {
+State sample_point(const Scheme& scheme, const Leaf& leaf, const Point& point) {
   const CellView view = scheme.view(leaf.cluster, leaf.index);
   const Point unit = scheme.tree().unit_position(view.cell, point);
   std::array<Matrix, 3> along;

@@ -12,6 +12,6 @@ namespace tacet {
 void sample_grid(const Physics& physics, const CellView& view, const AxisMatrices& sampling,
                  std::vector<double>& primitives);
 
-State sample_point(const Scheme& scheme, const Mesh::Leaf& leaf, const Point& point);
+State sample_point(const Scheme& scheme, const Leaf& leaf, const Point& point);
 
 }  // namespace tacet
