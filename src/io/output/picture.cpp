@@ -67,15 +67,15 @@ Raster gather_raster(const Scheme& scheme, int variable) {
   Raster raster(tree.domain());
   const int plane = tree.finest_at({0, 0, middle_of_z(tree.domain())}).at[2];
   const auto sample = [&](int /*piece*/) {
-    Message message;
-    for (int c = 0; c < scheme.clusters(); ++c) {
+    std::vector<ranks::Mail> of_cluster(scheme.clusters());
+    team::for_each(scheme.clusters(), [&](int c) {
       for (int cell = 0; cell < scheme.mesh().cluster(c).size(); ++cell) {
         const CellView view = scheme.view(c, cell);
         if (view.cell.at[2] != plane / power(3, tree.finest() - view.cell.level)) continue;
-        sample_cell(scheme, view, variable, raster, message);
+        sample_cell(scheme, view, variable, raster, of_cluster[c][0]);
       }
-    }
-    return message;
+    });
+    return std::move(ranks::joined(of_cluster)[0]);
   };
   ranks::stream_to_root(1, sample, [&](int /*rank*/, Message& message) {
     raster.values.resize(static_cast<std::size_t>(raster.size[0]) * raster.size[1]);
@@ -134,7 +134,8 @@ void paint(const Canvas& canvas, const Rectangle& area, const Raster& raster,
   cairo_surface_flush(surface);
   auto* pixels = reinterpret_cast<std::uint32_t*>(cairo_image_surface_get_data(surface));
   const int stride = cairo_image_surface_get_stride(surface) / 4;
-  for (const Tile& tile : raster.tiles) {
+  team::for_each(count(raster.tiles), [&](int number) {
+    const Tile& tile = raster.tiles[number];
     const double strength =
         std::clamp(0.06 * std::min(tile.size[0], tile.size[1]) - 0.06, 0.0, 0.3);
     const Colour ink = tile.limited ? Colour{0.95, 0.1, 0.1} : Colour{0, 0, 0};
@@ -153,7 +154,7 @@ void paint(const Canvas& canvas, const Rectangle& area, const Raster& raster,
                static_cast<int>(area.x) + x] = packed;
       }
     }
-  }
+  });
   cairo_surface_mark_dirty(surface);
 }
 

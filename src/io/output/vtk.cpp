@@ -1,11 +1,12 @@
 #include "io/output/vtk.hpp"
 
 #include <fmt/format.h>
-#include <zlib.h>
 
+#include <algorithm>
 #include <bit>
 #include <functional>
 
+#include "io/output/compressed_array.hpp"
 #include "io/output/sampling.hpp"
 #include "io/output/vtk_cells.hpp"
 
@@ -20,61 +21,17 @@ std::string file_header(const char* type) {
       type, std::endian::native == std::endian::little ? "Little" : "Big");
 }
 
-/// Streams one array of known length in compressed blocks, so that no copy of the solution is held.
-class CompressedArray {
- public:
-  CompressedArray(std::ostream& out, std::uint64_t bytes)
-      : out_(out), start_(out.tellp()), table_{(bytes + block - 1) / block, block, bytes % block} {
-    out_ << std::string((table_.size() + table_[0]) * sizeof(std::uint64_t), '\0');
-  }
-
-  template <class T>
-  void put(T value) {
-    std::memcpy(&pending_[filled_], &value, sizeof(T));
-    filled_ += sizeof(T);
-    if (filled_ == block) flush();
-  }
-
-  void finish() {
-    if (filled_ > 0) flush();
-    out_.seekp(start_);
-    write(table_.data(), table_.size() * sizeof(std::uint64_t));
-    out_.seekp(0, std::ios::end);
-  }
-
- private:
-  static constexpr std::uint64_t block = 1 << 16;
-
-  void flush() {
-    uLongf size = packed_.size();
-    if (compress2(packed_.data(), &size, pending_.data(), filled_, Z_BEST_SPEED) != Z_OK)
-      throw std::bad_alloc();
-    write(packed_.data(), size);
-    table_.push_back(size);
-    filled_ = 0;
-  }
-  void write(const void* data, std::size_t bytes) {
-    out_.write(static_cast<const char*>(data), static_cast<std::streamsize>(bytes));
-  }
-
-  std::ostream& out_;
-  std::streampos start_;
-  std::vector<std::uint64_t> table_;
-  std::vector<Bytef> pending_ = std::vector<Bytef>(block);
-  std::vector<Bytef> packed_ = std::vector<Bytef>(compressBound(block));
-  std::size_t filled_ = 0;
-};
-
 /// This rank's cells as one unstructured grid.
 class Piece {
  public:
   explicit Piece(const Scheme& scheme) : scheme_(scheme), plain_(scheme.kernels().basis()) {
     if (const Subcells* limiter = scheme.method().limiter())
       limited_.emplace(limiter->kernels().basis());
-    for_each_cell([&](const Visit& visit) {
-      points_ += visit.shape.points();
-      cells_ += visit.shape.cells;
-    });
+    for (int c = 0; c < scheme.clusters(); ++c) {
+      const Tally& tally = scheme.data(c).tally;
+      Extent next = before_.back().plus(plain_, tally.cells - tally.limited);
+      before_.push_back(tally.limited > 0 ? next.plus(*limited_, tally.limited) : next);
+    }
     add_geometry();
     add_data();
   }
@@ -85,9 +42,8 @@ class Piece {
     const std::streampos data = out.tellp();
     for (int i = 0; i < count(arrays_) && out; ++i) {
       offsets[i] = out.tellp() - data;
-      CompressedArray array(out, arrays_[i].bytes);
-      for_each_cell([&](const Visit& visit) { arrays_[i].fill(visit, array); });
-      array.finish();
+      write_compressed_array(out, arrays_[i].size.bytes(before_.back()),
+                             [&](Block& block) { fill(arrays_[i], block); });
     }
     out << "\n</AppendedData>\n</VTKFile>\n";
     out.seekp(0) << header(offsets);
@@ -112,38 +68,60 @@ class Piece {
     const VtkCells& shape;
     std::int64_t first_point;
   };
-  using Fill = std::function<void(const Visit&, CompressedArray&)>;
+  /// A number of VTK's points and cells.
+  struct Extent {
+    std::int64_t points = 0;
+    std::int64_t cells = 0;
+
+    [[nodiscard]] Extent plus(const VtkCells& shape, std::int64_t times) const {
+      return {points + times * shape.points(), cells + times * shape.cells};
+    }
+  };
+  struct Size {
+    int per_point = 0;
+    int per_cell = 0;
+
+    [[nodiscard]] std::uint64_t bytes(const Extent& extent) const {
+      return per_point * extent.points + per_cell * extent.cells;
+    }
+  };
+  using Fill = std::function<void(const Visit&, Block&)>;
   struct Array {
     std::string group;
     std::string attributes;
-    std::uint64_t bytes;
+    Size size;
     Fill fill;
   };
 
-  void for_each_cell(const std::function<void(const Visit&)>& body) const {
-    std::int64_t first_point = 0;
-    for (int c = 0; c < scheme_.clusters(); ++c) {
-      for (int cell = 0; cell < scheme_.mesh().cluster(c).size(); ++cell) {
+  /// Visits the cells that have a part in a block.
+  void fill(const Array& array, Block& block) const {
+    const auto bytes = [&](const Extent& extent) { return array.size.bytes(extent); };
+    const auto after = std::ranges::upper_bound(before_, block.first(), {}, bytes);
+    Extent passed = after[-1];
+    for (auto c = static_cast<int>(after - before_.begin()) - 1; !block.full(); ++c) {
+      for (int cell = 0; cell < scheme_.mesh().cluster(c).size() && !block.full(); ++cell) {
         const CellView view = scheme_.view(c, cell);
         const VtkCells& shape = view.limited ? *limited_ : plain_;
-        body({view, shape, first_point});
-        first_point += shape.points();
+        block.seek(bytes(passed));
+        if (bytes(passed.plus(shape, 1)) > block.first())
+          array.fill({view, shape, passed.points}, block);
+        passed = passed.plus(shape, 1);
       }
     }
   }
 
-  void add(const char* group, const std::string& name, const char* type, std::uint64_t bytes,
-           Fill fill, int components = 1) {
+  void add(const char* group, const std::string& name, const char* type, Size size, Fill fill,
+           int components = 1) {
     arrays_.push_back(
         {group,
          fmt::format(R"(type="{}" Name="{}" NumberOfComponents="{}")", type, name, components),
-         bytes, std::move(fill)});
+         size, std::move(fill)});
   }
 
   void add_geometry() {
     add(
-        "Points", "points", "Float64", 24 * points_,
-        [this](const Visit& visit, CompressedArray& out) {
+        "Points", "points", "Float64", {.per_point = 24},
+        [this](const Visit& visit, Block& out) {
           const std::vector<double>& places = visit.shape.places;
           for (int point = 0; point < visit.shape.points(); ++point) {
             const auto [i, j, k] = digits(point, count(places));
@@ -153,15 +131,14 @@ class Piece {
           }
         },
         3);
-    add("Cells", "connectivity", "Int64", 8 * points_,
-        [](const Visit& visit, CompressedArray& out) {
-          for (const int point : visit.shape.connectivity) out.put(visit.first_point + point);
-        });
-    add("Cells", "offsets", "Int64", 8 * cells_, [](const Visit& visit, CompressedArray& out) {
+    add("Cells", "connectivity", "Int64", {.per_point = 8}, [](const Visit& visit, Block& out) {
+      for (const int point : visit.shape.connectivity) out.put(visit.first_point + point);
+    });
+    add("Cells", "offsets", "Int64", {.per_cell = 8}, [](const Visit& visit, Block& out) {
       for (std::int64_t i = 1; i <= visit.shape.cells; ++i)
         out.put(visit.first_point + i * visit.shape.points_per_cell());
     });
-    add("Cells", "types", "UInt8", cells_, [](const Visit& visit, CompressedArray& out) {
+    add("Cells", "types", "UInt8", {.per_cell = 1}, [](const Visit& visit, Block& out) {
       for (int i = 0; i < visit.shape.cells; ++i) out.put(visit.shape.type);
     });
   }
@@ -172,8 +149,8 @@ class Piece {
       const int m = physics.variables();
       const std::string& name =
           field < m ? physics.names().primitive[field] : physics.names().material[field - m];
-      add("PointData", name, "Float64", 8 * points_,
-          [&physics, field](const Visit& visit, CompressedArray& out) {
+      add("PointData", name, "Float64", {.per_point = 8},
+          [&physics, field](const Visit& visit, Block& out) {
             thread_local std::vector<double> values;
             sample_grid(physics, visit.view, on_all_axes(visit.shape.sampling), values);
             const int points = visit.shape.points();
@@ -181,7 +158,7 @@ class Piece {
           });
     }
     const auto add_label = [&](const char* name, int (*label)(const CellView&)) {
-      add("CellData", name, "Int32", 4 * cells_, [label](const Visit& visit, CompressedArray& out) {
+      add("CellData", name, "Int32", {.per_cell = 4}, [label](const Visit& visit, Block& out) {
         for (int i = 0; i < visit.shape.cells; ++i) out.put<std::int32_t>(label(visit.view));
       });
     };
@@ -195,7 +172,7 @@ class Piece {
     std::string text =
         file_header("UnstructuredGrid") +
         fmt::format("<UnstructuredGrid>\n<Piece NumberOfPoints=\"{}\" NumberOfCells=\"{}\">\n",
-                    points_, cells_);
+                    before_.back().points, before_.back().cells);
     for (const std::string group : {"Points", "Cells", "PointData", "CellData"}) {
       const std::string shown =
           fmt::format(" Scalars=\"{}\"", scheme_.physics().names().primitive[0]);
@@ -213,8 +190,7 @@ class Piece {
   const Scheme& scheme_;
   VtkCells plain_;
   std::optional<VtkCells> limited_;
-  std::uint64_t points_ = 0;
-  std::uint64_t cells_ = 0;
+  std::vector<Extent> before_{Extent{}};  ///< Each cluster, and the end.
   std::vector<Array> arrays_;
 };
 
