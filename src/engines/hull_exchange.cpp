@@ -92,7 +92,7 @@ void HullExchange::finish() {
   if (s.open_requests > 0) {
     const Stopwatch watch(ranks::traffic().seconds_waiting_for_hulls);
     const double start = now();
-    for (s.test(); s.open_requests > 0; s.test()) ranks::pause_briefly(start);
+    for (s.test(); s.open_requests > 0; s.test()) team::pause(start);
     ranks::note_wait(start);
   }
   s.requests.clear();

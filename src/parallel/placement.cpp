@@ -131,8 +131,10 @@ Placement::Placement(int workers, int most) {
   of_rank_ = own.cores = share(own.cores, before, sharing);
   own.wanted = workers > 0 ? workers : std::max(1, static_cast<int>(of_rank_.count()));
   own.workers = std::min(own.wanted, most);
+  const auto cores = static_cast<int>(of_rank_.count());
+  if (ranks::size() > 1 && cores > own.workers) spare_ = share(of_rank_, cores - 1, cores);
   for (int worker = 0; worker < own.workers; ++worker) {
-    of_worker_.push_back(share(of_rank_, worker, own.workers));
+    of_worker_.push_back(share(of_rank_ & ~spare_, worker, own.workers));
   }
 
   const std::vector<Seat> seats = ranks::all_gather(own);
@@ -156,6 +158,7 @@ Placement::Placement(int workers, int most) {
 }
 
 void Placement::bind_to_worker(int worker) const { machine().bind_thread(of_worker_.at(worker)); }
+void Placement::bind_to_spare_core() const { machine().bind_thread(spare_); }
 void Placement::bind_to_rank() const { machine().bind_thread(of_rank_); }
 
 }  // namespace tacet

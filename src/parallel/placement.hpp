@@ -19,10 +19,13 @@ class Placement {
 
   [[nodiscard]] int workers() const { return static_cast<int>(of_worker_.size()); }
   [[nodiscard]] int ranks_on_host() const { return ranks_on_host_; }
-  [[nodiscard]] bool has_spare_core() const { return of_rank_.count() > of_worker_.size(); }
 
-  /// Binds the calling thread to a worker's cores, or to all of the rank's.
+  /// On several ranks, a core that no worker needs is kept for messages.
+  [[nodiscard]] bool has_spare_core() const { return spare_.any(); }
+
+  /// Binds the calling thread to a worker's cores, to the spare one, or to all of the rank's.
   void bind_to_worker(int worker) const;
+  void bind_to_spare_core() const;
   void bind_to_rank() const;
 
   /// A line a rank, and what the user should know. The same on all ranks.
@@ -31,6 +34,7 @@ class Placement {
 
  private:
   Cores of_rank_;
+  Cores spare_;
   std::vector<Cores> of_worker_;
   int ranks_on_host_ = 0;
   std::vector<std::string> description_;

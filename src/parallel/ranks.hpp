@@ -104,7 +104,4 @@ struct Traffic {
 };
 Traffic& traffic();
 
-/// Whether a wait sleeps between its tests, as it must where it shares a core with a worker.
-void wait_politely(bool politely);
-
 }  // namespace tacet::ranks

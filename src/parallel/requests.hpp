@@ -10,9 +10,6 @@ namespace tacet::ranks {
 MPI_Comm control_communicator();
 MPI_Comm hull_communicator();
 
-/// Lets other threads have the core for a moment.
-void pause_briefly(double waiting_since);
-
 /// Waits without hogging the core, which MPI's own waits would.
 void wait(std::span<MPI_Request> requests);
 

@@ -1,15 +1,11 @@
 // Starting MPI, and waiting for it.
 #include <fmt/format.h>
-#include <sched.h>
 
-#include <algorithm>
-#include <atomic>
-#include <chrono>
 #include <cstdlib>
-#include <thread>
 
 #include "parallel/ranks.hpp"
 #include "parallel/requests.hpp"
+#include "parallel/team.hpp"
 #include "support/error.hpp"
 #include "support/geometry.hpp"
 #include "support/stopwatch.hpp"
@@ -22,7 +18,6 @@ struct World {
   int size = 1;
   MPI_Comm control = MPI_COMM_NULL;
   MPI_Comm hulls = MPI_COMM_NULL;
-  std::atomic<bool> polite = false;
   Traffic traffic;
 } world;
 
@@ -31,13 +26,6 @@ bool launched() {
     if (std::getenv(name) != nullptr) return true;
   }
   return false;
-}
-
-/// Each waking takes some ten microseconds from a worker, so the longer a wait, the longer its
-/// naps.
-void nap(double waiting_since) {
-  const double seconds = std::clamp((now() - waiting_since) / 8, 20e-6, 1e-3);
-  std::this_thread::sleep_for(std::chrono::duration<double>(seconds));
 }
 
 }  // namespace
@@ -75,7 +63,6 @@ int size() { return world.size; }
 Traffic& traffic() { return world.traffic; }
 MPI_Comm control_communicator() { return world.control; }
 MPI_Comm hull_communicator() { return world.hulls; }
-void wait_politely(bool politely) { world.polite = politely; }
 
 void abort_on_lone_error(const std::function<void()>& action) {
   try {
@@ -88,18 +75,13 @@ void abort_on_lone_error(const std::function<void()>& action) {
   }
 }
 
-void pause_briefly(double waiting_since) {
-  constexpr double long_wait = 0.005;
-  world.polite || now() - waiting_since > long_wait ? nap(waiting_since)
-                                                    : static_cast<void>(sched_yield());
-}
-
 void wait(std::span<MPI_Request> requests) {
   const double start = now();
-  for (int done = 0, tests = 1; done == 0; ++tests) {
-    if (tests % 8 == 0) pause_briefly(start);
+  team::wait_until([&] {
+    int done = 0;
     MPI_Testall(count(requests), requests.data(), &done, MPI_STATUSES_IGNORE);
-  }
+    return done != 0;
+  });
   note_wait(start);
 }
 

@@ -1,5 +1,8 @@
 #include "parallel/team.hpp"
 
+#include <sched.h>
+
+#include <algorithm>
 #include <utility>
 
 #include "support/stopwatch.hpp"
@@ -31,6 +34,7 @@ void Loop::rethrow() const {
 
 Workers::Workers(int size) : size_(size), earlier_(std::exchange(current_workers, this)) {}
 Workers::~Workers() { current_workers = earlier_; }
+void Workers::wait_until(const Condition& done) { spin_until(done); }
 
 int size() { return current_workers != nullptr ? current_workers->size() : 1; }
 
@@ -39,6 +43,22 @@ void for_each(int items, const Body& body, Priority priority) {
   Loop loop(items, body);
   size() > 1 && items > 1 ? current_workers->share(loop, priority) : loop.run_rest();
   loop.rethrow();
+}
+
+void wait_until(const Condition& done) {
+  const Stopwatch watch(seconds_shared());
+  current_workers != nullptr ? current_workers->wait_until(done) : spin_until(done);
+}
+
+/// Beside a busy program, each yield gives the core away for milliseconds.
+void pause(double waiting_since) {
+  constexpr double short_wait = 200e-6;
+  if (now() - waiting_since > short_wait) sched_yield();
+}
+
+void spin_until(const Condition& done) {
+  if (done()) return;
+  for (const double start = now(); !done();) pause(start);
 }
 
 double& seconds_shared() {

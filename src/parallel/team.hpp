@@ -10,6 +10,7 @@
 namespace tacet::team {
 
 using Body = std::function<void(int item)>;
+using Condition = std::function<bool()>;
 
 /// Whether a worker that has joined a loop stays to its end, or looks for a task after each item.
 enum class Priority { before_tasks, after_tasks };
@@ -49,6 +50,7 @@ class Workers {
 
   /// Returns once every item has run.
   virtual void share(Loop& loop, Priority priority) = 0;
+  virtual void wait_until(const Condition& done);
 
  protected:
   explicit Workers(int size);
@@ -60,6 +62,13 @@ class Workers {
 
 int size();
 void for_each(int items, const Body& body, Priority priority = Priority::before_tasks);
+
+/// The main thread's way to wait. Tasks go on meanwhile, and another thread may ask `done` for it.
+void wait_until(const Condition& done);
+
+/// Any thread's way to wait for a moment. It spins at first, and then offers its core to others.
+void pause(double waiting_since);
+void spin_until(const Condition& done);
 
 /// How long the main thread has been in loops, or running tasks and waiting for them. The rest of
 /// its time is work that no other thread can take.

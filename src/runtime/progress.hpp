@@ -1,10 +1,10 @@
 #pragma once
 
 #include <atomic>
-#include <condition_variable>
 #include <exception>
 #include <mutex>
 
+#include "parallel/team.hpp"
 #include "support/stopwatch.hpp"
 
 namespace tacet {
@@ -28,15 +28,13 @@ class Progress {
     }
     idle_since_ = now();
     --running_;
-    if (!is_awaited || --awaited_ > 0) return;
-    const std::scoped_lock lock(mutex_);
-    none_awaited_.notify_one();
+    if (is_awaited) --awaited_;
   }
 
   /// For the awaited tasks. Rethrows that error.
   void wait() {
-    std::unique_lock lock(mutex_);
-    none_awaited_.wait(lock, [&] { return awaited_ == 0; });
+    team::wait_until([&] { return awaited_ == 0; });
+    const std::scoped_lock lock(mutex_);
     if (failure_) std::rethrow_exception(failure_);
   }
 
@@ -53,7 +51,6 @@ class Progress {
   std::atomic<int> running_ = 0;
   std::atomic<bool> failed_ = false;
   std::mutex mutex_;
-  std::condition_variable none_awaited_;
   std::exception_ptr failure_;
   std::atomic<double> idle_since_ = 0;
   std::atomic<double> seconds_waiting_ = 0;

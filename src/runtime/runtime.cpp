@@ -4,11 +4,12 @@
 #include <starpu.h>
 #include <starpu_mpi.h>
 
+#include <array>
 #include <cstdlib>
 #include <filesystem>
+#include <limits>
 
 #include "parallel/ranks.hpp"
-#include "runtime/back_off.hpp"
 #include "support/error.hpp"
 
 namespace tacet {
@@ -44,13 +45,15 @@ class CalibrationFolder {
   std::filesystem::path path_;
 };
 
-void prepare_environment() {
+void prepare_environment(bool mpi_thread_works) {
   static const CalibrationFolder folder;
   setenv("STARPU_SILENT", "1", 0);
   // StarPU would bind the workers of all ranks to the first cores. `Placement` binds them instead.
   setenv("STARPU_WORKERS_NOBIND", "1", 1);
   setenv("STARPU_MPI_NOBIND", "1", 1);
-  // Its MPI thread may run seldom, and must then be free to start every send that is ready.
+  // Its MPI thread then looks for messages after each task, and starts every send that is ready.
+  setenv("STARPU_MPI_DRIVER_CALL_FREQUENCY", mpi_thread_works ? "1" : "0", 1);
+  setenv("STARPU_MPI_DRIVER_TASK_FREQUENCY", "1", 1);
   setenv("STARPU_MPI_NDETACHED_SEND", "1000000", 0);
   // Without accelerators, a search of the buses only costs time, and leaks.
   setenv("HWLOC_COMPONENTS", "-pci,-opencl,-gl", 0);
@@ -58,45 +61,67 @@ void prepare_environment() {
   setenv("STARPU_USE_NUMA", "0", 1);
 }
 
+void start_starpu(const std::string& scheduler, int workers, bool mpi_thread_works) {
+  prepare_environment(mpi_thread_works);
+  starpu_conf conf{};
+  starpu_conf_init(&conf);
+  conf.precedence_over_environment_variables = 1;
+  conf.sched_policy_name = scheduler.c_str();
+  conf.ncpus = workers;
+  conf.ncuda = conf.nopencl = 0;
+  conf.catch_signals = 0;
+  static starpu_driver first{};  // StarPU starts no thread for it
+  first.type = STARPU_CPU_WORKER;
+  conf.not_launched_drivers = &first;
+  conf.n_not_launched_drivers = 1;
+  const int status = ranks::size() > 1
+                         ? starpu_mpi_init_conf(nullptr, nullptr, 0, MPI_COMM_WORLD, &conf)
+                         : starpu_init(&conf);
+  if (status != 0) {
+    throw RunError(
+        fmt::format("StarPU did not start (error {}). Unset any STARPU_ variables.", status));
+  }
+}
+
 }  // namespace
 
-Runtime::Runtime(const std::string& scheduler, const Placement& placement) {
-  placement.bind_to_rank();
-  back_off::reset(ranks::size() > 1 && !placement.has_spare_core());
-  ranks::agree([&] {
-    prepare_environment();
-    starpu_conf conf{};
-    starpu_conf_init(&conf);
-    conf.precedence_over_environment_variables = 1;
-    conf.sched_policy_name = scheduler.c_str();
-    conf.ncpus = placement.workers();
-    conf.ncuda = conf.nopencl = 0;
-    conf.catch_signals = 0;
-    if (const int status = starpu_init(&conf); status != 0) {
-      throw RunError(
-          fmt::format("StarPU did not start (error {}). Unset any STARPU_ variables.", status));
+/// StarPU-MPI's thread runs tasks only while it expects a message. So each rank expects one from
+/// itself for the whole run, and sends it at the end.
+class Runtime::StandingReceive {
+ public:
+  StandingReceive() {
+    for (const int i : {0, 1}) {
+      starpu_variable_data_register(&handles_[i], STARPU_MAIN_RAM,
+                                    reinterpret_cast<uintptr_t>(&values_[i]), sizeof(int));
     }
-  });
-  starpu_execute_on_each_worker(
-      [](void* where) { static_cast<Placement*>(where)->bind_to_worker(starpu_worker_get_id()); },
-      const_cast<Placement*>(&placement), STARPU_CPU);
-  idle_hook_ = starpu_idle_hook_register(
-      [](void* /*unused*/) {
-        back_off::worker_is_idle();
-        return 1U;
-      },
-      nullptr);
-  if (ranks::size() == 1) return;
-  ranks::wait_politely(!placement.has_spare_core());
-  back_off::start_progress_thread(
-      [] { starpu_mpi_init_comm(nullptr, nullptr, 0, MPI_COMM_WORLD); });
+    starpu_mpi_irecv_detached(handles_[0], ranks::rank(), tag, MPI_COMM_WORLD, nullptr, nullptr);
+  }
+  StandingReceive(const StandingReceive&) = delete;
+  StandingReceive& operator=(const StandingReceive&) = delete;
+  ~StandingReceive() {
+    starpu_mpi_send(handles_[1], ranks::rank(), tag, MPI_COMM_WORLD);
+    for (starpu_data_handle_t handle : handles_) starpu_data_unregister(handle);
+  }
+
+ private:
+  static constexpr starpu_mpi_tag_t tag = std::numeric_limits<starpu_mpi_tag_t>::max();
+  std::array<int, 2> values_{};
+  std::array<starpu_data_handle_t, 2> handles_{};
+};
+
+Runtime::Runtime(const std::string& scheduler, const Placement& placement) {
+  const bool mpi_thread_works = ranks::size() > 1 && !placement.has_spare_core();
+  // StarPU's threads inherit this, and those that are workers then move to their own cores.
+  placement.has_spare_core() ? placement.bind_to_spare_core() : placement.bind_to_rank();
+  ranks::agree([&] { start_starpu(scheduler, placement.workers(), mpi_thread_works); });
+  team_.emplace(placement, mpi_thread_works ? StarpuTeam::mpi_thread : StarpuTeam::main_thread);
+  if (mpi_thread_works) standing_receive_ = std::make_unique<StandingReceive>();
 }
 
 Runtime::~Runtime() {
-  if (ranks::size() > 1) starpu_mpi_shutdown();
-  ranks::wait_politely(false);
-  starpu_idle_hook_deregister(idle_hook_);
-  starpu_shutdown();
+  team_->dismiss();
+  standing_receive_.reset();
+  ranks::size() > 1 ? static_cast<void>(starpu_mpi_shutdown()) : starpu_shutdown();
 }
 
 std::vector<std::string> Runtime::schedulers() {

@@ -1,9 +1,11 @@
 #pragma once
 
+#include <memory>
+#include <optional>
 #include <string>
 #include <vector>
 
-#include "parallel/placement.hpp"
+#include "runtime/starpu_team.hpp"
 
 namespace tacet {
 
@@ -15,13 +17,18 @@ class Runtime {
   Runtime& operator=(const Runtime&) = delete;
   ~Runtime();
 
+  StarpuTeam& team() { return *team_; }
+
   /// The policies of the StarPU in use. It would take any other name silently.
   static std::vector<std::string> schedulers();
   static int most_workers();
   static std::string version();
 
  private:
-  int idle_hook_;
+  class StandingReceive;
+
+  std::optional<StarpuTeam> team_;
+  std::unique_ptr<StandingReceive> standing_receive_;
 };
 
 }  // namespace tacet

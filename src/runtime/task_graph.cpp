@@ -4,7 +4,6 @@
 #include <cstdlib>
 #include <new>
 
-#include "runtime/back_off.hpp"
 #include "runtime/handles.hpp"
 #include "runtime/performance_model.hpp"
 #include "runtime/progress.hpp"
@@ -21,6 +20,7 @@ struct Job {
   Task task;
   Workplace* place;
   Progress* progress;
+  StarpuTeam* team;
   TaskEvent* event;
   bool awaited;
   PerformanceModel* timings;
@@ -32,12 +32,12 @@ void run_job(void** /*buffers*/, void* argument) {
   // modular-prandom gives even a sequential task to a group of workers, each of which calls it.
   if (starpu_combined_worker_get_rank() > 0) return;
   const Job& job = *static_cast<Job*>(argument);
-  back_off::worker_is_busy();
   job.progress->run_task(job.awaited, [&] {
     const double start = now();
     run_recorded(*job.codelet, *job.place, job.task, job.event, starpu_worker_get_id());
     job.timings->learn(job.cells, now() - start);
   });
+  job.team->remove_pending();
 }
 
 /// Memory that StarPU frees with the task.
@@ -61,14 +61,15 @@ void attach(starpu_task& task, std::span<const Access> accesses, Handles& handle
   }
 }
 
-void wait_for_everything() {
-  starpu_task_wait_for_all();
-  if (ranks::size() > 1) starpu_mpi_wait_for_all(MPI_COMM_WORLD);
+void wait_for_everything(StarpuTeam& team) {
+  starpu_do_schedule();
+  team::wait_until([&] { return !team.has_pending(); });
 }
 
 struct Arrival {
   MessageEvent* event;
   Progress* progress;
+  StarpuTeam* team;
 };
 
 }  // namespace
@@ -113,7 +114,7 @@ TaskGraph::TaskGraph(Workplace& place, Journal& journal, const std::string& sche
   place.predictions.resize(place.scheme.clusters());
 }
 
-TaskGraph::~TaskGraph() { wait_for_everything(); }
+TaskGraph::~TaskGraph() { wait_for_everything(state_->runtime.team()); }
 
 void TaskGraph::submit(const Codelet& codelet, const Task& task, Urgency urgency) {
   State& s = *state_;
@@ -127,10 +128,9 @@ void TaskGraph::submit(const Codelet& codelet, const Task& task, Urgency urgency
 
   starpu_task* made = starpu_task_create();
   made->cl = &s.registrations.try_emplace(&codelet, codelet.name).first->second.codelet;
-  made->cl_arg = new (allocate_for_task<Job>(1))
-      Job{&codelet,    task,           &s.place,
-          &s.progress, event,          awaited,
-          &timings,    cluster.size(), timings.expected_microseconds(cluster.size())};
+  made->cl_arg = new (allocate_for_task<Job>(1)) Job{
+      &codelet, task,    &s.place, &s.progress,    &s.runtime.team(),
+      event,    awaited, &timings, cluster.size(), timings.expected_microseconds(cluster.size())};
   made->cl_arg_size = sizeof(Job);
   made->cl_arg_free = 1;
   attach(*made, s.accesses, s.handles);
@@ -139,6 +139,7 @@ void TaskGraph::submit(const Codelet& codelet, const Task& task, Urgency urgency
   made->priority =
       std::clamp(urgency == Urgency::filler ? 0 : priority, s.lowest_priority, s.highest_priority);
 
+  s.runtime.team().add_pending();
   if (awaited) s.progress.await_task();
   starpu_iteration_push(task.step.number);
   const int status = starpu_task_submit(made);
@@ -155,13 +156,15 @@ void TaskGraph::receive_hulls(const Step& step) {
     const std::unique_ptr<Arrival> arrival(static_cast<Arrival*>(argument));
     arrival->progress->hull_arrives();
     if (arrival->event != nullptr) arrival->event->received = now();
+    arrival->team->remove_pending();
   };
   for (const auto& [rank, borders] : mesh.remote_borders()) {
     for (const auto& [c, b] : borders) {
       const DataId id{c, Data::incoming, step.parity(), b};
-      starpu_mpi_irecv_detached(
-          s.handles[id], rank, s.handles.tag(id), MPI_COMM_WORLD, on_arrival,
-          new Arrival{s.journal.add_receive(id, mesh.cluster(c).borders[b]), &s.progress});
+      s.runtime.team().add_pending();
+      starpu_mpi_irecv_detached(s.handles[id], rank, s.handles.tag(id), MPI_COMM_WORLD, on_arrival,
+                                new Arrival{s.journal.add_receive(id, mesh.cluster(c).borders[b]),
+                                            &s.progress, &s.runtime.team()});
     }
   }
 }
@@ -174,8 +177,10 @@ void TaskGraph::send_hull(int cluster, const Step& step) {
     const DataId id{cluster, Data::outgoing, step.parity(), b};
     s.journal.add_send(id, borders[b],
                        s.place.scheme.outgoing({cluster, b}, step.parity()).size_bytes());
-    starpu_mpi_isend_detached(s.handles[id], borders[b].rank, s.handles.tag(id), MPI_COMM_WORLD,
-                              nullptr, nullptr);
+    s.runtime.team().add_pending();
+    starpu_mpi_isend_detached(
+        s.handles[id], borders[b].rank, s.handles.tag(id), MPI_COMM_WORLD,
+        [](void* team) { static_cast<StarpuTeam*>(team)->remove_pending(); }, &s.runtime.team());
   }
 }
 
@@ -189,7 +194,7 @@ void TaskGraph::wait() {
 }
 
 void TaskGraph::drain() {
-  wait_for_everything();
+  wait_for_everything(state_->runtime.team());
   state_->progress.wait();
 }
 

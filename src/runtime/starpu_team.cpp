@@ -1,0 +1,118 @@
+#include "runtime/starpu_team.hpp"
+
+#include <starpu.h>
+
+#include <utility>
+
+#include "support/stopwatch.hpp"
+
+namespace tacet {
+namespace {
+
+thread_local double idle_since = 0;  // 0 while the thread has work
+
+starpu_driver first_driver() {
+  starpu_driver driver{};
+  driver.type = STARPU_CPU_WORKER;
+  return driver;
+}
+
+}  // namespace
+
+StarpuTeam::StarpuTeam(const Placement& placement, FirstWorker first_worker)
+    : Workers(placement.workers()), placement_(placement), first_worker_(first_worker) {
+  placement.bind_to_worker(0);
+  starpu_driver driver = first_driver();
+  if (first_worker == main_thread) starpu_driver_init(&driver);
+  progression_hook_ = starpu_progression_hook_register(
+      [](void* self) {
+        static_cast<StarpuTeam*>(self)->between_tasks();
+        return 0U;  // or a StarPU with blocking drivers would put the worker to sleep
+      },
+      this);
+  idle_hook_ = starpu_idle_hook_register(
+      [](void* self) {
+        static_cast<StarpuTeam*>(self)->when_idle();
+        return 0U;
+      },
+      this);
+}
+
+void StarpuTeam::dismiss() {
+  add_pending();  // so that nobody goes to sleep
+  starpu_progression_hook_deregister(progression_hook_);
+  starpu_idle_hook_deregister(idle_hook_);
+  starpu_driver driver = first_driver();
+  first_worker_ == main_thread ? static_cast<void>(starpu_driver_deinit(&driver))
+                               : baton_.give_away();
+}
+
+void StarpuTeam::share(team::Loop& loop, team::Priority priority) {
+  priority_ = priority;
+  loop_ = &loop;
+  wake_sleepers();
+  loop.run_rest();
+  loop_ = nullptr;
+  team::spin_until([&] { return helpers_ == 0; });
+}
+
+void StarpuTeam::wait_until(const team::Condition& done) {
+  if (!has_pending()) return team::spin_until(done);
+  if (first_worker_ == mpi_thread) {
+    if (!done()) baton_.lend_until(done);
+    return;
+  }
+  starpu_driver driver = first_driver();
+  for (idle_since = 0; !done();) starpu_driver_run_once(&driver);
+}
+
+void StarpuTeam::add_pending() {
+  if (pending_++ == 0) wake_sleepers();
+}
+
+void StarpuTeam::remove_pending() {
+  idle_since = 0;
+  --pending_;
+}
+
+void StarpuTeam::between_tasks() {
+  const int worker = starpu_worker_get_id();
+  if (worker < 0 || std::this_thread::get_id() == main_thread_) return;
+  thread_local bool bound = false;
+  if (!std::exchange(bound, true)) placement_.bind_to_worker(worker);
+  if (worker == 0 && baton_.return_if_due()) idle_since = 0;
+}
+
+void StarpuTeam::when_idle() {
+  constexpr double long_wait = 0.005;  // as while a file is written
+  if (help() || idle_since == 0) idle_since = now();
+  team::pause(idle_since);
+  if (!has_pending() && starpu_worker_get_id() > 0 && now() - idle_since > long_wait)
+    sleep_until_needed();
+}
+
+bool StarpuTeam::help() {
+  if (loop_ == nullptr) return false;
+  ++helpers_;
+  team::Loop* loop = loop_;  // now it cannot end under this thread
+  const bool helped = loop != nullptr && loop->run_next();
+  if (helped && priority_ == team::Priority::before_tasks) loop->run_rest();
+  --helpers_;
+  return helped;
+}
+
+void StarpuTeam::sleep_until_needed() {
+  std::unique_lock lock(mutex_);
+  ++sleepers_;
+  needed_.wait(lock, [&] { return has_pending() || loop_ != nullptr; });
+  --sleepers_;
+  idle_since = 0;
+}
+
+void StarpuTeam::wake_sleepers() {
+  if (sleepers_ == 0) return;
+  const std::scoped_lock lock(mutex_);
+  needed_.notify_all();
+}
+
+}  // namespace tacet

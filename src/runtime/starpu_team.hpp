@@ -1,0 +1,59 @@
+#pragma once
+
+#include <atomic>
+#include <condition_variable>
+#include <mutex>
+#include <thread>
+
+#include "parallel/placement.hpp"
+#include "parallel/team.hpp"
+#include "runtime/baton.hpp"
+
+namespace tacet {
+
+/// StarPU's workers as the team. Each core has one thread that runs, so none needs to back off.
+///
+/// The main thread is worker 0, and runs tasks while it waits. On ranks without a spare core,
+/// StarPU-MPI's thread is worker 0 instead, and takes turns with the main thread.
+class StarpuTeam final : public team::Workers {
+ public:
+  enum FirstWorker { main_thread, mpi_thread };
+
+  /// StarPU must have started, and must end before this does.
+  StarpuTeam(const Placement& placement, FirstWorker first_worker);
+
+  /// Lets go of the workers, so that StarPU can end.
+  void dismiss();
+
+  void share(team::Loop& loop, team::Priority priority) override;
+  void wait_until(const team::Condition& done) override;
+
+  /// Any thread counts tasks and messages in and out. StarPU's own waits would not run worker 0.
+  void add_pending();
+  void remove_pending();
+  [[nodiscard]] bool has_pending() const { return pending_ > 0; }
+
+ private:
+  void between_tasks();
+  void when_idle();
+  bool help();
+  void sleep_until_needed();
+  void wake_sleepers();
+
+  const Placement& placement_;
+  FirstWorker first_worker_;
+  std::thread::id main_thread_ = std::this_thread::get_id();
+  int progression_hook_;
+  int idle_hook_;
+  Baton baton_;
+
+  std::atomic<team::Loop*> loop_ = nullptr;
+  std::atomic<team::Priority> priority_{};
+  std::atomic<int> helpers_ = 0;
+  std::atomic<int> pending_ = 0;
+  std::atomic<int> sleepers_ = 0;
+  std::mutex mutex_;
+  std::condition_variable needed_;
+};
+
+}  // namespace tacet
