@@ -1,32 +1,29 @@
 // The shifted and fused step of one cluster: the function timeStep of Algorithm 2.
-#include "runtime/codelet.hpp"
+#include "runtime/batches.hpp"
+#include "scheme/corrector.hpp"
+#include "scheme/survey.hpp"
 
 namespace tacet {
+namespace {
 
-const Codelet codelets::correct_and_predict{
-    .name = "correctAndPredict",
-    .priority = 1,
-    .declare =
-        [](Accesses& accesses, const Task& task) {
-          accesses.own(Data::solution, Mode::modify);
-          accesses.own(Data::update, Mode::modify);
-          accesses.own(Data::hull, Mode::modify);
-          accesses.read_neighbours_faces(task.step);
-          if (task.next) accesses.write_faces(*task.next);
-        },
-    .run =
-        [](Workplace& place, const Task& task) {
-          const Tasks tasks(place.scheme, task.cluster);
-          double flops = 0;
-          tasks.for_each_batch([&](CellRange cells) {
-            flops += tasks.solve_riemann(cells, task.step);  // the faces touched for the first time
-            flops += tasks.integrate_face(cells, task.step);
-            flops += tasks.update(cells);
-            if (!task.next) return;
-            tasks.prefetch_after(cells, task.step);
-            flops += tasks.predict_and_extrapolate(cells, *task.next);
-          });
-          return flops;
-        }};
+double run_correct_and_predict(const Site& site, const Task& task, const HullsIn& neighbours,
+                               Solution& solution, Update& update, Hull& hull, HullsOut& borders) {
+  BatchPredictor predict(site, task, solution, update, hull, &borders);
+  double flops = 0;
+  for_each_batch(site, [&](CellRange cells) {
+    flops += solve_riemann(site, site.cluster.first_touched_by(cells), task.step, solution,
+                           neighbours, hull);
+    flops += integrate_face(site, cells, task.step, hull, update);
+    flops += take_update(site, cells, update, hull, solution, nullptr);
+    flops += predict(listed(cells), cells, neighbours);
+  });
+  sum_up(site, nullptr, solution);
+  return flops;
+}
+
+}  // namespace
+
+const Codelet codelets::correct_and_predict =
+    codelet_of<run_correct_and_predict>("correctAndPredict", 1);
 
 }  // namespace tacet

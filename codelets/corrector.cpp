@@ -1,25 +1,22 @@
 // The paper's Corrector step as one task: `integrateFace` and `update`.
-#include "runtime/codelet.hpp"
+#include "scheme/corrector.hpp"
+#include "runtime/batches.hpp"
 
 namespace tacet {
+namespace {
 
-const Codelet codelets::corrector{.name = "corrector",
-                                  .priority = 3,
-                                  .declare =
-                                      [](Accesses& accesses, const Task& /*task*/) {
-                                        accesses.own(Data::hull, Mode::modify);
-                                        accesses.own(Data::update, Mode::modify);
-                                        accesses.own(Data::solution, Mode::modify);
-                                      },
-                                  .run =
-                                      [](Workplace& place, const Task& task) {
-                                        const Tasks tasks(place.scheme, task.cluster);
-                                        double flops = 0;
-                                        tasks.for_each_batch([&](CellRange cells) {
-                                          flops += tasks.integrate_face(cells, task.step);
-                                          flops += tasks.update(cells);
-                                        });
-                                        return flops;
-                                      }};
+double run_corrector(const Site& site, const Task& task, Hull& hull, Update& update,
+                     Solution& solution, Patches* patches, VerdictsOut& verdicts) {
+  double flops = 0;
+  for_each_batch(site, [&](CellRange cells) {
+    flops += integrate_face(site, cells, task.step, hull, update);
+    flops += take_update(site, cells, update, hull, solution, patches);
+  });
+  return flops + close_update(site, solution, patches, verdicts);
+}
+
+}  // namespace
+
+const Codelet codelets::corrector = codelet_of<run_corrector>("corrector", 3);
 
 }  // namespace tacet

@@ -1,24 +1,23 @@
 // Brings a prediction to the faces, after which it is dropped.
-#include "runtime/codelet.hpp"
+#include "runtime/batches.hpp"
+#include "scheme/predictor.hpp"
 
 namespace tacet {
+namespace {
 
-const Codelet codelets::extrapolate{
-    .name = "extrapolate",
-    .priority = 5,
-    .declare =
-        [](Accesses& accesses, const Task& task) {
-          accesses.own(Data::solution, Mode::read);
-          accesses.own(Data::update, Mode::read);  // stands for the prediction too
-          accesses.own(Data::hull, Mode::modify);
-          accesses.write_faces(task.step);
-        },
-    .run =
-        [](Workplace& place, const Task& task) {
-          const Tasks tasks(place.scheme, task.cluster);
-          const double flops = tasks.extrapolate(task.step, place.predictions.lent(task.cluster));
-          place.predictions.take_back(task.cluster);
-          return flops;
-        }};
+double run_extrapolate(const Site& site, const Task& /*task*/, const Solution& solution,
+                       Prediction& prediction, Hull& hull, HullsOut& borders) {
+  double flops = 0;
+  for_each_batch(site, [&](CellRange cells) {
+    flops += extrapolate(site, listed(cells), prediction.of_batch(cells), solution, hull);
+    publish(site, listed(cells), hull, borders);
+  });
+  prediction.give_back();
+  return flops;
+}
+
+}  // namespace
+
+const Codelet codelets::extrapolate = codelet_of<run_extrapolate>("extrapolate", 6);
 
 }  // namespace tacet

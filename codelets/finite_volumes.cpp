@@ -1,18 +1,18 @@
-// Redoes the step of the troubled cells on their subcells.
+// Redoes the step of the troubled cells on their subcells, and mends that of their neighbours.
 #include "runtime/codelet.hpp"
+#include "scheme/limiter.hpp"
 
 namespace tacet {
+namespace {
 
-const Codelet codelets::finite_volumes{
-    .name = "finiteVolumes",
-    .priority = 7,
-    .declare =
-        [](Accesses& accesses, const Task& /*task*/) {
-          accesses.own(Data::halo, Mode::read);
-          accesses.read_neighbours_halos();
-          accesses.own(Data::solution, Mode::modify);
-        },
-    .run = [](Workplace& place,
-              const Task& task) { return place.limiter->solve_finite_volumes(task.cluster); }};
+double run_finite_volumes(const Site& site, const Task& task, const HullsIn& neighbours,
+                          const VerdictsIn& verdicts, Hull& hull, Solution& solution,
+                          Patches& patches) {
+  return limit(site, task.step, neighbours, verdicts, hull, solution, patches);
+}
+
+}  // namespace
+
+const Codelet codelets::finite_volumes = codelet_of<run_finite_volumes>("finiteVolumes", 4);
 
 }  // namespace tacet

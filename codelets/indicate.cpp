@@ -1,14 +1,17 @@
 // Evaluates the refinement criterion.
 #include "runtime/codelet.hpp"
+#include "scheme/indicator.hpp"
 
 namespace tacet {
+namespace {
 
-const Codelet codelets::indicate{
-    .name = "indicate",
-    .priority = 1,
-    .declare = [](Accesses& accesses,
-                  const Task& /*task*/) { accesses.own(Data::solution, Mode::read); },
-    .run = [](Workplace& place,
-              const Task& task) { return place.indicator->measure(task.cluster); }};
+double run_indicate(const Site& site, const Task& task, const Patches* patches,
+                    Solution& solution) {
+  return take_readings(site, task.step.time, patches, solution);
+}
+
+}  // namespace
+
+const Codelet codelets::indicate = codelet_of<run_indicate>("indicate", 1);
 
 }  // namespace tacet

@@ -1,19 +1,16 @@
 // Adds the fluxes through the faces to the update.
 #include "runtime/codelet.hpp"
+#include "scheme/corrector.hpp"
 
 namespace tacet {
+namespace {
 
-const Codelet codelets::integrate_face{.name = "integrateFace",
-                                       .priority = 2,
-                                       .declare =
-                                           [](Accesses& accesses, const Task& /*task*/) {
-                                             accesses.own(Data::hull, Mode::modify);
-                                             accesses.own(Data::update, Mode::modify);
-                                           },
-                                       .run =
-                                           [](Workplace& place, const Task& task) {
-                                             const Tasks tasks(place.scheme, task.cluster);
-                                             return tasks.integrate_face(tasks.all(), task.step);
-                                           }};
+double run_integrate_face(const Site& site, const Task& task, Hull& hull, Update& update) {
+  return integrate_face(site, site.cluster.all(), task.step, hull, update);
+}
+
+}  // namespace
+
+const Codelet codelets::integrate_face = codelet_of<run_integrate_face>("integrateFace", 2);
 
 }  // namespace tacet

@@ -1,20 +1,22 @@
 // The space-time predictor of a cluster, with `integrateVolume`.
-#include "runtime/codelet.hpp"
+#include "runtime/batches.hpp"
 
 namespace tacet {
+namespace {
 
-const Codelet codelets::predict{.name = "predict",
-                                .priority = 4,
-                                .declare =
-                                    [](Accesses& accesses, const Task& /*task*/) {
-                                      accesses.own(Data::solution, Mode::read);
-                                      accesses.own(Data::update, Mode::modify);
-                                    },
-                                .run =
-                                    [](Workplace& place, const Task& task) {
-                                      const Tasks tasks(place.scheme, task.cluster);
-                                      return tasks.predict(tasks.all(), task.step,
-                                                           place.predictions.lend(task.cluster));
-                                    }};
+double run_predict(const Site& site, const Task& task, const Solution& solution, Update& update,
+                   Prediction& prediction) {
+  prediction.borrow(site);
+  double flops = 0;
+  for_each_batch(site, [&](CellRange cells) {
+    flops += predict_in_order(site, cells, *task.predicted, solution, update,
+                              prediction.of_batch(cells));
+  });
+  return flops;
+}
+
+}  // namespace
+
+const Codelet codelets::predict = codelet_of<run_predict>("predict", 5);
 
 }  // namespace tacet

@@ -1,22 +1,16 @@
 // The paper's STP step as one task: `predict` and `extrapolate`.
-#include "runtime/codelet.hpp"
+#include "runtime/batches.hpp"
 
 namespace tacet {
+namespace {
 
-const Codelet codelets::predictor{.name = "predictor",
-                                  .priority = 5,
-                                  .declare =
-                                      [](Accesses& accesses, const Task& task) {
-                                        accesses.own(Data::solution, Mode::read);
-                                        accesses.own(Data::update, Mode::modify);
-                                        accesses.own(Data::hull, Mode::modify);
-                                        accesses.write_faces(task.step);
-                                      },
-                                  .run =
-                                      [](Workplace& place, const Task& task) {
-                                        const Tasks tasks(place.scheme, task.cluster);
-                                        return tasks.predict_and_extrapolate(tasks.all(),
-                                                                             task.step);
-                                      }};
+double run_predictor(const Site& site, const Task& task, const Solution& solution, Update& update,
+                     Hull& hull, HullsOut& borders) {
+  return BatchPredictor(site, task, solution, update, hull, &borders)(listed(site.cluster.all()));
+}
+
+}  // namespace
+
+const Codelet codelets::predictor = codelet_of<run_predictor>("predictor", 5);
 
 }  // namespace tacet

@@ -1,20 +1,16 @@
 // The Riemann problems on all faces of a cluster. Those on a border are solved by both sides.
-#include "runtime/codelet.hpp"
+#include "runtime/batches.hpp"
 
 namespace tacet {
+namespace {
 
-const Codelet codelets::solve_riemann{.name = "solveRiemann",
-                                      .priority = 1,
-                                      .declare =
-                                          [](Accesses& accesses, const Task& task) {
-                                            accesses.own(Data::solution, Mode::read);
-                                            accesses.own(Data::hull, Mode::modify);
-                                            accesses.read_neighbours_faces(task.step);
-                                          },
-                                      .run =
-                                          [](Workplace& place, const Task& task) {
-                                            const Tasks tasks(place.scheme, task.cluster);
-                                            return tasks.solve_riemann(tasks.all(), task.step);
-                                          }};
+double run_solve_riemann(const Site& site, const Task& task, const Solution& solution,
+                         const HullsIn& neighbours, Hull& hull) {
+  return solve_all_riemann(site, task.step, solution, neighbours, hull);
+}
+
+}  // namespace
+
+const Codelet codelets::solve_riemann = codelet_of<run_solve_riemann>("solveRiemann", 1);
 
 }  // namespace tacet

@@ -1,20 +1,18 @@
-// Makes the update the solution, checks it, and finds its admissible step.
+// Checks the update, makes it the solution, and finds its admissible step.
 #include "runtime/codelet.hpp"
+#include "scheme/corrector.hpp"
 
 namespace tacet {
+namespace {
 
-const Codelet codelets::update{.name = "update",
-                               .priority = 3,
-                               .declare =
-                                   [](Accesses& accesses, const Task& /*task*/) {
-                                     accesses.own(Data::update, Mode::read);
-                                     accesses.own(Data::hull, Mode::read);
-                                     accesses.own(Data::solution, Mode::modify);
-                                   },
-                               .run =
-                                   [](Workplace& place, const Task& task) {
-                                     const Tasks tasks(place.scheme, task.cluster);
-                                     return tasks.update(tasks.all());
-                                   }};
+double run_update(const Site& site, const Task& /*task*/, const Update& update, const Hull& hull,
+                  Solution& solution, Patches* patches, VerdictsOut& verdicts) {
+  const double flops = take_update(site, site.cluster.all(), update, hull, solution, patches);
+  return flops + close_update(site, solution, patches, verdicts);
+}
+
+}  // namespace
+
+const Codelet codelets::update = codelet_of<run_update>("update", 3);
 
 }  // namespace tacet

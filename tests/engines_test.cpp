@@ -1,6 +1,8 @@
 // An engine decides when and where a kernel runs, and nothing else.
 #include <gmock/gmock.h>
 
+#include <set>
+
 #include "engines/engine.hpp"
 #include "runtime/runtime.hpp"
 #include "simulation/compare.hpp"
@@ -124,6 +126,47 @@ TEST(Engines, StarpuPredictsTheNextStepBeforeThisOneHasEnded) {
       first_predict = std::min(first_predict, task.round);
   }
   EXPECT_EQ(first_predict, last_update);
+}
+
+/// Twelve clusters in a row, and a jump in one of them. The predictor of a linear PDE does the same
+/// operations on any data.
+const Keys moving_jump{{"mesh.cells", "36 3"},       {"refine.levels", "0"},
+                       {"scheme.limiter", "on"},     {"exact.u", ""},
+                       {"initial.u", "x < 0.3"},     {"boundary.all", "outflow"},
+                       {"equation.velocity", "1 0"}, {"time.steps", "12"},
+                       {"run.trace", "on"}};
+
+TEST(Engines, ALimitedStepPredictsEachCellOnceAndWaitsOnce) {
+  const auto operations = [](const std::string& engine, const char* cells_per_task) {
+    const Summary summary = solve("advection", moving_jump + run_as(engine, 2, cells_per_task));
+    EXPECT_GT(summary.troubled_cells_max, 0);
+    double flops = 0;
+    std::set<int> rounds;
+    for (const TaskEvent& task : summary.trace->tasks) {
+      flops += task.flops;
+      rounds.insert(task.round);
+    }
+    EXPECT_EQ(count(rounds), engine == "shifted" ? 2 * 12 - 1 : 12) << engine;
+    return flops;
+  };
+  for (const char* cells_per_task : {"9", "54"}) {
+    const double expected = operations("sweeps", cells_per_task);
+    for (const EngineEntry& engine : all_engines())
+      EXPECT_NEAR(operations(engine.name, cells_per_task), expected, 1e-3) << engine.name;
+  }
+}
+
+TEST(Engines, ALimitedClusterWaitsForItsNeighboursOnly) {
+  for (const EngineEntry& engine : all_engines()) {
+    const Trace trace = *solve("advection", moving_jump + run_as(engine.name, 2, "9")).trace;
+    int between_clusters = 0;
+    for (const auto [before, after] : trace.dependencies) {
+      const int distance = std::abs(trace.tasks[before].cluster - trace.tasks[after].cluster);
+      ASSERT_LE(distance, 1) << engine.name;
+      between_clusters += distance;
+    }
+    EXPECT_GE(between_clusters, 12 * 2 * 2 * 11) << engine.name;  // hulls and verdicts, both ways
+  }
 }
 
 TEST(Engines, ARunThatBlowsUpStopsAtOnceWithTimePlaceAndAdvice) {

@@ -38,8 +38,8 @@ class GasCells {
   /// The update and hull of the first of these cells, when they are predicted together.
   std::vector<double> predict(const std::vector<int>& cells, double courant) {
     const Kernels::Sizes& sizes = kernels_->sizes();
-    const Records update(lane_count, sizes.volume);
-    const Records hull(lane_count * sides_, sizes.trace);
+    Records update(lane_count, sizes.volume);
+    Records hull(lane_count * sides_, sizes.trace);
     std::vector<CellArrays> batch;
     for (int i = 0; i < count(cells); ++i)
       batch.push_back({solution_[cells[i]], update[i], hull[i * sides_], {1, 2, 1}});

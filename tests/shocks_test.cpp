@@ -112,6 +112,12 @@ TEST(LongShocks, TubesAtHighDegree) {
   expect_tubes_right({2, 1, 9, 0}, 80);
 }
 
+TEST(LongShocks, ATroubledCellDoesNotMakeItsNeighboursRing) {
+  const std::vector<Gas> profile = solve_tube(strong_blast, {2, 0, 9, 0}, 80);
+  for (int i = 400; i < 700; ++i)
+    ASSERT_NEAR(profile[i].velocity / exact_at(strong_blast, i).velocity, 1, 0.003) << i;
+}
+
 TEST(LongShocks, TubesOnAnAdaptiveMesh) {
   expect_tubes_right({2, 0, 2, 1}, 100);
   expect_tubes_right({2, 1, 5, 1}, 48);
@@ -131,6 +137,29 @@ TEST(Shocks, MirroredTubesGiveMirroredResults) {
     for (int i = 0; i < 1000; ++i)
       ASSERT_NEAR(one[i].density, other[999 - i].density, 1e-9) << tube->end << ", sample " << i;
   }
+}
+
+TEST(Shocks, APlaneShockStaysPlane) {
+  for (const char* method : {"ader-dg", "muscl-hancock"}) {
+    const RecordedRun run("sod", {{"mesh.cells", "20 2"},
+                                  {"mesh.upper", "1 0.1"},
+                                  {"scheme.method", method},
+                                  {"initial.pressure", "x < 0.5 ? 30 : 0.1"},
+                                  {"output.line", ""},
+                                  {"time.end", "0.04"}});
+    for (const auto& node : run.nodes()) ASSERT_NEAR(node.primitive[2], 0, 1e-11) << method;
+  }
+}
+
+TEST(Shocks, SubcellsLoseNoMassThroughAWallUnderGravity) {
+  const Summary summary = solve("sod", {{"mesh.cells", "8 1"},
+                                        {"scheme.method", "muscl-hancock"},
+                                        {"equation.gravity", "-3 0"},
+                                        {"boundary.x_lower", "wall"},
+                                        {"boundary.x_upper", "wall"},
+                                        {"mesh.upper", "1 1"},
+                                        {"time.end", "1"}});
+  EXPECT_NEAR(summary.final_totals[0] / summary.initial_totals[0], 1, 1e-12);
 }
 
 /// Where the density first rises above 2, seen from outside along a ray.

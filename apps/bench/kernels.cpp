@@ -57,7 +57,7 @@ struct Bench {
   void solve_riemann() {
     for (int slot = 0; slot < lane_count * sides; slot += 2) {
       kernels->solve_riemann(
-          {axis_of(slot % sides), hull[slot + 1], hull[slot], flux[slot + 1], flux[slot], unit},
+          {axis_of(slot % sides), hull[slot + 1], hull[slot], flux[slot + 1], flux[slot], {1, 1}},
           dt);
     }
   }

@@ -28,7 +28,7 @@ void fma_peak(benchmark::State& state) {
 
 /// Reads and writes back every value of an array far larger than the caches, as a sweep does.
 void memory_bandwidth(benchmark::State& state) {
-  const Buffer array(std::size_t{64} << 20);
+  Buffer array(std::size_t{64} << 20);
   std::fill_n(array.data(), array.size(), 1.0);
   for ([[maybe_unused]] auto round : state) {
     std::for_each_n(array.data(), array.size(), [](double& value) { value += 1; });

@@ -6,6 +6,7 @@
 #include "cli/commands.hpp"
 #include "cli/shipped_cases.hpp"
 #include "engines/engine.hpp"
+#include "scheme/indicator.hpp"
 #include "simulation/setup.hpp"
 #include "support/error.hpp"
 

@@ -5,53 +5,34 @@
 #include <stdexcept>
 #include <utility>
 
+#include "scheme/indicator.hpp"
+
 namespace tacet {
 
-Engine::Engine(const EngineSetup& setup) : place_{setup.scheme}, journal_(setup.journal) {
+Engine::Engine(const EngineSetup& setup) : scheme_(setup.scheme), journal_(setup.journal) {
   Engine::mesh_changed();
 }
 
 void Engine::mesh_changed() {
-  order_.resize(place_.scheme.clusters());
+  order_.resize(scheme_.clusters());
   std::iota(order_.begin(), order_.end(), 0);
-  put_borders_first(order_);
+  std::stable_partition(order_.begin(), order_.end(),
+                        [&](int c) { return mesh().cluster(c).touches_other_rank; });
   predicted_.reset();
-  limited_.reset();
   journal_.mesh_changed();
 }
 
-void Engine::put_borders_first(std::vector<int>& clusters) const {
-  std::stable_partition(clusters.begin(), clusters.end(),
-                        [&](int c) { return mesh().cluster(c).touches_other_rank; });
-}
-
-std::optional<std::vector<int>> Engine::take_unpredicted(const Step& step) {
-  std::optional<std::vector<int>> limited = std::exchange(limited_, std::nullopt);
+bool Engine::take_unpredicted(const Step& step) {
   const std::optional<Step> predicted = std::exchange(predicted_, step);
-  if (predicted == step) return limited;
+  if (predicted == step) return false;
   if (predicted && predicted->number == step.number) ++reruns_;
-  return order_;
-}
-
-void Engine::limit(const Step& step) {
-  const Limiter& limiter = place_.limiter.emplace(place_.scheme, step);
-  limited_ = limiter.clusters();
-  put_borders_first(*limited_);
-  launch(codelets::project_halo, *limited_, step);
-  if (ranks::size() > 1) {
-    wait();
-    limiter.exchange_halos();
-  }
-  launch(codelets::finite_volumes, *limited_, step);
-  launch(codelets::reconstruct, *limited_, step);
-  wait();
+  return true;
 }
 
 std::vector<Wish> Engine::indicate(const Step& step) {
-  Indicator& indicator = place_.indicator.emplace(place_.scheme, step.time);
-  launch(codelets::indicate, order_, step);
+  start_everywhere(codelets::indicate, step);
   wait();
-  return indicator.wishes();
+  return wishes_of(scheme_);
 }
 
 std::span<const EngineEntry> all_engines() {

@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "mesh/refinement.hpp"
 #include "parallel/placement.hpp"
 #include "runtime/journal.hpp"
 
@@ -26,15 +27,15 @@ class Engine {
   Engine& operator=(const Engine&) = delete;
   virtual ~Engine() = default;
 
-  /// Returns once this rank's cells have taken `step`. The predictor of `guess`, the likely next
-  /// step, may have run, or still be running.
-  virtual void advance(const Step& step, const std::optional<Step>& guess) = 0;
+  /// Returns once this rank's cells have taken `step`, limiter and all. The predictor of `guess`,
+  /// the likely next step, may have run, or still be running.
+  void advance(const Step& step, const std::optional<Step>& guess) {
+    start_step(step, guess);
+    wait();
+  }
 
   /// Says that the next step is certain, and that the mesh stays as it is.
   virtual void look_ahead(const Step& /*step*/) {}
-
-  /// Redoes the step of the troubled cells.
-  void limit(const Step& step);
 
   /// Evaluates the refinement criterion before a step.
   std::vector<Wish> indicate(const Step& step);
@@ -48,31 +49,33 @@ class Engine {
  protected:
   explicit Engine(const EngineSetup& setup);
 
-  /// Starts a task on each cluster, and waits for those that were started so.
-  virtual void launch(const Codelet& codelet, std::span<const int> clusters, const Step& step) = 0;
+  virtual void start_step(const Step& step, const std::optional<Step>& guess) = 0;
+
+  /// Starts a task on each cluster.
+  virtual void start_everywhere(const Codelet& codelet, const Step& step) = 0;
+
+  /// For all that was started, apart from predictors.
   virtual void wait() = 0;
 
-  /// The clusters that still lack a prediction for `step`: all at the start and after a wrong
-  /// guess, or those that the limiter changed. Nothing at all if that is so on every rank.
-  std::optional<std::vector<int>> take_unpredicted(const Step& step);
+  /// Whether `step` is still to be predicted, as at the start and after a wrong guess. If so, the
+  /// caller must see to it.
+  bool take_unpredicted(const Step& step);
 
   /// Notes that the predictor of all clusters has been started.
   void anticipate(const std::optional<Step>& guess) { predicted_ = guess; }
 
   /// Along the curve, but those first that other ranks wait for.
   [[nodiscard]] const std::vector<int>& all_clusters() const { return order_; }
-  [[nodiscard]] const Mesh& mesh() const { return place_.scheme.mesh(); }
-  Workplace& workplace() { return place_; }
+  [[nodiscard]] const Mesh& mesh() const { return scheme_.mesh(); }
+  [[nodiscard]] bool limiting() const { return scheme_.method().limiter() != nullptr; }
+  Scheme& scheme() { return scheme_; }
   Journal& journal() { return journal_; }
 
  private:
-  void put_borders_first(std::vector<int>& clusters) const;
-
-  Workplace place_;
+  Scheme& scheme_;
   Journal& journal_;
   std::vector<int> order_;
   std::optional<Step> predicted_;
-  std::optional<std::vector<int>> limited_;
   std::int64_t reruns_ = 0;
 };
 

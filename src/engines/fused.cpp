@@ -7,10 +7,13 @@ namespace {
 struct Fused final : Traversal {
   using Traversal::Traversal;
 
-  void advance(const Step& step, const std::optional<Step>& guess) override {
-    predict_where_needed(step);  // the rerun, if the last sweep guessed wrong
-    receive_hulls();
-    sweep(codelets::correct_and_predict, step, guess);
+  void start_step(const Step& step, const std::optional<Step>& guess) override {
+    predict_unless_done(step);  // the rerun, if the last sweep guessed wrong
+    if (!limiting()) return sweep(codelets::correct_and_predict, step, guess);
+
+    // Cells on borders, and those that the limiter changes, are predicted in a short second sweep.
+    sweep(codelets::check_and_predict, step, guess);
+    sweep(codelets::limit_and_predict, step, guess);
   }
 };
 

@@ -3,30 +3,24 @@
 namespace tacet {
 
 GraphEngine::GraphEngine(const EngineSetup& setup)
-    : Engine(setup),
-      graph_(workplace(), setup.journal, setup.scheduler, setup.placement),
-      workers_(setup.placement.workers()) {}
+    : Engine(setup), graph_(setup.scheme, setup.journal, setup.scheduler, setup.placement) {}
 
-void GraphEngine::advance(const Step& step, const std::optional<Step>& guess) {
-  if (const auto clusters = take_unpredicted(step)) {
-    graph_.receive_hulls(step);
-    for (const int cluster : *clusters) submit_predictor(cluster, step, Urgency::background);
-    for (const int cluster : all_clusters()) graph_.send_hull(cluster, step);
-  }
-
-  if (guess) graph_.receive_hulls(*guess);
-  int left = count(all_clusters());
-  for (const int cluster : all_clusters()) {
-    const bool among_last = --left < workers_ && !mesh().cluster(cluster).touches_other_rank;
-    submit_step({cluster, step, guess}, among_last ? Urgency::filler : Urgency::background);
-    if (guess) graph_.send_hull(cluster, *guess);
-  }
+void GraphEngine::start_step(const Step& step, const std::optional<Step>& guess) {
+  step_ = step;
+  if (take_unpredicted(step)) for_each_cluster([&](int c) { submit_predictor(c, step); });
+  submit_step(step, guess);
   anticipate(guess);
-  graph_.wait();  // for dT_adm alone: the next predictors go on
 }
 
-void GraphEngine::launch(const Codelet& codelet, std::span<const int> clusters, const Step& step) {
-  for (const int cluster : clusters) graph_.submit(codelet, {cluster, step}, Urgency::awaited);
+Urgency GraphEngine::urgency_of_predictor(int cluster) const {
+  const int first_filler = all_clusters()[std::max(0, count(all_clusters()) - team::size())];
+  const bool fills = cluster >= first_filler && !mesh().cluster(cluster).touches_other_rank;
+  return fills ? Urgency::filler : Urgency::background;
+}
+
+void GraphEngine::start_everywhere(const Codelet& codelet, const Step& step) {
+  step_ = step;
+  for_each_cluster([&](int c) { submit(codelet, {c, step}, Urgency::awaited); });
 }
 
 void GraphEngine::mesh_changed() {

@@ -7,14 +7,17 @@ namespace {
 struct Shifted final : Traversal {
   using Traversal::Traversal;
 
-  void advance(const Step& step, const std::optional<Step>& /*guess*/) override {
-    predict_where_needed(step);  // only at the start, and after a review of the mesh
-    receive_hulls();
+  void start_step(const Step& step, const std::optional<Step>& /*guess*/) override {
+    predict_unless_done(step);  // only at the start, and after a review of the mesh
     sweep(codelets::solve_riemann, step);
     sweep(codelets::corrector, step);
+    if (limiting()) sweep(codelets::finite_volumes, step);
   }
 
-  void look_ahead(const Step& next) override { predict_where_needed(next); }
+  void look_ahead(const Step& next) override {
+    predict_unless_done(next);
+    wait();
+  }
 };
 
 }  // namespace

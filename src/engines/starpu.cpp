@@ -1,4 +1,4 @@
-// The paper's task graph, with five tasks a cluster and step.
+// The paper's task graph, with five tasks a cluster and step, and a sixth for the limiter.
 #include "engines/graph_engine.hpp"
 
 namespace tacet {
@@ -7,16 +7,23 @@ namespace {
 struct Starpu final : GraphEngine {
   using GraphEngine::GraphEngine;
 
-  void submit_predictor(int cluster, const Step& step, Urgency urgency) override {
-    graph().submit(codelets::predict, {cluster, step}, urgency);
-    graph().submit(codelets::extrapolate, {cluster, step});
+  void submit_predictor(int c, const Step& step) override {
+    submit(codelets::predict, {c, step, step}, urgency_of_predictor(c));
+    submit(codelets::extrapolate, {c, step, step});
   }
 
-  void submit_step(const Task& task, Urgency of_predictor) override {
-    graph().submit(codelets::solve_riemann, task);
-    graph().submit(codelets::integrate_face, task);
-    graph().submit(codelets::update, task, Urgency::awaited);
-    if (task.next) submit_predictor(task.cluster, *task.next, of_predictor);
+  void submit_step(const Step& step, const std::optional<Step>& next) override {
+    for_each_cluster([&](int c) {
+      submit(codelets::solve_riemann, {c, step});
+      submit(codelets::integrate_face, {c, step});
+      submit(codelets::update, {c, step}, Urgency::awaited);
+      if (next && !limiting()) submit_predictor(c, *next);
+    });
+    if (!limiting()) return;
+    for_each_cluster([&](int c) {
+      submit(codelets::finite_volumes, {c, step}, Urgency::awaited);
+      if (next) submit_predictor(c, *next);
+    });
   }
 };
 

@@ -1,4 +1,5 @@
-// The task graph with the paper's shift and fusion: one task a cluster and step.
+// The task graph with the paper's shift and fusion: one task a cluster and step, or two with the
+// limiter.
 #include "engines/graph_engine.hpp"
 
 namespace tacet {
@@ -7,19 +8,22 @@ namespace {
 struct StarpuFused final : GraphEngine {
   using GraphEngine::GraphEngine;
 
-  void submit_predictor(int cluster, const Step& step, Urgency urgency) override {
-    graph().submit(codelets::predictor, {cluster, step}, urgency);
+  void submit_predictor(int c, const Step& step) override {
+    submit(codelets::predictor, {c, step, step}, urgency_of_predictor(c));
   }
 
-  /// With every task awaited, the steps would meet in a barrier. So the last clusters keep their
-  /// predictor apart, for the workers to run while dT_adm is reduced.
-  void submit_step(const Task& task, Urgency of_predictor) override {
-    if (task.next && of_predictor == Urgency::filler) {
-      graph().submit(codelets::correct_and_predict, {task.cluster, task.step}, Urgency::awaited);
-      submit_predictor(task.cluster, *task.next, of_predictor);
-    } else {
-      graph().submit(codelets::correct_and_predict, task, Urgency::awaited);
-    }
+  void submit_step(const Step& step, const std::optional<Step>& next) override {
+    // With every task awaited, the steps would meet in a barrier. So the last clusters keep their
+    // predictor apart.
+    const auto is_apart = [&](int c) { return next && urgency_of_predictor(c) == Urgency::filler; };
+    const auto submit_fused = [&](const Codelet& codelet, int c) {
+      submit(codelet, {c, step, is_apart(c) ? std::nullopt : next}, Urgency::awaited);
+    };
+    if (limiting()) for_each_cluster([&](int c) { submit_fused(codelets::check_and_predict, c); });
+    for_each_cluster([&](int c) {
+      submit_fused(limiting() ? codelets::limit_and_predict : codelets::correct_and_predict, c);
+      if (is_apart(c)) submit_predictor(c, *next);
+    });
   }
 };
 

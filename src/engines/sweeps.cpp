@@ -7,11 +7,11 @@ namespace {
 struct Sweeps final : Traversal {
   using Traversal::Traversal;
 
-  void advance(const Step& step, const std::optional<Step>& /*guess*/) override {
-    predict_where_needed(step);
-    receive_hulls();
+  void start_step(const Step& step, const std::optional<Step>& /*guess*/) override {
+    sweep(codelets::predictor, step, step);
     sweep(codelets::solve_riemann, step);
     sweep(codelets::corrector, step);
+    if (limiting()) sweep(codelets::finite_volumes, step);
   }
 };
 

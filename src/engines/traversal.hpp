@@ -1,37 +1,49 @@
 #pragma once
 
+#include <atomic>
+
 #include "engines/engine.hpp"
-#include "engines/hull_exchange.hpp"
-#include "parallel/threads.hpp"
+#include "runtime/messenger.hpp"
 
 namespace tacet {
 
-/// The engines that build no graph: they sweep along the curve, a cluster to a thread.
+/// The engines that build no graph: they sweep along the curve, a cluster to a thread. No barrier
+/// parts two sweeps. A cluster's turn waits only until the sweep before has passed its neighbours.
 class Traversal : public Engine {
  public:
   explicit Traversal(const EngineSetup& setup);
 
-  void drain() override { hulls_.finish(); }
+  void drain() override { messenger_.finish(); }
 
  protected:
-  /// A sweep of the predictor over whatever lacks a prediction for `step`, if anything does.
-  void predict_where_needed(const Step& step);
+  /// A sweep over all clusters, which starts at the next `wait`. What it makes for other ranks
+  /// leaves as soon as it is made.
+  void sweep(const Codelet& codelet, const Step& step, const std::optional<Step>& predicted = {});
 
-  /// Waits until the hulls of other ranks are here.
-  void receive_hulls() { hulls_.finish(); }
+  /// A sweep of the predictor, unless `step` has had one.
+  void predict_unless_done(const Step& step);
 
-  /// A sweep over all clusters. The hulls that it predicts for `next` leave as they are made.
-  void sweep(const Codelet& codelet, const Step& step, const std::optional<Step>& next = {});
+  void wait() override;
 
  private:
-  void launch(const Codelet& codelet, std::span<const int> clusters, const Step& step) override;
-  void wait() override {}
-  void visit(const Codelet& codelet, std::span<const int> clusters, const Task& task,
-             const std::optional<Step>& predicted);
+  struct Sweep {
+    const Codelet* codelet;
+    Step step;
+    std::optional<Step> predicted;
 
-  HullExchange hulls_;
-  std::vector<TaskEvent*> events_;
-  std::vector<Access> accesses_;
+    [[nodiscard]] Task on(int cluster) const { return {cluster, step, predicted}; }
+  };
+
+  void start_everywhere(const Codelet& codelet, const Step& step) override { sweep(codelet, step); }
+  void take_turn(int sweep, int cluster);
+  void wait_for_messages(std::span<const Access> accesses);
+
+  Messenger messenger_;
+  std::vector<Sweep> sweeps_;
+  std::vector<std::atomic<int>> passed_;  ///< The sweeps that each cluster has had.
+  std::atomic<bool> failed_ = false;
+  std::mutex mutex_;
+  double started_ = 0;
 };
 
 }  // namespace tacet

@@ -153,10 +153,10 @@ void Checkpoint::restore(Scheme& scheme) const {
       const std::vector<double> values = solution.read(first + cluster.first, cluster.size());
       for (int i = 0; i < cluster.size(); ++i) {
         const bool is_limited = limited[cluster.first + i] == 1;
-        scheme.assign(c, i, &values[i * volume],
+        scheme.assign({c, i}, &values[i * volume],
                       is_limited ? subcells.read(next_limited++, 1).data() : nullptr);
       }
-      scheme.tally(c);
+      scheme.sum_up(c);
     }
   });
   const bool intact = scheme.checksum() == checksum_;

@@ -26,7 +26,7 @@ Message pack_cluster(const Scheme& scheme, int c) {
     const CellView view = scheme.view(c, i);
     cells.insert(cells.end(), {view.cell.level, view.cell.at[0], view.cell.at[1], view.cell.at[2]});
     limited.push_back(view.limited ? 1 : 0);
-    const double* values = scheme.data(c).solution[i];
+    const double* values = scheme.solution(c).values[i];
     solution.insert(solution.end(), values, values + scheme.kernels().sizes().volume);
     if (!view.limited) continue;
     subcells.insert(subcells.end(), view.values,

@@ -60,6 +60,7 @@ std::string as_json(const Summary& s, const Settings& settings) {
             {"ns_per_point", s.ns_per_point},
             {"seconds_limiting", s.seconds_limiting},
             {"seconds_adapting", s.seconds_adapting},
+            {"seconds_serial", s.seconds_serial},
             {"seconds_waiting", s.seconds_waiting},
             {"seconds_waiting_for_hulls", s.seconds_waiting_for_hulls},
             {"imbalance", s.imbalance},

@@ -37,6 +37,7 @@ struct Summary {
   double ns_per_point = 0;
   double seconds_limiting = 0;
   double seconds_adapting = 0;
+  double seconds_serial = 0;
   double seconds_waiting = 0;
   double seconds_waiting_for_hulls = 0;
   double imbalance = 0;

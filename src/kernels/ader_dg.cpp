@@ -35,6 +35,7 @@ class AderDg final : public Kernels {
         nodes_(basis().points()),
         face_points_(face_basis().points()),
         predictor_(options.predictor),
+        checks_traces_(options.checks_traces),
         lines_(line_kernels(n_)),
         ladder_(pde, options.degree, options.time_order),
         picard_(pde, basis()),
@@ -117,7 +118,8 @@ class AderDg final : public Kernels {
   void solve_riemann(const FaceArrays& face, double /*dt*/) const override {
     const auto side = [&](const double* trace, double* result) {
       const int n = face_points_;
-      return RiemannSide{{trace, n}, {trace + physics().fields() * n, n}, {result, n}};
+      return RiemannSide{
+          {trace, n}, {trace + physics().fields() * n, n}, {result, n}, checks_traces_};
     };
     physics().solve_riemann(face.axis, side(face.left, face.left_flux),
                             side(face.right, face.right_flux), face_points_);
@@ -226,6 +228,7 @@ class AderDg final : public Kernels {
   int nodes_;
   int face_points_;
   Predictor predictor_;
+  bool checks_traces_;
   const LineKernels& lines_;
   Ladder ladder_;
   Picard picard_;

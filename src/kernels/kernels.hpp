@@ -27,14 +27,15 @@ struct CellArrays {
 /// Up to `lane_count` cells. No result depends on which cells share a batch.
 using Batch = std::span<const CellArrays>;
 
-/// A face between two cells of one size, "left" being the lower along the axis.
+/// A face between two cells, "left" being the lower along the axis.
 struct FaceArrays {
   int axis;
   const double* left;  ///< Traces.
   const double* right;
   double* left_flux;  ///< Results. Each may lie on its own trace.
   double* right_flux;
-  const Point& inverse_width;
+  /// Of the left and the right cell, along the axis. 0 stands for a state on the face itself.
+  std::array<double, 2> inverse_width;
 };
 
 enum class BoundaryKind { periodic, wall, outflow, exact, free_surface, inflow };
@@ -49,6 +50,7 @@ struct BoundarySample {
 /// One face on the boundary of the domain.
 struct BoundaryArrays {
   int side;
+  const Point& inverse_width;
   const double* solution;
   const double* trace;
   std::span<const BoundaryKind> kinds;  ///< One a face point.
@@ -134,6 +136,8 @@ struct AderOptions {
   int degree = 3;
   Predictor predictor = Predictor::ladder;
   int time_order = max_degree + 1;  ///< A cap on the ladder's order in time.
+  /// A trace that is not physical spoils both its cells, so that a limiter may trust all others.
+  bool checks_traces = false;
 };
 
 std::unique_ptr<Kernels> make_ader_dg(const Physics& physics, const AderOptions& options);

@@ -68,19 +68,43 @@ struct LaneOperator {
 /// One side of a Riemann problem.
 struct RiemannSide {
   ConstFields state;
-  ConstFields flux;  ///< Empty stands for the flux of the state.
-  Fields result;     ///< May overlap the inputs, point for point.
+  ConstFields flux;      ///< Empty stands for the flux of the state.
+  Fields result;         ///< May overlap the inputs, point for point.
+  bool suspect = false;  ///< Where its state is not physical, both results are to be NaN.
 };
 
-/// A run of subcells whose neighbours along each axis lie a fixed number of points away.
+/// The subcells of one cell, or of one layer of it, with nothing known of those round them.
+struct SubcellGrid {
+  ConstFields primitive;  ///< Readable two neighbours beyond either end.
+  std::array<int, 3>
+      neighbour;  ///< How many points away it is along each axis. 0 if there is none.
+  std::array<const double*, 3> end;  ///< For each point: -1 first along the axis, 1 last, else 0.
+  Point inverse_width;               ///< Of a subcell.
+  double steepness;                  ///< The slope limiter's factor. 0 gives first order.
+};
+
+/// MUSCL-Hancock's predictor within a cell.
 struct HancockStep {
-  ConstFields primitive;
-  std::array<int, 3> neighbour;
-  Point dt_over_width;
+  SubcellGrid grid;
   double dt;
-  double steepness;             ///< The slope limiter's factor. 0 gives first order.
   std::array<Fields, 6> faces;  ///< Out: the state on each side, half a step later.
   Fields change;                ///< Out: what S and B add within each subcell, if there are any.
+};
+
+/// The same for a cell's outer layer along its normal, once the layer beyond is known.
+struct HancockEdge {
+  int side;
+  ConstFields inner;  ///< Conserved states of three layers, from the inside out.
+  ConstFields edge;
+  ConstFields beyond;
+  ConstFields drift;  ///< As `Physics::drift` gives it.
+  double inverse_width;
+  double nearness;  ///< The width of the edge's subcells, over their distance to those beyond.
+  double dt;
+  double steepness;
+  Fields outward;  ///< Out: the state on the cell's face, half a step later,
+  Fields inward;   ///< that on the opposite side of the subcells,
+  Fields product;  ///< and, if there is a B, its product with the change from one to the other.
 };
 
 /// Everything that the kernels ask of a PDE, point by point. It is the only code that is compiled
@@ -129,6 +153,9 @@ class Physics {
   virtual void solve_riemann(int axis, const RiemannSide& left, const RiemannSide& right,
                              int points) const = 0;
   virtual void hancock(const HancockStep& step, int points) const = 0;
+  virtual void hancock(const HancockEdge& edge, int points) const = 0;
+  /// The rate at which a layer changes by the source, and by its slopes along the layer.
+  virtual void drift(const SubcellGrid& layer, int points, Fields rate) const = 0;
 
   // On nodes of a batch of cells.
   /// Applies `slope` to the flux along an axis. For x it sets `result`. For the other axes it sets

@@ -97,6 +97,17 @@ class PhysicsOf final : public Physics {
     simd::for_each_chunk(points, [&, pde = pde_](auto chunk) { hancock_chunk(pde, step, chunk); });
   }
 
+  void hancock(const HancockEdge& edge, int points) const override {
+    simd::unrolled<Dim>([&](auto normal) {
+      if (normal == axis_of(edge.side)) hancock_along<normal>(edge, points);
+    });
+  }
+
+  TACET_KERNEL void drift(const SubcellGrid& layer, int points, Fields rate) const override {
+    simd::for_each_chunk(points,
+                         [&, pde = pde_](auto chunk) { drift_chunk(pde, layer, rate, chunk); });
+  }
+
   void differentiate_flux(int axis, LaneOperator slope, LaneStates q, int nodes, const Lanes* sum,
                           Lanes* result) const override {
     static constexpr auto table = for_all_degrees([]<int N>() {
@@ -207,6 +218,12 @@ class PhysicsOf final : public Physics {
     }
   }
 
+  template <int Axis>
+  TACET_KERNEL void hancock_along(const HancockEdge& edge, int points) const {
+    simd::for_each_chunk(
+        points, [&, pde = pde_](auto chunk) { hancock_edge_chunk(pde, edge, Axis, chunk); });
+  }
+
   template <int Axis, bool FluxGiven>
   TACET_KERNEL void riemann(const RiemannSide& left, const RiemannSide& right, int points) const {
     simd::for_each_chunk(points, [&, pde = pde_](auto chunk) {
@@ -217,6 +234,10 @@ class PhysicsOf final : public Physics {
       };
       Vectors for_left =
           pde.riemann(q_left, flux_of(left, q_left), q_right, flux_of(right, q_right), Axis);
+      if (FluxGiven && (left.suspect || right.suspect)) {
+        for_left[0] = select(pde.physical(q_left) && pde.physical(q_right), for_left[0],
+                             simd::Real(std::numeric_limits<double>::quiet_NaN()));
+      }
       Vectors for_right = for_left;
       if constexpr (P::has_product) {
         const Vectors jump = pde.jump_term(q_left, q_right, Axis);

@@ -1,5 +1,7 @@
 #include "kernels/subcells.hpp"
 
+#include <algorithm>
+
 #include "numerics/simd.hpp"
 #include "numerics/tensor.hpp"
 
@@ -15,6 +17,17 @@ void Subcells::project(const double* polynomial, double* subcells) const {
   const Physics& physics = dg_.physics();
   apply_tensor(on_all_axes(to_subcells_), physics.dimension(), polynomial, physics.fields(),
                subcells);
+}
+
+void Subcells::project_trace(const double* polynomial, double* on_subcells) const {
+  const Physics& physics = dg_.physics();
+  const Basis& face = kernels().face_basis();
+  const int layer = physics.fields() * face.points();
+  apply_tensor(on_all_axes(to_subcells_), face.dimension(), polynomial, physics.fields(),
+               on_subcells);
+  make_physical(physics, face, on_subcells);
+  std::copy_n(on_subcells, layer, on_subcells + layer);
+  std::fill(on_subcells + 2 * layer, on_subcells + kernels().sizes().trace, 0.0);
 }
 
 void Subcells::reconstruct(const double* subcells, double* polynomial) const {

@@ -16,6 +16,10 @@ class Subcells {
   /// The means of a polynomial over the subcells.
   void project(const double* polynomial, double* subcells) const;
 
+  /// A polynomial cell's trace as that of subcells. It already holds the state on the face in the
+  /// middle of the step, so it has no slope and no drift.
+  void project_trace(const double* polynomial, double* on_subcells) const;
+
   /// The polynomial that fits the variables best and has their mean. The material is left alone.
   void reconstruct(const double* subcells, double* polynomial) const;
   void reconstruct_flux(const double* on_subcells, double* polynomial) const;

@@ -45,13 +45,25 @@ struct Border {
   int rank;
   Key peer_key;
   std::vector<int> faces{};
-  int first = 0;  ///< Of its faces, among those of all the cluster's borders.
+  int channel = 0;  ///< Which of its cluster's channels has its faces,
+  int first = 0;    ///< and from where on.
 
   bool remote = false;
-  int peer = -1;  ///< On this rank: the other cluster, and this border's number there.
-  int peer_border = -1;
-  int tag = -1;          ///< On another: the number of this border between the two ranks,
-  int first_ghost = -1;  ///< and of its first face in the arrays of `Mesh::share`.
+  int peer = -1;          ///< The other cluster. If that is remote, its place in `Mesh::incoming`.
+  int peer_channel = -1;  ///< Where the other cluster has the same faces.
+  int peer_first = -1;
+  int peer_border = -1;  ///< On this rank: this border's number there.
+  int first_ghost = -1;  ///< On another: its first face in the arrays of `Mesh::share`.
+};
+
+/// All faces that a cluster shares with the other clusters of one rank. What it has to say of them
+/// fills one buffer, which goes to another rank as one message.
+struct Channel {
+  int rank;
+  int faces = 0;
+  int tag = -1;  ///< Among the channels from one rank to another. -1 within a rank.
+
+  [[nodiscard]] bool remote() const { return tag >= 0; }
 };
 
 /// A run of consecutive leaves: the unit of tasks, data handles and messages.
@@ -66,15 +78,37 @@ struct Cluster {
   std::vector<int> first_face;
   std::vector<int> first_subface;  ///< For each side of each cell: a slot, or -1.
   int slots = 0;
+  std::vector<int> face_of_slot;  ///< -1 for a side that has subfaces.
   std::vector<Border> borders;
-  int border_faces = 0;
+  std::vector<Channel> channels;
   bool touches_other_rank = false;
+
+  /// Cells with a face on a border. The others are listed by the last of them and their neighbours.
+  std::vector<char> on_border;
+  std::vector<int> enclosed;
+  std::vector<int> first_enclosed;
 
   [[nodiscard]] int size() const { return count(cells); }
   [[nodiscard]] CellRange all() const { return {0, size()}; }
   [[nodiscard]] bool has_hanging_faces() const { return slots > count(first_subface); }
   [[nodiscard]] std::span<const Face> first_touched_by(CellRange range) const {
     return {faces.begin() + first_face[range.first], faces.begin() + first_face[range.last]};
+  }
+
+  /// The cells that a sweep has passed, with all their neighbours, once it has passed these.
+  [[nodiscard]] std::span<const int> enclosed_by(CellRange range) const {
+    return {enclosed.begin() + first_enclosed[range.first],
+            enclosed.begin() + first_enclosed[range.last]};
+  }
+
+  /// Calls `body` with each slot of a cell that is in a face.
+  template <class Body>
+  void for_each_slot(const Spacetree& tree, int cell, Body body) const {
+    for (int slot = cell * tree.sides(); slot < (cell + 1) * tree.sides(); ++slot) {
+      const int fine = first_subface[slot];
+      if (fine < 0) body(slot);
+      for (int subface = 0; fine >= 0 && subface < tree.subfaces(); ++subface) body(fine + subface);
+    }
   }
 };
 

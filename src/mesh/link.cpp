@@ -1,6 +1,7 @@
 #include "mesh/link.hpp"
 
 #include <algorithm>
+#include <numeric>
 #include <stdexcept>
 #include <tuple>
 #include <utility>
@@ -18,6 +19,7 @@ class Linker {
     cluster_.faces.reserve(cluster_.cells.size() * (tree_.dimension() + 1));
     cluster_.first_face.assign(1, 0);
     cluster_.borders.clear();
+    cluster_.channels.clear();
     cluster_.slots = cluster_.size() * tree_.sides();
     cluster_.first_subface.assign(cluster_.slots, -1);
     linked_.assign(cluster_.slots, false);
@@ -28,6 +30,7 @@ class Linker {
       cluster_.first_face.push_back(count(cluster_.faces));
     }
     build_borders();
+    index_faces();
   }
 
  private:
@@ -109,19 +112,50 @@ class Linker {
 
   void build_borders() {
     std::ranges::sort(shared_, [](const Shared& a, const Shared& b) {
-      return std::tie(a.peer, a.above, a.axis) < std::tie(b.peer, b.above, b.axis);
+      return std::tie(a.rank, a.peer, a.above, a.axis) < std::tie(b.rank, b.peer, b.above, b.axis);
     });
     std::vector<Border>& borders = cluster_.borders;
-    for (int i = 0; i < count(shared_); ++i) {
-      if (borders.empty() || borders.back().peer_key != shared_[i].peer) {
-        borders.push_back({.rank = shared_[i].rank, .peer_key = shared_[i].peer, .first = i});
+    std::vector<Channel>& channels = cluster_.channels;
+    for (const Shared& shared : shared_) {
+      if (channels.empty() || channels.back().rank != shared.rank)
+        channels.push_back({shared.rank});
+      if (borders.empty() || borders.back().peer_key != shared.peer) {
+        borders.push_back({.rank = shared.rank,
+                           .peer_key = shared.peer,
+                           .channel = count(channels) - 1,
+                           .first = channels.back().faces});
       }
-      Face& face = cluster_.faces[shared_[i].face];
+      Face& face = cluster_.faces[shared.face];
       face.other = count(borders) - 1;
       face.other_slot = count(borders.back().faces);
-      borders.back().faces.push_back(shared_[i].face);
+      borders.back().faces.push_back(shared.face);
+      ++channels.back().faces;
     }
-    cluster_.border_faces = count(shared_);
+  }
+
+  void index_faces() {
+    const int cells = cluster_.size();
+    cluster_.face_of_slot.assign(cluster_.slots, -1);
+    cluster_.on_border.assign(cells, 0);
+    std::vector<int> last(cells);
+    std::iota(last.begin(), last.end(), 0);
+    for (int f = 0; f < count(cluster_.faces); ++f) {
+      const Face& face = cluster_.faces[f];
+      cluster_.face_of_slot[face.slot] = f;
+      if (face.kind == Face::border) cluster_.on_border[face.cell] = 1;
+      if (face.kind != Face::inner) continue;
+      cluster_.face_of_slot[face.other_slot] = f;
+      last[face.cell] = std::max(last[face.cell], face.other);
+    }
+
+    std::vector<int>& first = cluster_.first_enclosed;  // a counting sort by `last`
+    first.assign(cells + 1, 0);
+    for (int cell = 0; cell < cells; ++cell) first[last[cell]] += 1 - cluster_.on_border[cell];
+    std::partial_sum(first.begin(), first.end(), first.begin());
+    cluster_.enclosed.resize(first.back());
+    for (int cell = cells - 1; cell >= 0; --cell) {
+      if (cluster_.on_border[cell] == 0) cluster_.enclosed[--first[last[cell]]] = cell;
+    }
   }
 
   Cluster& cluster_;

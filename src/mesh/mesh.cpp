@@ -151,32 +151,52 @@ void Mesh::connect_borders() {
       own.touches_other_rank |= border.remote;
       if (border.remote) continue;
       const auto peer = std::ranges::lower_bound(clusters_, border.peer_key, {}, &Cluster::key);
-      const auto back = std::ranges::lower_bound(peer->borders, own.key, {}, &Border::peer_key);
+      const auto back = std::ranges::find(peer->borders, own.key, &Border::peer_key);
       border.peer = static_cast<int>(peer - clusters_.begin());
       border.peer_border = static_cast<int>(back - peer->borders.begin());
+      border.peer_channel = back->channel;
+      border.peer_first = back->first;
     }
   });
 }
 
 void Mesh::number_remote_borders() {
   remote_borders_.clear();
+  incoming_.clear();
   ghost_faces_ = 0;
+  std::map<int, int> channels_to;
   for (int c = 0; c < count(clusters_); ++c) {
-    for (int b = 0; clusters_[c].touches_other_rank && b < count(clusters_[c].borders); ++b) {
-      Border& border = clusters_[c].borders[b];
+    Cluster& own = clusters_[c];
+    if (!own.touches_other_rank) continue;
+    for (Channel& channel : own.channels) {
+      if (channel.rank != ranks::rank()) channel.tag = channels_to[channel.rank]++;
+    }
+    for (int b = 0; b < count(own.borders); ++b) {
+      Border& border = own.borders[b];
       if (!border.remote) continue;
       border.first_ghost = cells_ + std::exchange(ghost_faces_, ghost_faces_ + count(border.faces));
       remote_borders_[border.rank].push_back({c, b});
     }
   }
+
+  const auto border_of = [&](BorderRef ref) -> Border& {
+    return clusters_[ref.cluster].borders[ref.border];
+  };
+  const auto peer_key = [&](BorderRef ref) { return border_of(ref).peer_key; };
   for (auto& [rank, borders] : remote_borders_) {
-    std::ranges::sort(borders, {}, [&](const BorderRef& ref) -> std::pair<Key, Key> {
-      const Cluster& own = clusters_[ref.cluster];
-      return std::minmax(own.key, own.borders[ref.border].peer_key);
-    });
-    for (int tag = 0; tag < count(borders); ++tag) {
-      clusters_[borders[tag].cluster].borders[borders[tag].border].tag = tag;
+    // The order in which the other rank's channels list them.
+    std::ranges::stable_sort(borders, {}, peer_key);
+    for (int i = 0, tag = 0; i < count(borders); ++i) {
+      if (i == 0 || peer_key(borders[i]) != peer_key(borders[i - 1]))
+        incoming_.push_back({.rank = rank, .tag = tag++});
+      Border& border = border_of(borders[i]);
+      border.peer = count(incoming_) - 1;
+      border.peer_first = incoming_.back().faces;
+      incoming_.back().faces += count(border.faces);
     }
+    std::ranges::sort(borders, {}, [&](BorderRef ref) -> std::pair<Key, Key> {
+      return std::minmax(clusters_[ref.cluster].key, border_of(ref).peer_key);
+    });
   }
 }
 

@@ -12,12 +12,6 @@
 
 namespace tacet {
 
-/// One border of one cluster of this rank.
-struct BorderRef {
-  int cluster;
-  int border;
-};
-
 /// This rank's stretch of the leaves along the Peano curve, cut into clusters, with one layer of
 /// ghosts. Face neighbours differ by at most one level. It holds no solver data.
 class Mesh {
@@ -34,10 +28,8 @@ class Mesh {
   [[nodiscard]] int cells() const { return cells_; }
   [[nodiscard]] int cluster_size() const { return std::max(1, cluster_size_(cells_)); }
 
-  /// The borders with each other rank, in the order of their tags.
-  [[nodiscard]] const std::map<int, std::vector<BorderRef>>& remote_borders() const {
-    return remote_borders_;
-  }
+  /// The channels that clusters of other ranks have to this one, by the rank that they come from.
+  [[nodiscard]] const std::vector<Channel>& incoming() const { return incoming_; }
 
   [[nodiscard]] int owner(Key key) const;
 
@@ -92,6 +84,11 @@ class Mesh {
   }
 
  private:
+  struct BorderRef {
+    int cluster;
+    int border;
+  };
+
   void find_first_keys();
   void receive_ghosts(const std::vector<int>& unlinked);
   void connect_borders();
@@ -102,7 +99,8 @@ class Mesh {
   std::vector<Cluster> clusters_;
   Directory directory_;
   std::vector<Key> first_key_of_rank_;
-  std::map<int, std::vector<BorderRef>> remote_borders_;
+  std::map<int, std::vector<BorderRef>> remote_borders_;  ///< In an order that both ranks have.
+  std::vector<Channel> incoming_;
   int cells_ = 0;
   int ghost_faces_ = 0;
   std::int64_t serials_ = 0;

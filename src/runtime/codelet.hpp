@@ -1,85 +1,43 @@
+// A codelet is a plain function, and its parameters are its declaration: it gets a view of each
+// kind of data that it names, built from the buffers that it is handed, and can reach no other.
 #pragma once
 
-#include <memory>
-#include <mutex>
-#include <vector>
+#include <algorithm>
+#include <array>
+#include <optional>
+#include <tuple>
+#include <type_traits>
 
-#include "scheme/indicator.hpp"
-#include "scheme/limiter.hpp"
-#include "scheme/tasks.hpp"
+#include "scheme/borders.hpp"
+#include "scheme/patches.hpp"
+#include "scheme/prediction.hpp"
+#include "scheme/step_size.hpp"
 
 namespace tacet {
-
-/// The data of a cluster that tasks are ordered by. Each has a handle.
-enum class Data {
-  solution,
-  update,
-  hull,      ///< With the fluxes that are made from it.
-  faces,     ///< The hull on the borders, as the clusters of this rank read it.
-  halo,      ///< The limiter's subcell hull.
-  outgoing,  ///< The hull on one border with another rank,
-  incoming,  ///< and that rank's.
-};
-
-struct DataId {
-  int cluster;
-  Data data;
-  int parity = 0;
-  int border = 0;
-
-  friend auto operator<=>(const DataId&, const DataId&) = default;
-};
-
-enum class Mode { read, write, modify };
-
-struct Access {
-  DataId id;
-  Mode mode;
-};
 
 struct Task {
   int cluster = 0;
   Step step{};
-  std::optional<Step> next{};  ///< For a fused task: the step to predict.
+  std::optional<Step> predicted{};  ///< The step that it predicts, if any.
 };
 
-/// Collects what one task touches.
-class Accesses {
- public:
-  Accesses(const Mesh& mesh, int cluster, std::vector<Access>& list);
+/// One parameter of a codelet. Of the data on borders, a task reads the neighbours' and modifies
+/// its own cluster's.
+struct Claim {
+  Data data;
+  bool modifies;
 
-  void own(Data data, Mode mode) { list_.push_back({{index_, data}, mode}); }
-  void write_faces(const Step& step);
-  void read_neighbours_faces(const Step& step);
-  void read_neighbours_halos();
+  [[nodiscard]] bool on_borders() const {
+    return data == Data::border_hulls || data == Data::verdicts;
+  }
 
- private:
-  const Cluster& cluster_;
-  int index_;
-  std::vector<Access>& list_;
-};
-
-/// Lends buffers from `predict` to `extrapolate`. The last one back, still in the cache, goes out
-/// first, so a scheduler that honours priorities needs one a worker.
-class Predictions {
- public:
-  void resize(int clusters) { lent_.resize(clusters); }
-  Prediction& lend(int cluster);
-  [[nodiscard]] Prediction& lent(int cluster) const { return *lent_[cluster]; }
-  void take_back(int cluster);
-
- private:
-  std::mutex mutex_;
-  std::vector<std::unique_ptr<Prediction>> free_;
-  std::vector<std::unique_ptr<Prediction>> lent_;
-};
-
-/// What tasks work on.
-struct Workplace {
-  Scheme& scheme;
-  Predictions predictions{};
-  std::optional<Limiter> limiter{};
-  std::optional<Indicator> indicator{};
+  /// How many buffers it stands for. Data that the run or the task has no use for have none.
+  [[nodiscard]] int buffers(const Site& site, const Task& task) const {
+    if ((data == Data::patches || data == Data::verdicts) && !site.limiting()) return 0;
+    if (data == Data::border_hulls && modifies && !task.predicted) return 0;
+    if (!on_borders()) return 1;
+    return modifies ? count(site.cluster.channels) : count(site.cluster.borders);
+  }
 };
 
 /// A kind of task. The runtime gives each a performance model under its name.
@@ -87,10 +45,79 @@ struct Codelet {
   const char* name;
   /// Later tasks of a cluster go first, so that a worker stays with the data that it has cached.
   int priority;
-  void (*declare)(Accesses& accesses, const Task& task);
-  /// Returns the operations that it did.
-  double (*run)(Workplace& place, const Task& task);
+  std::span<const Claim> claims;
+  /// Takes the buffers of all claims in order, and returns the operations that it did.
+  double (*run)(const Site& site, const Task& task, Buffers buffers);
 };
+
+namespace detail {
+
+/// The argument for a parameter `View&`, `const View&`, or a pointer for data that may be absent.
+template <class Parameter>
+class Argument {
+  using Target = std::remove_pointer_t<std::remove_reference_t<Parameter>>;
+  using View = std::remove_const_t<Target>;
+  static constexpr bool is_block = std::is_constructible_v<View, Carver&, const Site&>;
+  static constexpr bool is_border = std::is_constructible_v<View, Buffers, const Site&>;
+  static_assert(std::is_const_v<Target>
+                    ? !std::is_same_v<View, HullsOut> && !std::is_same_v<View, VerdictsOut>
+                    : !std::is_same_v<View, HullsIn> && !std::is_same_v<View, VerdictsIn>,
+                "what comes in from the neighbours is const, and what goes out is not");
+
+ public:
+  static constexpr Claim claim{View::data, !std::is_const_v<Target>};
+
+  /// Takes its buffers from the front.
+  Argument(const Site& site, const Task& task, Buffers& buffers)
+      : held_(view_of(site, buffers.first(claim.buffers(site, task)))) {
+    buffers = buffers.subspan(claim.buffers(site, task));
+  }
+
+  Parameter get() {
+    if constexpr (is_block || is_border || std::is_pointer_v<Parameter>) {
+      return held_;
+    } else {
+      return *held_;
+    }
+  }
+
+ private:
+  using Held = std::conditional_t<is_block || is_border, View, View*>;
+
+  static Held view_of([[maybe_unused]] const Site& site, Buffers own) {
+    if constexpr (is_block) {
+      Carver block(own[0]);
+      return View(block, site);
+    } else if constexpr (is_border) {
+      return View(own, site);
+    } else {
+      return own.empty() ? nullptr : static_cast<View*>(own[0]);
+    }
+  }
+
+  Held held_;
+};
+
+template <auto Function>
+struct Adapter;
+
+template <class... Parameters, double (*Function)(const Site&, const Task&, Parameters...)>
+struct Adapter<Function> {
+  static constexpr std::array claims{Argument<Parameters>::claim...};
+
+  static double run(const Site& site, const Task& task, Buffers buffers) {
+    std::tuple<Argument<Parameters>...> arguments{Argument<Parameters>(site, task, buffers)...};
+    return std::apply([&](auto&... each) { return Function(site, task, each.get()...); },
+                      arguments);
+  }
+};
+
+}  // namespace detail
+
+template <auto Function>
+constexpr Codelet codelet_of(const char* name, int priority) {
+  return {name, priority, detail::Adapter<Function>::claims, detail::Adapter<Function>::run};
+}
 
 namespace codelets {
 
@@ -106,10 +133,12 @@ extern const Codelet predictor;
 extern const Codelet corrector;
 extern const Codelet correct_and_predict;
 
-// The limiter's, and the refinement criterion.
-extern const Codelet project_halo;
+// The limiter's, and the two halves of a fused step that has it.
 extern const Codelet finite_volumes;
-extern const Codelet reconstruct;
+extern const Codelet check_and_predict;
+extern const Codelet limit_and_predict;
+
+// The refinement criterion.
 extern const Codelet indicate;
 
 }  // namespace codelets

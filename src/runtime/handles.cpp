@@ -1,87 +1,120 @@
 #include "runtime/handles.hpp"
 
+#include <cstring>
 #include <utility>
+
+#include "scheme/borders.hpp"
 
 namespace tacet {
 namespace {
 
-std::span<double> whole(const Records& records) {
-  return {records.buffer().data(), records.buffer().size()};
+void* values_on(starpu_data_handle_t handle, unsigned node) {
+  const auto* vector =
+      static_cast<starpu_vector_interface*>(starpu_data_get_interface_on_node(handle, node));
+  return reinterpret_cast<void*>(vector->ptr);  // NOLINT(performance-no-int-to-ptr)
 }
 
-std::span<double> values_of(const Scheme& scheme, const DataId& id) {
-  const ClusterData& data = scheme.data(id.cluster);
-  switch (id.data) {
-    case Data::solution:
-      return whole(data.solution);
-    case Data::update:
-      return whole(data.update);
-    case Data::hull:
-      return whole(data.hull);
-    case Data::faces:
-      return whole(data.sent[id.parity]);
-    case Data::outgoing:
-      return scheme.outgoing({id.cluster, id.border}, id.parity);
-    case Data::incoming:
-      return scheme.incoming({id.cluster, id.border}, id.parity);
-    case Data::halo:
-      break;  // it has another size each step, so its handle only orders tasks
-  }
-  return {};
+/// StarPU's vector, but a message has only the values that are in use.
+template <class Interface>
+Interface partly_used(Interface interface) {
+  interface.interfaceid =
+      static_cast<starpu_data_interface_id>(starpu_data_interface_get_next_id());
+  interface.pack_data = [](starpu_data_handle_t handle, unsigned node, void** message,
+                           starpu_ssize_t* bytes) {
+    const std::size_t size = sizeof(double) * Verdicts::in_use(values_on(handle, node));
+    *bytes = static_cast<starpu_ssize_t>(size);
+    if (message == nullptr) return 0;
+    // NOLINTNEXTLINE(performance-no-int-to-ptr)
+    *message = reinterpret_cast<void*>(starpu_malloc_on_node_flags(node, size, 0));
+    std::memcpy(*message, values_on(handle, node), size);
+    return 0;
+  };
+  interface.unpack_data = [](starpu_data_handle_t handle, unsigned node, void* message,
+                             std::size_t bytes) {
+    std::memcpy(values_on(handle, node), message, bytes);
+    starpu_free_on_node_flags(node, reinterpret_cast<uintptr_t>(message), bytes, 0);
+    return 0;
+  };
+  // StarPU 1.4 would prefer the vector's own.
+  if constexpr (requires { interface.peek_data; }) interface.peek_data = nullptr;
+  return interface;
+}
+
+int place_of(const DataId& id) {
+  constexpr int own_kinds = static_cast<int>(Data::border_hulls);
+  if (id.data < Data::border_hulls) return static_cast<int>(id.data);
+  return own_kinds + 3 * std::max(id.channel, 0) + (id.data == Data::verdicts ? 2 : id.parity);
 }
 
 }  // namespace
 
-Handles::~Handles() {
-  for (const OfCluster& cluster : clusters_) unregister(cluster);
+Handles::Handles(Scheme& scheme)
+    : scheme_(scheme), verdict_interface_(partly_used(starpu_interface_vector_ops)) {
+  follow_mesh();
 }
 
-void Handles::unregister(const OfCluster& cluster) {
-  for (starpu_data_handle_t handle : cluster.handles) {
+Handles::~Handles() {
+  for (OfOwner& owner : clusters_) owner.unregister();
+  for (OfOwner& owner : incoming_) owner.unregister();
+}
+
+void Handles::OfOwner::unregister() {
+  for (starpu_data_handle_t handle : std::exchange(handles, {})) {
     if (handle != nullptr) starpu_data_unregister_no_coherency(handle);
   }
 }
 
 void Handles::follow_mesh() {
-  std::map<std::int64_t, OfCluster> old;
-  for (OfCluster& cluster : std::exchange(clusters_, {})) old[cluster.serial] = std::move(cluster);
-  for (const Cluster& cluster : scheme_.mesh().clusters()) {
-    auto kept = old.extract(cluster.serial);
-    clusters_.push_back(kept ? std::move(kept.mapped()) : OfCluster{cluster.serial, {}});
+  const Mesh& mesh = scheme_.mesh();
+  std::vector<OfOwner> old = std::exchange(clusters_, std::vector<OfOwner>(scheme_.clusters()));
+  // The clusters that are kept are still in their order.
+  for (int c = 0, first = 0; c < count(clusters_); ++c) {
+    if (mesh.cluster(c).serial > newest_serial_) continue;
+    while (old[first].serial != mesh.cluster(c).serial) ++first;
+    clusters_[c] = std::move(old[first++]);
   }
-  for (const auto& [serial, cluster] : old) unregister(cluster);
+  std::ranges::move(incoming_, std::back_inserter(old));
+  incoming_.assign(mesh.incoming().size(), {});
+  team::for_each(count(old), [&](int i) { old[i].unregister(); });
+
+  // Channels are read by other clusters, and so cannot wait for their first use.
+  team::for_each(count(clusters_) + count(incoming_), [&](int c) {
+    if (c >= count(clusters_)) return register_channel(c - count(clusters_), DataId::incoming);
+    clusters_[c].serial = mesh.cluster(c).serial;
+    clusters_[c].handles.resize(
+        place_of({c, Data::border_hulls, 0, count(mesh.cluster(c).channels)}));
+    for (int i = 0; i < count(mesh.cluster(c).channels); ++i) register_channel(c, i);
+  });
+  for (const OfOwner& owner : clusters_) newest_serial_ = std::max(newest_serial_, owner.serial);
+}
+
+void Handles::register_channel(int owner, int channel) {
+  if (channel == DataId::incoming)
+    incoming_[owner].handles.resize(place_of({owner, Data::border_hulls, 0, 1}));
+  for (const int parity : {0, 1}) (*this)[{owner, Data::border_hulls, parity, channel}];
+  if (scheme_.method().limiter() != nullptr) (*this)[{owner, Data::verdicts, 0, channel}];
 }
 
 starpu_data_handle_t Handles::operator[](const DataId& id) {
-  // Only the last two kinds of data come once a border.
-  const int place = 2 * (static_cast<int>(id.data) + 2 * id.border) + id.parity;
-  std::vector<starpu_data_handle_t>& handles = clusters_[id.cluster].handles;
-  if (place >= count(handles)) handles.resize(place + 1);
-  if (handles[place] == nullptr) handles[place] = register_handle(id);
-  return handles[place];
+  OfOwner& owner = (id.channel == DataId::incoming ? incoming_ : clusters_)[id.owner];
+  starpu_data_handle_t& handle = owner.handles[place_of(id)];
+  if (handle == nullptr) handle = register_handle(id);
+  return handle;
 }
 
-starpu_mpi_tag_t Handles::tag(const DataId& id) const {
-  const Border& border = scheme_.mesh().cluster(id.cluster).borders[id.border];
-  const int from = id.data == Data::outgoing ? ranks::rank() : border.rank;
-  const int to = id.data == Data::outgoing ? border.rank : ranks::rank();
-  return ((starpu_mpi_tag_t{2} * border.tag + id.parity) * ranks::size() + from) * ranks::size() +
-         to;
-}
-
-starpu_data_handle_t Handles::register_handle(const DataId& id) const {
+starpu_data_handle_t Handles::register_handle(const DataId& id) {
+  static_assert(sizeof(Patches) % sizeof(double) == 0 && sizeof(Prediction) % sizeof(double) == 0);
+  const std::span<std::byte> bytes = scheme_.memory(id);
+  starpu_vector_interface vector{};
+  vector.id = STARPU_VECTOR_INTERFACE_ID;
+  vector.ptr = vector.dev_handle = reinterpret_cast<uintptr_t>(bytes.data());
+  vector.nx = bytes.size() / sizeof(double);
+  vector.elemsize = sizeof(double);
+  vector.allocsize = bytes.size();
   starpu_data_handle_t handle = nullptr;
-  const std::span<double> values = values_of(scheme_, id);
-  if (values.empty()) {
-    starpu_void_data_register(&handle);
-    return handle;
-  }
-  starpu_vector_data_register(&handle, STARPU_MAIN_RAM, reinterpret_cast<uintptr_t>(values.data()),
-                              values.size(), sizeof(double));
-  if (id.data == Data::outgoing || id.data == Data::incoming) {
-    const int other = scheme_.mesh().cluster(id.cluster).borders[id.border].rank;
-    starpu_mpi_data_register(handle, tag(id), id.data == Data::outgoing ? ranks::rank() : other);
-  }
+  starpu_data_register(
+      &handle, STARPU_MAIN_RAM, &vector,
+      id.data == Data::verdicts ? &verdict_interface_ : &starpu_interface_vector_ops);
   return handle;
 }
 

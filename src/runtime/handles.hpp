@@ -1,20 +1,17 @@
 #pragma once
 
 #include <starpu.h>
-#include <starpu_mpi.h>
 
-#include <array>
-#include <map>
 #include <vector>
 
-#include "runtime/codelet.hpp"
+#include "scheme/scheme.hpp"
 
 namespace tacet {
 
-/// StarPU's data handles. A cluster's are registered on first use, and live until its faces change.
+/// StarPU's data handles. A cluster's live until its faces change.
 class Handles {
  public:
-  explicit Handles(const Scheme& scheme) : scheme_(scheme) { follow_mesh(); }
+  explicit Handles(Scheme& scheme);
   Handles(const Handles&) = delete;
   Handles& operator=(const Handles&) = delete;
   ~Handles();
@@ -22,22 +19,25 @@ class Handles {
   /// No task may be running.
   void follow_mesh();
 
+  /// Threads may ask at the same time, if each submits for another cluster.
   starpu_data_handle_t operator[](const DataId& id);
 
-  /// Of an outgoing or incoming hull. No two handles of a rank have the same.
-  [[nodiscard]] starpu_mpi_tag_t tag(const DataId& id) const;
-
  private:
-  struct OfCluster {
-    std::int64_t serial = 0;
+  struct OfOwner {
+    std::int64_t serial = -1;
     std::vector<starpu_data_handle_t> handles;
+
+    void unregister();
   };
 
-  [[nodiscard]] starpu_data_handle_t register_handle(const DataId& id) const;
-  static void unregister(const OfCluster& cluster);
+  void register_channel(int owner, int channel);
+  [[nodiscard]] starpu_data_handle_t register_handle(const DataId& id);
 
-  const Scheme& scheme_;
-  std::vector<OfCluster> clusters_;
+  Scheme& scheme_;
+  starpu_data_interface_ops verdict_interface_;
+  std::int64_t newest_serial_ = -1;
+  std::vector<OfOwner> clusters_;
+  std::vector<OfOwner> incoming_;
 };
 
 }  // namespace tacet

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cstring>
+#include <utility>
 
 #include "support/stopwatch.hpp"
 
@@ -18,20 +19,24 @@ void Journal::begin_step(std::int64_t number, bool full) {
 }
 
 /// Infers what StarPU does: a read follows the last write, and a write all accesses since.
-TaskEvent* Journal::add_task(const Codelet& codelet, const Task& task, int cells,
-                             std::span<const Access> accesses, bool awaited) {
+Journal::Entry Journal::add_task(const Codelet& codelet, const Task& task, int cells,
+                                 std::span<const Access> accesses, bool awaited) {
+  const std::scoped_lock lock(mutex_);
   TaskCount& total = counts_[&codelet];
   ++total.tasks;
   total.cells += cells;
-  if (!recording_) return nullptr;
+  if (!recording_) return {};
 
   const int id = count(tasks_);
+  const int first_send = count(sends_);
   std::vector<int> before;
-  for (const auto& [data, mode] : accesses) {
-    Users& users = users_[data];
+  for (const Access& access : accesses) {
+    if (access.sends())
+      sends_.push_back({ranks::rank(), access.remote->rank, access.tag(), round_, 0, id});
+    Users& users = users_[access.id];
     if (users.writer >= 0) before.push_back(users.writer);
     if (users.message >= 0) deliveries_.push_back({users.message, id});
-    if (mode == Mode::read) {
+    if (!access.modifies) {
       users.readers.push_back(id);
     } else {
       before.insert(before.end(), users.readers.begin(), users.readers.end());
@@ -50,20 +55,43 @@ TaskEvent* Journal::add_task(const Codelet& codelet, const Task& task, int cells
                                                    .awaited = awaited,
                                                    .submitted = now()});
   std::strncpy(event.name.data(), codelet.name, event.name.size() - 1);
-  return &event;
+  return {&event, first_send};
 }
 
-MessageEvent* Journal::add_send(const DataId& data, const Border& border, std::size_t bytes) {
-  ranks::traffic().bytes_sent += bytes;
+MessageEvent* Journal::add_receive(const Access& receive) {
   if (!recording_) return nullptr;
-  return &sends_.emplace_back(MessageEvent{ranks::rank(), border.rank, border.tag, exchange_, bytes,
-                                           users_[data].writer, now()});
+  const std::scoped_lock lock(mutex_);
+  users_[receive.id] = {.writer = -1, .message = count(receives_), .readers = {}};
+  return &receives_.emplace_back(
+      MessageEvent{receive.remote->rank, ranks::rank(), receive.tag(), round_});
 }
 
-MessageEvent* Journal::add_receive(const DataId& data, const Border& border) {
-  if (!recording_) return nullptr;
-  users_[data] = {.writer = -1, .message = count(receives_), .readers = {}};
-  return &receives_.emplace_back(MessageEvent{border.rank, ranks::rank(), border.tag, exchange_});
+void Journal::run(const Scheme& scheme, const Codelet& codelet, const Task& task, Buffers buffers,
+                  Entry entry, int worker) {
+  const Site site = scheme.site(task.cluster);
+  if (entry.event == nullptr) {
+    codelet.run(site, task, buffers);
+  } else {
+    entry.event->worker = worker;
+    entry.event->start = now();
+    entry.event->flops = codelet.run(site, task, buffers);
+    entry.event->end = now();
+  }
+  if (!site.cluster.touches_other_rank) return;
+  const std::span<const Access> accesses = accesses_of(scheme, codelet, task);
+  for (int i = 0; i < count(accesses); ++i) {
+    if (!accesses[i].sends()) continue;
+    const std::size_t bytes = sizeof(double) * message_size(site.method, accesses[i], buffers[i]);
+    const std::scoped_lock lock(mutex_);
+    bytes_sent_ += bytes;
+    if (entry.event != nullptr) sends_[entry.first_send++].bytes = bytes;
+  }
+}
+
+void Journal::next_round() {
+  const std::scoped_lock lock(mutex_);
+  ++round_;
+  ranks::traffic().bytes_sent += std::exchange(bytes_sent_, 0);
 }
 
 std::map<std::string, TaskCount> Journal::counts() const {
@@ -84,18 +112,6 @@ std::map<std::string, TaskCount> Journal::counts() const {
     }
   });
   return all;
-}
-
-void run_recorded(const Codelet& codelet, Workplace& place, const Task& task, TaskEvent* event,
-                  int worker) {
-  if (event == nullptr) {
-    codelet.run(place, task);
-    return;
-  }
-  event->worker = worker;
-  event->start = now();
-  event->flops = codelet.run(place, task);
-  event->end = now();
 }
 
 Message Journal::pack() const {

@@ -2,16 +2,17 @@
 
 #include <deque>
 #include <map>
+#include <mutex>
 #include <span>
 #include <string>
 
-#include "runtime/codelet.hpp"
+#include "runtime/access.hpp"
 #include "support/trace.hpp"
 
 namespace tacet {
 
 /// Counts the tasks of a run, and records those of the traced steps with their dependencies.
-/// Only the main thread calls it. Workers write their times into the events that it hands out.
+/// Any thread may add to it.
 class Journal {
  public:
   Journal(const TraceOptions& options, int workers) : options_(options), workers_(workers) {}
@@ -24,15 +25,21 @@ class Journal {
   [[nodiscard]] bool full() const { return std::ssize(tasks_) >= options_.most_tasks; }
   [[nodiscard]] bool recording() const { return recording_; }
 
-  /// Null unless it is recording.
-  TaskEvent* add_task(const Codelet& codelet, const Task& task, int cells,
-                      std::span<const Access> accesses, bool awaited);
-  MessageEvent* add_send(const DataId& data, const Border& border, std::size_t bytes);
-  MessageEvent* add_receive(const DataId& data, const Border& border);
+  /// The event is null unless it is recording. The task's sends are added with it.
+  struct Entry {
+    TaskEvent* event = nullptr;
+    int first_send = 0;
+  };
+  Entry add_task(const Codelet& codelet, const Task& task, int cells,
+                 std::span<const Access> accesses, bool awaited);
+  MessageEvent* add_receive(const Access& receive);
 
-  /// Every rank marks each exchange of hulls, and each wait for its tasks.
-  void next_exchange() { ++exchange_; }
-  void next_round() { ++round_; }
+  /// Runs a task on these buffers, and fills in its entry.
+  void run(const Scheme& scheme, const Codelet& codelet, const Task& task, Buffers buffers,
+           Entry entry, int worker);
+
+  /// Every rank marks each wait for its tasks, which also books the bytes that they have sent.
+  void next_round();
 
   /// The clusters have new numbers, and no task is running.
   void mesh_changed() { users_.clear(); }
@@ -55,8 +62,9 @@ class Journal {
   bool recording_ = false;
   bool capped_ = false;
   std::int64_t steps_ = 0;
-  std::int64_t exchange_ = 0;
   int round_ = 0;
+  std::mutex mutex_;
+  std::size_t bytes_sent_ = 0;
   std::map<const Codelet*, TaskCount> counts_;
   std::map<DataId, Users> users_;
   std::deque<TaskEvent> tasks_;
@@ -66,9 +74,5 @@ class Journal {
   std::vector<Dependency> deliveries_;
   std::vector<WaitEvent> waits_;
 };
-
-/// Runs a task, and fills in its event if it has one.
-void run_recorded(const Codelet& codelet, Workplace& place, const Task& task, TaskEvent* event,
-                  int worker);
 
 }  // namespace tacet

@@ -48,10 +48,8 @@ class Merger {
     for (const MessageEvent& send : journal.take_sized<std::vector<MessageEvent>>()) {
       MessageEvent& message = trace_.messages[number_of(send)];
       message.bytes = send.bytes;
-      message.sent = send.sent - lead;
-      if (send.producer < 0) continue;
       message.producer = first + send.producer;
-      message.sent = std::max(message.sent, trace_.tasks[message.producer].end);
+      message.sent = trace_.tasks[message.producer].end;
     }
     std::vector<int> received;
     for (const MessageEvent& receive : journal.take_sized<std::vector<MessageEvent>>()) {
@@ -74,13 +72,13 @@ class Merger {
  private:
   int number_of(const MessageEvent& half) {
     const auto [entry, is_new] =
-        numbers_.try_emplace({half.from, half.to, half.tag, half.exchange}, count(trace_.messages));
-    if (is_new) trace_.messages.push_back({half.from, half.to, half.tag, half.exchange});
+        numbers_.try_emplace({half.from, half.to, half.tag, half.round}, count(trace_.messages));
+    if (is_new) trace_.messages.push_back({half.from, half.to, half.tag, half.round});
     return entry->second;
   }
 
   Trace trace_;
-  std::map<std::tuple<int, int, int, std::int64_t>, int> numbers_;
+  std::map<std::tuple<int, int, int, int>, int> numbers_;
 };
 
 }  // namespace

@@ -1,5 +1,7 @@
 #include "runtime/task_graph.hpp"
 
+#include <starpu_mpi.h>
+
 #include <algorithm>
 #include <cstdlib>
 #include <new>
@@ -12,32 +14,46 @@
 #include "support/stopwatch.hpp"
 
 namespace tacet {
+
+/// What all tasks of a graph report to.
+struct Surroundings {
+  const Scheme& scheme;
+  Journal& journal;
+  Progress& progress;
+  StarpuTeam& team;
+};
+
 namespace {
 
 /// The argument of a StarPU task.
 struct Job {
+  const Surroundings* graph;
   const Codelet* codelet;
   Task task;
-  Workplace* place;
-  Progress* progress;
-  StarpuTeam* team;
-  TaskEvent* event;
+  int buffers;
+  Journal::Entry entry;
   bool awaited;
   PerformanceModel* timings;
   int cells;
   double expected_microseconds;
 };
 
-void run_job(void** /*buffers*/, void* argument) {
+void run_job(void** interfaces, void* argument) {
   // modular-prandom gives even a sequential task to a group of workers, each of which calls it.
   if (starpu_combined_worker_get_rank() > 0) return;
   const Job& job = *static_cast<Job*>(argument);
-  job.progress->run_task(job.awaited, [&] {
+  const Surroundings& graph = *job.graph;
+  graph.progress.run_task(job.awaited, [&] {
+    thread_local std::vector<void*> buffers;
+    buffers.resize(job.buffers);
+    for (int i = 0; i < job.buffers; ++i)  // NOLINTNEXTLINE(performance-no-int-to-ptr)
+      buffers[i] = reinterpret_cast<void*>(STARPU_VECTOR_GET_PTR(interfaces[i]));
     const double start = now();
-    run_recorded(*job.codelet, *job.place, job.task, job.event, starpu_worker_get_id());
+    graph.journal.run(graph.scheme, *job.codelet, job.task, buffers, job.entry,
+                      starpu_worker_get_id());
     job.timings->learn(job.cells, now() - start);
   });
-  job.team->remove_pending();
+  graph.team.remove_pending();
 }
 
 /// Memory that StarPU frees with the task.
@@ -54,134 +70,142 @@ void attach(starpu_task& task, std::span<const Access> accesses, Handles& handle
     task.dyn_handles = allocate_for_task<starpu_data_handle_t>(accesses.size());
     task.dyn_modes = allocate_for_task<starpu_data_access_mode>(accesses.size());
   }
-  constexpr std::array modes{STARPU_R, STARPU_W, STARPU_RW};
   for (int i = 0; i < task.nbuffers; ++i) {
     STARPU_TASK_SET_HANDLE(&task, handles[accesses[i].id], i);
-    STARPU_TASK_SET_MODE(&task, modes[static_cast<int>(accesses[i].mode)], i);
+    STARPU_TASK_SET_MODE(&task, accesses[i].modifies ? STARPU_RW : STARPU_R, i);
   }
 }
 
-void wait_for_everything(StarpuTeam& team) {
-  starpu_do_schedule();
-  team::wait_until([&] { return !team.has_pending(); });
-}
-
 struct Arrival {
+  const Surroundings* graph;
   MessageEvent* event;
-  Progress* progress;
-  StarpuTeam* team;
 };
+
+void on_arrival(void* argument) {
+  const std::unique_ptr<Arrival> arrival(static_cast<Arrival*>(argument));
+  arrival->graph->progress.hull_arrives();
+  if (arrival->event != nullptr) arrival->event->received = now();
+  arrival->graph->team.remove_pending();
+}
 
 }  // namespace
 
 /// StarPU's view of a codelet.
 struct Registration {
-  explicit Registration(const char* name) {
+  Registration(const Codelet& own, int values_per_cell)
+      : timings(PerformanceModel::of(own, values_per_cell)) {
     model.type = STARPU_PER_ARCH;
-    model.symbol = name;
+    model.symbol = own.name;
     model.arch_cost_function = [](starpu_task* task, starpu_perfmodel_arch*, unsigned) {
       return static_cast<Job*>(task->cl_arg)->expected_microseconds;
     };
     starpu_codelet_init(&codelet);
-    codelet.name = name;
+    codelet.name = own.name;
     codelet.cpu_funcs[0] = run_job;
     codelet.nbuffers = STARPU_VARIABLE_NBUFFERS;
     codelet.model = &model;
   }
 
+  PerformanceModel& timings;
   starpu_perfmodel model{};
   starpu_codelet codelet{};
 };
 
 struct TaskGraph::State {
-  State(Workplace& workplace, Journal& record, const std::string& scheduler, const Placement& where)
-      : place(workplace), journal(record), runtime(scheduler, where), handles(workplace.scheme) {}
+  State(Scheme& solution, Journal& record, const std::string& scheduler, const Placement& where)
+      : scheme(solution), journal(record), runtime(scheduler, where), handles(solution) {}
 
-  Workplace& place;
+  Registration& registration_of(const Codelet& codelet) {
+    const std::scoped_lock lock(mutex);
+    return registrations.try_emplace(&codelet, codelet, scheme.kernels().sizes().volume)
+        .first->second;
+  }
+
+  void send(const Access& access) {
+    if (!receiving.exchange(true)) {
+      for (const Access& receive : receives_like(scheme.mesh(), access)) {
+        runtime.team().add_pending();
+        starpu_mpi_irecv_detached(handles[receive.id], receive.remote->rank, receive.tag(),
+                                  MPI_COMM_WORLD, on_arrival,
+                                  new Arrival{&surroundings, journal.add_receive(receive)});
+      }
+    }
+    runtime.team().add_pending();
+    starpu_mpi_isend_detached(
+        handles[access.id], access.remote->rank, access.tag(), MPI_COMM_WORLD,
+        [](void* team) { static_cast<StarpuTeam*>(team)->remove_pending(); }, &runtime.team());
+  }
+
+  void wait_for_everything() {
+    starpu_do_schedule();
+    team::wait_until([&] { return !runtime.team().has_pending(); });
+  }
+
+  Scheme& scheme;
   Journal& journal;
+  std::mutex mutex;
   std::map<const Codelet*, Registration> registrations;  // StarPU reads them until it shuts down
   Progress progress;
   Runtime runtime;
   Handles handles;
-  std::vector<Access> accesses;
+  Surroundings surroundings{scheme, journal, progress, runtime.team()};
+  std::atomic<bool> receiving = false;  ///< The present loop has posted its receives.
   int lowest_priority = starpu_sched_get_min_priority();
   int highest_priority = starpu_sched_get_max_priority();
 };
 
-TaskGraph::TaskGraph(Workplace& place, Journal& journal, const std::string& scheduler,
+TaskGraph::TaskGraph(Scheme& scheme, Journal& journal, const std::string& scheduler,
                      const Placement& placement)
-    : state_(std::make_unique<State>(place, journal, scheduler, placement)) {
-  place.predictions.resize(place.scheme.clusters());
-}
+    : state_(std::make_unique<State>(scheme, journal, scheduler, placement)) {}
 
-TaskGraph::~TaskGraph() { wait_for_everything(state_->runtime.team()); }
+TaskGraph::~TaskGraph() { state_->wait_for_everything(); }
+
+void TaskGraph::for_each(std::span<const int> clusters, const Step& step, const team::Body& body) {
+  state_->receiving = false;
+  starpu_iteration_push(step.number);
+  team::for_each(
+      count(clusters), [&](int turn) { body(clusters[turn]); }, team::Priority::after_tasks);
+  starpu_iteration_pop();
+}
 
 void TaskGraph::submit(const Codelet& codelet, const Task& task, Urgency urgency) {
   State& s = *state_;
-  const Scheme& scheme = s.place.scheme;
-  const Cluster& cluster = scheme.mesh().cluster(task.cluster);
+  const Cluster& cluster = s.scheme.mesh().cluster(task.cluster);
   const bool awaited = urgency == Urgency::awaited;
-  Accesses accesses(scheme.mesh(), task.cluster, s.accesses);
-  codelet.declare(accesses, task);
-  TaskEvent* event = s.journal.add_task(codelet, task, cluster.size(), s.accesses, awaited);
-  PerformanceModel& timings = PerformanceModel::of(codelet, scheme.kernels().sizes().volume);
+  const std::span<const Access> accesses = accesses_of(s.scheme, codelet, task);
+  const Journal::Entry entry = s.journal.add_task(codelet, task, cluster.size(), accesses, awaited);
+  Registration& registration = s.registration_of(codelet);
 
   starpu_task* made = starpu_task_create();
-  made->cl = &s.registrations.try_emplace(&codelet, codelet.name).first->second.codelet;
-  made->cl_arg = new (allocate_for_task<Job>(1)) Job{
-      &codelet, task,    &s.place, &s.progress,    &s.runtime.team(),
-      event,    awaited, &timings, cluster.size(), timings.expected_microseconds(cluster.size())};
+  made->cl = &registration.codelet;
+  made->cl_arg = new (allocate_for_task<Job>(1))
+      Job{&s.surroundings,
+          &codelet,
+          task,
+          count(accesses),
+          entry,
+          awaited,
+          &registration.timings,
+          cluster.size(),
+          registration.timings.expected_microseconds(cluster.size())};
   made->cl_arg_size = sizeof(Job);
   made->cl_arg_free = 1;
-  attach(*made, s.accesses, s.handles);
-  // Other ranks wait for the hulls of the clusters that touch them.
+  attach(*made, accesses, s.handles);
+  // Other ranks wait for the clusters that touch them.
   const int priority = codelet.priority + (cluster.touches_other_rank ? 1 : 0);
   made->priority =
       std::clamp(urgency == Urgency::filler ? 0 : priority, s.lowest_priority, s.highest_priority);
 
   s.runtime.team().add_pending();
   if (awaited) s.progress.await_task();
-  starpu_iteration_push(task.step.number);
-  const int status = starpu_task_submit(made);
-  starpu_iteration_pop();
-  if (status != 0) throw RunError(std::string("StarPU has no worker for the task ") + codelet.name);
-  if (event != nullptr) event->submitting = now() - event->submitted;
-}
-
-void TaskGraph::receive_hulls(const Step& step) {
-  State& s = *state_;
-  s.journal.next_exchange();
-  const Mesh& mesh = s.place.scheme.mesh();
-  const auto on_arrival = [](void* argument) {
-    const std::unique_ptr<Arrival> arrival(static_cast<Arrival*>(argument));
-    arrival->progress->hull_arrives();
-    if (arrival->event != nullptr) arrival->event->received = now();
-    arrival->team->remove_pending();
-  };
-  for (const auto& [rank, borders] : mesh.remote_borders()) {
-    for (const auto& [c, b] : borders) {
-      const DataId id{c, Data::incoming, step.parity(), b};
-      s.runtime.team().add_pending();
-      starpu_mpi_irecv_detached(s.handles[id], rank, s.handles.tag(id), MPI_COMM_WORLD, on_arrival,
-                                new Arrival{s.journal.add_receive(id, mesh.cluster(c).borders[b]),
-                                            &s.progress, &s.runtime.team()});
-    }
+  if (starpu_task_submit(made) != 0) {
+    s.runtime.team().remove_pending();
+    throw RunError(std::string("StarPU has no worker for the task ") + codelet.name);
   }
-}
-
-void TaskGraph::send_hull(int cluster, const Step& step) {
-  State& s = *state_;
-  const std::vector<Border>& borders = s.place.scheme.mesh().cluster(cluster).borders;
-  for (int b = 0; b < count(borders); ++b) {
-    if (!borders[b].remote) continue;
-    const DataId id{cluster, Data::outgoing, step.parity(), b};
-    s.journal.add_send(id, borders[b],
-                       s.place.scheme.outgoing({cluster, b}, step.parity()).size_bytes());
-    s.runtime.team().add_pending();
-    starpu_mpi_isend_detached(
-        s.handles[id], borders[b].rank, s.handles.tag(id), MPI_COMM_WORLD,
-        [](void* team) { static_cast<StarpuTeam*>(team)->remove_pending(); }, &s.runtime.team());
+  for (const Access& access : accesses) {
+    if (access.sends()) s.send(access);
   }
+  if (entry.event != nullptr) entry.event->submitting = now() - entry.event->submitted;
 }
 
 void TaskGraph::wait() {
@@ -194,13 +218,10 @@ void TaskGraph::wait() {
 }
 
 void TaskGraph::drain() {
-  wait_for_everything(state_->runtime.team());
-  state_->progress.wait();
+  state_->wait_for_everything();
+  wait();
 }
 
-void TaskGraph::mesh_changed() {
-  state_->handles.follow_mesh();
-  state_->place.predictions.resize(state_->place.scheme.clusters());
-}
+void TaskGraph::mesh_changed() { state_->handles.follow_mesh(); }
 
 }  // namespace tacet

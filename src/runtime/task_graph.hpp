@@ -4,6 +4,7 @@
 #include <string>
 
 #include "parallel/placement.hpp"
+#include "parallel/team.hpp"
 #include "runtime/journal.hpp"
 
 namespace tacet {
@@ -15,19 +16,19 @@ enum class Urgency {
 };
 
 /// Tasks go in one after another, and StarPU infers their order from the data that they touch.
+/// What a task writes for another rank is sent there, and the like is expected in return.
 class TaskGraph {
  public:
-  TaskGraph(Workplace& place, Journal& journal, const std::string& scheduler,
+  TaskGraph(Scheme& scheme, Journal& journal, const std::string& scheduler,
             const Placement& placement);
   TaskGraph(const TaskGraph&) = delete;
   TaskGraph& operator=(const TaskGraph&) = delete;
   ~TaskGraph();
 
+  /// Calls `body` for each cluster, in which it submits tasks of that cluster. Idle workers help,
+  /// so no task may read what another cluster's writes in the same loop.
+  void for_each(std::span<const int> clusters, const Step& step, const team::Body& body);
   void submit(const Codelet& codelet, const Task& task, Urgency urgency = Urgency::background);
-
-  /// Each exchange receives all hulls of other ranks for a step, and sends those of each cluster.
-  void receive_hulls(const Step& step);
-  void send_hull(int cluster, const Step& step);
 
   /// For the awaited tasks, and for everything. Both rethrow what a task threw.
   void wait();

@@ -1,34 +1,27 @@
 #include "scheme/cluster_data.hpp"
 
+#include "scheme/borders.hpp"
+
 namespace tacet {
 
-void Tally::add(const Tally& other) {
-  if (other.signal_rate > signal_rate) {
-    signal_rate = other.signal_rate;
-    fastest = other.fastest;
-  }
-  cells += other.cells;
-  troubled += other.troubled;
-  limited += other.limited;
-  for (int v = 0; v < max_fields; ++v) totals[v] += other.totals[v];
-}
+ChannelData::ChannelData(const Discretisation& method, const Channel& channel)
+    : hulls{Buffer(HullsOut::size(method, channel)), Buffer(HullsOut::size(method, channel))},
+      verdicts(method.limiter() != nullptr ? Verdicts::most(method, channel) : 0) {}
 
 std::size_t ClusterData::bytes() const {
-  std::size_t sum = status.size() * sizeof(CellStatus);
-  for (const CellStatus& cell : status) sum += cell.subcells.bytes();
-  for (const Records* records :
-       {&solution, &update, &means, &hull, &flux, &previous, &bounds, &allowed}) {
-    sum += records->buffer().bytes();
-  }
-  for (const int parity : {0, 1}) {
-    sum += sent[parity].buffer().bytes() + received[parity].buffer().bytes();
-  }
+  std::size_t sum = solution.bytes() + update.bytes() + hull.bytes();
+  for (const ChannelData& channel : channels) sum += 2 * channel.hulls[0].bytes();
+  if (!patches) return sum;
+  for (const Patches::Status& cell : patches->status) sum += sizeof(cell) + cell.subcells.bytes();
   return sum;
 }
 
-void ClusterData::touch() const {
-  for (const Records* records : {&update, &hull, &flux, &previous}) records->buffer().touch();
-  for (const Records& records : sent) records.buffer().touch();
+void ClusterData::touch() {
+  update.touch();
+  hull.touch();
+  for (ChannelData& channel : channels) {
+    for (Buffer& buffer : channel.hulls) buffer.touch();
+  }
 }
 
 }  // namespace tacet

@@ -1,12 +1,12 @@
 #pragma once
 
-#include "scheme/scheme.hpp"
+#include "scheme/patches.hpp"
 
 namespace tacet {
 
-/// The paper's `Admissible` task: surveys a cell's candidate solution, and marks the cell troubled
-/// if it is not finite, not physical, or breaks the relaxed maximum principle. A limited cell that
-/// passes returns to DG.
-void survey_and_check(Scheme& scheme, int cluster, int cell);
+/// The paper's `Admissible` task, for a candidate that has been surveyed: whether it is finite and
+/// physical, and keeps the relaxed maximum principle.
+bool is_admissible(const Site& site, int cell, const double* candidate, const Hull& hull,
+                   const Solution& surveyed, const Patches& patches);
 
 }  // namespace tacet

@@ -4,6 +4,7 @@
 
 #include "kernels/subcells.hpp"
 #include "scheme/problem.hpp"
+#include "support/buffer.hpp"
 
 namespace tacet {
 
@@ -18,8 +19,13 @@ class Discretisation {
   [[nodiscard]] const Kernels::Flops& flops() const { return flops_; }
   [[nodiscard]] const Subcells* limiter() const { return limiter_.get(); }
 
+  /// The values that bound a cell's variables. Only the limiter needs them.
+  [[nodiscard]] int bounds() const { return limiter_ ? 2 * physics().variables() : 0; }
+
   /// A record of a border: a padded trace, and with the limiter the bounds of its cell.
-  [[nodiscard]] int border_record() const;
+  [[nodiscard]] int border_record() const {
+    return padded(kernels_->sizes().trace) + padded(bounds());
+  }
 
   /// About what a cell holds between steps.
   [[nodiscard]] double bytes_per_cell(int cluster_size) const;

@@ -1,140 +1,49 @@
 #include "scheme/faces.hpp"
 
-#include <fmt/format.h>
-
 #include <algorithm>
-#include <cmath>
 
-#include "scheme/initial.hpp"
-#include "support/error.hpp"
+#include "scheme/boundaries.hpp"
 
 namespace tacet {
 namespace {
-
-/// The points of one face on the boundary, and what the case says of them.
-struct BoundaryFace {
-  [[nodiscard]] Point position(int point, double depth) const {
-    Point unit{};
-    const Point on_face = basis.position(point);
-    for (int i = 0; i < basis.dimension(); ++i) unit[tangent(axis_of(side), i)] = on_face[i];
-    unit[axis_of(side)] = is_upper(side) ? 1 + depth : -depth;
-    return tree.position(cell, unit);
-  }
-
-  [[nodiscard]] BoundaryKind kind(int point, double time) const {
-    const Boundary& boundary = problem.boundaries[side];
-    return boundary.varying ? boundary.varying(position(point, 0), time) : boundary.kind;
-  }
-
-  /// Null for a kind that prescribes no state.
-  [[nodiscard]] const StateFunction* states_of(BoundaryKind kind) const {
-    if (kind == BoundaryKind::exact) return &problem.exact;
-    return kind == BoundaryKind::inflow ? &problem.inflow : nullptr;
-  }
-
-  const Problem& problem;
-  const Spacetree& tree;
-  const Basis& basis;
-  const Cell& cell;
-  int side;
-};
-
-void make_ghost(const BoundaryFace& face, const Kernels& kernels, const Step& step,
-                const double* solution, const double* trace, double* ghost) {
-  thread_local std::vector<BoundaryKind> kinds;
-  thread_local std::vector<State> prescribed;
-  const auto samples = kernels.boundary_samples();
-  const int points = face.basis.points();
-  kinds.resize(points);
-  prescribed.resize(std::max(prescribed.size(), samples.size() * points));
-  for (int point = 0; point < points; ++point) {
-    kinds[point] = face.kind(point, step.time + step.dt / 2);
-    const StateFunction* given = face.states_of(kinds[point]);
-    for (int s = 0; given != nullptr && s < count(samples); ++s) {
-      prescribed[s * points + point] =
-          (*given)(face.position(point, samples[s].depth), step.time + samples[s].time * step.dt);
-    }
-  }
-  kernels.ghost_trace({face.side, solution, trace, kinds, prescribed}, ghost);
-}
-
-double prescribed_rate(const BoundaryFace& face, const Physics& physics, int point, double time) {
-  const BoundaryKind kind = face.kind(point, time);
-  if (face.states_of(kind) == nullptr) return 0;
-  const Point x = face.position(point, 0);
-  const State w = with_material(face.problem, physics, (*face.states_of(kind))(x, time), x);
-  const double rate = physics.signal_rate({physics.from_primitive(w).data(), 1}, 1,
-                                          face.tree.inverse_width(face.cell.level));
-  if (std::isfinite(rate)) return rate;
-  const int d = face.tree.dimension();
-  throw Error(
-      time == 0 ? 2 : 1,
-      fmt::format(
-          "{}: at t = {:g} and ({:g}), [{}] gives ({}) = ({:g}), which is not physical: {}. Change "
-          "its formulas.",
-          face.problem.boundaries[face.side].origin, time, fmt::join(std::span(x).first(d), ", "),
-          kind == BoundaryKind::exact ? "exact" : "inflow",
-          fmt::join(physics.names().primitive, ", "),
-          fmt::join(std::span(w).first(physics.variables()), ", "),
-          physics.names().physical.empty() ? "values must be finite" : physics.names().physical),
-      Error::on_this_rank);
-}
 
 int subfaces(const Kernels& kernels) { return power(3, kernels.face_basis().dimension()); }
 
 }  // namespace
 
-void solve_face(const Scheme& scheme, const Kernels& kernels, const Cluster& cluster,
-                const Face& face, FaceSides sides, const double* solution, const Step& step) {
-  if (sides.other_flux == nullptr) {
+void solve_face(const Site& site, const Kernels& kernels, const Face& face, FaceSide own,
+                FaceSide other, const double* solution, const Step& step) {
+  if (other.flux == nullptr) {
     thread_local Buffer ghost;
-    sides.other_flux = ghost.at_least(kernels.sizes().trace);
+    other.flux = ghost.at_least(kernels.sizes().trace);
   }
   if (face.kind == Face::boundary) {
-    make_ghost({scheme.problem(), scheme.tree(), kernels.face_basis(), cluster.cells[face.cell],
-                face.side},
-               kernels, step, solution, sides.own, sides.other_flux);
-    sides.other = sides.other_flux;
+    make_ghost(site, kernels, face, step, solution, own.trace, other.flux);
+    other.trace = other.flux;
   }
-  if (!is_upper(face.side)) sides = {sides.other, sides.other_flux, sides.own, sides.own_flux};
-  kernels.solve_riemann({axis_of(face.side), sides.own, sides.other, sides.own_flux,
-                         sides.other_flux, scheme.tree().inverse_width(face.level)},
+  const int axis = axis_of(face.side);
+  std::array inverse_width{own.projected ? 0 : site.inverse_width(face.cell)[axis],
+                           other.projected ? 0 : site.tree.inverse_width(face.other_level)[axis]};
+  if (!is_upper(face.side)) {
+    std::swap(own, other);
+    std::swap(inverse_width[0], inverse_width[1]);
+  }
+  kernels.solve_riemann({axis, own.trace, other.trace, own.flux, other.flux, inverse_width},
                         step.dt);
 }
 
-void spread_to_subfaces(const Kernels& kernels, const Records& traces, int coarse, int first_fine) {
+void spread_to_subfaces(const Kernels& kernels, Rows& traces, int coarse, int first_fine) {
   for (int subface = 0; subface < subfaces(kernels); ++subface) {
     kernels.to_subface(subface, traces[coarse], traces[first_fine + subface]);
   }
 }
 
-void collect_from_subfaces(const Kernels& kernels, const Records& fluxes, int coarse,
-                           int first_fine) {
+void collect_from_subfaces(const Kernels& kernels, Rows& fluxes, int coarse, int first_fine) {
   std::fill_n(fluxes[coarse], kernels.sizes().flux, 0.0);
   for (int subface = 0; subface < subfaces(kernels); ++subface) {
     kernels.face_basis().add_from_child(subface, fluxes[first_fine + subface],
                                         kernels.sizes().flux_fields, fluxes[coarse]);
   }
-}
-
-double boundary_signal_rate(const Problem& problem, const Kernels& kernels, const Mesh& mesh,
-                            double time, Sampling sampling) {
-  const Basis& basis = kernels.face_basis();
-  const int n = basis.per_axis();
-  const int middle = n / 2 + (basis.dimension() == 2 ? n / 2 * n : 0);
-  const auto [first, last] = sampling == Sampling::every_point ? std::pair(0, basis.points())
-                                                               : std::pair(middle, middle + 1);
-  std::vector<double> largest(mesh.clusters().size() + 1);
-  team::for_each(count(mesh.clusters()), [&, first = first, last = last](int c) {
-    const Cluster& cluster = mesh.cluster(c);
-    for (const Face& face : cluster.faces) {
-      for (int point = first; face.kind == Face::boundary && point < last; ++point) {
-        const BoundaryFace points{problem, mesh.tree(), basis, cluster.cells[face.cell], face.side};
-        largest[c] = std::max(largest[c], prescribed_rate(points, kernels.physics(), point, time));
-      }
-    }
-  });
-  return std::ranges::max(largest);
 }
 
 }  // namespace tacet

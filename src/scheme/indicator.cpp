@@ -8,6 +8,8 @@
 namespace tacet {
 namespace {
 
+using LinearModes = std::vector<std::vector<double>>;
+
 /// The linear function along an axis, with norm 1.
 std::vector<double> linear_mode(const Basis& basis, int axis) {
   std::vector<double> mode(basis.points());
@@ -18,6 +20,78 @@ std::vector<double> linear_mode(const Basis& basis, int axis) {
   }
   for (double& value : mode) value = norm > 0 ? value / std::sqrt(norm) : 0;
   return mode;
+}
+
+/// The distance from a linear function falls ninefold a level, whatever the degree.
+Reading read(const Site& site, const CellView& view, const LinearModes& modes) {
+  const Physics& physics = site.physics();
+  const int points = view.basis.points();
+  thread_local Buffer scratch;
+  const Fields primitive{scratch.at_least(static_cast<std::size_t>(physics.fields()) * points),
+                         points};
+  physics.to_primitive({view.values, points}, points, primitive);
+  double* values = primitive[site.problem.refinement.variable];
+  const double* weights = view.basis.weights();
+
+  std::array<double, 2> bounds{};
+  find_bounds(values, 1, points, bounds.data());
+  Reading reading{-bounds[0], bounds[1]};
+  if (view.basis.per_axis() <= 2) {  // too few points to bend
+    reading.roughness = (reading.high - reading.low) / 8;
+    return reading;
+  }
+  double mean = 0;
+  view.basis.means(values, 1, &mean);
+  for (int i = 0; i < points; ++i) values[i] -= mean;
+  for (int axis = 0; axis < physics.dimension(); ++axis) {
+    const double* mode = modes[axis].data();
+    double share = 0;
+#pragma omp simd reduction(+ : share)
+    for (int i = 0; i < points; ++i) share += weights[i] * mode[i] * values[i];
+    for (int i = 0; i < points; ++i) values[i] -= share * mode[i];
+  }
+  find_bounds(values, 1, points, bounds.data());
+  reading.roughness = std::max(bounds[0], bounds[1]);
+  return reading;
+}
+
+/// A jump on a face shows in neither cell, but as a gap between their values.
+void add_jumps(const Scheme& scheme, const Cluster& cluster, std::vector<Reading>& readings) {
+  const double weight = scheme.kernels().basis().per_axis() == 1 ? 0.25 : 0.5;
+  for (const Face& face : cluster.faces) {
+    if (face.kind == Face::boundary) continue;
+    Reading& own = readings[cluster.first + face.cell];
+    Reading& other = readings[scheme.mesh().beyond(cluster, face)];
+    const double gap = std::max(own.low - other.high, other.low - own.high) -
+                       0.5 * ((own.high - own.low) + (other.high - other.low));
+    own.roughness = std::max(own.roughness, weight * gap);
+    if (face.kind == Face::inner) other.roughness = std::max(other.roughness, weight * gap);
+  }
+}
+
+double find_threshold(const Scheme& scheme, std::vector<Reading>& readings) {
+  const Refinement& options = scheme.problem().refinement;
+  constexpr double infinity = std::numeric_limits<double>::infinity();
+  if (options.variable < 0) return infinity;
+  using Bounds = std::array<double, 2>;
+  constexpr Bounds none{-infinity, -infinity};
+  const auto merged = [](Bounds a, Bounds b) {
+    return Bounds{std::max(a[0], b[0]), std::max(a[1], b[1])};
+  };
+  scheme.mesh().share(readings);
+  std::vector<Bounds> of_cluster(scheme.clusters());
+  team::for_each(scheme.clusters(), [&](int c) {
+    const Cluster& cluster = scheme.mesh().cluster(c);
+    add_jumps(scheme, cluster, readings);
+    Bounds own = none;
+    for (const Reading& reading : std::span(readings).subspan(cluster.first, cluster.size()))
+      own = merged(own, {-reading.low, reading.high});
+    of_cluster[c] = own;
+  });
+  const Bounds bounds =
+      ranks::reduce(std::accumulate(of_cluster.begin(), of_cluster.end(), none, merged), merged);
+  // In a uniform field, the range is round-off.
+  return options.threshold * std::max(bounds[0] + bounds[1], 1e-6 * std::max(bounds[0], bounds[1]));
 }
 
 }  // namespace
@@ -44,116 +118,43 @@ bool adapts(const Problem& problem, const Discretisation& method) {
          (refinement.variable >= 0 || refinement.region_moves || follows_troubled_cells);
 }
 
-Indicator::Indicator(const Scheme& scheme, double time)
-    : scheme_(scheme),
-      options_(scheme.problem().refinement),
-      time_(time),
-      readings_(scheme.mesh().cells()) {
-  for (int axis = 0; axis < scheme.tree().dimension(); ++axis) {
-    modes_[0][axis] = linear_mode(scheme.kernels().basis(), axis);
-    if (const Subcells* limiter = scheme.method().limiter()) {
-      modes_[1][axis] = linear_mode(limiter->kernels().basis(), axis);
-    }
-  }
-}
-
-double Indicator::measure(int cluster) {
+double take_readings(const Site& site, double time, const Patches* patches, Solution& solution) {
   constexpr int region_samples = 81;
-  const Cluster& cells = scheme_.mesh().cluster(cluster);
-  for (int i = 0; i < cells.size(); ++i) {
-    Reading& reading = readings_[cells.first + i];
-    if (options_.variable >= 0) reading = read(scheme_.view(cluster, i));
-    reading.in_region = options_.region && meets_region(scheme_.tree(), options_.region,
-                                                        cells.cells[i], time_, region_samples);
+  const Refinement& options = site.problem.refinement;
+  std::array<LinearModes, 2> modes;  // of polynomials, and of subcells
+  for (int i = 0; i < site.cluster.size(); ++i) {
+    const CellView view(site, i, solution, patches);
+    LinearModes& own = modes[view.limited ? 1 : 0];
+    for (int axis = count(own); axis < site.tree.dimension(); ++axis)
+      own.push_back(linear_mode(view.basis, axis));
+    Reading& reading = *solution.reading[i];
+    reading = options.variable >= 0 ? read(site, view, own) : Reading{};
+    reading.in_region =
+        options.region && meets_region(site.tree, options.region, view.cell, time, region_samples);
   }
-  return options_.variable >= 0 ? scheme_.method().flops().update * cells.size() : 0;
+  return options.variable >= 0 ? site.method.flops().update * site.cluster.size() : 0;
 }
 
-/// The distance from a linear function falls ninefold a level, whatever the degree.
-Indicator::Reading Indicator::read(const CellView& view) const {
-  const Physics& physics = scheme_.physics();
-  const int points = view.basis.points();
-  thread_local Buffer scratch;
-  const Fields primitive{scratch.at_least(static_cast<std::size_t>(physics.fields()) * points),
-                         points};
-  physics.to_primitive({view.values, points}, points, primitive);
-  double* values = primitive[options_.variable];
-  const double* weights = view.basis.weights();
-
-  std::array<double, 2> bounds{};
-  find_bounds(values, 1, points, bounds.data());
-  Reading reading{-bounds[0], bounds[1]};
-  if (view.basis.per_axis() <= 2) {  // too few points to bend
-    reading.roughness = (reading.high - reading.low) / 8;
-    return reading;
-  }
-  double mean = 0;
-  view.basis.means(values, 1, &mean);
-  for (int i = 0; i < points; ++i) values[i] -= mean;
-  for (int axis = 0; axis < physics.dimension(); ++axis) {
-    const double* mode = modes_[view.limited ? 1 : 0][axis].data();
-    double share = 0;
-#pragma omp simd reduction(+ : share)
-    for (int i = 0; i < points; ++i) share += weights[i] * mode[i] * values[i];
-    for (int i = 0; i < points; ++i) values[i] -= share * mode[i];
-  }
-  find_bounds(values, 1, points, bounds.data());
-  reading.roughness = std::max(bounds[0], bounds[1]);
-  return reading;
-}
-
-/// A jump on a face shows in neither cell, but as a gap between their values.
-void Indicator::add_jumps(const Cluster& cluster) {
-  const double weight = scheme_.kernels().basis().per_axis() == 1 ? 0.25 : 0.5;
-  for (const Face& face : cluster.faces) {
-    if (face.kind == Face::boundary) continue;
-    Reading& own = readings_[cluster.first + face.cell];
-    Reading& other = readings_[scheme_.mesh().beyond(cluster, face)];
-    const double gap = std::max(own.low - other.high, other.low - own.high) -
-                       0.5 * ((own.high - own.low) + (other.high - other.low));
-    own.roughness = std::max(own.roughness, weight * gap);
-    if (face.kind == Face::inner) other.roughness = std::max(other.roughness, weight * gap);
-  }
-}
-
-double Indicator::find_threshold() {
-  constexpr double infinity = std::numeric_limits<double>::infinity();
-  if (options_.variable < 0) return infinity;
-  using Bounds = std::array<double, 2>;
-  constexpr Bounds none{-infinity, -infinity};
-  const auto merged = [](Bounds a, Bounds b) {
-    return Bounds{std::max(a[0], b[0]), std::max(a[1], b[1])};
-  };
-  scheme_.mesh().share(readings_);
-  std::vector<Bounds> of_cluster(scheme_.clusters());
-  team::for_each(scheme_.clusters(), [&](int c) {
-    const Cluster& cluster = scheme_.mesh().cluster(c);
-    add_jumps(cluster);
-    Bounds own = none;
-    for (const Reading& reading : std::span(readings_).subspan(cluster.first, cluster.size()))
-      own = merged(own, {-reading.low, reading.high});
-    of_cluster[c] = own;
+std::vector<Wish> wishes_of(const Scheme& scheme) {
+  std::vector<Reading> readings(scheme.mesh().cells());
+  team::for_each(scheme.clusters(), [&](int c) {
+    const Cluster& cluster = scheme.mesh().cluster(c);
+    std::ranges::copy(scheme.solution(c).reading.span(0, cluster.size()), &readings[cluster.first]);
   });
-  const Bounds bounds =
-      ranks::reduce(std::accumulate(of_cluster.begin(), of_cluster.end(), none, merged), merged);
-  // In a uniform field, the range is round-off.
-  return options_.threshold *
-         std::max(bounds[0] + bounds[1], 1e-6 * std::max(bounds[0], bounds[1]));
-}
-
-std::vector<Wish> Indicator::wishes() {
-  const double threshold = find_threshold();
-  const auto finest = static_cast<std::int8_t>(scheme_.tree().finest());
-  std::vector<Wish> wishes(scheme_.mesh().cells());
-  team::for_each(scheme_.clusters(), [&](int c) {
-    const Cluster& cluster = scheme_.mesh().cluster(c);
+  const double threshold = find_threshold(scheme, readings);
+  const double hysteresis = scheme.problem().refinement.hysteresis;
+  const auto finest = static_cast<std::int8_t>(scheme.tree().finest());
+  std::vector<Wish> wishes(scheme.mesh().cells());
+  team::for_each(scheme.clusters(), [&](int c) {
+    const Cluster& cluster = scheme.mesh().cluster(c);
+    const Patches* patches = scheme.patches(c);
     for (int i = 0; i < cluster.size(); ++i) {
-      const Reading& reading = readings_[cluster.first + i];
+      const Reading& reading = readings[cluster.first + i];
       const auto level = static_cast<std::int8_t>(cluster.cells[i].level);
       Wish& wish = wishes[cluster.first + i];
-      if (reading.roughness > threshold / options_.hysteresis) wish.keep = level;
+      if (reading.roughness > threshold / hysteresis) wish.keep = level;
       if (reading.roughness > threshold) wish.around = level < finest ? level + 1 : finest;
-      if (scheme_.data(c).status[i].subcells) wish.around = finest;
+      if (patches != nullptr && patches->status[i].subcells) wish.around = finest;
       if (reading.in_region) wish.own = finest;
     }
   });

@@ -1,3 +1,4 @@
+// The refinement criterion: what each cell reads by itself, and what it then wishes for.
 #pragma once
 
 #include <vector>
@@ -15,34 +16,10 @@ bool meets_region(const Spacetree& tree, const ScalarFunction& region, const Cel
 /// Whether the mesh follows the solution or a moving region.
 bool adapts(const Problem& problem, const Discretisation& method);
 
-/// The refinement criterion at one time.
-class Indicator {
- public:
-  Indicator(const Scheme& scheme, double time);
+/// Gives each cell of a cluster its reading. Returns the operations that it did.
+double take_readings(const Site& site, double time, const Patches* patches, Solution& solution);
 
-  /// Looks at one cluster. Clusters may be measured at the same time. Returns the operations.
-  double measure(int cluster);
-
-  /// All ranks call this, once all their clusters are measured.
-  [[nodiscard]] std::vector<Wish> wishes();
-
- private:
-  struct Reading {
-    double low = 0;
-    double high = 0;
-    double roughness = 0;  ///< How far the variable is from a linear function.
-    bool in_region = false;
-  };
-
-  [[nodiscard]] Reading read(const CellView& view) const;
-  void add_jumps(const Cluster& cluster);
-  double find_threshold();
-
-  const Scheme& scheme_;
-  const Refinement& options_;
-  double time_;
-  std::vector<Reading> readings_;
-  std::array<std::array<std::vector<double>, 3>, 2> modes_;  ///< Linear ones, by basis and axis.
-};
+/// All ranks call this, once all their clusters have readings.
+std::vector<Wish> wishes_of(const Scheme& scheme);
 
 }  // namespace tacet

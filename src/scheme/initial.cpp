@@ -137,9 +137,9 @@ void initialise(Scheme& scheme, int cluster) {
   const std::vector<Cell>& cells = scheme.mesh().cluster(cluster).cells;
   for (int i = 0; i < count(cells); ++i) {
     const bool limited = data.fill(cells[i]);
-    scheme.assign(cluster, i, data.solution.data(), limited ? data.subcells.data() : nullptr);
+    scheme.assign({cluster, i}, data.solution.data(), limited ? data.subcells.data() : nullptr);
   }
-  scheme.tally(cluster);
+  scheme.sum_up(cluster);
 }
 
 void check_initial_cells(const Problem& problem, const Discretisation& method,

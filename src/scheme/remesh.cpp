@@ -53,7 +53,7 @@ class Remesher {
     team::for_each(count(fresh), [&](int turn) {
       for (int leaf = first[turn]; leaf < first[turn + 1]; ++leaf)
         fill({fresh[turn], leaf - first[turn]}, leaves_[leaf], origins_[leaf]);
-      scheme_.tally(fresh[turn]);
+      scheme_.sum_up(fresh[turn]);
     });
     team::for_each(count(retired), [&](int i) { retired[i] = {}; });
     return fresh;
@@ -82,11 +82,12 @@ class Remesher {
     std::vector<ranks::Mail> mail(scheme_.clusters());
     team::for_each(scheme_.clusters(), [&, here = ranks::rank()](int c) {
       const Cluster& cluster = scheme_.mesh().cluster(c);
-      const ClusterData& data = scheme_.data(c);
+      const Solution solution = scheme_.solution(c);
+      const Patches* patches = scheme_.patches(c);
       std::vector<Parcel> staying;
       for (int i = 0; dissolved[c] && i < cluster.size(); ++i) {
-        const Parcel parcel{cluster.cells[i], changes[cluster.first + i], data.solution[i],
-                            data.status[i].subcells.data()};
+        const Parcel parcel{cluster.cells[i], changes[cluster.first + i], solution.values[i],
+                            patches != nullptr ? patches->status[i].subcells.data() : nullptr};
         const int destination = destinations[cluster.first + i];
         destination == here ? staying.push_back(parcel) : pack(parcel, mail[c][destination]);
       }
@@ -150,7 +151,7 @@ class Remesher {
   void fill(Leaf leaf, const Cell& cell, int origin) const {
     const Parcel& parcel = parcels_[origin];
     if (parcel.change == Change::keep) {
-      scheme_.assign(leaf.cluster, leaf.index, parcel.solution, parcel.subcells);
+      scheme_.assign(leaf, parcel.solution, parcel.subcells);
       return;
     }
     thread_local Buffer scratch;
@@ -169,7 +170,7 @@ class Remesher {
       volumes.to_child(cell.child_number(), parcel.subcells, fields_, subcells);
       settle(cell, volumes, subcells);
     }
-    scheme_.assign(leaf.cluster, leaf.index, solution, subcells);
+    scheme_.assign(leaf, solution, subcells);
   }
 
   void settle(const Cell& cell, const Basis& basis, double* values) const {

@@ -1,22 +1,10 @@
 #include "scheme/scheme.hpp"
 
-#include <algorithm>
-#include <cmath>
 #include <utility>
 
+#include "scheme/survey.hpp"
+
 namespace tacet {
-namespace {
-
-/// Where a remote border's faces start among those of the cluster's remote borders.
-int remote_faces_before(const Cluster& cluster, int border) {
-  int faces = 0;
-  for (int b = 0; b < border; ++b) {
-    if (cluster.borders[b].remote) faces += count(cluster.borders[b].faces);
-  }
-  return faces;
-}
-
-}  // namespace
 
 Scheme::Scheme(const Problem& problem, const Discretisation& method, Mesh mesh)
     : problem_(problem), method_(method), mesh_(std::move(mesh)), data_(mesh_.clusters().size()) {
@@ -24,42 +12,38 @@ Scheme::Scheme(const Problem& problem, const Discretisation& method, Mesh mesh)
     allocate_cells(c);
     allocate_faces(c);
   });
+  allocate_incoming();
   place_sources();
 }
 
 void Scheme::allocate_cells(int cluster) {
-  const int cells = mesh_.cluster(cluster).size();
-  const int volume = kernels().sizes().volume;
   ClusterData& own = data_[cluster];
-  own.solution = {cells, volume};
-  own.update = {cells, volume};
-  own.means = {cells, physics().variables()};
-  own.status.resize(cells);
+  own.solution = Buffer(Carver::size_of<Solution>(site(cluster)));
+  own.update = Buffer(Carver::size_of<Update>(site(cluster)));
+  own.prediction = std::make_unique<Prediction>(*pool_);
   if (method_.limiter() == nullptr) return;
-  own.previous = {cells, volume};
-  own.bounds = {cells, 2 * physics().variables()};
-  own.allowed = {cells, 2 * physics().variables()};
+  own.patches = std::make_unique<Patches>();
+  own.patches->status.resize(mesh_.cluster(cluster).size());
 }
 
 void Scheme::allocate_faces(int cluster) {
-  const Cluster& links = mesh_.cluster(cluster);
   ClusterData& own = data_[cluster];
-  own.hull.reshape(links.slots, kernels().sizes().trace);
-  if (method_.limiter() != nullptr) own.flux.reshape(links.slots, kernels().sizes().flux);
-  for (const int parity : {0, 1}) {
-    own.sent[parity].reshape(links.border_faces, method_.border_record());
-    own.received[parity].reshape(remote_faces_before(links, count(links.borders)),
-                                 method_.border_record());
-  }
-  for (CellStatus& status : own.status) status.predicted_dt = 0;
+  own.hull.about(Carver::size_of<Hull>(site(cluster)));
+  own.channels.clear();
+  for (const Channel& channel : mesh_.cluster(cluster).channels)
+    own.channels.emplace_back(method_, channel);
+}
+
+void Scheme::allocate_incoming() {
+  incoming_.clear();
+  for (const Channel& channel : mesh_.incoming()) incoming_.emplace_back(method_, channel);
 }
 
 void Scheme::place_sources() {
   for (ClusterData& own : data_) own.sources.clear();
-  for (int source = 0; source < count(problem_.sources); ++source) {
-    if (const auto leaf = mesh_.leaf_at(problem_.sources[source].position)) {
-      data_[leaf->cluster].sources.emplace_back(leaf->index, source);
-    }
+  for (const PointSource& source : problem_.sources) {
+    if (const auto leaf = mesh_.leaf_at(source.position))
+      data_[leaf->cluster].sources.push_back({leaf->index, &source});
   }
 }
 
@@ -71,109 +55,85 @@ std::vector<int> Scheme::replace(const std::vector<bool>& dissolved, std::span<c
     if (!dissolved[c]) return;
     ClusterData kept;
     kept.solution = std::move(data_[c].solution);
-    kept.status = std::move(data_[c].status);
+    kept.patches = std::move(data_[c].patches);
     data_[c] = std::move(kept);
   });
   const std::vector<int> former = mesh_.replace(dissolved, leaves);
   retired = std::exchange(data_, std::vector<ClusterData>(former.size()));
   team::for_each(clusters(), [&](int c) {
-    former[c] >= 0 ? static_cast<void>(data_[c] = std::move(retired[former[c]]))
-                   : allocate_cells(c);
+    if (former[c] >= 0) data_[c] = std::move(retired[former[c]]);
+    if (former[c] < 0) allocate_cells(c);
     if (former[c] < 0 || mesh_.cluster(c).serial != serials[former[c]]) allocate_faces(c);
   });
+  allocate_incoming();
+  place_sources();
   std::vector<int> fresh;
   for (int c = 0; c < clusters(); ++c) {
     if (former[c] < 0) fresh.push_back(c);
   }
-  place_sources();
   return fresh;
 }
 
-CellView Scheme::view(int cluster, int cell) const {
-  const Cell& place = mesh_.cluster(cluster).cells[cell];
-  if (const Buffer& subcells = data_[cluster].status[cell].subcells) {
-    return {place, method_.limiter()->kernels().basis(), subcells.data(), true};
+std::span<std::byte> Scheme::memory(const DataId& id) {
+  const auto whole = [](Buffer& buffer) {
+    return std::as_writable_bytes(std::span(buffer.data(), buffer.size()));
+  };
+  const auto channel = [&]() -> ChannelData& {
+    return id.channel == DataId::incoming ? incoming_[id.owner]
+                                          : data_[id.owner].channels[id.channel];
+  };
+  switch (id.data) {
+    case Data::solution:
+      return whole(data_[id.owner].solution);
+    case Data::update:
+      return whole(data_[id.owner].update);
+    case Data::hull:
+      return whole(data_[id.owner].hull);
+    case Data::patches:
+      return std::as_writable_bytes(std::span(data_[id.owner].patches.get(), 1));
+    case Data::prediction:
+      return std::as_writable_bytes(std::span(data_[id.owner].prediction.get(), 1));
+    case Data::border_hulls:
+      return whole(channel().hulls[id.parity]);
+    case Data::verdicts:
+      return whole(channel().verdicts);
   }
-  return {place, kernels().basis(), data_[cluster].solution[cell], false};
+  return {};
 }
 
-std::span<double> Scheme::outgoing(BorderRef ref, int parity) const {
-  const Border& border = mesh_.cluster(ref.cluster).borders[ref.border];
-  return data_[ref.cluster].sent[parity].span(border.first, count(border.faces));
+Solution Scheme::solution(int cluster) {
+  Carver block(data_[cluster].solution.data());
+  return {block, site(cluster)};
 }
 
-std::span<double> Scheme::incoming(BorderRef ref, int parity) const {
-  const Cluster& cluster = mesh_.cluster(ref.cluster);
-  const Border& border = cluster.borders[ref.border];
-  if (!border.remote) return outgoing({border.peer, border.peer_border}, parity);
-  return data_[ref.cluster].received[parity].span(remote_faces_before(cluster, ref.border),
-                                                  count(border.faces));
+const Solution Scheme::solution(int cluster) const {
+  return const_cast<Scheme&>(*this).solution(cluster);
 }
 
-void Scheme::survey(int cluster, int cell) {
-  ClusterData& own = data_[cluster];
-  const CellView best = view(cluster, cell);
-  const int points = best.basis.points();
-  const int m = physics().variables();
-  own.status[cell].predicted_dt = 0;
-  own.status[cell].signal_rate =
-      physics().signal_rate({best.values, points}, points, tree().inverse_width(best.cell.level));
-  kernels().basis().means(own.solution[cell], m, own.means[cell]);
-  if (method_.limiter() == nullptr) return;
-  find_bounds(best.values, m, points, own.bounds[cell]);
+void Scheme::assign(Leaf leaf, const double* values, const double* subcells) {
+  Solution own = solution(leaf.cluster);
+  Patches* patches = data_[leaf.cluster].patches.get();
+  std::copy_n(values, kernels().sizes().volume, own.values[leaf.index]);
+  if (patches != nullptr) patches->status[leaf.index] = {};
+  if (subcells == nullptr) return survey(site(leaf.cluster), leaf.index, values, own);
+  const int size = method_.limiter()->kernels().sizes().volume;
+  std::copy_n(subcells, size, patches->status[leaf.index].subcells.at_least(size));
+  fit_to_subcells(site(leaf.cluster), leaf.index, own, *patches);
 }
 
-void Scheme::assign(int cluster, int cell, const double* solution, const double* subcells) {
-  ClusterData& own = data_[cluster];
-  CellStatus& status = own.status[cell];
-  const int volume = kernels().sizes().volume;
-  if (solution != own.solution[cell]) std::copy_n(solution, volume, own.solution[cell]);
-  status.squeezed = false;
-  if (subcells == nullptr) {
-    status.subcells = {};
-  } else {
-    const int size = method_.limiter()->kernels().sizes().volume;
-    if (subcells != status.subcells.data())
-      std::copy_n(subcells, size, status.subcells.at_least(size));
-    method_.limiter()->reconstruct(subcells, own.solution[cell]);
-    status.squeezed = make_physical(physics(), kernels().basis(), own.solution[cell]);
-  }
-  survey(cluster, cell);
-  if (method_.limiter() != nullptr) {
-    std::copy_n(own.bounds[cell], 2 * physics().variables(), own.allowed[cell]);
-  }
-}
-
-void Scheme::tally(int cluster) {
-  ClusterData& own = data_[cluster];
-  const std::vector<Cell>& cells = mesh_.cluster(cluster).cells;
-  Tally sum{.cells = count(cells)};
-  int fastest = 0;
-  for (int cell = 0; cell < count(cells); ++cell) {
-    const CellStatus& status = own.status[cell];
-    sum.troubled += status.troubled ? 1 : 0;
-    sum.limited += status.subcells ? 1 : 0;
-    if (!status.troubled && status.signal_rate > sum.signal_rate) {
-      sum.signal_rate = status.signal_rate;
-      fastest = cell;
-    }
-  }
-  sum.fastest = tree().centre(cells[fastest]);
-  // A troubled cell may hold NaN, which is slow in extended precision. It is summed again anyway.
-  for (int v = 0; sum.troubled == 0 && v < physics().variables(); ++v) {
-    long double total = 0;
-    for (int cell = 0; cell < count(cells); ++cell) {
-      total += own.means[cell][v] * tree().volume(cells[cell].level);
-    }
-    sum.totals[v] = total;
-  }
-  own.tally = sum;
+void Scheme::sum_up(int cluster) {
+  Solution own = solution(cluster);
+  tacet::sum_up(site(cluster), patches(cluster), own);
 }
 
 Tally Scheme::tally() const {
   Tally sum;
-  for (const ClusterData& own : data_) sum.add(own.tally);
+  for (int c = 0; c < clusters(); ++c) sum.add(*solution(c).tally[0]);
   return sum;
+}
+
+void Scheme::touch() {
+  team::for_each(clusters(), [&](int c) { data_[c].touch(); });
 }
 
 std::uint64_t Scheme::checksum() const {
@@ -191,6 +151,7 @@ std::uint64_t Scheme::checksum() const {
 std::size_t Scheme::bytes() const {
   std::size_t sum = 0;
   for (const ClusterData& own : data_) sum += own.bytes();
+  for (const ChannelData& channel : incoming_) sum += 2 * channel.hulls[0].bytes();
   return sum;
 }
 

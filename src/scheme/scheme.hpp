@@ -6,20 +6,11 @@
 
 #include "mesh/mesh.hpp"
 #include "scheme/cluster_data.hpp"
-#include "scheme/discretisation.hpp"
 #include "scheme/step_size.hpp"
 
 namespace tacet {
 
-/// One cell's solution in the best form that it has: its subcells, if it is limited.
-struct CellView {
-  const Cell& cell;
-  const Basis& basis;
-  const double* values;
-  bool limited;
-};
-
-/// The solution on this rank's part of the mesh.
+/// The solution on this rank's part of the mesh. No task sees it as a whole.
 class Scheme {
  public:
   /// The arrays are allocated, but hold no solution yet.
@@ -32,28 +23,35 @@ class Scheme {
   [[nodiscard]] const Mesh& mesh() const { return mesh_; }
   [[nodiscard]] const Spacetree& tree() const { return mesh_.tree(); }
   [[nodiscard]] int clusters() const { return count(data_); }
-  [[nodiscard]] ClusterData& data(int cluster) { return data_[cluster]; }
-  [[nodiscard]] const ClusterData& data(int cluster) const { return data_[cluster]; }
-  [[nodiscard]] CellView view(int cluster, int cell) const;
+  [[nodiscard]] Site site(int cluster) const {
+    return {problem_, method_, tree(), mesh_.cluster(cluster), data_[cluster].sources};
+  }
 
-  /// The records of a border that this rank fills, and those that its peer fills.
-  [[nodiscard]] std::span<double> outgoing(BorderRef ref, int parity) const;
-  [[nodiscard]] std::span<double> incoming(BorderRef ref, int parity) const;
+  /// For those who run tasks.
+  [[nodiscard]] std::span<std::byte> memory(const DataId& id);
 
-  /// `calcTimeStep`, and all else that is derived from a cell's solution.
-  void survey(int cluster, int cell);
+  /// For work between the steps.
+  [[nodiscard]] Solution solution(int cluster);
+  [[nodiscard]] const Solution solution(int cluster) const;
+  [[nodiscard]] const Patches* patches(int cluster) const { return data_[cluster].patches.get(); }
+  [[nodiscard]] CellView view(int cluster, int cell) const {
+    return {site(cluster), cell, solution(cluster), patches(cluster)};
+  }
 
-  /// Takes a cell's solution from elsewhere, with subcells if it is limited, and surveys it.
-  void assign(int cluster, int cell, const double* solution, const double* subcells);
+  /// Takes a cell's solution from elsewhere, with subcells if it is limited.
+  void assign(Leaf leaf, const double* values, const double* subcells);
 
-  /// Sums up a cluster's surveys, and all of this rank's clusters.
-  void tally(int cluster);
+  /// Once all of a cluster's cells are assigned.
+  void sum_up(int cluster);
   [[nodiscard]] Tally tally() const;
 
   /// As `Mesh::replace`. Returns the new clusters, which hold no solution yet. What the dissolved
   /// ones held moves to `retired`, so that pointers to their solutions stay valid.
   std::vector<int> replace(const std::vector<bool>& dissolved, std::span<const Cell> leaves,
                            std::vector<ClusterData>& retired);
+
+  /// Takes the page faults that the first step would otherwise take.
+  void touch();
 
   /// Of every leaf's position and bits. All ranks call this.
   [[nodiscard]] std::uint64_t checksum() const;
@@ -62,12 +60,15 @@ class Scheme {
  private:
   void allocate_cells(int cluster);
   void allocate_faces(int cluster);
+  void allocate_incoming();
   void place_sources();
 
   const Problem& problem_;
   const Discretisation& method_;
   Mesh mesh_;
+  std::unique_ptr<Prediction::Pool> pool_ = std::make_unique<Prediction::Pool>();
   std::vector<ClusterData> data_;
+  std::vector<ChannelData> incoming_;
 };
 
 }  // namespace tacet

@@ -2,29 +2,28 @@
 
 namespace tacet {
 
-Forcing point_forcing(const Scheme& scheme, int cluster, int cell, const Basis& basis,
-                      const double* values, const Step& step) {
+Forcing point_forcing(const Site& site, int cell, const Basis& basis, const double* values,
+                      const Step& step) {
   struct Term {
     const PointSource* source;
     std::vector<double> shape;
   };
-  const Physics& physics = scheme.physics();
-  const Cell& place = scheme.mesh().cluster(cluster).cells[cell];
+  const Physics& physics = site.physics();
+  const Cell& place = site.cluster.cells[cell];
   const int points = basis.points();
   std::vector<Term> terms;
-  for (const auto& [home, number] : scheme.data(cluster).sources) {
+  for (const auto& [home, source] : site.sources) {
     if (home != cell) continue;
-    const PointSource& source = scheme.problem().sources[number];
     std::vector<double> at_source;
-    basis.weights_at(scheme.tree().unit_position(place, source.position), at_source);
+    basis.weights_at(site.tree.unit_position(place, source->position), at_source);
     Term& term =
-        terms.emplace_back(Term{&source, std::vector<double>(physics.variables() * points)});
+        terms.emplace_back(Term{source, std::vector<double>(physics.variables() * points)});
     for (int point = 0; point < points; ++point) {
       // The projection of a delta function: each basis function's value there, over its mass.
       const double delta =
-          at_source[point] / (basis.weights()[point] * scheme.tree().volume(place.level));
+          at_source[point] / (basis.weights()[point] * site.tree.volume(place.level));
       const State q = ConstFields{values, points}.state(point, physics.fields());
-      const State rate = physics.point_source(q, source.strength);
+      const State rate = physics.point_source(q, source->strength);
       for (int v = 0; v < physics.variables(); ++v)
         term.shape[v * points + point] = delta * rate[v];
     }

@@ -12,7 +12,6 @@ struct Step {
   double dt = 0;
   double end = 0;  ///< time + dt, but exact where the step lands on a stop.
 
-  /// Hulls on borders have two buffers, so that a cluster may run a step ahead of its neighbour.
   [[nodiscard]] int parity() const { return static_cast<int>(number % 2); }
   friend bool operator==(const Step&, const Step&) = default;
 };

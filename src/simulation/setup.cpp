@@ -9,7 +9,8 @@
 #include "engines/engine.hpp"
 #include "parallel/memory.hpp"
 #include "runtime/runtime.hpp"
-#include "scheme/faces.hpp"
+#include "scheme/boundaries.hpp"
+#include "scheme/indicator.hpp"
 #include "scheme/initial.hpp"
 #include "scheme/remesh.hpp"
 
@@ -68,9 +69,9 @@ double Setup::bytes_needed(double cells, double limited) const {
   constexpr double cluster_with_handles = 32e3;
   const int size = cluster_size(cells);
   const Subcells* limiter = method_.limiter();
-  // With those of its neighbours while the limiter works.
+  // With its traces and fluxes while the limiter works.
   const double subcell_bytes =
-      limiter != nullptr ? 8.0 * sizeof(double) * limiter->kernels().sizes().volume : 0;
+      limiter != nullptr ? 5.0 * sizeof(double) * limiter->kernels().sizes().volume : 0;
   return program + limited * subcell_bytes +
          cells * (method_.bytes_per_cell(size) +
                   (uses_starpu_ ? cluster_with_handles : plain_cluster) / size);
@@ -159,9 +160,11 @@ std::int64_t Setup::check_initial_data() const {
 
 void Setup::adapt_to_initial_data(Scheme& scheme) const {
   for (;;) {
-    Indicator indicator(scheme, 0);
-    team::for_each(scheme.clusters(), [&](int c) { indicator.measure(c); });
-    const Plan plan = plan_changes(scheme.mesh(), indicator.wishes(), false);
+    team::for_each(scheme.clusters(), [&](int c) {
+      Solution solution = scheme.solution(c);
+      take_readings(scheme.site(c), 0, scheme.patches(c), solution);
+    });
+    const Plan plan = plan_changes(scheme.mesh(), wishes_of(scheme), false);
     if (!plan.changes_anything) return;
     admit(plan.cells, "refine.levels");
     initialise_clusters(scheme, apply_changes(scheme, plan.changes));

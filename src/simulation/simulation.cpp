@@ -4,6 +4,7 @@
 
 #include "parallel/memory.hpp"
 #include "runtime/runtime.hpp"
+#include "scheme/indicator.hpp"
 #include "simulation/signals.hpp"
 #include "simulation/time_loop.hpp"
 #include "support/stopwatch.hpp"
@@ -72,7 +73,7 @@ Summary simulate(const Settings& settings, const RunRequest& request) {
   if (request.writes_results) Results::prepare(settings);
 
   Scheme scheme = continuing ? setup.from_checkpoint(*request.restart) : setup.from_initial_data();
-  team::for_each(scheme.clusters(), [&](int c) { scheme.data(c).touch(); });
+  scheme.touch();
   History history = continuing ? request.restart->history() : History{};
   std::optional<Results> results;
   if (request.writes_results) {

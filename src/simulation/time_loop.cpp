@@ -5,7 +5,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "scheme/faces.hpp"
+#include "scheme/boundaries.hpp"
+#include "scheme/indicator.hpp"
 #include "scheme/remesh.hpp"
 #include "simulation/signals.hpp"
 #include "support/stopwatch.hpp"
@@ -66,6 +67,7 @@ Summary TimeLoop::run() {
 
   ranks::any(false);  // all ranks start their clocks together
   ranks::traffic() = {};
+  team::seconds_shared() = 0;
   {
     const Stopwatch watch(summary_.seconds);
     while (goes_on()) {
@@ -95,12 +97,8 @@ void TimeLoop::take_step() {
   engine_->advance(step, mesh_stays ? sizes_.guess(admissible) : std::nullopt);
   sizes_.advance(admissible);
   reduce();
-  if (report_.tally.troubled > 0) {
-    const Stopwatch watch(summary_.seconds_limiting);
-    history_.troubled_cells_max = std::max(history_.troubled_cells_max, report_.tally.troubled);
-    engine_->limit(step);
-    reduce();
-  }
+  history_.troubled_cells_max = std::max(history_.troubled_cells_max, report_.tally.limited);
+  summary_.seconds_limiting += own_tally_.seconds_limiting / team::size();
   if (mesh_stays && goes_on() && std::isfinite(report_.tally.signal_rate))
     engine_->look_ahead(sizes_.step(admissible_step()));
 
@@ -113,7 +111,8 @@ void TimeLoop::take_step() {
 }
 
 void TimeLoop::reduce() {
-  Report own{.tally = scheme_.tally(),
+  own_tally_ = scheme_.tally();
+  Report own{.tally = own_tally_,
              .signalled = StopSignals::received(),
              .out_of_time = results_ != nullptr && now() - started_ > settings_.run.wall_time,
              .journal_full = journal_.full()};
@@ -246,11 +245,13 @@ void TimeLoop::write_due_results() {
 
   engine_->drain();  // or tasks would run on time that is not counted
   const ranks::Traffic traffic = ranks::traffic();
+  const double seconds_shared = team::seconds_shared();
   const Stopwatch watch(seconds_writing_);
   results_->flush();
   if (snapshot_due) results_->snapshot();
   if (checkpoint_due) results_->checkpoint();
   ranks::traffic() = traffic;
+  team::seconds_shared() = seconds_shared;
 }
 
 Summary TimeLoop::conclude(std::int64_t steps_taken) {
@@ -263,6 +264,7 @@ Summary TimeLoop::conclude(std::int64_t steps_taken) {
     s.resumable = true;
   }
   const ranks::Traffic traffic = ranks::traffic();
+  s.seconds_serial = ranks::max(s.seconds - seconds_writing_ - team::seconds_shared());
   s.seconds = ranks::max(s.seconds - seconds_writing_);
   s.seconds_waiting = ranks::sum(traffic.seconds_waiting) / ranks::size();
   s.seconds_waiting_for_hulls = ranks::sum(traffic.seconds_waiting_for_hulls) / ranks::size();

@@ -22,7 +22,7 @@ class TimeLoop {
   Summary run();
 
  private:
-  /// All that the ranks tell each other in a plain step, in one reduction.
+  /// All that the ranks tell each other in a step, in one reduction.
   struct Report {
     Tally tally;
     double heaviest_rank = 0;
@@ -58,6 +58,7 @@ class TimeLoop {
   StepSizes sizes_;
   ProgressLine progress_;
   int review_interval_;
+  Tally own_tally_;
   Report report_;
   Summary summary_;
   std::int64_t earlier_reruns_;

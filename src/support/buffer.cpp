@@ -35,7 +35,7 @@ Buffer::Buffer(std::size_t size) : size_(size) {
 #endif
 }
 
-void Buffer::touch() const {
+void Buffer::touch() {
   for (std::size_t i = 0; i < size(); i += page / sizeof(double))
     data()[i] = std::numeric_limits<double>::quiet_NaN();
 }

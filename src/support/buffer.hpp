@@ -17,18 +17,25 @@ class Buffer {
   Buffer() = default;
   explicit Buffer(std::size_t size);
 
-  [[nodiscard]] double* data() const { return data_.get(); }
+  [[nodiscard]] double* data() { return data_.get(); }
+  [[nodiscard]] const double* data() const { return data_.get(); }
   [[nodiscard]] std::size_t size() const { return data_ ? size_ : 0; }
   [[nodiscard]] std::size_t bytes() const { return size() * sizeof(double); }
   explicit operator bool() const { return data_ != nullptr; }
 
   /// Has the system provide all pages now, next to the calling thread. Spoils the contents.
-  void touch() const;
+  void touch();
 
   /// Room for at least `size` values. Growing drops the contents.
   double* at_least(std::size_t size) {
     if (size > this->size()) *this = Buffer(size);
     return data();
+  }
+
+  /// The same, but it also gives up memory that is far too large.
+  double* about(std::size_t size) {
+    if (2 * size < this->size()) *this = {};
+    return at_least(size);
   }
 
  private:
@@ -39,28 +46,42 @@ class Buffer {
   std::size_t size_ = 0;
 };
 
-/// A buffer of equal records, each on a cache line of its own.
-class Records {
+/// Equal records in memory that is owned elsewhere. A const one is read-only, and none can be
+/// copied, which would get round that.
+template <class T>
+class RowsOf {
+ public:
+  RowsOf() = default;
+  RowsOf(T* data, int stride) : data_(data), stride_(stride) {}
+  RowsOf(RowsOf&&) noexcept = default;
+  RowsOf& operator=(RowsOf&&) noexcept = default;
+
+  T* operator[](int record) { return data_ + record * stride_; }
+  const T* operator[](int record) const { return data_ + record * stride_; }
+  [[nodiscard]] std::span<const T> span(int first, int number) const {
+    return {(*this)[first], (*this)[first + number]};
+  }
+  [[nodiscard]] int stride() const { return static_cast<int>(stride_); }
+
+ private:
+  T* data_ = nullptr;
+  std::ptrdiff_t stride_ = 0;
+};
+using Rows = RowsOf<double>;
+
+/// Rows with a buffer of their own, each starting on a cache line.
+class Records : public Rows {
  public:
   Records() = default;
   Records(int number, int values) { reshape(number, values); }
 
-  /// Drops the contents, but keeps the memory unless it is too small or far too large.
+  /// Drops the contents, but keeps the memory if it fits.
   void reshape(int number, int values) {
-    stride_ = padded(values);
-    const auto size = static_cast<std::size_t>(number * stride_);
-    if (size > buffer_.size() || 2 * size < buffer_.size()) buffer_ = Buffer(size);
+    const std::size_t size = static_cast<std::size_t>(number) * padded(values);
+    Rows::operator=({buffer_.about(size), padded(values)});
   }
-
-  double* operator[](int record) const { return buffer_.data() + record * stride_; }
-  [[nodiscard]] std::span<double> span(int first, int number) const {
-    return {(*this)[first], (*this)[first + number]};
-  }
-  [[nodiscard]] int stride() const { return static_cast<int>(stride_); }
-  [[nodiscard]] const Buffer& buffer() const { return buffer_; }
 
  private:
-  std::ptrdiff_t stride_ = 0;
   Buffer buffer_;
 };
 

@@ -37,12 +37,12 @@ struct TaskEvent {
   double flops = 0;
 };
 
-/// A hull on its way between ranks.
+/// Hulls or verdicts on their way between ranks.
 struct MessageEvent {
   int from = 0;
   int to = 0;
   int tag = 0;
-  std::int64_t exchange = 0;  ///< With the three above, the same on both ranks.
+  int round = 0;  ///< With the three above, the same on both ranks.
   std::size_t bytes = 0;
   int producer = -1;
   double sent = 0;

@@ -1,4 +1,5 @@
 """Under mpirun: the same bits, one copy of everything, and no hang."""
+import collections
 import random
 
 import numpy as np
@@ -50,6 +51,22 @@ def test_a_rank_may_be_emptied_in_mid_run_and_filled_again(tacet):
     cells = [int(row["cells"]) for row in tacet.rows("o/integrals.csv")]
     assert (cells[0], min(cells), cells[-1]) == (162, 2, 162)
     assert checksums_of_all_engines(tacet, case, 4) == {alone["checksum"]}
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+def test_a_limited_step_sends_a_hull_once_and_nearly_nothing_far_from_shocks(tacet, engine):
+    def message_sizes(jump):
+        summary = tacet.run("sod", "--mesh.cells=18x1", f"--initial.density=x < {jump} ? 1 : 0.2",
+                            "--initial.pressure=1", "--initial.velocity_x=0.1", "--time.steps=10",
+                            "--time.safety=0.8", "--run.cells_per_task=9", "--trace",
+                            "--output.every=off", "--engine", engine, ranks=2)
+        assert summary["troubled_cells_max"] > 0 == summary["reruns"]
+        lines = (tacet.folder / "o/trace/paje.trace").read_text().splitlines()
+        return collections.Counter(int(line.split()[4]) for line in lines if line.startswith("23 "))
+    hull, no_verdict = (2 * 4 * 4 + 2 * 4) * 8, 64  # Q and F at four points, and the bounds
+    assert message_sizes(0.2) == {hull: 20, no_verdict: 20}
+    near = message_sizes(0.49)
+    assert near[hull] == 20 and near.total() == 40 and near[no_verdict] < 20
 
 
 def test_there_is_one_copy_of_each_result_and_message(tacet):

@@ -28,7 +28,7 @@ class Piece {
     if (const Subcells* limiter = scheme.method().limiter())
       limited_.emplace(limiter->kernels().basis());
     for (int c = 0; c < scheme.clusters(); ++c) {
-      const Tally& tally = scheme.data(c).tally;
+      const Tally tally = *scheme.solution(c).tally[0];
       Extent next = before_.back().plus(plain_, tally.cells - tally.limited);
       before_.push_back(tally.limited > 0 ? next.plus(*limited_, tally.limited) : next);
     }

@@ -117,8 +117,7 @@ std::array<int, 3> task_colour(std::string_view name) {
       {"predictor", {51, 119, 187}},     {"solveRiemann", {238, 119, 51}},
       {"integrateFace", {221, 187, 51}}, {"update", {68, 170, 102}},
       {"corrector", {68, 170, 102}},     {"correctAndPredict", {119, 102, 187}},
-      {"projectHalo", {238, 153, 170}},  {"finiteVolumes", {204, 51, 68}},
-      {"reconstruct", {153, 68, 119}}};
+      {"finiteVolumes", {204, 51, 68}},  {"limitAndPredict", {221, 102, 153}}};
   const auto found = colours.find(name);
   return found != colours.end() ? found->second : std::array{136, 136, 136};
 }

@@ -1,0 +1,36 @@
+// The fused step with the limiter, up to where it needs the neighbours' verdicts. A cell is
+// predicted once it and all round it have passed the check, so none is predicted twice.
+#include "runtime/batches.hpp"
+#include "scheme/corrector.hpp"
+
+namespace tacet {
+namespace {
+
+double run_check_and_predict(const Site& site, const Task& task, const HullsIn& neighbours,
+                             Solution& solution, Update& update, Hull& hull, Patches& patches,
+                             VerdictsOut& verdicts) {
+  BatchPredictor predict(site, task, solution, update, hull, nullptr);
+  std::vector<int> calm;
+  double flops = 0;
+  for_each_batch(site, [&](CellRange cells) {
+    flops += solve_riemann(site, site.cluster.first_touched_by(cells), task.step, solution,
+                           neighbours, hull);
+    flops += integrate_face(site, cells, task.step, hull, update);
+    flops += take_update(site, cells, update, hull, solution, &patches);
+    for (const int cell : site.cluster.enclosed_by(cells)) {
+      if (patches.is_calm(cell)) calm.push_back(cell);
+    }
+    const int whole_batches = count(calm) / lane_count * lane_count;
+    flops += predict(std::span(calm).first(whole_batches), cells, neighbours);
+    calm.erase(calm.begin(), calm.begin() + whole_batches);
+  });
+  flops += predict(calm);
+  return flops + close_update(site, solution, &patches, verdicts);
+}
+
+}  // namespace
+
+const Codelet codelets::check_and_predict =
+    codelet_of<run_check_and_predict>("correctAndPredict", 2);
+
+}  // namespace tacet

@@ -1,0 +1,23 @@
+// The rest of a fused step with the limiter: it limits, and predicts the cells that had to wait.
+#include "runtime/batches.hpp"
+#include "scheme/limiter.hpp"
+
+namespace tacet {
+namespace {
+
+double run_limit_and_predict(const Site& site, const Task& task, const HullsIn& neighbours,
+                             const VerdictsIn& verdicts, Solution& solution, Update& update,
+                             Hull& hull, Patches& patches, HullsOut& borders) {
+  std::vector<int> waiting;
+  for (int cell = 0; cell < site.cluster.size(); ++cell) {
+    if (site.cluster.on_border[cell] != 0 || !patches.is_calm(cell)) waiting.push_back(cell);
+  }
+  const double flops = limit(site, task.step, neighbours, verdicts, hull, solution, patches);
+  return flops + BatchPredictor(site, task, solution, update, hull, &borders)(waiting);
+}
+
+}  // namespace
+
+const Codelet codelets::limit_and_predict = codelet_of<run_limit_and_predict>("limitAndPredict", 2);
+
+}  // namespace tacet

@@ -1,0 +1,33 @@
+// From what a codelet claims to the memory that one of its tasks touches.
+#pragma once
+
+#include <vector>
+
+#include "runtime/codelet.hpp"
+#include "scheme/scheme.hpp"
+
+namespace tacet {
+
+struct Access {
+  DataId id;
+  bool modifies;
+  const Channel* remote = nullptr;  ///< If it comes from another rank, or goes to one.
+
+  [[nodiscard]] bool sends() const { return remote != nullptr && modifies; }
+
+  /// Of its message. No two between one pair of ranks have the same.
+  [[nodiscard]] int tag() const {
+    return 3 * remote->tag + (id.data == Data::verdicts ? 2 : id.parity);
+  }
+};
+
+/// One for each of the task's buffers, in their order. They last until this thread asks again.
+std::span<const Access> accesses_of(const Scheme& scheme, const Codelet& codelet, const Task& task);
+
+/// What this rank receives when the others run tasks that send like this one.
+std::vector<Access> receives_like(const Mesh& mesh, const Access& send);
+
+/// The values of a send that are worth sending, once its task has run.
+std::size_t message_size(const Discretisation& method, const Access& send, const void* buffer);
+
+}  // namespace tacet

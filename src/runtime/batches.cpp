@@ -1,0 +1,105 @@
+#include "runtime/batches.hpp"
+
+#include "scheme/corrector.hpp"
+#include "scheme/predictor.hpp"
+
+namespace tacet {
+namespace {
+
+thread_local Prefetcher prefetcher;
+
+std::span<const int> batch_from(std::span<const int> cells, int first) {
+  return first < count(cells) ? cells.subspan(first, std::min(lane_count, count(cells) - first))
+                              : cells.last(0);
+}
+
+CellRange batch_after(const Site& site, CellRange cells) {
+  return {cells.last, std::min(cells.last + lane_count, site.cluster.size())};
+}
+
+void fetch_cells(CellRange cells, const Solution& solution, const Update& update) {
+  prefetcher.add(solution.values.span(cells.first, cells.size()));
+  prefetcher.add(update.values.span(cells.first, cells.size()));
+}
+
+std::span<const double> other_trace(const Face& face, const Hull& hull, const HullsIn& neighbours) {
+  if (face.kind == Face::boundary) return {};
+  return face.kind == Face::inner ? hull.traces.span(face.other_slot, 1) : neighbours[face];
+}
+
+}  // namespace
+
+std::span<const int> listed(CellRange cells) {
+  thread_local std::vector<int> numbers;
+  while (count(numbers) < cells.last) numbers.push_back(count(numbers));
+  return std::span(numbers).subspan(cells.first, cells.size());
+}
+
+double predict_in_order(const Site& site, CellRange cells, const Step& step,
+                        const Solution& solution, Update& update, Lanes* means) {
+  fetch_cells(batch_after(site, cells), solution, update);
+  const double flops = predict(site, listed(cells), step, solution, update, means, prefetcher);
+  prefetcher.fetch_rest();
+  return flops;
+}
+
+double solve_all_riemann(const Site& site, const Step& step, const Solution& solution,
+                         const HullsIn& neighbours, Hull& hull) {
+  const std::span<const Face> faces = site.cluster.faces;
+  const int ahead = 1 + 400 / hull.traces.stride();
+  double flops = 0;
+  for (int f = 0; f < count(faces); ++f) {
+    if (f + ahead < count(faces)) {
+      prefetch(hull.traces.span(faces[f + ahead].slot, 1));
+      prefetch(other_trace(faces[f + ahead], hull, neighbours));
+    }
+    flops += solve_riemann(site, faces.subspan(f, 1), step, solution, neighbours, hull);
+  }
+  return flops;
+}
+
+double BatchPredictor::operator()(std::span<const int> cells) {
+  thread_local std::vector<Lanes> means;
+  means.resize(std::max(count(means), site_.kernels().sizes().prediction));
+  const int sides = site_.tree.sides();
+  double flops = 0;
+  for (int first = 0; task_.predicted && first < count(cells); first += lane_count) {
+    for (const int cell : batch_from(cells, first + lane_count)) {
+      fetch_cells({cell, cell + 1}, solution_, update_);
+      prefetcher.add(hull_.traces.span(cell * sides, sides));
+    }
+    const std::span<const int> batch = batch_from(cells, first);
+    flops += predict(site_, batch, *task_.predicted, solution_, update_, means.data(), prefetcher);
+    prefetcher.fetch_rest();
+    flops += extrapolate(site_, batch, means.data(), solution_, hull_);
+    if (borders_ != nullptr) publish(site_, batch, hull_, *borders_);
+  }
+  return flops;
+}
+
+double BatchPredictor::operator()(std::span<const int> cells, CellRange corrected,
+                                  const HullsIn& neighbours) {
+  if (!task_.predicted || cells.empty()) return 0;
+  const CellRange next = batch_after(site_, corrected);
+  const int sides = site_.tree.sides();
+  prefetcher.add(hull_.traces.span(next.first * sides, next.size() * sides));
+  for (const Face& face : site_.cluster.first_touched_by(next)) {
+    if (face.kind == Face::inner && face.other < next.last) continue;
+    prefetcher.add(other_trace(face, hull_, neighbours));
+    if (face.kind == Face::inner && site_.limiting()) {
+      prefetcher.add(hull_.fluxes.span(face.other_slot, 1));
+      prefetcher.add(solution_.bounds.span(face.other, 1));
+      prefetcher.add(hull_.allowed.span(face.other, 1));
+    }
+    if (face.kind == Face::border && borders_ != nullptr) prefetcher.add((*borders_)[face]);
+  }
+  fetch_cells(next, solution_, update_);
+  if (site_.limiting()) {
+    prefetcher.add(hull_.fluxes.span(next.first * sides, next.size() * sides));
+    prefetcher.add(solution_.bounds.span(next.first, next.size()));
+    prefetcher.add(hull_.allowed.span(next.first, next.size()));
+  }
+  return (*this)(cells);
+}
+
+}  // namespace tacet

@@ -1,0 +1,56 @@
+// Walking through a cluster one SIMD vector's worth of cells at a time, and fetching the next
+// batch from memory meanwhile. Nothing here changes what is computed.
+#pragma once
+
+#include "runtime/codelet.hpp"
+
+namespace tacet {
+
+template <class Body>
+void for_each_batch(const Site& site, Body body) {
+  for (int first = 0; first < site.cluster.size(); first += lane_count) {
+    body(CellRange{first, std::min(first + lane_count, site.cluster.size())});
+  }
+}
+
+/// The numbers of the cells. They last until this thread asks for higher ones.
+std::span<const int> listed(CellRange cells);
+
+/// `predict` on a batch of a whole cluster.
+double predict_in_order(const Site& site, CellRange cells, const Step& step,
+                        const Solution& solution, Update& update, Lanes* means);
+
+/// `solve_riemann` on a whole cluster, which has no predictor before it to fetch its traces.
+double solve_all_riemann(const Site& site, const Step& step, const Solution& solution,
+                         const HullsIn& neighbours, Hull& hull);
+
+/// Predicts and extrapolates a batch at a time, so that the prediction stays in the cache.
+class BatchPredictor {
+ public:
+  /// `borders` may be null if no cell on a border is given. A task that predicts no step does
+  /// nothing here.
+  BatchPredictor(const Site& site, const Task& task, const Solution& solution, Update& update,
+                 Hull& hull, HullsOut* borders)
+      : site_(site),
+        task_(task),
+        solution_(solution),
+        update_(update),
+        hull_(hull),
+        borders_(borders) {}
+
+  /// Returns the operations that it did.
+  double operator()(std::span<const int> cells);
+
+  /// The same, while it fetches all that correcting the batch after `corrected` will need.
+  double operator()(std::span<const int> cells, CellRange corrected, const HullsIn& neighbours);
+
+ private:
+  const Site& site_;
+  const Task& task_;
+  const Solution& solution_;
+  Update& update_;
+  Hull& hull_;
+  HullsOut* borders_;
+};
+
+}  // namespace tacet

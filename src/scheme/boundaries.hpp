@@ -1,0 +1,20 @@
+// What the case says of the faces on the boundary of the domain.
+#pragma once
+
+#include "mesh/mesh.hpp"
+#include "scheme/site.hpp"
+#include "scheme/step_size.hpp"
+
+namespace tacet {
+
+/// The trace that stands in for a neighbour, given the cell's own `solution` and `trace`.
+void make_ghost(const Site& site, const Kernels& kernels, const Face& on_boundary, const Step& step,
+                const double* solution, const double* trace, double* ghost);
+
+/// The largest signal rate of the states that this rank's boundaries prescribe at a time, since
+/// what flows in may be faster than anything inside. Throws an `InputError` if one is not physical.
+enum class Sampling { every_point, one_point_a_face };
+double boundary_signal_rate(const Problem& problem, const Kernels& kernels, const Mesh& mesh,
+                            double time, Sampling sampling);
+
+}  // namespace tacet

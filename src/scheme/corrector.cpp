@@ -1,0 +1,69 @@
+#include "scheme/corrector.hpp"
+
+#include <algorithm>
+
+#include "scheme/detector.hpp"
+#include "scheme/faces.hpp"
+#include "scheme/limiter.hpp"
+#include "scheme/survey.hpp"
+
+namespace tacet {
+
+double solve_riemann(const Site& site, std::span<const Face> faces, const Step& step,
+                     const Solution& solution, const HullsIn& neighbours, Hull& hull) {
+  const int m = site.physics().variables();
+  const bool limiting = site.limiting();
+  for (const Face& face : faces) {
+    const FaceSide own{hull.traces[face.slot], hull.fluxes[face.slot]};
+    FaceSide other;
+    if (face.kind == Face::inner) {
+      other = {hull.traces[face.other_slot], hull.fluxes[face.other_slot]};
+      if (limiting) merge_bounds(solution.bounds[face.other], m, hull.allowed[face.cell]);
+      if (limiting) merge_bounds(solution.bounds[face.cell], m, hull.allowed[face.other]);
+    } else if (face.kind == Face::border) {
+      other.trace = neighbours[face].data();
+      if (limiting) merge_bounds(other.trace + hull.traces.stride(), m, hull.allowed[face.cell]);
+    }
+    solve_face(site, site.kernels(), face, own, other, solution.values[face.cell], step);
+  }
+  return site.method.flops().solve_riemann * count(faces) / site.tree.dimension();
+}
+
+double integrate_face(const Site& site, CellRange cells, const Step& step, Hull& hull,
+                      Update& update) {
+  const int sides = site.tree.sides();
+  if (site.cluster.has_hanging_faces()) {
+    for (int slot = cells.first * sides; slot < cells.last * sides; ++slot) {
+      const int fine = site.cluster.first_subface[slot];
+      if (fine >= 0) collect_from_subfaces(site.kernels(), hull.fluxes, slot, fine);
+    }
+  }
+  for (int cell = cells.first; cell < cells.last; ++cell) {
+    site.kernels().integrate_face(hull.fluxes[cell * sides], hull.fluxes.stride(),
+                                  site.inverse_width(cell), step.dt, update.values[cell]);
+  }
+  return site.method.flops().integrate_face * cells.size();
+}
+
+double take_update(const Site& site, CellRange cells, const Update& update, const Hull& hull,
+                   Solution& solution, Patches* patches) {
+  for (int cell = cells.first; cell < cells.last; ++cell) {
+    const double* candidate = update.values[cell];
+    survey(site, cell, candidate, solution);
+    if (patches != nullptr && !is_admissible(site, cell, candidate, hull, solution, *patches)) {
+      mark_troubled(site, cell, *patches);
+      continue;
+    }
+    std::copy_n(candidate, update.values.stride(), solution.values[cell]);
+    if (patches != nullptr) patches->status[cell].subcells = {};
+  }
+  return site.method.flops().update * cells.size();
+}
+
+double close_update(const Site& site, Solution& solution, Patches* patches, VerdictsOut& verdicts) {
+  if (patches != nullptr) return announce_troubled(site, solution, *patches, verdicts);
+  sum_up(site, patches, solution);
+  return 0;
+}
+
+}  // namespace tacet

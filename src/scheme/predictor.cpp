@@ -1,0 +1,58 @@
+#include "scheme/predictor.hpp"
+
+#include <algorithm>
+
+#include "scheme/faces.hpp"
+#include "scheme/sources.hpp"
+
+namespace tacet {
+
+double predict(const Site& site, std::span<const int> cells, const Step& step,
+               const Solution& solution, Update& update, Lanes* means, Prefetcher& prefetcher) {
+  std::array<CellArrays, lane_count> batch;
+  std::vector<Forcing> forcing(site.sources.empty() ? 0 : cells.size());
+  for (int lane = 0; lane < count(cells); ++lane) {
+    const int cell = cells[lane];
+    batch[lane] = {.solution = solution.values[cell],
+                   .update = update.values[cell],
+                   .inverse_width = site.inverse_width(cell)};
+    if (forcing.empty()) continue;
+    forcing[lane] = point_forcing(site, cell, site.kernels().basis(), solution.values[cell], step);
+    if (forcing[lane]) batch[lane].forcing = &forcing[lane];
+  }
+  return site.kernels().predict(std::span(batch).first(cells.size()), step.dt, means, prefetcher);
+}
+
+double extrapolate(const Site& site, std::span<const int> cells, const Lanes* means,
+                   const Solution& solution, Hull& hull) {
+  const int sides = site.tree.sides();
+  std::array<CellArrays, lane_count> batch;
+  for (int lane = 0; lane < count(cells); ++lane) {
+    batch[lane] = {.solution = solution.values[cells[lane]],
+                   .hull = hull.traces[cells[lane] * sides],
+                   .inverse_width = site.inverse_width(cells[lane])};
+  }
+  site.kernels().extrapolate(std::span(batch).first(cells.size()), means);
+  for (const int cell : cells) {
+    std::ranges::copy(solution.bounds.span(cell, 1), hull.allowed[cell]);
+    if (!site.cluster.has_hanging_faces()) continue;
+    for (int slot = cell * sides; slot < (cell + 1) * sides; ++slot) {
+      const int fine = site.cluster.first_subface[slot];
+      if (fine >= 0) spread_to_subfaces(site.kernels(), hull.traces, slot, fine);
+    }
+  }
+  return site.method.flops().extrapolate * count(cells);
+}
+
+void publish(const Site& site, std::span<const int> cells, const Hull& hull, HullsOut& borders) {
+  for (const int cell : cells) {
+    if (site.cluster.on_border[cell] == 0) continue;
+    for (const Face& face : site.cluster.first_touched_by({cell, cell + 1})) {
+      if (face.kind != Face::border) continue;
+      double* rest = std::ranges::copy(hull.traces.span(face.slot, 1), borders[face].data()).out;
+      std::ranges::copy(hull.allowed.span(cell, 1), rest);
+    }
+  }
+}
+
+}  // namespace tacet

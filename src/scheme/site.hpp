@@ -1,0 +1,32 @@
+#pragma once
+
+#include <span>
+
+#include "mesh/cluster.hpp"
+#include "scheme/discretisation.hpp"
+
+namespace tacet {
+
+struct PlacedSource {
+  int cell;
+  const PointSource* source;
+};
+
+/// What a task knows beside its data: the problem, the method and the shape of its cluster. None
+/// of it changes while tasks run, and none of it leads to any cell's values.
+struct Site {
+  const Problem& problem;
+  const Discretisation& method;
+  const Spacetree& tree;
+  const Cluster& cluster;
+  std::span<const PlacedSource> sources;
+
+  [[nodiscard]] const Physics& physics() const { return method.physics(); }
+  [[nodiscard]] const Kernels& kernels() const { return method.kernels(); }
+  [[nodiscard]] bool limiting() const { return method.limiter() != nullptr; }
+  [[nodiscard]] const Point& inverse_width(int cell) const {
+    return tree.inverse_width(cluster.cells[cell].level);
+  }
+};
+
+}  // namespace tacet

@@ -1,0 +1,17 @@
+// The paper's `calcTimeStep`, and all else that is derived from the values of cells.
+#pragma once
+
+#include "scheme/patches.hpp"
+
+namespace tacet {
+
+/// Finds the signal rate, means and bounds that a cell has with these values.
+void survey(const Site& site, int cell, const double* values, Solution& solution);
+
+/// Gives a limited cell the polynomial that fits its subcells, and surveys it on those.
+void fit_to_subcells(const Site& site, int cell, Solution& solution, Patches& patches);
+
+/// Makes the cluster's tally from the surveys of its cells.
+void sum_up(const Site& site, const Patches* patches, Solution& solution);
+
+}  // namespace tacet

@@ -1,0 +1,33 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+
+#include "kernels/physics.hpp"
+
+namespace tacet {
+
+/// What a step needs to know of some cells: a cluster's, a rank's, or all.
+struct Tally {
+  double signal_rate = 0;
+  Point fastest{};  ///< The centre of the cell that has that rate.
+  std::int64_t cells = 0;
+  std::int64_t limited = 0;
+  double seconds_limiting = 0;  ///< In the last step.
+  int variables = 0;
+  std::array<long double, max_fields> totals{};
+
+  void add(const Tally& other) {
+    if (other.signal_rate > signal_rate) {
+      signal_rate = other.signal_rate;
+      fastest = other.fastest;
+    }
+    cells += other.cells;
+    limited += other.limited;
+    seconds_limiting += other.seconds_limiting;
+    variables = std::max(variables, other.variables);
+    for (int v = 0; v < other.variables; ++v) totals[v] += other.totals[v];
+  }
+};
+
+}  // namespace tacet
