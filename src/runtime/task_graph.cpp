@@ -150,6 +150,7 @@ struct TaskGraph::State {
   Handles handles;
   Surroundings surroundings{scheme, journal, progress, runtime.team()};
   std::atomic<bool> receiving = false;  ///< The present loop has posted its receives.
+  int loops = 0;                        ///< Since the last wait.
   int lowest_priority = starpu_sched_get_min_priority();
   int highest_priority = starpu_sched_get_max_priority();
 };
@@ -162,6 +163,7 @@ TaskGraph::~TaskGraph() { state_->wait_for_everything(); }
 
 void TaskGraph::for_each(std::span<const int> clusters, const Step& step, const team::Body& body) {
   state_->receiving = false;
+  ++state_->loops;
   starpu_iteration_push(step.number);
   team::for_each(
       count(clusters), [&](int turn) { body(clusters[turn]); }, team::Priority::after_tasks);
@@ -191,8 +193,10 @@ void TaskGraph::submit(const Codelet& codelet, const Task& task, Urgency urgency
   made->cl_arg_size = sizeof(Job);
   made->cl_arg_free = 1;
   attach(*made, accesses, s.handles);
-  // Other ranks wait for the clusters that touch them.
-  const int priority = codelet.priority + (cluster.touches_other_rank ? 1 : 0);
+  // Other ranks wait for the clusters that touch them, and first for what the earlier loops send.
+  constexpr int kinds = 8;
+  const int priority =
+      codelet.priority + (cluster.touches_other_rank ? kinds * std::max(1, 4 - s.loops) : 0);
   made->priority =
       std::clamp(urgency == Urgency::filler ? 0 : priority, s.lowest_priority, s.highest_priority);
 
@@ -211,6 +215,7 @@ void TaskGraph::submit(const Codelet& codelet, const Task& task, Urgency urgency
 void TaskGraph::wait() {
   starpu_do_schedule();  // some policies hold all tasks back until they are told
   state_->progress.wait();
+  state_->loops = 0;
   state_->journal.next_round();
   const double waited = state_->progress.take_seconds_waiting();
   ranks::traffic().seconds_waiting += waited;

@@ -1,8 +1,10 @@
 #pragma once
 
 #include <mutex>
+#include <thread>
 #include <vector>
 
+#include "parallel/team.hpp"
 #include "scheme/views.hpp"
 
 namespace tacet {
@@ -12,19 +14,23 @@ class Prediction {
  public:
   static constexpr Data data = Data::prediction;
 
-  /// The last buffer back, still in the cache, goes out first. So a scheduler that honours
-  /// priorities needs one for each worker.
+  /// A thread gets the last buffer that it gave back, which is still in its cache. So a scheduler
+  /// that honours priorities needs one for each worker.
   struct Pool {
     std::mutex mutex;
-    std::vector<std::vector<Lanes>> free;
+    std::vector<std::pair<std::thread::id, std::vector<Lanes>>> free;
   };
 
   explicit Prediction(Pool& pool) : pool_(pool) {}
 
   void borrow(const Site& site) {
     if (const std::scoped_lock lock(pool_.mutex); !pool_.free.empty()) {
-      means_ = std::move(pool_.free.back());
-      pool_.free.pop_back();
+      auto best = pool_.free.end() - 1;
+      while (best != pool_.free.begin() && best->first != std::this_thread::get_id()) --best;
+      if (best->first == std::this_thread::get_id() || count(pool_.free) >= team::size()) {
+        means_ = std::move(best->second);
+        pool_.free.erase(best);
+      }
     }
     batch_size_ = site.kernels().sizes().prediction;
     const std::size_t size = (site.cluster.size() + lane_count - 1) / lane_count * batch_size_;
@@ -37,7 +43,7 @@ class Prediction {
 
   void give_back() {
     const std::scoped_lock lock(pool_.mutex);
-    pool_.free.push_back(std::move(means_));
+    pool_.free.emplace_back(std::this_thread::get_id(), std::move(means_));
   }
 
  private:
