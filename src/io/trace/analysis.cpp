@@ -97,7 +97,7 @@ std::vector<double> ready_times(const Trace& trace) {
 }
 
 double GraphAnalysis::speedup_on(int workers) const {
-  return work > 0 ? work / std::max({work / workers, critical_path, submission}) : 0;
+  return work > 0 ? work / std::max((work + submission) / workers, critical_path) : 0;
 }
 
 GraphAnalysis analyse(const Trace& trace) {
@@ -106,21 +106,19 @@ GraphAnalysis analyse(const Trace& trace) {
   std::pair window{std::numeric_limits<double>::infinity(),
                    -std::numeric_limits<double>::infinity()};
   std::vector<double> costs;
-  std::vector<int> tasks_of_rank(trace.workers.size());
   for (const TaskEvent& task : trace.tasks) {
     window = {std::min(window.first, task.submitted), std::max(window.second, task.end)};
     result.work += task.end - task.start;
     costs.push_back(task.submitting);
-    ++tasks_of_rank[task.rank];
   }
   result.elapsed = window.second - window.first;
   result.critical_path = critical_path(trace);
 
-  // The slowest tenth is left out: there the submitting thread lost its core to a worker.
+  // The slowest tenth is left out: there the submitting thread lost its core, or posted messages.
   std::ranges::sort(costs);
   costs.resize(costs.size() - costs.size() / 10);
   const double cost = std::reduce(costs.begin(), costs.end()) / count(costs);
-  result.submission = cost * std::ranges::max(tasks_of_rank);
+  result.submission = cost * count(trace.tasks);
   result.submission_rate = cost > 0 ? 1 / cost : 0;
 
   const std::vector<double> ready = ready_times(trace);

@@ -19,11 +19,12 @@ struct GraphAnalysis {
   double elapsed = 0;
   double work = 0;
   double critical_path = 0;    ///< Through dependencies, and the waits between rounds.
-  double submission = 0;       ///< Of the rank that submits most.
+  double submission = 0;       ///< Of all tasks. The workers share it.
   double submission_rate = 0;  ///< Tasks a second of one thread. 0 if none were submitted.
   TimeSplit split;
 
-  /// A prediction: the most that the three limits allow, with tasks as long as they were here.
+  /// A prediction: the most that work and critical path allow, with tasks as long as they were
+  /// here.
   [[nodiscard]] double speedup_on(int workers) const;
 };
 
