@@ -82,6 +82,7 @@ class Engine {
 struct EngineEntry {
   const char* name;
   const char* summary;
+  int tasks;  ///< For each cluster and step, without the limiter.
   bool uses_starpu;
   bool must_guess;  ///< It predicts before dT_adm is known, and so cannot follow `strict`.
   std::unique_ptr<Engine> (*make)(const EngineSetup&);

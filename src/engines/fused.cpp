@@ -21,6 +21,7 @@ struct Fused final : Traversal {
 
 const EngineEntry fused_engine{.name = "fused",
                                .summary = "the paper's Algorithm 2: one sweep a step, and no graph",
+                               .tasks = 1,
                                .uses_starpu = false,
                                .must_guess = true,
                                .make = make_engine<Fused>};

@@ -24,6 +24,7 @@ struct Shifted final : Traversal {
 
 const EngineEntry shifted_engine{.name = "shifted",
                                  .summary = "three sweeps, with the predictor moved to the end",
+                                 .tasks = 3,
                                  .uses_starpu = false,
                                  .must_guess = false,
                                  .make = make_engine<Shifted>};

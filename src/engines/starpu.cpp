@@ -31,6 +31,7 @@ struct Starpu final : GraphEngine {
 
 const EngineEntry starpu_engine{.name = "starpu",
                                 .summary = "the paper's five tasks, as a StarPU graph",
+                                .tasks = 5,
                                 .uses_starpu = true,
                                 .must_guess = false,
                                 .make = make_engine<Starpu>};

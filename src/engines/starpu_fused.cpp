@@ -32,6 +32,7 @@ struct StarpuFused final : GraphEngine {
 const EngineEntry starpu_fused_engine{
     .name = "starpu-fused",
     .summary = "a StarPU graph in which corrector and next predictor are one task",
+    .tasks = 1,
     .uses_starpu = true,
     .must_guess = true,
     .make = make_engine<StarpuFused>};

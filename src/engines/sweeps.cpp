@@ -19,6 +19,7 @@ struct Sweeps final : Traversal {
 
 const EngineEntry sweeps_engine{.name = "sweeps",
                                 .summary = "the paper's baseline: three sweeps a step",
+                                .tasks = 3,
                                 .uses_starpu = false,
                                 .must_guess = false,
                                 .make = make_engine<Sweeps>};

@@ -12,7 +12,7 @@ namespace tacet {
 std::vector<int> apply_changes(Scheme& scheme, const std::vector<Change>& changes);
 
 /// A limited cell costs about this many plain ones, with the neighbours that it drags in.
-inline constexpr int limited_cell_weight = 12;
+inline constexpr int limited_cell_weight = 6;
 
 inline double weight_of(const Tally& tally) {
   return static_cast<double>(tally.cells + (limited_cell_weight - 1) * tally.limited);

@@ -25,6 +25,22 @@ double memory_of_a_rank(const Settings& settings, const Placement& placement) {
   return -ranks::max(-own);
 }
 
+/// The same on all ranks, so that all come to the same estimates. The time of a cell is a typical
+/// one, as whether a case fits in memory must not depend on a clock.
+TaskCosts costs_of(const Settings& settings, const Discretisation& method,
+                   const Placement& placement) {
+  const EngineEntry& engine = engine_named(settings.run.engine);
+  const int for_limiter = method.limiter() != nullptr ? 1 : 0;
+  const int values = method.kernels().sizes().volume;
+  return {.workers = ranks::max(placement.workers()),
+          .ranks = ranks::size(),
+          .is_graph = engine.uses_starpu,
+          .tasks = engine.tasks + for_limiter,
+          .exchanges = 1 + for_limiter,
+          .bytes_per_cell = 1.0 * sizeof(double) * values,
+          .seconds_per_cell = 1e-8 * values};
+}
+
 std::vector<int> all_clusters_of(const Scheme& scheme) {
   std::vector<int> clusters(scheme.clusters());
   std::iota(clusters.begin(), clusters.end(), 0);
@@ -45,29 +61,26 @@ Setup::Setup(const Settings& settings, int most_workers)
       uses_starpu_(engine_named(settings.run.engine).uses_starpu),
       placement_(settings.run.workers, uses_starpu_ ? Runtime::most_workers() : most_workers),
       threads_(placement_),
-      most_workers_(ranks::max(placement_.workers())),
       method_(*settings.physics, settings.scheme),
       tree_(settings.problem.domain),
+      costs_(costs_of(settings, method_, placement_)),
       bytes_allowed_(memory_of_a_rank(settings, placement_)) {}
 
-/// A cluster should be worth a task, and have few faces on its borders. But each worker needs
-/// several, and what a cluster's five tasks hand on should stay in the last cache level.
-int Setup::cluster_size(double cells) const {
-  if (settings_.run.cells_per_task > 0) return settings_.run.cells_per_task;
-  const double cell_bytes = sizeof(double) * method_.kernels().sizes().volume;
-  const double wanted =
-      std::min(4096.0, (settings_.run.engine == "starpu" ? 0.5e6 : 2e6) / cell_bytes);
-  const double of_a_worker = cells / most_workers_;
-  const double size =
-      of_a_worker / std::max(ranks::size() > 1 ? 16.0 : 8.0, std::ceil(of_a_worker / wanted));
-  return lane_count * static_cast<int>(std::max(1.0, std::ceil(size / lane_count)));
+Mesh Setup::mesh_of(const std::vector<Cell>& leaves) const {
+  if (const int size = settings_.run.cells_per_task; size > 0)
+    return {tree_, leaves, [=](int /*cells*/) { return size; }};
+  TaskCosts measured = costs_;
+  if (costs_.workers > 1 || costs_.ranks > 1)
+    measured.seconds_per_cell = measure_seconds_per_cell(settings_.problem, method_.kernels());
+  return {tree_, leaves, [=](int cells) { return measured.cluster_size(cells); }};
 }
 
 double Setup::bytes_needed(double cells, double limited) const {
   constexpr double program = 30e6;
   constexpr double plain_cluster = 2e3;
   constexpr double cluster_with_handles = 32e3;
-  const int size = cluster_size(cells);
+  const int size =
+      settings_.run.cells_per_task > 0 ? settings_.run.cells_per_task : costs_.cluster_size(cells);
   const Subcells* limiter = method_.limiter();
   // With its traces and fluxes while the limiter works.
   const double subcell_bytes =
@@ -118,8 +131,7 @@ Mesh Setup::initial_mesh() const {
   admit(static_cast<double>(base) / ranks::size(), "mesh.cells");
   admit(guess_cells() / ranks::size(), "refine.levels");
   const auto first_of = [&](int rank) { return base * rank / ranks::size(); };
-  Mesh mesh(tree_, tree_.base_cells(first_of(ranks::rank()), first_of(ranks::rank() + 1)),
-            [this](int cells) { return cluster_size(cells); });
+  Mesh mesh = mesh_of(tree_.base_cells(first_of(ranks::rank()), first_of(ranks::rank() + 1)));
   if (const ScalarFunction& region = settings_.problem.refinement.region) {
     constexpr int samples = 729;
     refine_where(
@@ -174,9 +186,7 @@ void Setup::adapt_to_initial_data(Scheme& scheme) const {
 
 Scheme Setup::from_checkpoint(const Checkpoint& checkpoint) const {
   admit(static_cast<double>(checkpoint.cells()) / ranks::size(), "mesh.cells");
-  Scheme scheme(settings_.problem, method_, Mesh(tree_, checkpoint.leaves(), [this](int cells) {
-                  return cluster_size(cells);
-                }));
+  Scheme scheme(settings_.problem, method_, mesh_of(checkpoint.leaves()));
   checkpoint.restore(scheme);
   return scheme;
 }

@@ -5,6 +5,7 @@
 #include "io/case/settings.hpp"
 #include "io/checkpoint.hpp"
 #include "parallel/threads.hpp"
+#include "simulation/task_size.hpp"
 
 namespace tacet {
 
@@ -35,7 +36,7 @@ class Setup {
   [[nodiscard]] std::string shortage(double bytes) const;
 
  private:
-  [[nodiscard]] int cluster_size(double cells) const;
+  [[nodiscard]] Mesh mesh_of(const std::vector<Cell>& leaves) const;
   [[nodiscard]] Mesh initial_mesh() const;
   [[nodiscard]] double guess_cells() const;
   void admit(double cells_a_rank, const std::string& key) const;
@@ -46,9 +47,9 @@ class Setup {
   bool uses_starpu_;
   Placement placement_;
   Threads threads_;
-  int most_workers_;  ///< Of any rank, so that all ranks come to the same estimates.
   Discretisation method_;
   Spacetree tree_;
+  TaskCosts costs_;
   double bytes_allowed_;
 };
 
