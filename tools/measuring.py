@@ -1,10 +1,11 @@
 """What the measuring tools share: running Tacet in turns, and printing Markdown."""
 import argparse
+import contextlib
 import json
 import os
 import statistics
 import subprocess
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -37,13 +38,25 @@ def read_json(path: Path) -> Summary:
     return contents
 
 
-def run(case: Sequence[str], engine: str = "fused", workers: int = 1, ranks: int = 1) -> Summary:
+def run(case: Sequence[str], engine: str = "fused", workers: int = 1, ranks: int = 1,
+        tacet: Path = TACET) -> Summary:
     words = command(["run", *case, f"--engine={engine}", f"--workers={workers}",
-                     "--output.every=off", "-o", str(OUT / "run")], ranks)
-    if workers == ranks == 1:  # or StarPU's submitting thread would have a core to itself
+                     "--output.every=off", "-o", str(OUT / "run")], ranks, tacet)
+    if workers == ranks == 1:  # so that it stays on one core
         words = ["taskset", "-c", str(max(os.sched_getaffinity(0))), *words]
     output_of(words)
     return read_json(OUT / "run" / "summary.json")
+
+
+@contextlib.contextmanager
+def busy_programs(number: int) -> Iterator[None]:
+    programs = [subprocess.Popen(["sh", "-c", "while :; do :; done"]) for _ in range(number)]
+    try:
+        yield
+    finally:
+        for program in programs:
+            program.kill()
+            program.wait()
 
 
 def wave(dimension: int, degree: int, cells: int, steps: int) -> list[str]:
