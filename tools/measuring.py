@@ -80,14 +80,34 @@ def in_turns(repeats: int, names: Iterable[Name],
     return results
 
 
+def in_legs(turns: int, case: Sequence[str], steps: int, names: Sequence[Name],
+            measure: Callable[[Name, list[str]], Summary]) -> dict[Name, list[Summary]]:
+    """As in_turns, but a turn is only some steps, which all take from the same checkpoint. The
+    load changes less within it. The case is run whole, as often as that takes."""
+    results: dict[Name, list[Summary]] = {name: [] for name in names}
+    done = 0
+    while done > 0 or len(results[names[0]]) < turns:
+        start = [f"--restart={OUT / 'leg.h5'}"] if done > 0 else []
+        leg = [*case, *start, f"--time.steps={done + steps}", "--checkpoint.every=1e9"]
+        for name in names:
+            results[name].append(measure(name, leg))
+        (OUT / "run/checkpoint.h5").rename(OUT / "leg.h5")
+        last = results[names[-1]][-1]
+        goes_on = last["time"] < float(last["settings"]["time"]["end"])
+        done = last["steps"] if goes_on else 0
+    return results
+
+
 def median(runs: Sequence[Summary], key: str = "seconds_per_step") -> float:
     return float(statistics.median(one[key] for one in runs))
 
 
 def ratio(over: Sequence[Summary], under: Sequence[Summary], key: str = "seconds_per_step") -> str:
-    """The median of the ratios within each turn, and their range."""
-    ratios = [a[key] / b[key] for a, b in zip(over, under)]
-    return f"{statistics.median(ratios):.2f} ({min(ratios):.2f}-{max(ratios):.2f})"
+    """The median of the ratios within each turn, and their range. From eight turns on, that is
+    the range of their middle half."""
+    ratios = sorted(a[key] / b[key] for a, b in zip(over, under))
+    left_out = len(ratios) // 4 if len(ratios) >= 8 else 0
+    return f"{statistics.median(ratios):.2f} ({ratios[left_out]:.2f}-{ratios[-1 - left_out]:.2f})"
 
 
 def table(title: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
