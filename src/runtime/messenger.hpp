@@ -8,7 +8,8 @@
 namespace tacet {
 
 /// The traversals' messages: one for each channel to another rank, all non-blocking. MPI moves data
-/// only while it is called, so each call here also polls. Any thread may make them.
+/// only while it is called, so each call here also polls.
+/// `expect_like` and `finish` are for the main thread, and the others for any.
 class Messenger {
  public:
   Messenger(Scheme& scheme, Journal& journal);

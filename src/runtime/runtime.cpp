@@ -55,6 +55,9 @@ void prepare_environment(bool mpi_thread_works) {
   setenv("STARPU_MPI_DRIVER_CALL_FREQUENCY", mpi_thread_works ? "1" : "0", 1);
   setenv("STARPU_MPI_DRIVER_TASK_FREQUENCY", "1", 1);
   setenv("STARPU_MPI_NDETACHED_SEND", "1000000", 0);
+  // Workers submit tasks, so a throttle on submission would wait for the thread that it blocks.
+  unsetenv("STARPU_LIMIT_MAX_SUBMITTED_TASKS");
+  unsetenv("STARPU_LIMIT_MIN_SUBMITTED_TASKS");
   // Without accelerators, a search of the buses only costs time, and leaks.
   setenv("HWLOC_COMPONENTS", "-pci,-opencl,-gl", 0);
   // Tasks use the arrays where they are, so there must be one memory node.

@@ -53,8 +53,11 @@ void run_job(void** interfaces, void* argument) {
                       starpu_worker_get_id());
     job.timings->learn(job.cells, now() - start);
   });
-  graph.team.remove_pending();
 }
+
+/// Only once StarPU has let go of the data. Worker 0 may be stopped while it does so, and is not
+/// woken again if nothing is pending.
+void on_completion(void* team) { static_cast<StarpuTeam*>(team)->remove_pending(); }
 
 /// Memory that StarPU frees with the task.
 template <class T>
@@ -131,9 +134,8 @@ struct TaskGraph::State {
       }
     }
     runtime.team().add_pending();
-    starpu_mpi_isend_detached(
-        handles[access.id], access.remote->rank, access.tag(), MPI_COMM_WORLD,
-        [](void* team) { static_cast<StarpuTeam*>(team)->remove_pending(); }, &runtime.team());
+    starpu_mpi_isend_detached(handles[access.id], access.remote->rank, access.tag(), MPI_COMM_WORLD,
+                              on_completion, &runtime.team());
   }
 
   void wait_for_everything() {
@@ -192,6 +194,8 @@ void TaskGraph::submit(const Codelet& codelet, const Task& task, Urgency urgency
           registration.timings.expected_microseconds(cluster.size())};
   made->cl_arg_size = sizeof(Job);
   made->cl_arg_free = 1;
+  made->callback_func = on_completion;
+  made->callback_arg = &s.runtime.team();
   attach(*made, accesses, s.handles);
   // Other ranks wait for the clusters that touch them, and first for what the earlier loops send.
   constexpr int kinds = 8;

@@ -60,6 +60,7 @@ class Verdicts {
   static std::size_t most(const Discretisation& method, const Channel& channel) {
     return header + static_cast<std::size_t>(channel.faces) * padded(trace_of(method) + 1);
   }
+  static void clear(void* buffer) { *static_cast<double*>(buffer) = header; }
   static std::size_t in_use(const void* buffer) {
     return static_cast<std::size_t>(*static_cast<const double*>(buffer));
   }
@@ -84,7 +85,7 @@ class VerdictsOut : public Verdicts {
   VerdictsOut(Buffers channels, const Site& site) : Verdicts(channels, site) {}
 
   void clear() {
-    for (void* buffer : buffers) *static_cast<double*>(buffer) = header;
+    for (void* buffer : buffers) Verdicts::clear(buffer);
   }
 
   void add(const Face& face, const double* subcell_trace) {

@@ -6,7 +6,9 @@ namespace tacet {
 
 ChannelData::ChannelData(const Discretisation& method, const Channel& channel)
     : hulls{Buffer(HullsOut::size(method, channel)), Buffer(HullsOut::size(method, channel))},
-      verdicts(method.limiter() != nullptr ? Verdicts::most(method, channel) : 0) {}
+      verdicts(method.limiter() != nullptr ? Verdicts::most(method, channel) : 0) {
+  if (verdicts) Verdicts::clear(verdicts.data());  // it is sent even if its task has failed
+}
 
 std::size_t ClusterData::bytes() const {
   std::size_t sum = solution.bytes() + update.bytes() + hull.bytes();

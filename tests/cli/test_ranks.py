@@ -101,6 +101,8 @@ def test_workers_that_share_a_core_or_pass_starpus_limit_get_a_warning(tacet):
     (["wave2d", "--exact.pressure=x > 0.9 && y > 0.9 ? -1 : 1"], 2, "must be positive"),
     (["sod", "--scheme.limiter=off", "--initial.pressure=x < 0.95 ? 1 : 1e4"], 1, "unphysical"),
     (["sod", "--boundary.x_upper=t < 0.001 ? wall : 3"], 2, "a kind of boundary"),
+    (["sod", "--boundary.x_upper=abs(t - 5e-6) < 1e-9 ? 3 : wall", "--time.rule=fixed",
+      "--time.step=1e-5", "--run.cells_per_task=99"], 2, "a kind of boundary"),  # in the first task
     (["sod", "-o", "blocked"], 1, "cannot write blocked/solution_0001_rank2.vtu"),
 ])
 def test_a_failure_on_one_rank_ends_all_with_one_message(tacet, engine, words, status, message):
@@ -108,6 +110,12 @@ def test_a_failure_on_one_rank_ends_all_with_one_message(tacet, engine, words, s
     done = tacet("run", *words, "--engine", engine, "--time.steps=20", ranks=3, status=status,
                  seconds=60)
     assert done.stderr.count(message) == 1, done.stderr
+
+
+def test_starpus_throttle_on_submission_does_not_stop_the_worker_that_submits(tacet):
+    limits = {"STARPU_LIMIT_MAX_SUBMITTED_TASKS": "4", "STARPU_LIMIT_MIN_SUBMITTED_TASKS": "2"}
+    for ranks in [1, 2]:
+        assert tacet.run(*BLAST, "--workers=1", env=limits, ranks=ranks)["status"] == "done"
 
 
 @pytest.mark.parametrize("seed", range(16))
