@@ -101,6 +101,15 @@ struct Cluster {
             enclosed.begin() + first_enclosed[range.last]};
   }
 
+  /// Calls `body` with the slot of each side of a cell that has subfaces, and the first of those.
+  template <class Body>
+  void for_each_hanging_side(const Spacetree& tree, int cell, Body body) const {
+    if (!has_hanging_faces()) return;
+    for (int slot = cell * tree.sides(); slot < (cell + 1) * tree.sides(); ++slot) {
+      if (first_subface[slot] >= 0) body(slot, first_subface[slot]);
+    }
+  }
+
   /// Calls `body` with each slot of a cell that is in a face.
   template <class Body>
   void for_each_slot(const Spacetree& tree, int cell, Body body) const {

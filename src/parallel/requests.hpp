@@ -13,7 +13,4 @@ MPI_Comm hull_communicator();
 /// Waits without hogging the core, which MPI's own waits would.
 void wait(std::span<MPI_Request> requests);
 
-/// Books the time until now as spent waiting for other ranks.
-void note_wait(double since);
-
 }  // namespace tacet::ranks

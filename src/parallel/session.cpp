@@ -82,13 +82,9 @@ void wait(std::span<MPI_Request> requests) {
     MPI_Testall(count(requests), requests.data(), &done, MPI_STATUSES_IGNORE);
     return done != 0;
   });
-  note_wait(start);
-}
-
-void note_wait(double since) {
   const double end = now();
-  world.traffic.seconds_waiting += end - since;
-  if (world.traffic.log != nullptr) world.traffic.log->push_back({rank(), since, end});
+  world.traffic.seconds_waiting += end - start;
+  if (world.traffic.log != nullptr) world.traffic.log->push_back({rank(), start, end});
 }
 
 }  // namespace tacet::ranks

@@ -16,9 +16,7 @@ struct Access {
   [[nodiscard]] bool sends() const { return remote != nullptr && modifies; }
 
   /// Of its message. No two between one pair of ranks have the same.
-  [[nodiscard]] int tag() const {
-    return 3 * remote->tag + (id.data == Data::verdicts ? 2 : id.parity);
-  }
+  [[nodiscard]] int tag() const { return id.buffer_number(remote->tag); }
 };
 
 /// One for each of the task's buffers, in their order. They last until this thread asks again.

@@ -43,7 +43,7 @@ Interface partly_used(Interface interface) {
 int place_of(const DataId& id) {
   constexpr int own_kinds = static_cast<int>(Data::border_hulls);
   if (id.data < Data::border_hulls) return static_cast<int>(id.data);
-  return own_kinds + 3 * std::max(id.channel, 0) + (id.data == Data::verdicts ? 2 : id.parity);
+  return own_kinds + id.buffer_number(std::max(id.channel, 0));
 }
 
 }  // namespace

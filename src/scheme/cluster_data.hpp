@@ -43,6 +43,13 @@ struct DataId {
   int channel = 0;  ///< Of the cluster, or `incoming`.
 
   static constexpr int incoming = -1;
+  static constexpr int buffers_per_channel = 3;
+
+  /// For data on borders: a number of its own for each buffer of each channel.
+  [[nodiscard]] int buffer_number(int channel_number) const {
+    return buffers_per_channel * channel_number + (data == Data::verdicts ? 2 : parity);
+  }
+
   friend auto operator<=>(const DataId&, const DataId&) = default;
 };
 

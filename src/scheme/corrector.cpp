@@ -32,13 +32,10 @@ double solve_riemann(const Site& site, std::span<const Face> faces, const Step& 
 double integrate_face(const Site& site, CellRange cells, const Step& step, Hull& hull,
                       Update& update) {
   const int sides = site.tree.sides();
-  if (site.cluster.has_hanging_faces()) {
-    for (int slot = cells.first * sides; slot < cells.last * sides; ++slot) {
-      const int fine = site.cluster.first_subface[slot];
-      if (fine >= 0) collect_from_subfaces(site.kernels(), hull.fluxes, slot, fine);
-    }
-  }
   for (int cell = cells.first; cell < cells.last; ++cell) {
+    site.cluster.for_each_hanging_side(site.tree, cell, [&](int coarse, int fine) {
+      collect_from_subfaces(site.kernels(), hull.fluxes, coarse, fine);
+    });
     site.kernels().integrate_face(hull.fluxes[cell * sides], hull.fluxes.stride(),
                                   site.inverse_width(cell), step.dt, update.values[cell]);
   }

@@ -40,12 +40,10 @@ void roll_back(const Site& site, int cell, const Solution& solution, Patches& pa
                           .hull = patches.traces[patches.record_of[cell * sides]],
                           .inverse_width = site.inverse_width(cell)};
   finite_volumes.extrapolate({&arrays, 1}, nullptr);
-  for (int slot = cell * sides; slot < (cell + 1) * sides; ++slot) {
-    const int fine = site.cluster.first_subface[slot];
-    if (fine < 0) continue;
-    spread_to_subfaces(finite_volumes, patches.traces, patches.record_of[slot],
+  site.cluster.for_each_hanging_side(site.tree, cell, [&](int coarse, int fine) {
+    spread_to_subfaces(finite_volumes, patches.traces, patches.record_of[coarse],
                        patches.record_of[fine]);
-  }
+  });
 }
 
 class Limiter {
@@ -115,12 +113,10 @@ class Limiter {
   }
 
   void advance_subcells(int cell) {
-    for (int slot = cell * sides_; slot < (cell + 1) * sides_; ++slot) {
-      const int fine = cluster_.first_subface[slot];
-      if (fine < 0) continue;
-      collect_from_subfaces(finite_volumes_, patches_.fluxes, patches_.record_of[slot],
+    cluster_.for_each_hanging_side(site_.tree, cell, [&](int coarse, int fine) {
+      collect_from_subfaces(finite_volumes_, patches_.fluxes, patches_.record_of[coarse],
                             patches_.record_of[fine]);
-    }
+    });
     double* values = patches_.status[cell].subcells.data();
     if (const Forcing forcing =
             point_forcing(site_, cell, finite_volumes_.basis(), values, step_)) {
@@ -142,10 +138,9 @@ class Limiter {
     cluster_.for_each_slot(site_.tree, cell, [&](int slot) {
       if (solved_[slot] == 0) forget(slot);
     });
-    for (int slot = cell * sides_; slot < (cell + 1) * sides_; ++slot) {
-      const int fine = cluster_.first_subface[slot];
-      if (fine >= 0) collect_from_subfaces(dg, hull_.fluxes, slot, fine);
-    }
+    cluster_.for_each_hanging_side(site_.tree, cell, [&](int coarse, int fine) {
+      collect_from_subfaces(dg, hull_.fluxes, coarse, fine);
+    });
     double* values = solution_.values[cell];
     dg.integrate_face(hull_.fluxes[cell * sides_], hull_.fluxes.stride(), site_.inverse_width(cell),
                       step_.dt, values);

@@ -35,11 +35,9 @@ double extrapolate(const Site& site, std::span<const int> cells, const Lanes* me
   site.kernels().extrapolate(std::span(batch).first(cells.size()), means);
   for (const int cell : cells) {
     std::ranges::copy(solution.bounds.span(cell, 1), hull.allowed[cell]);
-    if (!site.cluster.has_hanging_faces()) continue;
-    for (int slot = cell * sides; slot < (cell + 1) * sides; ++slot) {
-      const int fine = site.cluster.first_subface[slot];
-      if (fine >= 0) spread_to_subfaces(site.kernels(), hull.traces, slot, fine);
-    }
+    site.cluster.for_each_hanging_side(site.tree, cell, [&](int coarse, int fine) {
+      spread_to_subfaces(site.kernels(), hull.traces, coarse, fine);
+    });
   }
   return site.method.flops().extrapolate * count(cells);
 }
