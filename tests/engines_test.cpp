@@ -3,6 +3,7 @@
 
 #include <set>
 
+#include "engines/dealer.hpp"
 #include "engines/engine.hpp"
 #include "runtime/runtime.hpp"
 #include "simulation/compare.hpp"
@@ -167,6 +168,13 @@ TEST(Engines, ALimitedClusterWaitsForItsNeighboursOnly) {
     }
     EXPECT_GE(between_clusters, 12 * 2 * 2 * 11) << engine.name;  // hulls and verdicts, both ways
   }
+}
+
+TEST(Engines, AThreadKeepsItsClustersAndThenHelpsTheOthers) {
+  Dealer dealer(7, 3);
+  std::vector<int> places;
+  for (const int thread : {1, 1, 0, 1, 1, 1, 1}) places.push_back(dealer.take(thread));
+  EXPECT_THAT(places, ::testing::ElementsAre(1, 4, 0, 2, 5, 3, 6));
 }
 
 TEST(Engines, ARunThatBlowsUpStopsAtOnceWithTimePlaceAndAdvice) {

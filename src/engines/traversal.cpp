@@ -10,7 +10,7 @@ Traversal::Traversal(const EngineSetup& setup)
 
 void Traversal::sweep(const Codelet& codelet, const Step& step,
                       const std::optional<Step>& predicted) {
-  sweeps_.push_back({&codelet, step, predicted});
+  sweeps_.push_back({&codelet, step, predicted, {count(all_clusters()), team::size()}});
   anticipate(predicted);
 }
 
@@ -27,7 +27,8 @@ void Traversal::wait() {
 
   team::for_each(count(sweeps_) * count(clusters), [&](int turn) {
     try {
-      take_turn(turn / count(clusters), clusters[turn % count(clusters)]);
+      const int sweep = turn / count(clusters);
+      take_turn(sweep, clusters[sweeps_[sweep].dealer.take(Threads::number())]);
     } catch (...) {
       failed_ = true;  // or the others would wait for this turn for ever
       throw;

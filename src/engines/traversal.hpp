@@ -2,6 +2,7 @@
 
 #include <atomic>
 
+#include "engines/dealer.hpp"
 #include "engines/engine.hpp"
 #include "runtime/messenger.hpp"
 
@@ -30,6 +31,7 @@ class Traversal : public Engine {
     const Codelet* codelet;
     Step step;
     std::optional<Step> predicted;
+    Dealer dealer;
 
     [[nodiscard]] Task on(int cluster) const { return {cluster, step, predicted}; }
   };
