@@ -73,12 +73,12 @@ TEST(Kernels, ACellsBitsDoNotDependOnItsBatch) {
   std::mt19937 random(3);
   for (const int dimension : {2, 3}) {
     for (int degree = 0; degree <= max_degree; ++degree) {
-      GasCells gas(dimension, {degree});
+      GasCells cells(dimension, {degree});
       for (int cell = 0; cell < lane_count; ++cell) {
         std::vector<int> batch{cell};
-        const std::vector<double> alone = gas.predict(batch, 1);
+        const std::vector<double> alone = cells.predict(batch, 1);
         while (count(batch) < lane_count) batch.push_back(static_cast<int>(random() % lane_count));
-        EXPECT_EQ(gas.predict(batch, 1), alone)
+        EXPECT_EQ(cells.predict(batch, 1), alone)
             << dimension << "D, degree " << degree << ", cell " << cell;
       }
     }

@@ -43,19 +43,18 @@ std::vector<Gas> solve_tube(const Tube& tube, const Layout& layout, int cells) {
   };
   const std::string velocity = fmt::format("velocity_{}", x);
   Columns line =
-      RecordedRun("[equation]\nname = euler\n[boundary]\nall = periodic\n[scheme]\nlimiter = on",
-                  {{"mesh.cells", along(cells, 1)},
-                   {fmt::format("boundary.{}_lower", x), "outflow"},
-                   {fmt::format("boundary.{}_upper", x), "outflow"},
-                   {"initial.density", jump(&Gas::density)},
-                   {"initial." + velocity, jump(&Gas::velocity)},
-                   {"initial.pressure", jump(&Gas::pressure)},
-                   {"scheme.method", layout.method},
-                   {"scheme.degree", std::to_string(layout.degree)},
-                   {"refine.levels", std::to_string(layout.levels)},
-                   {"refine.variable", "density"},
-                   {"time.end", fmt::format("{}", tube.end)},
-                   {"output.line", along(0.0005, 0.4) + ' ' + along(0.9995, 0.4) + " 1000"}})
+      RecordedRun(gas, {{"mesh.cells", along(cells, 1)},
+                        {fmt::format("boundary.{}_lower", x), "outflow"},
+                        {fmt::format("boundary.{}_upper", x), "outflow"},
+                        {"initial.density", jump(&Gas::density)},
+                        {"initial." + velocity, jump(&Gas::velocity)},
+                        {"initial.pressure", jump(&Gas::pressure)},
+                        {"scheme.method", layout.method},
+                        {"scheme.degree", std::to_string(layout.degree)},
+                        {"refine.levels", std::to_string(layout.levels)},
+                        {"refine.variable", "density"},
+                        {"time.end", fmt::format("{}", tube.end)},
+                        {"output.line", along(0.0005, 0.4) + ' ' + along(0.9995, 0.4) + " 1000"}})
           .csv("line.csv");
   std::vector<Gas> profile;
   for (int i = 0; i < 1000; ++i)
@@ -225,7 +224,8 @@ TEST(LongShocks, TheLimiterLeavesTheResolvedVortexAlone) {
     const Keys keys{{"scheme.degree", degree}};
     const Summary limited = solve("vortex", keys + Keys{{"scheme.limiter", "on"}});
     EXPECT_EQ(limited.troubled_cells_max, 0) << degree;
-    EXPECT_EQ(limited.checksum, solve("vortex", keys).checksum) << degree;
+    EXPECT_EQ(limited.checksum, solve("vortex", keys + Keys{{"scheme.flux", "hllc"}}).checksum)
+        << degree;
   }
   EXPECT_EQ(solve("vortex-refined", {{"scheme.limiter", "on"}}).troubled_cells_max, 0);
 }

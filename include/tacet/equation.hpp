@@ -39,6 +39,7 @@ struct Description {
   std::vector<Constant> point_source{};  ///< Keys of [source.NAME]; default: `strength`.
   std::string physical{};                ///< What `least_positive` asks for, in words.
   int flux_flops = 0;                    ///< Operations for the fluxes of all axes, for traces.
+  std::string sharp_flux{};              ///< The name of its `sharp_flux`, for scheme.flux.
 };
 
 /// {"velocity_x", "velocity_y"} for ("velocity", 2), between `before` and `after`.

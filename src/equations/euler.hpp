@@ -14,6 +14,7 @@ struct Euler {
   static constexpr int density = 0;
   static constexpr int momentum = 1;      // velocity, among the primitives
   static constexpr int energy = Dim + 1;  // pressure, among the primitives
+  static constexpr int shock_sensor = energy;
 
   static Description describe() {
     return {.name = "euler",
@@ -23,7 +24,8 @@ struct Euler {
             .constants = {{"gamma", {1.4}, "the ratio of specific heats", 1.0},
                           {"gravity", std::vector<double>(Dim, 0.0), "a constant acceleration"}},
             .physical = "density and pressure must be positive",
-            .flux_flops = Dim * Dim + 5 * Dim + 4};
+            .flux_flops = Dim * Dim + 5 * Dim + 4,
+            .sharp_flux = "hllc"};
   }
 
   explicit Euler(const Constants& constants) : gamma(constants.at("gamma")[0]) {
@@ -77,6 +79,52 @@ struct Euler {
   [[nodiscard]] auto least_positive(const State& q) const {
     const State w = to_primitive(q);
     return min(w[density], w[energy]);
+  }
+
+  /// HLLC, written as HLL plus what the contact gives back. In that form it can take fluxes that
+  /// are means over time. It keeps the share `shear` of a jump in the velocity along the face.
+  template <class State>
+  [[nodiscard]] State sharp_flux(const State& left, const State& f_left, const State& right,
+                                 const State& f_right, int axis, double shear) const {
+    const State l = to_primitive(left);
+    const State r = to_primitive(right);
+    const int normal = momentum + axis;
+    const auto slow = min(l[normal] - sound_speed(l), r[normal] - sound_speed(r));
+    const auto fast = max(l[normal] + sound_speed(l), r[normal] + sound_speed(r));
+    const auto swept_l = l[density] * (l[normal] - slow);  // the mass that a wave takes in
+    const auto swept_r = r[density] * (fast - r[normal]);
+    const auto share = 1.0 / (swept_l + swept_r);
+    const auto contact =
+        share * (swept_l * l[normal] + swept_r * r[normal] + (l[energy] - r[energy]));
+    const auto work =
+        contact * share *
+        (swept_r * l[energy] + swept_l * r[energy] + swept_l * swept_r * (l[normal] - r[normal]));
+    const auto per_l = 1.0 / (contact - slow);
+    const auto per_r = 1.0 / (fast - contact);
+
+    State jump;  // across the contact
+    jump[density] = swept_r * per_r - swept_l * per_l;
+    jump[normal] = contact * jump[density];
+    jump[energy] = per_r * (right[energy] * (fast - r[normal]) - r[energy] * r[normal] + work) -
+                   per_l * (left[energy] * (l[normal] - slow) + l[energy] * l[normal] - work);
+    const auto mixed = (1 - shear) * share * swept_l * swept_r * (per_l + per_r);
+    for (int i = momentum; i < energy; ++i) {
+      if (i == normal) continue;
+      jump[i] = swept_r * per_r * r[i] - swept_l * per_l * l[i] - mixed * (r[i] - l[i]);
+      jump[energy] -= 0.5 * mixed * (r[i] - l[i]) * (r[i] + l[i]);
+    }
+
+    const typename State::value_type zero(0.0);
+    const auto back = max(-slow, zero);
+    const auto forth = max(fast, zero);
+    const auto returned = min(back * (forth - contact), forth * (contact + back));
+    const auto per_fan = 1.0 / (back + forth);
+    State f;
+    for (int v = 0; v < variables; ++v) {
+      f[v] = per_fan * (forth * f_left[v] + back * f_right[v] -
+                        back * forth * (right[v] - left[v]) + returned * jump[v]);
+    }
+    return f;
   }
 
   [[nodiscard]] bool has_source() const { return gravity != std::array<double, Dim>{}; }

@@ -23,7 +23,7 @@ auto per_lane(Batch cells, Entry entry) {
 class AderDg final : public Kernels {
  public:
   AderDg(const Physics& pde, const AderOptions& options)
-      : Kernels(pde, Basis::polynomial(pde.dimension(), options.degree),
+      : Kernels(pde, Basis::polynomial(pde.dimension(), options.degree), options.sharp_flux,
                 pde.fields() + pde.variables(), pde.variables(),
                 power(options.degree + 1, pde.dimension()) *
                         (pde.fields() + pde.dimension() * pde.variables()) +
@@ -121,7 +121,7 @@ class AderDg final : public Kernels {
       return RiemannSide{
           {trace, n}, {trace + physics().fields() * n, n}, {result, n}, checks_traces_};
     };
-    physics().solve_riemann(face.axis, side(face.left, face.left_flux),
+    physics().solve_riemann(face.axis, {sharp_flux()}, side(face.left, face.left_flux),
                             side(face.right, face.right_flux), face_points_);
   }
 

@@ -53,8 +53,8 @@ std::array<std::vector<double>, 3> ends_of_lines(int n) {
 
 class FiniteVolumes final : public Kernels {
  public:
-  FiniteVolumes(const Physics& pde, int degree, int order)
-      : Kernels(pde, Basis::subcells(pde.dimension(), 2 * degree + 1),
+  FiniteVolumes(const Physics& pde, int degree, int order, bool sharp_flux)
+      : Kernels(pde, Basis::subcells(pde.dimension(), 2 * degree + 1), sharp_flux,
                 2 * pde.fields() + pde.variables(), pde.variables() + pde.fields(), 0),
         d_(pde.dimension()),
         m_(pde.variables()),
@@ -105,6 +105,7 @@ class FiniteVolumes final : public Kernels {
     const std::array traces{face.left, face.right};
     const std::array results{face.left_flux, face.right_flux};
     std::array<HancockEdge, 2> edges;
+    std::array<SensorRange, 2> sensed{};
     for (const int i : {0, 1}) {
       const double own = face.inverse_width[i];
       const double other = face.inverse_width[1 - i];
@@ -120,9 +121,11 @@ class FiniteVolumes final : public Kernels {
                   .outward = arrays[3 * i],
                   .inward = arrays[3 * i + 1],
                   .product = arrays[3 * i + 2]};
-      physics().hancock(edges[i], face_points_);
+      sensed[i] = physics().hancock(edges[i], face_points_);
     }
-    physics().solve_riemann(face.axis, {edges[0].outward, {}, {results[0], face_points_}},
+    const FluxChoice choice = flux_among(
+        {std::min(sensed[0].low, sensed[1].low), std::max(sensed[0].high, sensed[1].high)});
+    physics().solve_riemann(face.axis, choice, {edges[0].outward, {}, {results[0], face_points_}},
                             {edges[1].outward, {}, {results[1], face_points_}}, face_points_);
     for (const int i : {0, 1}) hand_over(edges[i], {results[i], face_points_});
   }
@@ -197,6 +200,12 @@ class FiniteVolumes final : public Kernels {
     return result;
   }
 
+  /// A flux that keeps shear lets a strong shock along the grid buckle: the carbuncle. So it keeps
+  /// none where the sensor varies twofold, or where one volume is too few to tell.
+  [[nodiscard]] FluxChoice flux_among(SensorRange sensor) const {
+    return {sharp_flux(), n_ > 1 ? std::clamp(4 * sensor.low / sensor.high - 2, 0.0, 1.0) : 0};
+  }
+
   void find_drift(int normal, const Point& inverse_width, double* trace) const {
     if (steepness_ == 0) {
       std::fill_n(drift_of(trace).data, m_ * face_points_, 0.0);
@@ -221,7 +230,7 @@ class FiniteVolumes final : public Kernels {
   /// the upper side of each volume.
   void advance(const HancockStep& step, ConstFields q, ConstFields results,
                const std::array<Fields, 2>& flux, Fields next) const {
-    physics().hancock(step, points_);
+    const FluxChoice choice = flux_among(physics().hancock(step, points_));
     if (step.change.data != nullptr) {
       add(q, next, [&](auto chunk, int v) { return chunk.load(step.change[v]); });
       q = next;
@@ -234,7 +243,7 @@ class FiniteVolumes final : public Kernels {
       }
       // It also pairs the last volume of a line with the first of the next. Those are overwritten.
       const int neighbour = power(n_, axis);
-      physics().solve_riemann(axis, {step.faces[2 * axis + 1], {}, flux[1]},
+      physics().solve_riemann(axis, choice, {step.faces[2 * axis + 1], {}, flux[1]},
                               {step.faces[2 * axis] + neighbour, {}, flux[0] + neighbour},
                               points_ - neighbour);
       for (const int end : {0, 1})
@@ -300,8 +309,9 @@ class FiniteVolumes final : public Kernels {
 
 }  // namespace
 
-std::unique_ptr<Kernels> make_finite_volumes(const Physics& physics, int degree, int order) {
-  return std::make_unique<FiniteVolumes>(physics, degree, order);
+std::unique_ptr<Kernels> make_finite_volumes(const Physics& physics, int degree, int order,
+                                             bool sharp_flux) {
+  return std::make_unique<FiniteVolumes>(physics, degree, order, sharp_flux);
 }
 
 }  // namespace tacet

@@ -112,8 +112,9 @@ typename P::Vectors midway(const P& pde, const typename P::Vectors& q,
 }
 
 /// Along an axis, the first and last subcell get their final states from `hancock_edge_chunk`.
+/// Both return the shock sensor.
 template <class P, class Chunk>
-void hancock_chunk(const P& pde, const HancockStep& step, Chunk chunk) {
+simd::Real hancock_chunk(const P& pde, const HancockStep& step, Chunk chunk) {
   using Vectors = typename P::Vectors;
   const SubcellGrid& grid = step.grid;
   const Vectors w = load_fields<P>(chunk, grid.primitive);
@@ -129,7 +130,7 @@ void hancock_chunk(const P& pde, const HancockStep& step, Chunk chunk) {
   }
 
   if constexpr (P::has_source || P::has_product) {
-    if (step.change.data == nullptr) return;
+    if (step.change.data == nullptr) return P::shock_sensor(w);
     const Vectors middle = midway(pde, q, rate, step.dt, grid.steepness);
     Vectors inside = pde.source(middle);
     simd::unrolled<P::dimension>([&](auto axis) {
@@ -140,6 +141,7 @@ void hancock_chunk(const P& pde, const HancockStep& step, Chunk chunk) {
     for (int v = 0; v < P::variables; ++v) inside[v] *= step.dt;
     store_fields<P::variables>(chunk, inside, step.change);
   }
+  return P::shock_sensor(w);
 }
 
 template <class P, class Chunk>
@@ -154,7 +156,7 @@ void drift_chunk(const P& pde, const SubcellGrid& layer, Fields result, Chunk ch
 }
 
 template <class P, class Chunk>
-void hancock_edge_chunk(const P& pde, const HancockEdge& step, int axis, Chunk chunk) {
+simd::Real hancock_edge_chunk(const P& pde, const HancockEdge& step, int axis, Chunk chunk) {
   using Vectors = typename P::Vectors;
   const bool upper = is_upper(step.side);
   const Vectors w = pde.to_primitive(load_fields<P>(chunk, step.edge));
@@ -180,6 +182,7 @@ void hancock_edge_chunk(const P& pde, const HancockEdge& step, int axis, Chunk c
     const Vectors middle = midway(pde, q, rate, step.dt, step.steepness);
     store_fields<P::variables>(chunk, profile.product(pde, middle, axis), step.product);
   }
+  return P::shock_sensor(w);
 }
 
 }  // namespace tacet

@@ -5,11 +5,12 @@
 
 namespace tacet {
 
-Kernels::Kernels(const Physics& physics, Basis basis, int trace_fields, int flux_fields,
-                 int prediction)
+Kernels::Kernels(const Physics& physics, Basis basis, bool sharp_flux, int trace_fields,
+                 int flux_fields, int prediction)
     : physics_(physics),
       basis_(std::move(basis)),
       face_basis_(basis_.face()),
+      sharp_flux_(sharp_flux),
       sizes_{trace_fields,
              flux_fields,
              physics.fields() * basis_.points(),

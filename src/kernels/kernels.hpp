@@ -85,6 +85,7 @@ class Kernels {
   [[nodiscard]] const Physics& physics() const { return physics_; }
   [[nodiscard]] const Basis& basis() const { return basis_; }
   [[nodiscard]] const Basis& face_basis() const { return face_basis_; }
+  [[nodiscard]] bool sharp_flux() const { return sharp_flux_; }
   [[nodiscard]] const Sizes& sizes() const { return sizes_; }
 
   /// `predict` and `integrateVolume`: fills `update` and `prediction`, and returns the
@@ -112,12 +113,14 @@ class Kernels {
   [[nodiscard]] State line_mean(const double* solution, int axis, int face_point) const;
 
  protected:
-  Kernels(const Physics& physics, Basis basis, int trace_fields, int flux_fields, int prediction);
+  Kernels(const Physics& physics, Basis basis, bool sharp_flux, int trace_fields, int flux_fields,
+          int prediction);
 
  private:
   const Physics& physics_;
   Basis basis_;
   Basis face_basis_;
+  bool sharp_flux_;
   Sizes sizes_;
 };
 
@@ -138,11 +141,13 @@ struct AderOptions {
   int time_order = max_degree + 1;  ///< A cap on the ladder's order in time.
   /// A trace that is not physical spoils both its cells, so that a limiter may trust all others.
   bool checks_traces = false;
+  bool sharp_flux = false;
 };
 
 std::unique_ptr<Kernels> make_ader_dg(const Physics& physics, const AderOptions& options);
 
 /// Godunov's method (order 1) or MUSCL-Hancock (order 2) on (2 degree + 1)^d volumes a cell.
-std::unique_ptr<Kernels> make_finite_volumes(const Physics& physics, int degree, int order);
+std::unique_ptr<Kernels> make_finite_volumes(const Physics& physics, int degree, int order,
+                                             bool sharp_flux);
 
 }  // namespace tacet

@@ -34,6 +34,10 @@ class Pde {
   static constexpr bool has_free_surface = requires(Equation e, Scalars q) {
     e.free_surface(q, 0);
   };
+  static constexpr bool has_riemann = requires(Equation e, Vectors q) { e.riemann(q, q, q, q, 0); };
+  static constexpr bool has_sharp_flux = requires(Equation e, Vectors q) {
+    e.sharp_flux(q, q, q, q, 0, 1.0);
+  };
 
   static Description describe() {
     Description names = Equation::describe();
@@ -107,7 +111,7 @@ class Pde {
   /// The equation's own numerical flux, or else Rusanov's.
   [[nodiscard]] Vectors riemann(const Vectors& left, const Vectors& f_left, const Vectors& right,
                                 const Vectors& f_right, int axis) const {
-    if constexpr (requires { equation_.riemann(left, f_left, right, f_right, axis); }) {
+    if constexpr (has_riemann) {
       return equation_.riemann(left, f_left, right, f_right, axis);
     } else {
       const simd::Real a = wave_speed(left, axis);
@@ -119,6 +123,22 @@ class Pde {
       }
       return f;
     }
+  }
+
+  [[nodiscard]] Vectors sharp_flux(const Vectors& left, const Vectors& f_left, const Vectors& right,
+                                   const Vectors& f_right, int axis,
+                                   [[maybe_unused]] double shear) const {
+    if constexpr (has_sharp_flux) {
+      return equation_.sharp_flux(left, f_left, right, f_right, axis, shear);
+    } else {
+      return riemann(left, f_left, right, f_right, axis);
+    }
+  }
+
+  /// The primitive that jumps at shocks and not at contacts, or else 1.
+  static simd::Real shock_sensor(const Vectors& w) {
+    if constexpr (requires { Equation::shock_sensor; }) return w[Equation::shock_sensor];
+    return simd::Real(1.0);
   }
 
   /// The integral of B dQ along the straight path between two states, by three Gauss points.

@@ -73,6 +73,18 @@ struct RiemannSide {
   bool suspect = false;  ///< Where its state is not physical, both results are to be NaN.
 };
 
+/// Which numerical flux to take.
+struct FluxChoice {
+  bool sharp = false;  ///< The equation's `sharp_flux`, if it has one.
+  double shear = 1;    ///< The share of a shear wave that this keeps.
+};
+
+/// The extremes of an equation's shock sensor among some subcells.
+struct SensorRange {
+  double low;
+  double high;
+};
+
 /// The subcells of one cell, or of one layer of it, with nothing known of those round them.
 struct SubcellGrid {
   ConstFields primitive;  ///< Readable two neighbours beyond either end.
@@ -120,6 +132,7 @@ class Physics {
     bool source;
     bool wall;
     bool free_surface;
+    bool own_flux;  ///< It has a Riemann solver in place of Rusanov's.
   };
 
   Physics(const Physics&) = delete;
@@ -150,10 +163,10 @@ class Physics {
   /// The largest sum over the axes of wave speed over width. Infinite if a state is not physical.
   [[nodiscard]] virtual double signal_rate(ConstFields q, int points,
                                            const Point& inverse_width) const = 0;
-  virtual void solve_riemann(int axis, const RiemannSide& left, const RiemannSide& right,
-                             int points) const = 0;
-  virtual void hancock(const HancockStep& step, int points) const = 0;
-  virtual void hancock(const HancockEdge& edge, int points) const = 0;
+  virtual void solve_riemann(int axis, FluxChoice choice, const RiemannSide& left,
+                             const RiemannSide& right, int points) const = 0;
+  virtual SensorRange hancock(const HancockStep& step, int points) const = 0;
+  virtual SensorRange hancock(const HancockEdge& edge, int points) const = 0;
   /// The rate at which a layer changes by the source, and by its slopes along the layer.
   virtual void drift(const SubcellGrid& layer, int points, Fields rate) const = 0;
 

@@ -23,8 +23,9 @@ class PhysicsOf final : public Physics {
 
  public:
   explicit PhysicsOf(const P& pde)
-      : Physics(P::describe(), {Dim, m, P::parameters, P::linear, P::has_product,
-                                pde.source_is_on(), P::has_wall, P::has_free_surface}),
+      : Physics(P::describe(),
+                {Dim, m, P::parameters, P::linear, P::has_product, pde.source_is_on(), P::has_wall,
+                 P::has_free_surface, P::has_riemann}),
         pde_(pde) {}
 
   [[nodiscard]] State to_primitive(const State& q) const override {
@@ -84,23 +85,23 @@ class PhysicsOf final : public Physics {
     return simd::largest(largest);
   }
 
-  void solve_riemann(int axis, const RiemannSide& left, const RiemannSide& right,
+  void solve_riemann(int axis, FluxChoice choice, const RiemannSide& left, const RiemannSide& right,
                      int points) const override {
     simd::unrolled<Dim>([&](auto normal) {
       if (normal != axis) return;
-      left.flux.data != nullptr ? riemann<normal, true>(left, right, points)
-                                : riemann<normal, false>(left, right, points);
+      left.flux.data != nullptr ? riemann<normal, true>(choice, left, right, points)
+                                : riemann<normal, false>(choice, left, right, points);
     });
   }
 
-  TACET_KERNEL void hancock(const HancockStep& step, int points) const override {
-    simd::for_each_chunk(points, [&, pde = pde_](auto chunk) { hancock_chunk(pde, step, chunk); });
+  TACET_KERNEL SensorRange hancock(const HancockStep& step, int points) const override {
+    return sensed(points, [&, pde = pde_](auto chunk) { return hancock_chunk(pde, step, chunk); });
   }
 
-  void hancock(const HancockEdge& edge, int points) const override {
-    simd::unrolled<Dim>([&](auto normal) {
-      if (normal == axis_of(edge.side)) hancock_along<normal>(edge, points);
-    });
+  SensorRange hancock(const HancockEdge& edge, int points) const override {
+    static constexpr std::array along{&hancock_along<0>, &hancock_along<1>,
+                                      &hancock_along<Dim - 1>};
+    return along[axis_of(edge.side)](pde_, edge, points);
   }
 
   TACET_KERNEL void drift(const SubcellGrid& layer, int points, Fields rate) const override {
@@ -218,22 +219,41 @@ class PhysicsOf final : public Physics {
     }
   }
 
+  /// `body` returns the shock sensor of a chunk.
+  template <class Body>
+  static SensorRange sensed(int points, Body body) {
+    simd::Real low(std::numeric_limits<double>::infinity());
+    simd::Real high(0.0);
+    simd::for_each_chunk(points, [&](auto chunk) {
+      const simd::Real sensor = body(chunk);
+      low = min(low, sensor);
+      high = max(high, sensor);
+    });
+    return {simd::smallest(low), simd::largest(high)};
+  }
+
   template <int Axis>
-  TACET_KERNEL void hancock_along(const HancockEdge& edge, int points) const {
-    simd::for_each_chunk(
-        points, [&, pde = pde_](auto chunk) { hancock_edge_chunk(pde, edge, Axis, chunk); });
+  TACET_KERNEL static SensorRange hancock_along(const P& equation, const HancockEdge& edge,
+                                                int points) {
+    return sensed(points, [&, pde = equation](auto chunk) {
+      return hancock_edge_chunk(pde, edge, Axis, chunk);
+    });
   }
 
   template <int Axis, bool FluxGiven>
-  TACET_KERNEL void riemann(const RiemannSide& left, const RiemannSide& right, int points) const {
+  TACET_KERNEL void riemann(FluxChoice choice, const RiemannSide& left, const RiemannSide& right,
+                            int points) const {
     simd::for_each_chunk(points, [&, pde = pde_](auto chunk) {
       const Vectors q_left = load_fields<P>(chunk, left.state);
       const Vectors q_right = load_fields<P>(chunk, right.state);
       const auto flux_of = [&](const RiemannSide& side, const Vectors& q) {
         return FluxGiven ? load_fields<P, m>(chunk, side.flux) : pde.flux(q, Axis);
       };
-      Vectors for_left =
-          pde.riemann(q_left, flux_of(left, q_left), q_right, flux_of(right, q_right), Axis);
+      const Vectors f_left = flux_of(left, q_left);
+      const Vectors f_right = flux_of(right, q_right);
+      Vectors for_left = P::has_sharp_flux && choice.sharp
+                             ? pde.sharp_flux(q_left, f_left, q_right, f_right, Axis, choice.shear)
+                             : pde.riemann(q_left, f_left, q_right, f_right, Axis);
       if (FluxGiven && (left.suspect || right.suspect)) {
         for_left[0] = select(pde.physical(q_left) && pde.physical(q_right), for_left[0],
                              simd::Real(std::numeric_limits<double>::quiet_NaN()));

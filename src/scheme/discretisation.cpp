@@ -12,7 +12,7 @@ std::unique_ptr<Kernels> make_kernels(const Physics& physics, SchemeOptions opti
   options.ader.checks_traces = options.limiter;
   if (options.method == Method::ader_dg) return make_ader_dg(physics, options.ader);
   return make_finite_volumes(physics, options.ader.degree,
-                             options.method == Method::godunov ? 1 : 2);
+                             options.method == Method::godunov ? 1 : 2, options.ader.sharp_flux);
 }
 
 }  // namespace

@@ -28,6 +28,10 @@ std::string refusal_of(const std::string& source, const Keys& keys = {});
 /// The largest change of a total, as a share of the largest total.
 double drift_of(const Summary& summary);
 
+/// A case of Euler's equations in a periodic unit box, with the limiter.
+inline const std::string gas =
+    "[equation]\nname = euler\n[boundary]\nall = periodic\n[scheme]\nlimiter = on\n";
+
 using Columns = std::map<std::string, std::vector<double>>;
 
 /// A run whose files are kept for as long as it lives.

@@ -21,6 +21,7 @@ std::span<const KeyInfo> fixed_keys() {
       {"scheme.degree", "3", "p, from 0 to 9"},
       {"scheme.predictor", "ladder", "ladder or picard"},
       {"scheme.time_order", "auto", "a cap on the ladder's order in time; auto is p + 1"},
+      {"scheme.flux", "", "rusanov, or hllc for Euler (hllc with the limiter or finite volumes)"},
       {"scheme.limiter", "off", "on redoes troubled cells by finite volumes"},
       {"limiter.absolute", "0.0001", "a new extreme is tolerated up to this size,"},
       {"limiter.relative", "0.001", "or this share of the range round the cell"},

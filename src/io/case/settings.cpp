@@ -16,7 +16,19 @@ namespace {
 
 constexpr std::int64_t most_steps = 1'000'000'000'000'000;
 
-SchemeOptions read_scheme(Reader& reader) {
+bool read_sharp_flux(Reader& reader, const Physics& physics, bool meets_shocks) {
+  const Description& names = physics.names();
+  if (physics.traits().own_flux) {
+    if (!reader.has("scheme.flux")) return false;
+    reader.entry("scheme.flux").fail(names.name + " has a flux of its own. Take this key out.");
+  }
+  std::vector<std::string> fluxes{"rusanov"};
+  if (!names.sharp_flux.empty()) fluxes.push_back(names.sharp_flux);
+  const Entry usual{"", meets_shocks ? fluxes.back() : fluxes.front(), ""};
+  return reader.choice("scheme.flux", fluxes, usual) == 1;
+}
+
+SchemeOptions read_scheme(Reader& reader, const Physics& physics) {
   SchemeOptions scheme;
   scheme.method =
       static_cast<Method>(reader.choice("scheme.method", {"ader-dg", "godunov", "muscl-hancock"}));
@@ -35,6 +47,8 @@ SchemeOptions read_scheme(Reader& reader) {
         static_cast<int>(reader.integer("scheme.time_order", 3, max_degree + 1));
   }
   scheme.limiter = reader.flag("scheme.limiter");
+  scheme.ader.sharp_flux =
+      read_sharp_flux(reader, physics, scheme.limiter || scheme.method != Method::ader_dg);
   scheme.absolute_tolerance = reader.number("limiter.absolute", Reader::positive);
   scheme.relative_tolerance = reader.number("limiter.relative", Reader::positive);
   return scheme;
@@ -197,7 +211,7 @@ Settings read_settings(const CaseFile& file, const Catalogue& catalogue) {
   settings.name = file.name();
   read_problem(reader, catalogue, settings);
   refuse_idle_definitions(file);
-  settings.scheme = read_scheme(reader);
+  settings.scheme = read_scheme(reader, *settings.physics);
   settings.time = read_time(reader);
   read_output(reader, settings);
   settings.run = read_run(reader, catalogue, settings.time.rule);

@@ -1,0 +1,68 @@
+// Contacts and strong shocks must be as clean as in a good finite-volume code.
+#include <fmt/format.h>
+#include <gmock/gmock.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "support/solve.hpp"
+
+namespace tacet::testing {
+namespace {
+
+const std::array all_methods{"ader-dg", "muscl-hancock", "godunov"};
+
+TEST(Fronts, ARestingContactIsExact) {
+  for (const char* method : all_methods) {
+    const Keys keys{{"mesh.cells", "8 1"},
+                    {"scheme.method", method},
+                    {"initial.density", "x > 0.25 && x < 0.7 ? 20 : 1"},
+                    {"initial.velocity_y", "x < 0.5 ? 0.3 : -1"},
+                    {"initial.pressure", "1"}};
+    const auto start = RecordedRun(gas, keys + Keys{{"time.end", "0"}}).nodes();
+    const auto change_under = [&](const char* flux) {
+      const auto end =
+          RecordedRun(gas, keys + Keys{{"time.end", "1"}, {"scheme.flux", flux}}).nodes();
+      double largest = start.size() == end.size() ? 0 : 1;
+      for (int i = 0; i < std::min(count(start), count(end)); ++i) {
+        for (int v = 0; v < 4; ++v)
+          largest = std::max(largest, std::abs(end[i].primitive[v] - start[i].primitive[v]));
+      }
+      return largest;
+    };
+    EXPECT_LT(change_under(""), 1e-11) << method;
+    EXPECT_GT(change_under("rusanov"), 0.1) << method;
+  }
+}
+
+TEST(Fronts, OnlyTheFluxesOfAnEquationCanBeChosen) {
+  EXPECT_EQ(settings_of("vortex").find("scheme.flux")->value, "rusanov");
+  EXPECT_EQ(settings_of("sod").find("scheme.flux")->value, "hllc");
+  EXPECT_THAT(refusal_of("advection", {{"scheme.flux", "hllc"}}), ::testing::HasSubstr("rusanov"));
+  EXPECT_THAT(refusal_of("lamb", {{"scheme.flux", "rusanov"}}), ::testing::HasSubstr("its own"));
+}
+
+/// Quirk's test: a Mach 20 shock runs along the grid into gas with a faint ripple across it.
+TEST(LongFronts, AStrongShockDoesNotBuckle) {
+  for (const auto& [method, degree, cells] : {std::tuple{"ader-dg", "3", "60 3"},
+                                              {"muscl-hancock", "2", "80 4"},
+                                              {"godunov", "2", "80 4"},
+                                              {"godunov", "0", "400 20"}}) {
+    const RecordedRun run(gas, {{"mesh.cells", cells},
+                                {"mesh.upper", "20 1"},
+                                {"scheme.method", method},
+                                {"scheme.degree", degree},
+                                {"boundary.x_lower", "inflow"},
+                                {"boundary.x_upper", "outflow"},
+                                {"initial.density", "x < 1 ? 8.2963 : 1.4 + 1e-6 * sin(1e4 * y^2)"},
+                                {"initial.velocity_x", "x < 1 ? 16.625 : 0"},
+                                {"initial.pressure", "x < 1 ? 466.5 : 1"},
+                                {"time.end", "0.9"}});
+    double across = 0;
+    for (const auto& node : run.nodes()) across = std::max(across, std::abs(node.primitive[2]));
+    EXPECT_LT(across, 1e-4) << method << degree;
+  }
+}
+
+}  // namespace
+}  // namespace tacet::testing
