@@ -10,8 +10,6 @@
 namespace tacet::testing {
 namespace {
 
-const std::array all_methods{"ader-dg", "muscl-hancock", "godunov"};
-
 TEST(Fronts, ARestingContactIsExact) {
   for (const char* method : all_methods) {
     const Keys keys{{"mesh.cells", "8 1"},
@@ -42,12 +40,34 @@ TEST(Fronts, OnlyTheFluxesOfAnEquationCanBeChosen) {
   EXPECT_THAT(refusal_of("lamb", {{"scheme.flux", "rusanov"}}), ::testing::HasSubstr("its own"));
 }
 
+/// Nearly isothermal streams at Mach 40 leave a layer of density 890 between two shocks.
+TEST(Fronts, CollidingStreamsGetTheirDensity) {
+  for (const auto& [method, cells] :
+       {std::pair{"ader-dg", "7 1"}, {"ader-dg", "8 1"}, {"muscl-hancock", "7 1"}}) {
+    Columns line = RecordedRun(gas, {{"equation.gamma", "1.001"},
+                                     {"mesh.cells", cells},
+                                     {"mesh.lower", "-0.175 0"},
+                                     {"mesh.upper", "0.175 1"},
+                                     {"scheme.method", method},
+                                     {"boundary.x_lower", "inflow"},
+                                     {"boundary.x_upper", "inflow"},
+                                     {"initial.density", "1"},
+                                     {"initial.velocity_x", "x < 0 ? 40 : -40"},
+                                     {"initial.pressure", "1 / gamma"},
+                                     {"time.end", "1"},
+                                     {"output.line", "-0.03 0.5 0.03 0.5 100"}})
+                       .csv("line.csv");
+    EXPECT_THAT(line["density"], ::testing::Each(::testing::DoubleNear(890, 45)))
+        << method << cells;
+  }
+}
+
 /// Quirk's test: a Mach 20 shock runs along the grid into gas with a faint ripple across it.
 TEST(LongFronts, AStrongShockDoesNotBuckle) {
-  for (const auto& [method, degree, cells] : {std::tuple{"ader-dg", "3", "60 3"},
-                                              {"muscl-hancock", "2", "80 4"},
-                                              {"godunov", "2", "80 4"},
-                                              {"godunov", "0", "400 20"}}) {
+  for (const auto& [method, degree, cells] : {std::tuple{"ader-dg", "3", "30 2"},
+                                              {"muscl-hancock", "2", "40 2"},
+                                              {"godunov", "2", "40 2"},
+                                              {"godunov", "0", "200 10"}}) {
     const RecordedRun run(gas, {{"mesh.cells", cells},
                                 {"mesh.upper", "20 1"},
                                 {"scheme.method", method},

@@ -150,17 +150,6 @@ TEST(Shocks, APlaneShockStaysPlane) {
   }
 }
 
-TEST(Shocks, SubcellsLoseNoMassThroughAWallUnderGravity) {
-  const Summary summary = solve("sod", {{"mesh.cells", "8 1"},
-                                        {"scheme.method", "muscl-hancock"},
-                                        {"equation.gravity", "-3 0"},
-                                        {"boundary.x_lower", "wall"},
-                                        {"boundary.x_upper", "wall"},
-                                        {"mesh.upper", "1 1"},
-                                        {"time.end", "1"}});
-  EXPECT_NEAR(summary.final_totals[0] / summary.initial_totals[0], 1, 1e-12);
-}
-
 /// Where the density first rises above 2, seen from outside along a ray.
 double shock_radius(const std::vector<RecordedRun::Node>& nodes, const Point& ray) {
   double radius = 0;

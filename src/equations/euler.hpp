@@ -140,6 +140,15 @@ struct Euler {
     return s;
   }
 
+  /// Hydrostatic balance.
+  template <class State>
+  [[nodiscard]] State resting_slope(const State& w, int axis) const {
+    State slope;
+    slope.fill(typename State::value_type(0.0));
+    slope[energy] = gravity[axis] * w[density];
+    return slope;
+  }
+
   template <class State>
   [[nodiscard]] State wall(State q, int axis) const {
     q[momentum + axis] = -q[momentum + axis];

@@ -4,6 +4,7 @@
 #include "kernels/kernels.hpp"
 #include "kernels/ladder.hpp"
 #include "kernels/picard.hpp"
+#include "kernels/slopes.hpp"
 #include "kernels/transposition.hpp"
 #include "support/buffer.hpp"
 
@@ -116,13 +117,8 @@ class AderDg final : public Kernels {
   }
 
   void solve_riemann(const FaceArrays& face, double /*dt*/) const override {
-    const auto side = [&](const double* trace, double* result) {
-      const int n = face_points_;
-      return RiemannSide{
-          {trace, n}, {trace + physics().fields() * n, n}, {result, n}, checks_traces_};
-    };
-    physics().solve_riemann(face.axis, {sharp_flux()}, side(face.left, face.left_flux),
-                            side(face.right, face.right_flux), face_points_);
+    physics().solve_riemann(face.axis, {sharp_flux()}, side_of(face.left, face.left_flux),
+                            side_of(face.right, face.right_flux), face_points_);
   }
 
   void integrate_face(const double* fluxes, int stride, const Point& inverse_width, double dt,
@@ -131,7 +127,9 @@ class AderDg final : public Kernels {
     lines_.lift_fluxes[d_ - 2](lift_.data(), factor, fluxes, stride, m_, update);
   }
 
-  void ghost_trace(const BoundaryArrays& boundary, double* ghost) const override {
+  void solve_boundary(const BoundaryArrays& boundary, double /*dt*/) const override {
+    thread_local Buffer scratch;
+    double* ghost = scratch.at_least(sizes().trace);
     const int fields = physics().fields();
     const ConstFields own{boundary.trace, face_points_};
     const Fields out{ghost, face_points_};
@@ -142,6 +140,10 @@ class AderDg final : public Kernels {
       out.set(point, fields, outside.state);
       Fields{out[fields], face_points_}.set(point, m_, outside.flux);
     }
+    std::array sides{side_of(boundary.trace, boundary.flux), side_of(ghost, ghost)};
+    if (!is_upper(boundary.side)) std::swap(sides[0], sides[1]);
+    physics().solve_riemann(axis_of(boundary.side), {sharp_flux() || boundary.is_open()}, sides[0],
+                            sides[1], face_points_);
   }
 
   [[nodiscard]] std::span<const BoundarySample> boundary_samples() const override {
@@ -167,6 +169,11 @@ class AderDg final : public Kernels {
     State flux;
   };
 
+  [[nodiscard]] RiemannSide side_of(const double* trace, double* result) const {
+    const int n = face_points_;
+    return {{trace, n}, {trace + physics().fields() * n, n}, {result, n}, checks_traces_};
+  }
+
   [[nodiscard]] Trace ghost_point(const BoundaryArrays& boundary, int point, Trace inside) const {
     const Physics& pde = physics();
     const int axis = axis_of(boundary.side);
@@ -182,10 +189,37 @@ class AderDg final : public Kernels {
       case BoundaryKind::free_surface:
         return mirrored(&Physics::free_surface);
       case BoundaryKind::outflow:
-        return open(inside, line_mean(boundary.solution, axis, point), boundary.side);
+        return open(inside, line_mean(boundary, point, inside.state), boundary.side);
       default:
         return prescribed(boundary, point, inside);
     }
+  }
+
+  /// The mean along the normal through a point, with each node's state carried to the face along
+  /// the slope that balances the source.
+  [[nodiscard]] State line_mean(const BoundaryArrays& boundary, int point,
+                                const State& face) const {
+    const Physics& pde = physics();
+    const int axis = axis_of(boundary.side);
+    const Rule& rule = basis().rule();
+    State mean{};
+    State carried{};
+    for (int i = 0; i < n_; ++i) {
+      const State q =
+          ConstFields{boundary.solution, nodes_}.state(on_line(point, axis, i, n_), pde.fields());
+      for (int field = 0; field < pde.fields(); ++field) mean[field] += rule.weights[i] * q[field];
+      if (!pde.traits().source) continue;
+      const State slope = pde.resting_slope(pde.to_primitive(q), axis);
+      const double behind =
+          (rule.points[i] - (is_upper(boundary.side) ? 0 : 1)) / boundary.inverse_width[axis];
+      for (int v = 0; v < m_; ++v) carried[v] += rule.weights[i] * behind * slope[v];
+    }
+    if (!pde.traits().source) return mean;
+    State w = pde.to_primitive(mean);
+    const State on_face = pde.to_primitive(face);
+    for (int v = 0; v < m_; ++v) w[v] += supported(on_face[v] - w[v], carried[v]);
+    const State balanced = pde.from_primitive(w);
+    return pde.physical({balanced.data(), 1}, 1) ? balanced : mean;
   }
 
   [[nodiscard]] Trace open(const Trace& inside, const State& mean, int side) const {

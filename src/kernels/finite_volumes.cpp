@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "kernels/kernels.hpp"
+#include "kernels/slopes.hpp"
 #include "numerics/simd.hpp"
 #include "support/buffer.hpp"
 
@@ -63,7 +64,7 @@ class FiniteVolumes final : public Kernels {
         points_(basis().points()),
         face_points_(face_basis().points()),
         steepness_(order == 2 && n_ > 1 ? second_order_steepness : 0),
-        samples_{{{0, 0.5 / n_, 1}, {0, 1.5 / n_, 1}}},
+        samples_{{{0, 0.5 / n_, 1}, {0.5, 0, 1}}},
         ends_(ends_of_lines(n_)) {
     for (int side = 0; side < 2 * d_; ++side) {
       for (int point = 0; point < face_points_; ++point) {
@@ -109,18 +110,10 @@ class FiniteVolumes final : public Kernels {
     for (const int i : {0, 1}) {
       const double own = face.inverse_width[i];
       const double other = face.inverse_width[1 - i];
-      edges[i] = {.side = 2 * face.axis + 1 - i,
-                  .inner = layer(traces[i], 1),
-                  .edge = layer(traces[i], 0),
-                  .beyond = layer(traces[1 - i], 0),
-                  .drift = drift_of(traces[i]),
-                  .inverse_width = n_ * own,
-                  .nearness = other > 0 ? 2 * other / (own + other) : 2,
-                  .dt = dt,
-                  .steepness = steepness_,
-                  .outward = arrays[3 * i],
-                  .inward = arrays[3 * i + 1],
-                  .product = arrays[3 * i + 2]};
+      edges[i] = edge_of(2 * face.axis + 1 - i, traces[i], own, dt, &arrays[3 * i]);
+      edges[i].beyond = layer(traces[1 - i], 0);
+      edges[i].nearness = other > 0 ? 2 * other / (own + other) : 2;
+      if (own == 0) edges[i].dt = 0;  // it is in the middle of the step already
       sensed[i] = physics().hancock(edges[i], face_points_);
     }
     const FluxChoice choice = flux_among(
@@ -137,13 +130,13 @@ class FiniteVolumes final : public Kernels {
     physics().to_primitive(q, points_, arrays[0]);
     HancockStep step{grid(arrays[0], inverse_width, d_), dt, {}, {}};
     std::copy_n(&arrays[1], 6, step.faces.begin());
-    if (physics().traits().source || physics().traits().product) step.change = arrays[7];
+    step.change = arrays[7];
     const Fields next{arrays[8].data, points_};
 
+    std::copy_n(q[m_], (fields_ - m_) * points_, next[m_]);
     for (const double steepness : {steepness_, 0.0}) {
       step.grid.steepness = steepness;
       advance(step, q, {fluxes, stride}, {arrays[9], arrays[10]}, next);
-      std::copy_n(q[m_], (fields_ - m_) * points_, next[m_]);
       if (physics().physical(next, points_)) {
         std::copy_n(next.data, m_ * points_, update);
         return;
@@ -153,21 +146,28 @@ class FiniteVolumes final : public Kernels {
     make_physical(physics(), basis(), update);
   }
 
-  void ghost_trace(const BoundaryArrays& boundary, double* ghost) const override {
-    for (const int depth : {0, 1}) {
-      for (int point = 0; point < face_points_; ++point) {
-        layer(ghost, depth).set(point, fields_, ghost_state(boundary, depth, point));
-      }
-    }
-    find_drift(axis_of(boundary.side), boundary.inverse_width, ghost);
-    // The drift of a mirror image is the image of the drift, even if gravity says otherwise.
+  /// The state outside is made from the one on the face, so a wall lets nothing through.
+  void solve_boundary(const BoundaryArrays& boundary, double dt) const override {
+    const int axis = axis_of(boundary.side);
+    const auto arrays = scratch_fields<4>(fields_, face_points_);
+    const Fields ghost = arrays[3];
+    HancockEdge edge =
+        edge_of(boundary.side, boundary.trace, boundary.inverse_width[axis], dt, arrays.data());
+    for (int point = 0; point < face_points_; ++point)
+      ghost.set(point, fields_, volume_beyond(boundary, point));
+    edge.beyond = ghost;
+    FluxChoice choice = flux_among(physics().hancock(edge, face_points_));
+    choice.sharp |= boundary.is_open();
+
     for (int point = 0; point < face_points_; ++point) {
-      const BoundaryKind kind = boundary.kinds[point];
-      if (kind != BoundaryKind::wall && kind != BoundaryKind::free_surface) continue;
-      State own = drift_of(boundary.trace).state(point, m_);
-      std::fill(own.begin() + m_, own.begin() + fields_, 0.0);
-      drift_of(ghost).set(point, m_, mirrored(own, kind, axis_of(boundary.side)));
+      ghost.set(point, fields_,
+                image(boundary, point, edge.outward.state(point, fields_), on_face));
     }
+    const Fields result{boundary.flux, face_points_};
+    std::array sides{RiemannSide{edge.outward, {}, result}, RiemannSide{ghost, {}, ghost}};
+    if (!is_upper(boundary.side)) std::swap(sides[0], sides[1]);
+    physics().solve_riemann(axis, choice, sides[0], sides[1], face_points_);
+    hand_over(edge, result);
   }
 
   [[nodiscard]] std::span<const BoundarySample> boundary_samples() const override {
@@ -187,6 +187,26 @@ class FiniteVolumes final : public Kernels {
   }
 
  private:
+  /// The boundary's samples.
+  enum Sample { in_next_volume, on_face };
+
+  /// `room` is three arrays for the results.
+  [[nodiscard]] HancockEdge edge_of(int side, const double* trace, double inverse_width, double dt,
+                                    const Fields* room) const {
+    return {.side = side,
+            .inner = layer(trace, 1),
+            .edge = layer(trace, 0),
+            .beyond = {},
+            .drift = drift_of(trace),
+            .inverse_width = n_ * inverse_width,
+            .nearness = 1,
+            .dt = dt,
+            .steepness = steepness_,
+            .outward = room[0],
+            .inward = room[1],
+            .product = room[2]};
+  }
+
   /// Of a whole cell, or of a layer at right angles to `normal`.
   [[nodiscard]] SubcellGrid grid(ConstFields primitive, const Point& inverse_width,
                                  int normal) const {
@@ -207,7 +227,7 @@ class FiniteVolumes final : public Kernels {
   }
 
   void find_drift(int normal, const Point& inverse_width, double* trace) const {
-    if (steepness_ == 0) {
+    if (steepness_ == 0 && !physics().traits().source) {
       std::fill_n(drift_of(trace).data, m_ * face_points_, 0.0);
       return;
     }
@@ -231,7 +251,11 @@ class FiniteVolumes final : public Kernels {
   void advance(const HancockStep& step, ConstFields q, ConstFields results,
                const std::array<Fields, 2>& flux, Fields next) const {
     const FluxChoice choice = flux_among(physics().hancock(step, points_));
-    if (step.change.data != nullptr) {
+    if (physics().traits().source) {  // half of it before the fluxes, and half after
+      physics().follow_source(q, points_, step.dt / 2, next);
+      q = next;
+    }
+    if (physics().traits().product) {
       add(q, next, [&](auto chunk, int v) { return chunk.load(step.change[v]); });
       q = next;
     }
@@ -252,6 +276,7 @@ class FiniteVolumes final : public Kernels {
         return factor * (chunk.load(flux[0][v]) - chunk.load(flux[1][v]));
       });
     }
+    if (physics().traits().source) physics().follow_source(next, points_, step.dt / 2, next);
   }
 
   template <class Term>
@@ -261,28 +286,46 @@ class FiniteVolumes final : public Kernels {
     });
   }
 
-  [[nodiscard]] State mirrored(const State& q, BoundaryKind kind, int axis) const {
-    return kind == BoundaryKind::wall ? physics().wall(q, axis) : physics().free_surface(q, axis);
-  }
-
-  [[nodiscard]] State ghost_state(const BoundaryArrays& boundary, int depth, int point) const {
+  /// What stands opposite a state `inside`.
+  [[nodiscard]] State image(const BoundaryArrays& boundary, int point, const State& inside,
+                            Sample sample) const {
     const Physics& pde = physics();
-    const State inside = layer(boundary.trace, depth).state(point, fields_);
     switch (boundary.kinds[point]) {
       case BoundaryKind::wall:
+        return pde.wall(inside, axis_of(boundary.side));
       case BoundaryKind::free_surface:
-        return mirrored(inside, boundary.kinds[point], axis_of(boundary.side));
-      case BoundaryKind::outflow: {
-        const State edge = layer(boundary.trace, 0).state(point, fields_);
-        return pde.outflow(edge, edge, boundary.side);
-      }
+        return pde.free_surface(inside, axis_of(boundary.side));
+      case BoundaryKind::outflow:
+        return pde.outflow(inside, inside, boundary.side);
       default: {
         State primitive = pde.to_primitive(inside);  // for its material
-        std::copy_n(boundary.prescribed[depth * face_points_ + point].begin(), m_,
+        std::copy_n(boundary.prescribed[sample * face_points_ + point].begin(), m_,
                     primitive.begin());
         return pde.from_primitive(primitive);
       }
     }
+  }
+
+  /// For the slope. Unless the case prescribes it, it continues the balance with the source.
+  [[nodiscard]] State volume_beyond(const BoundaryArrays& boundary, int point) const {
+    const Physics& pde = physics();
+    const BoundaryKind kind = boundary.kinds[point];
+    const auto at = [&](int depth) { return layer(boundary.trace, depth).state(point, fields_); };
+    const State beyond = image(boundary, point, at(0), in_next_volume);
+    if (!pde.traits().source || kind == BoundaryKind::exact || kind == BoundaryKind::inflow)
+      return beyond;
+
+    const int axis = axis_of(boundary.side);
+    const State edge = pde.to_primitive(at(0));
+    const State inner = pde.to_primitive(at(1));
+    const State slope = pde.resting_slope(edge, axis);
+    const double outwards =
+        (is_upper(boundary.side) ? 1 : -1) / (n_ * boundary.inverse_width[axis]);
+    const bool may_fall = kind == BoundaryKind::outflow && n_ > 1;
+    State w = pde.to_primitive(beyond);
+    for (int v = 0; v < m_; ++v)
+      w[v] += may_fall ? supported(edge[v] - inner[v], outwards * slope[v]) : outwards * slope[v];
+    return pde.from_primitive(w);
   }
 
   template <class T>

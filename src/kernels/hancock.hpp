@@ -5,7 +5,7 @@
 #pragma once
 
 #include "kernels/pde.hpp"
-#include "kernels/physics.hpp"
+#include "kernels/slopes.hpp"
 
 namespace tacet {
 
@@ -22,93 +22,93 @@ void store_fields(Chunk chunk, const Vectors& q, Fields array) {
   simd::unrolled<Number>([&](auto f) { chunk.store(q[f], array[f]); });
 }
 
-/// The generalised minmod slope: central, but at most `steepness` times either one-sided slope.
-inline simd::Real limited_slope(simd::Real below, simd::Real above, double steepness) {
-  const simd::Real central = 0.5 * (below + above);
-  const simd::Real zero(0.0);
-  return max(zero, min(central, steepness * min(below, above))) +
-         min(zero, max(central, steepness * max(below, above)));
-}
-
-/// A subcell's states at its two ends along an axis.
+/// How the primitives vary across a subcell along an axis: from `down` times the slope below their
+/// mean to `up` times above it.
 template <class P>
 struct Profile {
   using Vectors = typename P::Vectors;
+  using Ends = std::array<Vectors, 2>;
 
-  Profile() = default;
-  Profile(const P& pde, const Vectors& w, const Vectors& slope, simd::Real down, simd::Real up) {
+  [[nodiscard]] Ends ends(const P& pde, const Vectors& w) const {
+    Ends result;
     for (int f = 0; f < P::fields; ++f) {
-      lower[f] = w[f] - down * slope[f];
-      upper[f] = w[f] + up * slope[f];
+      result[0][f] = w[f] - down * slope[f];
+      result[1][f] = w[f] + up * slope[f];
     }
-    lower = pde.from_primitive(lower);
-    upper = pde.from_primitive(upper);
+    return {pde.from_primitive(result[0]), pde.from_primitive(result[1])};
   }
 
-  [[nodiscard]] Vectors product(const P& pde, const Vectors& q, int axis) const {
+  static Vectors product(const P& pde, const Vectors& q, const Ends& ends, int axis) {
     Vectors across;
-    for (int f = 0; f < P::fields; ++f) across[f] = upper[f] - lower[f];
+    for (int f = 0; f < P::fields; ++f) across[f] = ends[1][f] - ends[0][f];
     return pde.product(q, across, axis);
   }
 
   /// Takes what flows out between the ends from a rate.
-  void drain(const P& pde, const Vectors& q, int axis, simd::Real inverse_length,
+  void drain(const P& pde, const Vectors& w, int axis, simd::Real inverse_length,
              Vectors& rate) const {
-    const Vectors f_lower = pde.flux(lower, axis);
-    const Vectors f_upper = pde.flux(upper, axis);
-    const Vectors term = product(pde, q, axis);
+    const Ends now = ends(pde, w);
+    const Vectors f_lower = pde.flux(now[0], axis);
+    const Vectors f_upper = pde.flux(now[1], axis);
+    const Vectors term = product(pde, pde.from_primitive(w), now, axis);
     for (int v = 0; v < P::variables; ++v)
       rate[v] -= inverse_length * (f_upper[v] - f_lower[v] + term[v]);
   }
 
-  /// Goes on by half a step. Where that is not physical, both ends take the mean `q`.
-  void advance(const P& pde, const Vectors& q, const Vectors& rate, double dt, double steepness) {
-    for (int v = 0; v < P::variables; ++v) {
-      lower[v] += 0.5 * dt * rate[v];
-      upper[v] += 0.5 * dt * rate[v];
-    }
-    const auto second_order =
-        simd::Real(steepness) > simd::Real(0.0) && pde.physical(lower) && pde.physical(upper);
-    for (int f = 0; f < P::fields; ++f) {
-      lower[f] = select(second_order, lower[f], q[f]);
-      upper[f] = select(second_order, upper[f], q[f]);
-    }
+  Vectors slope;
+  simd::Real down{};
+  simd::Real up{};
+};
+
+/// A subcell half a step later. Whatever is not physical gives way to its state without any flux.
+template <class P>
+class HalfStep {
+  using Vectors = typename P::Vectors;
+
+ public:
+  HalfStep(const P& pde, const Vectors& w, const Vectors& rate, double dt)
+      : mean_(pde.after(0.5 * dt, pde.from_primitive(w), rate)),
+        primitive_(pde.to_primitive(mean_)),
+        safe_(pde.after(0.5 * dt, pde.from_primitive(w), P::template zero<Vectors>())) {}
+
+  [[nodiscard]] Vectors mean(const P& pde) const { return kept(pde.physical(mean_), mean_); }
+
+  [[nodiscard]] typename Profile<P>::Ends ends(const P& pde, const Profile<P>& profile) const {
+    const auto [lower, upper] = profile.ends(pde, primitive_);
+    const auto physical = pde.physical(lower) && pde.physical(upper);
+    return {kept(physical, lower), kept(physical, upper)};
   }
 
-  Vectors lower;
-  Vectors upper;
+ private:
+  [[nodiscard]] Vectors kept(simd::Real::batch_bool_type physical, Vectors q) const {
+    for (int f = 0; f < P::fields; ++f) q[f] = select(physical, q[f], safe_[f]);
+    return q;
+  }
+
+  Vectors mean_;
+  Vectors primitive_;
+  Vectors safe_;
 };
 
 /// From the grid's own subcells. The first and last take the slope of the next one in, and follow
 /// it only inwards, where it cannot overshoot.
 template <class P, class Chunk>
 Profile<P> profile_within(const P& pde, const SubcellGrid& grid, int axis, Chunk chunk,
-                          const typename P::Vectors& w, const typename P::Vectors& q,
-                          typename P::Vectors& rate) {
+                          const typename P::Vectors& w, typename P::Vectors& rate) {
   using simd::Real;
   const auto first = chunk.load(grid.end[axis]) < Real(0.0);
   const auto last = chunk.load(grid.end[axis]) > Real(0.0);
-  typename P::Vectors slope;
+  Differences<P> changes;
   for (int f = 0; f < P::fields; ++f) {
     const auto at = [&](int i) { return chunk.load(grid.primitive[f] + i * grid.neighbour[axis]); };
-    slope[f] = limited_slope(select(first, at(2) - at(1), w[f] - at(-1)),
-                             select(last, at(-1) - at(-2), at(1) - w[f]), grid.steepness);
+    changes.below[f] = select(first, at(2) - at(1), w[f] - at(-1));
+    changes.above[f] = select(last, at(-1) - at(-2), at(1) - w[f]);
   }
-  const Profile<P> profile(pde, w, slope, select(first, Real(0.0), Real(0.5)),
-                           select(last, Real(0.0), Real(0.5)));
+  const Profile<P> profile{changes.slope(pde, w, axis, grid.inverse_width[axis], grid.steepness),
+                           select(first, Real(0.0), Real(0.5)), select(last, Real(0.0), Real(0.5))};
   const Real inverse_width(grid.inverse_width[axis]);
-  profile.drain(pde, q, axis, select(first || last, 2.0 * inverse_width, inverse_width), rate);
+  profile.drain(pde, w, axis, select(first || last, 2.0 * inverse_width, inverse_width), rate);
   return profile;
-}
-
-template <class P>
-typename P::Vectors midway(const P& pde, const typename P::Vectors& q,
-                           const typename P::Vectors& rate, double dt, double steepness) {
-  typename P::Vectors later = q;
-  for (int v = 0; v < P::variables; ++v) later[v] += 0.5 * dt * rate[v];
-  const auto second_order = simd::Real(steepness) > simd::Real(0.0) && pde.physical(later);
-  for (int v = 0; v < P::variables; ++v) later[v] = select(second_order, later[v], q[v]);
-  return later;
 }
 
 /// Along an axis, the first and last subcell get their final states from `hancock_edge_chunk`.
@@ -118,39 +118,33 @@ simd::Real hancock_chunk(const P& pde, const HancockStep& step, Chunk chunk) {
   using Vectors = typename P::Vectors;
   const SubcellGrid& grid = step.grid;
   const Vectors w = load_fields<P>(chunk, grid.primitive);
-  const Vectors q = pde.from_primitive(w);
-  Vectors rate = pde.source(q);
+  auto rate = P::template zero<Vectors>();
   std::array<Profile<P>, P::dimension> along;
   simd::unrolled<P::dimension>(
-      [&](auto axis) { along[axis] = profile_within(pde, grid, axis, chunk, w, q, rate); });
-  for (int axis = 0; axis < P::dimension; ++axis) {
-    along[axis].advance(pde, q, rate, step.dt, grid.steepness);
-    store_fields<P::fields>(chunk, along[axis].lower, step.faces[2 * axis]);
-    store_fields<P::fields>(chunk, along[axis].upper, step.faces[2 * axis + 1]);
-  }
+      [&](auto axis) { along[axis] = profile_within(pde, grid, axis, chunk, w, rate); });
 
-  if constexpr (P::has_source || P::has_product) {
-    if (step.change.data == nullptr) return P::shock_sensor(w);
-    const Vectors middle = midway(pde, q, rate, step.dt, grid.steepness);
-    Vectors inside = pde.source(middle);
-    simd::unrolled<P::dimension>([&](auto axis) {
+  const HalfStep<P> half(pde, w, rate, step.dt);
+  auto change = P::template zero<Vectors>();
+  simd::unrolled<P::dimension>([&](auto axis) {
+    const auto ends = half.ends(pde, along[axis]);
+    for (const int end : {0, 1})
+      store_fields<P::fields>(chunk, ends[end], step.faces[2 * axis + end]);
+    if constexpr (P::has_product) {
       const simd::Real factor = grid.inverse_width[axis] * (1.0 - abs(chunk.load(grid.end[axis])));
-      const Vectors product = along[axis].product(pde, middle, axis);
-      for (int v = 0; v < P::variables; ++v) inside[v] -= factor * product[v];
-    });
-    for (int v = 0; v < P::variables; ++v) inside[v] *= step.dt;
-    store_fields<P::variables>(chunk, inside, step.change);
-  }
+      const Vectors product = Profile<P>::product(pde, half.mean(pde), ends, axis);
+      for (int v = 0; v < P::variables; ++v) change[v] -= step.dt * factor * product[v];
+    }
+  });
+  if constexpr (P::has_product) store_fields<P::variables>(chunk, change, step.change);
   return P::shock_sensor(w);
 }
 
 template <class P, class Chunk>
 void drift_chunk(const P& pde, const SubcellGrid& layer, Fields result, Chunk chunk) {
   const typename P::Vectors w = load_fields<P>(chunk, layer.primitive);
-  const typename P::Vectors q = pde.from_primitive(w);
-  typename P::Vectors rate = pde.source(q);
+  auto rate = P::template zero<typename P::Vectors>();
   simd::unrolled<P::dimension>([&](auto axis) {
-    if (layer.neighbour[axis] != 0) profile_within(pde, layer, axis, chunk, w, q, rate);
+    if (layer.neighbour[axis] != 0) profile_within(pde, layer, axis, chunk, w, rate);
   });
   store_fields<P::variables>(chunk, rate, result);
 }
@@ -160,27 +154,28 @@ simd::Real hancock_edge_chunk(const P& pde, const HancockEdge& step, int axis, C
   using Vectors = typename P::Vectors;
   const bool upper = is_upper(step.side);
   const Vectors w = pde.to_primitive(load_fields<P>(chunk, step.edge));
-  const Vectors q = pde.from_primitive(w);
-  const Vectors inner = pde.to_primitive(load_fields<P>(chunk, step.inner));
-  const Vectors beyond = pde.to_primitive(load_fields<P>(chunk, step.beyond));
-  Vectors slope;
+  const Vectors lower_w = pde.to_primitive(load_fields<P>(chunk, upper ? step.inner : step.beyond));
+  const Vectors upper_w = pde.to_primitive(load_fields<P>(chunk, upper ? step.beyond : step.inner));
+  const std::array nearness{upper ? 1 : step.nearness, upper ? step.nearness : 1};
+  Differences<P> changes;
   for (int f = 0; f < P::fields; ++f) {
-    const simd::Real jump = beyond[f] - w[f];
-    const simd::Real outwards =
-        limited_slope(w[f] - inner[f], step.nearness * jump, step.steepness);
-    const simd::Real most = 2.0 * abs(jump);  // the face's state never passes the one beyond
-    slope[f] = (upper ? 1.0 : -1.0) * max(-most, min(most, outwards));
+    changes.below[f] = nearness[0] * (w[f] - lower_w[f]);
+    changes.above[f] = nearness[1] * (upper_w[f] - w[f]);
   }
-
-  Profile<P> profile(pde, w, slope, simd::Real(0.5), simd::Real(0.5));
+  // The state on the face never passes the one beyond.
+  const Profile<P> profile{changes.slope(pde, w, axis, step.inverse_width, step.steepness,
+                                         {2 / nearness[0], 2 / nearness[1]}),
+                           simd::Real(0.5), simd::Real(0.5)};
   Vectors rate = load_fields<P, P::variables>(chunk, step.drift);
-  profile.drain(pde, q, axis, simd::Real(step.inverse_width), rate);
-  profile.advance(pde, q, rate, step.dt, step.steepness);
-  store_fields<P::fields>(chunk, profile.lower, upper ? step.inward : step.outward);
-  store_fields<P::fields>(chunk, profile.upper, upper ? step.outward : step.inward);
+  profile.drain(pde, w, axis, simd::Real(step.inverse_width), rate);
+
+  const HalfStep<P> half(pde, w, rate, step.dt);
+  const auto ends = half.ends(pde, profile);
+  store_fields<P::fields>(chunk, ends[0], upper ? step.inward : step.outward);
+  store_fields<P::fields>(chunk, ends[1], upper ? step.outward : step.inward);
   if constexpr (P::has_product) {
-    const Vectors middle = midway(pde, q, rate, step.dt, step.steepness);
-    store_fields<P::variables>(chunk, profile.product(pde, middle, axis), step.product);
+    store_fields<P::variables>(chunk, Profile<P>::product(pde, half.mean(pde), ends, axis),
+                               step.product);
   }
   return P::shock_sensor(w);
 }

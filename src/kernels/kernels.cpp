@@ -30,18 +30,6 @@ void Kernels::to_subface(int subface, const double* trace, double* fine) const {
   }
 }
 
-State Kernels::line_mean(const double* solution, int axis, int face_point) const {
-  const ConstFields q{solution, basis_.points()};
-  State mean{};
-  for (int i = 0; i < basis_.per_axis(); ++i) {
-    const int point = on_line(face_point, axis, i, basis_.per_axis());
-    for (int field = 0; field < physics_.fields(); ++field) {
-      mean[field] += basis_.rule().weights[i] * q[field][point];
-    }
-  }
-  return mean;
-}
-
 bool make_physical(const Physics& physics, const Basis& basis, double* values) {
   const int points = basis.points();
   const Fields q{values, points};

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <functional>
 #include <memory>
@@ -53,8 +54,15 @@ struct BoundaryArrays {
   const Point& inverse_width;
   const double* solution;
   const double* trace;
+  double* flux;                         ///< The result. It may lie on the trace.
   std::span<const BoundaryKind> kinds;  ///< One a face point.
   std::span<const State> prescribed;    ///< Primitives, by sample and then by point.
+
+  /// There the sharp flux is taken in any case. Rusanov's would mix the gas beyond into an
+  /// atmosphere at rest.
+  [[nodiscard]] bool is_open() const {
+    return std::ranges::count(kinds, BoundaryKind::outflow) > 0;
+  }
 };
 
 /// The paper's tasks on plain arrays. Every engine calls these and nothing else computes.
@@ -98,8 +106,7 @@ class Kernels {
   virtual void integrate_face(const double* fluxes, int stride, const Point& inverse_width,
                               double dt, double* update) const = 0;
 
-  /// The trace that stands in for the neighbour beyond the boundary.
-  virtual void ghost_trace(const BoundaryArrays& boundary, double* ghost) const = 0;
+  virtual void solve_boundary(const BoundaryArrays& boundary, double dt) const = 0;
   [[nodiscard]] virtual std::span<const BoundarySample> boundary_samples() const = 0;
 
   /// The stable step is this over `Physics::signal_rate`.
@@ -108,9 +115,6 @@ class Kernels {
 
   /// A coarse cell's trace on one of the 3^(d-1) subfaces of a hanging face.
   void to_subface(int subface, const double* trace, double* fine) const;
-
-  /// The mean of a volume array along each line normal to `axis`, as a face array.
-  [[nodiscard]] State line_mean(const double* solution, int axis, int face_point) const;
 
  protected:
   Kernels(const Physics& physics, Basis basis, bool sharp_flux, int trace_fields, int flux_fields,

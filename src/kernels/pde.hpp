@@ -38,6 +38,7 @@ class Pde {
   static constexpr bool has_sharp_flux = requires(Equation e, Vectors q) {
     e.sharp_flux(q, q, q, q, 0, 1.0);
   };
+  static constexpr bool has_shock_sensor = requires { Equation::shock_sensor; };
 
   static Description describe() {
     Description names = Equation::describe();
@@ -48,12 +49,11 @@ class Pde {
     return names;
   }
 
-  explicit Pde(const Constants& constants) : equation_(construct(constants)) {}
-
-  [[nodiscard]] bool source_is_on() const {
-    if constexpr (requires { equation_.has_source(); }) return equation_.has_source();
-    return has_source;
+  explicit Pde(const Constants& constants) : equation_(construct(constants)) {
+    if constexpr (requires { equation_.has_source(); }) source_is_on_ = equation_.has_source();
   }
+
+  [[nodiscard]] bool source_is_on() const { return has_source && source_is_on_; }
 
   template <class Q>
   static Q zero() {
@@ -90,6 +90,25 @@ class Pde {
   [[nodiscard]] Q source(const Q& q) const {
     if constexpr (has_source) return equation_.source(q);
     return zero<Q>();
+  }
+
+  template <class Q>
+  [[nodiscard]] Q resting_slope(const Q& w, int axis) const {
+    if constexpr (requires { equation_.resting_slope(w, axis); })
+      return equation_.resting_slope(w, axis);
+    return zero<Q>();
+  }
+
+  /// The state after a time under the source and a steady `rate`. The midpoint rule is exact for a
+  /// free fall, which so takes nothing from the internal energy.
+  [[nodiscard]] Vectors after(double time, const Vectors& q, const Vectors& rate) const {
+    const auto step = [&](double length, const Vectors& from_source) {
+      Vectors later = q;
+      for (int v = 0; v < variables; ++v) later[v] += length * (rate[v] + from_source[v]);
+      return later;
+    };
+    if (!source_is_on()) return step(time, zero<Vectors>());
+    return step(time, source(step(0.5 * time, source(q))));
   }
 
   [[nodiscard]] simd::Real wave_speed(const Vectors& q, int axis) const {
@@ -137,7 +156,7 @@ class Pde {
 
   /// The primitive that jumps at shocks and not at contacts, or else 1.
   static simd::Real shock_sensor(const Vectors& w) {
-    if constexpr (requires { Equation::shock_sensor; }) return w[Equation::shock_sensor];
+    if constexpr (has_shock_sensor) return w[Equation::shock_sensor];
     return simd::Real(1.0);
   }
 
@@ -196,6 +215,7 @@ class Pde {
   }
 
   Equation equation_;
+  bool source_is_on_ = true;
 };
 
 }  // namespace tacet

@@ -100,7 +100,7 @@ struct HancockStep {
   SubcellGrid grid;
   double dt;
   std::array<Fields, 6> faces;  ///< Out: the state on each side, half a step later.
-  Fields change;                ///< Out: what S and B add within each subcell, if there are any.
+  Fields change;                ///< Out: what B adds within each subcell, if there is one.
 };
 
 /// The same for a cell's outer layer along its normal, once the layer beyond is known.
@@ -151,6 +151,8 @@ class Physics {
   [[nodiscard]] virtual State flux(const State& q, int axis) const = 0;
   [[nodiscard]] virtual State product(const State& q, const State& slope, int axis) const = 0;
   [[nodiscard]] virtual State source(const State& q) const = 0;
+  /// The slope of the primitives along an axis that balances the source.
+  [[nodiscard]] virtual State resting_slope(const State& w, int axis) const = 0;
   [[nodiscard]] virtual State point_source(const State& q,
                                            std::span<const double> strength) const = 0;
   [[nodiscard]] virtual State wall(const State& q, int axis) const = 0;
@@ -167,8 +169,10 @@ class Physics {
                              const RiemannSide& right, int points) const = 0;
   virtual SensorRange hancock(const HancockStep& step, int points) const = 0;
   virtual SensorRange hancock(const HancockEdge& edge, int points) const = 0;
-  /// The rate at which a layer changes by the source, and by its slopes along the layer.
+  /// The rate at which a layer changes by its slopes along the layer.
   virtual void drift(const SubcellGrid& layer, int points, Fields rate) const = 0;
+  /// Advances the variables by the source alone. `later` may be `q`.
+  virtual void follow_source(ConstFields q, int points, double time, Fields later) const = 0;
 
   // On nodes of a batch of cells.
   /// Applies `slope` to the flux along an axis. For x it sets `result`. For the other axes it sets

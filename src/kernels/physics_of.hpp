@@ -43,6 +43,9 @@ class PhysicsOf final : public Physics {
   [[nodiscard]] State source(const State& q) const override {
     return widen(pde_.source(narrow(q)));
   }
+  [[nodiscard]] State resting_slope(const State& w, int axis) const override {
+    return widen(pde_.resting_slope(narrow(w), axis));
+  }
   [[nodiscard]] State point_source(const State& q,
                                    std::span<const double> strength) const override {
     return widen(pde_.point_source(narrow(q), strength));
@@ -107,6 +110,14 @@ class PhysicsOf final : public Physics {
   TACET_KERNEL void drift(const SubcellGrid& layer, int points, Fields rate) const override {
     simd::for_each_chunk(points,
                          [&, pde = pde_](auto chunk) { drift_chunk(pde, layer, rate, chunk); });
+  }
+
+  TACET_KERNEL void follow_source(ConstFields q, int points, double time,
+                                  Fields later) const override {
+    simd::for_each_chunk(points, [&, pde = pde_](auto chunk) {
+      store_fields<m>(chunk, pde.after(time, load_fields<P>(chunk, q), P::template zero<Vectors>()),
+                      later);
+    });
   }
 
   void differentiate_flux(int axis, LaneOperator slope, LaneStates q, int nodes, const Lanes* sum,

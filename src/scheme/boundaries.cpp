@@ -63,8 +63,8 @@ double prescribed_rate(const BoundaryFace& face, const Physics& physics, int poi
 
 }  // namespace
 
-void make_ghost(const Site& site, const Kernels& kernels, const Face& on_boundary, const Step& step,
-                const double* solution, const double* trace, double* ghost) {
+void solve_boundary(const Site& site, const Kernels& kernels, const Face& on_boundary,
+                    const Step& step, const double* solution, const double* trace, double* flux) {
   const BoundaryFace face{site.problem, site.tree, kernels.face_basis(),
                           site.cluster.cells[on_boundary.cell], on_boundary.side};
   thread_local std::vector<BoundaryKind> kinds;
@@ -81,9 +81,9 @@ void make_ghost(const Site& site, const Kernels& kernels, const Face& on_boundar
           (*given)(face.position(point, samples[s].depth), step.time + samples[s].time * step.dt);
     }
   }
-  kernels.ghost_trace(
-      {face.side, face.tree.inverse_width(face.cell.level), solution, trace, kinds, prescribed},
-      ghost);
+  kernels.solve_boundary({face.side, face.tree.inverse_width(face.cell.level), solution, trace,
+                          flux, kinds, prescribed},
+                         step.dt);
 }
 
 double boundary_signal_rate(const Problem& problem, const Kernels& kernels, const Mesh& mesh,

@@ -7,9 +7,9 @@
 
 namespace tacet {
 
-/// The trace that stands in for a neighbour, given the cell's own `solution` and `trace`.
-void make_ghost(const Site& site, const Kernels& kernels, const Face& on_boundary, const Step& step,
-                const double* solution, const double* trace, double* ghost);
+/// Finds the `flux`, given the cell's own `solution` and `trace`.
+void solve_boundary(const Site& site, const Kernels& kernels, const Face& on_boundary,
+                    const Step& step, const double* solution, const double* trace, double* flux);
 
 /// The largest signal rate of the states that this rank's boundaries prescribe at a time, since
 /// what flows in may be faster than anything inside. Throws an `InputError` if one is not physical.

@@ -13,13 +13,11 @@ int subfaces(const Kernels& kernels) { return power(3, kernels.face_basis().dime
 
 void solve_face(const Site& site, const Kernels& kernels, const Face& face, FaceSide own,
                 FaceSide other, const double* solution, const Step& step) {
+  if (face.kind == Face::boundary)
+    return solve_boundary(site, kernels, face, step, solution, own.trace, own.flux);
   if (other.flux == nullptr) {
-    thread_local Buffer ghost;
-    other.flux = ghost.at_least(kernels.sizes().trace);
-  }
-  if (face.kind == Face::boundary) {
-    make_ghost(site, kernels, face, step, solution, own.trace, other.flux);
-    other.trace = other.flux;
+    thread_local Buffer unused;
+    other.flux = unused.at_least(kernels.sizes().flux);
   }
   const int axis = axis_of(face.side);
   std::array inverse_width{own.projected ? 0 : site.inverse_width(face.cell)[axis],

@@ -32,6 +32,8 @@ double drift_of(const Summary& summary);
 inline const std::string gas =
     "[equation]\nname = euler\n[boundary]\nall = periodic\n[scheme]\nlimiter = on\n";
 
+inline constexpr std::array all_methods{"ader-dg", "muscl-hancock", "godunov"};
+
 using Columns = std::map<std::string, std::vector<double>>;
 
 /// A run whose files are kept for as long as it lives.
