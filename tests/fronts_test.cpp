@@ -33,6 +33,58 @@ TEST(Fronts, ARestingContactIsExact) {
   }
 }
 
+TEST(LongFronts, AMovingContactOvershootsByUnderThreePercent) {
+  struct Contact {
+    int degree;
+    int cells;
+    double speed;
+    double heavy;
+    double end;
+  };
+  for (const auto [degree, cells, speed, heavy, end] : {Contact{3, 160, 0.1, 2, 1},
+                                                        {3, 40, 0.1, 2, 0.4},
+                                                        {3, 40, 3, 2, 2},
+                                                        {3, 40, -0.1, 1.1, 2},
+                                                        {3, 40, 0.01, 1000, 5},
+                                                        {1, 40, 0.1, 2, 2},
+                                                        {2, 40, 1, 10, 1},
+                                                        {5, 20, 0.1, 2, 2}}) {
+    Columns line =
+        RecordedRun(gas, {{"mesh.cells", fmt::format("{} 1", cells)},
+                          {"scheme.degree", std::to_string(degree)},
+                          {"initial.density", fmt::format("abs(x - 0.5) < 0.25 ? {} : 1", heavy)},
+                          {"initial.velocity_x", fmt::format("{}", speed)},
+                          {"initial.pressure", "1"},
+                          {"time.end", fmt::format("{}", end)},
+                          {"output.line", "0 0.5 1 0.5 4000"}})
+            .csv("line.csv");
+    const auto [low, high] = std::ranges::minmax(line["density"]);
+    EXPECT_NEAR(low, 1, 0.03 * (heavy - 1)) << degree << ", " << cells << " cells, speed " << speed;
+    EXPECT_NEAR(high, heavy, 0.03 * (heavy - 1))
+        << degree << ", " << cells << " cells, speed " << speed;
+  }
+}
+
+/// The gas streams along the shock, and enters through an open side.
+TEST(LongFronts, AShockThatIsCrossedByTheFlowStaysPlaneAndInItsPlace) {
+  const RecordedRun run(gas, {{"mesh.cells", "4 40"},
+                              {"mesh.upper", "0.1 1"},
+                              {"boundary.all", "outflow"},
+                              {"initial.density", "y > 0.8 ? 0.5323 : 0.138"},
+                              {"initial.velocity_x", "1.206"},
+                              {"initial.velocity_y", "y > 0.8 ? 0 : 1.206"},
+                              {"initial.pressure", "y > 0.8 ? 0.3 : 0.029"},
+                              {"time.end", "0.8"}});
+  std::map<double, std::vector<double>> rows;
+  for (const auto& node : run.nodes()) rows[node.position[1]].push_back(node.primitive[0]);
+  for (const auto& [y, densities] : rows) {
+    ASSERT_NEAR(std::ranges::min(densities), std::ranges::max(densities), 1e-10) << y;
+    // A shock that starts as a sharp jump leaves a little heat where it was.
+    if (std::abs(y - 0.4623) < 0.008 || y > 0.75) continue;
+    ASSERT_NEAR(densities[0], y > 0.4623 ? 0.5323 : 0.138, 0.012) << y;
+  }
+}
+
 TEST(Fronts, OnlyTheFluxesOfAnEquationCanBeChosen) {
   EXPECT_EQ(settings_of("vortex").find("scheme.flux")->value, "rusanov");
   EXPECT_EQ(settings_of("sod").find("scheme.flux")->value, "hllc");

@@ -62,6 +62,7 @@ TEST(Gravity, AnAtmosphereStaysAtRestUnderALidOrTheSky) {
       };
       SCOPED_TRACE(fmt::format("{}, upside down {}", ceiling, upside_down));
       EXPECT_LT(wind("ader-dg", {{"scheme.limiter", "off"}}), 1e-3);
+      EXPECT_LT(wind("ader-dg", {}), 1e-3);
       EXPECT_LT(wind("muscl-hancock", {}), 0.05);
       EXPECT_LT(wind("godunov", {}), 0.05);
     }
@@ -76,6 +77,14 @@ const Keys cold_fall{{"mesh.cells", "1 32"},
                      {"exact.velocity_y", "-t"},
                      {"exact.pressure", "1e-6"},
                      {"time.end", "1"}};
+
+TEST(Gravity, AFreeFallDoesNotWakeTheLimiter) {
+  const Summary summary =
+      solve(gas, cold_fall + Keys{{"time.rule", "fixed"}, {"time.step", "2e-3"}});
+  EXPECT_EQ(summary.troubled_cells_max, 0);
+  EXPECT_LT(summary.errors.at(0).linf, 1e-5);
+  EXPECT_LT(summary.errors.at(2).linf, 1e-9);
+}
 
 TEST(Gravity, AFreeFallTakesNothingFromThePressureOfFiniteVolumes) {
   for (const char* method : {"muscl-hancock", "godunov"}) {

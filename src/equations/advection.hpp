@@ -32,6 +32,11 @@ struct Advection {
     return typename State::value_type(abs(velocity[axis]));
   }
 
+  template <class State>
+  [[nodiscard]] State scale(const State& /*near*/, const State& anywhere) const {
+    return anywhere;
+  }
+
   std::array<double, Dim> velocity{};
 };
 

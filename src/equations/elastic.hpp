@@ -96,6 +96,16 @@ struct Elastic {
     return min(min(q[buoyancy], q[mu] + tiny), double{Dim} * q[lambda] + 2.0 * q[mu]);
   }
 
+  /// Those of a P wave as strong as the strongest.
+  template <class State>
+  [[nodiscard]] State scale(State near, const State& anywhere) const {
+    const double impedance = wave_speed(near, 0) / near[buoyancy];
+    double size = 0;
+    for (int v = 0; v < variables; ++v) size = max(size, anywhere[v] * (v < Dim ? 1 : impedance));
+    for (int v = 0; v < variables; ++v) near[v] = v < Dim ? size : size / impedance;
+    return near;
+  }
+
   /// The upwind flux: the traction and velocity that both sides agree on, given their impedances.
   template <class State>
   [[nodiscard]] State riemann(const State& left, const State& f_left, const State& right,

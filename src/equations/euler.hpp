@@ -127,6 +127,13 @@ struct Euler {
     return f;
   }
 
+  /// The gas round a cell is its own measure, however dense or hot it is elsewhere.
+  template <class State>
+  [[nodiscard]] State scale(State near, const State& /*anywhere*/) const {
+    std::fill_n(near.begin() + momentum, Dim, sqrt(near[density]) * sqrt(near[energy]));
+    return near;
+  }
+
   [[nodiscard]] bool has_source() const { return gravity != std::array<double, Dim>{}; }
 
   template <class State>

@@ -36,7 +36,6 @@ class AderDg final : public Kernels {
         nodes_(basis().points()),
         face_points_(face_basis().points()),
         predictor_(options.predictor),
-        checks_traces_(options.checks_traces),
         lines_(line_kernels(n_)),
         ladder_(pde, options.degree, options.time_order),
         picard_(pde, basis()),
@@ -117,8 +116,9 @@ class AderDg final : public Kernels {
   }
 
   void solve_riemann(const FaceArrays& face, double /*dt*/) const override {
-    physics().solve_riemann(face.axis, {sharp_flux()}, side_of(face.left, face.left_flux),
-                            side_of(face.right, face.right_flux), face_points_);
+    physics().solve_riemann(face.axis, {sharp_flux()},
+                            side_of(face.left, face.left_flux, face.jumps[0]),
+                            side_of(face.right, face.right_flux, face.jumps[1]), face_points_);
   }
 
   void integrate_face(const double* fluxes, int stride, const Point& inverse_width, double dt,
@@ -140,7 +140,11 @@ class AderDg final : public Kernels {
       out.set(point, fields, outside.state);
       Fields{out[fields], face_points_}.set(point, m_, outside.flux);
     }
-    std::array sides{side_of(boundary.trace, boundary.flux), side_of(ghost, ghost)};
+    // The jump to a mean says nothing of how smooth the cell is.
+    State unheeded{};
+    double* jumps =
+        boundary.jumps != nullptr && boundary.is_open() ? unheeded.data() : boundary.jumps;
+    std::array sides{side_of(boundary.trace, boundary.flux, jumps), side_of(ghost, ghost, nullptr)};
     if (!is_upper(boundary.side)) std::swap(sides[0], sides[1]);
     physics().solve_riemann(axis_of(boundary.side), {sharp_flux() || boundary.is_open()}, sides[0],
                             sides[1], face_points_);
@@ -169,9 +173,9 @@ class AderDg final : public Kernels {
     State flux;
   };
 
-  [[nodiscard]] RiemannSide side_of(const double* trace, double* result) const {
+  [[nodiscard]] RiemannSide side_of(const double* trace, double* result, double* jumps) const {
     const int n = face_points_;
-    return {{trace, n}, {trace + physics().fields() * n, n}, {result, n}, checks_traces_};
+    return {{trace, n}, {trace + physics().fields() * n, n}, {result, n}, jumps};
   }
 
   [[nodiscard]] Trace ghost_point(const BoundaryArrays& boundary, int point, Trace inside) const {
@@ -195,31 +199,55 @@ class AderDg final : public Kernels {
     }
   }
 
-  /// The mean along the normal through a point, with each node's state carried to the face along
-  /// the slope that balances the source.
+  /// The mean along the normal through a point. It changes in the step as the `face` does, so that
+  /// a flow that is the same all along the normal meets itself.
   [[nodiscard]] State line_mean(const BoundaryArrays& boundary, int point,
                                 const State& face) const {
+    const int fields = physics().fields();
+    State mean{};
+    State later = face;
+    for (int i = 0; i < n_; ++i) {
+      const State q = on_normal(boundary, point, i);
+      const double weight = basis().rule().weights[i];
+      for (int field = 0; field < fields; ++field) mean[field] += weight * q[field];
+      for (int v = 0; v < m_; ++v) later[v] += (weight - at_lower_end_(0, i)) * q[v];
+    }
+    std::copy(mean.begin() + m_, mean.begin() + fields, later.begin() + m_);
+    if (physics().traits().source) later = carried_to_face(boundary, point, {mean, later}, face);
+    return physics().physical({later.data(), 1}, 1) ? later : mean;
+  }
+
+  /// As if each node's state had followed the slope that balances the source. A gas at rest takes
+  /// the first of the `means`, that of the step's start, or the predictor's error would push it.
+  [[nodiscard]] State carried_to_face(const BoundaryArrays& boundary, int point,
+                                      const std::array<State, 2>& means, const State& face) const {
     const Physics& pde = physics();
     const int axis = axis_of(boundary.side);
     const Rule& rule = basis().rule();
-    State mean{};
-    State carried{};
+    const double outwards = (is_upper(boundary.side) ? 1 : -1) / boundary.inverse_width[axis];
+    State change{};
     for (int i = 0; i < n_; ++i) {
-      const State q =
-          ConstFields{boundary.solution, nodes_}.state(on_line(point, axis, i, n_), pde.fields());
-      for (int field = 0; field < pde.fields(); ++field) mean[field] += rule.weights[i] * q[field];
-      if (!pde.traits().source) continue;
-      const State slope = pde.resting_slope(pde.to_primitive(q), axis);
-      const double behind =
-          (rule.points[i] - (is_upper(boundary.side) ? 0 : 1)) / boundary.inverse_width[axis];
-      for (int v = 0; v < m_; ++v) carried[v] += rule.weights[i] * behind * slope[v];
+      const State slope = pde.resting_slope(pde.to_primitive(on_normal(boundary, point, i)), axis);
+      for (int v = 0; v < m_; ++v)
+        change[v] += rule.weights[i] * (1 - rule.points[i]) * outwards * slope[v];
     }
-    if (!pde.traits().source) return mean;
-    State w = pde.to_primitive(mean);
+    const State start = pde.to_primitive(means[0]);
     const State on_face = pde.to_primitive(face);
-    for (int v = 0; v < m_; ++v) w[v] += supported(on_face[v] - w[v], carried[v]);
-    const State balanced = pde.from_primitive(w);
-    return pde.physical({balanced.data(), 1}, 1) ? balanced : mean;
+    double resting = 0;
+    for (int v = 0; v < m_; ++v) {
+      if (change[v] != 0)
+        resting = std::max(resting, supported(on_face[v] - start[v], change[v]) / change[v]);
+    }
+    State w = pde.to_primitive(means[1]);
+    for (int v = 0; v < m_; ++v) w[v] += resting * (start[v] + change[v] - w[v]);
+    return pde.from_primitive(w);
+  }
+
+  /// The state at the i-th node from the face.
+  [[nodiscard]] State on_normal(const BoundaryArrays& boundary, int point, int i) const {
+    const int node =
+        on_line(point, axis_of(boundary.side), is_upper(boundary.side) ? n_ - 1 - i : i, n_);
+    return ConstFields{boundary.solution, nodes_}.state(node, physics().fields());
   }
 
   [[nodiscard]] Trace open(const Trace& inside, const State& mean, int side) const {
@@ -262,7 +290,6 @@ class AderDg final : public Kernels {
   int nodes_;
   int face_points_;
   Predictor predictor_;
-  bool checks_traces_;
   const LineKernels& lines_;
   Ladder ladder_;
   Picard picard_;

@@ -37,6 +37,7 @@ struct FaceArrays {
   double* right_flux;
   /// Of the left and the right cell, along the axis. 0 stands for a state on the face itself.
   std::array<double, 2> inverse_width;
+  std::array<double*, 2> jumps{};  ///< Of the two cells, as in `RiemannSide`.
 };
 
 enum class BoundaryKind { periodic, wall, outflow, exact, free_surface, inflow };
@@ -55,6 +56,7 @@ struct BoundaryArrays {
   const double* solution;
   const double* trace;
   double* flux;                         ///< The result. It may lie on the trace.
+  double* jumps;                        ///< As in `RiemannSide`.
   std::span<const BoundaryKind> kinds;  ///< One a face point.
   std::span<const State> prescribed;    ///< Primitives, by sample and then by point.
 
@@ -143,8 +145,6 @@ struct AderOptions {
   int degree = 3;
   Predictor predictor = Predictor::ladder;
   int time_order = max_degree + 1;  ///< A cap on the ladder's order in time.
-  /// A trace that is not physical spoils both its cells, so that a limiter may trust all others.
-  bool checks_traces = false;
   bool sharp_flux = false;
 };
 

@@ -39,6 +39,7 @@ class Pde {
     e.sharp_flux(q, q, q, q, 0, 1.0);
   };
   static constexpr bool has_shock_sensor = requires { Equation::shock_sensor; };
+  static constexpr bool has_scale = requires(Equation e, Scalars q) { e.scale(q, q); };
 
   static Description describe() {
     Description names = Equation::describe();
@@ -175,6 +176,11 @@ class Pde {
       for (int v = 0; v < variables; ++v) sum[v] += weight * term[v];
     }
     return sum;
+  }
+
+  [[nodiscard]] Scalars scale(const Scalars& near, const Scalars& anywhere) const {
+    if constexpr (has_scale) return equation_.scale(near, anywhere);
+    return anywhere;
   }
 
   [[nodiscard]] Scalars wall(const Scalars& q, int axis) const {

@@ -68,9 +68,11 @@ struct LaneOperator {
 /// One side of a Riemann problem.
 struct RiemannSide {
   ConstFields state;
-  ConstFields flux;      ///< Empty stands for the flux of the state.
-  Fields result;         ///< May overlap the inputs, point for point.
-  bool suspect = false;  ///< Where its state is not physical, both results are to be NaN.
+  ConstFields flux;  ///< Empty stands for the flux of the state.
+  Fields result;     ///< May overlap the inputs, point for point.
+  /// For a limiter: the largest jump of each variable so far. With it, a state that is not physical
+  /// makes both results NaN, so that the limiter may trust all others.
+  double* jumps = nullptr;
 };
 
 /// Which numerical flux to take.
@@ -132,6 +134,7 @@ class Physics {
     bool source;
     bool wall;
     bool free_surface;
+    bool scale;
     bool own_flux;  ///< It has a Riemann solver in place of Rusanov's.
   };
 
@@ -155,6 +158,9 @@ class Physics {
   [[nodiscard]] virtual State resting_slope(const State& w, int axis) const = 0;
   [[nodiscard]] virtual State point_source(const State& q,
                                            std::span<const double> strength) const = 0;
+  /// The size beside which a change of each variable is small, given the largest sizes near a
+  /// place, with its material, and in the whole domain.
+  [[nodiscard]] virtual State scale(const State& near, const State& anywhere) const = 0;
   [[nodiscard]] virtual State wall(const State& q, int axis) const = 0;
   [[nodiscard]] virtual State free_surface(const State& q, int axis) const = 0;
   [[nodiscard]] virtual State outflow(const State& face, const State& mean, int side) const = 0;

@@ -25,7 +25,7 @@ class PhysicsOf final : public Physics {
   explicit PhysicsOf(const P& pde)
       : Physics(P::describe(),
                 {Dim, m, P::parameters, P::linear, P::has_product, pde.source_is_on(), P::has_wall,
-                 P::has_free_surface, P::has_riemann}),
+                 P::has_free_surface, P::has_scale, P::has_riemann}),
         pde_(pde) {}
 
   [[nodiscard]] State to_primitive(const State& q) const override {
@@ -49,6 +49,9 @@ class PhysicsOf final : public Physics {
   [[nodiscard]] State point_source(const State& q,
                                    std::span<const double> strength) const override {
     return widen(pde_.point_source(narrow(q), strength));
+  }
+  [[nodiscard]] State scale(const State& near, const State& anywhere) const override {
+    return widen(pde_.scale(narrow(near), narrow(anywhere)));
   }
   [[nodiscard]] State wall(const State& q, int axis) const override {
     return widen(pde_.wall(narrow(q), axis));
@@ -251,6 +254,16 @@ class PhysicsOf final : public Physics {
     });
   }
 
+  static void note_jumps(const Vectors& left, const Vectors& right,
+                         std::array<double*, 2> largest) {
+    simd::unrolled<m>([&](auto v) {
+      const double jump = simd::largest(abs(right[v] - left[v]));
+      for (double* side : largest) {
+        if (side != nullptr) side[v] = std::max(side[v], jump);
+      }
+    });
+  }
+
   template <int Axis, bool FluxGiven>
   TACET_KERNEL void riemann(FluxChoice choice, const RiemannSide& left, const RiemannSide& right,
                             int points) const {
@@ -265,7 +278,8 @@ class PhysicsOf final : public Physics {
       Vectors for_left = P::has_sharp_flux && choice.sharp
                              ? pde.sharp_flux(q_left, f_left, q_right, f_right, Axis, choice.shear)
                              : pde.riemann(q_left, f_left, q_right, f_right, Axis);
-      if (FluxGiven && (left.suspect || right.suspect)) {
+      if (FluxGiven && (left.jumps != nullptr || right.jumps != nullptr)) {
+        note_jumps(q_left, q_right, {left.jumps, right.jumps});
         for_left[0] = select(pde.physical(q_left) && pde.physical(q_right), for_left[0],
                              simd::Real(std::numeric_limits<double>::quiet_NaN()));
       }

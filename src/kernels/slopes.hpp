@@ -47,15 +47,17 @@ struct Differences {
     return result;
   }
 
-  /// Slopes flatten where the sensor varies five- to tenfold. With them, streams that collide in
-  /// one volume would pile up there, and no shock would ever leave it.
+  /// Slopes flatten where both the density and the sensor vary five- to tenfold. With them, streams
+  /// that collide in one volume would pile up there, and no shock would ever leave it.
   [[nodiscard]] Real steepness_at(const Vectors& w, double steepness) const {
     if (!P::has_shock_sensor || steepness == 0) return Real(steepness);
-    const Real here = P::shock_sensor(w);
-    const Real lower = here - P::shock_sensor(below);
-    const Real upper = here + P::shock_sensor(above);
-    const Real ratio = min(here, min(lower, upper)) / max(here, max(lower, upper));
-    return steepness * max(Real(0.0), min(Real(1.0), 10.0 * ratio - 1.0));
+    const auto least_share = [](Real here, Real down, Real up) {
+      return min(here, min(here - down, here + up)) / max(here, max(here - down, here + up));
+    };
+    const Real share =
+        max(least_share(w[0], below[0], above[0]),
+            least_share(P::shock_sensor(w), P::shock_sensor(below), P::shock_sensor(above)));
+    return steepness * max(Real(0.0), min(Real(1.0), 10.0 * share - 1.0));
   }
 
   Vectors below;

@@ -4,6 +4,7 @@
 
 #include "numerics/simd.hpp"
 #include "numerics/tensor.hpp"
+#include "support/buffer.hpp"
 
 namespace tacet {
 
@@ -12,7 +13,11 @@ Subcells::Subcells(const Kernels& dg)
       finite_volumes_(
           make_finite_volumes(dg.physics(), dg.basis().per_axis() - 1, 2, dg.sharp_flux())),
       to_subcells_(to_subcells(dg.basis().per_axis(), kernels().basis().per_axis())),
-      from_subcells_(from_subcells(dg.basis().per_axis(), kernels().basis().per_axis())) {}
+      from_subcells_(from_subcells(dg.basis().per_axis(), kernels().basis().per_axis())) {
+  std::vector<double> places(dg.basis().per_axis() + 1);
+  for (int i = 0; i < count(places); ++i) places[i] = i / (count(places) - 1.0);
+  between_nodes_ = dg.basis().sampling(places);
+}
 
 void Subcells::project(const double* polynomial, double* subcells) const {
   const Physics& physics = dg_.physics();
@@ -43,6 +48,18 @@ void Subcells::reconstruct_flux(const double* on_subcells, double* polynomial) c
                physics.variables(), polynomial);
 }
 
+Bounds Subcells::bounds_between_nodes(const double* polynomial) const {
+  const Physics& physics = dg_.physics();
+  const int points = power(between_nodes_.rows(), physics.dimension());
+  thread_local Buffer scratch;
+  double* values = scratch.at_least(static_cast<std::size_t>(points) * physics.variables());
+  apply_tensor(on_all_axes(between_nodes_), physics.dimension(), polynomial, physics.variables(),
+               values);
+  Bounds bounds;  // not cleared: the rest is never read
+  find_bounds(values, physics.variables(), points, bounds.data());
+  return bounds;
+}
+
 double Subcells::transfer_flops() const {
   double flops = 0;
   double values = dg_.sizes().volume;
@@ -64,6 +81,15 @@ TACET_KERNEL void find_bounds(const double* values, int variables, int points, d
     bounds[v] = -simd::smallest(low);
     bounds[variables + v] = simd::largest(high);
   }
+}
+
+State sizes_within(const Physics& physics, const double* bounds, const Basis& basis,
+                   const double* cell) {
+  const int m = physics.variables();
+  State sizes;  // not cleared: the rest is never read
+  basis.means(cell + m * basis.points(), physics.traits().parameters, sizes.data() + m);
+  for (int v = 0; v < m; ++v) sizes[v] = std::max(bounds[v], bounds[m + v]);
+  return sizes;
 }
 
 void merge_bounds(const double* from, int variables, double* into) {

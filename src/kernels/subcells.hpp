@@ -6,6 +6,9 @@
 
 namespace tacet {
 
+/// Room for what `find_bounds` gives.
+using Bounds = std::array<double, 2 * std::size_t{max_fields}>;
+
 /// The limiter's kernels: MUSCL-Hancock on (2p+1)^d subcells, and the ways there and back.
 class Subcells {
  public:
@@ -24,6 +27,9 @@ class Subcells {
   void reconstruct(const double* subcells, double* polynomial) const;
   void reconstruct_flux(const double* on_subcells, double* polynomial) const;
 
+  /// On p + 2 even points along each axis, which include the faces.
+  [[nodiscard]] Bounds bounds_between_nodes(const double* polynomial) const;
+
   /// The operations of `project`, and about those of `reconstruct`.
   [[nodiscard]] double transfer_flops() const;
 
@@ -32,11 +38,16 @@ class Subcells {
   std::unique_ptr<Kernels> finite_volumes_;
   Matrix to_subcells_;
   Matrix from_subcells_;
+  Matrix between_nodes_;
 };
 
 /// For each variable, the largest of -q, and then for each the largest of q. In this form two
 /// bounds merge by a plain maximum.
 void find_bounds(const double* values, int variables, int points, double* bounds);
+
+/// The largest size of each variable within some bounds, with the mean material of a cell.
+State sizes_within(const Physics& physics, const double* bounds, const Basis& basis,
+                   const double* cell);
 
 /// Both arrays are padded to whole cache lines.
 void merge_bounds(const double* from, int variables, double* into);

@@ -90,6 +90,7 @@ double BatchPredictor::operator()(std::span<const int> cells, CellRange correcte
       prefetcher.add(hull_.fluxes.span(face.other_slot, 1));
       prefetcher.add(solution_.bounds.span(face.other, 1));
       prefetcher.add(hull_.allowed.span(face.other, 1));
+      prefetcher.add(hull_.jumps.span(face.other, 1));
     }
     if (face.kind == Face::border && borders_ != nullptr) prefetcher.add((*borders_)[face]);
   }
@@ -98,6 +99,7 @@ double BatchPredictor::operator()(std::span<const int> cells, CellRange correcte
     prefetcher.add(hull_.fluxes.span(next.first * sides, next.size() * sides));
     prefetcher.add(solution_.bounds.span(next.first, next.size()));
     prefetcher.add(hull_.allowed.span(next.first, next.size()));
+    prefetcher.add(hull_.jumps.span(next.first, next.size()));
   }
   return (*this)(cells);
 }

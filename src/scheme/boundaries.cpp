@@ -64,7 +64,7 @@ double prescribed_rate(const BoundaryFace& face, const Physics& physics, int poi
 }  // namespace
 
 void solve_boundary(const Site& site, const Kernels& kernels, const Face& on_boundary,
-                    const Step& step, const double* solution, const double* trace, double* flux) {
+                    const Step& step, const double* solution, const FaceSide& own) {
   const BoundaryFace face{site.problem, site.tree, kernels.face_basis(),
                           site.cluster.cells[on_boundary.cell], on_boundary.side};
   thread_local std::vector<BoundaryKind> kinds;
@@ -81,8 +81,8 @@ void solve_boundary(const Site& site, const Kernels& kernels, const Face& on_bou
           (*given)(face.position(point, samples[s].depth), step.time + samples[s].time * step.dt);
     }
   }
-  kernels.solve_boundary({face.side, face.tree.inverse_width(face.cell.level), solution, trace,
-                          flux, kinds, prescribed},
+  kernels.solve_boundary({face.side, face.tree.inverse_width(face.cell.level), solution, own.trace,
+                          own.flux, own.jumps, kinds, prescribed},
                          step.dt);
 }
 

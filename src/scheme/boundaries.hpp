@@ -2,14 +2,13 @@
 #pragma once
 
 #include "mesh/mesh.hpp"
-#include "scheme/site.hpp"
-#include "scheme/step_size.hpp"
+#include "scheme/faces.hpp"
 
 namespace tacet {
 
-/// Finds the `flux`, given the cell's own `solution` and `trace`.
+/// Finds the flux of a face, given its cell's `solution` and its `own` side.
 void solve_boundary(const Site& site, const Kernels& kernels, const Face& on_boundary,
-                    const Step& step, const double* solution, const double* trace, double* flux);
+                    const Step& step, const double* solution, const FaceSide& own);
 
 /// The largest signal rate of the states that this rank's boundaries prescribe at a time, since
 /// what flows in may be faster than anything inside. Throws an `InputError` if one is not physical.

@@ -13,11 +13,15 @@ double solve_riemann(const Site& site, std::span<const Face> faces, const Step& 
                      const Solution& solution, const HullsIn& neighbours, Hull& hull) {
   const int m = site.physics().variables();
   const bool limiting = site.limiting();
+  const auto side_of = [&](int cell, int slot) {
+    return FaceSide{hull.traces[slot], hull.fluxes[slot], false,
+                    limiting ? hull.jumps[cell] : nullptr};
+  };
   for (const Face& face : faces) {
-    const FaceSide own{hull.traces[face.slot], hull.fluxes[face.slot]};
+    const FaceSide own = side_of(face.cell, face.slot);
     FaceSide other;
     if (face.kind == Face::inner) {
-      other = {hull.traces[face.other_slot], hull.fluxes[face.other_slot]};
+      other = side_of(face.other, face.other_slot);
       if (limiting) merge_bounds(solution.bounds[face.other], m, hull.allowed[face.cell]);
       if (limiting) merge_bounds(solution.bounds[face.cell], m, hull.allowed[face.other]);
     } else if (face.kind == Face::border) {

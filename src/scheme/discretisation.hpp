@@ -27,6 +27,10 @@ class Discretisation {
     return padded(kernels_->sizes().trace) + padded(bounds());
   }
 
+  /// The changes of the variables that the limiter overlooks. The sizes are those of
+  /// `Physics::scale`.
+  [[nodiscard]] State tolerance(const State& near, const State& anywhere) const;
+
   /// About what a cell holds between steps.
   [[nodiscard]] double bytes_per_cell(int cluster_size) const;
 

@@ -13,8 +13,7 @@ int subfaces(const Kernels& kernels) { return power(3, kernels.face_basis().dime
 
 void solve_face(const Site& site, const Kernels& kernels, const Face& face, FaceSide own,
                 FaceSide other, const double* solution, const Step& step) {
-  if (face.kind == Face::boundary)
-    return solve_boundary(site, kernels, face, step, solution, own.trace, own.flux);
+  if (face.kind == Face::boundary) return solve_boundary(site, kernels, face, step, solution, own);
   if (other.flux == nullptr) {
     thread_local Buffer unused;
     other.flux = unused.at_least(kernels.sizes().flux);
@@ -26,8 +25,9 @@ void solve_face(const Site& site, const Kernels& kernels, const Face& face, Face
     std::swap(own, other);
     std::swap(inverse_width[0], inverse_width[1]);
   }
-  kernels.solve_riemann({axis, own.trace, other.trace, own.flux, other.flux, inverse_width},
-                        step.dt);
+  kernels.solve_riemann(
+      {axis, own.trace, other.trace, own.flux, other.flux, inverse_width, {own.jumps, other.jumps}},
+      step.dt);
 }
 
 void spread_to_subfaces(const Kernels& kernels, Rows& traces, int coarse, int first_fine) {

@@ -12,6 +12,7 @@ struct FaceSide {
   const double* trace = nullptr;  ///< Left out beyond a boundary.
   double* flux = nullptr;         ///< Left out where that side solves for itself.
   bool projected = false;         ///< It comes from `Subcells::project_trace`.
+  double* jumps = nullptr;        ///< As in `RiemannSide`.
 };
 
 /// Solves one Riemann problem. On a boundary, the other side is made from the cell's `solution`.

@@ -22,6 +22,25 @@ std::vector<double> linear_mode(const Basis& basis, int axis) {
   return mode;
 }
 
+/// The largest change of a primitive that the scale of any one variable makes in a cell.
+double primitive_scale(const Physics& physics, const CellView& view, int primitive) {
+  constexpr double small = 1e-6;
+  Bounds bounds{};
+  find_bounds(view.values, physics.variables(), view.basis.points(), bounds.data());
+  const State near = sizes_within(physics, bounds.data(), view.basis, view.values);
+  const State scale = physics.scale(near, near);
+  State mean;
+  view.basis.means(view.values, physics.fields(), mean.data());
+  const double unchanged = physics.to_primitive(mean)[primitive];
+  double largest = 0;
+  for (int v = 0; v < physics.variables(); ++v) {
+    State changed = mean;
+    changed[v] += small * scale[v];
+    largest = std::max(largest, std::abs(physics.to_primitive(changed)[primitive] - unchanged));
+  }
+  return largest / small;
+}
+
 /// The distance from a linear function falls ninefold a level, whatever the degree.
 Reading read(const Site& site, const CellView& view, const LinearModes& modes) {
   const Physics& physics = site.physics();
@@ -35,7 +54,9 @@ Reading read(const Site& site, const CellView& view, const LinearModes& modes) {
 
   std::array<double, 2> bounds{};
   find_bounds(values, 1, points, bounds.data());
-  Reading reading{-bounds[0], bounds[1]};
+  Reading reading{-bounds[0], bounds[1], std::max(bounds[0], bounds[1])};
+  reading.scale =
+      std::max(reading.scale, primitive_scale(physics, view, site.problem.refinement.variable));
   if (view.basis.per_axis() <= 2) {  // too few points to bend
     reading.roughness = (reading.high - reading.low) / 8;
     return reading;
@@ -73,25 +94,24 @@ double find_threshold(const Scheme& scheme, std::vector<Reading>& readings) {
   const Refinement& options = scheme.problem().refinement;
   constexpr double infinity = std::numeric_limits<double>::infinity();
   if (options.variable < 0) return infinity;
-  using Bounds = std::array<double, 2>;
-  constexpr Bounds none{-infinity, -infinity};
-  const auto merged = [](Bounds a, Bounds b) {
-    return Bounds{std::max(a[0], b[0]), std::max(a[1], b[1])};
+  const Reading none{.low = infinity, .high = -infinity};
+  const auto merged = [](const Reading& a, const Reading& b) {
+    return Reading{std::min(a.low, b.low), std::max(a.high, b.high), std::max(a.scale, b.scale)};
   };
   scheme.mesh().share(readings);
-  std::vector<Bounds> of_cluster(scheme.clusters());
+  std::vector<Reading> of_cluster(scheme.clusters());
   team::for_each(scheme.clusters(), [&](int c) {
     const Cluster& cluster = scheme.mesh().cluster(c);
     add_jumps(scheme, cluster, readings);
-    Bounds own = none;
+    Reading own = none;
     for (const Reading& reading : std::span(readings).subspan(cluster.first, cluster.size()))
-      own = merged(own, {-reading.low, reading.high});
+      own = merged(own, reading);
     of_cluster[c] = own;
   });
-  const Bounds bounds =
+  const Reading all =
       ranks::reduce(std::accumulate(of_cluster.begin(), of_cluster.end(), none, merged), merged);
   // In a uniform field, the range is round-off.
-  return options.threshold * std::max(bounds[0] + bounds[1], 1e-6 * std::max(bounds[0], bounds[1]));
+  return options.threshold * std::max(all.high - all.low, 1e-6 * all.scale);
 }
 
 }  // namespace

@@ -28,11 +28,13 @@ int culprit(const Physics& physics, const State& primitive) {
 
 class InitialData {
  public:
-  InitialData(const Problem& problem, const Discretisation& method, const Spacetree& tree)
+  InitialData(const Problem& problem, const Discretisation& method, const Spacetree& tree,
+              const State& largest)
       : problem_(problem),
         method_(method),
         physics_(method.physics()),
         tree_(tree),
+        largest_(largest),
         basis_(method.kernels().basis()),
         volumes_(method.limiter() != nullptr ? method.limiter()->kernels().basis() : basis_),
         halves_(Basis::subcells(tree.dimension(), 2 * volumes_.per_axis())),
@@ -85,11 +87,15 @@ class InitialData {
     apply_tensor(on_all_axes(at_centres_), tree_.dimension(), solution.data(), physics_.fields(),
                  fit.data());
     if (!physics_.physical({fit.data(), points}, points)) return true;
-    for (int first = 0; first < physics_.variables() * points; first += points) {
-      const auto [low, high] = std::ranges::minmax(std::span(samples_).subspan(first, points));
-      const double slack = std::max(
-          {0.05 * (high - low), 0.02 * std::max(high, -low), method_.options().absolute_tolerance});
-      for (int i = first; i < first + points; ++i) {
+    const int m = physics_.variables();
+    Bounds bounds{};
+    find_bounds(samples_.data(), m, points, bounds.data());
+    const State near = sizes_within(physics_, bounds.data(), volumes_, samples_.data());
+    const State tolerance = method_.tolerance(near, largest_);
+    for (int v = 0; v < m; ++v) {
+      const double slack =
+          std::max({0.05 * (bounds[v] + bounds[m + v]), 0.02 * near[v], tolerance[v]});
+      for (int i = v * points; i < (v + 1) * points; ++i) {
         if (std::abs(fit[i] - samples_[i]) > slack) return true;
       }
     }
@@ -113,6 +119,7 @@ class InitialData {
   const Discretisation& method_;
   const Physics& physics_;
   const Spacetree& tree_;
+  State largest_;
   const Basis& basis_;
   const Basis& volumes_;
   Basis halves_;
@@ -133,7 +140,7 @@ State with_material(const Problem& problem, const Physics& physics, State primit
 }
 
 void initialise(Scheme& scheme, int cluster) {
-  InitialData data(scheme.problem(), scheme.method(), scheme.tree());
+  InitialData data(scheme.problem(), scheme.method(), scheme.tree(), scheme.site(cluster).largest);
   const std::vector<Cell>& cells = scheme.mesh().cluster(cluster).cells;
   for (int i = 0; i < count(cells); ++i) {
     const bool limited = data.fill(cells[i]);
@@ -144,7 +151,7 @@ void initialise(Scheme& scheme, int cluster) {
 
 void check_initial_cells(const Problem& problem, const Discretisation& method,
                          const Spacetree& tree, std::span<const Cell> cells) {
-  InitialData data(problem, method, tree);
+  InitialData data(problem, method, tree, {});
   for (const Cell& cell : cells) data.fill(cell);
 }
 

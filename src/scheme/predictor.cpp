@@ -35,6 +35,7 @@ double extrapolate(const Site& site, std::span<const int> cells, const Lanes* me
   site.kernels().extrapolate(std::span(batch).first(cells.size()), means);
   for (const int cell : cells) {
     std::ranges::copy(solution.bounds.span(cell, 1), hull.allowed[cell]);
+    std::fill_n(hull.jumps[cell], hull.jumps.stride(), 0.0);
     site.cluster.for_each_hanging_side(site.tree, cell, [&](int coarse, int fine) {
       spread_to_subfaces(site.kernels(), hull.traces, coarse, fine);
     });

@@ -2,6 +2,7 @@
 
 #include <array>
 #include <functional>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -59,7 +60,7 @@ struct SchemeOptions {
   Method method = Method::ader_dg;
   AderOptions ader;
   bool limiter = false;
-  double absolute_tolerance = 1e-4;  ///< Of the relaxed maximum principle.
+  std::optional<double> absolute_tolerance;  ///< Of the relaxed maximum principle.
   double relative_tolerance = 1e-3;
 };
 

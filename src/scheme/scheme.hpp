@@ -24,7 +24,7 @@ class Scheme {
   [[nodiscard]] const Spacetree& tree() const { return mesh_.tree(); }
   [[nodiscard]] int clusters() const { return count(data_); }
   [[nodiscard]] Site site(int cluster) const {
-    return {problem_, method_, tree(), mesh_.cluster(cluster), data_[cluster].sources};
+    return {problem_, method_, tree(), mesh_.cluster(cluster), data_[cluster].sources, largest_};
   }
 
   /// For those who run tasks.
@@ -44,6 +44,9 @@ class Scheme {
   /// Once all of a cluster's cells are assigned.
   void sum_up(int cluster);
   [[nodiscard]] Tally tally() const;
+
+  /// From the tally of all ranks. Predictors do not read it, and may be running.
+  void set_largest(const State& largest) { largest_ = largest; }
 
   /// As `Mesh::replace`. Returns the new clusters, which hold no solution yet. What the dissolved
   /// ones held moves to `retired`, so that pointers to their solutions stay valid.
@@ -69,6 +72,7 @@ class Scheme {
   std::unique_ptr<Prediction::Pool> pool_ = std::make_unique<Prediction::Pool>();
   std::vector<ClusterData> data_;
   std::vector<ChannelData> incoming_;
+  State largest_{};
 };
 
 }  // namespace tacet

@@ -20,6 +20,7 @@ struct Site {
   const Spacetree& tree;
   const Cluster& cluster;
   std::span<const PlacedSource> sources;
+  const State& largest;  ///< With the limiter: each variable's largest size in the domain.
 
   [[nodiscard]] const Physics& physics() const { return method.physics(); }
   [[nodiscard]] const Kernels& kernels() const { return method.kernels(); }

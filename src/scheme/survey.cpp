@@ -43,6 +43,11 @@ void sum_up(const Site& site, const Patches* patches, Solution& solution) {
     sum.limited = std::ranges::count_if(
         patches->status, [](const Patches::Status& status) { return bool{status.subcells}; });
     sum.seconds_limiting = patches->seconds;
+    for (int cell = 0; cell < count(cells); ++cell) {
+      const double* bounds = solution.bounds[cell];
+      for (int v = 0; v < sum.variables; ++v)
+        sum.largest[v] = std::max({sum.largest[v], bounds[v], bounds[sum.variables + v]});
+    }
   }
   for (int v = 0; v < sum.variables; ++v) {
     long double total = 0;

@@ -16,6 +16,7 @@ struct Tally {
   double seconds_limiting = 0;  ///< In the last step.
   int variables = 0;
   std::array<long double, max_fields> totals{};
+  State largest{};  ///< Sizes of the variables. Only with the limiter.
 
   void add(const Tally& other) {
     if (other.signal_rate > signal_rate) {
@@ -26,7 +27,10 @@ struct Tally {
     limited += other.limited;
     seconds_limiting += other.seconds_limiting;
     variables = std::max(variables, other.variables);
-    for (int v = 0; v < other.variables; ++v) totals[v] += other.totals[v];
+    for (int v = 0; v < other.variables; ++v) {
+      totals[v] += other.totals[v];
+      largest[v] = std::max(largest[v], other.largest[v]);
+    }
   }
 };
 

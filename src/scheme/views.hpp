@@ -44,6 +44,7 @@ class Carver {
 struct Reading {
   double low = 0;
   double high = 0;
+  double scale = 0;      ///< A change far below this is round-off.
   double roughness = 0;  ///< How far the variable is from a linear function.
   bool in_region = false;
 };
@@ -87,11 +88,13 @@ struct Hull {
       : traces(block.rows(site.cluster.slots, site.kernels().sizes().trace)),
         fluxes(site.limiting() ? block.rows(site.cluster.slots, site.kernels().sizes().flux)
                                : Rows(traces[0], traces.stride())),
-        allowed(block.rows(site.cluster.size(), site.method.bounds())) {}
+        allowed(block.rows(site.cluster.size(), site.method.bounds())),
+        jumps(block.rows(site.cluster.size(), site.method.bounds() / 2)) {}
 
   Rows traces;
   Rows fluxes;
-  Rows allowed;  ///< With the limiter: each cell's bounds, merged with its neighbours'.
+  Rows allowed;  ///< With the limiter: each cell's bounds, merged with its neighbours',
+  Rows jumps;    ///< and the largest jump of each variable on its faces.
 };
 
 }  // namespace tacet

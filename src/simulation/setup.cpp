@@ -149,6 +149,15 @@ void Setup::initialise_clusters(Scheme& scheme, const std::vector<int>& clusters
 Scheme Setup::from_initial_data() const {
   Scheme scheme(settings_.problem, method_, initial_mesh());
   initialise_clusters(scheme, all_clusters_of(scheme));
+  if (method_.limiter() != nullptr) {  // whether a cell is rough may depend on all others
+    scheme.set_largest(ranks::reduce(scheme.tally(), [](Tally a, const Tally& b) {
+                         a.add(b);
+                         return a;
+                       }).largest);
+    std::vector<int> rough = all_clusters_of(scheme);
+    std::erase_if(rough, [&](int c) { return scheme.solution(c).tally[0]->limited == 0; });
+    initialise_clusters(scheme, rough);
+  }
   if (adapts(settings_.problem, method_)) adapt_to_initial_data(scheme);
   return scheme;
 }

@@ -126,6 +126,7 @@ void TimeLoop::reduce() {
     a.journal_full |= b.journal_full;
     return a;
   });
+  scheme_.set_largest(report_.tally.largest);
 }
 
 /// The first step has no guess to look ahead by, and in a cold gas it may span the whole run.

@@ -49,7 +49,8 @@ SchemeOptions read_scheme(Reader& reader, const Physics& physics) {
   scheme.limiter = reader.flag("scheme.limiter");
   scheme.ader.sharp_flux =
       read_sharp_flux(reader, physics, scheme.limiter || scheme.method != Method::ader_dg);
-  scheme.absolute_tolerance = reader.number("limiter.absolute", Reader::positive);
+  if (!reader.is("limiter.absolute", "auto"))
+    scheme.absolute_tolerance = reader.number("limiter.absolute", Reader::positive);
   scheme.relative_tolerance = reader.number("limiter.relative", Reader::positive);
   return scheme;
 }
