@@ -79,8 +79,7 @@ const Keys cold_fall{{"mesh.cells", "1 32"},
                      {"time.end", "1"}};
 
 TEST(Gravity, AFreeFallDoesNotWakeTheLimiter) {
-  const Summary summary =
-      solve(gas, cold_fall + Keys{{"time.rule", "fixed"}, {"time.step", "2e-3"}});
+  const Summary summary = solve(gas, cold_fall);
   EXPECT_EQ(summary.troubled_cells_max, 0);
   EXPECT_LT(summary.errors.at(0).linf, 1e-5);
   EXPECT_LT(summary.errors.at(2).linf, 1e-9);
@@ -88,9 +87,7 @@ TEST(Gravity, AFreeFallDoesNotWakeTheLimiter) {
 
 TEST(Gravity, AFreeFallTakesNothingFromThePressureOfFiniteVolumes) {
   for (const char* method : {"muscl-hancock", "godunov"}) {
-    const Summary summary = solve(
-        gas,
-        cold_fall + Keys{{"scheme.method", method}, {"time.rule", "fixed"}, {"time.step", "2e-3"}});
+    const Summary summary = solve(gas, cold_fall + Keys{{"scheme.method", method}});
     EXPECT_LT(summary.errors.at(0).linf, 0.02) << method;
     EXPECT_LT(summary.errors.at(2).linf, 1e-9) << method;
   }

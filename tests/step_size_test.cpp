@@ -55,6 +55,15 @@ TEST(StepSizes, StopsAreHitExactlyAndWithoutASliver) {
   }
 }
 
+TEST(StepSizes, AStepKeepsEveryCapThatItMeets) {
+  StepCaps caps({0, 4, 4.5, 8});
+  caps.add(StepCaps({0, 6, 7, 8}));
+  StepSizes sizes({.end = 12, .rule = StepRule::strict, .max_step = 3}, {}, caps);
+  std::vector<double> times;
+  for (; !sizes.finished(); times.push_back(sizes.clock().time)) sizes.advance(100);
+  EXPECT_THAT(times, ::testing::ElementsAre(3, 4, 4.5, 6, 7, 8, 10, 12));
+}
+
 TEST(StepSizes, AFixedStepThatDividesTheRunIsNotSplit) {
   StepSizes sizes({.end = 0.7, .rule = StepRule::fixed, .step = 0.001});
   while (!sizes.finished()) sizes.advance(1);

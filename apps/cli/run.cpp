@@ -34,6 +34,7 @@ void show_outcome(const Summary& s, const Settings& settings) {
     show(fmt::format("{} mesh changes, up to {} troubled cells\n", s.mesh_changes,
                      s.troubled_cells_max));
   }
+  if (s.steps_redone > 0) show(fmt::format("{} steps were redone shorter\n", s.steps_redone));
   for (int i = 0; i < count(s.errors); ++i) {
     show(fmt::format("error of {:<11} L1 {:.3e}  L2 {:.3e}  max {:.3e}\n",
                      settings.physics->names().primitive[settings.problem.exact_variables[i]],

@@ -147,6 +147,14 @@ struct Euler {
     return s;
   }
 
+  /// One over the time in which a gas falls through a cell.
+  template <class State>
+  [[nodiscard]] auto source_rate(const State& /*q*/, std::span<const double> inverse_width) const {
+    double sum = 0;
+    for (int axis = 0; axis < Dim; ++axis) sum += abs(gravity[axis]) * inverse_width[axis];
+    return typename State::value_type(sqrt(sum));
+  }
+
   /// Hydrostatic balance.
   template <class State>
   [[nodiscard]] State resting_slope(const State& w, int axis) const {

@@ -22,6 +22,8 @@ struct History {
   std::int64_t troubled_cells_max = 0;
   std::vector<double> initial_totals;
   std::vector<Frame> frames;
+  std::int64_t steps_redone = 0;
+  std::int64_t cell_updates = 0;
 };
 
 /// At most about this.

@@ -75,6 +75,10 @@ void Checkpoint::read_header() {
               .troubled_cells_max = read_number<std::int64_t>(file, "troubled_cells_max"),
               .initial_totals = hdf5::Table<double>(file, "initial_totals").read(),
               .frames = {}};
+  if (file.attrExists("cell_updates")) {
+    history_.steps_redone = read_number<std::int64_t>(file, "steps_redone");
+    history_.cell_updates = read_number<std::int64_t>(file, "cell_updates");
+  }
   const std::vector<double> times = hdf5::Table<double>(file, "frame_times").read();
   const std::vector<std::string> files = split(hdf5::read_text(file, "frame_files"), '\n');
   for (int i = 0; i < std::min(count(times), count(files)); ++i)

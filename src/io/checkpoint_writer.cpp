@@ -80,6 +80,8 @@ class Writer {
     hdf5::write_number(file_, "next_step_guess", history.clock.guess);
     hdf5::write_number(file_, "last_step_size", history.last_dt);
     hdf5::write_number(file_, "reruns", history.reruns);
+    hdf5::write_number(file_, "steps_redone", history.steps_redone);
+    hdf5::write_number(file_, "cell_updates", history.cell_updates);
     hdf5::write_number(file_, "mesh_changes", history.mesh_changes);
     hdf5::write_number(file_, "troubled_cells_max", history.troubled_cells_max);
     hdf5::write_list(file_, "initial_totals", history.initial_totals);

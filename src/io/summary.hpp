@@ -18,10 +18,13 @@ enum class Ending { done, wall_time, signal, failed };
 struct Summary {
   Ending ending = Ending::done;
   std::string message;
+  std::vector<std::string> warnings;
   bool resumable = false;  ///< It ended early, with a checkpoint.
   double time = 0;
   std::int64_t steps = 0;
   std::int64_t reruns = 0;
+  std::int64_t steps_redone = 0;
+  std::int64_t cell_updates = 0;
   std::int64_t cells = 0;
   std::vector<std::int64_t> cells_per_level;
   std::int64_t mesh_changes = 0;

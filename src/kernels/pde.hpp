@@ -116,6 +116,35 @@ class Pde {
     return simd::Real(equation_.wave_speed(q, axis));
   }
 
+  /// The equation's own, or else the root of the sum of |J(i, j) J(j, i)| for the Jacobian of the
+  /// source. That bounds the rates of a decay or an oscillation, in any units.
+  [[nodiscard]] simd::Real source_rate(const Vectors& q,
+                                       std::span<const double> inverse_width) const {
+    if constexpr (requires { equation_.source_rate(q, inverse_width); }) {
+      return simd::Real(equation_.source_rate(q, inverse_width));
+    } else if constexpr (has_source) {
+      Vectors from = q;
+      if (linear) std::fill_n(from.begin(), variables, simd::Real(0.0));
+      const Vectors unchanged = source(from);
+      std::array<Vectors, variables> jacobian;
+      for (int j = 0; j < variables; ++j) {
+        const simd::Real change = linear ? simd::Real(1.0) : 1e-7 * abs(q[j]) + 1e-150;
+        Vectors changed = from;
+        changed[j] += change;
+        jacobian[j] = source(changed);
+        for (int i = 0; i < variables; ++i)
+          jacobian[j][i] = (jacobian[j][i] - unchanged[i]) / change;
+      }
+      simd::Real sum(0.0);
+      for (int j = 0; j < variables; ++j) {
+        for (int i = 0; i < variables; ++i) sum += abs(jacobian[j][i] * jacobian[i][j]);
+      }
+      return sqrt(sum);
+    } else {
+      return simd::Real(0.0);
+    }
+  }
+
   /// Lanes that are finite and physical.
   [[nodiscard]] auto physical(const Vectors& q) const {
     simd::Real size = abs(q[0]);

@@ -171,6 +171,9 @@ class Physics {
   /// The largest sum over the axes of wave speed over width. Infinite if a state is not physical.
   [[nodiscard]] virtual double signal_rate(ConstFields q, int points,
                                            const Point& inverse_width) const = 0;
+  /// One over the shortest time in which the source changes a state.
+  [[nodiscard]] virtual double source_rate(ConstFields q, int points,
+                                           const Point& inverse_width) const = 0;
   virtual void solve_riemann(int axis, FluxChoice choice, const RiemannSide& left,
                              const RiemannSide& right, int points) const = 0;
   virtual SensorRange hancock(const HancockStep& step, int points) const = 0;

@@ -91,6 +91,16 @@ class PhysicsOf final : public Physics {
     return simd::largest(largest);
   }
 
+  [[nodiscard]] TACET_KERNEL double source_rate(ConstFields q, int points,
+                                                const Point& inverse_width) const override {
+    simd::Real largest(0.0);
+    simd::for_each_chunk(points, [&](auto chunk) {
+      largest =
+          max(largest, pde_.source_rate(load_fields<P>(chunk, q), {inverse_width.data(), Dim}));
+    });
+    return simd::largest(largest);
+  }
+
   void solve_riemann(int axis, FluxChoice choice, const RiemannSide& left, const RiemannSide& right,
                      int points) const override {
     simd::unrolled<Dim>([&](auto normal) {

@@ -6,6 +6,16 @@
 
 namespace tacet {
 
+Point well_spread_point(const Domain& domain, int i) {
+  Point x{};
+  for (int axis = 0; axis < domain.dimension; ++axis) {
+    const double irrational = std::sqrt(std::array{2.0, 3.0, 5.0}[axis]);
+    x[axis] =
+        std::lerp(domain.lower[axis], domain.upper[axis], std::fmod(0.5 + i * irrational, 1.0));
+  }
+  return x;
+}
+
 Spacetree::Spacetree(const Domain& domain)
     : domain_(domain), root_depth_(root_depth(domain.cells)) {
   for (int level = 0; level <= finest(); ++level) {

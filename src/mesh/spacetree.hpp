@@ -44,6 +44,9 @@ struct Domain {
   int levels = 0;
 };
 
+/// The i-th of a sequence of points that fills the domain evenly, and repeats no coordinate.
+Point well_spread_point(const Domain& domain, int i);
+
 inline constexpr int max_levels = 12;
 
 /// The depth of the whole tree is bounded so that positions fit an int, and keys 128 bits.

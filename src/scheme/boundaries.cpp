@@ -26,12 +26,6 @@ struct BoundaryFace {
     return boundary.varying ? boundary.varying(position(point, 0), time) : boundary.kind;
   }
 
-  /// Null for a kind that prescribes no state.
-  [[nodiscard]] const StateFunction* states_of(BoundaryKind kind) const {
-    if (kind == BoundaryKind::exact) return &problem.exact;
-    return kind == BoundaryKind::inflow ? &problem.inflow : nullptr;
-  }
-
   const Problem& problem;
   const Spacetree& tree;
   const Basis& basis;
@@ -41,9 +35,9 @@ struct BoundaryFace {
 
 double prescribed_rate(const BoundaryFace& face, const Physics& physics, int point, double time) {
   const BoundaryKind kind = face.kind(point, time);
-  if (face.states_of(kind) == nullptr) return 0;
+  if (face.problem.states_of(kind) == nullptr) return 0;
   const Point x = face.position(point, 0);
-  const State w = with_material(face.problem, physics, (*face.states_of(kind))(x, time), x);
+  const State w = with_material(face.problem, physics, (*face.problem.states_of(kind))(x, time), x);
   const double rate = physics.signal_rate({physics.from_primitive(w).data(), 1}, 1,
                                           face.tree.inverse_width(face.cell.level));
   if (std::isfinite(rate)) return rate;
@@ -75,7 +69,7 @@ void solve_boundary(const Site& site, const Kernels& kernels, const Face& on_bou
   prescribed.resize(std::max(prescribed.size(), samples.size() * points));
   for (int point = 0; point < points; ++point) {
     kinds[point] = face.kind(point, step.time + step.dt / 2);
-    const StateFunction* given = face.states_of(kinds[point]);
+    const StateFunction* given = face.problem.states_of(kinds[point]);
     for (int s = 0; given != nullptr && s < count(samples); ++s) {
       prescribed[s * points + point] =
           (*given)(face.position(point, samples[s].depth), step.time + samples[s].time * step.dt);
@@ -87,17 +81,14 @@ void solve_boundary(const Site& site, const Kernels& kernels, const Face& on_bou
 }
 
 double boundary_signal_rate(const Problem& problem, const Kernels& kernels, const Mesh& mesh,
-                            double time, Sampling sampling) {
+                            double time) {
+  if (!problem.has_inflow()) return 0;
   const Basis& basis = kernels.face_basis();
-  const int n = basis.per_axis();
-  const int middle = n / 2 + (basis.dimension() == 2 ? n / 2 * n : 0);
-  const auto [first, last] = sampling == Sampling::every_point ? std::pair(0, basis.points())
-                                                               : std::pair(middle, middle + 1);
   std::vector<double> largest(mesh.clusters().size() + 1);
-  team::for_each(count(mesh.clusters()), [&, first = first, last = last](int c) {
+  team::for_each(count(mesh.clusters()), [&](int c) {
     const Cluster& cluster = mesh.cluster(c);
     for (const Face& face : cluster.faces) {
-      for (int point = first; face.kind == Face::boundary && point < last; ++point) {
+      for (int point = 0; face.kind == Face::boundary && point < basis.points(); ++point) {
         const BoundaryFace points{problem, mesh.tree(), basis, cluster.cells[face.cell], face.side};
         largest[c] = std::max(largest[c], prescribed_rate(points, kernels.physics(), point, time));
       }

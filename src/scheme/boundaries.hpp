@@ -12,8 +12,7 @@ void solve_boundary(const Site& site, const Kernels& kernels, const Face& on_bou
 
 /// The largest signal rate of the states that this rank's boundaries prescribe at a time, since
 /// what flows in may be faster than anything inside. Throws an `InputError` if one is not physical.
-enum class Sampling { every_point, one_point_a_face };
 double boundary_signal_rate(const Problem& problem, const Kernels& kernels, const Mesh& mesh,
-                            double time, Sampling sampling);
+                            double time);
 
 }  // namespace tacet

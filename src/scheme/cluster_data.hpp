@@ -27,6 +27,11 @@ struct ClusterData {
   std::unique_ptr<Prediction> prediction;
   std::vector<ChannelData> channels;
   std::vector<PlacedSource> sources;
+  Buffer copy_of_solution;
+  std::vector<Patches::Status> copy_of_status;
+
+  void keep_copy();
+  void return_to_copy();
 
   /// What it holds between steps.
   [[nodiscard]] std::size_t bytes() const;

@@ -34,7 +34,7 @@ double Discretisation::bytes_per_cell(int cluster_size) const {
   const Kernels::Sizes& sizes = kernels_->sizes();
   const int d = physics().dimension();
   const double share_on_borders = std::min(1.0, 1.5 * std::pow(cluster_size, -1.0 / d));
-  const double values = 2 * padded(sizes.volume) + physics().variables() + 1 +
+  const double values = 2 * padded(sizes.volume) + physics().variables() + 2 +
                         2 * padded(bounds()) + padded(bounds() / 2) +
                         2 * d *
                             (padded(sizes.trace) + (limiter_ ? padded(sizes.flux) : 0) +

@@ -140,7 +140,7 @@ State with_material(const Problem& problem, const Physics& physics, State primit
 }
 
 void initialise(Scheme& scheme, int cluster) {
-  InitialData data(scheme.problem(), scheme.method(), scheme.tree(), scheme.site(cluster).largest);
+  InitialData data(scheme.problem(), scheme.method(), scheme.tree(), scheme.largest());
   const std::vector<Cell>& cells = scheme.mesh().cluster(cluster).cells;
   for (int i = 0; i < count(cells); ++i) {
     const bool limited = data.fill(cells[i]);

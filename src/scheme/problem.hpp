@@ -19,9 +19,14 @@ struct Boundary {
   BoundaryKind kind = BoundaryKind::periodic;
   std::string origin{};
   std::function<BoundaryKind(const Point&, double time)> varying{};  ///< If set, overrides `kind`.
+
+  [[nodiscard]] BoundaryKind kind_at(const Point& x, double time) const {
+    return varying ? varying(x, time) : kind;
+  }
 };
 
 struct PointSource {
+  std::string origin;
   Point position;
   std::vector<double> strength;
   std::function<double(double time)> time_function;
@@ -43,7 +48,8 @@ struct Problem {
   StateFunction material;  ///< Only the parameters, from entry 0 on.
   StateFunction exact;
   StateFunction inflow;
-  bool boundaries_move = false;      ///< Some side may prescribe a state that changes in time.
+  bool boundaries_move = false;  ///< Some side may prescribe a state that changes in time.
+  bool boundaries_vary_in_space = false;
   std::vector<int> exact_variables;  ///< Those whose errors are reported.
   std::array<Boundary, 6> boundaries;
   std::vector<PointSource> sources;
@@ -51,6 +57,18 @@ struct Problem {
 
   /// For messages: where the case gives each variable's initial value, and then the material.
   std::vector<std::string> origins;
+
+  /// Null for a kind of boundary that prescribes no state.
+  [[nodiscard]] const StateFunction* states_of(BoundaryKind kind) const {
+    if (kind == BoundaryKind::exact) return &exact;
+    return kind == BoundaryKind::inflow ? &inflow : nullptr;
+  }
+
+  [[nodiscard]] bool has_inflow() const {
+    return std::ranges::any_of(boundaries, [&](const Boundary& side) {
+      return side.varying || states_of(side.kind) != nullptr;
+    });
+  }
 };
 
 enum class Method { ader_dg, godunov, muscl_hancock };

@@ -114,6 +114,7 @@ void Scheme::assign(Leaf leaf, const double* values, const double* subcells) {
   Solution own = solution(leaf.cluster);
   Patches* patches = data_[leaf.cluster].patches.get();
   std::copy_n(values, kernels().sizes().volume, own.values[leaf.index]);
+  survey_material(site(leaf.cluster), leaf.index, own);
   if (patches != nullptr) patches->status[leaf.index] = {};
   if (subcells == nullptr) return survey(site(leaf.cluster), leaf.index, values, own);
   const int size = method_.limiter()->kernels().sizes().volume;
@@ -130,6 +131,14 @@ Tally Scheme::tally() const {
   Tally sum;
   for (int c = 0; c < clusters(); ++c) sum.add(*solution(c).tally[0]);
   return sum;
+}
+
+void Scheme::keep_copy() {
+  team::for_each(clusters(), [&](int c) { data_[c].keep_copy(); });
+}
+
+void Scheme::return_to_copy() {
+  team::for_each(clusters(), [&](int c) { data_[c].return_to_copy(); });
 }
 
 void Scheme::touch() {

@@ -47,11 +47,16 @@ class Scheme {
 
   /// From the tally of all ranks. Predictors do not read it, and may be running.
   void set_largest(const State& largest) { largest_ = largest; }
+  [[nodiscard]] const State& largest() const { return largest_; }
 
   /// As `Mesh::replace`. Returns the new clusters, which hold no solution yet. What the dissolved
   /// ones held moves to `retired`, so that pointers to their solutions stay valid.
   std::vector<int> replace(const std::vector<bool>& dissolved, std::span<const Cell> leaves,
                            std::vector<ClusterData>& retired);
+
+  /// Of the solution, so that steps can be taken back. It lasts until the mesh changes.
+  void keep_copy();
+  void return_to_copy();
 
   /// Takes the page faults that the first step would otherwise take.
   void touch();

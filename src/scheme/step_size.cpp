@@ -32,7 +32,7 @@ std::optional<Step> StepSizes::guess(double admissible) const {
 bool StepSizes::has_collapsed(double admissible) const {
   constexpr double hopeless_steps = 1e12;
   const bool ends_by_count = static_cast<double>(options_.steps) < hopeless_steps;
-  return hopeless_steps * size(admissible) <
+  return hopeless_steps * std::min(size(admissible), options_.max_step) <
          (ends_by_count ? clock_.time
                         : std::max(clock_.time, std::isfinite(options_.end) ? options_.end : 0));
 }
@@ -55,7 +55,10 @@ Step StepSizes::fit(const Clock& clock, double size) const {
   constexpr double round_off = 1 + 1e-6;
   const double stop = next_stop(clock.time);
   const double left = stop - clock.time;
-  if (left <= size * round_off) return {clock.steps, clock.time, left, stop};
+  size = std::min(size, options_.max_step);
+  if (options_.rule != StepRule::fixed) size = caps_.capped(clock.time, size);
+  if (left <= std::min(size * round_off, options_.max_step))
+    return {clock.steps, clock.time, left, stop};
   // Two equal steps rather than a whole one and a sliver.
   const double dt = left * round_off < 2 * size ? left / 2 : size;
   return {clock.steps, clock.time, dt, clock.time + dt};

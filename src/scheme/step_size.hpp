@@ -3,6 +3,9 @@
 #include <cstdint>
 #include <limits>
 #include <optional>
+#include <utility>
+
+#include "scheme/step_caps.hpp"
 
 namespace tacet {
 
@@ -25,6 +28,7 @@ struct TimeOptions {
   double step = 0;
   double cfl = 0.9;
   double safety = 0.99;
+  double max_step = std::numeric_limits<double>::infinity();
   double output_every = std::numeric_limits<double>::infinity();
 };
 
@@ -38,8 +42,8 @@ struct Clock {
 /// The step-size rules. The steps depend on the admissible sizes alone, never on the engine.
 class StepSizes {
  public:
-  explicit StepSizes(const TimeOptions& options, const Clock& clock = {})
-      : options_(options), clock_(clock) {}
+  explicit StepSizes(const TimeOptions& options, const Clock& clock = {}, StepCaps caps = {})
+      : options_(options), clock_(clock), caps_(std::move(caps)) {}
 
   [[nodiscard]] const Clock& clock() const { return clock_; }
   [[nodiscard]] bool finished() const { return is_end(clock_); }
@@ -65,6 +69,7 @@ class StepSizes {
 
   TimeOptions options_;
   Clock clock_;
+  StepCaps caps_;
   bool landed_ = false;
 };
 

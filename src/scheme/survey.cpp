@@ -1,19 +1,50 @@
 #include "scheme/survey.hpp"
 
 #include <algorithm>
+#include <cmath>
 
 namespace tacet {
 namespace {
 
 void survey_points(const Site& site, int cell, const double* values, int points,
                    Solution& solution) {
-  *solution.signal_rate[cell] =
-      site.physics().signal_rate({values, points}, points, site.inverse_width(cell));
+  const Physics& physics = site.physics();
+  double rate = physics.signal_rate({values, points}, points, site.inverse_width(cell));
+  if (physics.traits().source && std::isfinite(rate)) {
+    // With this factor, a gas at rest falls at most as far in a step as a wave may run.
+    const double of_source =
+        std::sqrt(site.kernels().stability_limit()) *
+        physics.source_rate({values, points}, points, site.inverse_width(cell));
+    rate = std::sqrt(rate * rate + of_source * of_source);
+  }
+  *solution.signal_rate[cell] = std::max(rate, *solution.least_rate[cell]);
   if (site.limiting())
     find_bounds(values, site.physics().variables(), points, solution.bounds[cell]);
 }
 
 }  // namespace
+
+/// A polynomial lets one node's stiffness act on another's density. Half the speed of the worst
+/// such mixture keeps the step stable, and changes nothing where the material is smooth.
+void survey_material(const Site& site, int cell, Solution& solution) {
+  constexpr int most_mixed = 6;
+  const Physics& physics = site.physics();
+  const Basis& basis = site.kernels().basis();
+  const int m = physics.variables();
+  const int parameters = physics.traits().parameters;
+  double& least = *solution.least_rate[cell] = 0;
+  if (parameters == 0 || !physics.traits().linear || !basis.is_polynomial()) return;
+  Bounds bounds;
+  find_bounds(solution.values[cell] + m * basis.points(), parameters, basis.points(),
+              bounds.data());
+  for (int mixture = 0; mixture < 1 << std::min(parameters, most_mixed); ++mixture) {
+    State q{};
+    for (int k = 0; k < parameters; ++k)
+      q[m + k] = (mixture >> k % most_mixed & 1) != 0 ? bounds[parameters + k] : -bounds[k];
+    const double rate = physics.signal_rate({q.data(), 1}, 1, site.inverse_width(cell));
+    if (std::isfinite(rate)) least = std::max(least, rate / 2);
+  }
+}
 
 void survey(const Site& site, int cell, const double* values, Solution& solution) {
   const Basis& basis = site.kernels().basis();

@@ -5,6 +5,9 @@
 
 namespace tacet {
 
+/// Once for each cell, before any other survey.
+void survey_material(const Site& site, int cell, Solution& solution);
+
 /// Finds the signal rate, means and bounds that a cell has with these values.
 void survey(const Site& site, int cell, const double* values, Solution& solution);
 

@@ -58,6 +58,7 @@ struct Solution {
         means(block.take<double>(site.cluster.size(), site.physics().variables())),
         bounds(block.rows(site.cluster.size(), site.method.bounds())),
         signal_rate(block.take<double>(site.cluster.size())),
+        least_rate(block.take<double>(site.cluster.size())),
         reading(block.take<Reading>(site.cluster.size())),
         tally(block.take<Tally>(1)) {}
 
@@ -65,6 +66,7 @@ struct Solution {
   Rows means;
   Rows bounds;       ///< Only with the limiter, as `find_bounds` gives them.
   Rows signal_rate;  ///< Infinite if the state is not physical.
+  Rows least_rate;   ///< What a jump of the material within the cell asks for.
   RowsOf<Reading> reading;
   RowsOf<Tally> tally;  ///< One for the whole cluster.
 };

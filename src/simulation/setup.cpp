@@ -13,6 +13,7 @@
 #include "scheme/indicator.hpp"
 #include "scheme/initial.hpp"
 #include "scheme/remesh.hpp"
+#include "simulation/rewind.hpp"
 
 namespace tacet {
 namespace {
@@ -85,8 +86,11 @@ double Setup::bytes_needed(double cells, double limited) const {
   // With its traces and fluxes while the limiter works.
   const double subcell_bytes =
       limiter != nullptr ? 5.0 * sizeof(double) * limiter->kernels().sizes().volume : 0;
+  const double copy_bytes = may_redo_steps(settings_)
+                                ? 1.0 * sizeof(double) * (method_.kernels().sizes().volume + 20)
+                                : 0;
   return program + limited * subcell_bytes +
-         cells * (method_.bytes_per_cell(size) +
+         cells * (method_.bytes_per_cell(size) + copy_bytes +
                   (uses_starpu_ ? cluster_with_handles : plain_cluster) / size);
 }
 
@@ -114,12 +118,7 @@ double Setup::guess_cells() const {
   const ScalarFunction& region = settings_.problem.refinement.region;
   int inside = 0;
   for (int i = 1; region && domain.levels > 0 && i <= samples; ++i) {
-    Point x{};
-    for (int axis = 0; axis < domain.dimension; ++axis) {
-      const double irrational = std::sqrt(std::array{2.0, 3.0, 5.0}[axis]);
-      x[axis] = std::lerp(domain.lower[axis], domain.upper[axis], std::fmod(i * irrational, 1.0));
-    }
-    inside += region(tree_.centre(tree_.finest_at(x)), 0) != 0 ? 1 : 0;
+    inside += region(tree_.centre(tree_.finest_at(well_spread_point(domain, i))), 0) != 0 ? 1 : 0;
   }
   const double share =
       std::max(0.0, inside - 2 * std::sqrt(inside * (1.0 - 1.0 * inside / samples))) / samples;
@@ -164,9 +163,7 @@ Scheme Setup::from_initial_data() const {
 
 std::int64_t Setup::check_initial_data() const {
   const auto checked_cells = [&](const Mesh& mesh) {
-    ranks::agree([&] {
-      boundary_signal_rate(settings_.problem, method_.kernels(), mesh, 0, Sampling::every_point);
-    });
+    ranks::agree([&] { boundary_signal_rate(settings_.problem, method_.kernels(), mesh, 0); });
     return ranks::sum<std::int64_t>(mesh.cells());
   };
   if (adapts(settings_.problem, method_)) return checked_cells(from_initial_data().mesh());

@@ -48,6 +48,8 @@ void describe_state(const Setup& setup, const Scheme& scheme, const History& his
   }
   summary.time = history.clock.time;
   summary.steps = history.clock.steps;
+  summary.steps_redone = history.steps_redone;
+  summary.cell_updates = history.cell_updates;
   summary.reruns = history.reruns;
   summary.mesh_changes = history.mesh_changes;
   summary.troubled_cells_max = history.troubled_cells_max;
@@ -82,8 +84,10 @@ Summary simulate(const Settings& settings, const RunRequest& request) {
   }
 
   Summary summary;
+  Warnings warnings;
   {
-    TimeLoop loop(settings, setup, scheme, history, results ? &*results : nullptr, started);
+    TimeLoop loop(settings, setup, scheme, history, results ? &*results : nullptr, warnings,
+                  started);
     // Here, before the engine's destructor waits for messages that will never come.
     ranks::abort_on_lone_error([&] { summary = loop.run(); });
   }
@@ -93,6 +97,7 @@ Summary simulate(const Settings& settings, const RunRequest& request) {
   if (results && (summary.resumable || ends_with_checkpoint)) results->checkpoint();
 
   describe_state(setup, scheme, history, summary);
+  summary.warnings = warnings.all();
   summary.tasks_are_starpus = engine_named(settings.run.engine).uses_starpu;
   if (summary.ending == Ending::done && request.finds_errors) {
     summary.errors = error_norms(scheme, summary.time);

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "scheme/boundaries.hpp"
 #include "scheme/indicator.hpp"
@@ -36,25 +37,31 @@ std::string advice_on_failure(const Settings& settings) {
 }  // namespace
 
 TimeLoop::TimeLoop(const Settings& settings, const Setup& setup, Scheme& scheme, History& history,
-                   Results* results, double started)
+                   Results* results, Warnings& warnings, double started)
     : settings_(settings),
       setup_(setup),
       scheme_(scheme),
       history_(history),
       results_(results),
+      warnings_(warnings),
       started_(started),
+      sizes_(settings.time, history.clock, caps_for(settings, warnings)),
       journal_(settings.run.trace, setup.placement().workers()),
       engine_(engine_named(settings.run.engine)
                   .make({scheme, journal_, setup.placement(), settings.run.scheduler})),
-      sizes_(settings.time, history.clock),
       progress_(settings.time, history.clock, results != nullptr),
       review_interval_(review_interval(settings, scheme.method())),
-      earlier_reruns_(history.reruns) {}
+      earlier_reruns_(history.reruns) {
+  if (may_redo_steps(settings)) rewind_.emplace(scheme, *engine_);
+}
 
 Summary TimeLoop::run() {
   const std::int64_t first_step = history_.clock.steps;
-  reduce();
-  if (first_step == 0) bound_first_step();
+  ranks::agree([&] {
+    boundary_rate_ = boundary_signal_rate(settings_.problem, scheme_.kernels(), scheme_.mesh(),
+                                          history_.clock.time);
+  });
+  reduce(history_.clock.time);
   if (first_step == 0) {
     history_.initial_totals.assign(report_.tally.totals.begin(),
                                    report_.tally.totals.begin() + scheme_.physics().variables());
@@ -90,13 +97,23 @@ bool TimeLoop::goes_on() const {
          !report_.out_of_time;
 }
 
+/// A step is too long if the waves at its end are a quarter faster than it admits.
 void TimeLoop::take_step() {
-  const double admissible = admissible_step();
-  const Step step = sizes_.step(admissible);
-  const bool mesh_stays = !reviews_before(step.number + 1);
-  engine_->advance(step, mesh_stays ? sizes_.guess(admissible) : std::nullopt);
+  constexpr int most_attempts = 12;
+  check_fixed_step();
+  double admissible = admissible_step();
+  Step step = attempt_step(admissible);
+  for (int attempt = 1; rewind_ && attempt < most_attempts && step.dt > 1.25 * admissible_step();
+       ++attempt) {
+    admissible = std::max(admissible_step(), step.dt / 8);
+    history_.steps_redone += attempt == 1 ? 1 : 0;
+    rewind_->take_back();
+    step = attempt_step(admissible);
+  }
   sizes_.advance(admissible);
-  reduce();
+
+  const bool mesh_stays = !reviews_before(step.number + 1);
+  history_.cell_updates += report_.tally.cells;
   history_.troubled_cells_max = std::max(history_.troubled_cells_max, report_.tally.limited);
   summary_.seconds_limiting += own_tally_.seconds_limiting / team::size();
   if (mesh_stays && goes_on() && std::isfinite(report_.tally.signal_rate))
@@ -110,13 +127,37 @@ void TimeLoop::take_step() {
   summary_.imbalance += imbalance();
 }
 
-void TimeLoop::reduce() {
+Step TimeLoop::attempt_step(double admissible) {
+  const Step step = sizes_.step(admissible);
+  if (rewind_) rewind_->prepare(step);
+  engine_->advance(step, reviews_before(step.number + 1) ? std::nullopt : sizes_.guess(admissible));
+  if (settings_.problem.boundaries_move) boundary_rate_.reset();
+  reduce(step.end);
+  return step;
+}
+
+void TimeLoop::check_fixed_step() {
+  const double dt = sizes_.step(admissible_step()).dt;
+  if (settings_.time.rule != StepRule::fixed || dt <= admissible_step() ||
+      std::exchange(warned_of_step_, true))
+    return;
+  progress_.clear();
+  warnings_.add(
+      fmt::format("at t = {:g}, time.step is {:.3g} times the admissible step, and the result may "
+                  "be unstable. Give {:.3g} or less, or use time.rule = creeping.",
+                  history_.clock.time, dt / admissible_step(), 0.995 * admissible_step()));
+}
+
+void TimeLoop::reduce(double time) {
+  if (!boundary_rate_)
+    boundary_rate_ =
+        boundary_signal_rate(settings_.problem, scheme_.kernels(), scheme_.mesh(), time);
   own_tally_ = scheme_.tally();
   Report own{.tally = own_tally_,
              .signalled = StopSignals::received(),
              .out_of_time = results_ != nullptr && now() - started_ > settings_.run.wall_time,
              .journal_full = journal_.full()};
-  own.tally.signal_rate = std::max(own.tally.signal_rate, moving_boundary_rate());
+  own.tally.signal_rate = std::max(own.tally.signal_rate, *boundary_rate_);
   own.heaviest_rank = weight_of(own.tally);
   report_ = ranks::reduce(own, [](Report a, const Report& b) {
     a.tally.add(b.tally);
@@ -129,29 +170,10 @@ void TimeLoop::reduce() {
   scheme_.set_largest(report_.tally.largest);
 }
 
-/// The first step has no guess to look ahead by, and in a cold gas it may span the whole run.
-void TimeLoop::bound_first_step() {
-  constexpr int samples = 8;
-  const double dt = sizes_.step(admissible_step()).dt;
-  const bool looks_ahead = settings_.problem.boundaries_move && std::isfinite(dt);
-  double rate = 0;
-  ranks::agree([&] {
-    for (int i = 0; i <= (looks_ahead ? samples : 0); ++i) {
-      const double time = i > 0 ? dt * i / samples : 0;
-      rate = std::max(rate, boundary_signal_rate(settings_.problem, scheme_.kernels(),
-                                                 scheme_.mesh(), time, Sampling::every_point));
-    }
-  });
-  report_.tally.signal_rate = std::max(report_.tally.signal_rate, ranks::max(rate));
-}
-
-/// At the end of the step that is expected next.
-double TimeLoop::moving_boundary_rate() const {
-  const Clock& clock = sizes_.clock();
-  const double time = std::min(clock.time + clock.guess, settings_.time.end);
-  if (!settings_.problem.boundaries_move || clock.steps == 0 || !std::isfinite(time)) return 0;
-  return boundary_signal_rate(settings_.problem, scheme_.kernels(), scheme_.mesh(), time,
-                              Sampling::one_point_a_face);
+void TimeLoop::mesh_changed() {
+  engine_->mesh_changed();
+  if (rewind_) rewind_->mesh_changed();
+  boundary_rate_.reset();
 }
 
 double TimeLoop::admissible_step() const {
@@ -170,15 +192,15 @@ void TimeLoop::review_mesh() {
   const Stopwatch watch(summary_.seconds_adapting);
   if (adapts(settings_.problem, scheme_.method()) && adapt()) {
     ++history_.mesh_changes;
-    reduce();
+    reduce(history_.clock.time);
     check_health();
   }
   if (imbalance() > settings_.run.imbalance && summary_.ending == Ending::done) {
     engine_->drain();
     if (!rebalance(scheme_)) return;
     ++summary_.migrations;
-    engine_->mesh_changed();
-    reduce();
+    mesh_changed();
+    reduce(history_.clock.time);
   }
 }
 
@@ -201,7 +223,7 @@ bool TimeLoop::adapt() {
     }
     engine_->drain();
     apply_changes(scheme_, plan.changes);
-    engine_->mesh_changed();
+    mesh_changed();
     if (!plan.wants_more) return true;
   }
 }

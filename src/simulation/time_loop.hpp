@@ -7,7 +7,9 @@
 #include "io/summary.hpp"
 #include "simulation/progress_line.hpp"
 #include "simulation/results.hpp"
+#include "simulation/rewind.hpp"
 #include "simulation/setup.hpp"
+#include "simulation/warnings.hpp"
 
 namespace tacet {
 
@@ -16,7 +18,7 @@ class TimeLoop {
  public:
   /// `results` may be null.
   TimeLoop(const Settings& settings, const Setup& setup, Scheme& scheme, History& history,
-           Results* results, double started);
+           Results* results, Warnings& warnings, double started);
 
   /// Fills in what the loop measures.
   Summary run();
@@ -32,8 +34,10 @@ class TimeLoop {
   };
 
   void take_step();
-  void reduce();
-  void bound_first_step();
+  Step attempt_step(double admissible);
+  void reduce(double time);
+  void mesh_changed();
+  void check_fixed_step();
   void review_mesh();
   bool adapt();
   void write_due_results();
@@ -44,7 +48,6 @@ class TimeLoop {
   [[nodiscard]] bool goes_on() const;
   [[nodiscard]] double admissible_step() const;
   [[nodiscard]] bool reviews_before(std::int64_t step) const;
-  [[nodiscard]] double moving_boundary_rate() const;
   [[nodiscard]] double imbalance() const;
 
   const Settings& settings_;
@@ -52,12 +55,16 @@ class TimeLoop {
   Scheme& scheme_;
   History& history_;
   Results* results_;
+  Warnings& warnings_;
   double started_;
+  StepSizes sizes_;
   Journal journal_;
   std::unique_ptr<Engine> engine_;
-  StepSizes sizes_;
+  std::optional<Rewind> rewind_;
   ProgressLine progress_;
   int review_interval_;
+  std::optional<double> boundary_rate_;
+  bool warned_of_step_ = false;
   Tally own_tally_;
   Report report_;
   Summary summary_;

@@ -198,7 +198,7 @@ class ProblemReader {
     problem_.material = state_function(material);
     const auto inflow = has_section("inflow") ? formulas_of("inflow", names().primitive) : initial;
     problem_.inflow = state_function(inflow);
-    inflow_moves_ = reader_.vocabulary().compile(inflow).uses_time();
+    inflow_ = reader_.vocabulary().compile(inflow);
     for (const Entry& entry : initial) problem_.origins.push_back(entry.place());
     for (const Entry& entry : material) problem_.origins.push_back(entry.place());
 
@@ -211,12 +211,17 @@ class ProblemReader {
       }
     }
     problem_.exact = state_function(exact);
-    exact_moves_ = reader_.vocabulary().compile(exact).uses_time();
+    exact_ = reader_.vocabulary().compile(exact);
+  }
+
+  void note_dependence(const Formulas& of_boundary) {
+    problem_.boundaries_move |= of_boundary.uses_time();
+    problem_.boundaries_vary_in_space |= of_boundary.uses_space();
   }
 
   void admit_kind(const Entry& entry, BoundaryKind kind) {
-    problem_.boundaries_move |= (kind == BoundaryKind::inflow && inflow_moves_) ||
-                                (kind == BoundaryKind::exact && exact_moves_);
+    if (kind == BoundaryKind::inflow) note_dependence(inflow_);
+    if (kind == BoundaryKind::exact) note_dependence(exact_);
     const Physics::Traits& traits = settings_.physics->traits();
     if (kind == BoundaryKind::exact && !has_section("exact")) {
       entry.fail("an exact boundary needs an [exact] section. Add one, or use inflow.");
@@ -253,7 +258,7 @@ class ProblemReader {
     if (!last_named)
       entry.fail("the formula must choose between kinds, as x < 1 ? inflow : wall does.");
     reader_.keep(key, entry.value);
-    problem_.boundaries_move |= formula.uses_time();
+    note_dependence(formula);
     return {
         *last_named, entry.place(), [formula, entry](const Point& x, double time) {
           const double value = formula.scalar(x, time);
@@ -305,6 +310,7 @@ class ProblemReader {
       const Entry function = reader_.entry(section + "time_function");
       const Formulas formula = reader_.vocabulary().compile({function});
       reader_.keep(function.key, function.value);
+      source.origin = function.place();
       source.time_function = [formula, x = source.position](double time) {
         return formula.scalar(x, time);
       };
@@ -334,8 +340,8 @@ class ProblemReader {
   Settings& settings_;
   Problem& problem_;
   Domain& domain_;
-  bool inflow_moves_ = false;
-  bool exact_moves_ = false;
+  Formulas inflow_{nullptr};
+  Formulas exact_{nullptr};
 };
 
 }  // namespace

@@ -16,7 +16,7 @@ namespace {
 
 constexpr std::int64_t most_steps = 1'000'000'000'000'000;
 
-bool read_sharp_flux(Reader& reader, const Physics& physics, bool meets_shocks) {
+bool read_sharp_flux(Reader& reader, const Physics& physics, bool by_default) {
   const Description& names = physics.names();
   if (physics.traits().own_flux) {
     if (!reader.has("scheme.flux")) return false;
@@ -24,11 +24,11 @@ bool read_sharp_flux(Reader& reader, const Physics& physics, bool meets_shocks) 
   }
   std::vector<std::string> fluxes{"rusanov"};
   if (!names.sharp_flux.empty()) fluxes.push_back(names.sharp_flux);
-  const Entry usual{"", meets_shocks ? fluxes.back() : fluxes.front(), ""};
+  const Entry usual{"", by_default ? fluxes.back() : fluxes.front(), ""};
   return reader.choice("scheme.flux", fluxes, usual) == 1;
 }
 
-SchemeOptions read_scheme(Reader& reader, const Physics& physics) {
+SchemeOptions read_scheme(Reader& reader, const Physics& physics, const Problem& problem) {
   SchemeOptions scheme;
   scheme.method =
       static_cast<Method>(reader.choice("scheme.method", {"ader-dg", "godunov", "muscl-hancock"}));
@@ -47,8 +47,8 @@ SchemeOptions read_scheme(Reader& reader, const Physics& physics) {
         static_cast<int>(reader.integer("scheme.time_order", 3, max_degree + 1));
   }
   scheme.limiter = reader.flag("scheme.limiter");
-  scheme.ader.sharp_flux =
-      read_sharp_flux(reader, physics, scheme.limiter || scheme.method != Method::ader_dg);
+  const bool has_volumes = scheme.limiter || scheme.method != Method::ader_dg;
+  scheme.ader.sharp_flux = read_sharp_flux(reader, physics, has_volumes && problem.sources.empty());
   if (!reader.is("limiter.absolute", "auto"))
     scheme.absolute_tolerance = reader.number("limiter.absolute", Reader::positive);
   scheme.relative_tolerance = reader.number("limiter.relative", Reader::positive);
@@ -76,6 +76,8 @@ TimeOptions read_time(Reader& reader) {
         .fail(
             "only the rule fixed takes a step. Add time.rule = fixed, or did you mean time.steps?");
   }
+  if (reader.has("time.max_step") && !reader.is("time.max_step", "off"))
+    time.max_step = reader.number("time.max_step", Reader::positive);
   time.cfl = reader.number("time.cfl", Reader::positive);
   time.safety = reader.number("time.safety", {0, 1});
   return time;
@@ -212,7 +214,7 @@ Settings read_settings(const CaseFile& file, const Catalogue& catalogue) {
   settings.name = file.name();
   read_problem(reader, catalogue, settings);
   refuse_idle_definitions(file);
-  settings.scheme = read_scheme(reader, *settings.physics);
+  settings.scheme = read_scheme(reader, *settings.physics, settings.problem);
   settings.time = read_time(reader);
   read_output(reader, settings);
   settings.run = read_run(reader, catalogue, settings.time.rule);
