@@ -78,8 +78,18 @@ const Keys cold_fall{{"mesh.cells", "1 32"},
                      {"exact.pressure", "1e-6"},
                      {"time.end", "1"}};
 
+const Keys short_steps{{"time.max_step", "2e-3"}};
+
+TEST(Gravity, BoundsTheStepOfAColdGas) {
+  for (const char* method : all_methods) {
+    const Summary summary = solve(gas, cold_fall + Keys{{"scheme.method", method}});
+    EXPECT_LT(summary.errors.at(0).linf, 0.02) << method;
+    EXPECT_LT(summary.errors.at(2).linf, 1e-7) << method;
+  }
+}
+
 TEST(Gravity, AFreeFallDoesNotWakeTheLimiter) {
-  const Summary summary = solve(gas, cold_fall);
+  const Summary summary = solve(gas, cold_fall + short_steps);
   EXPECT_EQ(summary.troubled_cells_max, 0);
   EXPECT_LT(summary.errors.at(0).linf, 1e-5);
   EXPECT_LT(summary.errors.at(2).linf, 1e-9);
@@ -87,7 +97,7 @@ TEST(Gravity, AFreeFallDoesNotWakeTheLimiter) {
 
 TEST(Gravity, AFreeFallTakesNothingFromThePressureOfFiniteVolumes) {
   for (const char* method : {"muscl-hancock", "godunov"}) {
-    const Summary summary = solve(gas, cold_fall + Keys{{"scheme.method", method}});
+    const Summary summary = solve(gas, cold_fall + short_steps + Keys{{"scheme.method", method}});
     EXPECT_LT(summary.errors.at(0).linf, 0.02) << method;
     EXPECT_LT(summary.errors.at(2).linf, 1e-9) << method;
   }

@@ -37,6 +37,11 @@ struct Advection {
     return anywhere;
   }
 
+  template <class State>
+  [[nodiscard]] auto energy_of(const State& q) const {
+    return q[0] * q[0];
+  }
+
   std::array<double, Dim> velocity{};
 };
 

@@ -96,6 +96,14 @@ struct Elastic {
     return min(min(q[buoyancy], q[mu] + tiny), double{Dim} * q[lambda] + 2.0 * q[mu]);
   }
 
+  template <class State>
+  [[nodiscard]] auto energy_of(const State& q) const {
+    const State w = to_primitive(q);
+    auto twice = q[0] * w[0];
+    for (int v = 1; v < variables; ++v) twice += q[v] * w[v];
+    return 0.5 * twice;
+  }
+
   /// Those of a P wave as strong as the strongest.
   template <class State>
   [[nodiscard]] State scale(State near, const State& anywhere) const {

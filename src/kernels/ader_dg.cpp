@@ -68,12 +68,16 @@ class AderDg final : public Kernels {
     const bool local_terms = physics().traits().source || physics().traits().product;
     double flops = d_ * slice * (even_odd_flops(n_) + 1);
     if (predictor_ == Predictor::ladder) {
-      flops += ladder_.predict({start, start + slice}, dt_over_width, dt, means, prefetcher);
+      flops += ladder_.predict({start, start + slice}, dt_over_width, dt, cells, means, prefetcher);
     }
     flops *= count(cells);
     for (int lane = 0; lane < count(cells); ++lane) {
       const CellArrays& cell = cells[lane];
-      if (predictor_ == Predictor::ladder && cell.forcing == nullptr) continue;
+      if (predictor_ == Predictor::ladder) {
+        if (cell.forcing != nullptr)
+          cell.forcing->add(forcing_times().weights, dt, start, m_, lane);
+        continue;
+      }
       flops += picard_.predict(cell, dt, means, lane);
       for (int i = 0; !local_terms && i < slice; ++i) {
         start[i].of_cell[lane] += means.change[i].of_cell[lane];
@@ -153,6 +157,8 @@ class AderDg final : public Kernels {
   [[nodiscard]] std::span<const BoundarySample> boundary_samples() const override {
     return samples_;
   }
+
+  [[nodiscard]] const Rule& forcing_times() const override { return basis().rule(); }
 
   /// From a von Neumann analysis of advection. p = 1 is not stable at the formula's 1/3.
   [[nodiscard]] double stability_limit() const override {

@@ -81,10 +81,8 @@ class FiniteVolumes final : public Kernels {
                  Prefetcher& /*prefetcher*/) const override {
     for (const CellArrays& cell : cells) {
       if (cell.update != cell.solution) std::copy_n(cell.solution, sizes().volume, cell.update);
-      if (cell.forcing == nullptr) continue;
-      std::vector<double> rate(m_ * points_);
-      (*cell.forcing)(0.5, {rate.data(), points_});
-      for (int i = 0; i < count(rate); ++i) cell.update[i] += dt * rate[i];
+      if (cell.forcing != nullptr)
+        cell.forcing->add(times_.weights, dt, Fields{cell.update, points_});
     }
     return 0;
   }
@@ -173,6 +171,8 @@ class FiniteVolumes final : public Kernels {
   [[nodiscard]] std::span<const BoundarySample> boundary_samples() const override {
     return samples_;
   }
+
+  [[nodiscard]] const Rule& forcing_times() const override { return times_; }
 
   [[nodiscard]] double stability_limit() const override { return 1.0 / n_; }
 
@@ -345,6 +345,7 @@ class FiniteVolumes final : public Kernels {
   int points_;
   int face_points_;
   double steepness_;
+  Rule times_ = gauss_rule(3);
   std::array<BoundarySample, 2> samples_;
   std::array<std::vector<double>, 3> ends_;
   std::array<std::array<std::vector<int>, 2>, 6> layers_;  ///< The volumes of each side's layers.

@@ -2,19 +2,16 @@
 
 #include <algorithm>
 #include <array>
-#include <functional>
 #include <memory>
 #include <span>
 #include <vector>
 
+#include "kernels/forcing.hpp"
 #include "kernels/physics.hpp"
 #include "numerics/basis.hpp"
 #include "support/prefetcher.hpp"
 
 namespace tacet {
-
-/// Adds point sources to a cell's rate, at a fraction of the step.
-using Forcing = std::function<void(double fraction, Fields rate)>;
 
 /// The arrays of one cell. Each starts on a cache line and is padded to whole lines.
 struct CellArrays {
@@ -110,6 +107,9 @@ class Kernels {
 
   virtual void solve_boundary(const BoundaryArrays& boundary, double dt) const = 0;
   [[nodiscard]] virtual std::span<const BoundarySample> boundary_samples() const = 0;
+
+  /// The fractions of a step at which a `Forcing` is given.
+  [[nodiscard]] virtual const Rule& forcing_times() const = 0;
 
   /// The stable step is this over `Physics::signal_rate`.
   [[nodiscard]] virtual double stability_limit() const = 0;

@@ -1,6 +1,7 @@
 #include "kernels/ladder.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <limits>
 
 #include "numerics/simd.hpp"
@@ -12,6 +13,7 @@ struct Ladder::Work {
   LaneStates start;
   std::array<Lanes, 3> minus_dt_over_width;
   double dt;
+  Batch cells;
   Prefetcher* prefetcher;
   double flops;
   std::array<Lanes, max_fields> round_off;  ///< Of each variable in a step.
@@ -34,14 +36,19 @@ Ladder::Ladder(const Physics& physics, int degree, int time_order)
   // With a source even p = 0 takes a stage: explicit Euler would feed every oscillation.
   const int stages = std::max(std::min(degree, time_order - 1), physics.traits().source ? 1 : 0);
   const int final_times = physics.traits().linear ? 1 : (stages + 2) / 2;
+  const Basis basis = Basis::polynomial(physics.dimension(), degree);
   for (int k = 1; k <= stages; ++k) {
-    stages_.push_back({integration(k, k + 1), integration(k, final_times), last_taylor_terms(k)});
+    const Matrix duhamel(1, per_axis_, [&](int /*row*/, int time) {
+      return basis.rule().weights[time] * std::pow(1 - basis.rule().points[time], k);
+    });
+    stages_.push_back({integration(k, k + 1), integration(k, final_times), last_taylor_terms(k),
+                       physics.traits().linear ? duhamel : basis.sampling(gauss_rule(k).points)});
   }
   final_weights_ = gauss_rule(final_times).weights;
 }
 
 double Ladder::predict(LaneStates start, const std::array<Lanes, 3>& dt_over_width, double dt,
-                       const TimeMeans& means, Prefetcher& prefetcher) const {
+                       Batch cells, const TimeMeans& means, Prefetcher& prefetcher) const {
   thread_local std::vector<Lanes> scratch;
   const int times = count(final_weights_);
   const int slices = physics_.traits().linear ? 2 : std::max(1, count(stages_));
@@ -52,6 +59,7 @@ double Ladder::predict(LaneStates start, const std::array<Lanes, 3>& dt_over_wid
   Work work;  // too large to clear for nothing
   work.start = start;
   work.dt = dt;
+  work.cells = cells;
   work.prefetcher = &prefetcher;
   work.flops = 0;
   work.sum = scratch.data();
@@ -90,6 +98,7 @@ const Lanes* Ladder::climb(Work& work) const {
     for (int time = 0; time < times; ++time) {
       Lanes* slice = work.slices + time * slice_;
       find_rate(work, times == 1 ? work.start.variables : slice, slice);
+      add_forcing(work, stage, time, slice);
     }
     const LaneSet leaving =
         &stage == &stages_.back() ? climbing : settled_cells(work, stage, climbing);
@@ -139,19 +148,26 @@ LaneSet Ladder::settled_cells(Work& work, const Stage& stage, LaneSet candidates
   return candidates;
 }
 
-/// Returns the mean state.
+/// Returns the mean state, by Horner's rule. A forcing enters each term by Duhamel's integral.
 const Lanes* Ladder::sum_taylor_series(Work& work) const {
-  Lanes* term = work.slices + slice_;
+  Lanes* rate = work.slices + slice_;
   const Lanes* mean = work.start.variables;
-  double factor = 1;
-  for (int k = 1; k <= count(stages_); ++k) {
-    find_rate(work, k == 1 ? work.start.variables : term, term);
-    factor /= k + 1;
-    add_scaled(mean, factor, term, slice_, work.slices);
+  for (int k = count(stages_); k >= 1; --k) {
+    find_rate(work, mean, rate);
+    add_scaled(work.start.variables, 1.0 / (k + 1), rate, slice_, work.slices);
+    add_forcing(work, stages_[k - 1], 0, work.slices);
     mean = work.slices;
     work.flops += 2.0 * slice_;
   }
   return mean;
+}
+
+void Ladder::add_forcing(const Work& work, const Stage& stage, int row, Lanes* slice) const {
+  const std::span<const double> weights(stage.of_forcing.by_row() + row * per_axis_, per_axis_);
+  for (int lane = 0; lane < count(work.cells); ++lane) {
+    if (const Forcing* forcing = work.cells[lane].forcing)
+      forcing->add(weights, work.dt, slice, physics_.variables(), lane);
+  }
 }
 
 /// rate = dt (S - B . grad Q - div F). It may take the place of the states.

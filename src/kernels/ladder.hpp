@@ -23,7 +23,7 @@ class Ladder {
 
   /// Returns the operations that it did for each cell.
   double predict(LaneStates start, const std::array<Lanes, 3>& dt_over_width, double dt,
-                 const TimeMeans& means, Prefetcher& prefetcher) const;
+                 Batch cells, const TimeMeans& means, Prefetcher& prefetcher) const;
 
  private:
   struct Work;
@@ -33,12 +33,14 @@ class Ladder {
     Matrix to_next;        ///< To the states of the next stage,
     Matrix to_final;       ///< to those that are averaged,
     Matrix to_last_terms;  ///< and to the last two terms of the state's Taylor series.
+    Matrix of_forcing;     ///< From a forcing's own times to what this stage takes of it.
   };
 
   [[nodiscard]] const Lanes* climb(Work& work) const;
   [[nodiscard]] LaneSet settled_cells(Work& work, const Stage& stage, LaneSet candidates) const;
   [[nodiscard]] const Lanes* sum_taylor_series(Work& work) const;
   void find_rate(Work& work, const Lanes* states, Lanes* rate) const;
+  void add_forcing(const Work& work, const Stage& stage, int row, Lanes* slice) const;
   void add_local_terms(Work& work, const Lanes* slice, double weight, Lanes* sum) const;
   [[nodiscard]] LineLayout along(int axis, int nodes, int fields) const;
 

@@ -40,6 +40,11 @@ class Pde {
   };
   static constexpr bool has_shock_sensor = requires { Equation::shock_sensor; };
   static constexpr bool has_scale = requires(Equation e, Scalars q) { e.scale(q, q); };
+  static constexpr bool has_energy = requires(Equation e, Vectors q) { e.energy_of(q); };
+  static constexpr bool has_point_source =
+      requires(Equation e, Scalars q, std::span<const double> strength) {
+    e.point_source(q, strength);
+  };
 
   static Description describe() {
     Description names = Equation::describe();
@@ -145,6 +150,13 @@ class Pde {
     }
   }
 
+  [[nodiscard]] simd::Real energy_of(const Vectors& q) const {
+    if constexpr (has_energy) return equation_.energy_of(q);
+    simd::Real sum(0.0);
+    for (int v = 0; v < variables; ++v) sum += q[v] * q[v];
+    return sum;
+  }
+
   /// Lanes that are finite and physical.
   [[nodiscard]] auto physical(const Vectors& q) const {
     simd::Real size = abs(q[0]);
@@ -232,7 +244,7 @@ class Pde {
   }
 
   [[nodiscard]] Scalars point_source(const Scalars& q, std::span<const double> strength) const {
-    if constexpr (requires { equation_.point_source(q, strength); }) {
+    if constexpr (has_point_source) {
       return equation_.point_source(q, strength);
     }
     Scalars rate{};

@@ -134,6 +134,8 @@ class Physics {
     bool source;
     bool wall;
     bool free_surface;
+    bool own_point_source;
+    bool energy;
     bool scale;
     bool own_flux;  ///< It has a Riemann solver in place of Rusanov's.
   };
@@ -174,6 +176,8 @@ class Physics {
   /// One over the shortest time in which the source changes a state.
   [[nodiscard]] virtual double source_rate(ConstFields q, int points,
                                            const Point& inverse_width) const = 0;
+  /// The weighted sum of a square of the variables. With `Traits::energy`, the PDE conserves it.
+  [[nodiscard]] virtual double energy(ConstFields q, std::span<const double> weights) const = 0;
   virtual void solve_riemann(int axis, FluxChoice choice, const RiemannSide& left,
                              const RiemannSide& right, int points) const = 0;
   virtual SensorRange hancock(const HancockStep& step, int points) const = 0;

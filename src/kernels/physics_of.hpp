@@ -23,9 +23,9 @@ class PhysicsOf final : public Physics {
 
  public:
   explicit PhysicsOf(const P& pde)
-      : Physics(P::describe(),
-                {Dim, m, P::parameters, P::linear, P::has_product, pde.source_is_on(), P::has_wall,
-                 P::has_free_surface, P::has_scale, P::has_riemann}),
+      : Physics(P::describe(), {Dim, m, P::parameters, P::linear, P::has_product,
+                                pde.source_is_on(), P::has_wall, P::has_free_surface,
+                                P::has_point_source, P::has_energy, P::has_scale, P::has_riemann}),
         pde_(pde) {}
 
   [[nodiscard]] State to_primitive(const State& q) const override {
@@ -99,6 +99,15 @@ class PhysicsOf final : public Physics {
           max(largest, pde_.source_rate(load_fields<P>(chunk, q), {inverse_width.data(), Dim}));
     });
     return simd::largest(largest);
+  }
+
+  [[nodiscard]] TACET_KERNEL double energy(ConstFields q,
+                                           std::span<const double> weights) const override {
+    simd::Real sum(0.0);
+    simd::for_each_chunk(count(weights), [&](auto chunk) {
+      sum += chunk.load_or_zero(weights.data()) * pde_.energy_of(load_fields<P>(chunk, q));
+    });
+    return simd::sum(sum);
   }
 
   void solve_riemann(int axis, FluxChoice choice, const RiemannSide& left, const RiemannSide& right,

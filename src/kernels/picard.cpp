@@ -28,7 +28,7 @@ double Picard::predict(const CellArrays& cell, double dt, const TimeMeans& means
   const int most_iterations = 2 * n + 12;
   int iterations = 0;
   while (iterations++ < most_iterations) {
-    for (int t = 0; t < n; ++t) evaluate(cell, times.points[t], slices[t]);
+    for (int t = 0; t < n; ++t) evaluate(cell, t, slices[t]);
     double change = 0;
     double size = 0;
     for (int t = 0; t < n; ++t) {
@@ -59,7 +59,7 @@ double Picard::predict(const CellArrays& cell, double dt, const TimeMeans& means
          (physics_.names().flux_flops + 2 * m * n * (physics_.dimension() + 1));
 }
 
-void Picard::evaluate(const CellArrays& cell, double fraction, Slice& slice) const {
+void Picard::evaluate(const CellArrays& cell, int time, Slice& slice) const {
   const int nodes = basis_.points();
   const int m = physics_.variables();
   const int fields = physics_.fields();
@@ -79,7 +79,11 @@ void Picard::evaluate(const CellArrays& cell, double fraction, Slice& slice) con
       for (int v = 0; v < m; ++v) local[v][node] -= term[v];
     }
   }
-  if (cell.forcing != nullptr) (*cell.forcing)(fraction, local);
+  if (cell.forcing != nullptr) {
+    Forcing::OverTime only_now{};
+    only_now[time] = 1;
+    cell.forcing->add(std::span(only_now).first(basis_.per_axis()), 1, local);
+  }
 
   slice.rate = slice.local_rate;
   for (int axis = 0; axis < physics_.dimension(); ++axis) {

@@ -6,7 +6,7 @@
 namespace tacet {
 
 /// The paper's predictor: Picard iterations on the space-time Galerkin problem of one cell. It is
-/// written plainly, as the reference for the ladder. It also takes the cells with point sources.
+/// written plainly, as the reference for the ladder.
 class Picard {
  public:
   Picard(const Physics& physics, const Basis& basis);
@@ -23,7 +23,7 @@ class Picard {
     std::vector<double> rate;
   };
 
-  void evaluate(const CellArrays& cell, double fraction, Slice& slice) const;
+  void evaluate(const CellArrays& cell, int time, Slice& slice) const;
   [[nodiscard]] std::vector<double> slope(const std::vector<double>& values, int axis,
                                           double inverse_width) const;
 

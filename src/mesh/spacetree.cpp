@@ -64,7 +64,11 @@ Point Spacetree::unit_position(const Cell& cell, const Point& point) const {
 Cell Spacetree::finest_at(const Point& point) const {
   Cell cell{finest(), {}};
   for (int axis = 0; axis < dimension(); ++axis) {
-    const double in_cells = (point[axis] - domain_.lower[axis]) * inverse_width_.back()[axis];
+    // A face is rarely a double, and a point that was meant to be on it may round to below.
+    const double round_off =
+        1e-15 * (std::abs(domain_.lower[axis]) + std::abs(domain_.upper[axis]));
+    const double in_cells =
+        (point[axis] - domain_.lower[axis] + round_off) * inverse_width_.back()[axis];
     cell.at[axis] = static_cast<int>(std::clamp(in_cells, 0.0, extent_.back()[axis] - 1.0));
   }
   return cell;

@@ -118,8 +118,8 @@ class Limiter {
                             patches_.record_of[fine]);
     });
     double* values = patches_.status[cell].subcells.data();
-    if (const Forcing forcing =
-            point_forcing(site_, cell, finite_volumes_.basis(), values, step_)) {
+    const Forcing forcing = SourcesInStep(site_, finite_volumes_, step_).forcing(cell, values);
+    if (!forcing.terms.empty()) {
       const CellArrays arrays{.solution = values, .update = values, .forcing = &forcing};
       Prefetcher nothing_ahead;
       finite_volumes_.predict({&arrays, 1}, step_.dt, nullptr, nothing_ahead);

@@ -11,14 +11,15 @@ double predict(const Site& site, std::span<const int> cells, const Step& step,
                const Solution& solution, Update& update, Lanes* means, Prefetcher& prefetcher) {
   std::array<CellArrays, lane_count> batch;
   std::vector<Forcing> forcing(site.sources.empty() ? 0 : cells.size());
+  SourcesInStep sources(site, site.kernels(), step);
   for (int lane = 0; lane < count(cells); ++lane) {
     const int cell = cells[lane];
     batch[lane] = {.solution = solution.values[cell],
                    .update = update.values[cell],
                    .inverse_width = site.inverse_width(cell)};
     if (forcing.empty()) continue;
-    forcing[lane] = point_forcing(site, cell, site.kernels().basis(), solution.values[cell], step);
-    if (forcing[lane]) batch[lane].forcing = &forcing[lane];
+    forcing[lane] = sources.forcing(cell, solution.values[cell]);
+    if (!forcing[lane].terms.empty()) batch[lane].forcing = &forcing[lane];
   }
   return site.kernels().predict(std::span(batch).first(cells.size()), step.dt, means, prefetcher);
 }

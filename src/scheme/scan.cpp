@@ -30,12 +30,12 @@ class Recording {
     return std::ranges::all_of(rows_, [](const Row& row) { return row.values[0] == 0; });
   }
 
-  /// Times between which every value is straight to a few percent of its range.
-  [[nodiscard]] std::vector<double> corners() const {
+  /// Times between which every value is straight to this share of its range.
+  [[nodiscard]] std::vector<double> corners(double share) const {
     std::vector<double> tolerance;
     for (int v = 0; v < values(); ++v) {
       const std::vector<double> all = column(v);
-      tolerance.push_back(0.04 * (std::ranges::max(all) - std::ranges::min(all)));
+      tolerance.push_back(share * (std::ranges::max(all) - std::ranges::min(all)));
     }
     std::vector<double> times{0};
     std::vector<int> ends{count(rows_) - 1};
@@ -169,13 +169,13 @@ Scan scan_formulas(const Problem& problem, const Physics& physics, double end) {
     };
     const Recording recording(signal, end);
     if (recording.is_silent()) scan.silent_sources.push_back(source.origin);
-    scan.caps.add(StepCaps(recording.corners()));
+    scan.caps.add(StepCaps(recording.corners(0.005)));
   }
   for (int side = 0; problem.boundaries_move && side < 2 * problem.domain.dimension; ++side) {
     std::vector<Point> points = points_to_watch(problem, side, end);
     if (points.empty()) continue;
     const Signal signal = signal_of_side(problem, side, std::move(points), physics.variables());
-    scan.caps.add(StepCaps(Recording(signal, end).corners()));
+    scan.caps.add(StepCaps(Recording(signal, end).corners(0.04)));
   }
   return scan;
 }

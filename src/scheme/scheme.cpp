@@ -2,6 +2,7 @@
 
 #include <utility>
 
+#include "scheme/sources.hpp"
 #include "scheme/survey.hpp"
 
 namespace tacet {
@@ -40,11 +41,8 @@ void Scheme::allocate_incoming() {
 }
 
 void Scheme::place_sources() {
-  for (ClusterData& own : data_) own.sources.clear();
-  for (const PointSource& source : problem_.sources) {
-    if (const auto leaf = mesh_.leaf_at(source.position))
-      data_[leaf->cluster].sources.push_back({leaf->index, &source});
-  }
+  auto placed = tacet::place_sources(problem_, method_, mesh_);
+  for (int c = 0; c < clusters(); ++c) data_[c].sources = std::move(placed[c]);
 }
 
 std::vector<int> Scheme::replace(const std::vector<bool>& dissolved, std::span<const Cell> leaves,

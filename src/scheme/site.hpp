@@ -7,9 +7,12 @@
 
 namespace tacet {
 
+/// The part of a source in one cell.
 struct PlacedSource {
   int cell;
   const PointSource* source;
+  std::vector<double> density;      ///< At the points of the cell,
+  std::vector<double> on_subcells;  ///< and with the limiter at those of its subcells.
 };
 
 /// What a task knows beside its data: the problem, the method and the shape of its cluster. None
@@ -19,7 +22,7 @@ struct Site {
   const Discretisation& method;
   const Spacetree& tree;
   const Cluster& cluster;
-  std::span<const PlacedSource> sources;
+  std::span<const PlacedSource> sources;  ///< In the order of their cells.
   const State& largest;  ///< With the limiter: each variable's largest size in the domain.
 
   [[nodiscard]] const Physics& physics() const { return method.physics(); }

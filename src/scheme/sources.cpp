@@ -1,40 +1,117 @@
 #include "scheme/sources.hpp"
 
-namespace tacet {
+#include <algorithm>
 
-Forcing point_forcing(const Site& site, int cell, const Basis& basis, const double* values,
-                      const Step& step) {
-  struct Term {
-    const PointSource* source;
-    std::vector<double> shape;
-  };
-  const Physics& physics = site.physics();
-  const Cell& place = site.cluster.cells[cell];
-  const int points = basis.points();
-  std::vector<Term> terms;
-  for (const auto& [home, source] : site.sources) {
-    if (home != cell) continue;
-    std::vector<double> at_source;
-    basis.weights_at(site.tree.unit_position(place, source->position), at_source);
-    Term& term =
-        terms.emplace_back(Term{source, std::vector<double>(physics.variables() * points)});
-    for (int point = 0; point < points; ++point) {
-      // The projection of a delta function: each basis function's value there, over its mass.
-      const double delta =
-          at_source[point] / (basis.weights()[point] * site.tree.volume(place.level));
-      const State q = ConstFields{values, points}.state(point, physics.fields());
-      const State rate = physics.point_source(q, source->strength);
-      for (int v = 0; v < physics.variables(); ++v)
-        term.shape[v * points + point] = delta * rate[v];
+#include "scheme/spread.hpp"
+
+namespace tacet {
+namespace {
+
+std::vector<PlacedSource> placed_in(const Cluster& cluster, const Spacetree& tree,
+                                    const Problem& problem, const Discretisation& method,
+                                    const std::vector<Spread>& spreads) {
+  Point lower = tree.domain().upper;
+  Point upper = tree.domain().lower;
+  for (const Cell& cell : cluster.cells) {
+    const auto least = [](double a, double b) { return std::min(a, b); };
+    const auto most = [](double a, double b) { return std::max(a, b); };
+    std::ranges::transform(lower, tree.position(cell, {}), lower.begin(), least);
+    std::ranges::transform(upper, tree.position(cell, {1, 1, 1}), upper.begin(), most);
+  }
+  std::vector<PlacedSource> placed;
+  for (int s = 0; s < count(spreads); ++s) {
+    if (!spreads[s].meets(lower, upper)) continue;
+    for (int cell = 0; cell < cluster.size(); ++cell) {
+      PlacedSource part{cell,
+                        &problem.sources[s],
+                        spreads[s].on(cluster.cells[cell], method.kernels().basis()),
+                        {}};
+      if (part.density.empty()) continue;
+      if (method.limiter() != nullptr)
+        part.on_subcells = spreads[s].on(cluster.cells[cell], method.limiter()->kernels().basis());
+      placed.push_back(std::move(part));
     }
   }
-  if (terms.empty()) return {};
-  return [terms = std::move(terms), step](double fraction, Fields rate) {
-    for (const Term& term : terms) {
-      const double amplitude = term.source->time_function(step.time + fraction * step.dt);
-      for (int i = 0; i < count(term.shape); ++i) rate.data[i] += amplitude * term.shape[i];
+  std::ranges::stable_sort(placed, {}, &PlacedSource::cell);
+  return placed;
+}
+
+/// Whether a source makes the same rate at all points.
+bool acts_evenly(const Physics& physics, ConstFields q, int points) {
+  if (!physics.traits().own_point_source) return true;
+  for (int field = physics.variables(); field < physics.fields(); ++field) {
+    if (!std::equal(q[field], q[field] + points - 1, q[field] + 1)) return false;
+  }
+  return physics.traits().linear;
+}
+
+}  // namespace
+
+std::vector<std::vector<PlacedSource>> place_sources(const Problem& problem,
+                                                     const Discretisation& method,
+                                                     const Mesh& mesh) {
+  const Spacetree& tree = mesh.tree();
+  std::vector<Spread> spreads;
+  for (const PointSource& source : problem.sources) {
+    const auto leaf = mesh.leaf_at(source.position);
+    int level = leaf ? mesh.cluster(leaf->cluster).cells[leaf->index].level : 0;
+    if (tree.finest() > 0) level = ranks::max(level);
+    Cell home = tree.finest_at(source.position);
+    while (home.level > level) home = home.parent();
+    spreads.emplace_back(problem, method, tree, source.position, home);
+  }
+  std::vector<std::vector<PlacedSource>> placed(mesh.clusters().size());
+  team::for_each(spreads.empty() ? 0 : count(placed), [&](int c) {
+    placed[c] = placed_in(mesh.cluster(c), tree, problem, method, spreads);
+  });
+  return placed;
+}
+
+const Forcing::OverTime& SourcesInStep::amplitude_of(const PointSource& source) {
+  for (const auto& [known, amplitude] : known_) {
+    if (known == &source) return amplitude;
+  }
+  Forcing::OverTime& amplitude = known_.emplace_back(&source, Forcing::OverTime{}).second;
+  std::ranges::transform(kernels_.forcing_times().points, amplitude.begin(), [&](double fraction) {
+    return source.time_function(step_.time + fraction * step_.dt);
+  });
+  return amplitude;
+}
+
+Forcing SourcesInStep::forcing(int cell, const double* values) {
+  const Physics& physics = site_.physics();
+  const int points = kernels_.basis().points();
+  const ConstFields q{values, points};
+  const auto parts = std::ranges::equal_range(site_.sources, cell, {}, &PlacedSource::cell);
+  const bool evenly = !parts.empty() && acts_evenly(physics, q, points);
+  Forcing forcing;
+  forcing.terms.reserve(parts.size() * physics.variables());
+  for (const PlacedSource& part : parts) {
+    const Forcing::OverTime& amplitude = amplitude_of(*part.source);
+    const std::vector<double>& density =
+        &kernels_ == &site_.kernels() ? part.density : part.on_subcells;
+    if (amplitude == Forcing::OverTime{} || density.empty()) continue;
+    const auto rate_at = [&](int point) {
+      return physics.point_source(q.state(point, physics.fields()), part.source->strength);
+    };
+    if (evenly) {
+      const State rate = rate_at(0);
+      for (int v = 0; v < physics.variables(); ++v) {
+        if (rate[v] == 0) continue;
+        forcing.terms.push_back({v, density, amplitude});
+        for (double& value : forcing.terms.back().amplitude) value *= rate[v];
+      }
+      continue;
     }
-  };
+    const Fields shape{forcing.shapes.emplace_back(physics.variables() * points).data(), points};
+    for (int point = 0; point < points; ++point) {
+      const State rate = rate_at(point);
+      for (int v = 0; v < physics.variables(); ++v) shape[v][point] = density[point] * rate[v];
+    }
+    for (int v = 0; v < physics.variables(); ++v)
+      forcing.terms.push_back({v, {shape[v], density.size()}, amplitude});
+  }
+  return forcing;
 }
 
 }  // namespace tacet

@@ -1,12 +1,32 @@
 #pragma once
 
+#include "mesh/mesh.hpp"
 #include "scheme/site.hpp"
 #include "scheme/step_size.hpp"
 
 namespace tacet {
 
-/// The point sources in a cell during a step, for its `values` in `basis`. Empty if it has none.
-Forcing point_forcing(const Site& site, int cell, const Basis& basis, const double* values,
-                      const Step& step);
+/// For each of this rank's clusters. All ranks call this.
+std::vector<std::vector<PlacedSource>> place_sources(const Problem& problem,
+                                                     const Discretisation& method,
+                                                     const Mesh& mesh);
+
+/// The point sources during one step, for the cells of `kernels`.
+class SourcesInStep {
+ public:
+  SourcesInStep(const Site& site, const Kernels& kernels, const Step& step)
+      : site_(site), kernels_(kernels), step_(step) {}
+
+  /// It has no terms if no source acts on the cell.
+  Forcing forcing(int cell, const double* values);
+
+ private:
+  const Forcing::OverTime& amplitude_of(const PointSource& source);
+
+  const Site& site_;
+  const Kernels& kernels_;
+  const Step& step_;
+  std::vector<std::pair<const PointSource*, Forcing::OverTime>> known_;
+};
 
 }  // namespace tacet
