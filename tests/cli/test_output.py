@@ -103,3 +103,12 @@ def test_receivers_are_drawn_as_seismograms(tacet):
     pixels = np.asarray(Image.open(tacet.folder / "o/seismograms.png").convert("RGB")).astype(int)
     assert (pixels[..., 2] - pixels[..., 0] > 100).sum() > 1000  # the first receiver, in blue
     assert (pixels[..., 0] - pixels[..., 2] > 100).sum() > 1000  # the second, in orange
+
+
+def test_snapshots_of_a_blast_are_positive(tacet):
+    tacet.run("sedov2d", "--mesh.cells=9x9", "--refine.levels=1", "--time.end=0.05",
+              "--output.every=0.005")
+    for _, path in frames(tacet.folder / "o"):
+        grid = read_grid(path)
+        for name in ["density", "pressure"]:
+            assert vtk_to_numpy(grid.GetPointData().GetArray(name)).min() > 0

@@ -1,23 +1,52 @@
 #include "io/output/sampling.hpp"
 
+#include <numeric>
+#include <optional>
+
 namespace tacet {
+namespace {
+
+/// A polynomial that is physical at its nodes need not be so between them. Such a value moves
+/// towards the cell's mean. In a linear PDE only the material can be at fault.
+void keep_physical(const Physics& physics, const double* at_nodes, const Basis& basis,
+                   Fields primitives, int points) {
+  const auto is_physical = [&](const State& w) {
+    return physics.physical({physics.from_primitive(w).data(), 1}, 1);
+  };
+  std::optional<State> mean;
+  for (int point = 0; point < points; ++point) {
+    State w = primitives.state(point, physics.fields());
+    for (int halvings = 0; halvings < 60 && !is_physical(w); ++halvings) {
+      if (!mean) basis.means(at_nodes, physics.fields(), mean.emplace().data());
+      for (int field = physics.traits().linear ? physics.variables() : 0; field < physics.fields();
+           ++field)
+        w[field] = std::midpoint(w[field], (*mean)[field]);
+    }
+    primitives.set(point, physics.fields(), w);
+  }
+}
+
+}  // namespace
 
 void sample_grid(const Physics& physics, const CellView& view, const AxisMatrices& sampling,
                  std::vector<double>& primitives) {
   int points = 1;
   for (int axis = 0; axis < physics.dimension(); ++axis) points *= sampling[axis]->rows();
   primitives.resize(static_cast<std::size_t>(points) * physics.fields());
+  const Fields result{primitives.data(), points};
   if (physics.traits().parameters == 0) {
-    apply_tensor(sampling, physics.dimension(), view.values, physics.fields(), primitives.data());
-    physics.to_primitive({primitives.data(), points}, points, {primitives.data(), points});
-    return;
+    apply_tensor(sampling, physics.dimension(), view.values, physics.fields(), result.data);
+    const bool physical = physics.physical(result, points);
+    physics.to_primitive(result, points, result);
+    if (physical) return;
   }
-  // Where a material jumps, it is the primitives that are smooth.
   thread_local Buffer at_nodes;
   const int nodes = view.basis.points();
   double* converted = at_nodes.at_least(static_cast<std::size_t>(nodes) * physics.fields());
   physics.to_primitive({view.values, nodes}, nodes, {converted, nodes});
-  apply_tensor(sampling, physics.dimension(), converted, physics.fields(), primitives.data());
+  // Where a material jumps, it is the primitives that are smooth.
+  apply_tensor(sampling, physics.dimension(), converted, physics.fields(), result.data);
+  keep_physical(physics, converted, view.basis, result, points);
 }
 
 State sample_point(const Scheme& scheme, const Leaf& leaf, const Point& point) {
