@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "engines/engine.hpp"
+#include "kernels/pde.hpp"
 #include "support/solve.hpp"
 
 namespace tacet::testing {
@@ -101,10 +102,12 @@ TEST(Drivers, AllEnginesRedoTheSameSteps) {
                                              {"scheme.degree", "2"},
                                              {"refine.levels", "1"},
                                              {"refine.variable", "pressure"},
-                                             {"source.star.time_function", "t < 0.1 ? 1 : 1e4"},
-                                             {"time.end", "0.103"}};
+                                             {"source.star.time_function", "t < 0.03 ? 0 : 1e4"},
+                                             {"initial.pressure", "1 + 0.1 * x"},
+                                             {"time.end", ""},
+                                             {"time.steps", "25"}};
   const Summary expected = solve(gas, keys);
-  ASSERT_GT(expected.steps_redone, 1);
+  ASSERT_GT(expected.steps_redone, 0);
   ASSERT_GT(expected.mesh_changes, 0);
   for (const EngineEntry& engine : all_engines()) {
     const Summary summary = solve(gas, keys + Keys{{"run.engine", engine.name},
@@ -122,6 +125,28 @@ TEST(Drivers, AFixedStepAboveTheAdmissibleOneIsWarnedOf) {
   };
   EXPECT_THAT(warnings("0.005"), ::testing::IsEmpty());
   EXPECT_THAT(warnings("0.007"), ::testing::ElementsAre(HasSubstr("time.step is 1.")));
+}
+
+/// A damped spring whose two variables are in very different units.
+template <bool Linear>
+struct Spring {
+  static constexpr int variables = 2;
+  static constexpr bool linear = Linear;
+
+  template <class State>
+  [[nodiscard]] State source(const State& q) const {
+    return {4e9 * q[1], -2e-9 * q[0] - 3.0 * q[1]};
+  }
+};
+
+TEST(Drivers, TheRateOfAnySourceTermIsFoundFromItsJacobian) {
+  const std::array state{simd::Real(5e9), simd::Real(1.0)};
+  const std::array inverse_width{1.0, 1.0};
+  const double expected = std::sqrt(2 * 8 + 3 * 3);
+  EXPECT_NEAR(simd::largest(Pde<Spring<true>, 2>({}).source_rate(state, inverse_width)), expected,
+              1e-12);
+  EXPECT_NEAR(simd::largest(Pde<Spring<false>, 2>({}).source_rate(state, inverse_width)), expected,
+              1e-6);
 }
 
 TEST(Drivers, AirOnRockWithinACellIsStable) {

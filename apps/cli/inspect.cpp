@@ -16,7 +16,9 @@ namespace {
 int check(const Invocation& invocation) {
   const Settings settings = read_settings(invocation.load(), invocation.catalogue);
   const Setup setup(settings);
-  const std::int64_t cells = setup.check_initial_data();
+  Warnings warnings;
+  const std::int64_t cells = setup.check_initial_data(warnings);
+  static_cast<void>(caps_for(settings, warnings));
   show(as_case_text(settings.resolved));
   show(fmt::format("\n# The case is valid.\n# cells: {}{}\n# needs {}\n", cells,
                    adapts(settings.problem, setup.method()) ? " at the start; the mesh adapts" : "",

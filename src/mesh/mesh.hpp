@@ -1,6 +1,8 @@
 #pragma once
 
+#include <algorithm>
 #include <functional>
+#include <limits>
 #include <map>
 #include <optional>
 #include <span>
@@ -47,6 +49,20 @@ class Mesh {
   template <class Body>
   void for_each_cluster(Body body) const {
     team::for_each(count(clusters_), [&](int c) { body(clusters_[c]); });
+  }
+
+  /// The least of the places that `find` gives for the cells of all ranks, if it gives any.
+  template <class Find>
+  std::optional<Point> first_place(Find find) const {
+    constexpr Point none{std::numeric_limits<double>::infinity()};
+    std::vector<Point> places(clusters_.size() + 1, none);
+    team::for_each(count(clusters_), [&](int c) {
+      for (const Cell& cell : clusters_[c].cells)
+        places[c] = std::min(places[c], find(cell).value_or(none));
+    });
+    const Point place = ranks::reduce(
+        std::ranges::min(places), [](const Point& a, const Point& b) { return std::min(a, b); });
+    return place != none ? std::optional(place) : std::nullopt;
   }
 
   /// Takes a value for each cell, and appends those of the cells beyond each remote face.

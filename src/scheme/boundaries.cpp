@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 #include "scheme/initial.hpp"
 #include "support/error.hpp"
@@ -33,14 +34,18 @@ struct BoundaryFace {
   int side;
 };
 
-double prescribed_rate(const BoundaryFace& face, const Physics& physics, int point, double time) {
+Inflow prescribed_at(const BoundaryFace& face, const Physics& physics, int point, double time) {
   const BoundaryKind kind = face.kind(point, time);
-  if (face.problem.states_of(kind) == nullptr) return 0;
+  if (face.problem.states_of(kind) == nullptr) return {};
   const Point x = face.position(point, 0);
   const State w = with_material(face.problem, physics, (*face.problem.states_of(kind))(x, time), x);
-  const double rate = physics.signal_rate({physics.from_primitive(w).data(), 1}, 1,
-                                          face.tree.inverse_width(face.cell.level));
-  if (std::isfinite(rate)) return rate;
+  const State q = physics.from_primitive(w);
+  const double rate =
+      physics.signal_rate({q.data(), 1}, 1, face.tree.inverse_width(face.cell.level));
+  if (std::isfinite(rate)) {
+    const double weight = rate * face.tree.volume(face.cell.level) * face.basis.weights()[point];
+    return {rate, physics.traits().linear ? physics.energy({q.data(), 1}, {&weight, 1}) : 0};
+  }
   const int d = face.tree.dimension();
   throw Error(
       time == 0 ? 2 : 1,
@@ -53,6 +58,10 @@ double prescribed_rate(const BoundaryFace& face, const Physics& physics, int poi
           fmt::join(std::span(w).first(physics.variables()), ", "),
           physics.names().physical.empty() ? "values must be finite" : physics.names().physical),
       Error::on_this_rank);
+}
+
+Inflow together(const Inflow& a, const Inflow& b) {
+  return {std::max(a.signal_rate, b.signal_rate), a.power + b.power};
 }
 
 }  // namespace
@@ -80,21 +89,22 @@ void solve_boundary(const Site& site, const Kernels& kernels, const Face& on_bou
                          step.dt);
 }
 
-double boundary_signal_rate(const Problem& problem, const Kernels& kernels, const Mesh& mesh,
-                            double time) {
-  if (!problem.has_inflow()) return 0;
+Inflow survey_boundaries(const Problem& problem, const Kernels& kernels, const Mesh& mesh,
+                         double time) {
+  if (!problem.has_inflow()) return {};
   const Basis& basis = kernels.face_basis();
-  std::vector<double> largest(mesh.clusters().size() + 1);
+  std::vector<Inflow> of_cluster(mesh.clusters().size());
   team::for_each(count(mesh.clusters()), [&](int c) {
     const Cluster& cluster = mesh.cluster(c);
     for (const Face& face : cluster.faces) {
       for (int point = 0; face.kind == Face::boundary && point < basis.points(); ++point) {
         const BoundaryFace points{problem, mesh.tree(), basis, cluster.cells[face.cell], face.side};
-        largest[c] = std::max(largest[c], prescribed_rate(points, kernels.physics(), point, time));
+        of_cluster[c] =
+            together(of_cluster[c], prescribed_at(points, kernels.physics(), point, time));
       }
     }
   });
-  return std::ranges::max(largest);
+  return std::accumulate(of_cluster.begin(), of_cluster.end(), Inflow{}, together);
 }
 
 }  // namespace tacet

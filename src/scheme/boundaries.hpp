@@ -10,9 +10,14 @@ namespace tacet {
 void solve_boundary(const Site& site, const Kernels& kernels, const Face& on_boundary,
                     const Step& step, const double* solution, const FaceSide& own);
 
-/// The largest signal rate of the states that this rank's boundaries prescribe at a time, since
-/// what flows in may be faster than anything inside. Throws an `InputError` if one is not physical.
-double boundary_signal_rate(const Problem& problem, const Kernels& kernels, const Mesh& mesh,
-                            double time);
+/// What this rank's boundaries prescribe at one time.
+struct Inflow {
+  double signal_rate = 0;  ///< What flows in may be faster than anything inside.
+  double power = 0;        ///< For a linear PDE: a bound on the `Physics::energy` that enters.
+};
+
+/// Throws an `InputError` if a state is not physical.
+Inflow survey_boundaries(const Problem& problem, const Kernels& kernels, const Mesh& mesh,
+                         double time);
 
 }  // namespace tacet

@@ -48,6 +48,8 @@ struct Problem {
   StateFunction material;  ///< Only the parameters, from entry 0 on.
   StateFunction exact;
   StateFunction inflow;
+  bool initial_varies = false;  ///< In space.
+  bool material_varies = false;
   bool boundaries_move = false;  ///< Some side may prescribe a state that changes in time.
   bool boundaries_vary_in_space = false;
   std::vector<int> exact_variables;  ///< Those whose errors are reported.

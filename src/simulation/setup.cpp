@@ -12,6 +12,7 @@
 #include "scheme/boundaries.hpp"
 #include "scheme/indicator.hpp"
 #include "scheme/initial.hpp"
+#include "scheme/probe.hpp"
 #include "scheme/remesh.hpp"
 #include "simulation/rewind.hpp"
 
@@ -132,7 +133,7 @@ Mesh Setup::initial_mesh() const {
   const auto first_of = [&](int rank) { return base * rank / ranks::size(); };
   Mesh mesh = mesh_of(tree_.base_cells(first_of(ranks::rank()), first_of(ranks::rank() + 1)));
   if (const ScalarFunction& region = settings_.problem.refinement.region) {
-    constexpr int samples = 729;
+    const int samples = std::max(729, power(tree_.children(), probed_levels(tree_)));
     refine_where(
         mesh, [&](const Cell& cell) { return meets_region(tree_, region, cell, 0, samples); },
         [&](double cells) { admit(cells, "refine.levels"); });
@@ -161,9 +162,10 @@ Scheme Setup::from_initial_data() const {
   return scheme;
 }
 
-std::int64_t Setup::check_initial_data() const {
+std::int64_t Setup::check_initial_data(Warnings& warnings) const {
   const auto checked_cells = [&](const Mesh& mesh) {
-    ranks::agree([&] { boundary_signal_rate(settings_.problem, method_.kernels(), mesh, 0); });
+    ranks::agree([&] { survey_boundaries(settings_.problem, method_.kernels(), mesh, 0); });
+    warn_of_case(settings_, method_, mesh, warnings);
     return ranks::sum<std::int64_t>(mesh.cells());
   };
   if (adapts(settings_.problem, method_)) return checked_cells(from_initial_data().mesh());
@@ -177,12 +179,15 @@ std::int64_t Setup::check_initial_data() const {
 }
 
 void Setup::adapt_to_initial_data(Scheme& scheme) const {
+  Probe probe(settings_.problem, method_);
   for (;;) {
     team::for_each(scheme.clusters(), [&](int c) {
       Solution solution = scheme.solution(c);
       take_readings(scheme.site(c), 0, scheme.patches(c), solution);
     });
-    const Plan plan = plan_changes(scheme.mesh(), wishes_of(scheme), false);
+    std::vector<Wish> wishes = wishes_of(scheme);
+    probe.add_wishes(scheme.mesh(), wishes);
+    const Plan plan = plan_changes(scheme.mesh(), wishes, false);
     if (!plan.changes_anything) return;
     admit(plan.cells, "refine.levels");
     initialise_clusters(scheme, apply_changes(scheme, plan.changes));

@@ -6,6 +6,7 @@
 #include "io/checkpoint.hpp"
 #include "parallel/threads.hpp"
 #include "simulation/task_size.hpp"
+#include "simulation/warnings.hpp"
 
 namespace tacet {
 
@@ -26,7 +27,7 @@ class Setup {
   [[nodiscard]] Scheme from_checkpoint(const Checkpoint& checkpoint) const;
 
   /// Returns the cells of all ranks. It holds the solution only if the mesh depends on it.
-  [[nodiscard]] std::int64_t check_initial_data() const;
+  [[nodiscard]] std::int64_t check_initial_data(Warnings& warnings) const;
 
   /// For a rank with this many cells, and some of them limited.
   [[nodiscard]] double bytes_needed(double cells, double limited = 0) const;

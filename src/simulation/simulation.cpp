@@ -25,13 +25,6 @@ void announce(const Settings& settings, const Setup& setup, const Scheme& scheme
   for (int rank = 0; rank < std::min(count(lines), most_lines); ++rank) tell(lines[rank]);
   if (count(lines) > most_lines) tell(fmt::format("and {} more ranks", count(lines) - most_lines));
   for (const std::string& warning : setup.placement().warnings()) tell("warning: " + warning);
-  const Problem& problem = settings.problem;
-  const bool has_criterion = problem.refinement.region || problem.refinement.variable >= 0;
-  if (problem.domain.levels == 0 && has_criterion)
-    tell("warning: nothing is refined, as refine.levels is 0.");
-  if (problem.domain.levels > 0 && !has_criterion && !adapts(problem, setup.method())) {
-    tell("warning: nothing is refined, as there is no refine.region and no refine.variable.");
-  }
   if (history.clock.time > settings.time.end || history.clock.steps > settings.time.steps) {
     tell("warning: the checkpoint is already past time.end or time.steps, so no step is taken.");
   }
@@ -85,6 +78,7 @@ Summary simulate(const Settings& settings, const RunRequest& request) {
 
   Summary summary;
   Warnings warnings;
+  warn_of_case(settings, setup.method(), scheme.mesh(), warnings);
   {
     TimeLoop loop(settings, setup, scheme, history, results ? &*results : nullptr, warnings,
                   started);

@@ -24,16 +24,6 @@ int review_interval(const Settings& settings, const Discretisation& method) {
   return std::max(1, static_cast<int>(1 / method.kernels().stability_limit() + 1e-9));
 }
 
-std::string advice_on_failure(const Settings& settings) {
-  if (settings.time.rule == StepRule::fixed) return "Lower time.step, or use time.rule = creeping.";
-  if (settings.time.cfl > 0.9) return "Lower time.cfl to 0.9 or less.";
-  if (settings.scheme.method == Method::ader_dg && !settings.scheme.limiter) {
-    return "If the solution has shocks or steep fronts, set scheme.limiter = on. Otherwise lower "
-           "time.cfl.";
-  }
-  return "Lower time.cfl, and check the formulas of the boundaries and sources at that place.";
-}
-
 }  // namespace
 
 TimeLoop::TimeLoop(const Settings& settings, const Setup& setup, Scheme& scheme, History& history,
@@ -51,15 +41,17 @@ TimeLoop::TimeLoop(const Settings& settings, const Setup& setup, Scheme& scheme,
                   .make({scheme, journal_, setup.placement(), settings.run.scheduler})),
       progress_(settings.time, history.clock, results != nullptr),
       review_interval_(review_interval(settings, scheme.method())),
+      steps_until_weak_growth_(std::max(steps_until_weak_growth(settings), history.clock.steps)),
       earlier_reruns_(history.reruns) {
   if (may_redo_steps(settings)) rewind_.emplace(scheme, *engine_);
+  if (GrowthGuard::applies_to(scheme.physics())) growth_guard_.emplace(scheme);
 }
 
 Summary TimeLoop::run() {
   const std::int64_t first_step = history_.clock.steps;
   ranks::agree([&] {
-    boundary_rate_ = boundary_signal_rate(settings_.problem, scheme_.kernels(), scheme_.mesh(),
-                                          history_.clock.time);
+    inflow_ = survey_boundaries(settings_.problem, scheme_.kernels(), scheme_.mesh(),
+                                history_.clock.time);
   });
   reduce(history_.clock.time);
   if (first_step == 0) {
@@ -83,6 +75,7 @@ Summary TimeLoop::run() {
       if (summary_.ending != Ending::done) break;
       take_step();
       check_health();
+      if (history_.clock.steps % 32 == 0 || sizes_.at_output_time() || !goes_on()) check_growth();
       if (summary_.ending == Ending::done) write_due_results();
       progress_.show(history_.clock, report_.tally.cells);
     }
@@ -100,8 +93,9 @@ bool TimeLoop::goes_on() const {
 /// A step is too long if the waves at its end are a quarter faster than it admits.
 void TimeLoop::take_step() {
   constexpr int most_attempts = 12;
-  check_fixed_step();
   double admissible = admissible_step();
+  const double power_before = inflow_->power;
+  check_step(sizes_.step(admissible));
   Step step = attempt_step(admissible);
   for (int attempt = 1; rewind_ && attempt < most_attempts && step.dt > 1.25 * admissible_step();
        ++attempt) {
@@ -111,6 +105,7 @@ void TimeLoop::take_step() {
     step = attempt_step(admissible);
   }
   sizes_.advance(admissible);
+  if (growth_guard_) growth_guard_->note_step(step, std::max(power_before, inflow_->power));
 
   const bool mesh_stays = !reviews_before(step.number + 1);
   history_.cell_updates += report_.tally.cells;
@@ -131,33 +126,41 @@ Step TimeLoop::attempt_step(double admissible) {
   const Step step = sizes_.step(admissible);
   if (rewind_) rewind_->prepare(step);
   engine_->advance(step, reviews_before(step.number + 1) ? std::nullopt : sizes_.guess(admissible));
-  if (settings_.problem.boundaries_move) boundary_rate_.reset();
+  if (settings_.problem.boundaries_move) inflow_.reset();
   reduce(step.end);
   return step;
 }
 
-void TimeLoop::check_fixed_step() {
-  const double dt = sizes_.step(admissible_step()).dt;
-  if (settings_.time.rule != StepRule::fixed || dt <= admissible_step() ||
-      std::exchange(warned_of_step_, true))
-    return;
-  progress_.clear();
-  warnings_.add(
-      fmt::format("at t = {:g}, time.step is {:.3g} times the admissible step, and the result may "
-                  "be unstable. Give {:.3g} or less, or use time.rule = creeping.",
-                  history_.clock.time, dt / admissible_step(), 0.995 * admissible_step()));
+void TimeLoop::check_step(const Step& step) {
+  const auto warn = [&](const std::string& text) {
+    progress_.clear();
+    warnings_.add(text);
+  };
+  if (step.number == steps_until_weak_growth_) warn(of_weak_growth(settings_));
+  if (settings_.time.rule == StepRule::fixed && step.dt > admissible_step() &&
+      !std::exchange(warned_of_step_, true))
+    warn(of_fixed_step(step, admissible_step()));
+}
+
+void TimeLoop::check_growth() {
+  if (!growth_guard_ || summary_.ending != Ending::done) return;
+  if (const double growth = growth_guard_->unexplained_growth(); growth > 0) {
+    fail(fmt::format(
+        "at t = {:g}, step {}, the solution has grown {:.3g}-fold, and no source or inflow "
+        "explains it. The scheme is unstable. {}",
+        history_.clock.time, history_.clock.steps, growth, advice_on_failure(settings_)));
+  }
 }
 
 void TimeLoop::reduce(double time) {
-  if (!boundary_rate_)
-    boundary_rate_ =
-        boundary_signal_rate(settings_.problem, scheme_.kernels(), scheme_.mesh(), time);
+  if (!inflow_)
+    inflow_ = survey_boundaries(settings_.problem, scheme_.kernels(), scheme_.mesh(), time);
   own_tally_ = scheme_.tally();
   Report own{.tally = own_tally_,
              .signalled = StopSignals::received(),
              .out_of_time = results_ != nullptr && now() - started_ > settings_.run.wall_time,
              .journal_full = journal_.full()};
-  own.tally.signal_rate = std::max(own.tally.signal_rate, *boundary_rate_);
+  own.tally.signal_rate = std::max(own.tally.signal_rate, inflow_->signal_rate);
   own.heaviest_rank = weight_of(own.tally);
   report_ = ranks::reduce(own, [](Report a, const Report& b) {
     a.tally.add(b.tally);
@@ -173,7 +176,8 @@ void TimeLoop::reduce(double time) {
 void TimeLoop::mesh_changed() {
   engine_->mesh_changed();
   if (rewind_) rewind_->mesh_changed();
-  boundary_rate_.reset();
+  if (growth_guard_) growth_guard_->accept();
+  inflow_.reset();
 }
 
 double TimeLoop::admissible_step() const {
@@ -196,6 +200,7 @@ void TimeLoop::review_mesh() {
     check_health();
   }
   if (imbalance() > settings_.run.imbalance && summary_.ending == Ending::done) {
+    check_growth();
     engine_->drain();
     if (!rebalance(scheme_)) return;
     ++summary_.migrations;
@@ -221,6 +226,7 @@ bool TimeLoop::adapt() {
       summary_.resumable = true;
       return false;
     }
+    if (pass == 0) check_growth();
     engine_->drain();
     apply_changes(scheme_, plan.changes);
     mesh_changed();

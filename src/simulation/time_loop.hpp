@@ -5,6 +5,8 @@
 
 #include "engines/engine.hpp"
 #include "io/summary.hpp"
+#include "scheme/boundaries.hpp"
+#include "simulation/growth_guard.hpp"
 #include "simulation/progress_line.hpp"
 #include "simulation/results.hpp"
 #include "simulation/rewind.hpp"
@@ -37,7 +39,8 @@ class TimeLoop {
   Step attempt_step(double admissible);
   void reduce(double time);
   void mesh_changed();
-  void check_fixed_step();
+  void check_step(const Step& step);
+  void check_growth();
   void review_mesh();
   bool adapt();
   void write_due_results();
@@ -63,8 +66,10 @@ class TimeLoop {
   std::optional<Rewind> rewind_;
   ProgressLine progress_;
   int review_interval_;
-  std::optional<double> boundary_rate_;
+  std::optional<GrowthGuard> growth_guard_;
+  std::optional<Inflow> inflow_;
   bool warned_of_step_ = false;
+  std::int64_t steps_until_weak_growth_;
   Tally own_tally_;
   Report report_;
   Summary summary_;

@@ -44,6 +44,20 @@ def test_awkward_partitions(tacet, name, ranks, case):
     assert checksums_of_all_engines(tacet, case, ranks) == {tacet.run(*case)["checksum"]}, name
 
 
+def test_redone_steps_give_the_same_bits_on_ranks_and_across_a_restart(tacet):
+    # Without time.end nothing is scanned, so the burst comes as a surprise.
+    case = [*BLAST_2D, "--time.end=", "--source.s.position=0.25 0.2", "--source.s.strength=0 0 0 1",
+            "--source.s.time_function=t < 0.005 ? 0 : 1e5", "--boundary.x_upper=inflow",
+            "--inflow.density=1e-3", "--inflow.pressure=0.2", "--output.every=off"]
+    alone = tacet.run(*case)
+    assert alone["steps_redone"] > 0
+    assert checksums_of_all_engines(tacet, case, 3) == {alone["checksum"]}
+    tacet.run(*case, "--time.steps=5", "--checkpoint.every=5")
+    resumed = tacet.run(*case, "--restart=o/checkpoint.h5", ranks=2)
+    for key in ["checksum", "steps_redone", "cell_updates"]:
+        assert resumed[key] == alone[key]
+
+
 def test_a_rank_may_be_emptied_in_mid_run_and_filled_again(tacet):
     case = ["wave2d", "--mesh.cells=2x1", "--degree=1", "--refine.levels=2", "--refine.every=1",
             "--refine.region=t < 0.003 || t > 0.03", "--time.end=0.06"]

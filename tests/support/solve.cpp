@@ -46,7 +46,8 @@ Summary solve(const std::string& source, const Keys& keys) {
 std::string refusal_of(const std::string& source, const Keys& keys) {
   try {
     const Settings settings = settings_of(source, keys);
-    static_cast<void>(Setup(settings).check_initial_data());
+    Warnings warnings;
+    static_cast<void>(Setup(settings).check_initial_data(warnings));
   } catch (const Error& error) {
     EXPECT_EQ(error.status(), 2);
     return error.what();

@@ -196,6 +196,8 @@ class ProblemReader {
     }
     problem_.initial = state_function(initial);
     problem_.material = state_function(material);
+    problem_.initial_varies = reader_.vocabulary().compile(initial).uses_space();
+    problem_.material_varies = reader_.vocabulary().compile(material).uses_space();
     const auto inflow = has_section("inflow") ? formulas_of("inflow", names().primitive) : initial;
     problem_.inflow = state_function(inflow);
     inflow_ = reader_.vocabulary().compile(inflow);

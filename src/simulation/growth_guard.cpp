@@ -1,0 +1,105 @@
+#include "simulation/growth_guard.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+#include <utility>
+
+namespace tacet {
+namespace {
+
+double tolerated_growth(const Scheme& scheme) {
+  const Physics& physics = scheme.physics();
+  if (!physics.traits().energy) return 1e9;  // its variables may trade sizes in any units
+  State ones;
+  ones.fill(1);
+  const bool feeds_in = physics.outflow(ones, ones, 0)[0] != 0 &&
+                        std::ranges::any_of(scheme.problem().boundaries, [](const Boundary& side) {
+                          return side.varying || side.kind == BoundaryKind::outflow;
+                        });
+  if (!feeds_in) return 2;
+  // What an open side takes from one point may fill the whole box.
+  const Spacetree& tree = scheme.tree();
+  return 2 *
+         std::sqrt(static_cast<double>(tree.base_cells()) *
+                   std::pow(tree.children(), tree.finest()) * scheme.kernels().basis().points());
+}
+
+double size_of(const Scheme& scheme, int cluster, const PlacedSource& part) {
+  const Physics& physics = scheme.physics();
+  const Basis& basis = scheme.kernels().basis();
+  const ConstFields q{scheme.solution(cluster).values[part.cell], basis.points()};
+  const double volume = scheme.tree().volume(scheme.mesh().cluster(cluster).cells[part.cell].level);
+  double energy = 0;
+  for (int point = 0; point < basis.points(); ++point) {
+    State state = q.state(point, physics.fields());
+    std::copy_n(physics.point_source(state, part.source->strength).begin(), physics.variables(),
+                state.begin());
+    const double weight =
+        volume * basis.weights()[point] * part.density[point] * part.density[point];
+    energy += physics.energy({state.data(), 1}, {&weight, 1});
+  }
+  return std::sqrt(energy);
+}
+
+}  // namespace
+
+GrowthGuard::GrowthGuard(const Scheme& scheme)
+    : scheme_(scheme), tolerance_(tolerated_growth(scheme)) {
+  accept();
+}
+
+void GrowthGuard::accept() {
+  const std::vector<PointSource>& sources = scheme_.problem().sources;
+  source_sizes_.assign(sources.size(), 0);
+  for (int c = 0; c < scheme_.clusters(); ++c) {
+    for (const PlacedSource& part : scheme_.site(c).sources)
+      source_sizes_[part.source - sources.data()] += size_of(scheme_, c, part);
+  }
+  size_ = size();
+}
+
+void GrowthGuard::note_step(const Step& step, double power) {
+  from_inflow_ += step.dt * power;
+  const Rule& times = scheme_.kernels().forcing_times();
+  for (int s = 0; s < count(source_sizes_); ++s) {
+    for (int i = 0; source_sizes_[s] > 0 && i < count(times.points); ++i) {
+      const double amplitude =
+          scheme_.problem().sources[s].time_function(step.time + times.points[i] * step.dt);
+      from_sources_ += step.dt * times.weights[i] * std::abs(amplitude) * source_sizes_[s];
+    }
+  }
+}
+
+double GrowthGuard::unexplained_growth() {
+  constexpr double margin = 4;  // as the inputs are only sampled
+  const double explained =
+      std::sqrt(size_ * size_ + margin * ranks::sum(std::exchange(from_inflow_, 0))) +
+      margin * ranks::sum(std::exchange(from_sources_, 0));
+  largest_size_ = std::max(largest_size_, size_);
+  size_ = size();
+  // What is left once the waves have gone is too little to matter.
+  if (size_ > 1e-6 * largest_size_ && explained > 0)
+    growth_ = std::max(1.0, growth_ * size_ / explained);
+  return growth_ > tolerance_ ? growth_ : 0;
+}
+
+double GrowthGuard::size() const {
+  std::vector<double> of_cluster(scheme_.clusters());
+  team::for_each(scheme_.clusters(), [&](int c) {
+    const Site site = scheme_.site(c);
+    const Solution solution = scheme_.solution(c);
+    double sum = 0;
+    for (int cell = 0; cell < site.cluster.size(); ++cell) {
+      const CellView view(site, cell, solution, scheme_.patches(c));
+      const auto points = static_cast<std::size_t>(view.basis.points());
+      sum +=
+          site.tree.volume(view.cell.level) *
+          site.physics().energy({view.values, view.basis.points()}, {view.basis.weights(), points});
+    }
+    of_cluster[c] = sum;
+  });
+  return std::sqrt(ranks::sum(std::reduce(of_cluster.begin(), of_cluster.end())));
+}
+
+}  // namespace tacet

@@ -1,0 +1,42 @@
+#pragma once
+
+#include <vector>
+
+#include "scheme/scheme.hpp"
+
+namespace tacet {
+
+/// A linear PDE can grow for hundreds of steps before it overflows. This keeps the books of its
+/// energy, and finds growth that no source and no inflow can explain. All ranks make every call.
+class GrowthGuard {
+ public:
+  /// A source term may rightly make the solution grow.
+  static bool applies_to(const Physics& physics) {
+    return physics.traits().linear && !physics.traits().source;
+  }
+
+  explicit GrowthGuard(const Scheme& scheme);
+
+  /// `power` is this rank's `Inflow::power`.
+  void note_step(const Step& step, double power);
+
+  /// Measures the solution. Returns by how much it has grown without a cause, or 0 if by little.
+  double unexplained_growth();
+
+  /// Takes the solution as it now is, as after a change of the mesh.
+  void accept();
+
+ private:
+  [[nodiscard]] double size() const;
+
+  const Scheme& scheme_;
+  double tolerance_;
+  std::vector<double> source_sizes_;  ///< Of this rank's parts, for a time function of 1.
+  double size_ = 0;                   ///< The root of the energy, when it was last measured.
+  double largest_size_ = 0;
+  double from_sources_ = 0;  ///< Since then: a size,
+  double from_inflow_ = 0;   ///< and an energy.
+  double growth_ = 1;
+};
+
+}  // namespace tacet
