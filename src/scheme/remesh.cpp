@@ -2,7 +2,9 @@
 
 #include <algorithm>
 #include <functional>
+#include <numeric>
 
+#include "numerics/tensor.hpp"
 #include "scheme/initial.hpp"
 
 namespace tacet {
@@ -34,6 +36,7 @@ class Remesher {
       : scheme_(scheme),
         tree_(scheme.tree()),
         basis_(scheme.kernels().basis()),
+        to_thirds_(to_subcells(basis_.is_polynomial() ? basis_.per_axis() : 1, 3)),
         fields_(scheme.physics().fields()),
         volume_(scheme.kernels().sizes().volume) {
     if (const Subcells* limiter = scheme.method().limiter()) {
@@ -158,7 +161,7 @@ class Remesher {
     double* solution = scratch.at_least(padded(volume_) + padded(subcell_volume_));
     double* subcells = parcel.subcells != nullptr ? solution + padded(volume_) : nullptr;
     if (parcel.change == Change::refine) {
-      basis_.to_child(cell.child_number(), parcel.solution, fields_, solution);
+      basis_.to_child(cell.child_number(), divisible(parcel.solution), fields_, solution);
     } else {
       std::fill_n(solution, volume_, 0.0);
       for (const Parcel& child : std::span(parcels_).subspan(origin, tree_.children()))
@@ -173,6 +176,27 @@ class Remesher {
     scheme_.assign(leaf, solution, subcells);
   }
 
+  /// A polynomial that is physical at its nodes may have a child whose mean is not, and which no
+  /// shrinking could mend. Such a parent is shrunk first.
+  [[nodiscard]] const double* divisible(const double* parent) const {
+    const Physics& physics = scheme_.physics();
+    if (!basis_.is_polynomial() || physics.traits().linear) return parent;
+    const int children = tree_.children();
+    thread_local Buffer scratch;
+    double* shrunk = scratch.at_least(padded(volume_) + padded(fields_ * children));
+    double* means = shrunk + padded(volume_);
+    for (int halvings = 0; halvings < 60; ++halvings) {
+      apply_tensor(on_all_axes(to_thirds_), tree_.dimension(), parent, fields_, means);
+      if (physics.physical({means, children}, children)) break;
+      State mean;
+      basis_.means(parent, fields_, mean.data());
+      for (int i = 0; i < volume_; ++i)
+        shrunk[i] = std::midpoint(parent[i], mean[i / basis_.points()]);
+      parent = shrunk;
+    }
+    return parent;
+  }
+
   void settle(const Cell& cell, const Basis& basis, double* values) const {
     renew_material(scheme_, cell, basis, values);
     make_physical(scheme_.physics(), basis, values);
@@ -181,6 +205,7 @@ class Remesher {
   Scheme& scheme_;
   const Spacetree& tree_;
   const Basis& basis_;
+  Matrix to_thirds_;
   int fields_;
   int volume_;
   int subcell_volume_ = 0;
