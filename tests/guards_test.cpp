@@ -15,8 +15,11 @@ using ::testing::HasSubstr;
 using ::testing::IsEmpty;
 
 TEST(Guards, AnUnstableLinearRunIsStoppedAlsoBesideASource) {
-  const Keys keys{
-      {"mesh.cells", "10 4"}, {"scheme.degree", "3"}, {"time.rule", "fixed"}, {"time.end", "2"}};
+  const Keys keys{{"mesh.cells", "10 4"},
+                  {"receivers.at_500m", ""},
+                  {"scheme.degree", "3"},
+                  {"time.rule", "fixed"},
+                  {"time.end", "2"}};
   EXPECT_THAT(solve("lamb", keys + Keys{{"time.step", "0.001"}}).warnings, IsEmpty());
   const Summary summary =
       simulate(settings_of("lamb", keys + Keys{{"time.step", "0.016"}}), {.writes_results = false});
@@ -54,9 +57,23 @@ TEST(Guards, WhatFlowsInIsACause) {
   }
 }
 
+TEST(Guards, ABurstWithinOneStepIsACause) {
+  const Summary summary = solve("lamb", {{"mesh.cells", "4 2"},
+                                         {"scheme.degree", "2"},
+                                         {"source.hammer.force", "0 0"},
+                                         {"boundary.x_lower", "inflow"},
+                                         {"inflow.velocity_y", "1e-6 + (abs(t - 0.505) < 0.004)"},
+                                         {"time.rule", "fixed"},
+                                         {"time.step", "0.01"}});
+  EXPECT_THAT(summary.warnings, Contains(HasSubstr("does not resolve")));
+  EXPECT_THAT(summary.warnings, Contains(HasSubstr("receiver at_500m")));
+}
+
 TEST(Guards, AnInterfaceInsideACellIsWarnedOf) {
   const auto warnings = [](const char* speed, const char* method) {
     return solve("lamb", {{"mesh.cells", "2 10"},
+                          {"receivers.at_500m", ""},
+                          {"receivers.at_1000m", ""},
                           {"scheme.degree", "2"},
                           {"scheme.method", method},
                           {"material.cs", speed},
@@ -67,6 +84,8 @@ TEST(Guards, AnInterfaceInsideACellIsWarnedOf) {
   EXPECT_THAT(warnings("700 - 500 * tanh((y + 410) / 50)", "ader-dg"), IsEmpty());
   EXPECT_THAT(warnings("y > -440 ? 200 : 1200", "godunov"), IsEmpty());
   EXPECT_THAT(warnings("y > -450 ? 200 : 1200", "godunov"), Contains(HasSubstr("inside a cell")));
+  EXPECT_THAT(warnings("abs(y + 430) < 8 ? 200 : 1200", "ader-dg"),
+              Contains(HasSubstr("inside a cell")));
   EXPECT_THAT(warnings("y > -402 ? 200 : 1200", "ader-dg"), Contains(HasSubstr(", -402)")));
 }
 

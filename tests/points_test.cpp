@@ -96,6 +96,31 @@ TEST(LongPoints, SeismogramsConvergeFasterThanAtFirstOrder) {
   }
 }
 
+TEST(Points, AForceInRockDoesNotActOnTheAirBesideIt) {
+  // Air on a face between cells, on a finer face, and round a corner.
+  for (const char* air : {"y > 4", "y > 4 + 1/3", "x > 4 && y > 4"}) {
+    const RecordedRun run(gas, {{"equation.name", "elastic"},
+                                {"scheme.limiter", "off"},
+                                {"mesh.cells", "7 7"},
+                                {"mesh.upper", "7 7"},
+                                {"define.air", air},
+                                {"material.density", "air ? 1e-3 : 1"},
+                                {"material.cp", "2"},
+                                {"material.cs", "air ? 0 : 1"},
+                                {"refine.levels", "1"},
+                                {"refine.region", "y > 4 && y < 5"},
+                                {"source.s.position", "3.6 3.6"},
+                                {"source.s.force", "0 1"},
+                                {"source.s.time_function", "1"},
+                                {"time.end", "1e-6"}});
+    double in_air = 0;
+    for (const auto& node : run.nodes())
+      in_air += node.primitive[5] < 0.5 ? node.volume * std::abs(node.conserved[1]) : 0;
+    EXPECT_LT(in_air, 1e-10) << air;
+    EXPECT_NEAR(run.summary().final_totals[1], 1e-6, 1e-18) << air;
+  }
+}
+
 TEST(Points, TheLadderTakesASourceInAGasAsPicardDoes) {
   const auto pressures = [](const char* predictor) {
     return RecordedRun(gas, {{"mesh.cells", "6 6"},

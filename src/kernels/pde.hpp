@@ -133,12 +133,15 @@ class Pde {
       const Vectors unchanged = source(from);
       std::array<Vectors, variables> jacobian;
       for (int j = 0; j < variables; ++j) {
-        const simd::Real change = linear ? simd::Real(1.0) : 1e-7 * abs(q[j]) + 1e-150;
+        const simd::Real change = linear ? simd::Real(1.0) : 1e-7 * abs(q[j]);
+        // A variable that is 0 has no size to go by. If it matters, the step will be redone.
+        const simd::Real per_change =
+            select(change > simd::Real(1e-150), 1.0 / change, simd::Real(0.0));
         Vectors changed = from;
         changed[j] += change;
         jacobian[j] = source(changed);
         for (int i = 0; i < variables; ++i)
-          jacobian[j][i] = (jacobian[j][i] - unchanged[i]) / change;
+          jacobian[j][i] = (jacobian[j][i] - unchanged[i]) * per_change;
       }
       simd::Real sum(0.0);
       for (int j = 0; j < variables; ++j) {

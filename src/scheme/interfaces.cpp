@@ -22,7 +22,7 @@ struct Diagonal {
     const double least = 0.02 * std::max(std::abs(first), std::abs(last));
     while (std::abs(last - first) > least) {
       const double middle = std::midpoint(from, to);
-      if (to - from < 1e-5) return middle;
+      if (to - from < 1e-8) return middle;
       const double value = at(middle)[parameter];
       if (std::abs(value - first) > std::abs(last - value)) {
         to = middle;
@@ -48,7 +48,7 @@ std::optional<Point> interface_within_a_cell(const Problem& problem, const Kerne
   if (!problem.material_varies) return std::nullopt;
   constexpr double beside_face = 1e-4;
   const Basis& basis = kernels.basis();
-  const int pieces = std::max(2, basis.per_axis());
+  constexpr int pieces = 16;
   const double volumes = basis.is_polynomial() ? 1 : basis.per_axis();
   const auto share = [&](int i) {
     return std::lerp(beside_face, 1 - beside_face, 1.0 * i / pieces);

@@ -52,8 +52,8 @@ std::vector<Probe::Finding> Probe::search(const Spacetree& tree, const Cell& cel
   for (int v = 0; v < m; ++v) {
     const LinearFit& fit = fits.emplace_back(basis, seen, v);
     for (int i = 0; i < basis.points(); ++i) {
-      found[v].low = found[v].low_seen = std::min(found[v].low, seen[i][v]);
-      found[v].high = found[v].high_seen = std::max(found[v].high, seen[i][v]);
+      found[v].low = std::min(found[v].low, seen[i][v]);
+      found[v].high = std::max(found[v].high, seen[i][v]);
       expected[v] = std::max(expected[v], 4 * fit.miss(basis.position(i), seen[i][v]));
     }
   }
@@ -84,9 +84,7 @@ Probe::Findings Probe::survey(const Mesh& mesh) {
 
   static constexpr auto merged = [](Findings all, std::span<const Finding> some) {
     for (int v = 0; v < count(some); ++v) {
-      all[v] = {std::min(all[v].low, some[v].low), std::max(all[v].high, some[v].high),
-                std::min(all[v].low_seen, some[v].low_seen),
-                std::max(all[v].high_seen, some[v].high_seen)};
+      all[v] = {std::min(all[v].low, some[v].low), std::max(all[v].high, some[v].high)};
     }
     return all;
   };
@@ -105,25 +103,20 @@ void Probe::add_wishes(const Mesh& mesh, std::vector<Wish>& wishes) {
       const std::vector<Finding>& found = known_.at(cluster.cells[i]);
       std::int8_t& around = wishes[cluster.first + i].around;
       for (int v = 0; v < count(found); ++v) {
-        const double range =
-            std::max({all[v].high - all[v].low, 1e-6 * all[v].high, -1e-6 * all[v].low});
-        if (found[v].hidden > problem_.refinement.threshold * range)
+        if (found[v].hidden > problem_.refinement.threshold * all[v].range())
           around = std::max(around, static_cast<std::int8_t>(cluster.cells[i].level + 1));
       }
     }
   });
 }
 
-std::optional<Point> Probe::lost_extreme(const Mesh& mesh) {
+std::optional<Point> Probe::lost_feature(const Mesh& mesh) {
   if (!problem_.initial_varies || mesh.tree().finest() == 0) return std::nullopt;
   const Findings all = survey(mesh);
   return mesh.first_place([&](const Cell& cell) -> std::optional<Point> {
     const std::vector<Finding>& found = known_.at(cell);
     for (int v = 0; v < count(found); ++v) {
-      const double beyond =
-          std::max(found[v].high - all[v].high_seen, all[v].low_seen - found[v].low);
-      if (beyond > std::max(all[v].high_seen - all[v].low_seen, 1e-6 * std::abs(all[v].high_seen)))
-        return mesh.tree().centre(cell);
+      if (found[v].hidden > all[v].range() / 4) return mesh.tree().centre(cell);
     }
     return std::nullopt;
   });

@@ -24,17 +24,19 @@ class Probe {
   /// Cells in which the lattice finds a feature that their own points do not show ask for a level.
   void add_wishes(const Mesh& mesh, std::vector<Wish>& wishes);
 
-  /// A cell in which the data go far beyond all that the mesh sees of them.
-  std::optional<Point> lost_extreme(const Mesh& mesh);
+  /// A cell that hides a quarter of the range of a variable.
+  std::optional<Point> lost_feature(const Mesh& mesh);
 
  private:
   /// Of one variable in a cell, or in all.
   struct Finding {
     double low = std::numeric_limits<double>::infinity();
     double high = -low;
-    double low_seen = low;  ///< At the cell's own points.
-    double high_seen = high;
-    double hidden = 0;  ///< How much further it is from a linear function than those suggest.
+    double hidden =
+        0;  ///< How much further it is from a linear function than the cell's points suggest.
+
+    /// In a uniform field, the range is round-off.
+    [[nodiscard]] double range() const { return std::max({high - low, 1e-6 * high, -1e-6 * low}); }
   };
   using Findings = std::array<Finding, max_fields>;
 

@@ -2,14 +2,12 @@
 
 #include <algorithm>
 
-#include "scheme/spread.hpp"
-
 namespace tacet {
 namespace {
 
 std::vector<PlacedSource> placed_in(const Cluster& cluster, const Spacetree& tree,
                                     const Problem& problem, const Discretisation& method,
-                                    const std::vector<Spread>& spreads) {
+                                    const std::vector<SourceSpread>& spreads) {
   Point lower = tree.domain().upper;
   Point upper = tree.domain().lower;
   for (const Cell& cell : cluster.cells) {
@@ -47,11 +45,10 @@ bool acts_evenly(const Physics& physics, ConstFields q, int points) {
 
 }  // namespace
 
-std::vector<std::vector<PlacedSource>> place_sources(const Problem& problem,
-                                                     const Discretisation& method,
-                                                     const Mesh& mesh) {
+std::vector<SourceSpread> spread_sources(const Problem& problem, const Discretisation& method,
+                                         const Mesh& mesh) {
   const Spacetree& tree = mesh.tree();
-  std::vector<Spread> spreads;
+  std::vector<SourceSpread> spreads;
   for (const PointSource& source : problem.sources) {
     const auto leaf = mesh.leaf_at(source.position);
     int level = leaf ? mesh.cluster(leaf->cluster).cells[leaf->index].level : 0;
@@ -60,9 +57,16 @@ std::vector<std::vector<PlacedSource>> place_sources(const Problem& problem,
     while (home.level > level) home = home.parent();
     spreads.emplace_back(problem, method, tree, source.position, home);
   }
+  return spreads;
+}
+
+std::vector<std::vector<PlacedSource>> place_sources(const Problem& problem,
+                                                     const Discretisation& method,
+                                                     const Mesh& mesh) {
+  const std::vector<SourceSpread> spreads = spread_sources(problem, method, mesh);
   std::vector<std::vector<PlacedSource>> placed(mesh.clusters().size());
   team::for_each(spreads.empty() ? 0 : count(placed), [&](int c) {
-    placed[c] = placed_in(mesh.cluster(c), tree, problem, method, spreads);
+    placed[c] = placed_in(mesh.cluster(c), mesh.tree(), problem, method, spreads);
   });
   return placed;
 }

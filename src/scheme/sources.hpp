@@ -2,9 +2,14 @@
 
 #include "mesh/mesh.hpp"
 #include "scheme/site.hpp"
+#include "scheme/spread.hpp"
 #include "scheme/step_size.hpp"
 
 namespace tacet {
+
+/// All ranks call this.
+std::vector<SourceSpread> spread_sources(const Problem& problem, const Discretisation& method,
+                                         const Mesh& mesh);
 
 /// For each of this rank's clusters. All ranks call this.
 std::vector<std::vector<PlacedSource>> place_sources(const Problem& problem,

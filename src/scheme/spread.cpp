@@ -15,6 +15,13 @@ const Rule& exact_rule() {
 
 double envelope(double place) { return (1 - place * place) * (1 - place * place); }
 
+bool differ(const State& a, const State& b, int parameters, double share) {
+  for (int k = 0; k < parameters; ++k) {
+    if (std::abs(a[k] - b[k]) > share * std::abs(a[k] + b[k])) return true;
+  }
+  return false;
+}
+
 /// How many widths lie between a point and the first face that it must not pass, up to `most`.
 double room(const Problem& problem, int parameters, const Spacetree& tree, Cell cell, Point unit,
             int side, double most) {
@@ -31,9 +38,7 @@ double room(const Problem& problem, int parameters, const Spacetree& tree, Cell 
     if (!next) return distance;
     const State here = material_at(cell, is_upper(side));
     const State there = material_at(*next, !is_upper(side));
-    for (int k = 0; k < parameters; ++k) {
-      if (std::abs(here[k] - there[k]) > 1e-3 * std::abs(here[k] + there[k])) return distance;
-    }
+    if (differ(here, there, parameters, 1e-3)) return distance;
     cell = *next;
   }
   return most;
@@ -42,7 +47,7 @@ double room(const Problem& problem, int parameters, const Spacetree& tree, Cell 
 }  // namespace
 
 /// Stieltjes' procedure, for the envelope as the weight.
-Spread::Bump::Bump(double lower, double upper, int moments) : from(lower), to(upper) {
+SourceSpread::Bump::Bump(double lower, double upper, int moments) : from(lower), to(upper) {
   const Rule& rule = exact_rule();
   std::vector<double> before(rule.points.size(), 0.0);
   std::vector<double> now(rule.points.size(), 1.0);
@@ -65,7 +70,7 @@ Spread::Bump::Bump(double lower, double upper, int moments) : from(lower), to(up
 }
 
 /// The kernel that reproduces the value at 0 of every polynomial up to the degree of the moments.
-double Spread::Bump::at(double place) const {
+double SourceSpread::Bump::at(double place) const {
   const std::array places{place, 0.0};
   std::array before{0.0, 0.0};
   std::array now{1.0, 1.0};
@@ -80,8 +85,8 @@ double Spread::Bump::at(double place) const {
   return envelope(place) * sum;
 }
 
-Spread::Spread(const Problem& problem, const Discretisation& method, const Spacetree& tree,
-               const Point& position, const Cell& home)
+SourceSpread::SourceSpread(const Problem& problem, const Discretisation& method,
+                           const Spacetree& tree, const Point& position, const Cell& home)
     : tree_(&tree), position_(position), home_(home), unit_(tree.unit_position(home, position)) {
   const int degree = method.options().ader.degree;
   const bool linear = method.physics().traits().linear;
@@ -89,7 +94,7 @@ Spread::Spread(const Problem& problem, const Discretisation& method, const Space
   // Higher moments need negative lobes, which would drain a gas that is cold enough to make shocks.
   const bool narrow = on_volumes || (!linear && method.limiter() != nullptr);
   radius_ = narrow ? 2.5 / (2 * degree + 1) : 1.5;
-  const int moments = narrow ? (linear ? 1 : 0) : degree + 2;
+  const int moments = narrow ? (linear ? 1 : 0) : (degree + 3) / 2 * 2;
   for (int axis = 0; axis < tree.dimension(); ++axis) {
     const auto reach = [&](int side) {
       return room(problem, method.physics().traits().parameters, tree, home, unit_, side, radius_) /
@@ -97,9 +102,38 @@ Spread::Spread(const Problem& problem, const Discretisation& method, const Space
     };
     bumps_[axis] = {-reach(2 * axis), reach(2 * axis + 1), moments};
   }
+  if (!problem.material_varies || !covers_a_jump(problem, method.physics().traits().parameters))
+    return;
+  for (int axis = 0; axis < tree.dimension(); ++axis) {
+    bumps_[axis] = {std::max(-1.0, -unit_[axis] / radius_),
+                    std::min(1.0, (1 - unit_[axis]) / radius_), moments};
+  }
 }
 
-bool Spread::meets(const Point& lower, const Point& upper) const {
+/// One that is on a finer face, or off the axes through the point.
+bool SourceSpread::covers_a_jump(const Problem& problem, int parameters) const {
+  constexpr int n = 19;
+  const Domain& domain = tree_->domain();
+  std::vector<State> materials;
+  for (int point = 0; point < power(n, domain.dimension); ++point) {
+    Point unit = unit_;
+    for (int axis = 0; axis < domain.dimension; ++axis) {
+      const double share = std::lerp(1e-6, 1 - 1e-6, digits(point, n)[axis] / (n - 1.0));
+      unit[axis] += radius_ * std::lerp(bumps_[axis].from, bumps_[axis].to, share);
+      const double cells = static_cast<double>(domain.cells[axis]) * power(3, home_.level);
+      unit[axis] -= cells * std::floor((home_.at[axis] + unit[axis]) / cells);
+    }
+    const State& here = materials.emplace_back(problem.material(tree_->position(home_, unit), 0));
+    for (int axis = 0; axis < domain.dimension; ++axis) {
+      if (digits(point, n)[axis] > 0 &&
+          differ(here, materials[point - power(n, axis)], parameters, 0.05))
+        return true;
+    }
+  }
+  return false;
+}
+
+bool SourceSpread::meets(const Point& lower, const Point& upper) const {
   const Domain& domain = tree_->domain();
   for (int axis = 0; axis < domain.dimension; ++axis) {
     const double reach = 1.001 * radius_ / tree_->inverse_width(home_.level)[axis];
@@ -111,7 +145,7 @@ bool Spread::meets(const Point& lower, const Point& upper) const {
   return true;
 }
 
-std::vector<double> Spread::on(const Cell& cell, const Basis& basis) const {
+std::vector<double> SourceSpread::on(const Cell& cell, const Basis& basis) const {
   if (!meets(tree_->position(cell, {}), tree_->position(cell, {1, 1, 1}))) return {};
   std::vector<double> density(basis.points(), 1 / tree_->volume(cell.level));
   for (int axis = 0; axis < tree_->dimension(); ++axis) {
@@ -123,7 +157,7 @@ std::vector<double> Spread::on(const Cell& cell, const Basis& basis) const {
   return density;
 }
 
-std::vector<double> Spread::along(int axis, const Cell& cell, const Basis& basis) const {
+std::vector<double> SourceSpread::along(int axis, const Cell& cell, const Basis& basis) const {
   const Bump& bump = bumps_[axis];
   const Domain& domain = tree_->domain();
   const int level = std::max(cell.level, home_.level);

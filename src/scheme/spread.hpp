@@ -10,11 +10,11 @@ namespace tacet {
 /// A point source as a bump over a few cells. A cell's own projection of a point would jump on its
 /// faces, which no predictor sees. The bump has the point's moments, so that waves from a few cells
 /// away cannot tell the two apart. It ends at boundaries and at jumps of the material.
-class Spread {
+class SourceSpread {
  public:
   /// `home` is the leaf that holds the point.
-  Spread(const Problem& problem, const Discretisation& method, const Spacetree& tree,
-         const Point& position, const Cell& home);
+  SourceSpread(const Problem& problem, const Discretisation& method, const Spacetree& tree,
+               const Point& position, const Cell& home);
 
   /// Whether it may reach any cell between two corners.
   [[nodiscard]] bool meets(const Point& lower, const Point& upper) const;
@@ -35,6 +35,7 @@ class Spread {
     std::vector<double> norms;
   };
 
+  [[nodiscard]] bool covers_a_jump(const Problem& problem, int parameters) const;
   [[nodiscard]] std::vector<double> along(int axis, const Cell& cell, const Basis& basis) const;
 
   const Spacetree* tree_;

@@ -5,6 +5,8 @@
 #include <numeric>
 #include <utility>
 
+#include "scheme/boundaries.hpp"
+
 namespace tacet {
 namespace {
 
@@ -59,25 +61,43 @@ void GrowthGuard::accept() {
   size_ = size();
 }
 
-void GrowthGuard::note_step(const Step& step, double power) {
-  from_inflow_ += step.dt * power;
+double GrowthGuard::size_from_sources() const {
   const Rule& times = scheme_.kernels().forcing_times();
+  double sum = 0;
   for (int s = 0; s < count(source_sizes_); ++s) {
-    for (int i = 0; source_sizes_[s] > 0 && i < count(times.points); ++i) {
-      const double amplitude =
-          scheme_.problem().sources[s].time_function(step.time + times.points[i] * step.dt);
-      from_sources_ += step.dt * times.weights[i] * std::abs(amplitude) * source_sizes_[s];
+    if (source_sizes_[s] == 0) continue;
+    for (const Step& step : steps_) {
+      for (int i = 0; i < count(times.points); ++i) {
+        const double amplitude =
+            scheme_.problem().sources[s].time_function(step.time + times.points[i] * step.dt);
+        sum += step.dt * times.weights[i] * std::abs(amplitude) * source_sizes_[s];
+      }
     }
   }
+  return ranks::sum(sum);
+}
+
+double GrowthGuard::energy_from_inflow() const {
+  double sum = 0;
+  for (const Step& step : steps_) {
+    for (const BoundarySample& sample : scheme_.kernels().boundary_samples()) {
+      sum += step.dt * sample.weight *
+             survey_boundaries(scheme_.problem(), scheme_.kernels(), scheme_.mesh(),
+                               step.time + sample.time * step.dt)
+                 .power;
+    }
+  }
+  return ranks::sum(sum);
 }
 
 double GrowthGuard::unexplained_growth() {
-  constexpr double margin = 4;  // as the inputs are only sampled
-  const double explained =
-      std::sqrt(size_ * size_ + margin * ranks::sum(std::exchange(from_inflow_, 0))) +
-      margin * ranks::sum(std::exchange(from_sources_, 0));
+  constexpr double margin = 4;  // for what the limiter makes of the inputs
   largest_size_ = std::max(largest_size_, size_);
-  size_ = size();
+  double explained = std::exchange(size_, size());
+  if (size_ > explained)
+    explained = std::sqrt(explained * explained + margin * energy_from_inflow()) +
+                margin * size_from_sources();
+  steps_.clear();
   // What is left once the waves have gone is too little to matter.
   if (size_ > 1e-6 * largest_size_ && explained > 0)
     growth_ = std::max(1.0, growth_ * size_ / explained);

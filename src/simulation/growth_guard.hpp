@@ -17,8 +17,7 @@ class GrowthGuard {
 
   explicit GrowthGuard(const Scheme& scheme);
 
-  /// `power` is this rank's `Inflow::power`.
-  void note_step(const Step& step, double power);
+  void note_step(const Step& step) { steps_.push_back(step); }
 
   /// Measures the solution. Returns by how much it has grown without a cause, or 0 if by little.
   double unexplained_growth();
@@ -28,14 +27,15 @@ class GrowthGuard {
 
  private:
   [[nodiscard]] double size() const;
+  [[nodiscard]] double size_from_sources() const;
+  [[nodiscard]] double energy_from_inflow() const;
 
   const Scheme& scheme_;
   double tolerance_;
   std::vector<double> source_sizes_;  ///< Of this rank's parts, for a time function of 1.
   double size_ = 0;                   ///< The root of the energy, when it was last measured.
   double largest_size_ = 0;
-  double from_sources_ = 0;  ///< Since then: a size,
-  double from_inflow_ = 0;   ///< and an energy.
+  std::vector<Step> steps_;  ///< Since then.
   double growth_ = 1;
 };
 

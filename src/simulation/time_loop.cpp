@@ -94,7 +94,6 @@ bool TimeLoop::goes_on() const {
 void TimeLoop::take_step() {
   constexpr int most_attempts = 12;
   double admissible = admissible_step();
-  const double power_before = inflow_->power;
   check_step(sizes_.step(admissible));
   Step step = attempt_step(admissible);
   for (int attempt = 1; rewind_ && attempt < most_attempts && step.dt > 1.25 * admissible_step();
@@ -105,7 +104,7 @@ void TimeLoop::take_step() {
     step = attempt_step(admissible);
   }
   sizes_.advance(admissible);
-  if (growth_guard_) growth_guard_->note_step(step, std::max(power_before, inflow_->power));
+  if (growth_guard_) growth_guard_->note_step(step);
 
   const bool mesh_stays = !reviews_before(step.number + 1);
   history_.cell_updates += report_.tally.cells;

@@ -10,6 +10,7 @@
 #include "scheme/indicator.hpp"
 #include "scheme/interfaces.hpp"
 #include "scheme/probe.hpp"
+#include "scheme/sources.hpp"
 #include "simulation/progress_line.hpp"
 
 namespace tacet {
@@ -44,7 +45,7 @@ void warn_of_refinement(const Problem& problem, const Discretisation& method, co
                     probed, levels));
   }
   if (adapts(problem, method)) return;
-  if (const auto place = Probe(problem, method).lost_extreme(mesh)) {
+  if (const auto place = Probe(problem, method).lost_feature(mesh)) {
     warnings.add(
         fmt::format("the initial data have a feature near ({:g}) that falls between the points of "
                     "the mesh. Cover it with refine.region, or give refine.variable.",
@@ -108,6 +109,16 @@ void warn_of_case(const Settings& settings, const Discretisation& method, const 
                     "accurate, and may shorten the steps. Choose mesh.cells so that the interface "
                     "lies on faces, or refine round it.",
                     fmt::join(std::span(*place).first(problem.domain.dimension), ", ")));
+  }
+  const std::vector<SourceSpread> spreads = spread_sources(problem, method, mesh);
+  for (const auto& [name, x] : settings.output.receivers) {
+    if (std::ranges::any_of(
+            spreads, [at = x](const SourceSpread& spread) { return spread.meets(at, at); })) {
+      warnings.add(
+          fmt::format("the receiver {} is among the cells that a source is spread over, and will "
+                      "not record the waves of a point. Refine the mesh round the source.",
+                      name));
+    }
   }
   if (!problem.sources.empty() && settings.scheme.ader.sharp_flux) {
     warnings.add(

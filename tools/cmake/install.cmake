@@ -10,7 +10,8 @@ install(TARGETS tacet EXPORT TacetTargets)
 install(DIRECTORY include/tacet TYPE INCLUDE)
 
 # What <tacet/tacet.hpp> needs to compile an equation. These headers are no public interface.
-foreach(header kernels/physics_of kernels/physics kernels/pde kernels/hancock kernels/even_odd
+foreach(header kernels/physics_of kernels/physics kernels/pde kernels/hancock kernels/slopes
+               kernels/even_odd
                numerics/simd numerics/lanes support/geometry)
   get_filename_component(room ${header} DIRECTORY)
   install(FILES src/${header}.hpp DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/tacet/detail/${room})
