@@ -93,7 +93,7 @@ SourceSpread::SourceSpread(const Problem& problem, const Discretisation& method,
   const bool on_volumes = !method.kernels().basis().is_polynomial();
   // Higher moments need negative lobes, which would drain a gas that is cold enough to make shocks.
   const bool narrow = on_volumes || (!linear && method.limiter() != nullptr);
-  radius_ = narrow ? 2.5 / (2 * degree + 1) : 1.5;
+  radius_ = narrow ? 1.5 / (2 * degree + 1) : 1.5;
   const int moments = narrow ? (linear ? 1 : 0) : (degree + 3) / 2 * 2;
   for (int axis = 0; axis < tree.dimension(); ++axis) {
     const auto reach = [&](int side) {

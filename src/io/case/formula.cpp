@@ -7,6 +7,7 @@
 #include <cmath>
 #include <numbers>
 #include <optional>
+#include <unordered_map>
 #include <utility>
 
 #include "io/case/formula_text.hpp"
@@ -70,12 +71,11 @@ struct Evaluator {
 };
 
 Evaluator& evaluator_of(const std::shared_ptr<const Program>& program) {
-  thread_local std::vector<Evaluator> cache;
-  for (Evaluator& known : cache) {
-    if (!known.owner.owner_before(program) && !program.owner_before(known.owner)) return known;
-  }
-  std::erase_if(cache, [](const Evaluator& known) { return known.owner.expired(); });
-  return cache.emplace_back(program);
+  thread_local std::unordered_map<const Program*, Evaluator> cache;
+  const auto known = cache.find(program.get());
+  if (known != cache.end() && !known->second.owner.expired()) return known->second;
+  std::erase_if(cache, [](const auto& entry) { return entry.second.owner.expired(); });
+  return cache.try_emplace(program.get(), program).first->second;
 }
 
 const std::vector<std::string>& function_names() {
