@@ -60,7 +60,8 @@ std::vector<Probe::Finding> Probe::search(const Spacetree& tree, const Cell& cel
   const int levels = probed_levels(tree) - cell.level;
   const int n = levels > 0 ? 2 * power(3, levels) : 0;
   for (int point = 0; point < power(n, tree.dimension()); ++point) {
-    const Point unit{(point % n + 0.5) / n, (point / n % n + 0.5) / n, (point / n / n + 0.5) / n};
+    const auto [i, j, k] = digits(point, n);
+    const Point unit{(i + 0.5) / n, (j + 0.5) / n, (k + 0.5) / n};
     const State w = problem_.initial(tree.position(cell, unit), 0);
     for (int v = 0; v < m; ++v) {
       if (!std::isfinite(w[v])) continue;

@@ -86,7 +86,8 @@ Forcing SourcesInStep::forcing(int cell, const double* values) {
   const Physics& physics = site_.physics();
   const int points = kernels_.basis().points();
   const ConstFields q{values, points};
-  const auto parts = std::ranges::equal_range(site_.sources, cell, {}, &PlacedSource::cell);
+  const std::span parts(std::ranges::lower_bound(site_.sources, cell, {}, &PlacedSource::cell),
+                        std::ranges::upper_bound(site_.sources, cell, {}, &PlacedSource::cell));
   const bool evenly = !parts.empty() && acts_evenly(physics, q, points);
   Forcing forcing;
   forcing.terms.reserve(parts.size() * physics.variables());

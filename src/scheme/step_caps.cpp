@@ -21,7 +21,8 @@ void StepCaps::add(const StepCaps& other) {
                      &Piece::start);
   for (Piece& piece : both)
     piece.cap = std::min(piece_at(piece.start)->cap, other.piece_at(piece.start)->cap);
-  both.erase(std::ranges::unique(both, {}, &Piece::cap).begin(), both.end());
+  const auto same_cap = [](const Piece& a, const Piece& b) { return a.cap == b.cap; };
+  both.erase(std::unique(both.begin(), both.end(), same_cap), both.end());
   pieces_ = std::move(both);
 }
 
