@@ -89,11 +89,12 @@ TEST(Fronts, OnlyTheFluxesOfAnEquationCanBeChosen) {
   EXPECT_EQ(settings_of("vortex").find("scheme.flux")->value, "rusanov");
   EXPECT_EQ(settings_of("sod").find("scheme.flux")->value, "hllc");
   EXPECT_THAT(refusal_of("advection", {{"scheme.flux", "hllc"}}), ::testing::HasSubstr("rusanov"));
-  EXPECT_THAT(refusal_of("lamb", {{"scheme.flux", "rusanov"}}), ::testing::HasSubstr("its own"));
+  EXPECT_THAT(refusal_of("plane-wave", {{"scheme.degree", "2"}, {"scheme.flux", "rusanov"}}),
+              ::testing::HasSubstr("its own"));
 }
 
 /// Nearly isothermal streams at Mach 40 leave a layer of density 890 between two shocks.
-TEST(Fronts, CollidingStreamsGetTheirDensity) {
+TEST(LongFronts, CollidingStreamsGetTheirDensity) {
   for (const auto& [method, cells] :
        {std::pair{"ader-dg", "7 1"}, {"ader-dg", "8 1"}, {"muscl-hancock", "7 1"}}) {
     Columns line = RecordedRun(gas, {{"equation.gamma", "1.001"},

@@ -51,7 +51,7 @@ Keys atmosphere(const std::string& method, const char* ceiling, bool upside_down
           {"time.end", "1300"}};
 }
 
-TEST(Gravity, AnAtmosphereStaysAtRestUnderALidOrTheSky) {
+TEST(LongGravity, AnAtmosphereStaysAtRestUnderALidOrTheSky) {
   for (const char* ceiling : {"wall", "outflow"}) {
     for (const bool upside_down : {false, true}) {
       const auto wind = [&](const std::string& method, const Keys& keys) {

@@ -113,7 +113,7 @@ TEST(Guards, AChargeAsSmallAsTheFinestCellIsFoundWhereverItLies) {
   }
 }
 
-TEST(Guards, AChargeThatMayBeLostIsWarnedOf) {
+TEST(LongGuards, AChargeThatMayBeLostIsWarnedOf) {
   const Keys keys = small_charge + charge_at(0.4, 0.6);
   EXPECT_THAT(
       solve(gas, keys + Keys{{"refine.variable", ""}, {"refine.region", "x < 0.05"}}).warnings,
