@@ -31,8 +31,10 @@ class Standard {
   }
 
   /// There a ripple could grow by one tolerance in each of the many steps that a slow front takes.
+  /// The faint ripples behind a shock are no fronts.
   [[nodiscard]] bool is_at_front(int v) const {
-    return jumps_[v] > std::max(20 * absolute_[v], rough_share_ * range(v));
+    return range(v) > 500 * absolute_[v] &&
+           jumps_[v] > std::max(20 * absolute_[v], rough_share_ * range(v));
   }
 
  private:
