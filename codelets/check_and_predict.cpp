@@ -25,7 +25,7 @@ double run_check_and_predict(const Site& site, const Task& task, const HullsIn& 
     calm.erase(calm.begin(), calm.begin() + whole_batches);
   });
   flops += predict(calm);
-  return flops + close_update(site, solution, &patches, verdicts);
+  return flops + close_update(site, task.step, solution, &patches, verdicts);
 }
 
 }  // namespace

@@ -17,8 +17,8 @@ double run_correct_and_predict(const Site& site, const Task& task, const HullsIn
     flops += take_update(site, cells, update, hull, solution, nullptr);
     flops += predict(listed(cells), cells, neighbours);
   });
-  sum_up(site, nullptr, solution);
-  return flops;
+  close_step(site, task.step, nullptr, solution);
+  return flops + predict.halves(nullptr);
 }
 
 }  // namespace

@@ -12,7 +12,7 @@ double run_corrector(const Site& site, const Task& task, Hull& hull, Update& upd
     flops += integrate_face(site, cells, task.step, hull, update);
     flops += take_update(site, cells, update, hull, solution, patches);
   });
-  return flops + close_update(site, solution, patches, verdicts);
+  return flops + close_update(site, task.step, solution, patches, verdicts);
 }
 
 }  // namespace

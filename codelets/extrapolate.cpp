@@ -1,19 +1,21 @@
 // Brings a prediction to the faces, after which it is dropped.
 #include "runtime/batches.hpp"
+#include "scheme/halves.hpp"
 #include "scheme/predictor.hpp"
 
 namespace tacet {
 namespace {
 
-double run_extrapolate(const Site& site, const Task& /*task*/, const Solution& solution,
-                       Prediction& prediction, Hull& hull, HullsOut& borders) {
+double run_extrapolate(const Site& site, const Task& task, const Solution& solution,
+                       const Patches* patches, Prediction& prediction, Hull& hull,
+                       HullsOut& borders) {
   double flops = 0;
   for_each_batch(site, [&](CellRange cells) {
     flops += extrapolate(site, listed(cells), prediction.of_batch(cells), solution, hull);
     publish(site, listed(cells), hull, borders);
   });
   prediction.give_back();
-  return flops;
+  return flops + publish_halves(site, *task.predicted, solution, patches, hull, borders);
 }
 
 }  // namespace

@@ -12,8 +12,10 @@ double run_limit_and_predict(const Site& site, const Task& task, const HullsIn& 
   for (int cell = 0; cell < site.cluster.size(); ++cell) {
     if (site.cluster.on_border[cell] != 0 || !patches.is_calm(cell)) waiting.push_back(cell);
   }
-  const double flops = limit(site, task.step, neighbours, verdicts, hull, solution, patches);
-  return flops + BatchPredictor(site, task, solution, update, hull, &borders)(waiting);
+  double flops = limit(site, task.step, neighbours, verdicts, hull, solution, patches);
+  BatchPredictor predict(site, task, solution, update, hull, &borders);
+  flops += predict(waiting);
+  return flops + predict.halves(&patches);
 }
 
 }  // namespace

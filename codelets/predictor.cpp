@@ -4,9 +4,11 @@
 namespace tacet {
 namespace {
 
-double run_predictor(const Site& site, const Task& task, const Solution& solution, Update& update,
-                     Hull& hull, HullsOut& borders) {
-  return BatchPredictor(site, task, solution, update, hull, &borders)(listed(site.cluster.all()));
+double run_predictor(const Site& site, const Task& task, const Solution& solution,
+                     const Patches* patches, Update& update, Hull& hull, HullsOut& borders) {
+  BatchPredictor predict(site, task, solution, update, hull, &borders);
+  const double flops = predict(listed(site.cluster.all()));
+  return flops + predict.halves(patches);
 }
 
 }  // namespace

@@ -10,6 +10,7 @@ namespace {
 
 TEST(LongAdaptation, TotalsHoldThroughHundredsOfMeshChangesWithTheLimiterOn) {
   const Summary summary = solve("sedov2d", {{"mesh.cells", "9 7"},
+                                            {"time.local", "off"},
                                             {"boundary.all", "periodic"},
                                             {"scheme.degree", "2"},
                                             {"define.width", "0.1"},

@@ -21,7 +21,7 @@ const Keys with_reruns{
 /// The limiter, mesh changes and reruns at once.
 const Keys small_blast{{"mesh.cells", "7 7"},  {"refine.levels", "1"}, {"define.width", "0.15"},
                        {"scheme.degree", "2"}, {"refine.every", "2"},  {"time.steps", "30"},
-                       {"time.safety", "1"}};
+                       {"time.safety", "1"},   {"time.local", "off"}};
 
 Keys run_as(const std::string& engine, int workers, const char* cells_per_task) {
   return {{"run.engine", engine},
@@ -67,9 +67,36 @@ TEST(Engines, AllGiveTheSameBitsForFiniteVolumesAndSources) {
                       {{"mesh.cells", "6 5"}, {"scheme.degree", "2"}, {"time.steps", "8"}});
 }
 
+/// The shock crosses faces between classes, as they are kept for long.
+const Keys blast_in_classes = small_blast + Keys{{"time.local", "on"},
+                                                 {"mesh.cells", "9 9"},
+                                                 {"define.width", "0.1"},
+                                                 {"refine.every", "8"},
+                                                 {"time.steps", "10"}};
+
+TEST(Engines, AllGiveTheSameBitsWithLocalSteps) {
+  const Summary fused = solve("sedov2d", blast_in_classes);
+  ASSERT_TRUE(fused.mesh_changes > 0 && fused.troubled_cells_max > 0 &&
+              fused.cells_per_class.size() > 2);
+  expect_one_checksum("sedov2d", blast_in_classes);
+}
+
+TEST(LongEngines, AllGiveTheSameBitsWithLocalStepsInEveryMethod) {
+  expect_one_checksum("sedov2d", blast_in_classes + Keys{{"scheme.method", "muscl-hancock"}});
+  expect_one_checksum("vortex-refined", with_reruns + Keys{{"time.local", "on"},
+                                                           {"mesh.cells", "12 11"},
+                                                           {"refine.region", "x + y < 2"}});
+  expect_one_checksum("valley", {{"mesh.cells", "12 6"},
+                                 {"scheme.degree", "2"},
+                                 {"time.steps", "4"},
+                                 {"source.quake.time_function", "1"},
+                                 {"source.quake.position", "0 -700"}});
+}
+
 TEST(LongEngines, EverySchedulerGivesTheSameBits) {
-  for (const auto& [source, keys] :
-       {std::pair{"vortex-refined", with_reruns}, {"sedov2d", small_blast}}) {
+  for (const auto& [source, keys] : {std::pair{"vortex-refined", with_reruns},
+                                     {"sedov2d", small_blast},
+                                     {"sedov2d", blast_in_classes}}) {
     const std::uint64_t expected = solve(source, keys).checksum;
     int turn = 0;
     for (const std::string& scheduler : Runtime::schedulers()) {

@@ -22,9 +22,9 @@ struct Disguise {
 
 class RandomCase {
  public:
-  explicit RandomCase(unsigned seed) : random_(seed) {
+  RandomCase(unsigned seed, bool local) : random_(seed), local_(local) {
     for (int axis = 0; axis < d_; ++axis) {
-      cells_[axis] = 2 + pick(d_ == 2 ? 4 : 2);
+      cells_[axis] = 2 + pick(d_ == 2 ? 4 : 2) + (local ? 6 / (d_ - 1) : 0);
       centre_[axis] = number(0.3, 0.7);
       source_[axis] = number(0.05, 0.95);
       drift_[axis] = number(-0.5, 0.5);
@@ -52,6 +52,7 @@ class RandomCase {
              {"scheme.method", method_},
              {"scheme.degree", std::to_string(degree_)},
              {"scheme.limiter", limiter_ ? "on" : "off"},
+             {"time.local", local_ ? "on" : "off"},
              {"define.R", fmt::format("{}", as.density)},
              {"define.V", fmt::format("{}", as.speed)},
              {"define.L", fmt::format("{}", as.length)},
@@ -148,6 +149,7 @@ class RandomCase {
   }
 
   std::mt19937 random_;
+  bool local_;
   bool is_gas_ = pick(3) > 0;
   int d_ = pick(4) == 0 ? 3 : 2;
   int degree_ = 1 + pick(d_ == 2 ? 3 : 2);
@@ -156,7 +158,7 @@ class RandomCase {
   bool has_jump_ = limiter_ && pick(2) == 0;
   bool has_gravity_ = pick(2) == 0;
   bool has_source_ = pick(2) == 0;
-  bool refined_ = pick(2) == 0;
+  bool refined_ = pick(2) == 0 || local_;
   std::array<int, 3> cells_{};
   std::array<std::string, 6> kinds_;
   Point centre_{};
@@ -165,11 +167,13 @@ class RandomCase {
   Point gravity_{};
 };
 
-void try_random_cases(unsigned first_seed, unsigned cases) {
+void try_random_cases(unsigned first_seed, unsigned cases, bool local = false) {
+  unsigned with_classes = 0;
   for (unsigned seed = first_seed; seed < first_seed + cases; ++seed) {
-    const RandomCase problem(seed);
+    const RandomCase problem(seed, local);
     SCOPED_TRACE(fmt::format("seed {}: {}", seed, ::testing::PrintToString(problem.keys({}))));
     const Summary closed = solve(gas, problem.closed());
+    with_classes += closed.cells_per_class.size() > 1 ? 1 : 0;
     EXPECT_NEAR(closed.final_totals[0] - closed.initial_totals[0], problem.added(), 1e-13);
 
     const auto plain = problem.measure({});
@@ -183,10 +187,12 @@ void try_random_cases(unsigned first_seed, unsigned cases) {
                 "rescaled");
     expect_near(problem.measure({}, {{"time.cfl", "0.45"}}), 0.02, "in shorter steps");
   }
+  EXPECT_EQ(with_classes > cases / 3, local) << with_classes;
 }
 
 TEST(Properties, HoldOnRandomCases) { try_random_cases(0, 6); }
 TEST(LongProperties, HoldOnMoreRandomCases) { try_random_cases(6, 150); }
+TEST(LongProperties, HoldWithLocalSteps) { try_random_cases(200, 14, true); }
 
 }  // namespace
 }  // namespace tacet::testing

@@ -166,6 +166,7 @@ double shock_radius(const std::vector<RecordedRun::Node>& nodes, const Point& ra
 TEST(LongShocks, SedovsBlastHasItsRadiusAndItsSymmetry) {
   for (const double time : {0.1, 0.4}) {
     const RecordedRun run("sedov2d", {{"mesh.cells", "21 21"},
+                                      {"time.local", "off"},
                                       {"refine.levels", "1"},
                                       {"define.width", "0.04"},
                                       {"time.end", fmt::format("{}", time)}});
@@ -192,6 +193,7 @@ TEST(LongShocks, SedovsBlastHasItsRadiusAndItsSymmetry) {
 TEST(Shocks, ABlastIntoNearVacuumCrossesARefinementBoundary) {
   for (const char* region : {"x^2 + y^2 < 0.3^2", "x > 0.35"}) {
     const RecordedRun run("sedov2d", {{"mesh.cells", "9 9"},
+                                      {"time.local", "off"},
                                       {"boundary.all", "periodic"},
                                       {"refine.levels", "1"},
                                       {"refine.variable", ""},

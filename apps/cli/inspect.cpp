@@ -7,6 +7,7 @@
 #include "cli/shipped_cases.hpp"
 #include "engines/engine.hpp"
 #include "scheme/indicator.hpp"
+#include "simulation/local_steps.hpp"
 #include "simulation/setup.hpp"
 #include "support/error.hpp"
 
@@ -17,12 +18,14 @@ int check(const Invocation& invocation) {
   const Settings settings = read_settings(invocation.load(), invocation.catalogue);
   const Setup setup(settings);
   Warnings warnings;
-  const std::int64_t cells = setup.check_initial_data(warnings);
-  static_cast<void>(caps_for(settings, warnings));
+  const auto [cells, saving] = setup.check_initial_data(warnings);
   show(as_case_text(settings.resolved));
   show(fmt::format("\n# The case is valid.\n# cells: {}{}\n# needs {}\n", cells,
                    adapts(settings.problem, setup.method()) ? " at the start; the mesh adapts" : "",
                    setup.shortage(setup.bytes_needed(static_cast<double>(cells) / ranks::size()))));
+  if (const std::string advice = advice_on_local_steps(saving, 0);
+      !advice.empty() && !settings.time.local)
+    show("# " + advice + "\n");
   return 0;
 }
 

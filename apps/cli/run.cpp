@@ -25,8 +25,8 @@ std::string resume_command(const Invocation& invocation, const Settings& setting
 }
 
 void show_outcome(const Summary& s, const Settings& settings) {
-  show(fmt::format("t = {:g} after {} steps and {} reruns, on {} cells\n", s.time, s.steps,
-                   s.reruns, s.cells));
+  show(fmt::format("t = {:g} after {} {} and {} reruns, on {} cells\n", s.time, s.steps,
+                   settings.time.local ? "rounds" : "steps", s.reruns, s.cells));
   show(fmt::format("{:.4g} ms a step, {:.3g} ns a point, {} at the peak\n",
                    1e3 * s.seconds_per_step, s.ns_per_point,
                    in_bytes(static_cast<double>(s.peak_rss_bytes))));
@@ -34,6 +34,9 @@ void show_outcome(const Summary& s, const Settings& settings) {
     show(fmt::format("{} mesh changes, up to {} troubled cells\n", s.mesh_changes,
                      s.troubled_cells_max));
   }
+  if (settings.time.local)
+    show(fmt::format("{:.4g} cell updates; cells in each class at the end: {}\n",
+                     static_cast<double>(s.cell_updates), fmt::join(s.cells_per_class, ", ")));
   if (s.steps_redone > 0) show(fmt::format("{} steps were redone shorter\n", s.steps_redone));
   for (int i = 0; i < count(s.errors); ++i) {
     show(fmt::format("error of {:<11} L1 {:.3e}  L2 {:.3e}  max {:.3e}\n",

@@ -16,13 +16,27 @@ Engine::Engine(const EngineSetup& setup) : scheme_(setup.scheme), journal_(setup
 void Engine::mesh_changed() {
   order_.resize(scheme_.clusters());
   std::iota(order_.begin(), order_.end(), 0);
-  std::stable_partition(order_.begin(), order_.end(),
-                        [&](int c) { return mesh().cluster(c).touches_other_rank; });
+  std::ranges::stable_sort(order_, {}, [&](int c) {
+    return std::pair(mesh().cluster(c).step_class(), !mesh().cluster(c).touches_other_rank);
+  });
   predicted_.reset();
   journal_.mesh_changed();
 }
 
-bool Engine::take_unpredicted(const Step& step) {
+std::span<const int> Engine::clusters_of(int classes) const {
+  return {order_.begin(), std::ranges::partition_point(order_, [&](int c) {
+            return mesh().cluster(c).step_class() < classes;
+          })};
+}
+
+void Engine::advance(const Step& round, const std::optional<Step>& guess) {
+  for (int number = 0; number < mesh().beats(); ++number)
+    start_step({round, guess, number, mesh().classes()});
+  wait();
+}
+
+bool Engine::take_unpredicted(const Beat& beat) {
+  const Step step = beat.round.piece(beat.number, beat.beats());
   const std::optional<Step> predicted = std::exchange(predicted_, step);
   if (predicted == step) return false;
   if (predicted && predicted->number == step.number) ++reruns_;
@@ -30,7 +44,9 @@ bool Engine::take_unpredicted(const Step& step) {
 }
 
 std::vector<Wish> Engine::indicate(const Step& step) {
-  start_everywhere(codelets::indicate, step);
+  Pass everywhere{mesh().classes()};
+  everywhere.of_class.fill({0, step});
+  start_pass(codelets::indicate, everywhere);
   wait();
   return wishes_of(scheme_);
 }

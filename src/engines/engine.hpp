@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "engines/beat.hpp"
 #include "mesh/refinement.hpp"
 #include "parallel/placement.hpp"
 #include "runtime/journal.hpp"
@@ -27,12 +28,9 @@ class Engine {
   Engine& operator=(const Engine&) = delete;
   virtual ~Engine() = default;
 
-  /// Returns once this rank's cells have taken `step`, limiter and all. The predictor of `guess`,
-  /// the likely next step, may have run, or still be running.
-  void advance(const Step& step, const std::optional<Step>& guess) {
-    start_step(step, guess);
-    wait();
-  }
+  /// Returns once this rank's cells have taken `round`, limiter and all. The predictor of `guess`,
+  /// the likely next one, may have run, or still be running.
+  void advance(const Step& round, const std::optional<Step>& guess);
 
   /// Says that the next step is certain, and that the mesh stays as it is.
   virtual void look_ahead(const Step& /*step*/) {}
@@ -49,23 +47,27 @@ class Engine {
  protected:
   explicit Engine(const EngineSetup& setup);
 
-  virtual void start_step(const Step& step, const std::optional<Step>& guess) = 0;
+  virtual void start_step(const Beat& beat) = 0;
 
-  /// Starts a task on each cluster.
-  virtual void start_everywhere(const Codelet& codelet, const Step& step) = 0;
+  /// Starts a task on each cluster of a pass.
+  virtual void start_pass(const Codelet& codelet, const Pass& pass) = 0;
 
   /// For all that was started, apart from predictors.
   virtual void wait() = 0;
 
-  /// Whether `step` is still to be predicted, as at the start and after a wrong guess. If so, the
-  /// caller must see to it.
-  bool take_unpredicted(const Step& step);
+  /// Whether the steps that start with a beat are still to be predicted, as at the start and after
+  /// a wrong guess. If so, the caller must see to it.
+  bool take_unpredicted(const Beat& beat);
 
-  /// Notes that the predictor of all clusters has been started.
-  void anticipate(const std::optional<Step>& guess) { predicted_ = guess; }
+  /// Notes that a pass has been started, with its predictors if it has any.
+  void anticipate(const Pass& pass) { predicted_ = pass.of_class[0].predicted; }
 
-  /// Along the curve, but those first that other ranks wait for.
-  [[nodiscard]] const std::vector<int>& all_clusters() const { return order_; }
+  /// Of the fastest few classes. Within each they follow the curve, but those come first that other
+  /// ranks wait for.
+  [[nodiscard]] std::span<const int> clusters_of(int classes) const;
+  [[nodiscard]] Beat first_beat(const Step& round) const {
+    return {round, {}, 0, mesh().classes()};
+  }
   [[nodiscard]] const Mesh& mesh() const { return scheme_.mesh(); }
   [[nodiscard]] bool limiting() const { return scheme_.method().limiter() != nullptr; }
   Scheme& scheme() { return scheme_; }
@@ -75,7 +77,7 @@ class Engine {
   Scheme& scheme_;
   Journal& journal_;
   std::vector<int> order_;
-  std::optional<Step> predicted_;
+  std::optional<Step> predicted_;  ///< For class 0.
   std::int64_t reruns_ = 0;
 };
 

@@ -7,13 +7,13 @@ namespace {
 struct Fused final : Traversal {
   using Traversal::Traversal;
 
-  void start_step(const Step& step, const std::optional<Step>& guess) override {
-    predict_unless_done(step);  // the rerun, if the last sweep guessed wrong
-    if (!limiting()) return sweep(codelets::correct_and_predict, step, guess);
+  void start_step(const Beat& beat) override {
+    predict_unless_done(beat);  // the rerun, if the last sweep guessed wrong
+    if (!limiting()) return sweep(codelets::correct_and_predict, beat.ending_and_next());
 
     // Cells on borders, and those that the limiter changes, are predicted in a short second sweep.
-    sweep(codelets::check_and_predict, step, guess);
-    sweep(codelets::limit_and_predict, step, guess);
+    sweep(codelets::check_and_predict, beat.ending_and_next());
+    sweep(codelets::limit_and_predict, beat.ending_and_next());
   }
 };
 

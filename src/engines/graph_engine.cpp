@@ -5,22 +5,27 @@ namespace tacet {
 GraphEngine::GraphEngine(const EngineSetup& setup)
     : Engine(setup), graph_(setup.scheme, setup.journal, setup.scheduler, setup.placement) {}
 
-void GraphEngine::start_step(const Step& step, const std::optional<Step>& guess) {
-  step_ = step;
-  if (take_unpredicted(step)) for_each_cluster([&](int c) { submit_predictor(c, step); });
-  submit_step(step, guess);
-  anticipate(guess);
+void GraphEngine::start_step(const Beat& beat) {
+  if (take_unpredicted(beat))
+    for_each_task(beat.starting(), Data::border_hulls,
+                  [&](const Task& task) { submit_predictor(task); });
+  const Pass pass = beat.ending_and_next();
+  submit_step(pass);
+  anticipate(pass);
 }
 
-Urgency GraphEngine::urgency_of_predictor(int cluster) const {
-  const int first_filler = all_clusters()[std::max(0, count(all_clusters()) - team::size())];
-  const bool fills = cluster >= first_filler && !mesh().cluster(cluster).touches_other_rank;
+Urgency GraphEngine::urgency_of_predictor(const Task& task) const {
+  const std::span<const int> all = clusters_of(max_classes);
+  const bool is_last =
+      std::ranges::count(all.last(std::min(count(all), team::size())), task.cluster) > 0;
+  const bool fills =
+      is_last && task.predicted->part == 0 && !mesh().cluster(task.cluster).touches_other_rank;
   return fills ? Urgency::filler : Urgency::background;
 }
 
-void GraphEngine::start_everywhere(const Codelet& codelet, const Step& step) {
-  step_ = step;
-  for_each_cluster([&](int c) { submit(codelet, {c, step}, Urgency::awaited); });
+void GraphEngine::start_pass(const Codelet& codelet, const Pass& pass) {
+  for_each_task(pass, codelet.sends(),
+                [&](const Task& task) { submit(codelet, task, Urgency::awaited); });
 }
 
 void GraphEngine::mesh_changed() {

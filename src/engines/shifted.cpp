@@ -7,15 +7,15 @@ namespace {
 struct Shifted final : Traversal {
   using Traversal::Traversal;
 
-  void start_step(const Step& step, const std::optional<Step>& /*guess*/) override {
-    predict_unless_done(step);  // only at the start, and after a review of the mesh
-    sweep(codelets::solve_riemann, step);
-    sweep(codelets::corrector, step);
-    if (limiting()) sweep(codelets::finite_volumes, step);
+  void start_step(const Beat& beat) override {
+    predict_unless_done(beat);  // at the start, after a review of the mesh, and within a round
+    sweep(codelets::solve_riemann, beat.ending());
+    sweep(codelets::corrector, beat.ending());
+    if (limiting()) sweep(codelets::finite_volumes, beat.ending());
   }
 
   void look_ahead(const Step& next) override {
-    predict_unless_done(next);
+    predict_unless_done(first_beat(next));
     wait();
   }
 };

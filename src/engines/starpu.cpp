@@ -7,22 +7,22 @@ namespace {
 struct Starpu final : GraphEngine {
   using GraphEngine::GraphEngine;
 
-  void submit_predictor(int c, const Step& step) override {
-    submit(codelets::predict, {c, step, step}, urgency_of_predictor(c));
-    submit(codelets::extrapolate, {c, step, step});
+  void submit_predictor(const Task& task) override {
+    submit(codelets::predict, task.only_predictor(), urgency_of_predictor(task));
+    submit(codelets::extrapolate, task.only_predictor());
   }
 
-  void submit_step(const Step& step, const std::optional<Step>& next) override {
-    for_each_cluster([&](int c) {
-      submit(codelets::solve_riemann, {c, step});
-      submit(codelets::integrate_face, {c, step});
-      submit(codelets::update, {c, step}, Urgency::awaited);
-      if (next && !limiting()) submit_predictor(c, *next);
+  void submit_step(const Pass& pass) override {
+    for_each_task(pass, limiting() ? Data::verdicts : Data::border_hulls, [&](const Task& task) {
+      submit(codelets::solve_riemann, task);
+      submit(codelets::integrate_face, task);
+      submit(codelets::update, task, Urgency::awaited);
+      if (task.predicted && !limiting()) submit_predictor(task);
     });
     if (!limiting()) return;
-    for_each_cluster([&](int c) {
-      submit(codelets::finite_volumes, {c, step}, Urgency::awaited);
-      if (next) submit_predictor(c, *next);
+    for_each_task(pass, Data::border_hulls, [&](const Task& task) {
+      submit(codelets::finite_volumes, task, Urgency::awaited);
+      if (task.predicted) submit_predictor(task);
     });
   }
 };

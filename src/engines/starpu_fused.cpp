@@ -8,21 +8,25 @@ namespace {
 struct StarpuFused final : GraphEngine {
   using GraphEngine::GraphEngine;
 
-  void submit_predictor(int c, const Step& step) override {
-    submit(codelets::predictor, {c, step, step}, urgency_of_predictor(c));
+  void submit_predictor(const Task& task) override {
+    submit(codelets::predictor, task.only_predictor(), urgency_of_predictor(task));
   }
 
-  void submit_step(const Step& step, const std::optional<Step>& next) override {
-    // With every task awaited, the steps would meet in a barrier. So the last clusters keep their
+  void submit_step(const Pass& pass) override {
+    // With every task awaited, the rounds would meet in a barrier. So the last clusters keep their
     // predictor apart.
-    const auto is_apart = [&](int c) { return next && urgency_of_predictor(c) == Urgency::filler; };
-    const auto submit_fused = [&](const Codelet& codelet, int c) {
-      submit(codelet, {c, step, is_apart(c) ? std::nullopt : next}, Urgency::awaited);
+    const auto is_apart = [&](const Task& task) {
+      return task.predicted && urgency_of_predictor(task) == Urgency::filler;
     };
-    if (limiting()) for_each_cluster([&](int c) { submit_fused(codelets::check_and_predict, c); });
-    for_each_cluster([&](int c) {
-      submit_fused(limiting() ? codelets::limit_and_predict : codelets::correct_and_predict, c);
-      if (is_apart(c)) submit_predictor(c, *next);
+    const auto submit_fused = [&](const Codelet& codelet, const Task& task) {
+      submit(codelet, is_apart(task) ? task.without_predictor() : task, Urgency::awaited);
+    };
+    if (limiting())
+      for_each_task(pass, Data::verdicts,
+                    [&](const Task& task) { submit_fused(codelets::check_and_predict, task); });
+    for_each_task(pass, Data::border_hulls, [&](const Task& task) {
+      submit_fused(limiting() ? codelets::limit_and_predict : codelets::correct_and_predict, task);
+      if (is_apart(task)) submit_predictor(task);
     });
   }
 };

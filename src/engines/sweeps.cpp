@@ -7,11 +7,11 @@ namespace {
 struct Sweeps final : Traversal {
   using Traversal::Traversal;
 
-  void start_step(const Step& step, const std::optional<Step>& /*guess*/) override {
-    sweep(codelets::predictor, step, step);
-    sweep(codelets::solve_riemann, step);
-    sweep(codelets::corrector, step);
-    if (limiting()) sweep(codelets::finite_volumes, step);
+  void start_step(const Beat& beat) override {
+    sweep(codelets::predictor, beat.starting());
+    sweep(codelets::solve_riemann, beat.ending());
+    sweep(codelets::corrector, beat.ending());
+    if (limiting()) sweep(codelets::finite_volumes, beat.ending());
   }
 };
 

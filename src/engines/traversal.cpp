@@ -1,5 +1,7 @@
 #include "engines/traversal.hpp"
 
+#include <utility>
+
 #include "parallel/threads.hpp"
 #include "support/stopwatch.hpp"
 
@@ -8,48 +10,59 @@ namespace tacet {
 Traversal::Traversal(const EngineSetup& setup)
     : Engine(setup), messenger_(setup.scheme, setup.journal) {}
 
-void Traversal::sweep(const Codelet& codelet, const Step& step,
-                      const std::optional<Step>& predicted) {
-  sweeps_.push_back({&codelet, step, predicted, {count(all_clusters()), team::size()}});
-  anticipate(predicted);
+void Traversal::sweep(const Codelet& codelet, const Pass& pass) {
+  std::array<int, max_classes> follows;
+  for (int k = 0; k < max_classes; ++k) {
+    follows[k] = sweeps_.empty() || k < sweeps_.back().pass.classes ? count(sweeps_) - 1
+                                                                    : sweeps_.back().follows[k];
+  }
+  const std::span<const int> clusters = clusters_of(pass.classes);
+  sweeps_.push_back({&codelet, pass, clusters, turns_, follows, {count(clusters), team::size()}});
+  turns_ += count(clusters);
+  anticipate(pass);
+  if (ranks::size() == 1) return;
+  const auto remote =
+      std::ranges::count_if(clusters, [&](int c) { return mesh().cluster(c).touches_other_rank; });
+  messenger_.add_sweep(receives_in(scheme(), pass, codelet.sends()), static_cast<int>(remote));
 }
 
-void Traversal::predict_unless_done(const Step& step) {
-  if (take_unpredicted(step)) sweep(codelets::predictor, step, step);
+void Traversal::predict_unless_done(const Beat& beat) {
+  if (take_unpredicted(beat)) sweep(codelets::predictor, beat.starting());
 }
 
 void Traversal::wait() {
-  const std::vector<int>& clusters = all_clusters();
   started_ = now();
-  passed_ = std::vector<std::atomic<int>>(clusters.size());
-  for (const Sweep& sweep : clusters.empty() ? std::span<Sweep>() : sweeps_)
-    messenger_.expect_like(accesses_of(scheme(), *sweep.codelet, sweep.on(clusters.front())));
-
-  team::for_each(count(sweeps_) * count(clusters), [&](int turn) {
+  passed_ = std::vector<std::atomic<int>>(scheme().clusters());
+  team::for_each(std::exchange(turns_, 0), [&](int turn) {
     try {
-      const int sweep = turn / count(clusters);
-      take_turn(sweep, clusters[sweeps_[sweep].dealer.take(Threads::number())]);
+      const auto sweep = std::ranges::upper_bound(sweeps_, turn, {}, &Sweep::first_turn) - 1;
+      take_turn(static_cast<int>(sweep - sweeps_.begin()),
+                sweep->clusters[sweep->dealer.take(Threads::number())]);
     } catch (...) {
       failed_ = true;  // or the others would wait for this turn for ever
       throw;
     }
   });
   sweeps_.clear();
+  messenger_.end_sweeps();
   journal().next_round();
 }
 
 void Traversal::take_turn(int sweep, int cluster) {
   const Cluster& cells = mesh().cluster(cluster);
-  const auto is_passed = [&](const Border& border) {
-    return border.remote || passed_[border.peer] >= sweep;
+  const auto is_passed = [&](int c) {
+    return passed_[c] > sweeps_[sweep].follows[mesh().cluster(c).step_class()];
+  };
+  const auto is_clear = [&](const Border& border) {
+    return border.remote || is_passed(border.peer);
   };
   team::spin_until([&] {
-    return failed_ || (passed_[cluster] == sweep && std::ranges::all_of(cells.borders, is_passed));
+    return failed_ || (is_passed(cluster) && std::ranges::all_of(cells.borders, is_clear));
   });
   const Codelet& codelet = *sweeps_[sweep].codelet;
-  const Task task = sweeps_[sweep].on(cluster);
+  const Task task = sweeps_[sweep].pass.on(cluster, cells.step_class());
   const std::span<const Access> accesses = accesses_of(scheme(), codelet, task);
-  wait_for_messages(accesses);
+  if (cells.touches_other_rank) wait_for_messages(sweep, accesses);
   if (failed_) return;
 
   thread_local std::vector<void*> buffers;
@@ -57,15 +70,15 @@ void Traversal::take_turn(int sweep, int cluster) {
   for (const Access& access : accesses) buffers.push_back(scheme().memory(access.id).data());
   const Journal::Entry entry = journal().add_task(codelet, task, cells.size(), accesses, true);
   if (entry.event != nullptr) entry.event->submitted = started_;
-  journal().run(scheme(), codelet, task, buffers, entry, Threads::number());
+  journal().run(scheme(), codelet, task, accesses, buffers, entry, Threads::number());
+  cells.touches_other_rank ? messenger_.send(sweep, accesses) : messenger_.poll();
   passed_[cluster] = sweep + 1;
-  messenger_.send(accesses_of(scheme(), codelet, task));
 }
 
-void Traversal::wait_for_messages(std::span<const Access> accesses) {
-  if (messenger_.is_ready_for(accesses)) return;
+void Traversal::wait_for_messages(int sweep, std::span<const Access> accesses) {
+  if (messenger_.is_ready_for(sweep, accesses)) return;
   const double start = now();
-  team::spin_until([&] { return failed_ || messenger_.is_ready_for(accesses); });
+  team::spin_until([&] { return failed_ || messenger_.is_ready_for(sweep, accesses); });
   const double share = (now() - start) / team::size();
   const std::scoped_lock lock(mutex_);
   ranks::traffic().seconds_waiting += share;

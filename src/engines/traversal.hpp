@@ -10,6 +10,7 @@ namespace tacet {
 
 /// The engines that build no graph: they sweep along the curve, a cluster to a thread. No barrier
 /// parts two sweeps. A cluster's turn waits only until the sweep before has passed its neighbours.
+/// With local steps, each beat has its sweeps, over the classes whose steps start or end with it.
 class Traversal : public Engine {
  public:
   explicit Traversal(const EngineSetup& setup);
@@ -17,32 +18,33 @@ class Traversal : public Engine {
   void drain() override { messenger_.finish(); }
 
  protected:
-  /// A sweep over all clusters, which starts at the next `wait`. What it makes for other ranks
-  /// leaves as soon as it is made.
-  void sweep(const Codelet& codelet, const Step& step, const std::optional<Step>& predicted = {});
+  /// It starts at the next `wait`. What it makes for other ranks leaves as soon as it is made.
+  void sweep(const Codelet& codelet, const Pass& pass);
 
-  /// A sweep of the predictor, unless `step` has had one.
-  void predict_unless_done(const Step& step);
+  /// A sweep of the predictor, unless the steps that start with `beat` have had one.
+  void predict_unless_done(const Beat& beat);
 
   void wait() override;
 
  private:
   struct Sweep {
     const Codelet* codelet;
-    Step step;
-    std::optional<Step> predicted;
+    Pass pass;
+    std::span<const int> clusters;
+    int first_turn;
+    std::array<int, max_classes>
+        follows;  ///< For each class: the last earlier sweep over it, or -1.
     Dealer dealer;
-
-    [[nodiscard]] Task on(int cluster) const { return {cluster, step, predicted}; }
   };
 
-  void start_everywhere(const Codelet& codelet, const Step& step) override { sweep(codelet, step); }
+  void start_pass(const Codelet& codelet, const Pass& pass) override { sweep(codelet, pass); }
   void take_turn(int sweep, int cluster);
-  void wait_for_messages(std::span<const Access> accesses);
+  void wait_for_messages(int sweep, std::span<const Access> accesses);
 
   Messenger messenger_;
   std::vector<Sweep> sweeps_;
-  std::vector<std::atomic<int>> passed_;  ///< The sweeps that each cluster has had.
+  int turns_ = 0;
+  std::vector<std::atomic<int>> passed_;  ///< For each cluster: one more than its last sweep.
   std::atomic<bool> failed_ = false;
   std::mutex mutex_;
   double started_ = 0;

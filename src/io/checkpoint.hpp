@@ -11,7 +11,7 @@
 
 namespace tacet {
 
-inline constexpr int checkpoint_format = 1;
+inline constexpr int checkpoint_format = 2;
 
 /// What a run has behind it, apart from the solution.
 struct History {
@@ -24,6 +24,7 @@ struct History {
   std::vector<Frame> frames;
   std::int64_t steps_redone = 0;
   std::int64_t cell_updates = 0;
+  std::int64_t next_review = 0;  ///< With local steps: the round before which the classes are.
 };
 
 /// At most about this.
@@ -50,14 +51,23 @@ class Checkpoint {
 
   void require_fit(const Settings& settings, bool mesh_adapts) const;
 
-  /// This rank's share, and then their solution, which is checked against the stored checksum.
+  /// This rank's share of each class, and then their solution, which is checked against the stored
+  /// checksum.
   [[nodiscard]] std::vector<Cell> leaves() const;
+  [[nodiscard]] Classes classes() const;
   void restore(Scheme& scheme) const;
 
  private:
   struct File;
   void guarded(const std::function<void()>& read) const;
   void read_header();
+
+  struct Share {
+    std::int64_t first;
+    std::int64_t cells;
+  };
+  [[nodiscard]] Share share_of(int step_class) const;
+  void restore_class(Scheme& scheme, int step_class, std::int64_t& limited_before) const;
 
   Path path_;
   std::unique_ptr<File> file_;
@@ -66,6 +76,7 @@ class Checkpoint {
   std::string case_name_;
   std::uint64_t checksum_ = 0;
   std::int64_t cells_ = 0;
+  std::vector<std::int64_t> cells_per_class_;
   std::int64_t limited_cells_ = 0;
   int finest_level_ = 0;
 };

@@ -17,8 +17,6 @@ bool is_binding(const Entry& entry) {
          entry.key == "scheme.method" || entry.key == "scheme.degree";
 }
 
-std::int64_t first_cell_of(int rank, std::int64_t cells) { return cells * rank / ranks::size(); }
-
 }  // namespace
 
 struct Checkpoint::File : H5::H5File {
@@ -56,7 +54,8 @@ void Checkpoint::guarded(const std::function<void()>& read) const {
 void Checkpoint::read_header() {
   using hdf5::read_number;
   const File& file = *file_;
-  if (const int format = read_number<int>(file, "format_version"); format != checkpoint_format) {
+  const int format = read_number<int>(file, "format_version");
+  if (format < 1 || format > checkpoint_format) {
     throw InputError(fmt::format(
         "{}: this checkpoint has format {}, and this Tacet reads up to {}. Use a newer Tacet.",
         path_.string(), format, checkpoint_format));
@@ -79,6 +78,12 @@ void Checkpoint::read_header() {
     history_.steps_redone = read_number<std::int64_t>(file, "steps_redone");
     history_.cell_updates = read_number<std::int64_t>(file, "cell_updates");
   }
+  cells_per_class_ =
+      format > 1 ? hdf5::Table<std::int64_t>(file, "cells_per_class").read() : std::vector{cells_};
+  if (count(cells_per_class_) > max_classes ||
+      std::reduce(cells_per_class_.begin(), cells_per_class_.end()) != cells_)
+    throw H5::DataSetIException("cells_per_class");
+  if (format > 1) history_.next_review = read_number<std::int64_t>(file, "next_review");
   const std::vector<double> times = hdf5::Table<double>(file, "frame_times").read();
   const std::vector<std::string> files = split(hdf5::read_text(file, "frame_files"), '\n');
   for (int i = 0; i < std::min(count(times), count(files)); ++i)
@@ -124,45 +129,65 @@ void Checkpoint::require_fit(const Settings& settings, bool mesh_adapts) const {
   }
 }
 
+Checkpoint::Share Checkpoint::share_of(int step_class) const {
+  const auto before = [&](int rank) { return cells_per_class_[step_class] * rank / ranks::size(); };
+  return {std::reduce(cells_per_class_.begin(), cells_per_class_.begin() + step_class) +
+              before(ranks::rank()),
+          before(ranks::rank() + 1) - before(ranks::rank())};
+}
+
 std::vector<Cell> Checkpoint::leaves() const {
   std::vector<Cell> leaves;
   guarded([&] {
-    const std::int64_t first = first_cell_of(ranks::rank(), cells_);
-    const std::vector<int> rows =
-        hdf5::Table<int>(*file_, "cells")
-            .read(first, first_cell_of(ranks::rank() + 1, cells_) - first);
-    for (std::size_t i = 0; i + 3 < rows.size(); i += 4) {
-      if (rows[i] < 0 || rows[i] > finest_level_) throw H5::DataSetIException("cells");
-      leaves.push_back({rows[i], {rows[i + 1], rows[i + 2], rows[i + 3]}});
+    for (int k = 0; k < count(cells_per_class_); ++k) {
+      const std::vector<int> rows =
+          hdf5::Table<int>(*file_, "cells").read(share_of(k).first, share_of(k).cells);
+      for (std::size_t i = 0; i + 3 < rows.size(); i += 4) {
+        if (rows[i] < 0 || rows[i] > finest_level_) throw H5::DataSetIException("cells");
+        leaves.push_back({rows[i], {rows[i + 1], rows[i + 2], rows[i + 3]}});
+      }
     }
   });
   return leaves;
 }
 
-void Checkpoint::restore(Scheme& scheme) const {
-  const std::int64_t first = first_cell_of(ranks::rank(), cells_);
+Classes Checkpoint::classes() const {
+  Classes classes;
+  for (int k = 0; k < count(cells_per_class_); ++k)
+    classes.insert(classes.end(), share_of(k).cells, static_cast<std::int8_t>(k));
+  return classes;
+}
+
+void Checkpoint::restore_class(Scheme& scheme, int step_class, std::int64_t& limited_before) const {
+  const Share share = share_of(step_class);
   std::vector<char> limited;
-  guarded(
-      [&] { limited = hdf5::Table<char>(*file_, "limited").read(first, scheme.mesh().cells()); });
+  guarded([&] { limited = hdf5::Table<char>(*file_, "limited").read(share.first, share.cells); });
   const auto limited_on = ranks::all_gather(std::ranges::count(limited, 1));
-  auto next_limited = std::reduce(limited_on.begin(), limited_on.begin() + ranks::rank());
+  auto next_limited =
+      limited_before + std::reduce(limited_on.begin(), limited_on.begin() + ranks::rank());
+  limited_before += std::reduce(limited_on.begin(), limited_on.end());
 
   guarded([&] {
     const hdf5::Table<double> solution(*file_, "solution");
     const hdf5::Table<double> subcells(*file_, "subcells");
     const std::size_t volume = scheme.kernels().sizes().volume;
     if (solution.row_size() != volume) throw H5::DataSetIException("solution");
-    for (int c = 0; c < scheme.clusters(); ++c) {
+    for (int c = 0, done = 0; c < scheme.clusters(); ++c) {
       const Cluster& cluster = scheme.mesh().cluster(c);
-      const std::vector<double> values = solution.read(first + cluster.first, cluster.size());
+      if (cluster.step_class() != step_class) continue;
+      const std::vector<double> values = solution.read(share.first + done, cluster.size());
       for (int i = 0; i < cluster.size(); ++i) {
-        const bool is_limited = limited[cluster.first + i] == 1;
         scheme.assign({c, i}, &values[i * volume],
-                      is_limited ? subcells.read(next_limited++, 1).data() : nullptr);
+                      limited[done++] == 1 ? subcells.read(next_limited++, 1).data() : nullptr);
       }
       scheme.sum_up(c);
     }
   });
+}
+
+void Checkpoint::restore(Scheme& scheme) const {
+  std::int64_t limited_before = 0;
+  for (int k = 0; k < count(cells_per_class_); ++k) restore_class(scheme, k, limited_before);
   const bool intact = scheme.checksum() == checksum_;
   guarded([&] {
     if (!intact) throw H5::DataSetIException("checksum");

@@ -45,6 +45,7 @@ struct Contents {
   std::int64_t limited;
   int finest_level;
   std::uint64_t checksum;
+  std::vector<std::int64_t> cells_per_class;
 };
 
 Contents survey_all_ranks(const Scheme& scheme) {
@@ -52,8 +53,11 @@ Contents survey_all_ranks(const Scheme& scheme) {
   for (const Cluster& cluster : scheme.mesh().clusters()) {
     for (const Cell& cell : cluster.cells) finest = std::max(finest, cell.level);
   }
+  std::vector<std::int64_t> per_class(scheme.mesh().classes());
+  for (int k = 0; k < count(per_class); ++k)
+    per_class[k] = ranks::sum<std::int64_t>(scheme.mesh().cells_of(k));
   return {ranks::sum(scheme.tally().cells), ranks::sum(scheme.tally().limited), ranks::max(finest),
-          scheme.checksum()};
+          scheme.checksum(), per_class};
 }
 
 /// The file while the root writes it.
@@ -70,6 +74,7 @@ class Writer {
     hdf5::write_number(file_, "format_version", checkpoint_format);
     hdf5::write_number(file_, "checksum", contents.checksum);
     hdf5::write_number(file_, "finest_level", contents.finest_level);
+    hdf5::write_list(file_, "cells_per_class", contents.cells_per_class);
   }
 
   void write(const Settings& settings, const History& history) {
@@ -82,6 +87,7 @@ class Writer {
     hdf5::write_number(file_, "reruns", history.reruns);
     hdf5::write_number(file_, "steps_redone", history.steps_redone);
     hdf5::write_number(file_, "cell_updates", history.cell_updates);
+    hdf5::write_number(file_, "next_review", history.next_review);
     hdf5::write_number(file_, "mesh_changes", history.mesh_changes);
     hdf5::write_number(file_, "troubled_cells_max", history.troubled_cells_max);
     hdf5::write_list(file_, "initial_totals", history.initial_totals);
@@ -170,9 +176,14 @@ void write_checkpoint(const Path& path, const Scheme& scheme, const Settings& se
                               static_cast<double>(contents.limited)));
     guarded([&] { writer.emplace(draft->path(), scheme, contents).write(settings, history); });
   });
-  ranks::stream_to_root(
-      scheme.clusters(), [&](int c) { return pack_cluster(scheme, c); },
-      [&](int /*rank*/, Message& cluster) { guarded([&] { writer->append(cluster); }); });
+  const std::vector<Cluster>& clusters = scheme.mesh().clusters();
+  for (int k = 0, first = 0; k < scheme.mesh().classes(); ++k) {
+    const auto number = static_cast<int>(std::ranges::count(clusters, k, &Cluster::step_class));
+    ranks::stream_to_root(
+        number, [&](int c) { return pack_cluster(scheme, first + c); },
+        [&](int /*rank*/, Message& cluster) { guarded([&] { writer->append(cluster); }); });
+    first += number;
+  }
   ranks::on_root([&] {
     guarded([&] { writer->close(); });
     draft->commit(Draft::durably);

@@ -52,6 +52,7 @@ std::string as_json(const Summary& s, const Settings& settings) {
             {"cell_updates", s.cell_updates},
             {"cells", s.cells},
             {"cells_per_level", s.cells_per_level},
+            {"cells_per_class", s.cells_per_class},
             {"mesh_changes", s.mesh_changes},
             {"troubled_cells_max", s.troubled_cells_max},
             {"ranks", s.ranks},

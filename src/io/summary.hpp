@@ -27,6 +27,7 @@ struct Summary {
   std::int64_t cell_updates = 0;
   std::int64_t cells = 0;
   std::vector<std::int64_t> cells_per_level;
+  std::vector<std::int64_t> cells_per_class;
   std::int64_t mesh_changes = 0;
   std::int64_t migrations = 0;
   std::int64_t troubled_cells_max = 0;

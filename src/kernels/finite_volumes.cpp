@@ -100,20 +100,25 @@ class FiniteVolumes final : public Kernels {
   }
 
   void solve_riemann(const FaceArrays& face, double dt) const override {
-    const auto arrays = scratch_fields<6>(fields_, face_points_);
+    const auto arrays = scratch_fields<8>(fields_, face_points_);
     const std::array traces{face.left, face.right};
     const std::array results{face.left_flux, face.right_flux};
     std::array<HancockEdge, 2> edges;
-    std::array<SensorRange, 2> sensed{};
     for (const int i : {0, 1}) {
       const double own = face.inverse_width[i];
       const double other = face.inverse_width[1 - i];
-      edges[i] = edge_of(2 * face.axis + 1 - i, traces[i], own, dt, &arrays[3 * i]);
+      edges[i] =
+          edge_of(2 * face.axis + 1 - i, traces[i], own, dt + 2 * face.age[i], &arrays[3 * i]);
       edges[i].beyond = layer(traces[1 - i], 0);
       edges[i].nearness = other > 0 ? 2 * other / (own + other) : 2;
       if (own == 0) edges[i].dt = 0;  // it is in the middle of the step already
-      sensed[i] = physics().hancock(edges[i], face_points_);
     }
+    for (const int i : {0, 1}) {
+      if (face.age[i] > 0 && face.inverse_width[0] > 0 && face.inverse_width[1] > 0)
+        synchronise(face.age[i], &arrays[6], edges[i], edges[1 - i]);
+    }
+    const std::array sensed{physics().hancock(edges[0], face_points_),
+                            physics().hancock(edges[1], face_points_)};
     const FluxChoice choice = flux_among(
         {std::min(sensed[0].low, sensed[1].low), std::max(sensed[0].high, sensed[1].high)});
     physics().solve_riemann(face.axis, choice, {edges[0].outward, {}, {results[0], face_points_}},
@@ -205,6 +210,28 @@ class FiniteVolumes final : public Kernels {
             .outward = room[0],
             .inward = room[1],
             .product = room[2]};
+  }
+
+  /// A slope between layers of different times would be of first order. So each sees the one beyond
+  /// at its own time, by the change that the older finds from its own cell. `room` is two arrays.
+  TACET_KERNEL void synchronise(double age, const Fields* room, HancockEdge& older,
+                                HancockEdge& newer) const {
+    const auto fill = [&](Fields layer, auto value) {
+      simd::for_each_chunk(face_points_, [&](auto chunk) {
+        for (int f = 0; f < fields_; ++f)
+          chunk.store(value([&](ConstFields from) { return chunk.load(from[f]); }), layer[f]);
+      });
+    };
+    HancockEdge alone = older;
+    alone.beyond = room[0];
+    alone.nearness = 1;
+    alone.dt = 2 * age;
+    fill(room[0], [&](auto at) { return 2.0 * at(older.edge) - at(older.inner); });
+    physics().hancock(alone, face_points_);
+    fill(room[1], [&](auto at) { return 0.5 * (at(alone.outward) + at(alone.inward)); });
+    fill(room[0], [&](auto at) { return at(newer.edge) - (at(room[1]) - at(older.edge)); });
+    older.beyond = room[0];
+    newer.beyond = room[1];
   }
 
   /// Of a whole cell, or of a layer at right angles to `normal`.

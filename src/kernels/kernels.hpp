@@ -35,6 +35,9 @@ struct FaceArrays {
   /// Of the left and the right cell, along the axis. 0 stands for a state on the face itself.
   std::array<double, 2> inverse_width;
   std::array<double*, 2> jumps{};  ///< Of the two cells, as in `RiemannSide`.
+  /// How long before the step a trace of subcells was taken. A polynomial's is a mean over the
+  /// step.
+  std::array<double, 2> age{};
 };
 
 enum class BoundaryKind { periodic, wall, outflow, exact, free_surface, inflow };

@@ -36,6 +36,18 @@ void Subcells::project_trace(const double* polynomial, double* on_subcells) cons
   std::fill(on_subcells + 2 * layer, on_subcells + kernels().sizes().trace, 0.0);
 }
 
+void Subcells::project_flux(const double* polynomial, double* on_subcells) const {
+  const Physics& physics = dg_.physics();
+  apply_tensor(on_all_axes(to_subcells_), physics.dimension() - 1, polynomial, physics.variables(),
+               on_subcells);
+}
+
+void Subcells::complete_flux(const double* trace, double* on_subcells) const {
+  const int points = kernels().face_basis().points();
+  std::copy_n(trace, dg_.physics().fields() * points,
+              on_subcells + dg_.physics().variables() * points);
+}
+
 void Subcells::reconstruct(const double* subcells, double* polynomial) const {
   const Physics& physics = dg_.physics();
   apply_tensor(on_all_axes(from_subcells_), physics.dimension(), subcells, physics.variables(),

@@ -23,6 +23,12 @@ class Subcells {
   /// middle of the step, so it has no slope and no drift.
   void project_trace(const double* polynomial, double* on_subcells) const;
 
+  /// A polynomial's flux as that of subcells.
+  void project_flux(const double* polynomial, double* on_subcells) const;
+
+  /// Completes a flux that was not found from the subcells' own `trace`. They then have no slope.
+  void complete_flux(const double* trace, double* on_subcells) const;
+
   /// The polynomial that fits the variables best and has their mean. The material is left alone.
   void reconstruct(const double* subcells, double* polynomial) const;
   void reconstruct_flux(const double* on_subcells, double* polynomial) const;

@@ -4,7 +4,7 @@
 #include <span>
 #include <vector>
 
-#include "mesh/spacetree.hpp"
+#include "mesh/classes.hpp"
 
 namespace tacet {
 
@@ -34,6 +34,7 @@ struct Face {
   std::int8_t level;
   std::int8_t other_level;
   bool siblings;
+  Pace pace;  ///< Of the other cell. It differs only across a border.
   int cell;
   int slot;
   int other;       ///< Inner: the other cell. Border: the border.
@@ -44,6 +45,8 @@ struct Face {
 struct Border {
   int rank;
   Key peer_key;
+  Pace pace;            ///< Of the other cluster.
+  int first_split = 0;  ///< If that is faster: its first face among all such faces of the cluster.
   std::vector<int> faces{};
   int channel = 0;  ///< Which of its cluster's channels has its faces,
   int first = 0;    ///< and from where on.
@@ -56,20 +59,22 @@ struct Border {
   int first_ghost = -1;  ///< On another: its first face in the arrays of `Mesh::share`.
 };
 
-/// All faces that a cluster shares with the other clusters of one rank. What it has to say of them
-/// fills one buffer, which goes to another rank as one message.
+/// All faces that a cluster shares with the other clusters of one rank and class. What it has to
+/// say of them fills one buffer, which goes to another rank as one message.
 struct Channel {
   int rank;
+  int step_class;  ///< Of the cluster that writes it,
+  Pace pace;       ///< and of those that read it.
   int faces = 0;
   int tag = -1;  ///< Among the channels from one rank to another. -1 within a rank.
 
   [[nodiscard]] bool remote() const { return tag >= 0; }
 };
 
-/// A run of consecutive leaves: the unit of tasks, data handles and messages.
+/// A run of consecutive leaves of one class: the unit of tasks, data handles and messages.
 struct Cluster {
   std::vector<Cell> cells;
-  Key key = 0;              ///< Of the first cell. It names the cluster on all ranks.
+  Key key = 0;              ///< Of the first cell, in its class. It names the cluster on all ranks.
   int first = 0;            ///< The first cell's number on this rank.
   std::int64_t serial = 0;  ///< Changes whenever the faces do.
 
@@ -79,8 +84,12 @@ struct Cluster {
   std::vector<int> first_subface;  ///< For each side of each cell: a slot, or -1.
   int slots = 0;
   std::vector<int> face_of_slot;  ///< -1 for a side that has subfaces.
-  std::vector<Border> borders;
-  std::vector<Channel> channels;
+  std::vector<Border> borders;    ///< Those with faster clusters first, and with slower ones last,
+  std::vector<Channel> channels;  ///< and these likewise.
+  int borders_to_slower = 0;
+  int channels_to_faster = 0;
+  int split_faces = 0;           ///< Those with a faster cell, for which a step has two halves,
+  std::vector<int> split_cells;  ///< and the cells that have one.
   bool touches_other_rank = false;
 
   /// Cells with a face on a border. The others are listed by the last of them and their neighbours.
@@ -89,10 +98,16 @@ struct Cluster {
   std::vector<int> first_enclosed;
 
   [[nodiscard]] int size() const { return count(cells); }
+  [[nodiscard]] int step_class() const { return class_of(key); }
   [[nodiscard]] CellRange all() const { return {0, size()}; }
   [[nodiscard]] bool has_hanging_faces() const { return slots > count(first_subface); }
   [[nodiscard]] std::span<const Face> first_touched_by(CellRange range) const {
     return {faces.begin() + first_face[range.first], faces.begin() + first_face[range.last]};
+  }
+
+  /// The number of a face with a faster cell, among all such.
+  [[nodiscard]] int split_number(const Face& face) const {
+    return borders[face.other].first_split + face.other_slot;
   }
 
   /// The cells that a sweep has passed, with all their neighbours, once it has passed these.

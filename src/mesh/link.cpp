@@ -31,11 +31,13 @@ class Linker {
     }
     build_borders();
     index_faces();
+    index_other_classes();
   }
 
  private:
   /// A border face, named by the fine cell above it, which both sides can do.
   struct Shared {
+    Pace pace;
     Key peer;
     int rank;
     Cell above;
@@ -63,6 +65,7 @@ class Linker {
               level,
               level,
               false,
+              Pace::same,
               index,
               slot(index, side),
               -1,
@@ -93,8 +96,11 @@ class Linker {
     const int axis = axis_of(face.side);
     if (address.cluster != cluster_.key) {
       face.kind = Face::border;
-      shared_.push_back({address.cluster, address.rank, is_upper(face.side) ? outside : inside,
-                         axis, count(cluster_.faces)});
+      const int slower_by = class_of(address.cluster) - cluster_.step_class();
+      if (std::abs(slower_by) > 1) throw std::logic_error("neighbours differ by two classes");
+      face.pace = static_cast<Pace>(slower_by);
+      shared_.push_back({face.pace, address.cluster, address.rank,
+                         is_upper(face.side) ? outside : inside, axis, count(cluster_.faces)});
     } else if (address.index < face.cell) {
       return;
     } else {
@@ -112,16 +118,19 @@ class Linker {
 
   void build_borders() {
     std::ranges::sort(shared_, [](const Shared& a, const Shared& b) {
-      return std::tie(a.rank, a.peer, a.above, a.axis) < std::tie(b.rank, b.peer, b.above, b.axis);
+      return std::tie(a.pace, a.rank, a.peer, a.above, a.axis) <
+             std::tie(b.pace, b.rank, b.peer, b.above, b.axis);
     });
     std::vector<Border>& borders = cluster_.borders;
     std::vector<Channel>& channels = cluster_.channels;
     for (const Shared& shared : shared_) {
-      if (channels.empty() || channels.back().rank != shared.rank)
-        channels.push_back({shared.rank});
+      if (channels.empty() || channels.back().rank != shared.rank ||
+          channels.back().pace != shared.pace)
+        channels.push_back({shared.rank, cluster_.step_class(), shared.pace});
       if (borders.empty() || borders.back().peer_key != shared.peer) {
         borders.push_back({.rank = shared.rank,
                            .peer_key = shared.peer,
+                           .pace = shared.pace,
                            .channel = count(channels) - 1,
                            .first = channels.back().faces});
       }
@@ -130,6 +139,24 @@ class Linker {
       face.other_slot = count(borders.back().faces);
       borders.back().faces.push_back(shared.face);
       ++channels.back().faces;
+    }
+  }
+
+  void index_other_classes() {
+    cluster_.borders_to_slower =
+        static_cast<int>(std::ranges::count(cluster_.borders, Pace::slower, &Border::pace));
+    cluster_.channels_to_faster =
+        static_cast<int>(std::ranges::count(cluster_.channels, Pace::faster, &Channel::pace));
+    cluster_.split_faces = 0;
+    for (Border& border : cluster_.borders) {
+      border.first_split = cluster_.split_faces;
+      if (border.pace == Pace::faster) cluster_.split_faces += count(border.faces);
+    }
+    std::vector<int>& cells = cluster_.split_cells;
+    cells.clear();
+    for (const Face& face : cluster_.faces) {
+      if (face.pace == Pace::faster && (cells.empty() || cells.back() != face.cell))
+        cells.push_back(face.cell);
     }
   }
 

@@ -1,6 +1,7 @@
 #include "mesh/mesh.hpp"
 
 #include <algorithm>
+#include <numeric>
 #include <set>
 #include <utility>
 
@@ -19,14 +20,22 @@ int first_cluster_length(int cells, int size) {
 
 }  // namespace
 
-Mesh::Mesh(Spacetree tree, const std::vector<Cell>& leaves, ClusterSize cluster_size)
+Mesh::Mesh(Spacetree tree, const std::vector<Cell>& leaves, ClusterSize cluster_size,
+           const Classes& classes)
     : tree_(std::move(tree)), cluster_size_(std::move(cluster_size)) {
-  replace({}, leaves);
+  replace({}, leaves, classes);
 }
 
-int Mesh::owner(Key key) const {
-  const auto after = std::ranges::upper_bound(first_key_of_rank_, key);
-  return std::max(0, static_cast<int>(after - first_key_of_rank_.begin()) - 1);
+Classes Mesh::classes_of_cells() const {
+  Classes classes;
+  for (const Cluster& cluster : clusters_)
+    classes.insert(classes.end(), cluster.size(), static_cast<std::int8_t>(cluster.step_class()));
+  return classes;
+}
+
+int Mesh::owner(int step_class, Key key) const {
+  const std::vector<Key>& first = first_key_of_rank_[step_class];
+  return std::max(0, static_cast<int>(std::ranges::upper_bound(first, key) - first.begin()) - 1);
 }
 
 std::optional<Leaf> Mesh::leaf_at(const Point& point) const {
@@ -37,58 +46,75 @@ std::optional<Leaf> Mesh::leaf_at(const Point& point) const {
 }
 
 void Mesh::add_misfits(std::vector<bool>& dissolved) const {
-  const int size = cluster_size();
   for (int c = 0; c < count(clusters_); ++c) {
+    const int size = cluster_size(clusters_[c].step_class());
     if (clusters_[c].size() > 2 * size) dissolved[c] = true;
-    if (c > 0 && clusters_[c - 1].size() + clusters_[c].size() <= size) {
+    if (c > 0 && clusters_[c - 1].step_class() == clusters_[c].step_class() &&
+        clusters_[c - 1].size() + clusters_[c].size() <= size) {
       dissolved[c - 1] = dissolved[c] = true;
     }
   }
 }
 
-std::vector<int> Mesh::replace(const std::vector<bool>& dissolved, std::span<const Cell> leaves) {
-  std::vector<Cluster> old = std::move(clusters_);
-  cells_ += count(leaves);
-  for (int c = 0; c < count(old); ++c) cells_ -= dissolved[c] ? old[c].size() : 0;
-
-  // Only the cuts are made here. All that is done for each cell is shared among the workers.
-  std::vector<int> former;
-  std::vector<std::span<const Cell>> fresh;
-  const auto insert_run = [&, size = cluster_size()](int cells) {
-    while (cells > 0) {
-      const int length = first_cluster_length(cells, size);
-      former.push_back(-1);
-      fresh.push_back(leaves.first(length));
-      leaves = leaves.subspan(length);
-      cells -= length;
+std::vector<Mesh::Cut> Mesh::cuts(const std::vector<bool>& dissolved, std::span<const Cell> leaves,
+                                  const Classes& classes) const {
+  std::vector<Cut> made;
+  int next = 0;
+  const auto cut_before = [&](Key key) {
+    const auto before = [&](const Cell& cell) {
+      return key_in_class(classes[&cell - leaves.data()], tree_.key(cell)) < key;
+    };
+    while (next < count(leaves) && before(leaves[next])) {
+      const std::int8_t step_class = classes[next];
+      const auto of_class =
+          leaves.first(std::ranges::upper_bound(classes, step_class) - classes.begin());
+      const auto last =
+          static_cast<int>(std::ranges::partition_point(of_class, before) - of_class.begin());
+      for (int length = 0; next < last; next += length) {
+        length = first_cluster_length(last - next, cluster_size(step_class));
+        made.push_back({-1, leaves.subspan(next, length), step_class});
+      }
     }
   };
-  std::vector<int> unlinked;
-  for (int c = 0; c < count(old); ++c) {
+  for (int c = 0; c < count(clusters_); ++c) {
     if (dissolved[c]) continue;
-    if (c == 0 || dissolved[c - 1]) {
-      const auto before = [&](const Cell& cell) { return tree_.key(cell) < old[c].key; };
-      insert_run(static_cast<int>(std::ranges::partition_point(leaves, before) - leaves.begin()));
-    }
-    const auto changes = [&](const Border& b) { return b.remote || dissolved[b.peer]; };
-    if (std::ranges::any_of(old[c].borders, changes)) unlinked.push_back(count(former));
-    former.push_back(c);
-    fresh.emplace_back();
+    cut_before(clusters_[c].key);
+    made.push_back({c, {}, clusters_[c].step_class()});
   }
-  insert_run(count(leaves));
-  for (int c = 0; c < count(former); ++c) {
-    if (former[c] < 0) unlinked.push_back(c);
-  }
+  cut_before(~Key{0});
+  return made;
+}
 
-  clusters_ = std::vector<Cluster>(former.size());
+/// Only the cuts are made by one thread. All that is done for each cell is shared among the
+/// workers.
+std::vector<int> Mesh::replace(const std::vector<bool>& dissolved, std::span<const Cell> leaves,
+                               Classes classes) {
+  classes.resize(leaves.size());
+  for (int c = 0; c < count(clusters_); ++c)
+    cells_of_[clusters_[c].step_class()] -= dissolved[c] ? clusters_[c].size() : 0;
+  for (int k = 0; k < max_classes; ++k)
+    cells_of_[k] += static_cast<int>(std::ranges::upper_bound(classes, k) -
+                                     std::ranges::lower_bound(classes, k));
+  cells_ = std::reduce(cells_of_.begin(), cells_of_.end());
+
+  const std::vector<Cut> made = cuts(dissolved, leaves, classes);
+  std::vector<Cluster> old = std::exchange(clusters_, std::vector<Cluster>(made.size()));
+  std::vector<int> former;
+  std::vector<int> unlinked;
+  for (const Cut& cut : made) {
+    const auto changes = [&](const Border& b) { return b.remote || dissolved[b.peer]; };
+    if (cut.former < 0 || std::ranges::any_of(old[cut.former].borders, changes))
+      unlinked.push_back(count(former));
+    former.push_back(cut.former);
+  }
   team::for_each(std::max(count(clusters_), count(old)), [&](int c) {
     if (c < count(old) && dissolved[c]) old[c] = {};
     if (c >= count(clusters_)) return;
     if (former[c] >= 0) {
       clusters_[c] = std::move(old[former[c]]);
     } else {
-      clusters_[c].cells.assign(fresh[c].begin(), fresh[c].end());
-      clusters_[c].key = tree_.key(fresh[c].front());
+      clusters_[c].cells.assign(made[c].fresh.begin(), made[c].fresh.end());
+      clusters_[c].key = key_in_class(made[c].step_class, tree_.key(made[c].fresh.front()));
     }
   });
   directory_.fill(clusters_, cells_);
@@ -104,12 +130,29 @@ std::vector<int> Mesh::replace(const std::vector<bool>& dissolved, std::span<con
   return former;
 }
 
-/// A rank without cells starts where the next one does, and so owns no key.
+/// A rank without cells of a class starts where the next one does, and so owns no key. A class that
+/// has no cells yet is divided as the nearest one that has.
 void Mesh::find_first_keys() {
-  first_key_of_rank_ = ranks::all_gather(clusters_.empty() ? ~Key{0} : clusters_.front().key);
-  for (int rank = ranks::size() - 2; rank >= 0; --rank) {
-    first_key_of_rank_[rank] = std::min(first_key_of_rank_[rank], first_key_of_rank_[rank + 1]);
+  constexpr Key none = ~Key{0};
+  std::array<Key, max_classes> own;
+  own.fill(none);
+  for (const Cluster& cluster : clusters_) {
+    Key& first = own[cluster.step_class()];
+    first = std::min(first, cluster.key - key_in_class(cluster.step_class(), 0));
   }
+  const auto of_rank = ranks::all_gather(own);
+  int fastest = -1;
+  for (int k = 0; k < max_classes; ++k) {
+    std::vector<Key>& first = first_key_of_rank_[k];
+    first.assign(ranks::size() + 1, none);
+    for (int rank = ranks::size() - 1; rank >= 0; --rank)
+      first[rank] = std::min(of_rank[rank][k], first[rank + 1]);
+    first.pop_back();
+    if (first[0] != none) classes_ = k + 1;
+    if (first[0] != none && fastest < 0) fastest = k;
+    if (first[0] == none && k > 0) first = first_key_of_rank_[k - 1];
+  }
+  for (int k = 0; k < fastest; ++k) first_key_of_rank_[k] = first_key_of_rank_[fastest];
 }
 
 /// Each leaf that misses a neighbour goes to the ranks that own the space there.
@@ -122,8 +165,12 @@ void Mesh::receive_ghosts(const std::vector<int>& unlinked) {
       for (int side = 0; side < tree_.sides(); ++side) {
         const std::optional<Cell> next = tree_.beyond(cluster.cells[i], side);
         if (!next || directory_.knows_neighbours(tree_, *next, side)) continue;
-        const int last = owner(tree_.last_key(*next));
-        for (int rank = owner(tree_.key(*next)); rank <= last; ++rank) owners.insert(rank);
+        const int own = cluster.step_class();
+        const Key key = tree_.key(*next);
+        for (int k = std::max(0, own - 1); k < std::min(own + 2, classes_); ++k) {
+          const int last = owner(k, key + tree_.keys_in(next->level) - 1);
+          for (int rank = owner(k, key); rank <= last; ++rank) owners.insert(rank);
+        }
       }
       owners.erase(ranks::rank());
       for (const int rank : owners) {
@@ -187,9 +234,10 @@ void Mesh::number_remote_borders() {
     // The order in which the other rank's channels list them.
     std::ranges::stable_sort(borders, {}, peer_key);
     for (int i = 0, tag = 0; i < count(borders); ++i) {
-      if (i == 0 || peer_key(borders[i]) != peer_key(borders[i - 1]))
-        incoming_.push_back({.rank = rank, .tag = tag++});
       Border& border = border_of(borders[i]);
+      const Pace pace = reversed(border.pace);
+      if (i == 0 || border.peer_key != peer_key(borders[i - 1]) || pace != incoming_.back().pace)
+        incoming_.push_back({rank, class_of(border.peer_key), pace, 0, tag++});
       border.peer = count(incoming_) - 1;
       border.peer_first = incoming_.back().faces;
       incoming_.back().faces += count(border.faces);

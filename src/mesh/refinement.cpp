@@ -26,18 +26,10 @@ enum class Among { neighbours, siblings };
 
 /// The largest value among each cell and those that share a face with it.
 Levels largest(const Mesh& mesh, Levels values, Among among = Among::neighbours) {
-  Levels result = values;
-  mesh.share(values);
-  mesh.for_each_cluster([&, to = result.data(), from = values.data()](const Cluster& cluster) {
-    for (const Face& face : cluster.faces) {
-      if (face.kind == Face::boundary || (among == Among::siblings && !face.siblings)) continue;
-      const int own = cluster.first + face.cell;
-      const int other = mesh.beyond(cluster, face);
-      to[own] = std::max(to[own], from[other]);
-      if (face.kind == Face::inner) to[other] = std::max(to[other], from[own]);
-    }
+  return mesh.across_faces(std::move(values), [=](std::int8_t& own, std::int8_t other,
+                                                  const Face& face, int /*levels*/) {
+    if (among == Among::neighbours || face.siblings) own = std::max(own, other);
   });
-  return result;
 }
 
 /// The cells that go one level up, stay, or ask for one, two, ... levels down.
@@ -113,7 +105,7 @@ Plan plan_changes(const Mesh& mesh, const std::vector<Wish>& wishes, bool may_co
   return summed_up(std::move(changes), census, mesh.tree().children());
 }
 
-std::vector<int> cut_by_weight(const std::vector<int>& weights) {
+std::vector<int> cut_by_weight(std::span<const int> weights) {
   const auto of_rank =
       ranks::all_gather(std::reduce(weights.begin(), weights.end(), std::int64_t{0}));
   const std::int64_t total = std::reduce(of_rank.begin(), of_rank.end());

@@ -31,7 +31,7 @@ struct Plan {
 Plan plan_changes(const Mesh& mesh, const std::vector<Wish>& wishes, bool may_coarsen);
 
 /// The rank that each cell goes to when the curve is cut into stretches of equal weight.
-std::vector<int> cut_by_weight(const std::vector<int>& weights);
+std::vector<int> cut_by_weight(std::span<const int> weights);
 
 /// Refines a mesh that holds no data yet until no cell below the finest level is `wanted`, and
 /// gives each rank the same number of cells. `admit` sees the mean rank's count before each growth.

@@ -88,6 +88,7 @@ class Spacetree {
 
   /// A cell covers the keys from `key` to `last_key`.
   [[nodiscard]] Key key(const Cell& cell) const;
+  [[nodiscard]] Key keys_in(int level) const { return keys_[level]; }
   [[nodiscard]] Key last_key(const Cell& cell) const { return key(cell) + keys_[cell.level] - 1; }
 
   [[nodiscard]] std::vector<Cell> children_in_order(const Cell& cell) const;

@@ -66,15 +66,6 @@ Matrix Basis::sampling(std::span<const double> places) const {
           }};
 }
 
-void Basis::weights_at(const Point& place, std::vector<double>& weights) const {
-  const Matrix along = sampling(place);
-  weights.assign(points(), 1.0);
-  for (int point = 0; point < points(); ++point) {
-    const auto index = digits(point, per_axis());
-    for (int axis = 0; axis < dimension_; ++axis) weights[point] *= along(axis, index[axis]);
-  }
-}
-
 void Basis::means(const double* values, int fields, double* means) const {
   for (int field = 0; field < fields; ++field, values += points()) {
     simd::Real sum(0.0);

@@ -32,9 +32,6 @@ class Basis {
   /// The one-dimensional operator that gives the values at `places` in [0, 1].
   [[nodiscard]] Matrix sampling(std::span<const double> places) const;
 
-  /// The weight of each point in the value at one place.
-  void weights_at(const Point& place, std::vector<double>& weights) const;
-
   void means(const double* values, int fields, double* means) const;
 
   /// The same function on one of the 3^d children.

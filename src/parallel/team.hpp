@@ -2,10 +2,12 @@
 // one, and never from within another.
 #pragma once
 
+#include <algorithm>
 #include <atomic>
 #include <exception>
 #include <functional>
 #include <mutex>
+#include <vector>
 
 namespace tacet::team {
 
@@ -62,6 +64,16 @@ class Workers {
 
 int size();
 void for_each(int items, const Body& body, Priority priority = Priority::before_tasks);
+
+template <class T>
+std::vector<T> concatenated(const std::vector<std::vector<T>>& parts) {
+  std::vector<std::size_t> first{0};
+  for (const std::vector<T>& part : parts) first.push_back(first.back() + part.size());
+  std::vector<T> whole(first.back());
+  for_each(static_cast<int>(parts.size()),
+           [&](int i) { std::ranges::copy(parts[i], whole.data() + first[i]); });
+  return whole;
+}
 
 /// The main thread's way to wait. Tasks go on meanwhile, and another thread may ask `done` for it.
 void wait_until(const Condition& done);

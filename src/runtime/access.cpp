@@ -1,6 +1,13 @@
 #include "runtime/access.hpp"
 
 namespace tacet {
+namespace {
+
+int parity_of(Data data, const Step& step, Pace neighbours) {
+  return data == Data::border_hulls ? step.parity(neighbours) : 0;
+}
+
+}  // namespace
 
 std::span<const Access> accesses_of(const Scheme& scheme, const Codelet& codelet,
                                     const Task& task) {
@@ -9,32 +16,43 @@ std::span<const Access> accesses_of(const Scheme& scheme, const Codelet& codelet
   const Site site = scheme.site(task.cluster);
   for (const Claim& claim : codelet.claims) {
     const Data data = claim.data;
-    for (int i = 0; i < claim.buffers(site, task); ++i) {
+    const Step& step = claim.step_of(task);
+    for (int i = 0, buffers = claim.buffers(site, task); i < buffers; ++i) {
       if (!claim.on_borders()) {
         list.push_back({{task.cluster, data}, claim.modifies});
       } else if (claim.modifies) {
-        const int parity = data == Data::border_hulls ? task.predicted->parity() : 0;
-        const Channel& channel = site.cluster.channels[i];
-        list.push_back(
-            {{task.cluster, data, parity, i}, true, channel.remote() ? &channel : nullptr});
+        const int number = count(site.cluster.channels) - buffers + i;
+        const Channel& channel = site.cluster.channels[number];
+        list.push_back({{task.cluster, data, parity_of(data, step, channel.pace), number},
+                        true,
+                        channel.remote() ? &channel : nullptr,
+                        channel.remote() && step.ends_step_of(channel.pace)});
       } else {
-        const int parity = data == Data::border_hulls ? task.step.parity() : 0;
         const Border& border = site.cluster.borders[i];
-        list.push_back(
-            {{border.peer, data, parity, border.remote ? DataId::incoming : border.peer_channel},
-             false,
-             border.remote ? &scheme.mesh().incoming()[border.peer] : nullptr});
+        list.push_back({{border.peer, data, parity_of(data, step, border.pace),
+                         border.remote ? DataId::incoming : border.peer_channel},
+                        false,
+                        border.remote ? &scheme.mesh().incoming()[border.peer] : nullptr});
       }
     }
   }
   return list;
 }
 
-std::vector<Access> receives_like(const Mesh& mesh, const Access& send) {
+std::vector<Access> receives_in(const Scheme& scheme, const Pass& pass, std::optional<Data> sent) {
   std::vector<Access> list;
-  for (const Channel& channel : mesh.incoming())
-    list.push_back(
-        {{count(list), send.id.data, send.id.parity, DataId::incoming}, false, &channel});
+  const std::vector<Channel>& incoming = scheme.mesh().incoming();
+  for (int i = 0; sent && i < count(incoming); ++i) {
+    const Channel& channel = incoming[i];
+    const Task& task = pass.of_class[channel.step_class];
+    const bool is_written = *sent == Data::verdicts ? scheme.method().limiter() != nullptr &&
+                                                          channel.pace != Pace::faster
+                                                    : task.predicted.has_value();
+    const Step& step = Claim{*sent, true}.step_of(task);
+    if (channel.step_class < pass.classes && is_written && step.ends_step_of(channel.pace))
+      list.push_back(
+          {{i, *sent, parity_of(*sent, step, channel.pace), DataId::incoming}, false, &channel});
+  }
   return list;
 }
 

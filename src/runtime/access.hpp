@@ -12,8 +12,7 @@ struct Access {
   DataId id;
   bool modifies;
   const Channel* remote = nullptr;  ///< If it comes from another rank, or goes to one.
-
-  [[nodiscard]] bool sends() const { return remote != nullptr && modifies; }
+  bool sends = false;               ///< It goes there now.
 
   /// Of its message. No two between one pair of ranks have the same.
   [[nodiscard]] int tag() const { return id.buffer_number(remote->tag); }
@@ -22,8 +21,8 @@ struct Access {
 /// One for each of the task's buffers, in their order. They last until this thread asks again.
 std::span<const Access> accesses_of(const Scheme& scheme, const Codelet& codelet, const Task& task);
 
-/// What this rank receives when the others run tasks that send like this one.
-std::vector<Access> receives_like(const Mesh& mesh, const Access& send);
+/// What this rank receives in a pass whose tasks tell their neighbours of `sent`.
+std::vector<Access> receives_in(const Scheme& scheme, const Pass& pass, std::optional<Data> sent);
 
 /// The values of a send that are worth sending, once its task has run.
 std::size_t message_size(const Discretisation& method, const Access& send, const void* buffer);

@@ -1,6 +1,7 @@
 #include "runtime/batches.hpp"
 
 #include "scheme/corrector.hpp"
+#include "scheme/halves.hpp"
 #include "scheme/predictor.hpp"
 
 namespace tacet {
@@ -92,7 +93,8 @@ double BatchPredictor::operator()(std::span<const int> cells, CellRange correcte
       prefetcher.add(hull_.allowed.span(face.other, 1));
       prefetcher.add(hull_.jumps.span(face.other, 1));
     }
-    if (face.kind == Face::border && borders_ != nullptr) prefetcher.add((*borders_)[face]);
+    if (face.kind == Face::border && borders_ != nullptr)
+      prefetcher.add({(*borders_)[face], (*borders_)[face] + hull_.traces.stride()});
   }
   fetch_cells(next, solution_, update_);
   if (site_.limiting()) {
@@ -102,6 +104,12 @@ double BatchPredictor::operator()(std::span<const int> cells, CellRange correcte
     prefetcher.add(hull_.jumps.span(next.first, next.size()));
   }
   return (*this)(cells);
+}
+
+double BatchPredictor::halves(const Patches* patches) {
+  return task_.predicted
+             ? publish_halves(site_, *task_.predicted, solution_, patches, hull_, *borders_)
+             : 0;
 }
 
 }  // namespace tacet

@@ -44,6 +44,9 @@ class BatchPredictor {
   /// The same, while it fetches all that correcting the batch after `corrected` will need.
   double operator()(std::span<const int> cells, CellRange corrected, const HullsIn& neighbours);
 
+  /// After the last cell: `publish_halves`.
+  double halves(const Patches* patches);
+
  private:
   const Site& site_;
   const Task& task_;

@@ -8,18 +8,12 @@
 #include <tuple>
 #include <type_traits>
 
+#include "runtime/task.hpp"
 #include "scheme/borders.hpp"
 #include "scheme/patches.hpp"
 #include "scheme/prediction.hpp"
-#include "scheme/step_size.hpp"
 
 namespace tacet {
-
-struct Task {
-  int cluster = 0;
-  Step step{};
-  std::optional<Step> predicted{};  ///< The step that it predicts, if any.
-};
 
 /// One parameter of a codelet. Of the data on borders, a task reads the neighbours' and modifies
 /// its own cluster's.
@@ -31,12 +25,20 @@ struct Claim {
     return data == Data::border_hulls || data == Data::verdicts;
   }
 
+  /// The step that a task's data on borders are of.
+  [[nodiscard]] const Step& step_of(const Task& task) const {
+    return data == Data::border_hulls && modifies && task.predicted ? *task.predicted : task.step;
+  }
+
   /// How many buffers it stands for. Data that the run or the task has no use for have none.
   [[nodiscard]] int buffers(const Site& site, const Task& task) const {
     if ((data == Data::patches || data == Data::verdicts) && !site.limiting()) return 0;
     if (data == Data::border_hulls && modifies && !task.predicted) return 0;
     if (!on_borders()) return 1;
-    return modifies ? count(site.cluster.channels) : count(site.cluster.borders);
+    const Cluster& cluster = site.cluster;
+    const int unheard = modifies ? cluster.channels_to_faster : cluster.borders_to_slower;
+    return (modifies ? count(cluster.channels) : count(cluster.borders)) -
+           (data == Data::verdicts ? unheard : 0);
   }
 };
 
@@ -48,6 +50,13 @@ struct Codelet {
   std::span<const Claim> claims;
   /// Takes the buffers of all claims in order, and returns the operations that it did.
   double (*run)(const Site& site, const Task& task, Buffers buffers);
+
+  /// What its tasks tell their neighbours.
+  [[nodiscard]] std::optional<Data> sends() const {
+    const auto found = std::ranges::find_if(
+        claims, [](const Claim& claim) { return claim.on_borders() && claim.modifies; });
+    return found != claims.end() ? std::optional(found->data) : std::nullopt;
+  }
 };
 
 namespace detail {
@@ -58,7 +67,8 @@ class Argument {
   using Target = std::remove_pointer_t<std::remove_reference_t<Parameter>>;
   using View = std::remove_const_t<Target>;
   static constexpr bool is_block = std::is_constructible_v<View, Carver&, const Site&>;
-  static constexpr bool is_border = std::is_constructible_v<View, Buffers, const Site&>;
+  static constexpr bool is_border =
+      std::is_constructible_v<View, Buffers, const Site&, const Step&>;
   static_assert(std::is_const_v<Target>
                     ? !std::is_same_v<View, HullsOut> && !std::is_same_v<View, VerdictsOut>
                     : !std::is_same_v<View, HullsIn> && !std::is_same_v<View, VerdictsIn>,
@@ -69,7 +79,7 @@ class Argument {
 
   /// Takes its buffers from the front.
   Argument(const Site& site, const Task& task, Buffers& buffers)
-      : held_(view_of(site, buffers.first(claim.buffers(site, task)))) {
+      : held_(view_of(site, task, buffers.first(claim.buffers(site, task)))) {
     buffers = buffers.subspan(claim.buffers(site, task));
   }
 
@@ -84,12 +94,13 @@ class Argument {
  private:
   using Held = std::conditional_t<is_block || is_border, View, View*>;
 
-  static Held view_of([[maybe_unused]] const Site& site, Buffers own) {
+  static Held view_of([[maybe_unused]] const Site& site, [[maybe_unused]] const Task& task,
+                      Buffers own) {
     if constexpr (is_block) {
       Carver block(own[0]);
       return View(block, site);
     } else if constexpr (is_border) {
-      return View(own, site);
+      return View(own, site, claim.step_of(task));
     } else {
       return own.empty() ? nullptr : static_cast<View*>(own[0]);
     }

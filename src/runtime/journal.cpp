@@ -31,7 +31,7 @@ Journal::Entry Journal::add_task(const Codelet& codelet, const Task& task, int c
   const int first_send = count(sends_);
   std::vector<int> before;
   for (const Access& access : accesses) {
-    if (access.sends())
+    if (access.sends)
       sends_.push_back({ranks::rank(), access.remote->rank, access.tag(), round_, 0, id});
     Users& users = users_[access.id];
     if (users.writer >= 0) before.push_back(users.writer);
@@ -51,6 +51,7 @@ Journal::Entry Journal::add_task(const Codelet& codelet, const Task& task, int c
                                                    .cluster = task.cluster,
                                                    .cells = cells,
                                                    .step = task.step.number,
+                                                   .steps_in_round = task.step.parts,
                                                    .round = round_,
                                                    .awaited = awaited,
                                                    .submitted = now()});
@@ -66,8 +67,8 @@ MessageEvent* Journal::add_receive(const Access& receive) {
       MessageEvent{receive.remote->rank, ranks::rank(), receive.tag(), round_});
 }
 
-void Journal::run(const Scheme& scheme, const Codelet& codelet, const Task& task, Buffers buffers,
-                  Entry entry, int worker) {
+void Journal::run(const Scheme& scheme, const Codelet& codelet, const Task& task,
+                  std::span<const Access> accesses, Buffers buffers, Entry entry, int worker) {
   const Site site = scheme.site(task.cluster);
   if (entry.event == nullptr) {
     codelet.run(site, task, buffers);
@@ -77,10 +78,8 @@ void Journal::run(const Scheme& scheme, const Codelet& codelet, const Task& task
     entry.event->flops = codelet.run(site, task, buffers);
     entry.event->end = now();
   }
-  if (!site.cluster.touches_other_rank) return;
-  const std::span<const Access> accesses = accesses_of(scheme, codelet, task);
   for (int i = 0; i < count(accesses); ++i) {
-    if (!accesses[i].sends()) continue;
+    if (!accesses[i].sends) continue;
     const std::size_t bytes = sizeof(double) * message_size(site.method, accesses[i], buffers[i]);
     const std::scoped_lock lock(mutex_);
     bytes_sent_ += bytes;

@@ -46,14 +46,14 @@ class Merger {
       trace_.tasks.push_back(task);
     }
     for (const MessageEvent& send : journal.take_sized<std::vector<MessageEvent>>()) {
-      MessageEvent& message = trace_.messages[number_of(send)];
+      MessageEvent& message = trace_.messages[number_of(send, sent_)];
       message.bytes = send.bytes;
       message.producer = first + send.producer;
       message.sent = trace_.tasks[message.producer].end;
     }
     std::vector<int> received;
     for (const MessageEvent& receive : journal.take_sized<std::vector<MessageEvent>>()) {
-      received.push_back(number_of(receive));
+      received.push_back(number_of(receive, received_));
       trace_.messages[received.back()].received = receive.received - lead;
     }
     for (const auto [before, after] : journal.take_sized<std::vector<Dependency>>()) {
@@ -70,15 +70,21 @@ class Merger {
   Trace take() { return std::move(trace_); }
 
  private:
-  int number_of(const MessageEvent& half) {
+  using Label = std::tuple<int, int, int, int>;
+
+  /// With local steps, a label comes several times, in the same order on both sides.
+  int number_of(const MessageEvent& half, std::map<Label, int>& seen) {
+    const Label label{half.from, half.to, half.tag, half.round};
     const auto [entry, is_new] =
-        numbers_.try_emplace({half.from, half.to, half.tag, half.round}, count(trace_.messages));
+        numbers_.try_emplace({label, seen[label]++}, count(trace_.messages));
     if (is_new) trace_.messages.push_back({half.from, half.to, half.tag, half.round});
     return entry->second;
   }
 
   Trace trace_;
-  std::map<std::tuple<int, int, int, int>, int> numbers_;
+  std::map<Label, int> sent_;
+  std::map<Label, int> received_;
+  std::map<std::pair<Label, int>, int> numbers_;
 };
 
 }  // namespace

@@ -13,6 +13,11 @@ struct Messenger::State {
     MessageEvent* arrival;
   };
 
+  struct Sweep {
+    std::vector<Access> receives;
+    int turns_left;
+  };
+
   Scheme& scheme;
   Journal& journal;
   std::mutex mutex{};
@@ -20,7 +25,30 @@ struct Messenger::State {
   std::vector<MPI_Request> requests{};  ///< One for each of those.
   std::vector<int> completed{};
 
+  std::vector<Sweep> sweeps{};
+  int posted = 0;  ///< The sweeps whose receives are.
+
+  [[nodiscard]] bool is_under_way(std::span<const Access> accesses) const {
+    return std::ranges::any_of(accesses, [&](const Access& access) {
+      return access.remote != nullptr && std::ranges::count(open, access.id, &Open::id) > 0;
+    });
+  }
+
+  /// The receives of a wrong guess may still be open.
+  void post_due() {
+    while (posted < count(sweeps) && (posted == 0 || sweeps[posted - 1].turns_left == 0) &&
+           !is_under_way(sweeps[posted].receives)) {
+      for (const Access& receive : sweeps[posted++].receives) {
+        const std::span<std::byte> room = scheme.memory(receive.id);
+        MPI_Irecv(room.data(), static_cast<int>(room.size() / sizeof(double)), MPI_DOUBLE,
+                  receive.remote->rank, receive.tag(), ranks::hull_communicator(),
+                  start(receive.id, journal.add_receive(receive)));
+      }
+    }
+  }
+
   void poll() {
+    post_due();
     if (open.empty()) return;
     int number = 0;
     completed.resize(requests.size());
@@ -43,48 +71,50 @@ Messenger::Messenger(Scheme& scheme, Journal& journal) : state_(new State{scheme
 
 Messenger::~Messenger() { finish(); }
 
-void Messenger::expect_like(std::span<const Access> task) {
-  State& s = *state_;
-  const auto send = std::ranges::find_if(task, &Access::sends);
-  if (send == task.end()) return;
-  const std::vector<Access> receives = receives_like(s.scheme.mesh(), *send);
-  team::wait_until([&] { return is_ready_for(receives); });  // those of a wrong guess
-  const std::scoped_lock lock(s.mutex);
-  for (const Access& receive : receives) {
-    const std::span<std::byte> room = s.scheme.memory(receive.id);
-    MPI_Irecv(room.data(), static_cast<int>(room.size() / sizeof(double)), MPI_DOUBLE,
-              receive.remote->rank, receive.tag(), ranks::hull_communicator(),
-              s.start(receive.id, s.journal.add_receive(receive)));
-  }
+void Messenger::add_sweep(std::vector<Access> receives, int turns) {
+  state_->sweeps.push_back({std::move(receives), turns});
+  state_->post_due();
 }
 
-bool Messenger::is_ready_for(std::span<const Access> task) {
+bool Messenger::is_ready_for(int sweep, std::span<const Access> task) {
   State& s = *state_;
-  if (std::ranges::none_of(task, &Access::remote)) return true;
   const std::scoped_lock lock(s.mutex);
   s.poll();
-  return std::ranges::none_of(task, [&](const Access& access) {
-    return access.remote != nullptr && std::ranges::count(s.open, access.id, &State::Open::id) > 0;
-  });
+  return s.posted >= sweep && !s.is_under_way(task);
 }
 
-void Messenger::send(std::span<const Access> task) {
+void Messenger::send(int sweep, std::span<const Access> task) {
   State& s = *state_;
-  if (ranks::size() == 1) return;
-  std::unique_lock lock(s.mutex, std::try_to_lock);
+  const std::scoped_lock lock(s.mutex);
   for (const Access& access : task) {
-    if (!access.sends()) continue;
-    if (!lock) lock.lock();
+    if (!access.sends) continue;
     const void* values = s.scheme.memory(access.id).data();
     MPI_Isend(values, static_cast<int>(message_size(s.scheme.method(), access, values)), MPI_DOUBLE,
               access.remote->rank, access.tag(), ranks::hull_communicator(),
               s.start(access.id, nullptr));
   }
-  if (lock) s.poll();
+  --s.sweeps[sweep].turns_left;
+  s.poll();
+}
+
+void Messenger::poll() {
+  if (ranks::size() == 1) return;
+  if (const std::unique_lock lock(state_->mutex, std::try_to_lock); lock) state_->poll();
+}
+
+void Messenger::end_sweeps() {
+  State& s = *state_;
+  team::wait_until([&] {
+    s.poll();
+    return s.posted == count(s.sweeps);
+  });
+  s.sweeps.clear();
+  s.posted = 0;
 }
 
 void Messenger::finish() {
   State& s = *state_;
+  s.sweeps.clear();  // after an error
   team::wait_until([&] {
     const std::scoped_lock lock(s.mutex);
     s.poll();

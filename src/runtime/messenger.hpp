@@ -9,7 +9,7 @@ namespace tacet {
 
 /// The traversals' messages: one for each channel to another rank, all non-blocking. MPI moves data
 /// only while it is called, so each call here also polls.
-/// `expect_like` and `finish` are for the main thread, and the others for any.
+/// `is_ready_for`, `send` and `poll` are for any thread, and the others for the main one.
 class Messenger {
  public:
   Messenger(Scheme& scheme, Journal& journal);
@@ -17,15 +17,21 @@ class Messenger {
   Messenger& operator=(const Messenger&) = delete;
   ~Messenger();
 
-  /// Posts the receives for what other ranks send with tasks like this one.
-  void expect_like(std::span<const Access> task);
+  /// Adds a sweep. Its receives are posted once the sweeps before it have read what those
+  /// overwrite, in their `turns` on clusters that touch other ranks.
+  void add_sweep(std::vector<Access> receives, int turns);
 
-  /// Whether all that a task reads has come, and all that it overwrites has gone.
-  bool is_ready_for(std::span<const Access> task);
+  /// For such a turn: whether all that it reads has come, and all that it overwrites has gone.
+  bool is_ready_for(int sweep, std::span<const Access> task);
 
-  /// Once the task has run.
-  void send(std::span<const Access> task);
+  /// Once it has run.
+  void send(int sweep, std::span<const Access> task);
 
+  /// Keeps messages moving between other turns.
+  void poll();
+
+  /// After the last turn. Messages may still be under way.
+  void end_sweeps();
   void finish();
 
  private:

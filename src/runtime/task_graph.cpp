@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cstdlib>
 #include <new>
+#include <utility>
 
 #include "runtime/handles.hpp"
 #include "runtime/performance_model.hpp"
@@ -48,8 +49,11 @@ void run_job(void** interfaces, void* argument) {
     buffers.resize(job.buffers);
     for (int i = 0; i < job.buffers; ++i)  // NOLINTNEXTLINE(performance-no-int-to-ptr)
       buffers[i] = reinterpret_cast<void*>(STARPU_VECTOR_GET_PTR(interfaces[i]));
+    const bool sends = graph.scheme.mesh().cluster(job.task.cluster).touches_other_rank;
+    const auto accesses =
+        sends ? accesses_of(graph.scheme, *job.codelet, job.task) : std::span<const Access>();
     const double start = now();
-    graph.journal.run(graph.scheme, *job.codelet, job.task, buffers, job.entry,
+    graph.journal.run(graph.scheme, *job.codelet, job.task, accesses, buffers, job.entry,
                       starpu_worker_get_id());
     job.timings->learn(job.cells, now() - start);
   });
@@ -124,15 +128,21 @@ struct TaskGraph::State {
         .first->second;
   }
 
+  void receive(const Access& access) {
+    runtime.team().add_pending();
+    starpu_mpi_irecv_detached(handles[access.id], access.remote->rank, access.tag(), MPI_COMM_WORLD,
+                              on_arrival, new Arrival{&surroundings, journal.add_receive(access)});
+  }
+
+  /// Earlier beats come first. Within one, other ranks wait for the clusters that touch them, and
+  /// first for what the earlier loops send.
+  [[nodiscard]] int priority_of(const Codelet& codelet, const Cluster& cluster) const {
+    constexpr int kinds = 8;
+    return codelet.priority +
+           kinds * (4 * beats_left + (cluster.touches_other_rank ? std::max(1, 4 - loops) : 0));
+  }
+
   void send(const Access& access) {
-    if (!receiving.exchange(true)) {
-      for (const Access& receive : receives_like(scheme.mesh(), access)) {
-        runtime.team().add_pending();
-        starpu_mpi_irecv_detached(handles[receive.id], receive.remote->rank, receive.tag(),
-                                  MPI_COMM_WORLD, on_arrival,
-                                  new Arrival{&surroundings, journal.add_receive(receive)});
-      }
-    }
     runtime.team().add_pending();
     starpu_mpi_isend_detached(handles[access.id], access.remote->rank, access.tag(), MPI_COMM_WORLD,
                               on_completion, &runtime.team());
@@ -151,8 +161,8 @@ struct TaskGraph::State {
   Runtime runtime;
   Handles handles;
   Surroundings surroundings{scheme, journal, progress, runtime.team()};
-  std::atomic<bool> receiving = false;  ///< The present loop has posted its receives.
-  int loops = 0;                        ///< Since the last wait.
+  int beats_left = 0;
+  int loops = 0;  ///< Of this beat.
   int lowest_priority = starpu_sched_get_min_priority();
   int highest_priority = starpu_sched_get_max_priority();
 };
@@ -163,12 +173,16 @@ TaskGraph::TaskGraph(Scheme& scheme, Journal& journal, const std::string& schedu
 
 TaskGraph::~TaskGraph() { state_->wait_for_everything(); }
 
-void TaskGraph::for_each(std::span<const int> clusters, const Step& step, const team::Body& body) {
-  state_->receiving = false;
-  ++state_->loops;
-  starpu_iteration_push(step.number);
-  team::for_each(
-      count(clusters), [&](int turn) { body(clusters[turn]); }, team::Priority::after_tasks);
+void TaskGraph::for_each(std::span<const int> clusters, const Pass& pass, std::optional<Data> sent,
+                         const Body& body) {
+  State& s = *state_;
+  s.loops = std::exchange(s.beats_left, pass.beats_left) == pass.beats_left ? s.loops + 1 : 1;
+  for (const Access& access : receives_in(s.scheme, pass, sent)) s.receive(access);
+  starpu_iteration_push(pass.of_class[0].step.number);
+  const auto submit_for = [&](int turn) {
+    body(pass.on(clusters[turn], s.scheme.mesh().cluster(clusters[turn]).step_class()));
+  };
+  team::for_each(count(clusters), submit_for, team::Priority::after_tasks);
   starpu_iteration_pop();
 }
 
@@ -197,12 +211,8 @@ void TaskGraph::submit(const Codelet& codelet, const Task& task, Urgency urgency
   made->callback_func = on_completion;
   made->callback_arg = &s.runtime.team();
   attach(*made, accesses, s.handles);
-  // Other ranks wait for the clusters that touch them, and first for what the earlier loops send.
-  constexpr int kinds = 8;
-  const int priority =
-      codelet.priority + (cluster.touches_other_rank ? kinds * std::max(1, 4 - s.loops) : 0);
-  made->priority =
-      std::clamp(urgency == Urgency::filler ? 0 : priority, s.lowest_priority, s.highest_priority);
+  made->priority = std::clamp(urgency == Urgency::filler ? 0 : s.priority_of(codelet, cluster),
+                              s.lowest_priority, s.highest_priority);
 
   s.runtime.team().add_pending();
   if (awaited) s.progress.await_task();
@@ -211,7 +221,7 @@ void TaskGraph::submit(const Codelet& codelet, const Task& task, Urgency urgency
     throw RunError(std::string("StarPU has no worker for the task ") + codelet.name);
   }
   for (const Access& access : accesses) {
-    if (access.sends()) s.send(access);
+    if (access.sends) s.send(access);
   }
   if (entry.event != nullptr) entry.event->submitting = now() - entry.event->submitted;
 }

@@ -16,18 +16,22 @@ enum class Urgency {
 };
 
 /// Tasks go in one after another, and StarPU infers their order from the data that they touch.
-/// What a task writes for another rank is sent there, and the like is expected in return.
+/// What a task writes for another rank is sent there.
 class TaskGraph {
  public:
+  using Body = std::function<void(const Task&)>;
+
   TaskGraph(Scheme& scheme, Journal& journal, const std::string& scheduler,
             const Placement& placement);
   TaskGraph(const TaskGraph&) = delete;
   TaskGraph& operator=(const TaskGraph&) = delete;
   ~TaskGraph();
 
-  /// Calls `body` for each cluster, in which it submits tasks of that cluster. Idle workers help,
-  /// so no task may read what another cluster's writes in the same loop.
-  void for_each(std::span<const int> clusters, const Step& step, const team::Body& body);
+  /// Calls `body` for each cluster, in which it submits tasks of that cluster, and expects what
+  /// they have `sent` from other ranks too. Idle workers help, so no task may read what another
+  /// cluster's writes in the same loop.
+  void for_each(std::span<const int> clusters, const Pass& pass, std::optional<Data> sent,
+                const Body& body);
   void submit(const Codelet& codelet, const Task& task, Urgency urgency = Urgency::background);
 
   /// For the awaited tasks, and for everything. Both rethrow what a task threw.

@@ -24,7 +24,7 @@ struct BoundaryFace {
 
   [[nodiscard]] BoundaryKind kind(int point, double time) const {
     const Boundary& boundary = problem.boundaries[side];
-    return boundary.varying ? boundary.varying(position(point, 0), time) : boundary.kind;
+    return boundary.kind_at(boundary.varying ? position(point, 0) : Point{}, time);
   }
 
   const Problem& problem;
@@ -90,7 +90,7 @@ void solve_boundary(const Site& site, const Kernels& kernels, const Face& on_bou
 }
 
 Inflow survey_boundaries(const Problem& problem, const Kernels& kernels, const Mesh& mesh,
-                         double time) {
+                         double time, std::span<double> rates) {
   if (!problem.has_inflow()) return {};
   const Basis& basis = kernels.face_basis();
   std::vector<Inflow> of_cluster(mesh.clusters().size());
@@ -99,8 +99,12 @@ Inflow survey_boundaries(const Problem& problem, const Kernels& kernels, const M
     for (const Face& face : cluster.faces) {
       for (int point = 0; face.kind == Face::boundary && point < basis.points(); ++point) {
         const BoundaryFace points{problem, mesh.tree(), basis, cluster.cells[face.cell], face.side};
-        of_cluster[c] =
-            together(of_cluster[c], prescribed_at(points, kernels.physics(), point, time));
+        Inflow here = prescribed_at(points, kernels.physics(), point, time);
+        if (!rates.empty())
+          rates[cluster.first + face.cell] =
+              std::max(rates[cluster.first + face.cell], here.signal_rate);
+        here.signal_rate = std::ldexp(here.signal_rate, cluster.step_class());
+        of_cluster[c] = together(of_cluster[c], here);
       }
     }
   });

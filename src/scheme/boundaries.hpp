@@ -12,12 +12,13 @@ void solve_boundary(const Site& site, const Kernels& kernels, const Face& on_bou
 
 /// What this rank's boundaries prescribe at one time.
 struct Inflow {
-  double signal_rate = 0;  ///< What flows in may be faster than anything inside.
+  double signal_rate = 0;  ///< As in `Tally`. What flows in may be faster than anything inside.
   double power = 0;        ///< For a linear PDE: a bound on the `Physics::energy` that enters.
 };
 
-/// Throws an `InputError` if a state is not physical.
+/// Throws an `InputError` if a state is not physical. Raises the `rates` of the cells, if given, to
+/// those of what flows into them.
 Inflow survey_boundaries(const Problem& problem, const Kernels& kernels, const Mesh& mesh,
-                         double time);
+                         double time, std::span<double> rates = {});
 
 }  // namespace tacet

@@ -27,6 +27,7 @@ struct ClusterData {
   std::unique_ptr<Prediction> prediction;
   std::vector<ChannelData> channels;
   std::vector<PlacedSource> sources;
+  std::vector<PlacedReceiver> receivers;
   Buffer copy_of_solution;
   std::vector<Patches::Status> copy_of_status;
 

@@ -4,6 +4,7 @@
 
 #include "scheme/detector.hpp"
 #include "scheme/faces.hpp"
+#include "scheme/halves.hpp"
 #include "scheme/limiter.hpp"
 #include "scheme/survey.hpp"
 
@@ -18,6 +19,10 @@ double solve_riemann(const Site& site, std::span<const Face> faces, const Step& 
                     limiting ? hull.jumps[cell] : nullptr};
   };
   for (const Face& face : faces) {
+    if (face.pace == Pace::faster) {
+      solve_halves(site, face, step, neighbours, hull);
+      continue;
+    }
     const FaceSide own = side_of(face.cell, face.slot);
     FaceSide other;
     if (face.kind == Face::inner) {
@@ -26,6 +31,7 @@ double solve_riemann(const Site& site, std::span<const Face> faces, const Step& 
       if (limiting) merge_bounds(solution.bounds[face.cell], m, hull.allowed[face.other]);
     } else if (face.kind == Face::border) {
       other.trace = neighbours[face].data();
+      other.age = step.half(face.pace) * step.dt;
       if (limiting) merge_bounds(other.trace + hull.traces.stride(), m, hull.allowed[face.cell]);
     }
     solve_face(site, site.kernels(), face, own, other, solution.values[face.cell], step);
@@ -61,9 +67,10 @@ double take_update(const Site& site, CellRange cells, const Update& update, cons
   return site.method.flops().update * cells.size();
 }
 
-double close_update(const Site& site, Solution& solution, Patches* patches, VerdictsOut& verdicts) {
+double close_update(const Site& site, const Step& step, Solution& solution, Patches* patches,
+                    VerdictsOut& verdicts) {
   if (patches != nullptr) return announce_troubled(site, solution, *patches, verdicts);
-  sum_up(site, patches, solution);
+  close_step(site, step, patches, solution);
   return 0;
 }
 

@@ -3,7 +3,7 @@
 
 #include "scheme/borders.hpp"
 #include "scheme/patches.hpp"
-#include "scheme/step_size.hpp"
+#include "scheme/step.hpp"
 
 namespace tacet {
 
@@ -19,6 +19,7 @@ double take_update(const Site& site, CellRange cells, const Update& update, cons
                    Solution& solution, Patches* patches);
 
 /// After the last cell: sums the cluster up, or hands its troubled cells to the limiter.
-double close_update(const Site& site, Solution& solution, Patches* patches, VerdictsOut& verdicts);
+double close_update(const Site& site, const Step& step, Solution& solution, Patches* patches,
+                    VerdictsOut& verdicts);
 
 }  // namespace tacet

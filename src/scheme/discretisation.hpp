@@ -3,6 +3,7 @@
 #include <memory>
 
 #include "kernels/subcells.hpp"
+#include "mesh/classes.hpp"
 #include "scheme/problem.hpp"
 #include "support/buffer.hpp"
 
@@ -25,6 +26,21 @@ class Discretisation {
   /// A record of a border: a padded trace, and with the limiter the bounds of its cell.
   [[nodiscard]] int border_record() const {
     return padded(kernels_->sizes().trace) + padded(bounds());
+  }
+
+  /// Between classes, there is one for each half of the slower step. Faster readers may also get
+  /// the trace of the subcells, followed by 1 if they do.
+  [[nodiscard]] int border_record(Pace readers) const {
+    if (readers == Pace::same) return border_record();
+    return 2 * border_record() +
+           (readers == Pace::faster && limiter_ ? padded(subcell_trace() + 1) : 0);
+  }
+  [[nodiscard]] int subcell_trace() const {
+    return limiter_ ? limiter_->kernels().sizes().trace : 0;
+  }
+  [[nodiscard]] const double* subcells_in(const double* record) const {
+    const double* trace = record + 2 * border_record();
+    return trace[subcell_trace()] != 0 ? trace : nullptr;
   }
 
   /// The changes of the variables that the limiter overlooks. The sizes are those of

@@ -25,9 +25,15 @@ void solve_face(const Site& site, const Kernels& kernels, const Face& face, Face
     std::swap(own, other);
     std::swap(inverse_width[0], inverse_width[1]);
   }
-  kernels.solve_riemann(
-      {axis, own.trace, other.trace, own.flux, other.flux, inverse_width, {own.jumps, other.jumps}},
-      step.dt);
+  kernels.solve_riemann({axis,
+                         own.trace,
+                         other.trace,
+                         own.flux,
+                         other.flux,
+                         inverse_width,
+                         {own.jumps, other.jumps},
+                         {own.age, other.age}},
+                        step.dt);
 }
 
 void spread_to_subfaces(const Kernels& kernels, Rows& traces, int coarse, int first_fine) {

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "scheme/site.hpp"
-#include "scheme/step_size.hpp"
+#include "scheme/step.hpp"
 #include "support/buffer.hpp"
 
 namespace tacet {
@@ -13,6 +13,7 @@ struct FaceSide {
   double* flux = nullptr;         ///< Left out where that side solves for itself.
   bool projected = false;         ///< It comes from `Subcells::project_trace`.
   double* jumps = nullptr;        ///< As in `RiemannSide`.
+  double age = 0;                 ///< As in `FaceArrays`.
 };
 
 /// Solves one Riemann problem. On a boundary, the other side is made from the cell's `solution`.

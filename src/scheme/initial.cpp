@@ -150,9 +150,14 @@ void initialise(Scheme& scheme, int cluster) {
 }
 
 void check_initial_cells(const Problem& problem, const Discretisation& method,
-                         const Spacetree& tree, std::span<const Cell> cells) {
+                         const Spacetree& tree, std::span<const Cell> cells, double* rates) {
   InitialData data(problem, method, tree, {});
-  for (const Cell& cell : cells) data.fill(cell);
+  for (const Cell& cell : cells) {
+    const std::vector<double>& values = data.fill(cell) ? data.subcells : data.solution;
+    const int points = count(values) / method.physics().fields();
+    *rates++ = method.physics().signal_rate({values.data(), points}, points,
+                                            tree.inverse_width(cell.level));
+  }
 }
 
 void renew_material(const Scheme& scheme, const Cell& cell, const Basis& basis, double* values) {

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "scheme/faces.hpp"
+#include "scheme/halves.hpp"
 #include "scheme/sources.hpp"
 #include "scheme/survey.hpp"
 #include "support/stopwatch.hpp"
@@ -30,11 +31,7 @@ void number_records(const Site& site, Patches& patches) {
 void roll_back(const Site& site, int cell, const Solution& solution, Patches& patches) {
   const Kernels& finite_volumes = site.method.limiter()->kernels();
   Buffer& subcells = patches.status[cell].subcells;
-  if (!subcells) {
-    site.method.limiter()->project(solution.values[cell],
-                                   subcells.at_least(finite_volumes.sizes().volume));
-    make_physical(site.physics(), finite_volumes.basis(), subcells.data());
-  }
+  if (!subcells) project_to_subcells(site, solution.values[cell], subcells);
   const int sides = site.tree.sides();
   const CellArrays arrays{.solution = subcells.data(),
                           .hull = patches.traces[patches.record_of[cell * sides]],
@@ -57,12 +54,25 @@ class Limiter {
         step_(step),
         hull_(hull),
         solution_(solution),
-        patches_(patches),
-        solved_(cluster_.slots),
-        scratch_(4, finite_volumes_.sizes().trace) {}
+        patches_(patches) {
+    solved_.assign(cluster_.slots, 0);
+    scratch_.reshape(4, finite_volumes_.sizes().trace);
+  }
 
   double run(const HullsIn& neighbours, const VerdictsIn& verdicts) {
-    verdicts.for_each([&](const Face& face, const double* trace) { solve(face, {trace}); });
+    std::vector<TroubledHalves> of_faster(cluster_.split_faces);
+    verdicts.for_each([&](const Face& face, const double* trace, int half) {
+      if (face.pace == Pace::same) solve(face, {trace});
+      if (face.pace == Pace::faster) of_faster[cluster_.split_number(face)][half] = trace;
+    });
+    for (const Border& border : cluster_.borders) {
+      for (int i = 0; border.pace != Pace::same && i < count(border.faces); ++i) {
+        const Face& face = cluster_.faces[border.faces[i]];
+        border.pace == Pace::slower
+            ? meet_slower(face, neighbours)
+            : meet_faster(face, neighbours, of_faster[border.first_split + i]);
+      }
+    }
     for (const int cell : patches_.involved) {
       if (!patches_.is_troubled(cell)) continue;
       cluster_.for_each_slot(site_.tree, cell, [&](int slot) {
@@ -100,6 +110,26 @@ class Limiter {
     take_flux(face.slot, own);
     if (face.kind == Face::inner) take_flux(face.other_slot, other);
     if (face.kind == Face::border) patches_.involve(face.cell, Patches::beside_troubled);
+  }
+
+  void meet_slower(const Face& face, const HullsIn& neighbours) {
+    if (const double* trace = site_.method.subcells_in(neighbours.of_half(face, 0).data()))
+      solve(face, {.trace = trace, .age = step_.half(Pace::slower) * step_.dt});
+  }
+
+  /// The faster cell has gone on with the fluxes that it could find, so this one must take them.
+  void meet_faster(const Face& face, const HullsIn& neighbours, const TroubledHalves& beyond) {
+    const bool troubled = patches_.is_troubled(face.cell);
+    const bool gave_subcells =
+        site_.method.subcells_in(hull_.halves[cluster_.split_number(face)]) != nullptr;
+    if (!troubled && !gave_subcells && beyond == TroubledHalves{}) return;
+    const FaceSide own =
+        troubled ? side_of(face.cell, face.slot, 0) : FaceSide{nullptr, scratch_[1], true};
+    solve_halves_on_subcells(site_, face, step_, neighbours, beyond, hull_, own.flux);
+    if (troubled && !gave_subcells) subcells_.complete_flux(own.trace, own.flux);
+    flops_ += 2 * finite_volumes_.flops().solve_riemann / site_.tree.dimension();
+    take_flux(face.slot, own);
+    patches_.involve(face.cell, Patches::beside_troubled);
   }
 
   /// A cell that is not troubled has used its own flux, and keeps what that falls short by.
@@ -158,12 +188,20 @@ class Limiter {
   Hull& hull_;
   Solution& solution_;
   Patches& patches_;
-  std::vector<char> solved_;  ///< By slot.
-  Records scratch_;
+  static inline thread_local std::vector<char> solved_of_thread;
+  static inline thread_local Records scratch_of_thread;
+  std::vector<char>& solved_ = solved_of_thread;  ///< By slot.
+  Records& scratch_ = scratch_of_thread;
   double flops_ = 0;
 };
 
 }  // namespace
+
+void project_to_subcells(const Site& site, const double* polynomial, Buffer& subcells) {
+  const Kernels& finite_volumes = site.method.limiter()->kernels();
+  site.method.limiter()->project(polynomial, subcells.at_least(finite_volumes.sizes().volume));
+  make_physical(site.physics(), finite_volumes.basis(), subcells.data());
+}
 
 void mark_troubled(const Site& site, int cell, Patches& patches) {
   patches.involve(cell, Patches::troubled);
@@ -197,7 +235,7 @@ double limit(const Site& site, const Step& step, const HullsIn& neighbours,
   const double start = now();
   const double flops = Limiter(site, step, hull, solution, patches).run(neighbours, verdicts);
   patches.seconds += now() - start;
-  sum_up(site, &patches, solution);
+  close_step(site, step, &patches, solution);
   return flops;
 }
 

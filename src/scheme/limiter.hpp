@@ -5,9 +5,12 @@
 
 #include "scheme/borders.hpp"
 #include "scheme/patches.hpp"
-#include "scheme/step_size.hpp"
+#include "scheme/step.hpp"
 
 namespace tacet {
+
+/// The subcells of a cell that has none yet, which are physical.
+void project_to_subcells(const Site& site, const double* polynomial, Buffer& subcells);
 
 /// Also marks its neighbours within the cluster, whose solution the limiter will change.
 void mark_troubled(const Site& site, int cell, Patches& patches);

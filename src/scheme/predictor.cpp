@@ -7,15 +7,20 @@
 
 namespace tacet {
 
-double predict(const Site& site, std::span<const int> cells, const Step& step,
-               const Solution& solution, Update& update, Lanes* means, Prefetcher& prefetcher) {
+namespace {
+
+/// `update_of` gives the place for a lane's update.
+template <class UpdateOf>
+double predict_batch(const Site& site, std::span<const int> cells, const Step& step,
+                     const Solution& solution, UpdateOf update_of, Lanes* means,
+                     Prefetcher& prefetcher) {
   std::array<CellArrays, lane_count> batch;
   std::vector<Forcing> forcing(site.sources.empty() ? 0 : cells.size());
   SourcesInStep sources(site, site.kernels(), step);
   for (int lane = 0; lane < count(cells); ++lane) {
     const int cell = cells[lane];
     batch[lane] = {.solution = solution.values[cell],
-                   .update = update.values[cell],
+                   .update = update_of(lane),
                    .inverse_width = site.inverse_width(cell)};
     if (forcing.empty()) continue;
     forcing[lane] = sources.forcing(cell, solution.values[cell]);
@@ -24,16 +29,46 @@ double predict(const Site& site, std::span<const int> cells, const Step& step,
   return site.kernels().predict(std::span(batch).first(cells.size()), step.dt, means, prefetcher);
 }
 
-double extrapolate(const Site& site, std::span<const int> cells, const Lanes* means,
-                   const Solution& solution, Hull& hull) {
-  const int sides = site.tree.sides();
+template <class HullOf>
+double extrapolate_batch(const Site& site, std::span<const int> cells, const Lanes* means,
+                         const Solution& solution, HullOf hull_of) {
   std::array<CellArrays, lane_count> batch;
   for (int lane = 0; lane < count(cells); ++lane) {
     batch[lane] = {.solution = solution.values[cells[lane]],
-                   .hull = hull.traces[cells[lane] * sides],
+                   .hull = hull_of(lane),
                    .inverse_width = site.inverse_width(cells[lane])};
   }
   site.kernels().extrapolate(std::span(batch).first(cells.size()), means);
+  return site.method.flops().extrapolate * count(cells);
+}
+
+}  // namespace
+
+double predict(const Site& site, std::span<const int> cells, const Step& step,
+               const Solution& solution, Update& update, Lanes* means, Prefetcher& prefetcher) {
+  const auto update_of = [&](int lane) { return update.values[cells[lane]]; };
+  return predict_batch(site, cells, step, solution, update_of, means, prefetcher);
+}
+
+double predict_traces(const Site& site, std::span<const int> cells, const Step& step,
+                      const Solution& solution, Rows& traces) {
+  thread_local std::vector<Lanes> means;
+  thread_local Buffer unused;
+  means.resize(std::max(count(means), site.kernels().sizes().prediction));
+  double* update = unused.at_least(padded(site.kernels().sizes().volume));
+  Prefetcher nothing_ahead;
+  const double flops = predict_batch(
+      site, cells, step, solution, [&](int /*lane*/) { return update; }, means.data(),
+      nothing_ahead);
+  return flops + extrapolate_batch(site, cells, means.data(), solution,
+                                   [&](int lane) { return traces[lane * site.tree.sides()]; });
+}
+
+double extrapolate(const Site& site, std::span<const int> cells, const Lanes* means,
+                   const Solution& solution, Hull& hull) {
+  const double flops = extrapolate_batch(site, cells, means, solution, [&](int lane) {
+    return hull.traces[cells[lane] * site.tree.sides()];
+  });
   for (const int cell : cells) {
     std::ranges::copy(solution.bounds.span(cell, 1), hull.allowed[cell]);
     std::fill_n(hull.jumps[cell], hull.jumps.stride(), 0.0);
@@ -41,15 +76,15 @@ double extrapolate(const Site& site, std::span<const int> cells, const Lanes* me
       spread_to_subfaces(site.kernels(), hull.traces, coarse, fine);
     });
   }
-  return site.method.flops().extrapolate * count(cells);
+  return flops;
 }
 
 void publish(const Site& site, std::span<const int> cells, const Hull& hull, HullsOut& borders) {
   for (const int cell : cells) {
     if (site.cluster.on_border[cell] == 0) continue;
     for (const Face& face : site.cluster.first_touched_by({cell, cell + 1})) {
-      if (face.kind != Face::border) continue;
-      double* rest = std::ranges::copy(hull.traces.span(face.slot, 1), borders[face].data()).out;
+      if (face.kind != Face::border || face.pace == Pace::faster) continue;
+      double* rest = std::ranges::copy(hull.traces.span(face.slot, 1), borders[face]).out;
       std::ranges::copy(hull.allowed.span(cell, 1), rest);
     }
   }

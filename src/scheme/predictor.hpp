@@ -3,7 +3,7 @@
 #pragma once
 
 #include "scheme/borders.hpp"
-#include "scheme/step_size.hpp"
+#include "scheme/step.hpp"
 
 namespace tacet {
 
@@ -14,7 +14,11 @@ double predict(const Site& site, std::span<const int> cells, const Step& step,
 double extrapolate(const Site& site, std::span<const int> cells, const Lanes* means,
                    const Solution& solution, Hull& hull);
 
-/// Copies the hull of those cells that lie on borders for the neighbours.
+/// Only the traces of a step, with a row for each side of each of the cells.
+double predict_traces(const Site& site, std::span<const int> cells, const Step& step,
+                      const Solution& solution, Rows& traces);
+
+/// Copies the hull of those cells that lie on borders for the neighbours that are not faster.
 void publish(const Site& site, std::span<const int> cells, const Hull& hull, HullsOut& borders);
 
 }  // namespace tacet

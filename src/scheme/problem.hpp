@@ -55,6 +55,7 @@ struct Problem {
   std::vector<int> exact_variables;  ///< Those whose errors are reported.
   std::array<Boundary, 6> boundaries;
   std::vector<PointSource> sources;
+  std::vector<Point> receivers;  ///< Only with local steps, when tasks must sample them.
   Refinement refinement;
 
   /// For messages: where the case gives each variable's initial value, and then the material.

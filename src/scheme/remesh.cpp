@@ -6,27 +6,10 @@
 
 #include "numerics/tensor.hpp"
 #include "scheme/initial.hpp"
+#include "scheme/parcels.hpp"
 
 namespace tacet {
 namespace {
-
-/// A leaf on its way to a new cluster.
-struct Parcel {
-  Cell cell;
-  Change change;
-  const double* solution;
-  const double* subcells;
-};
-
-template <class T>
-std::vector<T> concatenated(const std::vector<std::vector<T>>& parts) {
-  std::vector<std::size_t> first{0};
-  for (const std::vector<T>& part : parts) first.push_back(first.back() + part.size());
-  std::vector<T> whole(first.back());
-  team::for_each(count(parts),
-                 [&](int i) { std::ranges::copy(parts[i], whole.data() + first[i]); });
-  return whole;
-}
 
 /// One round of dissolving clusters, sending their leaves off, and building new ones. Whatever is
 /// done for each cell is shared among the workers.
@@ -44,12 +27,12 @@ class Remesher {
     }
   }
 
-  std::vector<int> run(const std::vector<Change>& changes, const std::vector<int>& destinations) {
-    const std::vector<bool> dissolved = clusters_to_dissolve(changes, destinations);
-    parcels_ = route(dissolved, changes, destinations);
+  std::vector<int> run(const Moves& moves) {
+    Delivery delivery = deliver_parcels(scheme_, moves);
+    parcels_ = std::move(delivery.parcels);
     find_successors();
     std::vector<ClusterData> retired;
-    std::vector<int> fresh = scheme_.replace(dissolved, leaves_, retired);
+    std::vector<int> fresh = scheme_.replace(delivery.dissolved, leaves_, classes_, retired);
 
     std::vector<int> first{0};
     for (const int c : fresh) first.push_back(first.back() + scheme_.mesh().cluster(c).size());
@@ -63,67 +46,6 @@ class Remesher {
   }
 
  private:
-  [[nodiscard]] std::vector<bool> clusters_to_dissolve(const std::vector<Change>& changes,
-                                                       const std::vector<int>& destinations) const {
-    std::vector<char> touched(scheme_.clusters());
-    team::for_each(scheme_.clusters(), [&, here = ranks::rank()](int c) {
-      const Cluster& cluster = scheme_.mesh().cluster(c);
-      for (int i = cluster.first; touched[c] == 0 && i < cluster.first + cluster.size(); ++i) {
-        if (changes[i] != Change::keep || destinations[i] != here) touched[c] = 1;
-      }
-    });
-    std::vector<bool> dissolved(touched.begin(), touched.end());
-    scheme_.mesh().add_misfits(dissolved);
-    return dissolved;
-  }
-
-  /// The leaves that end up on this rank, in the order of the curve, as ranks are.
-  std::vector<Parcel> route(const std::vector<bool>& dissolved, const std::vector<Change>& changes,
-                            const std::vector<int>& destinations) {
-    // Those from earlier ranks come first, and those from later ones last.
-    std::vector<std::vector<Parcel>> runs(scheme_.clusters() + 2);
-    std::vector<ranks::Mail> mail(scheme_.clusters());
-    team::for_each(scheme_.clusters(), [&, here = ranks::rank()](int c) {
-      const Cluster& cluster = scheme_.mesh().cluster(c);
-      const Solution solution = scheme_.solution(c);
-      const Patches* patches = scheme_.patches(c);
-      std::vector<Parcel> staying;
-      for (int i = 0; dissolved[c] && i < cluster.size(); ++i) {
-        const Parcel parcel{cluster.cells[i], changes[cluster.first + i], solution.values[i],
-                            patches != nullptr ? patches->status[i].subcells.data() : nullptr};
-        const int destination = destinations[cluster.first + i];
-        destination == here ? staying.push_back(parcel) : pack(parcel, mail[c][destination]);
-      }
-      runs[1 + c] = std::move(staying);
-    });
-    for (auto& [rank, message] : ranks::deliver(ranks::joined(mail))) {
-      std::vector<Parcel>& run = rank < ranks::rank() ? runs.front() : runs.back();
-      while (!message.exhausted()) run.push_back(unpack(message));
-    }
-    return concatenated(runs);
-  }
-
-  void pack(const Parcel& parcel, Message& message) const {
-    message.put(parcel.cell);
-    message.put(parcel.change);
-    message.put(parcel.subcells != nullptr);
-    message.put(std::span(parcel.solution, volume_));
-    if (parcel.subcells != nullptr) message.put(std::span(parcel.subcells, subcell_volume_));
-  }
-
-  Parcel unpack(Message& message) {
-    const auto take = [&](int size) {
-      double* values = arrivals_.emplace_back(size).data();
-      message.take(std::span(values, size));
-      return values;
-    };
-    Parcel parcel{message.take<Cell>(), message.take<Change>(), nullptr, nullptr};
-    const bool limited = message.take<bool>();
-    parcel.solution = take(volume_);
-    if (limited) parcel.subcells = take(subcell_volume_);
-    return parcel;
-  }
-
   /// A family that coarsens is a run of parcels, and the first of them stands for the parent.
   void find_successors() {
     constexpr int stretch = 256;
@@ -147,8 +69,9 @@ class Remesher {
       leaves[s] = std::move(cells);
       origins[s] = std::move(from);
     });
-    leaves_ = concatenated(leaves);
-    origins_ = concatenated(origins);
+    leaves_ = team::concatenated(leaves);
+    origins_ = team::concatenated(origins);
+    for (int i = 0; i < count(origins_); ++i) classes_.push_back(parcels_[origins_[i]].step_class);
   }
 
   void fill(Leaf leaf, const Cell& cell, int origin) const {
@@ -209,37 +132,58 @@ class Remesher {
   int fields_;
   int volume_;
   int subcell_volume_ = 0;
-  std::vector<Buffer> arrivals_;
   std::vector<Parcel> parcels_;
   std::vector<Cell> leaves_;
+  Classes classes_;
   std::vector<int> origins_;  ///< Of each leaf, among the parcels.
 };
 
 }  // namespace
 
-std::vector<int> apply_changes(Scheme& scheme, const std::vector<Change>& changes) {
-  // A family that is split between ranks meets on the first of them.
+std::vector<int> apply_changes(Scheme& scheme, const std::vector<Change>& changes,
+                               Classes classes) {
   const Mesh& mesh = scheme.mesh();
-  std::vector<int> destinations(changes.size(), ranks::rank());
-  for (const Cluster& cluster : mesh.clusters()) {
-    for (int i = 0; cluster.first + i < mesh.tree().children() && i < cluster.size(); ++i) {
-      if (changes[cluster.first + i] != Change::coarsen) continue;
-      destinations[cluster.first + i] = mesh.owner(mesh.tree().key(cluster.cells[i].parent()));
+  classes.resize(mesh.cells());
+  Moves moves{changes, std::move(classes), std::vector<int>(mesh.cells(), ranks::rank())};
+  moves.changes.resize(mesh.cells(), Change::keep);
+  // A family that coarsens meets where its parent belongs.
+  team::for_each(ranks::size() > 1 ? scheme.clusters() : 0, [&](int c) {
+    const Cluster& cluster = mesh.cluster(c);
+    for (int i = cluster.first; i < cluster.first + cluster.size(); ++i) {
+      const Cell& cell = cluster.cells[i - cluster.first];
+      const bool coarsens = moves.changes[i] == Change::coarsen;
+      if (coarsens || moves.classes[i] != cluster.step_class())
+        moves.ranks[i] =
+            mesh.owner(moves.classes[i], mesh.tree().key(coarsens ? cell.parent() : cell));
     }
-  }
-  return Remesher(scheme).run(changes, destinations);
+  });
+  return Remesher(scheme).run(moves);
+}
+
+std::vector<int> weights_of_cells(const Scheme& scheme) {
+  const Mesh& mesh = scheme.mesh();
+  std::vector<int> weights(mesh.cells());
+  team::for_each(scheme.clusters(), [&](int c) {
+    const Cluster& cluster = mesh.cluster(c);
+    const Patches* patches = scheme.patches(c);
+    for (int i = 0; i < cluster.size(); ++i)
+      weights[cluster.first + i] =
+          patches != nullptr && patches->status[i].subcells ? limited_cell_weight : 1;
+  });
+  return weights;
 }
 
 bool rebalance(Scheme& scheme) {
-  std::vector<int> weights(scheme.mesh().cells());
-  team::for_each(scheme.clusters(), [&](int c) {
-    const Cluster& cluster = scheme.mesh().cluster(c);
-    for (int i = 0; i < cluster.size(); ++i)
-      weights[cluster.first + i] = scheme.view(c, i).limited ? limited_cell_weight : 1;
-  });
-  const std::vector<int> destinations = cut_by_weight(weights);
-  if (!ranks::any(std::ranges::count(destinations, ranks::rank()) != count(weights))) return false;
-  Remesher(scheme).run(std::vector<Change>(weights.size(), Change::keep), destinations);
+  const Mesh& mesh = scheme.mesh();
+  const std::vector<int> weights = weights_of_cells(scheme);
+  Moves moves{std::vector(weights.size(), Change::keep), mesh.classes_of_cells(), {}};
+  for (int k = 0; k < mesh.classes(); ++k) {
+    std::ranges::copy(
+        cut_by_weight(std::span(weights).subspan(moves.ranks.size(), mesh.cells_of(k))),
+        std::back_inserter(moves.ranks));
+  }
+  if (!ranks::any(std::ranges::count(moves.ranks, ranks::rank()) != count(weights))) return false;
+  Remesher(scheme).run(moves);
   return true;
 }
 

@@ -9,6 +9,7 @@ namespace tacet {
 
 Scheme::Scheme(const Problem& problem, const Discretisation& method, Mesh mesh)
     : problem_(problem), method_(method), mesh_(std::move(mesh)), data_(mesh_.clusters().size()) {
+  place_receivers();
   team::for_each(clusters(), [&](int c) {
     allocate_cells(c);
     allocate_faces(c);
@@ -45,8 +46,16 @@ void Scheme::place_sources() {
   for (int c = 0; c < clusters(); ++c) data_[c].sources = std::move(placed[c]);
 }
 
+void Scheme::place_receivers() {
+  for (ClusterData& own : data_) own.receivers.clear();
+  for (int r = 0; r < count(problem_.receivers); ++r) {
+    if (const auto leaf = mesh_.leaf_at(problem_.receivers[r]))
+      data_[leaf->cluster].receivers.push_back({leaf->index, r});
+  }
+}
+
 std::vector<int> Scheme::replace(const std::vector<bool>& dissolved, std::span<const Cell> leaves,
-                                 std::vector<ClusterData>& retired) {
+                                 const Classes& classes, std::vector<ClusterData>& retired) {
   std::vector<std::int64_t> serials(clusters());
   team::for_each(clusters(), [&](int c) {
     serials[c] = mesh_.cluster(c).serial;
@@ -56,10 +65,13 @@ std::vector<int> Scheme::replace(const std::vector<bool>& dissolved, std::span<c
     kept.patches = std::move(data_[c].patches);
     data_[c] = std::move(kept);
   });
-  const std::vector<int> former = mesh_.replace(dissolved, leaves);
+  const std::vector<int> former = mesh_.replace(dissolved, leaves, classes);
   retired = std::exchange(data_, std::vector<ClusterData>(former.size()));
-  team::for_each(clusters(), [&](int c) {
+  for (int c = 0; c < clusters(); ++c) {
     if (former[c] >= 0) data_[c] = std::move(retired[former[c]]);
+  }
+  place_receivers();
+  team::for_each(clusters(), [&](int c) {
     if (former[c] < 0) allocate_cells(c);
     if (former[c] < 0 || mesh_.cluster(c).serial != serials[former[c]]) allocate_faces(c);
   });

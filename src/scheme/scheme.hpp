@@ -6,7 +6,7 @@
 
 #include "mesh/mesh.hpp"
 #include "scheme/cluster_data.hpp"
-#include "scheme/step_size.hpp"
+#include "scheme/step.hpp"
 
 namespace tacet {
 
@@ -24,7 +24,13 @@ class Scheme {
   [[nodiscard]] const Spacetree& tree() const { return mesh_.tree(); }
   [[nodiscard]] int clusters() const { return count(data_); }
   [[nodiscard]] Site site(int cluster) const {
-    return {problem_, method_, tree(), mesh_.cluster(cluster), data_[cluster].sources, largest_};
+    return {problem_,
+            method_,
+            tree(),
+            mesh_.cluster(cluster),
+            data_[cluster].sources,
+            data_[cluster].receivers,
+            largest_};
   }
 
   /// For those who run tasks.
@@ -52,7 +58,7 @@ class Scheme {
   /// As `Mesh::replace`. Returns the new clusters, which hold no solution yet. What the dissolved
   /// ones held moves to `retired`, so that pointers to their solutions stay valid.
   std::vector<int> replace(const std::vector<bool>& dissolved, std::span<const Cell> leaves,
-                           std::vector<ClusterData>& retired);
+                           const Classes& classes, std::vector<ClusterData>& retired);
 
   /// Of the solution, so that steps can be taken back. It lasts until the mesh changes.
   void keep_copy();
@@ -70,6 +76,7 @@ class Scheme {
   void allocate_faces(int cluster);
   void allocate_incoming();
   void place_sources();
+  void place_receivers();
 
   const Problem& problem_;
   const Discretisation& method_;

@@ -15,6 +15,11 @@ struct PlacedSource {
   std::vector<double> on_subcells;  ///< and with the limiter at those of its subcells.
 };
 
+struct PlacedReceiver {
+  int cell;
+  int number;  ///< In `Problem::receivers`.
+};
+
 /// What a task knows beside its data: the problem, the method and the shape of its cluster. None
 /// of it changes while tasks run, and none of it leads to any cell's values.
 struct Site {
@@ -23,6 +28,7 @@ struct Site {
   const Spacetree& tree;
   const Cluster& cluster;
   std::span<const PlacedSource> sources;  ///< In the order of their cells.
+  std::span<const PlacedReceiver> receivers;
   const State& largest;  ///< With the limiter: each variable's largest size in the domain.
 
   [[nodiscard]] const Physics& physics() const { return method.physics(); }

@@ -3,7 +3,7 @@
 #include "mesh/mesh.hpp"
 #include "scheme/site.hpp"
 #include "scheme/spread.hpp"
-#include "scheme/step_size.hpp"
+#include "scheme/step.hpp"
 
 namespace tacet {
 

@@ -32,7 +32,7 @@ std::optional<Step> StepSizes::guess(double admissible) const {
 bool StepSizes::has_collapsed(double admissible) const {
   constexpr double hopeless_steps = 1e12;
   const bool ends_by_count = static_cast<double>(options_.steps) < hopeless_steps;
-  return hopeless_steps * std::min(size(admissible), options_.max_step) <
+  return hopeless_steps * std::min(size(admissible) * beats_, options_.max_step) <
          (ends_by_count ? clock_.time
                         : std::max(clock_.time, std::isfinite(options_.end) ? options_.end : 0));
 }
@@ -41,6 +41,11 @@ void StepSizes::advance(double admissible) {
   const double stop = next_stop(clock_.time);
   clock_ = after(admissible);
   landed_ = clock_.time == stop;
+}
+
+double StepSizes::longest() const {
+  const double most = std::min({options_.max_step, options_.output_every, options_.end});
+  return options_.rule == StepRule::fixed ? most : caps_.capped(clock_.time, most);
 }
 
 double StepSizes::next_stop(double time) const {
@@ -55,7 +60,7 @@ Step StepSizes::fit(const Clock& clock, double size) const {
   constexpr double round_off = 1 + 1e-6;
   const double stop = next_stop(clock.time);
   const double left = stop - clock.time;
-  size = std::min(size, options_.max_step);
+  size = std::min(size * beats_, options_.max_step);
   if (options_.rule != StepRule::fixed) size = caps_.capped(clock.time, size);
   if (left <= std::min(size * round_off, options_.max_step))
     return {clock.steps, clock.time, left, stop};

@@ -5,19 +5,10 @@
 #include <optional>
 #include <utility>
 
+#include "scheme/step.hpp"
 #include "scheme/step_caps.hpp"
 
 namespace tacet {
-
-struct Step {
-  std::int64_t number = 0;  ///< Of the steps before it.
-  double time = 0;
-  double dt = 0;
-  double end = 0;  ///< time + dt, but exact where the step lands on a stop.
-
-  [[nodiscard]] int parity() const { return static_cast<int>(number % 2); }
-  friend bool operator==(const Step&, const Step&) = default;
-};
 
 enum class StepRule { creeping, lagged, strict, fixed };
 
@@ -30,6 +21,7 @@ struct TimeOptions {
   double safety = 0.99;
   double max_step = std::numeric_limits<double>::infinity();
   double output_every = std::numeric_limits<double>::infinity();
+  bool local = false;
 };
 
 /// All that a restart needs in order to take the same steps.
@@ -40,6 +32,7 @@ struct Clock {
 };
 
 /// The step-size rules. The steps depend on the admissible sizes alone, never on the engine.
+/// With local steps, sizes and guesses are those of class 0, and a `Step` is a whole round.
 class StepSizes {
  public:
   explicit StepSizes(const TimeOptions& options, const Clock& clock = {}, StepCaps caps = {})
@@ -60,6 +53,13 @@ class StepSizes {
 
   void advance(double admissible);
 
+  /// The steps of class 0 in a round.
+  void set_beats(int beats) { beats_ = beats; }
+  void forget_guess() { clock_.guess = 0; }
+
+  /// The longest round that would not have to be shortened now.
+  [[nodiscard]] double longest() const;
+
  private:
   [[nodiscard]] bool is_end(const Clock& clock) const;
   [[nodiscard]] double size(double admissible) const;
@@ -70,6 +70,7 @@ class StepSizes {
   TimeOptions options_;
   Clock clock_;
   StepCaps caps_;
+  int beats_ = 1;
   bool landed_ = false;
 };
 

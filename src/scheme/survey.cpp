@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "scheme/sampling.hpp"
+
 namespace tacet {
 namespace {
 
@@ -66,14 +68,13 @@ void sum_up(const Site& site, const Patches* patches, Solution& solution) {
   const std::vector<Cell>& cells = site.cluster.cells;
   const std::span<const double> rates = solution.signal_rate.span(0, count(cells));
   const auto fastest = std::ranges::max_element(rates);
-  Tally sum{.signal_rate = *fastest,
+  Tally sum{.signal_rate = std::ldexp(*fastest, site.cluster.step_class()),
             .fastest = site.tree.centre(cells[fastest - rates.begin()]),
             .cells = count(cells),
             .variables = site.physics().variables()};
   if (patches != nullptr) {
     sum.limited = std::ranges::count_if(
         patches->status, [](const Patches::Status& status) { return bool{status.subcells}; });
-    sum.seconds_limiting = patches->seconds;
     for (int cell = 0; cell < count(cells); ++cell) {
       const double* bounds = solution.bounds[cell];
       for (int v = 0; v < sum.variables; ++v)
@@ -87,6 +88,28 @@ void sum_up(const Site& site, const Patches* patches, Solution& solution) {
     sum.totals[v] = total;
   }
   *solution.tally[0] = sum;
+}
+
+void close_step(const Site& site, const Step& step, const Patches* patches, Solution& solution) {
+  Tally& tally = *solution.tally[0];
+  const double peak_rate = step.part > 0 ? tally.peak_rate : 0;
+  const double seconds = step.part > 0 ? tally.seconds_limiting : 0;
+  if (step.ends_round()) {
+    sum_up(site, patches, solution);
+  } else {
+    tally.signal_rate =
+        std::ldexp(std::ranges::max(solution.signal_rate.span(0, site.cluster.size())),
+                   site.cluster.step_class());
+    for (int r = 0; r < count(site.receivers); ++r) {
+      const auto [cell, number] = site.receivers[r];
+      const State w =
+          sample_point(site, {site, cell, solution, patches}, site.problem.receivers[number]);
+      std::copy_n(w.begin(), site.physics().variables(),
+                  solution.samples[step.part * count(site.receivers) + r]);
+    }
+  }
+  tally.peak_rate = std::max(peak_rate, tally.signal_rate);
+  tally.seconds_limiting = seconds + (patches != nullptr ? patches->seconds : 0);
 }
 
 }  // namespace tacet

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "scheme/patches.hpp"
+#include "scheme/step.hpp"
 
 namespace tacet {
 
@@ -16,5 +17,8 @@ void fit_to_subcells(const Site& site, int cell, Solution& solution, Patches& pa
 
 /// Makes the cluster's tally from the surveys of its cells.
 void sum_up(const Site& site, const Patches* patches, Solution& solution);
+
+/// After each step. Within a round it only notes the fastest wave, and samples the receivers.
+void close_step(const Site& site, const Step& step, const Patches* patches, Solution& solution);
 
 }  // namespace tacet

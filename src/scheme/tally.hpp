@@ -9,8 +9,9 @@ namespace tacet {
 
 /// What a step needs to know of some cells: a cluster's, a rank's, or all.
 struct Tally {
-  double signal_rate = 0;
-  Point fastest{};  ///< The centre of the cell that has that rate.
+  double signal_rate = 0;  ///< The largest, times the steps of class 0 that its cell takes at once.
+  double peak_rate = 0;    ///< The same, after any step of the last round.
+  Point fastest{};         ///< The centre of the cell that has that rate.
   std::int64_t cells = 0;
   std::int64_t limited = 0;
   double seconds_limiting = 0;  ///< In the last step.
@@ -23,6 +24,7 @@ struct Tally {
       signal_rate = other.signal_rate;
       fastest = other.fastest;
     }
+    peak_rate = std::max(peak_rate, other.peak_rate);
     cells += other.cells;
     limited += other.limited;
     seconds_limiting += other.seconds_limiting;

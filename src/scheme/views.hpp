@@ -60,7 +60,10 @@ struct Solution {
         signal_rate(block.take<double>(site.cluster.size())),
         least_rate(block.take<double>(site.cluster.size())),
         reading(block.take<Reading>(site.cluster.size())),
-        tally(block.take<Tally>(1)) {}
+        tally(block.take<Tally>(1)),
+        samples(block.take<double>(count(site.receivers)
+                                       << (max_classes - 1 - site.cluster.step_class()),
+                                   site.physics().variables())) {}
 
   Rows values;
   Rows means;
@@ -69,6 +72,7 @@ struct Solution {
   Rows least_rate;   ///< What a jump of the material within the cell asks for.
   RowsOf<Reading> reading;
   RowsOf<Tally> tally;  ///< One for the whole cluster.
+  Rows samples;  ///< After each step of a round but the last: the primitives at each receiver.
 };
 
 /// The paper's Q + D, which becomes the next solution.
@@ -91,12 +95,14 @@ struct Hull {
         fluxes(site.limiting() ? block.rows(site.cluster.slots, site.kernels().sizes().flux)
                                : Rows(traces[0], traces.stride())),
         allowed(block.rows(site.cluster.size(), site.method.bounds())),
-        jumps(block.rows(site.cluster.size(), site.method.bounds() / 2)) {}
+        jumps(block.rows(site.cluster.size(), site.method.bounds() / 2)),
+        halves(block.rows(site.cluster.split_faces, site.method.border_record(Pace::faster))) {}
 
   Rows traces;
   Rows fluxes;
   Rows allowed;  ///< With the limiter: each cell's bounds, merged with its neighbours',
   Rows jumps;    ///< and the largest jump of each variable on its faces.
+  Rows halves;   ///< For each face with a faster cell: the record that this is given.
 };
 
 }  // namespace tacet

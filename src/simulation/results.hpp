@@ -15,6 +15,7 @@ class Results {
   Results(const Settings& settings, const Scheme& scheme, History& history, bool continuing);
 
   void record(const Tally& tally) { series_.record(history_.clock.time, history_.last_dt, tally); }
+  void record_within(const Step& round) { series_.record_within(round); }
   void flush() { series_.flush(); }
 
   /// Unless there is one of this time.

@@ -8,8 +8,9 @@
 namespace tacet {
 
 /// Only a nonlinear problem can speed up within a step. Without the limiter, and with nothing to
-/// drive it, it does so too slowly to be worth a copy of the solution.
-bool may_redo_steps(const Settings& settings);
+/// drive it, it does so too slowly to be worth a copy of the solution, unless a wave can enter a
+/// slow class.
+bool may_redo_steps(const Settings& settings, bool has_classes);
 
 /// Takes the last step back. A copy before each step would cost a pass over memory. So it copies
 /// only every few steps, and takes those since then again, which gives the same bits.

@@ -14,6 +14,7 @@
 #include "scheme/initial.hpp"
 #include "scheme/probe.hpp"
 #include "scheme/remesh.hpp"
+#include "simulation/local_steps.hpp"
 #include "simulation/rewind.hpp"
 
 namespace tacet {
@@ -68,13 +69,13 @@ Setup::Setup(const Settings& settings, int most_workers)
       costs_(costs_of(settings, method_, placement_)),
       bytes_allowed_(memory_of_a_rank(settings, placement_)) {}
 
-Mesh Setup::mesh_of(const std::vector<Cell>& leaves) const {
+Mesh Setup::mesh_of(const std::vector<Cell>& leaves, const Classes& classes) const {
   if (const int size = settings_.run.cells_per_task; size > 0)
-    return {tree_, leaves, [=](int /*cells*/) { return size; }};
+    return {tree_, leaves, [=](int /*cells*/) { return size; }, classes};
   TaskCosts measured = costs_;
   if (costs_.workers > 1 || costs_.ranks > 1)
     measured.seconds_per_cell = measure_seconds_per_cell(settings_.problem, method_.kernels());
-  return {tree_, leaves, [=](int cells) { return measured.cluster_size(cells); }};
+  return {tree_, leaves, [=](int cells) { return measured.cluster_size(cells); }, classes};
 }
 
 double Setup::bytes_needed(double cells, double limited) const {
@@ -87,7 +88,7 @@ double Setup::bytes_needed(double cells, double limited) const {
   // With its traces and fluxes while the limiter works.
   const double subcell_bytes =
       limiter != nullptr ? 5.0 * sizeof(double) * limiter->kernels().sizes().volume : 0;
-  const double copy_bytes = may_redo_steps(settings_)
+  const double copy_bytes = may_redo_steps(settings_, settings_.time.local)
                                 ? 1.0 * sizeof(double) * (method_.kernels().sizes().volume + 20)
                                 : 0;
   return program + limited * subcell_bytes +
@@ -162,20 +163,27 @@ Scheme Setup::from_initial_data() const {
   return scheme;
 }
 
-std::int64_t Setup::check_initial_data(Warnings& warnings) const {
-  const auto checked_cells = [&](const Mesh& mesh) {
+Setup::Outlook Setup::check_initial_data(Warnings& warnings) const {
+  const auto outlook_of = [&](const Mesh& mesh, Demands demands) {
     ranks::agree([&] { survey_boundaries(settings_.problem, method_.kernels(), mesh, 0); });
     warn_of_case(settings_, method_, mesh, warnings);
-    return ranks::sum<std::int64_t>(mesh.cells());
+    const StepSizes sizes(settings_.time, {}, caps_for(settings_, warnings));
+    return Outlook{ranks::sum<std::int64_t>(mesh.cells()),
+                   plan_local_steps(settings_, method_, mesh, std::move(demands), sizes).saving};
   };
-  if (adapts(settings_.problem, method_)) return checked_cells(from_initial_data().mesh());
+  if (adapts(settings_.problem, method_)) {
+    const Scheme scheme = from_initial_data();
+    return outlook_of(scheme.mesh(), demands_of(scheme));
+  }
   const Mesh mesh = initial_mesh();
+  Demands demands{std::vector<double>(mesh.cells()), std::vector(mesh.cells(), 1), {}};
   ranks::agree([&] {
-    team::for_each(count(mesh.clusters()), [&](int c) {
-      check_initial_cells(settings_.problem, method_, tree_, mesh.cluster(c).cells);
+    mesh.for_each_cluster([&](const Cluster& cluster) {
+      check_initial_cells(settings_.problem, method_, tree_, cluster.cells,
+                          &demands.rates[cluster.first]);
     });
   });
-  return checked_cells(mesh);
+  return outlook_of(mesh, std::move(demands));
 }
 
 void Setup::adapt_to_initial_data(Scheme& scheme) const {
@@ -197,7 +205,7 @@ void Setup::adapt_to_initial_data(Scheme& scheme) const {
 
 Scheme Setup::from_checkpoint(const Checkpoint& checkpoint) const {
   admit(static_cast<double>(checkpoint.cells()) / ranks::size(), "mesh.cells");
-  Scheme scheme(settings_.problem, method_, mesh_of(checkpoint.leaves()));
+  Scheme scheme(settings_.problem, method_, mesh_of(checkpoint.leaves(), checkpoint.classes()));
   checkpoint.restore(scheme);
   return scheme;
 }

@@ -26,8 +26,12 @@ class Setup {
   [[nodiscard]] Scheme from_initial_data() const;
   [[nodiscard]] Scheme from_checkpoint(const Checkpoint& checkpoint) const;
 
-  /// Returns the cells of all ranks. It holds the solution only if the mesh depends on it.
-  [[nodiscard]] std::int64_t check_initial_data(Warnings& warnings) const;
+  struct Outlook {
+    std::int64_t cells;   ///< Of all ranks.
+    double local_saving;  ///< As in `ClassPlan`.
+  };
+  /// It holds the solution only if the mesh depends on it.
+  [[nodiscard]] Outlook check_initial_data(Warnings& warnings) const;
 
   /// For a rank with this many cells, and some of them limited.
   [[nodiscard]] double bytes_needed(double cells, double limited = 0) const;
@@ -37,7 +41,7 @@ class Setup {
   [[nodiscard]] std::string shortage(double bytes) const;
 
  private:
-  [[nodiscard]] Mesh mesh_of(const std::vector<Cell>& leaves) const;
+  [[nodiscard]] Mesh mesh_of(const std::vector<Cell>& leaves, const Classes& classes = {}) const;
   [[nodiscard]] Mesh initial_mesh() const;
   [[nodiscard]] double guess_cells() const;
   void admit(double cells_a_rank, const std::string& key) const;

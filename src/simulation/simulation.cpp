@@ -24,7 +24,6 @@ void announce(const Settings& settings, const Setup& setup, const Scheme& scheme
   const std::vector<std::string>& lines = setup.placement().description();
   for (int rank = 0; rank < std::min(count(lines), most_lines); ++rank) tell(lines[rank]);
   if (count(lines) > most_lines) tell(fmt::format("and {} more ranks", count(lines) - most_lines));
-  for (const std::string& warning : setup.placement().warnings()) tell("warning: " + warning);
   if (history.clock.time > settings.time.end || history.clock.steps > settings.time.steps) {
     tell("warning: the checkpoint is already past time.end or time.steps, so no step is taken.");
   }
@@ -49,7 +48,11 @@ void describe_state(const Setup& setup, const Scheme& scheme, const History& his
   summary.initial_totals = history.initial_totals;
   summary.ranks = ranks::size();
   summary.workers = ranks::sum(setup.placement().workers());
-  summary.cells_per_task = ranks::max(scheme.mesh().cluster_size());
+  for (int k = 0; k < scheme.mesh().classes(); ++k) {
+    summary.cells_per_class.push_back(ranks::sum<std::int64_t>(scheme.mesh().cells_of(k)));
+    summary.cells_per_task =
+        std::max(summary.cells_per_task, ranks::max(scheme.mesh().cluster_size(k)));
+  }
   summary.checksum = scheme.checksum();
   summary.persistent_bytes = ranks::sum(scheme.bytes());
   summary.peak_rss_bytes = ranks::max(peak_resident_bytes());
@@ -78,6 +81,9 @@ Summary simulate(const Settings& settings, const RunRequest& request) {
 
   Summary summary;
   Warnings warnings;
+  for (const std::string& warning :
+       request.writes_results ? setup.placement().warnings() : std::vector<std::string>())
+    warnings.add(warning);
   warn_of_case(settings, setup.method(), scheme.mesh(), warnings);
   {
     TimeLoop loop(settings, setup, scheme, history, results ? &*results : nullptr, warnings,

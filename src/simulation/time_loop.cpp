@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
 #include <utility>
 
@@ -15,13 +16,10 @@
 namespace tacet {
 namespace {
 
-/// The steps between reviews of the mesh, or 0 if it needs none. In that many, the fastest wave
-/// crosses at most one cell, and so stays within the buffer.
+/// The steps between reviews of the mesh without local steps, or 0 if it needs none.
 int review_interval(const Settings& settings, const Discretisation& method) {
   const bool weights_change = method.limiter() != nullptr && ranks::size() > 1;
-  if (!adapts(settings.problem, method) && !weights_change) return 0;
-  if (settings.problem.refinement.every > 0) return settings.problem.refinement.every;
-  return std::max(1, static_cast<int>(1 / method.kernels().stability_limit() + 1e-9));
+  return adapts(settings.problem, method) || weights_change ? steps_to_cross(settings, method) : 0;
 }
 
 }  // namespace
@@ -39,11 +37,18 @@ TimeLoop::TimeLoop(const Settings& settings, const Setup& setup, Scheme& scheme,
       journal_(settings.run.trace, setup.placement().workers()),
       engine_(engine_named(settings.run.engine)
                   .make({scheme, journal_, setup.placement(), settings.run.scheduler})),
+      rewind_(scheme, *engine_),
       progress_(settings.time, history.clock, results != nullptr),
       review_interval_(review_interval(settings, scheme.method())),
-      steps_until_weak_growth_(std::max(steps_until_weak_growth(settings), history.clock.steps)),
+      advises_(results != nullptr && !settings.time.local),
+      steps_until_weak_growth_(std::max<std::int64_t>(
+          steps_until_weak_growth(settings) - history.clock.steps * scheme.mesh().beats(), 1)),
       earlier_reruns_(history.reruns) {
-  if (may_redo_steps(settings)) rewind_.emplace(scheme, *engine_);
+  if (!settings.time.local) {  // the run that wrote the checkpoint may have had them
+    history.next_review = 0;
+    if (scheme.mesh().classes() > 1) change_mesh({});
+  }
+  sizes_.set_beats(scheme.mesh().beats());
   if (GrowthGuard::applies_to(scheme.physics())) growth_guard_.emplace(scheme);
 }
 
@@ -73,6 +78,7 @@ Summary TimeLoop::run() {
       journal_.begin_step(history_.clock.steps, report_.journal_full);
       if (reviews_before(history_.clock.steps)) review_mesh();
       if (summary_.ending != Ending::done) break;
+      advise_on_local_steps();
       take_step();
       check_health();
       if (history_.clock.steps % 32 == 0 || sizes_.at_output_time() || !goes_on()) check_growth();
@@ -93,21 +99,32 @@ bool TimeLoop::goes_on() const {
 /// A step is too long if the waves at its end are a quarter faster than it admits.
 void TimeLoop::take_step() {
   constexpr int most_attempts = 12;
+  const int beats = scheme_.mesh().beats();
   double admissible = admissible_step();
-  check_step(sizes_.step(admissible));
+  check_step(sizes_.step(admissible).piece(0, beats));
   Step step = attempt_step(admissible);
-  for (int attempt = 1; rewind_ && attempt < most_attempts && step.dt > 1.25 * admissible_step();
+  const auto admitted = [&] {
+    return step_for(std::max(report_.tally.peak_rate, report_.tally.signal_rate));
+  };
+  for (int attempt = 1; may_redo_steps(settings_, beats > 1) && step.dt / beats > 1.25 * admitted();
        ++attempt) {
-    admissible = std::max(admissible_step(), step.dt / 8);
+    if (attempt == most_attempts) {
+      if (std::isfinite(report_.tally.signal_rate) && !std::exchange(warned_of_step_, true))
+        warn(of_long_step(step));
+      break;
+    }
+    admissible = std::max(admitted(), step.dt / beats / 8);
     history_.steps_redone += attempt == 1 ? 1 : 0;
-    rewind_->take_back();
+    rewind_.take_back();
     step = attempt_step(admissible);
   }
   sizes_.advance(admissible);
   if (growth_guard_) growth_guard_->note_step(step);
+  if (results_ != nullptr && std::isfinite(report_.tally.signal_rate))
+    results_->record_within(step);
 
   const bool mesh_stays = !reviews_before(step.number + 1);
-  history_.cell_updates += report_.tally.cells;
+  history_.cell_updates += report_.work.cell_updates();
   history_.troubled_cells_max = std::max(history_.troubled_cells_max, report_.tally.limited);
   summary_.seconds_limiting += own_tally_.seconds_limiting / team::size();
   if (mesh_stays && goes_on() && std::isfinite(report_.tally.signal_rate))
@@ -116,26 +133,43 @@ void TimeLoop::take_step() {
   history_.clock = sizes_.clock();
   history_.last_dt = step.dt;
   history_.reruns = earlier_reruns_ + engine_->reruns();
-  point_updates_ += static_cast<double>(report_.tally.cells) *
+  point_updates_ += static_cast<double>(report_.work.cell_updates()) *
                     power(settings_.scheme.ader.degree + 1, scheme_.tree().dimension());
-  summary_.imbalance += imbalance();
+  summary_.imbalance += report_.work.imbalance();
 }
 
 Step TimeLoop::attempt_step(double admissible) {
   const Step step = sizes_.step(admissible);
-  if (rewind_) rewind_->prepare(step);
+  if (may_redo_steps(settings_, scheme_.mesh().classes() > 1)) rewind_.prepare(step);
   engine_->advance(step, reviews_before(step.number + 1) ? std::nullopt : sizes_.guess(admissible));
   if (settings_.problem.boundaries_move) inflow_.reset();
   reduce(step.end);
   return step;
 }
 
+void TimeLoop::warn(const std::string& text) {
+  progress_.clear();
+  warnings_.add(text);
+}
+
+/// Once, at the start or after 64, 128, 256... steps.
+void TimeLoop::advise_on_local_steps() {
+  const auto steps = static_cast<std::uint64_t>(history_.clock.steps);
+  if (!advises_ || steps % 64 != 0 || std::popcount(steps) > 1) return;
+  const std::string advice = advice_on_local_steps(
+      plan_local_steps(settings_, scheme_.method(), scheme_.mesh(), demands_of(scheme_), sizes_)
+          .saving,
+      history_.clock.time);
+  advises_ = advice.empty();
+  if (advises_) return;
+  progress_.clear();
+  tell("note: " + advice);
+}
+
+/// Of a step of class 0.
 void TimeLoop::check_step(const Step& step) {
-  const auto warn = [&](const std::string& text) {
-    progress_.clear();
-    warnings_.add(text);
-  };
-  if (step.number == steps_until_weak_growth_) warn(of_weak_growth(settings_));
+  if (steps_until_weak_growth_ > 0 && (steps_until_weak_growth_ -= step.parts) <= 0)
+    warn(of_weak_growth(settings_));
   if (settings_.time.rule == StepRule::fixed && step.dt > admissible_step() &&
       !std::exchange(warned_of_step_, true))
     warn(of_fixed_step(step, admissible_step()));
@@ -156,14 +190,14 @@ void TimeLoop::reduce(double time) {
     inflow_ = survey_boundaries(settings_.problem, scheme_.kernels(), scheme_.mesh(), time);
   own_tally_ = scheme_.tally();
   Report own{.tally = own_tally_,
+             .work = Workload(scheme_),
              .signalled = StopSignals::received(),
              .out_of_time = results_ != nullptr && now() - started_ > settings_.run.wall_time,
              .journal_full = journal_.full()};
   own.tally.signal_rate = std::max(own.tally.signal_rate, inflow_->signal_rate);
-  own.heaviest_rank = weight_of(own.tally);
   report_ = ranks::reduce(own, [](Report a, const Report& b) {
     a.tally.add(b.tally);
-    a.heaviest_rank = std::max(a.heaviest_rank, b.heaviest_rank);
+    a.work.add(b.work);
     a.signalled |= b.signalled;
     a.out_of_time |= b.out_of_time;
     a.journal_full |= b.journal_full;
@@ -174,31 +208,31 @@ void TimeLoop::reduce(double time) {
 
 void TimeLoop::mesh_changed() {
   engine_->mesh_changed();
-  if (rewind_) rewind_->mesh_changed();
+  rewind_.mesh_changed();
+  sizes_.set_beats(scheme_.mesh().beats());
   if (growth_guard_) growth_guard_->accept();
   inflow_.reset();
 }
 
-double TimeLoop::admissible_step() const {
-  return settings_.time.cfl * scheme_.kernels().stability_limit() / report_.tally.signal_rate;
-}
-
-double TimeLoop::imbalance() const {
-  return report_.heaviest_rank * ranks::size() / weight_of(report_.tally) - 1;
+double TimeLoop::step_for(double signal_rate) const {
+  return settings_.time.cfl * scheme_.kernels().stability_limit() / signal_rate;
 }
 
 bool TimeLoop::reviews_before(std::int64_t step) const {
+  if (settings_.time.local) return step >= history_.next_review;
   return review_interval_ > 0 && step > 0 && step % review_interval_ == 0;
 }
 
 void TimeLoop::review_mesh() {
   const Stopwatch watch(summary_.seconds_adapting);
-  if (adapts(settings_.problem, scheme_.method()) && adapt()) {
-    ++history_.mesh_changes;
+  const bool adapted =
+      history_.clock.steps > 0 && adapts(settings_.problem, scheme_.method()) && adapt();
+  history_.mesh_changes += adapted ? 1 : 0;
+  if (adapted || (settings_.time.local && summary_.ending == Ending::done && change_mesh({}))) {
     reduce(history_.clock.time);
     check_health();
   }
-  if (imbalance() > settings_.run.imbalance && summary_.ending == Ending::done) {
+  if (report_.work.imbalance() > settings_.run.imbalance && summary_.ending == Ending::done) {
     check_growth();
     engine_->drain();
     if (!rebalance(scheme_)) return;
@@ -225,12 +259,27 @@ bool TimeLoop::adapt() {
       summary_.resumable = true;
       return false;
     }
-    if (pass == 0) check_growth();
-    engine_->drain();
-    apply_changes(scheme_, plan.changes);
-    mesh_changed();
+    change_mesh(plan);
     if (!plan.wants_more) return true;
   }
+}
+
+/// Sorts the cells into classes, in one go with a plan of refinement. Returns whether anything
+/// changed.
+bool TimeLoop::change_mesh(const Plan& plan) {
+  ClassPlan sorted{.changes_anything = scheme_.mesh().classes() > 1};
+  if (settings_.time.local) {
+    sorted = plan_local_steps(settings_, scheme_.method(), scheme_.mesh(),
+                              demands_of(scheme_, plan), sizes_);
+    history_.next_review = history_.clock.steps + sorted.rounds;
+  }
+  if (!plan.changes_anything && !sorted.changes_anything) return false;
+  if (sorted.changes_anything) sizes_.forget_guess();
+  check_growth();
+  engine_->drain();
+  apply_changes(scheme_, plan.changes, std::move(sorted.classes));
+  mesh_changed();
+  return true;
 }
 
 void TimeLoop::check_health() {

@@ -7,11 +7,13 @@
 #include "io/summary.hpp"
 #include "scheme/boundaries.hpp"
 #include "simulation/growth_guard.hpp"
+#include "simulation/local_steps.hpp"
 #include "simulation/progress_line.hpp"
 #include "simulation/results.hpp"
 #include "simulation/rewind.hpp"
 #include "simulation/setup.hpp"
 #include "simulation/warnings.hpp"
+#include "simulation/workload.hpp"
 
 namespace tacet {
 
@@ -29,7 +31,7 @@ class TimeLoop {
   /// All that the ranks tell each other in a step, in one reduction.
   struct Report {
     Tally tally;
-    double heaviest_rank = 0;
+    Workload work;
     bool signalled = false;
     bool out_of_time = false;
     bool journal_full = false;
@@ -43,15 +45,18 @@ class TimeLoop {
   void check_growth();
   void review_mesh();
   bool adapt();
+  bool change_mesh(const Plan& plan);
+  void advise_on_local_steps();
+  void warn(const std::string& text);
   void write_due_results();
   void check_health();
   Summary conclude(std::int64_t steps_taken);
   void fail(const std::string& message);
 
   [[nodiscard]] bool goes_on() const;
-  [[nodiscard]] double admissible_step() const;
+  [[nodiscard]] double admissible_step() const { return step_for(report_.tally.signal_rate); }
+  [[nodiscard]] double step_for(double signal_rate) const;
   [[nodiscard]] bool reviews_before(std::int64_t step) const;
-  [[nodiscard]] double imbalance() const;
 
   const Settings& settings_;
   const Setup& setup_;
@@ -63,12 +68,13 @@ class TimeLoop {
   StepSizes sizes_;
   Journal journal_;
   std::unique_ptr<Engine> engine_;
-  std::optional<Rewind> rewind_;
+  Rewind rewind_;
   ProgressLine progress_;
   int review_interval_;
   std::optional<GrowthGuard> growth_guard_;
   std::optional<Inflow> inflow_;
   bool warned_of_step_ = false;
+  bool advises_;
   std::int64_t steps_until_weak_growth_;
   Tally own_tally_;
   Report report_;

@@ -86,6 +86,14 @@ std::string of_fixed_step(const Step& step, double admissible) {
       step.time, step.dt / admissible, 0.995 * admissible);
 }
 
+std::string of_long_step(const Step& step) {
+  return fmt::format(
+      "at t = {:g}, even a step of {:.3g} was too long for the waves that it made, and the result "
+      "may be "
+      "wrong. Check the formulas of the boundaries and sources at that time.",
+      step.time, step.dt);
+}
+
 std::string advice_on_failure(const Settings& settings) {
   const SchemeOptions& scheme = settings.scheme;
   if (settings.time.rule == StepRule::fixed) return "Lower time.step, or use time.rule = creeping.";

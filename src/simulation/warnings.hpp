@@ -27,6 +27,7 @@ std::int64_t steps_until_weak_growth(const Settings& settings);
 std::string of_weak_growth(const Settings& settings);
 
 std::string of_fixed_step(const Step& step, double admissible);
+std::string of_long_step(const Step& step);
 std::string advice_on_failure(const Settings& settings);
 
 /// Of the settings, and of what the first mesh misses. All ranks call this.

@@ -27,6 +27,7 @@ struct TaskEvent {
   int cluster = 0;
   int cells = 0;
   std::int64_t step = 0;
+  int steps_in_round = 1;  ///< Of its class, with local steps.
   /// Tasks are submitted in rounds. A round starts when the awaited tasks before it have ended.
   int round = 0;
   bool awaited = false;

@@ -15,7 +15,9 @@ ENGINES = ["starpu", "starpu-fused", "sweeps", "shifted", "fused"]
 
 # The limiter, mesh changes and reruns, in a moment.
 BLAST = ["sedov2d", "--mesh.cells=7x7", "--refine.levels=1", "--define.width=0.15", "--degree=2",
-         "--refine.every=2", "--time.steps=24", "--time.safety=1"]
+         "--refine.every=2", "--time.steps=24", "--time.safety=1", "--time.local=off"]
+BLAST_IN_CLASSES = [*BLAST, "--time.local=on", "--define.width=0.1", "--refine.every=8",
+                    "--time.steps=8"]
 
 
 class Tacet:

@@ -22,11 +22,12 @@ def wait_for(condition):
         time.sleep(0.005)
 
 
-def assert_same_records(tacet, a, b):
+def assert_same_records(tacet, a, b, frames=True):
     def text(folder, name):
         return (tacet.folder / folder / name).read_text()
     assert text(a, "receivers/a.csv") == text(b, "receivers/a.csv")
-    assert text(a, "solution.pvd") == text(b, "solution.pvd").replace(".pvtu", ".vtu")
+    if frames:
+        assert text(a, "solution.pvd") == text(b, "solution.pvd").replace(".pvtu", ".vtu")
     np.testing.assert_allclose(*(np.loadtxt(tacet.folder / folder / "integrals.csv", delimiter=",",
                                             skiprows=1) for folder in (a, b)), atol=1e-13)
 
@@ -48,7 +49,7 @@ def test_a_restart_continues_to_the_same_bits_and_files(tacet, engine, before, a
 def test_h5py_reads_a_checkpoint_as_the_docs_say(tacet):
     summary = tacet.run("wave2d", "--mesh.cells=4x3", "--checkpoint.every=99", "--degree=6")
     with h5py.File(tacet.folder / "o/checkpoint.h5") as file:
-        assert file.attrs["format_version"] == 1 and file.attrs["time"] == 0.1
+        assert file.attrs["format_version"] == 2 and file.attrs["time"] == 0.1
         assert f"{file.attrs['checksum']:016x}" == summary["checksum"]
         assert "cells = 4 3" in file["case"][:].tobytes().decode()
         nodes = (np.polynomial.legendre.leggauss(7)[0] + 1) / 2

@@ -31,6 +31,7 @@ std::span<const KeyInfo> fixed_keys() {
       {"time.rule", "creeping", "creeping, lagged, strict or fixed"},
       {"time.step", "", "the step of the rule fixed"},
       {"time.max_step", "", "no step is longer"},
+      {"time.local", "off", "on lets cells take steps of their own; steps then count rounds"},
       {"time.cfl", "0.9", "the share of the stability limit that is admissible"},
       {"time.safety", "0.99", "the share of the admissible step that is aimed at"},
       {"refine.levels", "0", "levels below the base mesh"},

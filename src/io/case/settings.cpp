@@ -78,6 +78,7 @@ TimeOptions read_time(Reader& reader) {
   }
   if (reader.has("time.max_step") && !reader.is("time.max_step", "off"))
     time.max_step = reader.number("time.max_step", Reader::positive);
+  time.local = reader.flag("time.local");
   time.cfl = reader.number("time.cfl", Reader::positive);
   time.safety = reader.number("time.safety", {0, 1});
   return time;
@@ -122,6 +123,7 @@ void read_output(Reader& reader, Settings& settings) {
     output.receivers.push_back(
         {entry.name(),
          point_in(domain, entry, reader.numbers(entry.key, std::vector(domain.dimension, 0.0)))});
+    if (settings.time.local) settings.problem.receivers.push_back(output.receivers.back().position);
   }
   if (reader.has("checkpoint.every") && !reader.is("checkpoint.every", "off")) {
     output.checkpoint_every = reader.integer("checkpoint.every", 1, most_steps);

@@ -5,7 +5,7 @@
 #include <cmath>
 
 #include "io/output/plot.hpp"
-#include "io/output/sampling.hpp"
+#include "scheme/sampling.hpp"
 
 namespace tacet {
 namespace {

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "io/output/sampling.hpp"
 #include "parallel/team.hpp"
+#include "scheme/sampling.hpp"
 
 namespace tacet {
 namespace {

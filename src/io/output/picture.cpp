@@ -7,7 +7,7 @@
 #include <limits>
 
 #include "io/output/canvas.hpp"
-#include "io/output/sampling.hpp"
+#include "scheme/sampling.hpp"
 
 namespace tacet {
 namespace {

@@ -10,7 +10,7 @@
 #include "io/case/formula_text.hpp"
 #include "io/case/text.hpp"
 #include "io/output/plot.hpp"
-#include "io/output/sampling.hpp"
+#include "scheme/sampling.hpp"
 
 namespace tacet {
 namespace {
@@ -95,6 +95,18 @@ void Series::record(double time, double dt, const Tally& all_ranks) {
       samples_.put(r);
       samples_.put(time);
       samples_.put(std::span<const double>(sample_point(scheme_, *leaf, position)).first(m));
+    }
+  }
+}
+
+void Series::record_within(const Step& round) {
+  for (int c = 0; c < scheme_.clusters(); ++c) {
+    const std::span<const PlacedReceiver> receivers = scheme_.site(c).receivers;
+    const int parts = scheme_.mesh().beats() >> scheme_.mesh().cluster(c).step_class();
+    for (int i = 0; i < (parts - 1) * count(receivers); ++i) {
+      samples_.put(receivers[i % count(receivers)].number);
+      samples_.put(round.piece(i / count(receivers), parts).end);
+      samples_.put(scheme_.solution(c).samples.span(i, 1));
     }
   }
 }

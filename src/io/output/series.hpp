@@ -19,6 +19,8 @@ class Series {
 
   /// Only collects. `flush` writes.
   void record(double time, double dt, const Tally& all_ranks);
+  /// What the receivers in faster classes have sampled during the last round.
+  void record_within(const Step& round);
   void flush();
 
   /// Of up to six receivers, from their files.

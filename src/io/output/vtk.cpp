@@ -7,8 +7,8 @@
 #include <functional>
 
 #include "io/output/compressed_array.hpp"
-#include "io/output/sampling.hpp"
 #include "io/output/vtk_cells.hpp"
+#include "scheme/sampling.hpp"
 
 namespace tacet {
 namespace {

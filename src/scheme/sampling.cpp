@@ -1,4 +1,4 @@
-#include "io/output/sampling.hpp"
+#include "scheme/sampling.hpp"
 
 #include <numeric>
 #include <optional>
@@ -49,16 +49,15 @@ void sample_grid(const Physics& physics, const CellView& view, const AxisMatrice
   keep_physical(physics, converted, view.basis, result, points);
 }
 
-State sample_point(const Scheme& scheme, const Leaf& leaf, const Point& point) {
-  const CellView view = scheme.view(leaf.cluster, leaf.index);
-  const Point unit = scheme.tree().unit_position(view.cell, point);
+State sample_point(const Site& site, const CellView& view, const Point& point) {
+  const Point unit = site.tree.unit_position(view.cell, point);
   std::array<Matrix, 3> along;
-  for (int axis = 0; axis < scheme.tree().dimension(); ++axis) {
+  for (int axis = 0; axis < site.tree.dimension(); ++axis) {
     along[axis] = view.basis.sampling({&unit[axis], 1});
   }
   std::vector<double> values;
-  sample_grid(scheme.physics(), view, on_each_axis(along), values);
-  return ConstFields{values.data(), 1}.state(0, scheme.physics().fields());
+  sample_grid(site.physics(), view, on_each_axis(along), values);
+  return ConstFields{values.data(), 1}.state(0, site.physics().fields());
 }
 
 }  // namespace tacet
