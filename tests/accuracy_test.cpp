@@ -56,6 +56,22 @@ TEST(LongAccuracy, LadderAndPicardHaveTheSameErrorOnTheVortex) {
   }
 }
 
+TEST(LongAccuracy, CellsThatChooseTheirOrderInTimeLoseLittle) {
+  for (int degree = 4; degree <= 9; ++degree) {
+    for (const auto& [source, cells] :
+         {std::pair{"vortex", 7}, {"vortex", 14}, {"wave2d", 5}, {"wave2d", degree < 7 ? 20 : 7}}) {
+      const Keys keys = cube(2, cells, degree) + Keys{{"time.end", "0.25"}};  // half a period
+      const Summary own = solve(source, keys);
+      const Summary full = solve(source, keys + Keys{{"scheme.time_order", "10"}});
+      if (source == std::string("vortex")) {
+        EXPECT_NE(own.checksum, full.checksum) << cells << ", degree " << degree;
+      }
+      EXPECT_LT(own.errors.at(0).l2, 1.2 * full.errors.at(0).l2)
+          << source << cells << ", degree " << degree;
+    }
+  }
+}
+
 // Rusanov's flux damps the wave more than upwinding would. Even degrees then approach their order
 // from p + 1/2, and need meshes as fine as round-off or the time of a test allows.
 TEST(LongAccuracy, TheDensityWaveConvergesAtOrderPPlusOne) {

@@ -203,6 +203,59 @@ TEST(Elastic, ReceiversRecordOnceAStepAndChangeNothing) {
   }
 }
 
+/// Noise holds every mode. It must not grow even at the limit itself, and soon does beyond it.
+TEST(LongElastic, TheAdmissibleStepIsCloseToTheLimitOfStability) {
+  const auto growth = [](const Keys& keys) {
+    Keys noise{{"time.safety", "1"}, {"exact.velocity_x", "0"}, {"scheme.degree", "3"}};
+    for (const std::string name : {"velocity_x", "velocity_y", "stress_xx", "stress_xy"})
+      noise["initial." + name] =
+          fmt::format("sin(1e4 * ({} * x + y * y + 3 * z * x + z))", noise.size());
+    const auto size_after = [&](const char* steps) {
+      const Summary summary =
+          simulate(settings_of(solid, noise + keys + Keys{{"time.steps", steps}}),
+                   {.writes_results = false});
+      return summary.ending == Ending::done ? summary.errors.at(0).l2 : 1e9;
+    };
+    return size_after("600") / size_after("0");
+  };
+  for (const char* cells : {"4 4", "8 2", "2 2 2", "6 2 2"}) {
+    for (const char* cs : {"0", "0.35", "1", "1.15", "1.6"}) {
+      for (const char* boundary : {"periodic", "free_surface", "wall", "outflow"}) {
+        const Keys keys{{"mesh.cells", cells}, {"material.cs", cs}, {"boundary.all", boundary}};
+        SCOPED_TRACE(::testing::PrintToString(keys));
+        for (const char* degree : {"0", "1", "2", "3", "4"})
+          EXPECT_LT(growth(keys + Keys{{"scheme.degree", degree}, {"time.cfl", "0.99"}}), 2)
+              << degree;
+        if (boundary == std::string("periodic")) {
+          EXPECT_GT(growth(keys + Keys{{"time.cfl", "1.4"}}), 100);
+        }
+      }
+    }
+  }
+}
+
+TEST(Elastic, TracesWithoutStatesGiveTheSameSolution) {
+  const Keys keys{{"mesh.cells", "5 4"},
+                  {"scheme.degree", "2"},
+                  {"time.steps", "12"},
+                  {"refine.levels", "1"},
+                  {"refine.region", "x < 0.3 && y > 0.7"},
+                  {"material.cp", "x < 0.5 ? 2 + y : 3"},
+                  {"initial.velocity_x", "sin(3 * x + y)"},
+                  {"boundary.all", "outflow"},
+                  {"boundary.y_upper", "x < 0.45 ? free_surface : outflow"},
+                  {"boundary.x_lower", "inflow"},
+                  {"boundary.y_lower", "wall"}};
+  const auto lean = RecordedRun(solid, keys).nodes();
+  const auto full =
+      RecordedRun(solid, keys + Keys{{"scheme.limiter", "on"}, {"limiter.absolute", "1e9"}})
+          .nodes();
+  ASSERT_EQ(lean.size(), full.size());
+  for (int i = 0; i < count(lean); ++i) {
+    for (int v = 0; v < 5; ++v) ASSERT_NEAR(lean[i].primitive[v], full[i].primitive[v], 1e-13) << i;
+  }
+}
+
 TEST(LongElastic, EnergyDoesNotGrowInAClosedBoxOfRoughMaterial) {
   for (const char* degree : {"1", "3", "5"}) {
     const auto energy_after = [&](const char* steps) {

@@ -87,19 +87,21 @@ TEST(Kernels, ACellsBitsDoNotDependOnItsBatch) {
 
 TEST(Kernels, TheLadderApproachesPicardAtItsOrder) {
   for (const int dimension : {2, 3}) {
-    for (int degree = 1; degree <= 3; ++degree) {
-      GasCells ladder(dimension, {degree});
+    for (int degree = 1; degree <= std::min(max_degree, dimension == 2 ? 6 : 3); ++degree) {
+      GasCells ladder(dimension, {degree, Predictor::ladder, degree + 1});
       GasCells picard(dimension, {degree, Predictor::picard});
+      const double longest = degree > 3 ? degree : 1;  // or round-off would hide the gap
       const auto gap = [&](double courant) {
         return distance(ladder.predict({0}, courant), picard.predict({0}, courant));
       };
-      EXPECT_GT(std::log2(gap(1) / gap(0.5)), degree + 0.8) << dimension << "D, degree " << degree;
+      EXPECT_GT(std::log2(gap(longest) / gap(longest / 2)), degree + 0.8)
+          << dimension << "D, degree " << degree;
     }
   }
 }
 
-TEST(Kernels, ACellThatLeavesTheLadderEarlyLosesOnlyRoundOff) {
-  GasCells ladder(2, {max_degree});
+TEST(Kernels, AtAGivenOrderACellLeavesTheLadderOnlyForRoundOff) {
+  GasCells ladder(2, {max_degree, Predictor::ladder, max_degree + 1});
   GasCells picard(2, {max_degree, Predictor::picard});
   ladder.predict({0}, 1);
   const double full = ladder.flops;

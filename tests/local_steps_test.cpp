@@ -241,7 +241,7 @@ TEST(LocalSteps, NoRoundIsLongerThanTheCaseAllows) {
 }
 
 TEST(LongLocalSteps, GiveTheSeismogramsOfOneStep) {
-  const Keys keys{{"mesh.cells", "30 15"},
+  const Keys keys{{"mesh.cells", "60 30"},
                   {"refine.levels", "1"},
                   {"refine.region", "abs(x) < 600 && y > -300"},
                   {"define.sediment", "abs(x) < 300 && y > -100"},

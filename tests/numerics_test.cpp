@@ -15,12 +15,12 @@ std::vector<double> random_values(int size, std::mt19937& random) {
   return values;
 }
 
-std::vector<double> times_power(const Matrix& matrix, int exponent) {
-  const Rule rule = gauss_rule(matrix.columns());
+std::vector<double> times_power(const Matrix& matrix, const std::vector<double>& points,
+                                int exponent) {
   std::vector<double> result(matrix.rows());
   for (int i = 0; i < matrix.rows(); ++i) {
     for (int j = 0; j < matrix.columns(); ++j)
-      result[i] += matrix(i, j) * std::pow(rule.points[j], exponent);
+      result[i] += matrix(i, j) * std::pow(points[j], exponent);
   }
   return result;
 }
@@ -39,16 +39,19 @@ TEST(Numerics, GaussRulesAreExactToTheirDegree) {
 TEST(Numerics, OperatorsAreExactOnPolynomials) {
   for (int n = 2; n <= 10; ++n) {
     const std::vector<double> x = gauss_rule(n).points;
-    const std::vector<double> ends = gauss_rule(n + 1).points;
+    const std::vector<double> times = ladder_times(n);
     for (int i = 0; i < n; ++i) {
-      EXPECT_NEAR(times_power(derivative(n), n - 1)[i], (n - 1) * std::pow(x[i], n - 2), 1e-13);
-      EXPECT_NEAR(times_power(integration(n, n + 1), n - 1)[i], std::pow(ends[i], n) / n, 1e-15);
-      EXPECT_NEAR(times_power(galerkin_integration(n), n - 2)[i], std::pow(x[i], n - 1) / (n - 1),
+      EXPECT_NEAR(times_power(derivative(n), x, n - 1)[i], (n - 1) * std::pow(x[i], n - 2), 1e-13);
+      EXPECT_NEAR(times_power(integration(times, x), times, n - 1)[i], std::pow(x[i], n) / n,
                   1e-15);
+      EXPECT_NEAR(times_power(galerkin_integration(n), x, n - 2)[i],
+                  std::pow(x[i], n - 1) / (n - 1), 1e-15);
     }
+    EXPECT_NEAR(times_power(mean_of_integral(times), times, 2 * n - 2)[0],
+                1.0 / (2 * n - 1) / (2 * n), 1e-15);
     // The integral is t^n / n, or ((t - 1/2)^n + n/2 (t - 1/2)^(n-1) + ...) / n.
-    EXPECT_NEAR(times_power(last_taylor_terms(n), n - 1)[0], 1.0 / n, 1e-11);
-    EXPECT_NEAR(times_power(last_taylor_terms(n), n - 1)[1], 0.5, 1e-11);
+    EXPECT_NEAR(times_power(last_taylor_terms(times), times, n - 1)[0], 1.0 / n, 1e-11);
+    EXPECT_NEAR(times_power(last_taylor_terms(times), times, n - 1)[1], 0.5, 1e-11);
   }
 }
 

@@ -21,11 +21,12 @@ std::unique_ptr<Physics> default_physics(const std::string& name, int dimension)
   return nullptr;
 }
 
-/// One batch of cells that hold a wave which is resolved too poorly for any stage to be skipped.
+/// One batch of cells that hold a poorly resolved wave, and take the full order in time.
 struct Bench {
   Bench(benchmark::State& state, const std::string& equation, Predictor predictor)
       : physics(default_physics(equation, static_cast<int>(state.range(0)))),
-        kernels(make_ader_dg(*physics, {static_cast<int>(state.range(1)), predictor})),
+        kernels(
+            make_ader_dg(*physics, {static_cast<int>(state.range(1)), predictor, max_degree + 1})),
         sides(2 * physics->dimension()),
         solution(lane_count, kernels->sizes().volume),
         update(lane_count, kernels->sizes().volume),
@@ -55,10 +56,13 @@ struct Bench {
   void extrapolate() { kernels->extrapolate(cells, prediction.data()); }
 
   void solve_riemann() {
-    for (int slot = 0; slot < lane_count * sides; slot += 2) {
-      kernels->solve_riemann(
-          {axis_of(slot % sides), hull[slot + 1], hull[slot], flux[slot + 1], flux[slot], {1, 1}},
-          dt);
+    for (int axis = 0; axis < physics->dimension(); ++axis) {
+      std::array<FaceArrays, lane_count> faces{};
+      for (int cell = 0, slot = 2 * axis; cell < lane_count; ++cell, slot += sides) {
+        faces[cell].traces = {hull[slot + 1], hull[slot]};
+        faces[cell].fluxes = {flux[slot + 1], flux[slot]};
+      }
+      kernels->solve_riemann(axis, faces, dt);
     }
   }
 
@@ -73,8 +77,9 @@ struct Bench {
     const int points = kernels->basis().points();
     for (int cell = 0; cell < lane_count; ++cell) {
       State means;
-      kernels->basis().means(solution[cell], physics->variables(), means.data());
-      benchmark::DoNotOptimize(physics->signal_rate({solution[cell], points}, points, unit));
+      benchmark::DoNotOptimize(physics->survey(solution[cell],
+                                               std::span(kernels->basis().weights(), points), unit,
+                                               means.data(), nullptr));
     }
   }
 

@@ -6,6 +6,8 @@
 // the scheme lose energy, and never gain it, wherever the material jumps, even inside a cell.
 #pragma once
 
+#include <numeric>
+
 #include "tacet/equation.hpp"
 
 namespace tacet {
@@ -15,12 +17,20 @@ struct Elastic {
   static constexpr int variables = Dim + Dim * (Dim + 1) / 2;
   static constexpr int parameters = 3;
   static constexpr bool linear = true;
+  static constexpr bool waves_of_material = true;
   static constexpr int buoyancy = variables;    // 1 / rho; rho, among the primitives
   static constexpr int lambda = variables + 1;  // cp
   static constexpr int mu = variables + 2;      // cs
 
   /// The place of a tensor's entry: xx, yy, zz, then xy, xz, yz. Shear strains are doubled.
   static constexpr int entry(int i, int j) { return i == j ? Dim + i : 2 * Dim + i + j - 1; }
+
+  static constexpr bool flows(int variable, int axis) {
+    for (int i = 0; i < Dim; ++i) {
+      if (variable == i || variable == entry(i, axis)) return true;
+    }
+    return false;
+  }
 
   static std::vector<std::string> tensor(const std::string& name) {
     if (Dim == 2) return {name + "_xx", name + "_yy", name + "_xy"};
@@ -91,6 +101,16 @@ struct Elastic {
     return to_primitive(q)[lambda];
   }
 
+  /// A bound on the eigenvalues of the sum over the axes of |A| / h, which is what upwinding damps
+  /// by. A P wave along one axis is in part a slower wave along the others.
+  template <class State>
+  [[nodiscard]] auto signal_rate(const State& q, std::span<const double> inverse_width) const {
+    const State w = to_primitive(q);
+    const double most = *std::ranges::max_element(inverse_width);
+    const double others = std::accumulate(inverse_width.begin(), inverse_width.end(), -most);
+    return most * w[lambda] + others * max(w[mu], w[lambda] - 2.0 * w[mu] * w[mu] / w[lambda]);
+  }
+
   template <class State>
   [[nodiscard]] auto least_positive(const State& q) const {
     return min(min(q[buoyancy], q[mu] + tiny), double{Dim} * q[lambda] + 2.0 * q[mu]);
@@ -118,13 +138,13 @@ struct Elastic {
   template <class State>
   [[nodiscard]] State riemann(const State& left, const State& f_left, const State& right,
                               const State& f_right, int axis) const {
-    const State w_left = to_primitive(left);
-    const State w_right = to_primitive(right);
     State f = f_left;
     for (int i = 0; i < Dim; ++i) {
-      const int speed = i == axis ? lambda : mu;
-      const auto z_left = w_left[buoyancy] * w_left[speed] + tiny;
-      const auto z_right = w_right[buoyancy] * w_right[speed] + tiny;
+      const auto impedance = [&](const State& q) {
+        return sqrt((i == axis ? q[lambda] + 2.0 * q[mu] : q[mu]) * (1.0 / q[buoyancy])) + tiny;
+      };
+      const auto z_left = impedance(left);
+      const auto z_right = impedance(right);
       const auto share = 1.0 / (z_left + z_right);
       const int v = entry(i, axis);
       f[i] =

@@ -1,10 +1,8 @@
-// ADER-DG. A trace holds the means over the step of Q and of the normal flux.
+// The five tasks of ADER-DG.
 #include <algorithm>
 
-#include "kernels/kernels.hpp"
-#include "kernels/ladder.hpp"
-#include "kernels/picard.hpp"
-#include "kernels/slopes.hpp"
+#include "kernels/ghosts.hpp"
+#include "kernels/predictors.hpp"
 #include "kernels/transposition.hpp"
 #include "support/buffer.hpp"
 
@@ -21,141 +19,122 @@ auto per_lane(Batch cells, Entry entry) {
   return result;
 }
 
+std::unique_ptr<BatchEvolution> evolution_for(const Physics& physics, const AderOptions& options) {
+  if (options.predictor == Predictor::picard) return make_picard(physics, options);
+  return physics.traits().linear ? make_taylor_series(physics, options)
+                                 : make_ladder(physics, options);
+}
+
+/// A prediction is the mean state, the material, and for a nonlinear PDE the mean flux of each
+/// axis.
+int prediction_size(const Physics& pde, int per_axis) {
+  const int fluxes = pde.traits().linear ? 0 : pde.dimension() * pde.variables();
+  return power(per_axis, pde.dimension()) * (pde.fields() + fluxes);
+}
+
+LiftWeights lift_of(const Basis& basis) {
+  const Matrix at_lower_end = basis.sampling(std::array{0.0});
+  std::vector<double> weights = basis.rule().weights;
+  for (int i = 0; i < count(weights); ++i) weights[i] = at_lower_end(0, i) / weights[i];
+  return LiftWeights(weights);
+}
+
 class AderDg final : public Kernels {
  public:
-  AderDg(const Physics& pde, const AderOptions& options)
-      : Kernels(pde, Basis::polynomial(pde.dimension(), options.degree), options.sharp_flux,
-                pde.fields() + pde.variables(), pde.variables(),
-                power(options.degree + 1, pde.dimension()) *
-                        (pde.fields() + pde.dimension() * pde.variables()) +
-                    1),
+  AderDg(const Physics& pde, const AderOptions& options, const TraceFormat& format)
+      : Kernels(pde, Basis::polynomial(pde.dimension(), options.degree),
+                {.sharp = options.sharp_flux, .lean = format.is_lean()},
+                {format.fields(), format.fluxes(), prediction_size(pde, options.degree + 1)}),
         d_(pde.dimension()),
         m_(pde.variables()),
         parameters_(pde.traits().parameters),
         n_(options.degree + 1),
         nodes_(basis().points()),
         face_points_(face_basis().points()),
-        predictor_(options.predictor),
+        format_(format),
         lines_(line_kernels(n_)),
-        ladder_(pde, options.degree, options.time_order),
-        picard_(pde, basis()),
-        volume_layout_(nodes_, {m_, parameters_}),
-        trace_layout_(face_points_, {m_, parameters_, m_}),
-        weak_derivative_(split_even_odd(weak_derivative(n_))),
-        at_lower_end_(basis().sampling(std::array{0.0})) {
-    for (int i = 0; i < n_; ++i) lift_.push_back(at_lower_end_(0, i) / basis().rule().weights[i]);
-    const Rule times = gauss_rule((n_ + 1) / 2);
-    for (int t = 0; t < count(times.points); ++t) {
-      samples_.push_back({times.points[t], 0, times.weights[t]});
+        evolution_(evolution_for(pde, options)),
+        ghosts_(pde, basis(), format_),
+        all_fields_(nodes_, {m_, parameters_}),
+        variables_(nodes_, {m_, parameters_}, without_material()),
+        at_lower_end_(basis().sampling(std::array{0.0})),
+        lift_(lift_of(basis())) {
+    for (int axis = 0; axis < d_; ++axis) {
+      traces_.emplace_back(face_points_, std::vector{m_, parameters_, m_}, format.absent(axis));
+      lines_of_trace_.push_back(lines_of_trace(axis));
     }
   }
 
   double predict(Batch cells, double dt, Lanes* prediction, Prefetcher& prefetcher) const override {
     thread_local std::vector<Lanes> scratch;
-    const int slice = m_ * nodes_;
-    scratch.resize(std::max(count(scratch), volume_layout_.size() + slice));
+    scratch.resize(std::max(count(scratch), 2 * all_fields_.size()));
+    const bool linear = physics().traits().linear;
     Lanes* start = scratch.data();
-    volume_layout_.gather(per_lane(cells, [](const CellArrays& c) { return c.solution; }), start);
-    std::array<Lanes, 3> dt_over_width{};
+    Lanes* material = prediction + m_ * nodes_;
+    gather(cells, start, material);
+    BatchStep step{cells, {start, material, material_step(cells)}, dt, {}, prefetcher};
+    Evolved result{prediction, {}, linear ? start : start + all_fields_.size()};
     for (int axis = 0; axis < d_; ++axis) {
-      dt_over_width[axis].of_cell =
+      step.dt_over_width[axis].of_cell =
           per_lane(cells, [=](const CellArrays& c) { return dt * c.inverse_width[axis]; });
+      if (!linear) result.flux[axis] = prediction + flux_offset(axis);
     }
-
-    TimeMeans means{prediction, {}, start + volume_layout_.size()};
-    for (int axis = 0; axis < d_; ++axis) means.flux[axis] = prediction + flux_offset(axis);
-    std::copy_n(start + slice, parameters_ * nodes_, prediction + slice);
-    const bool local_terms = physics().traits().source || physics().traits().product;
-    double flops = d_ * slice * (even_odd_flops(n_) + 1);
-    if (predictor_ == Predictor::ladder) {
-      flops += ladder_.predict({start, start + slice}, dt_over_width, dt, cells, means, prefetcher);
-    }
-    flops *= count(cells);
+    const double flops = evolution_->predict(step, result);
     for (int lane = 0; lane < count(cells); ++lane) {
-      const CellArrays& cell = cells[lane];
-      if (predictor_ == Predictor::ladder) {
-        if (cell.forcing != nullptr)
-          cell.forcing->add(forcing_times().weights, dt, start, m_, lane);
-        continue;
-      }
-      flops += picard_.predict(cell, dt, means, lane);
-      for (int i = 0; !local_terms && i < slice; ++i) {
-        start[i].of_cell[lane] += means.change[i].of_cell[lane];
-      }
+      if (const Forcing* forcing = cells[lane].forcing)
+        forcing->add(forcing_times().weights, dt, result.update, m_, lane);
     }
-    if (local_terms) add_scaled(start, 1, means.change, slice, start);
-
-    for (int axis = 0; axis < d_; ++axis) {  // integrateVolume
-      lines_.apply_onto({weak_derivative_, dt_over_width[axis]}, along(axis, m_), means.flux[axis],
-                        start, start);
-    }
-    volume_layout_.scatter(start, per_lane(cells, [](const CellArrays& c) { return c.update; }));
-    return flops;
+    if (!is_lean()) std::copy_n(material, parameters_ * nodes_, result.update + m_ * nodes_);
+    (is_lean() ? variables_ : all_fields_)
+        .scatter(result.update, per_lane(cells, [](const CellArrays& c) { return c.update; }));
+    return flops * count(cells);
   }
 
   void extrapolate(Batch cells, const Lanes* prediction) const override {
-    thread_local std::vector<Lanes> scratch;
-    scratch.resize(std::max(count(scratch), 2 * trace_layout_.size()));
-    const std::array<Lanes*, 2> traces{scratch.data(), scratch.data() + trace_layout_.size()};
-    const double* extrapolation = at_lower_end_.by_row();
-    // The material of a linear PDE only weighs the two sides, and a mean is always physical.
-    const double* of_material =
-        physics().traits().linear ? basis().rule().weights.data() : extrapolation;
-
+    const int stride = padded(sizes().trace);
+    auto hulls = per_lane(cells, [](const CellArrays& c) { return c.hull; });
     for (int axis = 0; axis < d_; ++axis) {
-      const auto ends = [&](const double* weights, int from, int fields, int first_field) {
-        const int to = first_field * face_points_;
-        lines_.ends(weights, along(axis, fields), prediction + from, traces[0] + to,
-                    traces[1] + to);
-      };
-      ends(extrapolation, 0, m_, 0);
-      if (parameters_ > 0) ends(of_material, m_ * nodes_, parameters_, m_);
-      ends(extrapolation, flux_offset(axis), m_, m_ + parameters_);
-      for (const int end : {0, 1}) {
-        const int offset = (2 * axis + end) * padded(sizes().trace);
-        trace_layout_.scatter(
-            traces[end], per_lane(cells, [=](const CellArrays& c) { return c.hull + offset; }));
+      if (physics().traits().linear) {
+        extrapolate_linear({prediction, prediction + m_ * nodes_, material_step(cells)}, axis,
+                           hulls);
+      } else {
+        lines_.ends_in_cells(at_lower_end_.by_row(), lines_of_trace_[axis], prediction, hulls,
+                             stride);
       }
+      for (double*& hull : hulls) hull += 2 * stride;
     }
   }
 
-  void solve_riemann(const FaceArrays& face, double /*dt*/) const override {
-    physics().solve_riemann(face.axis, {sharp_flux()},
-                            side_of(face.left, face.left_flux, face.jumps[0]),
-                            side_of(face.right, face.right_flux, face.jumps[1]), face_points_);
+  void solve_riemann(int axis, std::span<const FaceArrays> faces, double /*dt*/) const override {
+    physics().solve_riemann(axis, {.sharp = sharp_flux(), .lean = is_lean()}, faces, face_points_);
   }
 
   void integrate_face(const double* fluxes, int stride, const Point& inverse_width, double dt,
                       double* update) const override {
     const Point factor{dt * inverse_width[0], dt * inverse_width[1], dt * inverse_width[2]};
-    lines_.lift_fluxes[d_ - 2](lift_.data(), factor, fluxes, stride, m_, update);
+    lines_.lift_fluxes[d_ - 2](lift_, factor, {fluxes, stride, format_.axes()}, update);
   }
 
   void solve_boundary(const BoundaryArrays& boundary, double /*dt*/) const override {
     thread_local Buffer scratch;
     double* ghost = scratch.at_least(sizes().trace);
-    const int fields = physics().fields();
-    const ConstFields own{boundary.trace, face_points_};
-    const Fields out{ghost, face_points_};
-    for (int point = 0; point < face_points_; ++point) {
-      const Trace inside{own.state(point, fields),
-                         ConstFields{own[fields], face_points_}.state(point, m_)};
-      const Trace outside = ghost_point(boundary, point, inside);
-      out.set(point, fields, outside.state);
-      Fields{out[fields], face_points_}.set(point, m_, outside.flux);
-    }
+    ghosts_.fill(boundary, ghost);
     // The jump to a mean says nothing of how smooth the cell is.
     State unheeded{};
     double* jumps =
         boundary.jumps != nullptr && boundary.is_open() ? unheeded.data() : boundary.jumps;
-    std::array sides{side_of(boundary.trace, boundary.flux, jumps), side_of(ghost, ghost, nullptr)};
-    if (!is_upper(boundary.side)) std::swap(sides[0], sides[1]);
-    physics().solve_riemann(axis_of(boundary.side), {sharp_flux() || boundary.is_open()}, sides[0],
-                            sides[1], face_points_);
+    const int inside = is_upper(boundary.side) ? 0 : 1;
+    FaceArrays face{{ghost, ghost}, {ghost, ghost}, {}, {}, {}};
+    face.traces[inside] = boundary.trace;
+    face.fluxes[inside] = boundary.flux;
+    face.jumps[inside] = jumps;
+    physics().solve_riemann(axis_of(boundary.side),
+                            {.sharp = sharp_flux() || boundary.is_open(), .lean = is_lean()},
+                            {&face, 1}, face_points_);
   }
 
   [[nodiscard]] std::span<const BoundarySample> boundary_samples() const override {
-    return samples_;
+    return ghosts_.samples();
   }
 
   [[nodiscard]] const Rule& forcing_times() const override { return basis().rule(); }
@@ -167,127 +146,80 @@ class AderDg final : public Kernels {
 
   [[nodiscard]] Flops flops() const override {
     const int flux = physics().names().flux_flops;
-    return {.extrapolate = 2.0 * d_ * m_ * face_points_ * 3 * n_,
-            .solve_riemann = 1.0 * d_ * face_points_ * (flux + 5 * m_),
-            .integrate_face = 4.0 * d_ * m_ * nodes_,
-            .update = 1.0 * nodes_ * (flux + 2 * m_)};
+    const int fluxes = format_.fluxes();
+    const double of_flux = physics().traits().linear ? 1.0 * nodes_ * flux : 0;
+    return {.extrapolate = of_flux + d_ * (format_.fields() - parameters_) * 3.0 * nodes_,
+            .solve_riemann = 1.0 * d_ * face_points_ * (flux + 5 * fluxes),
+            .integrate_face = 4.0 * d_ * fluxes * nodes_,
+            .update = 1.0 * nodes_ * ((is_lean() ? 0 : flux) + 2 * m_)};
   }
 
  private:
-  struct Trace {
-    State state;
-    State flux;
-  };
-
-  [[nodiscard]] RiemannSide side_of(const double* trace, double* result, double* jumps) const {
-    const int n = face_points_;
-    return {{trace, n}, {trace + physics().fields() * n, n}, {result, n}, jumps};
+  [[nodiscard]] std::vector<bool> without_material() const {
+    std::vector<bool> absent(m_, false);
+    absent.resize(m_ + parameters_, true);
+    return absent;
   }
 
-  [[nodiscard]] Trace ghost_point(const BoundaryArrays& boundary, int point, Trace inside) const {
-    const Physics& pde = physics();
-    const int axis = axis_of(boundary.side);
-    std::fill_n(inside.flux.begin() + m_, parameters_, 0.0);
-    const auto mirrored = [&](auto mirror) {
-      Trace image{(pde.*mirror)(inside.state, axis), (pde.*mirror)(inside.flux, axis)};
-      for (int v = 0; v < m_; ++v) image.flux[v] = -image.flux[v];
-      return image;
-    };
-    switch (boundary.kinds[point]) {
-      case BoundaryKind::wall:
-        return mirrored(&Physics::wall);
-      case BoundaryKind::free_surface:
-        return mirrored(&Physics::free_surface);
-      case BoundaryKind::outflow:
-        return open(inside, line_mean(boundary, point, inside.state), boundary.side);
-      default:
-        return prescribed(boundary, point, inside);
-    }
-  }
-
-  /// The mean along the normal through a point. It changes in the step as the `face` does, so that
-  /// a flow that is the same all along the normal meets itself.
-  [[nodiscard]] State line_mean(const BoundaryArrays& boundary, int point,
-                                const State& face) const {
-    const int fields = physics().fields();
-    State mean{};
-    State later = face;
-    for (int i = 0; i < n_; ++i) {
-      const State q = on_normal(boundary, point, i);
-      const double weight = basis().rule().weights[i];
-      for (int field = 0; field < fields; ++field) mean[field] += weight * q[field];
-      for (int v = 0; v < m_; ++v) later[v] += (weight - at_lower_end_(0, i)) * q[v];
-    }
-    std::copy(mean.begin() + m_, mean.begin() + fields, later.begin() + m_);
-    if (physics().traits().source) later = carried_to_face(boundary, point, {mean, later}, face);
-    return physics().physical({later.data(), 1}, 1) ? later : mean;
-  }
-
-  /// As if each node's state had followed the slope that balances the source. A gas at rest takes
-  /// the first of the `means`, that of the step's start, or the predictor's error would push it.
-  [[nodiscard]] State carried_to_face(const BoundaryArrays& boundary, int point,
-                                      const std::array<State, 2>& means, const State& face) const {
-    const Physics& pde = physics();
-    const int axis = axis_of(boundary.side);
-    const Rule& rule = basis().rule();
-    const double outwards = (is_upper(boundary.side) ? 1 : -1) / boundary.inverse_width[axis];
-    State change{};
-    for (int i = 0; i < n_; ++i) {
-      const State slope = pde.resting_slope(pde.to_primitive(on_normal(boundary, point, i)), axis);
-      for (int v = 0; v < m_; ++v)
-        change[v] += rule.weights[i] * (1 - rule.points[i]) * outwards * slope[v];
-    }
-    const State start = pde.to_primitive(means[0]);
-    const State on_face = pde.to_primitive(face);
-    double resting = 0;
-    for (int v = 0; v < m_; ++v) {
-      if (change[v] != 0)
-        resting = std::max(resting, supported(on_face[v] - start[v], change[v]) / change[v]);
-    }
-    State w = pde.to_primitive(means[1]);
-    for (int v = 0; v < m_; ++v) w[v] += resting * (start[v] + change[v] - w[v]);
-    return pde.from_primitive(w);
-  }
-
-  /// The state at the i-th node from the face.
-  [[nodiscard]] State on_normal(const BoundaryArrays& boundary, int point, int i) const {
-    const int node =
-        on_line(point, axis_of(boundary.side), is_upper(boundary.side) ? n_ - 1 - i : i, n_);
-    return ConstFields{boundary.solution, nodes_}.state(node, physics().fields());
-  }
-
-  [[nodiscard]] Trace open(const Trace& inside, const State& mean, int side) const {
-    const State state = physics().outflow(inside.state, mean, side);
-    Trace outside{state, physics().flux(state, axis_of(side))};
-    if (physics().traits().linear) return outside;
-    // The mean flux is not the flux of the mean. Keep that difference, which is of high order.
-    const State of_mean = physics().flux(inside.state, axis_of(side));
-    for (int v = 0; v < m_; ++v) outside.flux[v] += inside.flux[v] - of_mean[v];
-    return outside;
-  }
-
-  [[nodiscard]] Trace prescribed(const BoundaryArrays& boundary, int point, Trace mean) const {
-    State primitive = physics().to_primitive(mean.state);  // for its material
-    std::fill_n(mean.state.begin(), m_, 0.0);
-    std::fill_n(mean.flux.begin(), m_, 0.0);
-    for (int t = 0; t < count(samples_); ++t) {
-      std::copy_n(boundary.prescribed[t * face_points_ + point].begin(), m_, primitive.begin());
-      const State q = physics().from_primitive(primitive);
-      const State f = physics().flux(q, axis_of(boundary.side));
-      for (int v = 0; v < m_; ++v) {
-        mean.state[v] += samples_[t].weight * q[v];
-        mean.flux[v] += samples_[t].weight * f[v];
+  /// Where each value of a nonlinear PDE's trace comes from, in a prediction.
+  [[nodiscard]] std::vector<Line> lines_of_trace(int axis) const {
+    std::vector<Line> lines;
+    for (const auto& [offset, fields] :
+         {std::pair{0, m_}, {m_ * nodes_, parameters_}, {flux_offset(axis), m_}}) {
+      for (int i = 0; i < fields * face_points_; ++i) {
+        lines.push_back(
+            {offset + on_line(i % face_points_, axis, 0, n_) * fields + i / face_points_,
+             power(n_, axis) * fields});
       }
     }
-    return mean;
+    lines.resize(padded(count(lines)), lines[0]);
+    return lines;
   }
 
-  /// A prediction is the mean state, the material, and the mean flux of each axis.
+  [[nodiscard]] int material_step(Batch cells) const {
+    return std::ranges::all_of(cells, &CellArrays::has_one_material) && !physics().traits().product
+               ? 0
+               : parameters_;
+  }
+
+  /// Of a cell of one material, only the first node's is fetched from memory.
+  void gather(Batch cells, Lanes* start, Lanes* material) const {
+    const auto solutions = per_lane(cells, [](const CellArrays& c) { return c.solution; });
+    if (material_step(cells) > 0) {
+      all_fields_.gather(solutions, start);
+      std::copy_n(start + m_ * nodes_, parameters_ * nodes_, material);
+      return;
+    }
+    variables_.gather(solutions, start);
+    for (int k = 0; k < parameters_; ++k) {
+      const Lanes value{
+          per_lane(cells, [&](const CellArrays& c) { return c.solution[(m_ + k) * nodes_]; })};
+      for (int node = 0; node < nodes_; ++node) material[node * parameters_ + k] = value;
+    }
+  }
+
+  /// The material only weighs the two sides, so it is the mean along the line, which is physical.
+  void extrapolate_linear(LaneStates mean, int axis, std::array<double*, lane_count> hulls) const {
+    thread_local std::vector<Lanes> scratch;
+    const Transposition& layout = traces_[axis];
+    scratch.resize(std::max(count(scratch), 2 * layout.size()));
+    Lanes* lower = scratch.data();
+    Lanes* upper = lower + layout.size();
+    const int material = m_ * face_points_;
+    const int flux = material + parameters_ * face_points_;
+    if (!is_lean())
+      lines_.ends(at_lower_end_.by_row(), lines_along(axis, nodes_, n_, m_), mean.variables, lower,
+                  upper);
+    lines_.ends(basis().rule().weights.data(), lines_along(axis, nodes_, n_, parameters_),
+                mean.material, lower + material, upper + material);
+    physics().flux_at_ends(axis, std::span(at_lower_end_.by_row(), n_), mean, lower + flux,
+                           upper + flux);
+    layout.scatter(lower, hulls);
+    for (double*& hull : hulls) hull += padded(sizes().trace);
+    layout.scatter(upper, hulls);
+  }
+
   [[nodiscard]] int flux_offset(int axis) const { return (m_ + parameters_ + axis * m_) * nodes_; }
-
-  [[nodiscard]] LineLayout along(int axis, int fields) const {
-    return {power(n_, d_ - 1 - axis), power(n_, axis) * fields};
-  }
 
   int d_;
   int m_;
@@ -295,22 +227,25 @@ class AderDg final : public Kernels {
   int n_;
   int nodes_;
   int face_points_;
-  Predictor predictor_;
+  TraceFormat format_;
   const LineKernels& lines_;
-  Ladder ladder_;
-  Picard picard_;
-  Transposition volume_layout_;
-  Transposition trace_layout_;
-  EvenOddMatrix weak_derivative_;
+  std::unique_ptr<BatchEvolution> evolution_;
+  Ghosts ghosts_;
+  Transposition all_fields_;
+  Transposition variables_;
   Matrix at_lower_end_;
-  std::vector<double> lift_;
-  std::vector<BoundarySample> samples_;
+  LiftWeights lift_;
+  std::vector<Transposition> traces_;              ///< For each axis,
+  std::vector<std::vector<Line>> lines_of_trace_;  ///< and these too.
 };
 
 }  // namespace
 
 std::unique_ptr<Kernels> make_ader_dg(const Physics& physics, const AderOptions& options) {
-  return std::make_unique<AderDg>(physics, options);
+  return std::make_unique<AderDg>(
+      physics, options,
+      TraceFormat(physics, options.degree + 1,
+                  physics.traits().waves_of_material && !options.keeps_states));
 }
 
 }  // namespace tacet

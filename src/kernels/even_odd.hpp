@@ -51,13 +51,13 @@ struct EvenOdd {
   }
 };
 
-/// A table of `make<N>()` for lines of 1 to max_degree + 1 nodes.
-template <class Make>
+/// A table of `make<N>()` for lines of 1 to Highest + 1 nodes.
+template <int Highest = max_degree, class Make>
 constexpr auto for_all_degrees(Make make) {
   return [=]<int... P>(std::integer_sequence<int, P...>) {
     return std::array{make.template operator()<P + 1>()...};
   }
-  (std::make_integer_sequence<int, max_degree + 1>{});
+  (std::make_integer_sequence<int, Highest + 1>{});
 }
 
 }  // namespace tacet

@@ -55,8 +55,8 @@ std::array<std::vector<double>, 3> ends_of_lines(int n) {
 class FiniteVolumes final : public Kernels {
  public:
   FiniteVolumes(const Physics& pde, int degree, int order, bool sharp_flux)
-      : Kernels(pde, Basis::subcells(pde.dimension(), 2 * degree + 1), sharp_flux,
-                2 * pde.fields() + pde.variables(), pde.variables() + pde.fields(), 0),
+      : Kernels(pde, Basis::subcells(pde.dimension(), 2 * degree + 1), {sharp_flux},
+                {2 * pde.fields() + pde.variables(), pde.variables() + pde.fields(), 0}),
         d_(pde.dimension()),
         m_(pde.variables()),
         fields_(pde.fields()),
@@ -99,31 +99,8 @@ class FiniteVolumes final : public Kernels {
     }
   }
 
-  void solve_riemann(const FaceArrays& face, double dt) const override {
-    const auto arrays = scratch_fields<8>(fields_, face_points_);
-    const std::array traces{face.left, face.right};
-    const std::array results{face.left_flux, face.right_flux};
-    std::array<HancockEdge, 2> edges;
-    for (const int i : {0, 1}) {
-      const double own = face.inverse_width[i];
-      const double other = face.inverse_width[1 - i];
-      edges[i] =
-          edge_of(2 * face.axis + 1 - i, traces[i], own, dt + 2 * face.age[i], &arrays[3 * i]);
-      edges[i].beyond = layer(traces[1 - i], 0);
-      edges[i].nearness = other > 0 ? 2 * other / (own + other) : 2;
-      if (own == 0) edges[i].dt = 0;  // it is in the middle of the step already
-    }
-    for (const int i : {0, 1}) {
-      if (face.age[i] > 0 && face.inverse_width[0] > 0 && face.inverse_width[1] > 0)
-        synchronise(face.age[i], &arrays[6], edges[i], edges[1 - i]);
-    }
-    const std::array sensed{physics().hancock(edges[0], face_points_),
-                            physics().hancock(edges[1], face_points_)};
-    const FluxChoice choice = flux_among(
-        {std::min(sensed[0].low, sensed[1].low), std::max(sensed[0].high, sensed[1].high)});
-    physics().solve_riemann(face.axis, choice, {edges[0].outward, {}, {results[0], face_points_}},
-                            {edges[1].outward, {}, {results[1], face_points_}}, face_points_);
-    for (const int i : {0, 1}) hand_over(edges[i], {results[i], face_points_});
+  void solve_riemann(int axis, std::span<const FaceArrays> faces, double dt) const override {
+    for (const FaceArrays& face : faces) solve_face(axis, face, dt);
   }
 
   void integrate_face(const double* fluxes, int stride, const Point& inverse_width, double dt,
@@ -167,7 +144,7 @@ class FiniteVolumes final : public Kernels {
                 image(boundary, point, edge.outward.state(point, fields_), on_face));
     }
     const Fields result{boundary.flux, face_points_};
-    std::array sides{RiemannSide{edge.outward, {}, result}, RiemannSide{ghost, {}, ghost}};
+    std::array sides{RiemannSide{edge.outward, result}, RiemannSide{ghost, ghost}};
     if (!is_upper(boundary.side)) std::swap(sides[0], sides[1]);
     physics().solve_riemann(axis, choice, sides[0], sides[1], face_points_);
     hand_over(edge, result);
@@ -194,6 +171,31 @@ class FiniteVolumes final : public Kernels {
  private:
   /// The boundary's samples.
   enum Sample { in_next_volume, on_face };
+
+  void solve_face(int axis, const FaceArrays& face, double dt) const {
+    const auto arrays = scratch_fields<8>(fields_, face_points_);
+    std::array<HancockEdge, 2> edges;
+    for (const int i : {0, 1}) {
+      const double own = face.inverse_width[i];
+      const double other = face.inverse_width[1 - i];
+      edges[i] =
+          edge_of(2 * axis + 1 - i, face.traces[i], own, dt + 2 * face.age[i], &arrays[3 * i]);
+      edges[i].beyond = layer(face.traces[1 - i], 0);
+      edges[i].nearness = other > 0 ? 2 * other / (own + other) : 2;
+      if (own == 0) edges[i].dt = 0;  // it is in the middle of the step already
+    }
+    for (const int i : {0, 1}) {
+      if (face.age[i] > 0 && face.inverse_width[0] > 0 && face.inverse_width[1] > 0)
+        synchronise(face.age[i], &arrays[6], edges[i], edges[1 - i]);
+    }
+    const std::array sensed{physics().hancock(edges[0], face_points_),
+                            physics().hancock(edges[1], face_points_)};
+    const FluxChoice choice = flux_among(
+        {std::min(sensed[0].low, sensed[1].low), std::max(sensed[0].high, sensed[1].high)});
+    physics().solve_riemann(axis, choice, {edges[0].outward, {face.fluxes[0], face_points_}},
+                            {edges[1].outward, {face.fluxes[1], face_points_}}, face_points_);
+    for (const int i : {0, 1}) hand_over(edges[i], {face.fluxes[i], face_points_});
+  }
 
   /// `room` is three arrays for the results.
   [[nodiscard]] HancockEdge edge_of(int side, const double* trace, double inverse_width, double dt,
@@ -294,8 +296,8 @@ class FiniteVolumes final : public Kernels {
       }
       // It also pairs the last volume of a line with the first of the next. Those are overwritten.
       const int neighbour = power(n_, axis);
-      physics().solve_riemann(axis, choice, {step.faces[2 * axis + 1], {}, flux[1]},
-                              {step.faces[2 * axis] + neighbour, {}, flux[0] + neighbour},
+      physics().solve_riemann(axis, choice, {step.faces[2 * axis + 1], flux[1]},
+                              {step.faces[2 * axis] + neighbour, flux[0] + neighbour},
                               points_ - neighbour);
       for (const int end : {0, 1})
         copy_to(result(2 * axis + end), m_, layers_[2 * axis + end][0], flux[end]);

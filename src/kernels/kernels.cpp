@@ -3,31 +3,41 @@
 #include <algorithm>
 #include <utility>
 
+#include "support/buffer.hpp"
+
 namespace tacet {
 
-Kernels::Kernels(const Physics& physics, Basis basis, bool sharp_flux, int trace_fields,
-                 int flux_fields, int prediction)
+Kernels::Kernels(const Physics& physics, Basis basis, FluxChoice flux, Shape shape)
     : physics_(physics),
       basis_(std::move(basis)),
       face_basis_(basis_.face()),
-      sharp_flux_(sharp_flux),
-      sizes_{trace_fields,
-             flux_fields,
+      flux_(flux),
+      sizes_{shape.trace_fields,
+             shape.flux_fields,
              physics.fields() * basis_.points(),
-             trace_fields * face_basis_.points(),
-             flux_fields * face_basis_.points(),
-             prediction} {}
+             (flux.lean ? physics.variables() : physics.fields()) * basis_.points(),
+             shape.trace_fields * face_basis_.points(),
+             shape.flux_fields * face_basis_.points(),
+             shape.prediction} {}
 
 void Kernels::to_subface(int subface, const double* trace, double* fine) const {
   const int points = face_basis_.points();
   face_basis_.to_child(subface, trace, sizes_.trace_fields, fine);
-  if (physics_.physical({fine, points}, points)) return;
+  const int left_out = is_lean() ? physics_.variables() : 0;
+  const int fields = physics_.fields() - left_out;
+  const double* states = fine;
+  if (is_lean()) {
+    thread_local Buffer scratch;
+    double* at_rest = scratch.at_least(static_cast<std::size_t>(physics_.fields()) * points);
+    std::copy_n(fine, fields * points, std::fill_n(at_rest, left_out * points, 0.0));
+    states = at_rest;
+  }
+  if (physics_.physical({states, points}, points)) return;
   // The interpolant undershoots between the coarse points. Their mean cannot.
   State mean;
-  face_basis_.means(trace, physics_.fields(), mean.data());
-  for (int field = 0; field < physics_.fields(); ++field) {
+  face_basis_.means(trace, fields, mean.data());
+  for (int field = 0; field < fields; ++field)
     std::fill_n(fine + field * points, points, mean[field]);
-  }
 }
 
 bool make_physical(const Physics& physics, const Basis& basis, double* values) {

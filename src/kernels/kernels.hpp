@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <memory>
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -20,25 +21,11 @@ struct CellArrays {
   double* hull = nullptr;    ///< One padded trace a side.
   Point inverse_width{};
   const Forcing* forcing = nullptr;
+  bool has_one_material = false;  ///< A hint, which changes no result.
 };
 
 /// Up to `lane_count` cells. No result depends on which cells share a batch.
 using Batch = std::span<const CellArrays>;
-
-/// A face between two cells, "left" being the lower along the axis.
-struct FaceArrays {
-  int axis;
-  const double* left;  ///< Traces.
-  const double* right;
-  double* left_flux;  ///< Results. Each may lie on its own trace.
-  double* right_flux;
-  /// Of the left and the right cell, along the axis. 0 stands for a state on the face itself.
-  std::array<double, 2> inverse_width;
-  std::array<double*, 2> jumps{};  ///< Of the two cells, as in `RiemannSide`.
-  /// How long before the step a trace of subcells was taken. A polynomial's is a mean over the
-  /// step.
-  std::array<double, 2> age{};
-};
 
 enum class BoundaryKind { periodic, wall, outflow, exact, free_surface, inflow };
 
@@ -56,7 +43,7 @@ struct BoundaryArrays {
   const double* solution;
   const double* trace;
   double* flux;                         ///< The result. It may lie on the trace.
-  double* jumps;                        ///< As in `RiemannSide`.
+  double* jumps;                        ///< As in `FaceArrays`.
   std::span<const BoundaryKind> kinds;  ///< One a face point.
   std::span<const State> prescribed;    ///< Primitives, by sample and then by point.
 
@@ -75,6 +62,7 @@ class Kernels {
     int trace_fields;
     int flux_fields;
     int volume;
+    int update;  ///< Lean kernels leave the material out of it.
     int trace;
     int flux;
     int prediction;  ///< In `Lanes`: what `predict` hands to `extrapolate`, for one batch.
@@ -95,7 +83,9 @@ class Kernels {
   [[nodiscard]] const Physics& physics() const { return physics_; }
   [[nodiscard]] const Basis& basis() const { return basis_; }
   [[nodiscard]] const Basis& face_basis() const { return face_basis_; }
-  [[nodiscard]] bool sharp_flux() const { return sharp_flux_; }
+  [[nodiscard]] bool sharp_flux() const { return flux_.sharp; }
+  /// Whether its traces are, as in `TraceFormat`.
+  [[nodiscard]] bool is_lean() const { return flux_.lean; }
   [[nodiscard]] const Sizes& sizes() const { return sizes_; }
 
   /// `predict` and `integrateVolume`: fills `update` and `prediction`, and returns the
@@ -103,7 +93,8 @@ class Kernels {
   virtual double predict(Batch cells, double dt, Lanes* prediction,
                          Prefetcher& prefetcher) const = 0;
   virtual void extrapolate(Batch cells, const Lanes* prediction) const = 0;
-  virtual void solve_riemann(const FaceArrays& face, double dt) const = 0;
+  /// Either all faces have `jumps` for some side, or none has.
+  virtual void solve_riemann(int axis, std::span<const FaceArrays> faces, double dt) const = 0;
   /// Adds the fluxes of all sides, `stride` values apart, to `update`.
   virtual void integrate_face(const double* fluxes, int stride, const Point& inverse_width,
                               double dt, double* update) const = 0;
@@ -122,14 +113,18 @@ class Kernels {
   void to_subface(int subface, const double* trace, double* fine) const;
 
  protected:
-  Kernels(const Physics& physics, Basis basis, bool sharp_flux, int trace_fields, int flux_fields,
-          int prediction);
+  struct Shape {
+    int trace_fields;
+    int flux_fields;
+    int prediction;
+  };
+  Kernels(const Physics& physics, Basis basis, FluxChoice flux, Shape shape);
 
  private:
   const Physics& physics_;
   Basis basis_;
   Basis face_basis_;
-  bool sharp_flux_;
+  FluxChoice flux_;
   Sizes sizes_;
 };
 
@@ -147,8 +142,10 @@ enum class Predictor { ladder, picard };
 struct AderOptions {
   int degree = 3;
   Predictor predictor = Predictor::ladder;
-  int time_order = max_degree + 1;  ///< A cap on the ladder's order in time.
+  /// A cap on the ladder's order in time. Without it, each cell takes the order that it needs.
+  std::optional<int> time_order{};
   bool sharp_flux = false;
+  bool keeps_states = false;  ///< In the traces, for a limiter.
 };
 
 std::unique_ptr<Kernels> make_ader_dg(const Physics& physics, const AderOptions& options);

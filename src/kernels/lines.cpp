@@ -1,5 +1,6 @@
 #include "kernels/lines.hpp"
 
+#include <tuple>
 #include <utility>
 
 #include "kernels/even_odd.hpp"
@@ -34,85 +35,151 @@ TACET_KERNEL void apply_lines(LaneOperator applied, LineLayout layout, const Lan
   }
 }
 
+/// The values at both ends of a line.
+template <int N>
+class Ends {
+ public:
+  explicit Ends(const double* of_lower_end) {
+    for (int j = 0; j < count(on_even_); ++j) {
+      on_even_[j] = (of_lower_end[j] + of_lower_end[N - 1 - j]) / 2;
+      on_odd_[j] = (of_lower_end[j] - of_lower_end[N - 1 - j]) / 2;
+    }
+  }
+
+  std::pair<Real, Real> operator()(const Lanes* line, std::ptrdiff_t stride) const {
+    const EvenOdd<N> parts = load_line<N>(line, stride);
+    const Real even = parts.dot_even(on_even_.data());
+    const Real odd = parts.dot_odd(on_odd_.data());
+    return {even + odd, even - odd};
+  }
+
+ private:
+  std::array<double, EvenOdd<N>::evens> on_even_;
+  std::array<double, EvenOdd<N>::evens> on_odd_;
+};
+
 template <int N>
 TACET_KERNEL void line_ends(const double* weights, LineLayout layout, const Lanes* in, Lanes* lower,
                             Lanes* upper) {
-  std::array<double, EvenOdd<N>::evens> on_even{};
-  std::array<double, EvenOdd<N>::evens> on_odd{};
-  for (int j = 0; j < count(on_even); ++j) {
-    on_even[j] = (weights[j] + weights[N - 1 - j]) / 2;
-    on_odd[j] = (weights[j] - weights[N - 1 - j]) / 2;
-  }
+  const Ends<N> ends(weights);
   for (int block = 0; block < layout.outer; ++block, in += N * layout.inner) {
     for (int line = 0; line < layout.inner; ++line) {
-      const EvenOdd<N> parts = load_line<N>(in + line, layout.inner);
-      const Real even = parts.dot_even(on_even.data());
-      const Real odd = parts.dot_odd(on_odd.data());
-      simd::store(even + odd, *lower++);
-      simd::store(even - odd, *upper++);
+      const auto [below, above] = ends(in + line, layout.inner);
+      simd::store(below, *lower++);
+      simd::store(above, *upper++);
     }
+  }
+}
+
+template <int N>
+TACET_KERNEL void ends_in_cells(const double* weights, std::span<const Line> lines, const Lanes* in,
+                                const std::array<double*, lane_count>& cells, int to_upper) {
+  const Ends<N> ends(weights);
+  for (int first = 0; first < count(lines); first += lane_count) {
+    std::array<Real, lane_count> lower;
+    std::array<Real, lane_count> upper;
+    simd::unrolled<lane_count>([&](auto i) {
+      std::tie(lower[i], upper[i]) = ends(in + lines[first + i].first, lines[first + i].stride);
+    });
+    simd::transpose(lower);
+    simd::transpose(upper);
+    simd::unrolled<lane_count>([&](auto i) {
+      constexpr int lane = lane_count - 1 - i;
+      double* cell = cells[lane] + first;
+      lower[lane].store_aligned(cell);
+      upper[lane].store_aligned(cell + to_upper);
+    });
+  }
+}
+
+/// What the fluxes of one side give some nodes of a plane. `row` has one for each line along the
+/// axis.
+template <int N, int Axis, int First>
+Real on_plane(const double* row) {
+  constexpr auto line_of = [](int lane) {
+    const int node = std::min(First + lane, N * N - 1);
+    return Axis == 0 ? node / N : node % N;
+  };
+  if constexpr (N <= lane_count) {
+    return simd::shuffled(simd::chunk_of<0, N>().load_or_zero(row), line_of);
+  } else if constexpr (Axis == 0) {
+    constexpr int line = First / N;
+    return simd::shuffled(simd::chunk_of<line, std::min(2, N - line)>().load_or_zero(row),
+                          [](int lane) { return decltype(line_of){}(lane)-line; });
+  } else if constexpr (constexpr int before_end = N - First % N; before_end >= lane_count) {
+    return Real::load_unaligned(row + First % N);
+  } else {  // the end of the row, and then its start
+    return simd::LastChunk{First % N, before_end}.load_over(
+        simd::shuffled(Real::load_unaligned(row),
+                       [](int lane) { return std::max(0, lane - before_end); }),
+        row);
   }
 }
 
 template <int N, int Dim>
-void lift_fluxes(const double* lift, const std::array<double, 3>& factor,
-                 const double* __restrict fluxes, int stride, int variables,
-                 double* __restrict update) {
-  constexpr int planes = Dim == 3 ? N : 1;
-  std::array<std::array<double, N>, 6> weight{};
-  for (int side = 0; side < 2 * Dim; ++side) {
-    for (int i = 0; i < N; ++i) {
-      weight[side][i] = factor[axis_of(side)] * (is_upper(side) ? -lift[N - 1 - i] : lift[i]);
-    }
-  }
-  for (int v = 0; v < variables; ++v, fluxes += planes * N) {
-    const auto across = [&](int axis, int node, int face_point) {
-      return weight[2 * axis][node] * fluxes[2 * axis * stride + face_point] +
-             weight[2 * axis + 1][node] * fluxes[(2 * axis + 1) * stride + face_point];
-    };
-    for (int k = 0; k < planes; ++k) {
-      for (int j = 0; j < N; ++j, update += N) {
-#pragma omp simd
-        for (int i = 0; i < N; ++i) {
-          double sum = across(0, i, k * N + j) + across(1, j, k * N + i);
-          if constexpr (Dim == 3) sum += across(2, k, j * N + i);
-          update[i] += sum;
+TACET_KERNEL void lift_fluxes(const LiftWeights& weights, const Point& factor,
+                              const SideFluxes& fluxes, double* __restrict update) {
+  constexpr int plane = N * N;
+  const std::ptrdiff_t upper = fluxes.stride;
+  std::array<const double*, 3> of_axis{};
+  for (int axis = 0; axis < Dim; ++axis) of_axis[axis] = fluxes.values + 2 * axis * upper;
+  const std::array in_plane{weights.in_plane[0].data(), weights.in_plane[1].data(),
+                            weights.in_plane[2].data(), weights.in_plane[3].data()};
+  for (const int axes : fluxes.axes) {
+    for (int k = 0; k < (Dim == 3 ? N : 1); ++k, update += plane) {
+      simd::unrolled<(plane + lane_count - 1) / lane_count>([&](auto i) {
+        constexpr int first = i * lane_count;
+        const auto chunk = simd::chunk_of<first, plane - first>();
+        Real sum = chunk.load_or_zero(update);
+        simd::unrolled<2>([&](auto axis) {
+          if ((axes >> axis & 1) == 0) return;
+          const double* row = of_axis[axis] + k * N;
+          sum += factor[axis] *
+                 (Real::load_unaligned(in_plane[2 * axis] + first) * on_plane<N, axis, first>(row) +
+                  Real::load_unaligned(in_plane[2 * axis + 1] + first) *
+                      on_plane<N, axis, first>(row + upper));
+        });
+        if (Dim == 3 && (axes & 4) != 0) {
+          sum += factor[2] * (weights.on_line[0][k] * chunk.load_or_zero(of_axis[2]) +
+                              weights.on_line[1][k] * chunk.load_or_zero(of_axis[2] + upper));
         }
-      }
+        chunk.store(sum, update);
+      });
     }
+    for (int axis = 0; axis < Dim; ++axis) of_axis[axis] += (axes >> axis & 1) * power(N, Dim - 1);
   }
 }
 
 template <int Columns>
-TACET_KERNEL void combine(const Matrix& matrix, std::ptrdiff_t size, const Lanes* start,
-                          const Lanes* in, Lanes* out) {
-  const int rows = matrix.rows();
-  const double* entries = matrix.by_row();
+TACET_KERNEL void combine_terms(const double* weights, const Lanes* const* terms,
+                                const Lanes* start, int first, int size, Lanes* out) {
+  std::array<Real, Columns> weight;
+  std::array<const Lanes*, Columns> term;
+  simd::unrolled<Columns>([&](auto j) {
+    weight[j] = Real(weights[j]);
+    term[j] = terms[j] + first;
+  });
   for (std::ptrdiff_t at = 0; at < size; ++at) {
-    const Real first = simd::load(start[at]);
-    std::array<Real, Columns> terms;
-    for (int j = 0; j < Columns; ++j) terms[j] = simd::load(in[j * size + at]);
-    for (int i = 0; i < rows; ++i) {
-      Real sum = first;
-      for (int j = 0; j < Columns; ++j) sum += entries[i * Columns + j] * terms[j];
-      simd::store(sum, out[i * size + at]);
-    }
+    Real sum = simd::load(start[first + at]);
+    simd::unrolled<Columns>([&](auto j) { sum += weight[j] * simd::load(term[j][at]); });
+    simd::store(sum, out[at]);
   }
 }
 
 template <int Columns>
-TACET_KERNEL std::array<Lanes, 2> largest(const Matrix& matrix, std::ptrdiff_t size,
-                                          const Lanes* in, int end, int stride) {
+TACET_KERNEL std::array<Lanes, 2> largest(const Matrix& matrix, const Lanes* const* columns,
+                                          int offset, std::span<const int> places) {
   std::array<Real, 2> most{Real(0.0), Real(0.0)};
-  for (int at = 0; at < end; at += stride) {
+  for (const int at : places) {
     simd::unrolled<2>([&](auto i) {
       Real sum(0.0);
-      simd::unrolled<Columns>(
-          [&](auto j) { sum += matrix.by_row()[i * Columns + j] * simd::load(in[j * size + at]); });
+      simd::unrolled<Columns>([&](auto j) {
+        sum += matrix.by_row()[i * Columns + j] * simd::load(columns[j][offset + at]);
+      });
       most[i] = max(most[i], abs(sum));
     });
   }
-  std::array<Lanes, 2> result{};
+  std::array<Lanes, 2> result;
   for (const int i : {0, 1}) simd::store(most[i], result[i]);
   return result;
 }
@@ -123,6 +190,18 @@ void apply_lines_alone(LaneOperator matrix, LineLayout layout, const Lanes* in, 
 }
 
 }  // namespace
+
+LiftWeights::LiftWeights(std::span<const double> of_lower_side) {
+  const int n = count(of_lower_side);
+  for (int i = 0; i < n; ++i) {
+    on_line[0].push_back(of_lower_side[i]);
+    on_line[1].push_back(-of_lower_side[n - 1 - i]);
+  }
+  for (int side = 0; side < 4; ++side) {
+    for (int node = 0; node < n * n + lane_count; ++node)
+      in_plane[side].push_back(on_line[side % 2][digits(node, n)[axis_of(side)]]);
+  }
+}
 
 EvenOddMatrix split_even_odd(const Matrix& matrix) {
   const int n = matrix.rows();
@@ -141,21 +220,23 @@ const LineKernels& line_kernels(int nodes) {
     return LineKernels{apply_lines_alone<N>,
                        apply_lines<N, true>,
                        line_ends<N>,
+                       ends_in_cells<N>,
                        {lift_fluxes<N, 2>, lift_fluxes<N, 3>}};
   });
   return table.at(nodes - 1);
 }
 
-void combine_slices(const Matrix& matrix, int size, const Lanes* start, const Lanes* in,
-                    Lanes* out) {
-  static constexpr auto table = for_all_degrees([]<int N>() { return &combine<N>; });
-  table.at(matrix.columns() - 1)(matrix, size, start, in, out);
+void combine(const double* weights, std::span<const Lanes* const> terms, const Lanes* start,
+             int first, int size, Lanes* out) {
+  static constexpr auto table =
+      for_all_degrees<max_degree + 2>([]<int N>() { return &combine_terms<N>; });
+  table.at(terms.size() - 1)(weights, terms.data(), start, first, size, out);
 }
 
-std::array<Lanes, 2> largest_products(const Matrix& matrix, int size, const Lanes* in, int end,
-                                      int stride) {
+std::array<Lanes, 2> largest_products(const Matrix& matrix, std::span<const Lanes* const> columns,
+                                      int offset, std::span<const int> places) {
   static constexpr auto table = for_all_degrees([]<int N>() { return &largest<N>; });
-  return table.at(matrix.columns() - 1)(matrix, size, in, end, stride);
+  return table.at(matrix.columns() - 1)(matrix, columns.data(), offset, places);
 }
 
 void copy_lanes(LaneSet lanes, const Lanes* from, int size, Lanes* to) {
@@ -164,12 +245,6 @@ void copy_lanes(LaneSet lanes, const Lanes* from, int size, Lanes* to) {
   const auto chosen = simd::load(flags) > Real(0.0);
   for (int i = 0; i < size; ++i)
     simd::store(select(chosen, simd::load(from[i]), simd::load(to[i])), to[i]);
-}
-
-void add_scaled(const Lanes* base, double factor, const Lanes* term, int size, Lanes* sum) {
-  for (int i = 0; i < size; ++i) {
-    simd::store(simd::load(base[i]) + factor * simd::load(term[i]), sum[i]);
-  }
 }
 
 }  // namespace tacet

@@ -15,6 +15,11 @@ struct LineLayout {
   int inner;
 };
 
+/// Of some fields at the nodes of a cell or plane, stored node by node.
+constexpr LineLayout lines_along(int axis, int nodes, int per_axis, int fields) {
+  return {nodes / power(per_axis, axis + 1), power(per_axis, axis) * fields};
+}
+
 EvenOddMatrix split_even_odd(const Matrix& matrix);
 
 /// The operations that an `EvenOddMatrix` spends on a node, with its factor.
@@ -24,6 +29,27 @@ constexpr double even_odd_flops(int nodes) {
   return (4.0 * odds + odds * (2 * evens - 1) + (odds > 0 ? evens * (2 * odds - 1) : 0)) / nodes +
          1;
 }
+
+/// The fluxes through the sides of a cell.
+struct SideFluxes {
+  const double* values;
+  int stride;                  ///< From one side to the next.
+  std::span<const char> axes;  ///< For each variable: a bit for each axis along which it has any.
+};
+
+/// What a flux through a side adds to each node of its line, for a cell of width 1 and a step of 1.
+struct LiftWeights {
+  explicit LiftWeights(std::span<const double> of_lower_side);
+
+  std::array<std::vector<double>, 2> on_line;   ///< For the lower and the upper side.
+  std::array<std::vector<double>, 4> in_plane;  ///< The same at each node of a plane, for x and y.
+};
+
+/// A line of nodes in an array.
+struct Line {
+  int first;
+  int stride;
+};
 
 struct LineKernels {
   /// out = matrix in, or base + matrix in. Any of the arrays may be the same.
@@ -35,10 +61,14 @@ struct LineKernels {
   void (*ends)(const double* weights, LineLayout layout, const Lanes* in, Lanes* lower,
                Lanes* upper);
 
-  /// For 2D and 3D: subtracts the fluxes of one cell's sides, each spread along its lines with
-  /// the weights `lift`, or their mirror image, times `factor` of its axis.
-  std::array<void (*)(const double* lift, const std::array<double, 3>& factor, const double* fluxes,
-                      int stride, int variables, double* update),
+  /// The same for whole vectors' worth of lines, straight to the arrays of the cells. Those for the
+  /// upper ends start `to_upper` later. Where a cell is named twice, the lower lane counts.
+  void (*ends_in_cells)(const double* weights, std::span<const Line> lines, const Lanes* in,
+                        const std::array<double*, lane_count>& cells, int to_upper);
+
+  /// For 2D and 3D: adds the fluxes of one cell's sides, each times `factor` of its axis.
+  std::array<void (*)(const LiftWeights& weights, const Point& factor, const SideFluxes& fluxes,
+                      double* update),
              2>
       lift_fluxes;
 };
@@ -46,18 +76,14 @@ struct LineKernels {
 /// For lines of 1 to 10 nodes.
 const LineKernels& line_kernels(int nodes);
 
-/// out[i] = start + the sum over j of matrix(i, j) in[j], for slices of `size` that follow each
-/// other. `out` may be `in`.
-void combine_slices(const Matrix& matrix, int size, const Lanes* start, const Lanes* in,
-                    Lanes* out);
+/// out = start + the sum of the terms with these weights, from the entry `first` of each on.
+void combine(const double* weights, std::span<const Lanes* const> terms, const Lanes* start,
+             int first, int size, Lanes* out);
 
-/// For both rows of a matrix, the largest size of its product with the slices, among every
-/// `stride`-th of their first `end` entries.
-std::array<Lanes, 2> largest_products(const Matrix& matrix, int size, const Lanes* in, int end,
-                                      int stride);
-
-/// sum = base + factor term.
-void add_scaled(const Lanes* base, double factor, const Lanes* term, int size, Lanes* sum);
+/// For both rows of a matrix, the largest size of its product with the columns' entries, at any of
+/// these places.
+std::array<Lanes, 2> largest_products(const Matrix& matrix, std::span<const Lanes* const> columns,
+                                      int offset, std::span<const int> places);
 
 void copy_lanes(LaneSet lanes, const Lanes* from, int size, Lanes* to);
 

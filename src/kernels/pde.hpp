@@ -27,6 +27,9 @@ class Pde {
   using Vectors = std::array<simd::Real, fields>;
 
   static constexpr bool linear = requires { requires Equation::linear; };
+  static constexpr bool waves_of_material = linear && requires {
+    requires Equation::waves_of_material;
+  };
   static constexpr bool has_flux = requires(Equation e, Scalars q) { e.flux(q, 0); };
   static constexpr bool has_product = requires(Equation e, Scalars q) { e.product(q, q, 0); };
   static constexpr bool has_source = requires(Equation e, Scalars q) { e.source(q); };
@@ -45,6 +48,12 @@ class Pde {
       requires(Equation e, Scalars q, std::span<const double> strength) {
     e.point_source(q, strength);
   };
+
+  /// Whether the flux of a variable along an axis can be other than 0.
+  static constexpr bool flows([[maybe_unused]] int variable, [[maybe_unused]] int axis) {
+    if constexpr (requires { Equation::flows(0, 0); }) return Equation::flows(variable, axis);
+    return true;
+  }
 
   static Description describe() {
     Description names = Equation::describe();
@@ -119,6 +128,15 @@ class Pde {
 
   [[nodiscard]] simd::Real wave_speed(const Vectors& q, int axis) const {
     return simd::Real(equation_.wave_speed(q, axis));
+  }
+
+  [[nodiscard]] simd::Real signal_rate(const Vectors& q,
+                                       std::span<const double> inverse_width) const {
+    if constexpr (requires { equation_.signal_rate(q, inverse_width); })
+      return simd::Real(equation_.signal_rate(q, inverse_width));
+    simd::Real rate(0.0);
+    simd::unrolled<Dim>([&](auto axis) { rate += inverse_width[axis] * wave_speed(q, axis); });
+    return rate;
   }
 
   /// The equation's own, or else the root of the sum of |J(i, j) J(j, i)| for the Jacobian of the

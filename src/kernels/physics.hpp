@@ -1,12 +1,14 @@
 #pragma once
 
 #include <array>
+#include <bitset>
 #include <cstddef>
 #include <memory>
 #include <span>
 
 #include "numerics/lanes.hpp"
 #include "support/geometry.hpp"
+#include "support/prefetcher.hpp"
 #include "tacet/equation.hpp"
 
 namespace tacet {
@@ -49,6 +51,7 @@ using ConstFields = FieldsOf<const double>;
 struct LaneStates {
   const Lanes* variables;
   const Lanes* material;
+  int material_step;  ///< From a node to the next: the number of parameters, or 0 if all are alike.
 };
 
 /// A matrix with M(i, j) = -M(n-1-i, n-1-j), as a derivative on symmetric nodes is. It maps the
@@ -63,22 +66,32 @@ struct EvenOddMatrix {
 struct LaneOperator {
   const EvenOddMatrix& matrix;
   const Lanes& factor;
+  Prefetcher& prefetcher;  ///< `differentiate_flux` asks it for a portion with each line of nodes.
 };
 
-/// One side of a Riemann problem.
+/// A face between two cells, "left" being the lower along the axis.
+struct FaceArrays {
+  std::array<const double*, 2> traces;  ///< Left and right.
+  std::array<double*, 2> fluxes;        ///< Results. Each may lie on its own trace.
+  /// For a limiter: the largest jump of each variable on the faces of each cell so far. With one, a
+  /// state that is not physical makes both results NaN, so that the limiter may trust all others.
+  std::array<double*, 2> jumps;
+  std::array<double, 2>
+      inverse_width;          ///< Along the axis. 0 stands for a state on the face itself.
+  std::array<double, 2> age;  ///< How long before the step a trace of subcells was taken.
+};
+
+/// One side of the Riemann problems between subcells.
 struct RiemannSide {
   ConstFields state;
-  ConstFields flux;  ///< Empty stands for the flux of the state.
-  Fields result;     ///< May overlap the inputs, point for point.
-  /// For a limiter: the largest jump of each variable so far. With it, a state that is not physical
-  /// makes both results NaN, so that the limiter may trust all others.
-  double* jumps = nullptr;
+  Fields result;  ///< May overlap the state, point for point.
 };
 
 /// Which numerical flux to take.
 struct FluxChoice {
   bool sharp = false;  ///< The equation's `sharp_flux`, if it has one.
   double shear = 1;    ///< The share of a shear wave that this keeps.
+  bool lean = false;   ///< Whether the traces are, as in `TraceFormat`.
 };
 
 /// The extremes of an equation's shock sensor among some subcells.
@@ -137,7 +150,10 @@ class Physics {
     bool own_point_source;
     bool energy;
     bool scale;
-    bool own_flux;  ///< It has a Riemann solver in place of Rusanov's.
+    bool own_flux;           ///< It has a Riemann solver in place of Rusanov's.
+    bool waves_of_material;  ///< Speeds, Riemann solver and physical states ask only for that.
+    std::array<std::bitset<max_fields>, 3>
+        flows;  ///< The variables that have a flux along an axis.
   };
 
   Physics(const Physics&) = delete;
@@ -170,9 +186,13 @@ class Physics {
   // On points of one cell.
   virtual void to_primitive(ConstFields q, int points, Fields w) const = 0;
   [[nodiscard]] virtual bool physical(ConstFields q, int points) const = 0;
-  /// The largest sum over the axes of wave speed over width. Infinite if a state is not physical.
+  /// The largest sum over the axes of wave speed over width, or the equation's own bound. Infinite
+  /// if a state is not physical.
   [[nodiscard]] virtual double signal_rate(ConstFields q, int points,
                                            const Point& inverse_width) const = 0;
+  /// The same, with the mean of each variable, and unless `bounds` is null as `find_bounds` does.
+  virtual double survey(const double* q, std::span<const double> weights,
+                        const Point& inverse_width, double* means, double* bounds) const = 0;
   /// One over the shortest time in which the source changes a state.
   [[nodiscard]] virtual double source_rate(ConstFields q, int points,
                                            const Point& inverse_width) const = 0;
@@ -180,6 +200,9 @@ class Physics {
   [[nodiscard]] virtual double energy(ConstFields q, std::span<const double> weights) const = 0;
   virtual void solve_riemann(int axis, FluxChoice choice, const RiemannSide& left,
                              const RiemannSide& right, int points) const = 0;
+  /// Between the traces of polynomials, which have the fluxes too.
+  virtual void solve_riemann(int axis, FluxChoice choice, std::span<const FaceArrays> faces,
+                             int points) const = 0;
   virtual SensorRange hancock(const HancockStep& step, int points) const = 0;
   virtual SensorRange hancock(const HancockEdge& edge, int points) const = 0;
   /// The rate at which a layer changes by its slopes along the layer.
@@ -188,10 +211,13 @@ class Physics {
   virtual void follow_source(ConstFields q, int points, double time, Fields later) const = 0;
 
   // On nodes of a batch of cells.
-  /// Applies `slope` to the flux along an axis. For x it sets `result`. For the other axes it sets
-  /// it to `sum` plus that, and may overwrite `sum` or the variables.
+  /// result = sum + `slope` applied to the flux along an axis. For y and z, `sum` is `result`. For
+  /// x, a nonlinear PDE takes none.
   virtual void differentiate_flux(int axis, LaneOperator slope, LaneStates q, int nodes,
                                   const Lanes* sum, Lanes* result) const = 0;
+  /// For a linear PDE: the flux at both ends of each line, given the weights for the lower end.
+  virtual void flux_at_ends(int axis, std::span<const double> weights, LaneStates q, Lanes* lower,
+                            Lanes* upper) const = 0;
   /// The weighted means of Q and F over time slices that follow each other in `slices`.
   virtual void time_means(LaneStates slices, int nodes, std::span<const double> weights,
                           Lanes* state, const std::array<Lanes*, 3>& flux) const = 0;

@@ -7,6 +7,7 @@
 #include "kernels/hancock.hpp"
 #include "kernels/pde.hpp"
 #include "kernels/physics.hpp"
+#include "kernels/riemann.hpp"
 
 namespace tacet {
 
@@ -23,9 +24,10 @@ class PhysicsOf final : public Physics {
 
  public:
   explicit PhysicsOf(const P& pde)
-      : Physics(P::describe(), {Dim, m, P::parameters, P::linear, P::has_product,
-                                pde.source_is_on(), P::has_wall, P::has_free_surface,
-                                P::has_point_source, P::has_energy, P::has_scale, P::has_riemann}),
+      : Physics(P::describe(),
+                {Dim, m, P::parameters, P::linear, P::has_product, pde.source_is_on(), P::has_wall,
+                 P::has_free_surface, P::has_point_source, P::has_energy, P::has_scale,
+                 P::has_riemann, P::waves_of_material, flows()}),
         pde_(pde) {}
 
   [[nodiscard]] State to_primitive(const State& q) const override {
@@ -79,15 +81,35 @@ class PhysicsOf final : public Physics {
 
   [[nodiscard]] TACET_KERNEL double signal_rate(ConstFields q, int points,
                                                 const Point& inverse_width) const override {
-    const simd::Real infinity(std::numeric_limits<double>::infinity());
     simd::Real largest(0.0);
-    simd::for_each_chunk(points, [&](auto chunk) {
-      const Vectors state = load_fields<P>(chunk, q);
-      simd::Real rate(0.0);
-      simd::unrolled<Dim>(
-          [&](auto axis) { rate += inverse_width[axis] * pde_.wave_speed(state, axis); });
-      largest = max(largest, select(pde_.physical(state) && (rate < infinity), rate, infinity));
+    simd::for_each_chunk(points, [&, pde = pde_](auto chunk) {
+      largest = max(largest, rate_of(pde, load_fields<P>(chunk, q), inverse_width));
     });
+    return simd::largest(largest);
+  }
+
+  TACET_KERNEL double survey(const double* q, std::span<const double> weights,
+                             const Point& inverse_width, double* means,
+                             double* bounds) const override {
+    const int points = count(weights);
+    simd::Real largest(0.0);
+    std::array<simd::Real, m> sums;
+    std::array<simd::Real, 2 * std::size_t{m}> extremes;
+    sums.fill(simd::Real(0.0));
+    extremes.fill(simd::Real(-std::numeric_limits<double>::infinity()));
+    simd::for_each_chunk(points, [&, pde = pde_](auto chunk) {
+      const Vectors state = load_fields<P>(chunk, {q, points});
+      largest = max(largest, rate_of(pde, state, inverse_width));
+      simd::unrolled<m>([&](auto v) { sums[v] += chunk.load_or_zero(weights.data()) * state[v]; });
+      if (bounds == nullptr) return;
+      simd::unrolled<m>([&](auto v) {
+        extremes[v] = max(extremes[v], -state[v]);
+        extremes[m + v] = max(extremes[m + v], state[v]);
+      });
+    });
+    store_each(sums, means, std::plus{});
+    if (bounds != nullptr)
+      store_each(extremes, bounds, [](simd::Real a, simd::Real b) { return max(a, b); });
     return simd::largest(largest);
   }
 
@@ -113,9 +135,16 @@ class PhysicsOf final : public Physics {
   void solve_riemann(int axis, FluxChoice choice, const RiemannSide& left, const RiemannSide& right,
                      int points) const override {
     simd::unrolled<Dim>([&](auto normal) {
+      if (normal == axis) between_states<normal>(choice, left, right, points);
+    });
+  }
+
+  void solve_riemann(int axis, FluxChoice choice, std::span<const FaceArrays> faces,
+                     int points) const override {
+    simd::unrolled<Dim>([&](auto normal) {
       if (normal != axis) return;
-      left.flux.data != nullptr ? riemann<normal, true>(choice, left, right, points)
-                                : riemann<normal, false>(choice, left, right, points);
+      choice.lean ? between_traces<normal, P::waves_of_material>(choice, faces, points)
+                  : between_traces<normal, false>(choice, faces, points);
     });
   }
 
@@ -148,6 +177,15 @@ class PhysicsOf final : public Physics {
       return std::array{&flux_slopes<N, 0>, &flux_slopes<N, 1>, &flux_slopes<N, Dim - 1>};
     });
     table[slope.matrix.nodes - 1][axis](pde_, slope, q, nodes, sum, result);
+  }
+
+  void flux_at_ends(int axis, std::span<const double> weights, LaneStates q, Lanes* lower,
+                    Lanes* upper) const override {
+    if constexpr (P::linear) {
+      simd::unrolled<Dim>([&](auto normal) {
+        if (normal == axis) flux_ends<normal>(weights, q, lower, upper);
+      });
+    }
   }
 
   TACET_KERNEL void time_means(LaneStates slices, int nodes, std::span<const double> weights,
@@ -184,6 +222,29 @@ class PhysicsOf final : public Physics {
   }
 
  private:
+  static std::array<std::bitset<max_fields>, 3> flows() {
+    std::array<std::bitset<max_fields>, 3> along;
+    for (int i = 0; i < Dim * m; ++i) along[i / m][i % m] = P::flows(i % m, i / m);
+    return along;
+  }
+
+  static simd::Real rate_of(const P& pde, const Vectors& q, const Point& inverse_width) {
+    const simd::Real infinity(std::numeric_limits<double>::infinity());
+    const simd::Real rate = pde.signal_rate(q, {inverse_width.data(), Dim});
+    return select(pde.physical(q) && (rate < infinity), rate, infinity);
+  }
+
+  /// One value for each vector, from all its lanes.
+  template <std::size_t Size, class Combine>
+  static void store_each(const std::array<simd::Real, Size>& vectors, double* values,
+                         Combine combine) {
+    simd::unrolled<(Size + lane_count - 1) / lane_count>([&](auto i) {
+      constexpr int first = i * lane_count;
+      simd::chunk_of<first, Size - first>().store(simd::reduce_each(vectors, first, combine),
+                                                  values);
+    });
+  }
+
   static Scalars narrow(const State& state) {
     Scalars q;
     std::copy_n(state.begin(), P::fields, q.begin());
@@ -200,7 +261,7 @@ class PhysicsOf final : public Physics {
     Vectors q;
     for (int v = 0; v < m; ++v) q[v] = simd::load(states.variables[node * m + v]);
     for (int k = 0; k < P::parameters; ++k) {
-      q[m + k] = simd::load(states.material[node * P::parameters + k]);
+      q[m + k] = simd::load(states.material[node * states.material_step + k]);
     }
     return q;
   }
@@ -233,8 +294,10 @@ class PhysicsOf final : public Physics {
     const P pde = equation;
     const simd::Real factor = simd::load(slope.factor);
     for (int line = 0; line < nodes / N; ++line) {
+      slope.prefetcher.fetch_portion();
       const int first = line % stride + line / stride * stride * N;
-      const LaneStates along{q.variables + first * m, q.material + first * P::parameters};
+      const LaneStates along{q.variables + first * m, q.material + first * q.material_step,
+                             q.material_step};
       std::array<EvenOdd<N>, m> flux;
       simd::unrolled<EvenOdd<N>::evens>([&](auto j) {
         const Vectors lower = pde.flux(load(along, j * stride), Axis);
@@ -244,11 +307,41 @@ class PhysicsOf final : public Physics {
       const Lanes* from = sum + first * m;
       Lanes* to = result + first * m;
       simd::unrolled<m>([&](auto v) {
-        flux[v].times(slope.matrix, [&](int node, simd::Real value) {
-          const int at = node * stride * m + v;
-          simd::store(Axis == 0 ? factor * value : simd::load(from[at]) + factor * value, to[at]);
-        });
+        const auto at = [&](int node) { return node * stride * m + v; };
+        if constexpr (!P::linear || P::flows(v, Axis)) {
+          flux[v].times(slope.matrix, [&](int node, simd::Real value) {
+            const bool adds = P::linear || Axis > 0;
+            simd::store(adds ? simd::load(from[at(node)]) + factor * value : factor * value,
+                        to[at(node)]);
+          });
+        } else if constexpr (Axis == 0) {
+          simd::unrolled<N>(
+              [&](auto node) { simd::store(simd::load(from[at(node)]), to[at(node)]); });
+        }
       });
+    }
+  }
+
+  template <int Axis>
+  TACET_KERNEL void flux_ends(std::span<const double> weights, LaneStates q, Lanes* lower,
+                              Lanes* upper) const {
+    const P pde = pde_;
+    const int n = count(weights);
+    const int stride = power(n, Axis);
+    for (int block = 0, line = 0; line < power(n, Dim - 1); block += n * stride) {
+      for (int first = block; first < block + stride; ++first, ++line) {
+        std::array ends{P::template zero<Vectors>(), P::template zero<Vectors>()};
+        for (int i = 0; i < n; ++i) {
+          const Vectors f = pde.flux(load(q, first + i * stride), Axis);
+          simd::unrolled<m>([&](auto v) {
+            if (!P::flows(v, Axis)) return;
+            ends[0][v] += weights[i] * f[v];
+            ends[1][v] += weights[n - 1 - i] * f[v];
+          });
+        }
+        store(ends[0], lower, line);
+        store(ends[1], upper, line);
+      }
     }
   }
 
@@ -273,44 +366,34 @@ class PhysicsOf final : public Physics {
     });
   }
 
-  static void note_jumps(const Vectors& left, const Vectors& right,
-                         std::array<double*, 2> largest) {
-    simd::unrolled<m>([&](auto v) {
-      const double jump = simd::largest(abs(right[v] - left[v]));
-      for (double* side : largest) {
-        if (side != nullptr) side[v] = std::max(side[v], jump);
-      }
+  template <int Axis>
+  TACET_KERNEL void between_states(FluxChoice choice, const RiemannSide& left,
+                                   const RiemannSide& right, int points) const {
+    simd::for_each_chunk(points, [&, pde = pde_](auto chunk) {
+      const std::array q{load_fields<P>(chunk, left.state), load_fields<P>(chunk, right.state)};
+      const auto results =
+          numerical_flux(pde, choice, Axis, q, {pde.flux(q[0], Axis), pde.flux(q[1], Axis)});
+      store_fields<m>(chunk, results[0], left.result);
+      store_fields<m>(chunk, results[1], right.result);
     });
   }
 
-  template <int Axis, bool FluxGiven>
-  TACET_KERNEL void riemann(FluxChoice choice, const RiemannSide& left, const RiemannSide& right,
-                            int points) const {
-    simd::for_each_chunk(points, [&, pde = pde_](auto chunk) {
-      const Vectors q_left = load_fields<P>(chunk, left.state);
-      const Vectors q_right = load_fields<P>(chunk, right.state);
-      const auto flux_of = [&](const RiemannSide& side, const Vectors& q) {
-        return FluxGiven ? load_fields<P, m>(chunk, side.flux) : pde.flux(q, Axis);
-      };
-      const Vectors f_left = flux_of(left, q_left);
-      const Vectors f_right = flux_of(right, q_right);
-      Vectors for_left = P::has_sharp_flux && choice.sharp
-                             ? pde.sharp_flux(q_left, f_left, q_right, f_right, Axis, choice.shear)
-                             : pde.riemann(q_left, f_left, q_right, f_right, Axis);
-      if (FluxGiven && (left.jumps != nullptr || right.jumps != nullptr)) {
-        note_jumps(q_left, q_right, {left.jumps, right.jumps});
-        for_left[0] = select(pde.physical(q_left) && pde.physical(q_right), for_left[0],
-                             simd::Real(std::numeric_limits<double>::quiet_NaN()));
-      }
-      Vectors for_right = for_left;
-      if constexpr (P::has_product) {
-        const Vectors jump = pde.jump_term(q_left, q_right, Axis);
-        add(0.5, jump, for_left);
-        add(-0.5, jump, for_right);
-      }
-      store_fields<m>(chunk, for_left, left.result);
-      store_fields<m>(chunk, for_right, right.result);
-    });
+  template <int Axis, bool Lean>
+  TACET_KERNEL void between_traces(FluxChoice choice, std::span<const FaceArrays> faces,
+                                   int points) const {
+    const P pde = pde_;
+    if (Dim == 2 && points == PairOfFaces::points) {
+      for (int i = 0; i < count(faces); i += 2)
+        solve_between_traces<Axis, Lean>(
+            pde, choice, PairOfFaces{faces[i], faces[std::min(i + 1, count(faces) - 1)]});
+      return;
+    }
+    for (const FaceArrays& face : faces) {
+      simd::for_each_chunk(points, [&](auto chunk) {
+        solve_between_traces<Axis, Lean>(pde, choice,
+                                         PartOfFace<decltype(chunk)>{face, chunk, points});
+      });
+    }
   }
 
   P pde_;

@@ -104,10 +104,4 @@ State sizes_within(const Physics& physics, const double* bounds, const Basis& ba
   return sizes;
 }
 
-void merge_bounds(const double* from, int variables, double* into) {
-  for (simd::FullChunk chunk{0}; chunk.first < 2 * variables; chunk.first += lane_count) {
-    chunk.store(max(chunk.load(into), chunk.load(from)), into);
-  }
-}
-
 }  // namespace tacet

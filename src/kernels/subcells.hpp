@@ -56,6 +56,11 @@ State sizes_within(const Physics& physics, const double* bounds, const Basis& ba
                    const double* cell);
 
 /// Both arrays are padded to whole cache lines.
-void merge_bounds(const double* from, int variables, double* into);
+inline void merge_bounds(const double* from, int variables, double* into) {
+  for (int line = 0; line < 2 * variables; line += 8) {
+#pragma omp simd
+    for (int i = line; i < line + 8; ++i) into[i] = from[i] > into[i] ? from[i] : into[i];
+  }
+}
 
 }  // namespace tacet

@@ -6,14 +6,17 @@
 
 namespace tacet {
 
-Transposition::Transposition(int points, const std::vector<int>& groups) {
+Transposition::Transposition(int points, const std::vector<int>& groups,
+                             const std::vector<bool>& absent) {
+  int number = 0;
   for (const int fields : groups) {
-    for (int field = 0; field < fields; ++field) {
+    for (int field = 0; field < fields; ++field, ++number) {
+      if (number < count(absent) && absent[number]) continue;
       for (int point = 0; point < points; ++point) place_.push_back(size_ + point * fields + field);
     }
     size_ += fields * points;
   }
-  place_.resize(padded(size_), size_);
+  place_.resize(padded(count(place_)), size_);
   ++size_;
 }
 

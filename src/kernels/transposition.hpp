@@ -12,7 +12,8 @@ namespace tacet {
 class Transposition {
  public:
   /// Consecutive groups of fields. A cell stores each field by field, the lanes node by node.
-  Transposition(int points, const std::vector<int>& groups);
+  /// The fields are numbered through all groups, and a cell does not store those that are `absent`.
+  Transposition(int points, const std::vector<int>& groups, const std::vector<bool>& absent = {});
 
   /// The number of `Lanes` that both directions touch: the values, and one for the padding.
   [[nodiscard]] int size() const { return size_; }

@@ -66,13 +66,21 @@ Matrix Basis::sampling(std::span<const double> places) const {
           }};
 }
 
-void Basis::means(const double* values, int fields, double* means) const {
-  for (int field = 0; field < fields; ++field, values += points()) {
-    simd::Real sum(0.0);
+/// Several fields at a time hide the latency of their sums.
+TACET_KERNEL void Basis::means(const double* values, int fields, double* means) const {
+  constexpr int together = std::min(3, lane_count);
+  for (int first = 0; first < fields; first += together) {
+    std::array<simd::Real, together> sums;
+    sums.fill(simd::Real(0.0));
     simd::for_each_chunk(points(), [&](auto chunk) {
-      sum += chunk.load_or_zero(weights()) * chunk.load_or_zero(values);
+      simd::unrolled<together>([&](auto i) {
+        sums[i] += chunk.load_or_zero(weights()) *
+                   chunk.load_or_zero(values + std::min(first + i, fields - 1) * points());
+      });
     });
-    means[field] = simd::sum(sum);
+    Lanes each;
+    simd::store(simd::reduce_each(sums, 0, std::plus{}), each);
+    for (int i = 0; i < together; ++i) means[std::min(first + i, fields - 1)] = each.of_cell[i];
   }
 }
 

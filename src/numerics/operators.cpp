@@ -3,6 +3,8 @@
 #include <Eigen/Eigenvalues>
 #include <Eigen/LU>
 
+#include <cmath>
+
 #include "support/geometry.hpp"
 
 namespace tacet {
@@ -13,29 +15,52 @@ using Exact = long double;
 using ExactMatrix = Eigen::Matrix<Exact, Eigen::Dynamic, Eigen::Dynamic>;
 using ExactVector = Eigen::Matrix<Exact, Eigen::Dynamic, 1>;
 
-struct Gauss {
-  /// Golub-Welsch: the points are the eigenvalues of the Legendre polynomials' Jacobi matrix.
-  explicit Gauss(int n) : size(n) {
-    ExactVector coupling(n - 1);
-    for (int i = 1; i < n; ++i) coupling(i - 1) = i / std::sqrt(Exact{4} * i * i - 1);
-    Eigen::SelfAdjointEigenSolver<ExactMatrix> solver;
-    solver.computeFromTridiagonal(ExactVector::Zero(n), coupling);
-    const ExactVector roots = solver.eigenvalues();
-    const ExactVector squares = solver.eigenvectors().row(0).array().square();
-    x = ((roots - roots.reverse()) / 4).array() + Exact{0.5};
-    w = (squares + squares.reverse()) / 2;
-  }
-
-  /// The Lagrange polynomial of point j.
+/// The Lagrange polynomials of some points.
+struct Lagrange {
   [[nodiscard]] Exact value(int j, Exact at) const {
     Exact product = 1;
-    for (int k = 0; k < size; ++k) {
+    for (int k = 0; k < x.size(); ++k) {
       if (k != j) product *= (at - x(k)) / (x(j) - x(k));
     }
     return product;
   }
 
-  /// Its slope at point i.
+  ExactVector x;
+};
+
+Lagrange through(std::span<const double> points) {
+  return {Eigen::Map<const Eigen::VectorXd>(points.data(), count(points)).cast<Exact>()};
+}
+
+/// Golub-Welsch: the roots of orthogonal polynomials are the eigenvalues of their Jacobi matrix.
+/// These are Legendre's, or with `derivatives` = 1 their slopes.
+Eigen::SelfAdjointEigenSolver<ExactMatrix> jacobi_matrix(int n, int derivatives) {
+  ExactVector coupling(n - 1);
+  for (int i = 1; i < n; ++i) {
+    const Exact k = i + derivatives;
+    coupling(i - 1) = std::sqrt(i * (k + derivatives) / (4 * k * k - 1));
+  }
+  return Eigen::SelfAdjointEigenSolver<ExactMatrix>().computeFromTridiagonal(ExactVector::Zero(n),
+                                                                             coupling);
+}
+
+struct Gauss : Lagrange {
+  explicit Gauss(int n) : size(n) {
+    const auto solver = jacobi_matrix(n, 0);
+    const ExactVector& roots = solver.eigenvalues();
+    const ExactVector squares = solver.eigenvectors().row(0).array().square();
+    x = ((roots - roots.reverse()) / 4).array() + Exact{0.5};
+    w = (squares + squares.reverse()) / 2;
+  }
+
+  template <class Function>
+  [[nodiscard]] Exact mean_of(Function function, Exact from = 0, Exact to = 1) const {
+    Exact sum = 0;
+    for (int k = 0; k < size; ++k) sum += w(k) * function(from + (to - from) * x(k));
+    return sum;
+  }
+
+  /// The slope of polynomial j at point i.
   [[nodiscard]] Exact slope(int j, int i) const {
     Exact sum = 0;
     for (int left_out = 0; left_out < size; ++left_out) {
@@ -49,22 +74,15 @@ struct Gauss {
     return sum;
   }
 
-  /// Its mean over [from, to].
-  [[nodiscard]] Exact mean(int j, Exact from, Exact to) const {
-    Exact sum = 0;
-    for (int k = 0; k < size; ++k) sum += w(k) * value(j, from + (to - from) * x(k));
-    return sum;
-  }
-
   [[nodiscard]] ExactMatrix subcell_means(int subcells) const {
     return ExactMatrix::NullaryExpr(subcells, size, [&](Eigen::Index i, Eigen::Index j) {
       const Exact width = Exact{1} / subcells;
-      return mean(static_cast<int>(j), width * i, width * (i + 1));
+      return mean_of([&](Exact at) { return value(static_cast<int>(j), at); }, width * i,
+                     width * (i + 1));
     });
   }
 
   int size;
-  ExactVector x;
   ExactVector w;
 };
 
@@ -106,10 +124,42 @@ Matrix weak_derivative(int n) {
   return {n, n, [&](int i, int j) { return gauss.slope(i, j) * gauss.w(j) / gauss.w(i); }};
 }
 
-Matrix integration(int n, int m) {
-  const Gauss from(n);
-  const Gauss to(m);
-  return {m, n, [&](int i, int j) { return to.x(i) * from.mean(j, 0, to.x(i)); }};
+std::vector<double> ladder_times(int n) {
+  std::vector<double> times{0};
+  if (n == 1) return times;
+  const ExactVector roots = jacobi_matrix(n - 1, 1).eigenvalues();
+  for (const Exact root : roots) times.push_back(static_cast<double>((root + 1) / 2));
+  return times;
+}
+
+Matrix integration(std::span<const double> from, std::span<const double> to) {
+  const Gauss gauss(count(from));
+  const Lagrange rate = through(from);
+  return {count(to), count(from), [&](int i, int j) {
+            return to[i] * gauss.mean_of([&](Exact t) { return rate.value(j, t); }, 0, to[i]);
+          }};
+}
+
+Matrix mean_of_integral(std::span<const double> times) {
+  const Gauss gauss(count(times));
+  const Lagrange rate = through(times);
+  return {1, count(times), [&](int /*row*/, int j) {
+            return gauss.mean_of([&](Exact t) { return (1 - t) * rate.value(j, t); });
+          }};
+}
+
+Matrix last_taylor_terms(std::span<const double> times) {
+  const int n = count(times);
+  return {2, n, [&](int row, int j) {
+            Exact leading = 1;
+            Exact roots = 0;
+            for (int k = 0; k < n; ++k) {
+              if (k != j) leading /= times[j] - times[k];
+              if (k != j) roots += times[k] - 0.5;
+            }
+            if (row == 0) return leading / n;
+            return n > 1 ? -leading * roots / (n - 1) : 0;
+          }};
 }
 
 Matrix galerkin_integration(int n) {
@@ -123,13 +173,11 @@ Matrix galerkin_integration(int n) {
   return rounded(stiffness.inverse() * gauss.w.asDiagonal());
 }
 
-Matrix last_taylor_terms(int n) {
+Matrix legendre_modes(int n, int degree) {
   const Gauss gauss(n);
   return {2, n, [&](int row, int j) {
-            Exact leading = 1;
-            for (int k = 0; k < n; ++k) leading /= k != j ? gauss.x(j) - gauss.x(k) : 1;
-            if (row == 0) return leading / n;
-            return n > 1 ? leading * (gauss.x(j) - Exact{0.5}) / (n - 1) : 0;
+            const int k = degree - 2 * row;
+            return (2 * k + 1) * gauss.w(j) * std::legendre(k, 2 * gauss.x(j) - 1);
           }};
 }
 

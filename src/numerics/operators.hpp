@@ -2,6 +2,7 @@
 // degree n - 1 at the n Gauss-Legendre points.
 #pragma once
 
+#include <span>
 #include <vector>
 
 #include "numerics/matrix.hpp"
@@ -25,15 +26,24 @@ Matrix derivative(int n);
 /// Gauss values of f to the integrals of f times each basis function's slope, over its mass.
 Matrix weak_derivative(int n);
 
-/// Gauss values to the integrals from 0 to the m Gauss points.
-Matrix integration(int n, int m);
+/// 0, and the n - 1 inner Gauss-Lobatto points. With the weight 1 - t, they integrate up to degree
+/// 2n - 2.
+std::vector<double> ladder_times(int n);
 
-/// As `integration(n, n)`, but for the upwind Galerkin method in time instead of collocation.
+/// The values of a rate at some times to its integrals from 0 to other times,
+Matrix integration(std::span<const double> from, std::span<const double> to);
+
+/// to the mean of that integral over the step, in one row,
+Matrix mean_of_integral(std::span<const double> times);
+
+/// and to its two highest Taylor terms about 1/2. For one time, the second row is 0.
+Matrix last_taylor_terms(std::span<const double> times);
+
+/// As `integration` at n Gauss points, but by the upwind Galerkin method instead of collocation.
 Matrix galerkin_integration(int n);
 
-/// Gauss values of a rate to the two highest Taylor terms, about 1/2, of its integral. For n = 1
-/// the second row is 0.
-Matrix last_taylor_terms(int n);
+/// Gauss values to the coefficients of the Legendre polynomials of this degree and of two less.
+Matrix legendre_modes(int n, int degree);
 
 /// Gauss values to those on the third numbered `child`, and the L2 projection back.
 Matrix to_third(int n, int child);

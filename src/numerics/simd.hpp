@@ -52,10 +52,11 @@ Native partners(Native v, std::integer_sequence<int, I...> /*lanes*/) {
   return __builtin_shufflevector(v, v, (I ^ Distance)...);
 }
 
+/// Each lane gets the result of its group of 2 `Distance` lanes.
 template <int Distance = lane_count / 2, class Combine>
-double reduce(Real v, Combine combine) {
+Native reduce(Real v, Combine combine) {
   if constexpr (Distance == 0) {
-    return Native(v.data)[0];
+    return v.data;
   } else {
     const Real other(partners<Distance>(v.data, std::make_integer_sequence<int, lane_count>{}));
     return reduce<Distance / 2>(combine(v, other), combine);
@@ -74,13 +75,42 @@ void swap_blocks(Real& upper, Real& lower, std::integer_sequence<int, I...> /*la
 }  // namespace detail
 
 inline double sum(Real v) {
-  return detail::reduce(v, [](Real a, Real b) { return a + b; });
+  return detail::reduce(v, [](Real a, Real b) { return a + b; })[0];
 }
 inline double largest(Real v) {
-  return detail::reduce(v, [](Real a, Real b) { return max(a, b); });
+  return detail::reduce(v, [](Real a, Real b) { return max(a, b); })[0];
 }
 inline double smallest(Real v) {
-  return detail::reduce(v, [](Real a, Real b) { return min(a, b); });
+  return detail::reduce(v, [](Real a, Real b) { return min(a, b); })[0];
+}
+inline std::array<double, 2> largest_of_halves(Real v) {
+  const auto both = detail::reduce<lane_count / 4>(v, [](Real a, Real b) { return max(a, b); });
+  return {both[0], both[lane_count / 2]};
+}
+
+/// Lane i of the result is that of all lanes of the vector `first` + i. Those past the last repeat
+/// it.
+template <int Width = lane_count, std::size_t Size, class Combine>
+Real reduce_each(const std::array<Real, Size>& vectors, int first, Combine combine) {
+  if constexpr (Width == 1) {
+    return vectors[std::min<std::size_t>(first, Size - 1)];
+  } else {
+    Real upper = reduce_each<Width / 2>(vectors, first, combine);
+    Real lower = first + Width / 2 < static_cast<int>(Size)
+                     ? reduce_each<Width / 2>(vectors, first + Width / 2, combine)
+                     : upper;
+    detail::swap_blocks<Width / 2>(upper, lower, std::make_integer_sequence<int, lane_count>{});
+    return combine(upper, lower);
+  }
+}
+
+/// Lane i of the result is lane `Source(i)` of the vector.
+template <class Source>
+Real shuffled(Real v, Source /*source*/) {
+  return [native = detail::Native(v.data)]<int... I>(std::integer_sequence<int, I...>) {
+    return Real(__builtin_shufflevector(native, native, Source{}(I)...));
+  }
+  (std::make_integer_sequence<int, lane_count>{});
 }
 
 inline LaneSet lanes_where(Real::batch_bool_type condition) {
@@ -122,6 +152,15 @@ struct HalfChunk {
     return joined(half(array), Half{}, all);
   }
   void store(Real value, double* array) const { std::memcpy(array + first, &value, sizeof(Half)); }
+
+  /// Two arrays share a vector.
+  [[nodiscard]] Real load(const double* lower, const double* upper) const {
+    return joined(half(lower), half(upper), all);
+  }
+  void store(Real value, double* lower, double* upper) const {
+    store(shuffled(value, [](int i) { return i | lane_count / 2; }), upper);
+    store(value, lower);
+  }
 
   using Half = double __attribute__((vector_size(sizeof(Real) / 2)));
   static constexpr auto all = std::make_integer_sequence<int, lane_count>{};
@@ -172,6 +211,18 @@ struct LastChunk {
   }
 #endif
 };
+
+/// The chunk of `Size` entries from `First` on, or of as many as fit.
+template <int First, int Size>
+auto chunk_of() {
+  if constexpr (Size >= lane_count) {
+    return FullChunk{First};
+  } else if constexpr (2 * Size == lane_count) {
+    return HalfChunk{First};
+  } else {
+    return LastChunk{First, Size};
+  }
+}
 
 /// Calls `body` with chunks that cover the entries 0 to size - 1.
 template <class Body>

@@ -19,7 +19,15 @@ CellRange batch_after(const Site& site, CellRange cells) {
 }
 
 void fetch_cells(CellRange cells, const Solution& solution, const Update& update) {
-  prefetcher.add(solution.values.span(cells.first, cells.size()));
+  if (update.values.stride() == solution.values.stride()) {
+    prefetcher.add(solution.values.span(cells.first, cells.size()));
+  } else {
+    for (int cell = cells.first; cell < cells.last; ++cell) {
+      const std::span<const double> values = solution.values.span(cell, 1);
+      prefetcher.add(solution.material[cell]->is_uniform ? values.first(update.values.stride())
+                                                         : values);
+    }
+  }
   prefetcher.add(update.values.span(cells.first, cells.size()));
 }
 
@@ -47,14 +55,17 @@ double predict_in_order(const Site& site, CellRange cells, const Step& step,
 double solve_all_riemann(const Site& site, const Step& step, const Solution& solution,
                          const HullsIn& neighbours, Hull& hull) {
   const std::span<const Face> faces = site.cluster.faces;
-  const int ahead = 1 + 400 / hull.traces.stride();
+  const int run = std::min(32, 1 + 400 / hull.traces.stride());
+  const auto run_from = [&](int first) {
+    return faces.subspan(std::min(first, count(faces)), std::clamp(count(faces) - first, 0, run));
+  };
   double flops = 0;
-  for (int f = 0; f < count(faces); ++f) {
-    if (f + ahead < count(faces)) {
-      prefetch(hull.traces.span(faces[f + ahead].slot, 1));
-      prefetch(other_trace(faces[f + ahead], hull, neighbours));
+  for (int first = 0; first < count(faces); first += run) {
+    for (const Face& face : run_from(first + run)) {
+      prefetch(hull.traces.span(face.slot, 1));
+      prefetch(other_trace(face, hull, neighbours));
     }
-    flops += solve_riemann(site, faces.subspan(f, 1), step, solution, neighbours, hull);
+    flops += solve_riemann(site, run_from(first), step, solution, neighbours, hull);
   }
   return flops;
 }

@@ -10,6 +10,33 @@
 
 namespace tacet {
 
+namespace {
+
+/// Collects faces by their axis, so that the kernel gets several at a time.
+class FaceQueue {
+ public:
+  FaceQueue(const Kernels& kernels, double dt) : kernels_(kernels), dt_(dt) {}
+
+  FaceArrays& add(int axis) {
+    if (sizes_[axis] == count(faces_[axis])) solve(axis);
+    return faces_[axis][sizes_[axis]++];
+  }
+
+  void solve(int axis) {
+    if (sizes_[axis] > 0)
+      kernels_.solve_riemann(axis, std::span(faces_[axis]).first(sizes_[axis]), dt_);
+    sizes_[axis] = 0;
+  }
+
+ private:
+  const Kernels& kernels_;
+  double dt_;
+  std::array<std::array<FaceArrays, 16>, 3> faces_;
+  std::array<int, 3> sizes_{};
+};
+
+}  // namespace
+
 double solve_riemann(const Site& site, std::span<const Face> faces, const Step& step,
                      const Solution& solution, const HullsIn& neighbours, Hull& hull) {
   const int m = site.physics().variables();
@@ -18,24 +45,25 @@ double solve_riemann(const Site& site, std::span<const Face> faces, const Step& 
     return FaceSide{hull.traces[slot], hull.fluxes[slot], false,
                     limiting ? hull.jumps[cell] : nullptr};
   };
+  FaceQueue queue(site.kernels(), step.dt);
   for (const Face& face : faces) {
-    if (face.pace == Pace::faster) {
-      solve_halves(site, face, step, neighbours, hull);
-      continue;
-    }
     const FaceSide own = side_of(face.cell, face.slot);
-    FaceSide other;
     if (face.kind == Face::inner) {
-      other = side_of(face.other, face.other_slot);
       if (limiting) merge_bounds(solution.bounds[face.other], m, hull.allowed[face.cell]);
       if (limiting) merge_bounds(solution.bounds[face.cell], m, hull.allowed[face.other]);
-    } else if (face.kind == Face::border) {
-      other.trace = neighbours[face].data();
-      other.age = step.half(face.pace) * step.dt;
+      describe_face(site, site.kernels(), face, own, side_of(face.other, face.other_slot),
+                    queue.add(axis_of(face.side)));
+    } else if (face.kind == Face::boundary) {
+      solve_face(site, site.kernels(), face, own, {}, solution.values[face.cell], step);
+    } else if (face.pace == Pace::faster) {
+      solve_halves(site, face, step, neighbours, hull);
+    } else {
+      const FaceSide other{.trace = neighbours[face].data(), .age = step.half(face.pace) * step.dt};
       if (limiting) merge_bounds(other.trace + hull.traces.stride(), m, hull.allowed[face.cell]);
+      describe_face(site, site.kernels(), face, own, other, queue.add(axis_of(face.side)));
     }
-    solve_face(site, site.kernels(), face, own, other, solution.values[face.cell], step);
   }
+  for (int axis = 0; axis < site.tree.dimension(); ++axis) queue.solve(axis);
   return site.method.flops().solve_riemann * count(faces) / site.tree.dimension();
 }
 
@@ -61,7 +89,7 @@ double take_update(const Site& site, CellRange cells, const Update& update, cons
       mark_troubled(site, cell, *patches);
       continue;
     }
-    std::copy_n(candidate, update.values.stride(), solution.values[cell]);
+    std::copy_n(candidate, site.kernels().sizes().update, solution.values[cell]);
     if (patches != nullptr) patches->status[cell].subcells = {};
   }
   return site.method.flops().update * cells.size();

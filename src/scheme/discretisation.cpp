@@ -9,7 +9,9 @@ namespace tacet {
 namespace {
 
 std::unique_ptr<Kernels> make_kernels(const Physics& physics, const SchemeOptions& options) {
-  if (options.method == Method::ader_dg) return make_ader_dg(physics, options.ader);
+  AderOptions ader = options.ader;
+  ader.keeps_states = options.limiter;
+  if (options.method == Method::ader_dg) return make_ader_dg(physics, ader);
   return make_finite_volumes(physics, options.ader.degree,
                              options.method == Method::godunov ? 1 : 2, options.ader.sharp_flux);
 }
@@ -34,7 +36,7 @@ double Discretisation::bytes_per_cell(int cluster_size) const {
   const Kernels::Sizes& sizes = kernels_->sizes();
   const int d = physics().dimension();
   const double share_on_borders = std::min(1.0, 1.5 * std::pow(cluster_size, -1.0 / d));
-  const double values = 2 * padded(sizes.volume) + physics().variables() + 2 +
+  const double values = padded(sizes.volume) + padded(sizes.update) + physics().variables() + 2 +
                         2 * padded(bounds()) + padded(bounds() / 2) +
                         2 * d *
                             (padded(sizes.trace) + (limiter_ ? padded(sizes.flux) : 0) +

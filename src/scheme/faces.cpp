@@ -11,29 +11,28 @@ int subfaces(const Kernels& kernels) { return power(3, kernels.face_basis().dime
 
 }  // namespace
 
-void solve_face(const Site& site, const Kernels& kernels, const Face& face, FaceSide own,
-                FaceSide other, const double* solution, const Step& step) {
+void describe_face(const Site& site, const Kernels& kernels, const Face& face, const FaceSide& own,
+                   const FaceSide& other, FaceArrays& arrays) {
+  thread_local Buffer unused;
+  const auto describe = [&](int end, const FaceSide& side, int level) {
+    arrays.traces[end] = side.trace;
+    arrays.fluxes[end] = side.flux != nullptr ? side.flux : unused.at_least(kernels.sizes().flux);
+    arrays.jumps[end] = side.jumps;
+    arrays.inverse_width[end] =
+        side.projected ? 0 : site.tree.inverse_width(level)[axis_of(face.side)];
+    arrays.age[end] = side.age;
+  };
+  const int own_end = is_upper(face.side) ? 0 : 1;
+  describe(own_end, own, site.cluster.cells[face.cell].level);
+  describe(1 - own_end, other, face.other_level);
+}
+
+void solve_face(const Site& site, const Kernels& kernels, const Face& face, const FaceSide& own,
+                const FaceSide& other, const double* solution, const Step& step) {
   if (face.kind == Face::boundary) return solve_boundary(site, kernels, face, step, solution, own);
-  if (other.flux == nullptr) {
-    thread_local Buffer unused;
-    other.flux = unused.at_least(kernels.sizes().flux);
-  }
-  const int axis = axis_of(face.side);
-  std::array inverse_width{own.projected ? 0 : site.inverse_width(face.cell)[axis],
-                           other.projected ? 0 : site.tree.inverse_width(face.other_level)[axis]};
-  if (!is_upper(face.side)) {
-    std::swap(own, other);
-    std::swap(inverse_width[0], inverse_width[1]);
-  }
-  kernels.solve_riemann({axis,
-                         own.trace,
-                         other.trace,
-                         own.flux,
-                         other.flux,
-                         inverse_width,
-                         {own.jumps, other.jumps},
-                         {own.age, other.age}},
-                        step.dt);
+  FaceArrays arrays;
+  describe_face(site, kernels, face, own, other, arrays);
+  kernels.solve_riemann(axis_of(face.side), {&arrays, 1}, step.dt);
 }
 
 void spread_to_subfaces(const Kernels& kernels, Rows& traces, int coarse, int first_fine) {

@@ -9,6 +9,13 @@ namespace tacet {
 
 namespace {
 
+/// Member by member, as reading back a whole temporary would stall the processor.
+void describe_cell(const Site& site, int cell, const Solution& solution, CellArrays& arrays) {
+  arrays.solution = solution.values[cell];
+  arrays.inverse_width = site.inverse_width(cell);
+  arrays.has_one_material = solution.material[cell]->is_uniform;
+}
+
 /// `update_of` gives the place for a lane's update.
 template <class UpdateOf>
 double predict_batch(const Site& site, std::span<const int> cells, const Step& step,
@@ -19,9 +26,8 @@ double predict_batch(const Site& site, std::span<const int> cells, const Step& s
   SourcesInStep sources(site, site.kernels(), step);
   for (int lane = 0; lane < count(cells); ++lane) {
     const int cell = cells[lane];
-    batch[lane] = {.solution = solution.values[cell],
-                   .update = update_of(lane),
-                   .inverse_width = site.inverse_width(cell)};
+    describe_cell(site, cell, solution, batch[lane]);
+    batch[lane].update = update_of(lane);
     if (forcing.empty()) continue;
     forcing[lane] = sources.forcing(cell, solution.values[cell]);
     if (!forcing[lane].terms.empty()) batch[lane].forcing = &forcing[lane];
@@ -34,9 +40,8 @@ double extrapolate_batch(const Site& site, std::span<const int> cells, const Lan
                          const Solution& solution, HullOf hull_of) {
   std::array<CellArrays, lane_count> batch;
   for (int lane = 0; lane < count(cells); ++lane) {
-    batch[lane] = {.solution = solution.values[cells[lane]],
-                   .hull = hull_of(lane),
-                   .inverse_width = site.inverse_width(cells[lane])};
+    describe_cell(site, cells[lane], solution, batch[lane]);
+    batch[lane].hull = hull_of(lane);
   }
   site.kernels().extrapolate(std::span(batch).first(cells.size()), means);
   return site.method.flops().extrapolate * count(cells);

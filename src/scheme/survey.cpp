@@ -2,56 +2,83 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 #include "scheme/sampling.hpp"
 
 namespace tacet {
 namespace {
 
-void survey_points(const Site& site, int cell, const double* values, int points,
+/// With this factor, a gas at rest falls at most as far in a step as a wave may run.
+double with_source(const Site& site, int cell, const double* values, int points, double rate) {
+  if (!site.physics().traits().source || !std::isfinite(rate)) return rate;
+  const double of_source =
+      std::sqrt(site.kernels().stability_limit()) *
+      site.physics().source_rate({values, points}, points, site.inverse_width(cell));
+  return std::sqrt(rate * rate + of_source * of_source);
+}
+
+void survey_points(const Site& site, int cell, const Basis& basis, const double* values,
                    Solution& solution) {
+  const double rate = site.physics().survey(values, std::span(basis.weights(), basis.points()),
+                                            site.inverse_width(cell), solution.means[cell],
+                                            site.limiting() ? solution.bounds[cell] : nullptr);
+  *solution.signal_rate[cell] = std::max(with_source(site, cell, values, basis.points(), rate),
+                                         solution.material[cell]->least_rate);
+}
+
+/// A polynomial lets one node's stiffness act on another's density. Three quarters of the rate of
+/// the worst such mixture keep the step stable, and change nothing where the material is smooth.
+double rate_of_mixtures(const Site& site, int cell, const Bounds& material) {
+  constexpr int most_mixed = 6;
   const Physics& physics = site.physics();
-  double rate = physics.signal_rate({values, points}, points, site.inverse_width(cell));
-  if (physics.traits().source && std::isfinite(rate)) {
-    // With this factor, a gas at rest falls at most as far in a step as a wave may run.
-    const double of_source =
-        std::sqrt(site.kernels().stability_limit()) *
-        physics.source_rate({values, points}, points, site.inverse_width(cell));
-    rate = std::sqrt(rate * rate + of_source * of_source);
+  const int parameters = physics.traits().parameters;
+  double worst = 0;
+  for (int mixture = 0; mixture < 1 << std::min(parameters, most_mixed); ++mixture) {
+    State q{};
+    for (int k = 0; k < parameters; ++k) {
+      q[physics.variables() + k] =
+          (mixture >> k % most_mixed & 1) != 0 ? material[parameters + k] : -material[k];
+    }
+    const double rate = physics.signal_rate({q.data(), 1}, 1, site.inverse_width(cell));
+    if (std::isfinite(rate)) worst = std::max(worst, rate);
   }
-  *solution.signal_rate[cell] = std::max(rate, *solution.least_rate[cell]);
-  if (site.limiting())
-    find_bounds(values, site.physics().variables(), points, solution.bounds[cell]);
+  return 0.75 * worst;
 }
 
 }  // namespace
 
-/// A polynomial lets one node's stiffness act on another's density. Half the speed of the worst
-/// such mixture keeps the step stable, and changes nothing where the material is smooth.
 void survey_material(const Site& site, int cell, Solution& solution) {
-  constexpr int most_mixed = 6;
   const Physics& physics = site.physics();
   const Basis& basis = site.kernels().basis();
-  const int m = physics.variables();
   const int parameters = physics.traits().parameters;
-  double& least = *solution.least_rate[cell] = 0;
-  if (parameters == 0 || !physics.traits().linear || !basis.is_polynomial()) return;
-  Bounds bounds;
-  find_bounds(solution.values[cell] + m * basis.points(), parameters, basis.points(),
-              bounds.data());
-  for (int mixture = 0; mixture < 1 << std::min(parameters, most_mixed); ++mixture) {
-    State q{};
-    for (int k = 0; k < parameters; ++k)
-      q[m + k] = (mixture >> k % most_mixed & 1) != 0 ? bounds[parameters + k] : -bounds[k];
-    const double rate = physics.signal_rate({q.data(), 1}, 1, site.inverse_width(cell));
-    if (std::isfinite(rate)) least = std::max(least, rate / 2);
+  Material& material = *solution.material[cell] = {};
+  if (!physics.traits().linear || !basis.is_polynomial()) return;
+  if (site.kernels().is_lean()) {
+    survey_points(site, cell, basis, solution.values[cell], solution);
+    material.least_rate = *solution.signal_rate[cell];
   }
+  Bounds bounds;
+  find_bounds(solution.values[cell] + physics.variables() * basis.points(), parameters,
+              basis.points(), bounds.data());
+  // The limiter may shrink a material that is not physical, so only lean kernels can rely on this.
+  const bool is_uniform =
+      std::equal(bounds.data(), &bounds[parameters], &bounds[parameters],
+                 [](double minus_low, double high) { return -minus_low == high; });
+  material.is_uniform = is_uniform && site.kernels().is_lean();
+  if (!is_uniform)
+    material.least_rate = std::max(material.least_rate, rate_of_mixtures(site, cell, bounds));
 }
 
 void survey(const Site& site, int cell, const double* values, Solution& solution) {
   const Basis& basis = site.kernels().basis();
-  survey_points(site, cell, values, basis.points(), solution);
-  basis.means(values, site.physics().variables(), solution.means[cell]);
+  if (!site.kernels().is_lean()) return survey_points(site, cell, basis, values, solution);
+  const int m = site.physics().variables();
+  double* means = solution.means[cell];
+  basis.means(values, m, means);
+  *solution.signal_rate[cell] = std::isfinite(std::accumulate(means, means + m, 0.0))
+                                    ? solution.material[cell]->least_rate
+                                    : std::numeric_limits<double>::infinity();
 }
 
 void fit_to_subcells(const Site& site, int cell, Solution& solution, Patches& patches) {
@@ -60,8 +87,7 @@ void fit_to_subcells(const Site& site, int cell, Solution& solution, Patches& pa
   Patches::Status& status = patches.status[cell];
   limiter.reconstruct(status.subcells.data(), solution.values[cell]);
   status.squeezed = make_physical(site.physics(), basis, solution.values[cell]);
-  survey_points(site, cell, status.subcells.data(), limiter.kernels().basis().points(), solution);
-  basis.means(solution.values[cell], site.physics().variables(), solution.means[cell]);
+  survey_points(site, cell, limiter.kernels().basis(), status.subcells.data(), solution);
 }
 
 void sum_up(const Site& site, const Patches* patches, Solution& solution) {

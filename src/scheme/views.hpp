@@ -49,6 +49,12 @@ struct Reading {
   bool in_region = false;
 };
 
+/// What follows from a cell's material alone.
+struct Material {
+  double least_rate = 0;  ///< A bound below its signal rate. For lean kernels it is that rate.
+  bool is_uniform = false;
+};
+
 /// The values of each cell, and all that is derived from them.
 struct Solution {
   static constexpr Data data = Data::solution;
@@ -58,7 +64,7 @@ struct Solution {
         means(block.take<double>(site.cluster.size(), site.physics().variables())),
         bounds(block.rows(site.cluster.size(), site.method.bounds())),
         signal_rate(block.take<double>(site.cluster.size())),
-        least_rate(block.take<double>(site.cluster.size())),
+        material(block.take<Material>(site.cluster.size())),
         reading(block.take<Reading>(site.cluster.size())),
         tally(block.take<Tally>(1)),
         samples(block.take<double>(count(site.receivers)
@@ -69,7 +75,7 @@ struct Solution {
   Rows means;
   Rows bounds;       ///< Only with the limiter, as `find_bounds` gives them.
   Rows signal_rate;  ///< Infinite if the state is not physical.
-  Rows least_rate;   ///< What a jump of the material within the cell asks for.
+  RowsOf<Material> material;
   RowsOf<Reading> reading;
   RowsOf<Tally> tally;  ///< One for the whole cluster.
   Rows samples;  ///< After each step of a round but the last: the primitives at each receiver.
@@ -80,7 +86,7 @@ struct Update {
   static constexpr Data data = Data::update;
 
   Update(Carver& block, const Site& site)
-      : values(block.rows(site.cluster.size(), site.kernels().sizes().volume)) {}
+      : values(block.rows(site.cluster.size(), site.kernels().sizes().update)) {}
 
   Rows values;
 };

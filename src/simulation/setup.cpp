@@ -38,6 +38,8 @@ TaskCosts costs_of(const Settings& settings, const Discretisation& method,
   return {.workers = ranks::max(placement.workers()),
           .ranks = ranks::size(),
           .is_graph = engine.uses_starpu,
+          .mesh_is_fixed = !adapts(settings.problem, method) &&
+                           (!settings.time.local || method.physics().traits().linear),
           .tasks = engine.tasks + for_limiter,
           .exchanges = 1 + for_limiter,
           .bytes_per_cell = 1.0 * sizeof(double) * values,

@@ -51,8 +51,9 @@ class Trial {
         double* lower = cell.hull + 2 * axis * hull_.stride();
         double* upper = lower + hull_.stride();
         const double inverse_width = cell.inverse_width[axis];
-        kernels_.solve_riemann({axis, upper, lower, upper, lower, {inverse_width, inverse_width}},
-                               dt);
+        const FaceArrays face{
+            {upper, lower}, {upper, lower}, {}, {inverse_width, inverse_width}, {}};
+        kernels_.solve_riemann(axis, {&face, 1}, dt);
       }
       kernels_.integrate_face(cell.hull, hull_.stride(), cell.inverse_width, dt, cell.update);
     }
@@ -82,10 +83,11 @@ int TaskCosts::cluster_size(double cells) const {
   const double of_a_worker = cells / workers;
   const double best = std::round(std::sqrt(idle_share * of_a_worker * seconds_per_cell / overhead));
 
-  // What a cluster's tasks hand on to each other should stay in the last cache level.
-  const double in_cache = std::min(4096.0, (is_graph && tasks > 2 ? 1e6 : 2e6) / bytes_per_cell);
-  const double clusters =
-      std::max({best, std::ceil(of_a_worker / in_cache), workers > 1 ? 2.0 : 1.0});
+  // What five tasks hand on to each other should stay in the last cache level. A cluster is also
+  // what a change of the mesh rebuilds, and the most that a worker can be left alone with.
+  double most = std::min(4096.0, (is_graph && tasks > 2 ? 1e6 : 2e6) / bytes_per_cell);
+  if (mesh_is_fixed && workers * ranks == 1 && !(is_graph && tasks > 2)) most = 65536;
+  const double clusters = std::max({best, std::ceil(of_a_worker / most), workers > 1 ? 2.0 : 1.0});
   return lane_count *
          static_cast<int>(std::max(1.0, std::ceil(of_a_worker / clusters / lane_count)));
 }

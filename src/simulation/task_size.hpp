@@ -10,6 +10,7 @@ struct TaskCosts {
   int workers = 1;  ///< Of a rank.
   int ranks = 1;
   bool is_graph = false;
+  bool mesh_is_fixed = false;
   int tasks = 1;      ///< For each cluster and step,
   int exchanges = 1;  ///< and its messages to each rank that it touches.
   double bytes_per_cell = 0;

@@ -21,11 +21,12 @@ class Prefetcher {
     size_ += values.size();
   }
 
-  /// Large cells would push the predictor's own data out, and stream well without help.
+  /// A portion should be about a dozen lines, as the core stalls once it has more under way. Large
+  /// cells would push the predictor's own data out, and stream well without help.
   void plan(int portions) {
-    constexpr std::size_t most = 50'000;
+    constexpr std::size_t most = 80'000;
     if (size_ > most) clear();
-    portion_ = (size_ / portions / 8 + 1) * 8;
+    portion_ = size_ / portions / line + 1;
   }
 
   void fetch_portion() { fetch(portion_); }
@@ -35,24 +36,30 @@ class Prefetcher {
   }
 
  private:
-  void fetch(std::size_t values) {
-    while (values > 0 && next_ < queue_.size()) {
-      std::span<const double>& run = queue_[next_];
-      const std::size_t taken = std::min(values, run.size());
-      prefetch(run.first(taken));
-      values -= taken;
-      run = run.subspan(taken);
-      if (run.empty()) ++next_;
-    }
+  static constexpr std::size_t line = 8;
+
+  void fetch(std::size_t lines) {
+    for (; lines > 0 && (at_ < run_.size() || start_next_run()); --lines, at_ += line)
+      __builtin_prefetch(&run_[at_], 0, 2);
+  }
+
+  bool start_next_run() {
+    if (next_ == queue_.size()) return false;
+    run_ = queue_[next_++];
+    at_ = 0;
+    return true;
   }
 
   void clear() {
     queue_.clear();
+    run_ = {};
     next_ = size_ = 0;
   }
 
   std::vector<std::span<const double>> queue_;
   std::size_t next_ = 0;
+  std::span<const double> run_;
+  std::size_t at_ = 0;
   std::size_t size_ = 0;
   std::size_t portion_ = 0;
 };
