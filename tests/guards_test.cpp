@@ -42,6 +42,14 @@ TEST(LongGuards, TheWeakGrowthOfHighDegreesIsWarnedOfAndThenStopped) {
   EXPECT_LT(cured.errors.at(0).linf, 0.03);
 }
 
+TEST(LongGuards, AtThirdOrderInTimeTheWarningComesLater) {
+  const Keys keys{
+      {"mesh.cells", "2 1"}, {"scheme.degree", "6"}, {"scheme.time_order", "3"}, {"time.end", ""}};
+  EXPECT_THAT(solve("plane-wave", keys + Keys{{"time.steps", "10000"}}).warnings, IsEmpty());
+  EXPECT_THAT(solve("plane-wave", keys + Keys{{"time.steps", "23000"}}).warnings,
+              Contains(HasSubstr("A degree of 3 or less")));
+}
+
 TEST(Guards, WhatFlowsInIsACause) {
   for (const char* kind : {"inflow", "outflow"}) {
     const Summary summary = solve("advection", {{"mesh.cells", "40 1"},

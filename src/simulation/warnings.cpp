@@ -18,7 +18,7 @@ namespace {
 
 bool grows_weakly(const SchemeOptions& scheme) {
   return scheme.method == Method::ader_dg && scheme.ader.degree >= 4 &&
-         (scheme.ader.time_order > 3 || scheme.ader.predictor == Predictor::picard);
+         (scheme.ader.time_order != 3 || scheme.ader.predictor == Predictor::picard);
 }
 
 std::string third_order_in_time(const SchemeOptions& scheme) {
@@ -57,26 +57,36 @@ void warn_of_refinement(const Problem& problem, const Discretisation& method, co
 
 /// The rates are those of a von Neumann analysis of advection.
 std::int64_t steps_until_weak_growth(const Settings& settings) {
-  constexpr std::array per_step{4e-6, 4e-5, 8e-5, 9e-5, 5e-5, 1e-8};
+  constexpr std::int64_t never = std::numeric_limits<std::int64_t>::max();
+  constexpr std::array at_full_order{4e-6, 4e-5, 8e-5, 9e-5, 5e-5, 1e-8};
+  constexpr std::array at_third_order{2e-7, 4e-6, 1e-5, 1e-5, 0.0, 0.0};
+  const SchemeOptions& scheme = settings.scheme;
+  if (scheme.method != Method::ader_dg || scheme.ader.degree < 4) return never;
+  // At third order only a wave grows that is well below the fastest. Where a scalar has one, the
+  // guard of its energy speaks.
+  const double per_step = grows_weakly(scheme) ? at_full_order.at(scheme.ader.degree - 4)
+                          : settings.physics->variables() > 1
+                              ? at_third_order.at(scheme.ader.degree - 4)
+                              : 0;
   const auto reflects = [&](int side) {
     const Boundary& boundary = settings.problem.boundaries[side];
     return boundary.varying || (boundary.kind != BoundaryKind::outflow &&
                                 settings.problem.states_of(boundary.kind) == nullptr);
   };
-  for (int axis = 0; grows_weakly(settings.scheme) && axis < settings.problem.domain.dimension;
-       ++axis) {
-    if (reflects(2 * axis) && reflects(2 * axis + 1))
-      return std::llround(0.22 / per_step.at(settings.scheme.ader.degree - 4));
+  for (int axis = 0; per_step > 0 && axis < settings.problem.domain.dimension; ++axis) {
+    if (reflects(2 * axis) && reflects(2 * axis + 1)) return std::llround(0.22 / per_step);
   }
-  return std::numeric_limits<std::int64_t>::max();
+  return never;
 }
 
 std::string of_weak_growth(const Settings& settings) {
   return fmt::format(
       "at degree {}, a wave that stays in the box for {} steps may grow by a quarter, and this run "
-      "is longer. {} prevents that.",
+      "is longer. {}A degree of 3 or less prevents that.",
       settings.scheme.ader.degree, steps_until_weak_growth(settings),
-      third_order_in_time(settings.scheme));
+      grows_weakly(settings.scheme)
+          ? third_order_in_time(settings.scheme) + " makes it at least eight times slower. "
+          : "");
 }
 
 std::string of_fixed_step(const Step& step, double admissible) {
@@ -89,8 +99,7 @@ std::string of_fixed_step(const Step& step, double admissible) {
 std::string of_long_step(const Step& step) {
   return fmt::format(
       "at t = {:g}, even a step of {:.3g} was too long for the waves that it made, and the result "
-      "may be "
-      "wrong. Check the formulas of the boundaries and sources at that time.",
+      "may be wrong. Check the formulas of the boundaries and sources at that time.",
       step.time, step.dt);
 }
 
