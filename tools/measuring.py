@@ -40,6 +40,8 @@ def read_json(path: Path) -> Summary:
 
 def run(case: Sequence[str], engine: str = "fused", workers: int = 1, ranks: int = 1,
         tacet: Path = TACET) -> Summary:
+    if tacet != TACET:  # the first release has no such key
+        case = [word for word in case if word != "--time.local=off"]
     words = command(["run", *case, f"--engine={engine}", f"--workers={workers}",
                      "--output.every=off", "-o", str(OUT / "run")], ranks, tacet)
     if workers == ranks == 1:  # so that it stays on one core
@@ -91,8 +93,10 @@ def in_legs(turns: int, case: Sequence[str], steps: int, names: Sequence[Name],
         leg = [*case, *start, f"--time.steps={done + steps}", "--checkpoint.every=1e9"]
         for name in names:
             results[name].append(measure(name, leg))
-        (OUT / "run/checkpoint.h5").rename(OUT / "leg.h5")
-        last = results[names[-1]][-1]
+            if name == names[0]:  # which may be an older release, that reads no newer format
+                (OUT / "run/checkpoint.h5").rename(OUT / "next.h5")
+        (OUT / "next.h5").rename(OUT / "leg.h5")
+        last = results[names[0]][-1]
         goes_on = last["time"] < float(last["settings"]["time"]["end"])
         done = last["steps"] if goes_on else 0
     return results

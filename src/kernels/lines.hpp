@@ -33,8 +33,8 @@ constexpr double even_odd_flops(int nodes) {
 /// The fluxes through the sides of a cell.
 struct SideFluxes {
   const double* values;
-  int stride;                  ///< From one side to the next.
-  std::span<const char> axes;  ///< For each variable: a bit for each axis along which it has any.
+  int stride;                 ///< From one side to the next.
+  std::span<const int> axes;  ///< For each variable: a bit for each axis along which it has any.
 };
 
 /// What a flux through a side adds to each node of its line, for a cell of width 1 and a step of 1.

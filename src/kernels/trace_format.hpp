@@ -26,7 +26,7 @@ class TraceFormat {
       for (int v = 0; v < m_; ++v) {
         if (lean && !physics.traits().flows[axis][v]) continue;
         flowing_[axis].push_back(v);
-        axes_[v] = static_cast<char>(axes_[v] | 1 << axis);
+        axes_[v] |= 1 << axis;
       }
       fluxes_ = std::max(fluxes_, count(flowing_[axis]));
     }
@@ -36,7 +36,7 @@ class TraceFormat {
   [[nodiscard]] int points() const { return points_; }
   [[nodiscard]] int fields() const { return states_ + parameters_ + fluxes_; }
   [[nodiscard]] int fluxes() const { return fluxes_; }
-  [[nodiscard]] std::span<const char> axes() const { return axes_; }
+  [[nodiscard]] std::span<const int> axes() const { return axes_; }
 
   /// For each field of a full trace: whether it is left out.
   [[nodiscard]] std::vector<bool> absent(int axis) const {
@@ -74,7 +74,7 @@ class TraceFormat {
   int points_;
   int fluxes_ = 0;
   std::array<std::vector<int>, 3> flowing_;
-  std::vector<char> axes_;  ///< As in `SideFluxes`.
+  std::vector<int> axes_;  ///< As in `SideFluxes`.
 };
 
 }  // namespace tacet

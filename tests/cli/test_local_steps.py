@@ -68,7 +68,8 @@ def test_a_checkpoint_of_format_2_opens_whole(tacet):
 
 
 def test_check_and_the_run_say_what_local_steps_would_save(tacet):
-    case = ["valley", "--degree=1", "--time.end=0.1", "--source.quake.time_function=1", "--output.every=off"]
+    case = ["valley", "--degree=1", "--time.end=0.1", "--source.quake.time_function=1",
+            "--output.every=off"]
     said = tacet("check", *case, "--time.local=off").stdout.splitlines()[-1]
     assert "time.local = on" in said
     assert said[2:] in tacet("run", *case, "--time.local=off", "-o", "off").stderr
@@ -87,5 +88,6 @@ def test_a_trace_has_every_message_of_a_round(tacet, engine):
     durations = [float(line.split(", ")[5]) for line in dump if line.startswith("Link")]
     assert len(durations) > 8 * 8 and min(durations) >= 0
     tasks = {task["JobId"]: task for task in records(tacet.folder / "o/trace/tasks.rec")}
+    assert {task.get("StepsInRound") for task in tasks.values()} >= {None, "2", "4"}
     assert all(float(tasks[before]["EndTime"]) <= float(task["StartTime"])
                for task in tasks.values() for before in task.get("DependsOn", "").split())

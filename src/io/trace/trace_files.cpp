@@ -26,6 +26,7 @@ void write_task_records(const Trace& trace, std::ostream& out) {
     const TaskEvent& task = trace.tasks[i];
     out << fmt::format("Name: {}\nJobId: {}\nSubmitOrder: {}\n", task.name.data(), names.job(i),
                        names.order(i));
+    if (task.steps_in_round > 1) out << fmt::format("StepsInRound: {}\n", task.steps_in_round);
     if (!depends_on[i].empty()) out << "DependsOn:" << depends_on[i] << '\n';
     out << fmt::format(
         "MPIRank: {}\nWorkerId: {}\nIteration: {}\nGFlop: {:.9f}\nSubmitTime: {}\nStartTime: "
