@@ -5,6 +5,7 @@
 #include <cmath>
 #include <random>
 
+#include "kernels/physics_of.hpp"
 #include "support/buffer.hpp"
 #include "support/solve.hpp"
 
@@ -110,6 +111,46 @@ TEST(Kernels, AtAGivenOrderACellLeavesTheLadderOnlyForRoundOff) {
   }
   ladder.predict({lane_count - 1}, 1);
   EXPECT_LT(ladder.flops, 0.7 * full);
+}
+
+/// u_t + u b_x = 0.
+template <int Dim>
+struct Horn {
+  static constexpr int variables = 1;
+  static constexpr int parameters = 1;
+  static constexpr bool linear = true;
+  static Description describe() {
+    return {.name = "horn", .summary = "", .conserved = {"u"}, .material = {"b"}};
+  }
+  template <class State>
+  [[nodiscard]] State product(const State& q, const State& slope, int /*axis*/) const {
+    return {q[0] * slope[1], q[1]};
+  }
+  template <class State>
+  [[nodiscard]] auto wave_speed(const State& /*q*/, int /*axis*/) const {
+    return typename State::value_type(0.0);
+  }
+};
+
+TEST(Kernels, ASmoothMaterialMakesNoJumpInAProduct) {
+  const auto physics = equation_entry<Horn, 2>().make({});
+  const auto kernels = make_ader_dg(*physics, {1});
+  Records cells(2, kernels->sizes().volume);
+  Records hull(8, kernels->sizes().trace);
+  std::vector<CellArrays> batch;
+  for (const int cell : {0, 1}) {
+    for (int point = 0; point < 4; ++point)
+      Fields{cells[cell], 4}.set(point, 2, {1, cell + kernels->basis().position(point)[0]});
+    batch.push_back({cells[cell], cells[cell], hull[4 * cell], {1, 1, 1}});
+  }
+  std::vector<Lanes> prediction(kernels->sizes().prediction);
+  Prefetcher nothing;
+  kernels->predict(batch, 0.01, prediction.data(), nothing);
+  kernels->extrapolate(batch, prediction.data());
+  const FaceArrays face{{hull[1], hull[4]}, {hull[1], hull[4]}, {}, {}, {}};
+  kernels->solve_riemann(0, {&face, 1}, 0.01);
+  EXPECT_NEAR(cells[0][0], std::exp(-0.01), 1e-6);
+  EXPECT_NEAR(hull[1][0], 0, 1e-15);
 }
 
 TEST(Kernels, SubfacesAndSqueezedCellsArePhysical) {

@@ -199,6 +199,7 @@ class AderDg final : public Kernels {
   }
 
   /// The material only weighs the two sides, so it is the mean along the line, which is physical.
+  /// But a B would take the difference of two such means for a jump.
   void extrapolate_linear(LaneStates mean, int axis, std::array<double*, lane_count> hulls) const {
     thread_local std::vector<Lanes> scratch;
     const Transposition& layout = traces_[axis];
@@ -210,8 +211,9 @@ class AderDg final : public Kernels {
     if (!is_lean())
       lines_.ends(at_lower_end_.by_row(), lines_along(axis, nodes_, n_, m_), mean.variables, lower,
                   upper);
-    lines_.ends(basis().rule().weights.data(), lines_along(axis, nodes_, n_, parameters_),
-                mean.material, lower + material, upper + material);
+    lines_.ends(physics().traits().product ? at_lower_end_.by_row() : basis().rule().weights.data(),
+                lines_along(axis, nodes_, n_, parameters_), mean.material, lower + material,
+                upper + material);
     physics().flux_at_ends(axis, std::span(at_lower_end_.by_row(), n_), mean, lower + flux,
                            upper + flux);
     layout.scatter(lower, hulls);

@@ -49,6 +49,9 @@ class Pde {
     e.point_source(q, strength);
   };
 
+  static_assert(!waves_of_material || (has_riemann && !has_product),
+                "an equation with waves_of_material needs a riemann, and may have no product");
+
   /// Whether the flux of a variable along an axis can be other than 0.
   static constexpr bool flows([[maybe_unused]] int variable, [[maybe_unused]] int axis) {
     if constexpr (requires { Equation::flows(0, 0); }) return Equation::flows(variable, axis);
@@ -261,7 +264,9 @@ class Pde {
     if constexpr (requires { equation_.outflow(face, mean, axis, outward); }) {
       return equation_.outflow(face, mean, axis, outward);
     }
-    return mean;
+    Scalars beyond = mean;
+    if (waves_of_material) std::fill_n(beyond.begin(), variables, 0.0);
+    return beyond;
   }
 
   [[nodiscard]] Scalars point_source(const Scalars& q, std::span<const double> strength) const {

@@ -9,28 +9,28 @@
 namespace tacet {
 namespace {
 
-/// A face's trace, from those of the sides of its cell.
-void take_trace(const Site& site, const Kernels& kernels, const Face& face, ConstFields sides,
+/// A face's trace, from that of the side of its cell.
+void take_trace(const Site& site, const Kernels& kernels, const Face& face, const double* of_side,
                 double* trace) {
   const int first_fine = site.cluster.first_subface[face.cell * site.tree.sides() + face.side];
-  if (first_fine >= 0) return kernels.to_subface(face.slot - first_fine, sides[face.side], trace);
-  std::copy_n(sides[face.side], kernels.sizes().trace, trace);
+  if (first_fine >= 0) return kernels.to_subface(face.slot - first_fine, of_side, trace);
+  std::copy_n(of_side, kernels.sizes().trace, trace);
 }
 
 /// The second half is what the mean over the step leaves. Finite volumes have one trace for both.
 void fill_halves(const Site& site, const Face& face, ConstFields first_half, Hull& hull) {
   const Kernels& kernels = site.kernels();
-  const double* whole = hull.traces[face.slot];
-  double* first = hull.halves[site.cluster.split_number(face)];
-  double* second = first + site.method.border_record();
-  if (kernels.basis().is_polynomial()) {
-    take_trace(site, kernels, face, first_half, first);
-  } else {
-    std::copy_n(whole, kernels.sizes().trace, first);
-  }
+  const double* whole = hull.traces[face.cell * site.tree.sides() + face.side];
+  const double* first = kernels.basis().is_polynomial() ? first_half[face.side] : whole;
+  thread_local Buffer scratch;
+  double* second = scratch.at_least(kernels.sizes().trace);
   for (int i = 0; i < kernels.sizes().trace; ++i) second[i] = 2 * whole[i] - first[i];
-  for (double* half : {first, second})
-    std::ranges::copy(hull.allowed.span(face.cell, 1), half + hull.traces.stride());
+  double* record = hull.halves[site.cluster.split_number(face)];
+  for (const double* half : std::array<const double*, 2>{first, second}) {
+    take_trace(site, kernels, face, half, record);
+    std::ranges::copy(hull.allowed.span(face.cell, 1), record + hull.traces.stride());
+    record += site.method.border_record();
+  }
 }
 
 void add_subcells(const Site& site, const Face& face, const Solution& solution,
@@ -53,7 +53,7 @@ void add_subcells(const Site& site, const Face& face, const Solution& solution,
                           .hull = sides[0],
                           .inverse_width = site.inverse_width(face.cell)};
   finite_volumes.extrapolate({&arrays, 1}, nullptr);
-  take_trace(site, finite_volumes, face, {sides[0], sides.stride()}, trace);
+  take_trace(site, finite_volumes, face, sides[face.side], trace);
 }
 
 void solve_half(const Site& site, const Face& face, const Step& step, int half,

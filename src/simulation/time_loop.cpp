@@ -119,7 +119,9 @@ void TimeLoop::take_step() {
     step = attempt_step(admissible);
   }
   sizes_.advance(admissible);
-  if (growth_guard_) growth_guard_->note_step(step);
+  // The scan has not seen to it that a fixed round resolves the sources.
+  const int pieces = settings_.time.rule == StepRule::fixed ? beats : 1;
+  for (int i = 0; growth_guard_ && i < pieces; ++i) growth_guard_->note_step(step.piece(i, pieces));
   if (results_ != nullptr && std::isfinite(report_.tally.signal_rate))
     results_->record_within(step);
 
