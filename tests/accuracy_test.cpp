@@ -123,7 +123,7 @@ TEST(Accuracy, AWaveInFreeFallConvergesUnderGravity) {
   EXPECT_GT(order_of("wave2d", 2, 1, 16, 32, keys + Keys{{"scheme.method", "muscl-hancock"}}), 1.7);
 }
 
-TEST(Accuracy, FiniteVolumesHaveFirstAndSecondOrder) {
+TEST(LongAccuracy, FiniteVolumesHaveFirstAndSecondOrder) {
   EXPECT_NEAR(order_of("wave2d", 2, 2, 12, 24, {{"scheme.method", "godunov"}}), 1, 0.15);
   EXPECT_GT(order_of("wave2d", 2, 2, 12, 24, {{"scheme.method", "muscl-hancock"}}), 1.7);
   EXPECT_GT(

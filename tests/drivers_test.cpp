@@ -82,7 +82,7 @@ TEST(Drivers, ASteadyInflowBoundsEveryStep) {
             solve(gas, hot_inlet + Keys{{"inflow.velocity_x", "300 + 0 * t"}}).checksum);
 }
 
-TEST(Drivers, ABriefPulseAtAnInletGetsIn) {
+TEST(LongDrivers, ABriefPulseAtAnInletGetsIn) {
   for (const char* method : {"ader-dg", "muscl-hancock"}) {
     const Keys keys =
         hot_inlet + Keys{{"scheme.method", method},

@@ -45,7 +45,6 @@ Ghosts::Trace Ghosts::ghost_point(const BoundaryArrays& boundary, int point,
     case BoundaryKind::free_surface:
       return mirrored(&Physics::free_surface);
     case BoundaryKind::outflow:
-
       return open(inside, line_mean(boundary, point, inside.state), boundary.side);
     default:
       return prescribed(boundary, point, inside);

@@ -16,9 +16,8 @@ struct Rung {
 
 struct Stage {
   Rung to_next;
-  Rung to_exit;  ///< It has no rows if the stage gains nothing on leaving.
-  Matrix
-      to_final;  ///< From the rates of the stage and of its exit to the states that are averaged.
+  Rung to_exit;     ///< It has no rows if the stage gains nothing on leaving.
+  Matrix to_final;  ///< From its rates and those of its exit to the states that are averaged.
   std::vector<double> final_weights;
   Matrix to_last_terms;
 };
