@@ -162,8 +162,8 @@ class AderDg final : public Kernels {
   }
 
   /// Where each value of a nonlinear PDE's trace comes from, in a prediction.
-  [[nodiscard]] std::vector<Line> lines_of_trace(int axis) const {
-    std::vector<Line> lines;
+  [[nodiscard]] std::vector<NodeLine> lines_of_trace(int axis) const {
+    std::vector<NodeLine> lines;
     for (const auto& [offset, fields] :
          {std::pair{0, m_}, {m_ * nodes_, parameters_}, {flux_offset(axis), m_}}) {
       for (int i = 0; i < fields * face_points_; ++i) {
@@ -237,8 +237,8 @@ class AderDg final : public Kernels {
   Transposition variables_;
   Matrix at_lower_end_;
   LiftWeights lift_;
-  std::vector<Transposition> traces_;              ///< For each axis,
-  std::vector<std::vector<Line>> lines_of_trace_;  ///< and these too.
+  std::vector<Transposition> traces_;                  ///< For each axis,
+  std::vector<std::vector<NodeLine>> lines_of_trace_;  ///< and these too.
 };
 
 }  // namespace

@@ -72,8 +72,9 @@ TACET_KERNEL void line_ends(const double* weights, LineLayout layout, const Lane
 }
 
 template <int N>
-TACET_KERNEL void ends_in_cells(const double* weights, std::span<const Line> lines, const Lanes* in,
-                                const std::array<double*, lane_count>& cells, int to_upper) {
+TACET_KERNEL void ends_in_cells(const double* weights, std::span<const NodeLine> lines,
+                                const Lanes* in, const std::array<double*, lane_count>& cells,
+                                int to_upper) {
   const Ends<N> ends(weights);
   for (int first = 0; first < count(lines); first += lane_count) {
     std::array<Real, lane_count> lower;

@@ -46,7 +46,7 @@ struct LiftWeights {
 };
 
 /// A line of nodes in an array.
-struct Line {
+struct NodeLine {
   int first;
   int stride;
 };
@@ -63,7 +63,7 @@ struct LineKernels {
 
   /// The same for whole vectors' worth of lines, straight to the arrays of the cells. Those for the
   /// upper ends start `to_upper` later. Where a cell is named twice, the lower lane counts.
-  void (*ends_in_cells)(const double* weights, std::span<const Line> lines, const Lanes* in,
+  void (*ends_in_cells)(const double* weights, std::span<const NodeLine> lines, const Lanes* in,
                         const std::array<double*, lane_count>& cells, int to_upper);
 
   /// For 2D and 3D: adds the fluxes of one cell's sides, each times `factor` of its axis.
