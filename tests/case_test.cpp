@@ -154,7 +154,11 @@ TEST(Case, FormulasMeanWhatTheySay) {
   EXPECT_EQ(value_of("-t^2 + 2^-1"), -3.5);
   EXPECT_EQ(value_of("t^3^0"), 2);
   EXPECT_EQ(value_of("x < 1 && y == -3 ? max(1, t) : 7"), 2);
-  EXPECT_EQ(value_of("x && 0.25"), 1);
+  for (const char* truth : {"x && 0.25", "0.5 && 1", "0.5 || 0", "mod(-1e-20, 1) < 1"})
+    EXPECT_EQ(value_of(truth), 1) << truth;
+  EXPECT_DOUBLE_EQ(value_of("asinh(-1e8)"), -std::log(2e8));
+  EXPECT_DOUBLE_EQ(value_of("acosh(1e200)"), std::log(2e200));
+  EXPECT_DOUBLE_EQ(value_of("atanh(1e-20)"), 1e-20);
   EXPECT_EQ(value_of("pi"), std::acos(-1.0));
   EXPECT_DOUBLE_EQ(value_of("log(exp(gamma))"), 1.4);
   EXPECT_EQ(settings_of(edited("phase = x - y^2", "phase = x\nX = 5\nT = X + t"),

@@ -40,7 +40,9 @@ using Program = Formulas::Program;
 
 double positive_remainder(double a, double b) {
   const double remainder = std::fmod(a, b);
-  return remainder < 0 ? remainder + std::abs(b) : remainder;
+  // The sum may round up to |b| itself.
+  return remainder < 0 ? std::min(remainder + std::abs(b), std::nextafter(std::abs(b), 0))
+                       : remainder;
 }
 
 std::unique_ptr<mu::Parser> make_parser() {
@@ -48,12 +50,19 @@ std::unique_ptr<mu::Parser> make_parser() {
   parser->DefineFun(
       "floor", +[](double a) { return std::floor(a); });
   parser->DefineFun("mod", positive_remainder);
+  // muParser's own take logarithms of sums, which cancel or overflow.
+  using Function = double (*)(double);
+  parser->DefineFun<Function>("asinh", std::asinh);
+  parser->DefineFun<Function>("acosh", std::acosh);
+  parser->DefineFun<Function>("atanh", std::atanh);
   return parser;
 }
 
 std::unique_ptr<mu::Parser> parser_for(const Program::Line& line, std::vector<double>& values) {
   auto parser = make_parser();
   for (const int input : line.inputs) parser->DefineVar(fmt::format("v_{}", input), &values[input]);
+  // It would round the constant operands of && and || to whole numbers.
+  if (line.text.find_first_of("&|") != std::string::npos) parser->EnableOptimizer(false);
   parser->SetExpr(line.text);
   return parser;
 }
