@@ -5,31 +5,17 @@
 #include <unistd.h>
 
 #include <algorithm>
-#include <filesystem>
 #include <fstream>
 #include <limits>
 #include <string>
 
+#include "parallel/control_groups.hpp"
+
 namespace tacet {
 
 double host_memory_limit() {
-  double limit =
-      static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE));
-  // Lines read "0::/group" in version 2 and "n:memory:/group" in version 1. Any ancestor may bind.
-  std::ifstream groups("/proc/self/cgroup");
-  for (std::string line; std::getline(groups, line);) {
-    const bool unified = line.starts_with("0::");
-    if (!unified && line.find(":memory:") == std::string::npos) continue;
-    for (std::filesystem::path group = line.substr(line.rfind(':') + 1);;
-         group = group.parent_path()) {
-      std::ifstream file(unified
-                             ? "/sys/fs/cgroup" + group.string() + "/memory.max"
-                             : "/sys/fs/cgroup/memory" + group.string() + "/memory.limit_in_bytes");
-      if (double bytes = 0; file >> bytes) limit = std::min(limit, bytes);
-      if (!group.has_relative_path()) break;
-    }
-  }
-  return limit;
+  return std::min(ControlGroups().bytes(), static_cast<double>(sysconf(_SC_PHYS_PAGES)) *
+                                               static_cast<double>(sysconf(_SC_PAGESIZE)));
 }
 
 double process_memory_limit() {

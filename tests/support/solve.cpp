@@ -13,15 +13,17 @@
 #include "support/error.hpp"
 
 namespace tacet::testing {
-namespace {
 
-Path make_directory() {
+ScratchFolder::ScratchFolder() {
   std::string name = ::testing::TempDir() + "tacet-test-XXXXXX";
   if (mkdtemp(name.data()) == nullptr) throw RunError("cannot make " + name);
-  return name;
+  path_ = name;
 }
 
-}  // namespace
+ScratchFolder::~ScratchFolder() {
+  std::error_code ignored;
+  std::filesystem::remove_all(path_, ignored);
+}
 
 Keys operator+(const Keys& base, Keys changes) {
   changes.insert(base.begin(), base.end());
@@ -66,21 +68,15 @@ double drift_of(const Summary& summary) {
 }
 
 RecordedRun::RecordedRun(const std::string& source, const Keys& keys)
-    : directory_(make_directory()),
-      settings_(settings_of(source, keys + Keys{{"output.directory", directory_.string()},
+    : settings_(settings_of(source, keys + Keys{{"output.directory", folder_.path().string()},
                                                 {"output.every", "off"},
                                                 {"checkpoint.every", "1e9"}})),
       summary_(simulate(settings_)) {
   EXPECT_EQ(summary_.ending, Ending::done) << summary_.message;
 }
 
-RecordedRun::~RecordedRun() {
-  std::error_code ignored;
-  std::filesystem::remove_all(directory_, ignored);
-}
-
 Columns RecordedRun::csv(const std::string& file) const {
-  std::ifstream in(directory_ / file);
+  std::ifstream in(folder_.path() / file);
   std::string line;
   if (!std::getline(in, line)) throw RunError("the run did not write " + file);
   const std::vector<std::string> names = split(line, ',');
@@ -95,7 +91,7 @@ Columns RecordedRun::csv(const std::string& file) const {
 
 std::vector<RecordedRun::Node> RecordedRun::nodes() const {
   const Setup setup(settings_);
-  const Scheme scheme = setup.from_checkpoint(Checkpoint(directory_ / "checkpoint.h5"));
+  const Scheme scheme = setup.from_checkpoint(Checkpoint(folder_.path() / "checkpoint.h5"));
   std::vector<Node> nodes;
   for (int c = 0; c < scheme.clusters(); ++c) {
     for (int cell = 0; cell < scheme.mesh().cluster(c).size(); ++cell) {

@@ -36,13 +36,24 @@ inline constexpr std::array all_methods{"ader-dg", "muscl-hancock", "godunov"};
 
 using Columns = std::map<std::string, std::vector<double>>;
 
+/// A new folder, which goes with all that is in it.
+class ScratchFolder {
+ public:
+  ScratchFolder();
+  ScratchFolder(const ScratchFolder&) = delete;
+  ScratchFolder& operator=(const ScratchFolder&) = delete;
+  ~ScratchFolder();
+
+  [[nodiscard]] const Path& path() const { return path_; }
+
+ private:
+  Path path_;
+};
+
 /// A run whose files are kept for as long as it lives.
 class RecordedRun {
  public:
   RecordedRun(const std::string& source, const Keys& keys);
-  RecordedRun(const RecordedRun&) = delete;
-  RecordedRun& operator=(const RecordedRun&) = delete;
-  ~RecordedRun();
 
   [[nodiscard]] const Summary& summary() const { return summary_; }
   [[nodiscard]] Columns csv(const std::string& file) const;
@@ -58,7 +69,7 @@ class RecordedRun {
   [[nodiscard]] std::vector<Node> nodes() const;
 
  private:
-  Path directory_;
+  ScratchFolder folder_;
   Settings settings_;
   Summary summary_;
 };
