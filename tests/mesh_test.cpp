@@ -103,7 +103,7 @@ TEST(Mesh, RandomRefinementStaysBalancedAndLinked) {
 
 TEST(Mesh, SeveralWorkersBuildTheSameMeshAsOne) {
   const auto build = [](int workers) {
-    const Placement placement(workers, workers);
+    const Placement placement({workers});
     const Threads threads(placement);
     Mesh mesh = base_mesh({.dimension = 3, .cells = {4, 3, 5}, .levels = 2}, 7);
     refine_where(

@@ -8,7 +8,8 @@ build_packages=(g++ cmake ninja-build pkg-config libstarpu-dev libopenmpi-dev op
   nlohmann-json3-dev libfmt-dev libxsimd-dev zlib1g-dev libcairo2-dev fonts-dejavu-core)
 # shellcheck disable=SC2034
 test_packages=(libgtest-dev libgmock-dev libbenchmark-dev python3-pytest python3-numpy python3-vtk9
-  python3-h5py python3-pil pajeng vite graphviz chromium git make file dpkg-dev)
+  python3-h5py python3-pil pajeng vite graphviz chromium git make file dpkg-dev hwloc-nox
+  starpu-tools)
 
 # Installs those of the named Debian packages that are missing.
 need() {

@@ -2,6 +2,7 @@
 
 #include <fcntl.h>
 #include <fmt/format.h>
+#include <sys/file.h>
 #include <unistd.h>
 
 #include <cerrno>
@@ -44,6 +45,20 @@ void Draft::commit(Care care) const {
   if (care == durably && !sync(path_)) fail_to_write(target_);
   if (rename(path_.c_str(), target_.c_str()) != 0) fail_to_write(target_);
   if (care == durably) sync(target_.parent_path());  // not every file system can; the data are safe
+}
+
+FolderClaim::FolderClaim(const Path& directory)
+    : folder_(open(directory.c_str(), O_RDONLY | O_CLOEXEC)) {
+  if (folder_ < 0 || flock(folder_, LOCK_EX | LOCK_NB) == 0 || errno != EWOULDBLOCK) return;
+  close(folder_);
+  throw RunError(
+      fmt::format("cannot write {}: another run is writing there. Wait for it, or choose another "
+                  "folder with -o.",
+                  directory.string()));
+}
+
+FolderClaim::~FolderClaim() {
+  if (folder_ >= 0) close(folder_);
 }
 
 void write_stream(const Path& path, const std::function<void(std::ostream&)>& write) {

@@ -32,6 +32,18 @@ class Draft {
   Path path_;
 };
 
+/// While it lives, no other run can claim the folder, if its file system has locks.
+class FolderClaim {
+ public:
+  explicit FolderClaim(const Path& directory);
+  FolderClaim(const FolderClaim&) = delete;
+  FolderClaim& operator=(const FolderClaim&) = delete;
+  ~FolderClaim();
+
+ private:
+  int folder_;
+};
+
 /// Both through a `Draft`.
 void write_stream(const Path& path, const std::function<void(std::ostream&)>& write);
 void write_text(const Path& path, std::string_view text);

@@ -1,75 +1,18 @@
 #include "parallel/placement.hpp"
 
 #include <fmt/format.h>
-#include <hwloc.h>
-#include <unistd.h>
+#include <omp.h>
 
 #include <algorithm>
 #include <array>
-#include <memory>
 
+#include "parallel/control_groups.hpp"
 #include "parallel/ranks.hpp"
+#include "parallel/variables.hpp"
 #include "support/geometry.hpp"
 
 namespace tacet {
 namespace {
-
-using Cores = Placement::Cores;
-using Bitmap = std::unique_ptr<hwloc_bitmap_s, decltype(&hwloc_bitmap_free)>;
-
-Bitmap empty_bitmap() { return {hwloc_bitmap_alloc(), hwloc_bitmap_free}; }
-
-/// The machine, and the part of it that the process was given before any thread was bound.
-class Machine {
- public:
-  Machine() {
-    hwloc_topology_init(&topology_);
-    hwloc_topology_load(topology_);
-    depth_ = hwloc_get_type_or_below_depth(topology_, HWLOC_OBJ_CORE);
-    if (hwloc_get_cpubind(topology_, given_.get(), HWLOC_CPUBIND_THREAD) != 0) {
-      hwloc_bitmap_fill(given_.get());
-    }
-  }
-  Machine(const Machine&) = delete;
-  Machine& operator=(const Machine&) = delete;
-  ~Machine() { hwloc_topology_destroy(topology_); }
-
-  [[nodiscard]] int cores() const {
-    return std::min(static_cast<int>(hwloc_get_nbobjs_by_depth(topology_, depth_)), count(Cores{}));
-  }
-
-  [[nodiscard]] Cores given() const {
-    Cores result;
-    for (int core = 0; core < cores(); ++core) {
-      result[core] = hwloc_bitmap_intersects(threads_of(core), given_.get()) != 0;
-    }
-    return result;
-  }
-
-  /// A system that refuses leaves the thread where it is, which only costs speed.
-  void bind_thread(const Cores& allowed) const {
-    const Bitmap set = empty_bitmap();
-    for (int core = 0; core < cores(); ++core) {
-      if (allowed[core]) hwloc_bitmap_or(set.get(), set.get(), threads_of(core));
-    }
-    hwloc_bitmap_and(set.get(), set.get(), given_.get());
-    hwloc_set_cpubind(topology_, set.get(), HWLOC_CPUBIND_THREAD);
-  }
-
- private:
-  [[nodiscard]] hwloc_const_cpuset_t threads_of(int core) const {
-    return hwloc_get_obj_by_depth(topology_, depth_, core)->cpuset;
-  }
-
-  hwloc_topology_t topology_{};
-  int depth_ = 0;
-  Bitmap given_ = empty_bitmap();
-};
-
-const Machine& machine() {
-  static const Machine instance;
-  return instance;
-}
 
 /// One of `parts` equal shares, of at least one core.
 Cores share(const Cores& cores, int part, int parts) {
@@ -85,22 +28,56 @@ Cores share(const Cores& cores, int part, int parts) {
   return result;
 }
 
-std::string as_list(const Cores& cores) {
-  const Bitmap set = empty_bitmap();
-  for (int core = 0; core < count(cores); ++core) {
-    if (cores[core]) hwloc_bitmap_set(set.get(), core);
-  }
-  std::array<char, 256> text{};
-  hwloc_bitmap_list_snprintf(text.data(), text.size(), set.get());
-  return text.data();
-}
-
+/// What a rank tells the others of itself.
 struct Seat {
   std::array<char, 64> host{};
   Cores cores;
   int workers = 0;
-  int wanted = 0;
+  std::array<char, 24> cause{};  ///< Of that count, if it is neither an option nor the cores.
+  bool starpu_has_too_few = false;
+  bool openmp_has_too_few = false;
+  bool passes_quota = false;
+
+  void take(int number, std::string_view why) {
+    workers = number;
+    cause = {};
+    why.copy(cause.data(), cause.size() - 1);
+  }
+
+  [[nodiscard]] std::string described(int rank) const {
+    return fmt::format("rank {} on {}: {} worker{}{} on core{} {}", rank, host.data(), workers,
+                       workers > 1 ? "s" : "",
+                       cause[0] != '\0' ? fmt::format(" ({})", cause.data()) : "",
+                       cores.count() > 1 ? "s" : "", as_list(cores));
+  }
 };
+
+/// StarPU's users set OMP_NUM_THREADS=1 for the sake of their kernels, and still want all cores.
+void count_by_default(Seat& seat, bool for_starpu, double quota) {
+  seat.workers = std::max(1, static_cast<int>(seat.cores.count()));
+  if (quota < seat.workers) seat.take(std::max(1, static_cast<int>(quota + 0.1)), "the CPU quota");
+  if (const auto reserved = whole_variable("STARPU_RESERVE_NCPU", 0, seat.workers - 1))
+    seat.take(seat.workers - *reserved, "STARPU_RESERVE_NCPU");
+  for (const char* name : {"STARPU_NCPUS", "STARPU_NCPU"}) {
+    if (const auto number = whole_variable(name, 1, count(Cores{}))) seat.take(*number, name);
+  }
+  if (!for_starpu && variable("OMP_NUM_THREADS"))
+    seat.take(std::min(omp_get_max_threads(), count(Cores{})), "OMP_NUM_THREADS");
+}
+
+void count_workers(Seat& seat, const WorkerRequest& request, double quota) {
+  seat.workers = request.number;
+  if (request.number == 0) count_by_default(seat, request.starpu_limit > 0, quota);
+  if (request.starpu_limit > 0 && seat.workers > request.starpu_limit) {
+    seat.starpu_has_too_few = true;
+    seat.take(request.starpu_limit, "");
+  }
+  if (request.for_openmp && seat.workers > omp_get_thread_limit()) {
+    seat.openmp_has_too_few = request.number > 0;
+    seat.take(omp_get_thread_limit(), "OMP_THREAD_LIMIT");
+  }
+  seat.passes_quota = seat.workers > quota + 0.1;
+}
 
 bool is_crowded(const Seat& seat, const std::vector<Seat>& seats) {
   int workers = 0;
@@ -113,11 +90,34 @@ bool is_crowded(const Seat& seat, const std::vector<Seat>& seats) {
   return workers > static_cast<int>(cores.count());
 }
 
+std::vector<std::string> warnings_of(const std::vector<Seat>& seats, int starpu_limit) {
+  std::vector<std::string> warnings;
+  if (ranks::any(is_crowded(seats[ranks::rank()], seats))) {
+    warnings.emplace_back(
+        "some workers share a core, so timings will be poor. Use fewer ranks or workers, or give "
+        "each rank more cores (mpirun --map-by slot:PE=N, or --bind-to none).");
+  }
+  if (std::ranges::any_of(seats, &Seat::starpu_has_too_few)) {
+    warnings.push_back(fmt::format(
+        "this StarPU was built for at most {} workers, so a rank uses only that many. To use all "
+        "cores, run several ranks per node, or build StarPU with a larger --enable-maxcpus.",
+        starpu_limit));
+  }
+  if (std::ranges::any_of(seats, &Seat::openmp_has_too_few))
+    warnings.emplace_back("OMP_THREAD_LIMIT allows fewer workers than run.workers. Unset it.");
+  if (std::ranges::any_of(seats, &Seat::passes_quota)) {
+    warnings.emplace_back(
+        "the control group's CPU quota is less than a core per worker, so timings will be poor. "
+        "Use fewer ranks or workers.");
+  }
+  return warnings;
+}
+
 }  // namespace
 
-Placement::Placement(int workers, int most) {
-  Seat own{.cores = machine().given()};
-  gethostname(own.host.data(), own.host.size() - 1);
+Placement::Placement(const WorkerRequest& request) {
+  Seat own{.cores = Topology::get().given()};
+  host_name().copy(own.host.data(), own.host.size() - 1);
   int before = 0;
   int sharing = 0;
   int rank = 0;
@@ -129,36 +129,29 @@ Placement::Placement(int workers, int most) {
     ++rank;
   }
   of_rank_ = own.cores = share(own.cores, before, sharing);
-  own.wanted = workers > 0 ? workers : std::max(1, static_cast<int>(of_rank_.count()));
-  own.workers = std::min(own.wanted, most);
+  bool binds = true;
+  ranks::agree([&] {
+    count_workers(own, request, ControlGroups().cores() / ranks_on_host_);
+    binds = whole_variable("STARPU_WORKERS_NOBIND", 0, 1) != 1;
+  });
   const auto cores = static_cast<int>(of_rank_.count());
   if (ranks::size() > 1 && cores > own.workers) spare_ = share(of_rank_, cores - 1, cores);
-  for (int worker = 0; worker < own.workers; ++worker) {
-    of_worker_.push_back(share(of_rank_ & ~spare_, worker, own.workers));
-  }
+  for (int worker = 0; worker < own.workers; ++worker)
+    of_worker_.push_back(binds ? share(of_rank_ & ~spare_, worker, own.workers) : of_rank_);
 
+  constexpr int most_lines = 16;
   const std::vector<Seat> seats = ranks::all_gather(own);
-  for (const Seat& seat : seats) {
-    description_.push_back(fmt::format("rank {} on {}: {} worker{} on core{} {}",
-                                       description_.size(), seat.host.data(), seat.workers,
-                                       seat.workers > 1 ? "s" : "",
-                                       seat.cores.count() > 1 ? "s" : "", as_list(seat.cores)));
-  }
-  if (std::ranges::any_of(seats, [&](const Seat& seat) { return is_crowded(seat, seats); })) {
-    warnings_.emplace_back(
-        "some workers share a core, so timings will be poor. Use fewer ranks or workers, or give "
-        "each rank more cores (mpirun --map-by slot:PE=N, or --bind-to none).");
-  }
-  if (std::ranges::any_of(seats, [](const Seat& seat) { return seat.wanted > seat.workers; })) {
-    warnings_.push_back(fmt::format(
-        "this StarPU was built for at most {} workers, so a rank uses only that many. To use all "
-        "cores, run several ranks a node, or build StarPU with a larger --enable-maxcpus.",
-        most));
-  }
+  for (rank = 0; rank < std::min(count(seats), most_lines); ++rank)
+    description_.push_back(seats[rank].described(rank));
+  if (count(seats) > most_lines)
+    description_.push_back(fmt::format("and {} more ranks", count(seats) - most_lines));
+  warnings_ = warnings_of(seats, request.starpu_limit);
 }
 
-void Placement::bind_to_worker(int worker) const { machine().bind_thread(of_worker_.at(worker)); }
-void Placement::bind_to_spare_core() const { machine().bind_thread(spare_); }
-void Placement::bind_to_rank() const { machine().bind_thread(of_rank_); }
+void Placement::bind_to_worker(int worker) const {
+  Topology::get().bind_thread(of_worker_.at(worker));
+}
+void Placement::bind_to_spare_core() const { Topology::get().bind_thread(spare_); }
+void Placement::bind_to_rank() const { Topology::get().bind_thread(of_rank_); }
 
 }  // namespace tacet

@@ -1,10 +1,17 @@
 #pragma once
 
-#include <bitset>
 #include <string>
 #include <vector>
 
+#include "parallel/topology.hpp"
+
 namespace tacet {
+
+struct WorkerRequest {
+  int number = 0;        ///< 0 leaves it to the environment, or else takes one per core.
+  int starpu_limit = 0;  ///< If StarPU is to run them.
+  bool for_openmp = true;
+};
 
 /// Which cores this rank's workers run on.
 ///
@@ -12,10 +19,8 @@ namespace tacet {
 /// share. So a lone worker may use any of them, and separate runs do not pile up on the first.
 class Placement {
  public:
-  using Cores = std::bitset<2048>;
-
-  /// All ranks call this. 0 workers stands for one a core, and `most` is the runtime's limit.
-  Placement(int workers, int most);
+  /// All ranks call this.
+  explicit Placement(const WorkerRequest& request);
 
   [[nodiscard]] int workers() const { return static_cast<int>(of_worker_.size()); }
   [[nodiscard]] int ranks_on_host() const { return ranks_on_host_; }
@@ -28,7 +33,7 @@ class Placement {
   void bind_to_spare_core() const;
   void bind_to_rank() const;
 
-  /// A line a rank, and what the user should know. The same on all ranks.
+  /// A line for each of the first ranks, and what the user should know. The same on all ranks.
   [[nodiscard]] const std::vector<std::string>& description() const { return description_; }
   [[nodiscard]] const std::vector<std::string>& warnings() const { return warnings_; }
 

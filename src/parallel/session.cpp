@@ -6,6 +6,7 @@
 #include "parallel/ranks.hpp"
 #include "parallel/requests.hpp"
 #include "parallel/team.hpp"
+#include "parallel/variables.hpp"
 #include "support/error.hpp"
 #include "support/geometry.hpp"
 #include "support/stopwatch.hpp"
@@ -28,12 +29,30 @@ bool launched() {
   return false;
 }
 
+/// Processes that MPI cannot join would each solve the whole case, into the same folder.
+void refuse_lone_task() {
+  if (variable("SLURM_PTY_PORT")) return;  // an interactive shell is a task of a larger step
+  for (const char* name : {"OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS"}) {
+    const std::optional<std::string> tasks = variable(name);
+    if (!tasks) continue;
+    if (*tasks == "1") return;
+    throw InputError(fmt::format(
+        "environment: {0} says that {1} processes were started, but MPI finds this one alone. Use "
+        "the mpirun of the MPI that Tacet was built with, or srun --mpi=pmix. For separate runs in "
+        "separate folders, unset {0}.",
+        name, *tasks));
+  }
+}
+
 }  // namespace
 
 Session::Session() {
   int running = 0;
   MPI_Initialized(&running);
-  if (running == 0 && !launched()) return;
+  if (running == 0 && !launched()) {
+    refuse_lone_task();
+    return;
+  }
   int level = 0;
   if (running == 0) {
     // When oversubscribed, Open MPI would yield inside every test, even while there is work.
@@ -44,6 +63,7 @@ Session::Session() {
   MPI_Query_thread(&level);
   MPI_Comm_rank(MPI_COMM_WORLD, &world.rank);
   MPI_Comm_size(MPI_COMM_WORLD, &world.size);
+  if (world.size == 1) refuse_lone_task();
   if (level < MPI_THREAD_MULTIPLE && world.size > 1) {
     throw RunError("this MPI lacks MPI_THREAD_MULTIPLE. Use one that has it, or a single rank.");
   }

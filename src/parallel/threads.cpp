@@ -5,6 +5,7 @@
 namespace tacet {
 
 Threads::Threads(const Placement& placement) : Workers(placement.workers()), placement_(placement) {
+  omp_set_dynamic(0);  // or OMP_DYNAMIC could give fewer threads than are reported
 #pragma omp parallel num_threads(size()) default(none) shared(placement)
   placement.bind_to_worker(number());
 }

@@ -71,6 +71,7 @@ void start_starpu(const std::string& scheduler, int workers, bool mpi_thread_wor
   conf.precedence_over_environment_variables = 1;
   conf.sched_policy_name = scheduler.c_str();
   conf.ncpus = workers;
+  conf.reserve_ncpus = 0;  // `Placement` has taken them off
   conf.ncuda = conf.nopencl = 0;
   conf.catch_signals = 0;
   static starpu_driver first{};  // StarPU starts no thread for it

@@ -77,7 +77,7 @@ class Contest {
   }
 
   Comparison run() {
-    const Placement placement(entrants_.front().settings.run.workers, most_workers_);
+    const Placement placement(workers_of(entrants_.front().settings));
     for (const std::string& warning : placement.warnings()) tell("warning: " + warning);
     tell(fmt::format("{}: {} contenders, {} repeats", result_.name, entrants_.size(), repeats_));
     for (const Entrant& entrant : entrants_) calibrate(entrant);
@@ -100,6 +100,10 @@ class Contest {
 
   Contender& contender_of(const Entrant& entrant) {
     return result_.heats[entrant.heat].contenders[entrant.place];
+  }
+
+  [[nodiscard]] WorkerRequest workers_of(const Settings& settings) const {
+    return {settings.run.workers, limits_.starpu_limit, limits_.for_openmp};
   }
 
   void enter_engines(CaseFile file, const Catalogue& catalogue, const CompareRequest& request) {
@@ -128,7 +132,8 @@ class Contest {
       settings.find(settings.time.end == 0 ? "time.end" : "time.steps")
           ->fail("there is no step to time. Give more than 0.");
     }
-    if (starpu) most_workers_ = Runtime::most_workers();
+    if (starpu) limits_.starpu_limit = Runtime::most_workers();
+    limits_.for_openmp |= !starpu;
     std::vector<Contender>& contenders = result_.heats.back().contenders;
     contenders.push_back({settings.run.engine, starpu ? settings.run.scheduler : "", {}, {}});
     entrants_.push_back({std::move(settings), count(result_.heats) - 1, count(contenders) - 1});
@@ -138,7 +143,7 @@ class Contest {
     reset_peak_resident_bytes();
     Summary summary = simulate(
         settings,
-        {.writes_results = false, .finds_errors = finds_errors, .most_workers = most_workers_});
+        {.writes_results = false, .finds_errors = finds_errors, .workers = workers_of(settings)});
     if (summary.ending == Ending::failed) throw RunError(summary.message, Error::on_all_ranks);
     return summary;
   }
@@ -187,7 +192,7 @@ class Contest {
   }
 
   int repeats_;
-  int most_workers_ = 1 << 20;
+  WorkerRequest limits_{.for_openmp = false};  ///< Of all engines, so that all get the same count.
   std::vector<Entrant> entrants_;
   Comparison result_;
 };

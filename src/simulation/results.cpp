@@ -20,8 +20,13 @@ bool is_there(const Path& path) {
 
 }  // namespace
 
-void Results::prepare(const Settings& settings) {
-  ranks::on_root([&] { prepare_directory(settings.output.directory, 1e5); });
+std::unique_ptr<FolderClaim> Results::prepare(const Settings& settings) {
+  std::unique_ptr<FolderClaim> claim;
+  ranks::on_root([&] {
+    prepare_directory(settings.output.directory, 1e5);
+    claim = std::make_unique<FolderClaim>(settings.output.directory);
+  });
+  return claim;
 }
 
 Results::Results(const Settings& settings, const Scheme& scheme, History& history, bool continuing)

@@ -9,8 +9,8 @@ namespace tacet {
 /// The output folder of one run. All ranks make every call.
 class Results {
  public:
-  /// Fails before any work is spent on results that cannot be written.
-  static void prepare(const Settings& settings);
+  /// Fails before any work is spent on results that cannot be written. The root gets the claim.
+  [[nodiscard]] static std::unique_ptr<FolderClaim> prepare(const Settings& settings);
 
   Results(const Settings& settings, const Scheme& scheme, History& history, bool continuing);
 

@@ -60,10 +60,15 @@ Catalogue make_catalogue(std::vector<EquationEntry> equations) {
   return catalogue;
 }
 
-Setup::Setup(const Settings& settings, int most_workers)
+WorkerRequest workers_for(const Settings& settings) {
+  const bool starpu = engine_named(settings.run.engine).uses_starpu;
+  return {settings.run.workers, starpu ? Runtime::most_workers() : 0, !starpu};
+}
+
+Setup::Setup(const Settings& settings, const std::optional<WorkerRequest>& workers)
     : settings_(settings),
       uses_starpu_(engine_named(settings.run.engine).uses_starpu),
-      placement_(settings.run.workers, uses_starpu_ ? Runtime::most_workers() : most_workers),
+      placement_(workers.value_or(workers_for(settings))),
       threads_(placement_),
       method_(*settings.physics, settings.scheme),
       tree_(settings.problem.domain),

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <memory>
+#include <optional>
 
 #include "io/case/settings.hpp"
 #include "io/checkpoint.hpp"
@@ -13,12 +13,15 @@ namespace tacet {
 /// The names that cases may use, given the equations of this program.
 Catalogue make_catalogue(std::vector<EquationEntry> equations);
 
+/// What the engine of a case asks for.
+WorkerRequest workers_for(const Settings& settings);
+
 /// Builds a run's mesh and state, and refuses those that cannot fit in memory before it does.
 /// All ranks make every call.
 class Setup {
  public:
-  /// `most_workers` lowers the limit of the engine.
-  explicit Setup(const Settings& settings, int most_workers = 1 << 20);
+  /// Without `workers`, the rank gets those that suit its engine.
+  explicit Setup(const Settings& settings, const std::optional<WorkerRequest>& workers = {});
 
   [[nodiscard]] const Placement& placement() const { return placement_; }
   [[nodiscard]] const Discretisation& method() const { return method_; }

@@ -20,10 +20,7 @@ void announce(const Settings& settings, const Setup& setup, const Scheme& scheme
                    settings.find("scheme.method")->value, settings.scheme.ader.degree,
                    ranks::sum(scheme.tally().cells), settings.run.engine,
                    starpu ? " under " + settings.run.scheduler : ""));
-  constexpr int most_lines = 16;
-  const std::vector<std::string>& lines = setup.placement().description();
-  for (int rank = 0; rank < std::min(count(lines), most_lines); ++rank) tell(lines[rank]);
-  if (count(lines) > most_lines) tell(fmt::format("and {} more ranks", count(lines) - most_lines));
+  for (const std::string& line : setup.placement().description()) tell(line);
   if (history.clock.time > settings.time.end || history.clock.steps > settings.time.steps) {
     tell("warning: the checkpoint is already past time.end or time.steps, so no step is taken.");
   }
@@ -66,9 +63,9 @@ Summary simulate(const Settings& settings, const RunRequest& request) {
   const bool continuing = request.restart != nullptr;
   std::optional<StopSignals> signals;
   if (request.writes_results) signals.emplace();
-  const Setup setup(settings, request.most_workers);
+  const Setup setup(settings, request.workers);
   if (continuing) request.restart->require_fit(settings, adapts(settings.problem, setup.method()));
-  if (request.writes_results) Results::prepare(settings);
+  const auto claim = request.writes_results ? Results::prepare(settings) : nullptr;
 
   Scheme scheme = continuing ? setup.from_checkpoint(*request.restart) : setup.from_initial_data();
   scheme.touch();

@@ -2,6 +2,7 @@
 
 #include "io/checkpoint.hpp"
 #include "io/summary.hpp"
+#include "parallel/placement.hpp"
 
 namespace tacet {
 
@@ -9,7 +10,7 @@ struct RunRequest {
   bool writes_results = true;  ///< Also shows progress, and stops in order on a signal.
   bool finds_errors = true;
   const Checkpoint* restart = nullptr;
-  int most_workers = 1 << 20;
+  std::optional<WorkerRequest> workers{};
 };
 
 /// Solves a case. All ranks call this. A run that fails or is stopped says so in its summary.

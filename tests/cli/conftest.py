@@ -5,6 +5,7 @@ import json
 import os
 import signal
 import subprocess
+import time
 from pathlib import Path
 
 import pytest
@@ -25,13 +26,16 @@ class Tacet:
         self.folder = folder
         self.program = str(program)
 
+    def command(self, words, ranks):
+        launcher = ["mpirun", "--oversubscribe", "-n", ranks] if ranks > 1 else []
+        return [*launcher, self.program, *words]
+
     @contextlib.contextmanager
-    def started(self, *words, ranks=1, env=None, **options):
-        launcher = ["mpirun", "--oversubscribe", "-n", str(ranks)] if ranks > 1 else []
+    def process(self, words, env=None, **options):
         environment = dict(os.environ, OMPI_ALLOW_RUN_AS_ROOT="1",
                            OMPI_ALLOW_RUN_AS_ROOT_CONFIRM="1", TMPDIR=str(self.folder),
                            **(env or {}))
-        with subprocess.Popen([*launcher, self.program, *map(str, words)], cwd=self.folder,
+        with subprocess.Popen(list(map(str, words)), cwd=self.folder,
                               env=environment, text=True, errors="replace",
                               stdin=subprocess.DEVNULL, stdout=subprocess.PIPE,
                               stderr=subprocess.PIPE, start_new_session=True, **options) as process:
@@ -39,13 +43,21 @@ class Tacet:
                 yield process
             finally:
                 if process.poll() is None:
-                    os.killpg(process.pid, signal.SIGTERM if ranks > 1 else signal.SIGKILL)
+                    os.killpg(process.pid,
+                              signal.SIGTERM if words[0] == "mpirun" else signal.SIGKILL)
 
-    def __call__(self, *words, status=0, seconds=120, **options):
-        with self.started(*words, **options) as process:
+    def started(self, *words, ranks=1, **options):
+        return self.process(self.command(words, ranks), **options)
+
+    def launch(self, *words, status=0, seconds=120, **options):
+        """Runs any command line."""
+        with self.process(words, **options) as process:
             out, err = process.communicate(timeout=seconds)
         assert process.returncode == status, out + err
         return subprocess.CompletedProcess(words, status, out, err)
+
+    def __call__(self, *words, ranks=1, **options):
+        return self.launch(*self.command(words, ranks), **options)
 
     def run(self, *words, to="o", **options):
         """Returns the summary."""
@@ -63,6 +75,13 @@ class Tacet:
 @pytest.fixture
 def tacet(tmp_path):
     return Tacet(tmp_path)
+
+
+def wait_for(condition):
+    deadline = time.monotonic() + 60
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.005)
 
 
 def tool(*words, **options):

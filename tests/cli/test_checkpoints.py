@@ -9,17 +9,10 @@ import time
 import h5py
 import numpy as np
 import pytest
-from conftest import BLAST, ENGINES, ROOT
+from conftest import BLAST, ENGINES, ROOT, wait_for
 
 RECORDED = [*BLAST, "--receivers.a=0.1 0.1", "--output.every=0.02", "--time.steps=40"]
 LONG = [*BLAST, "--time.steps=1500", "--time.end=100", "--output.every=off", "--workers=1"]
-
-
-def wait_for(condition):
-    deadline = time.monotonic() + 60
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.005)
 
 
 def assert_same_records(tacet, a, b, frames=True):
