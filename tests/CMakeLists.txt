@@ -26,9 +26,12 @@ foreach(script ${scripts})
                        ENVIRONMENT TACET_BUILD=${PROJECT_BINARY_DIR})
 endforeach()
 
-# The how-to's example is built by a test, against an installed copy. This is for the linter.
+# The how-to's examples are built by tests, against an installed copy. This is for the linter.
 add_executable(shallow-water EXCLUDE_FROM_ALL ../apps/shallow-water/main.cpp)
 target_link_libraries(shallow-water PRIVATE tacet tacet_internals)
+
+add_library(home MODULE EXCLUDE_FROM_ALL ../apps/scheduler/home.cpp)
+target_link_libraries(home PRIVATE tacet tacet_internals)
 
 add_executable(tacet-fuzz EXCLUDE_FROM_ALL fuzz/case_reader.cpp)
 target_link_libraries(tacet-fuzz PRIVATE tacet tacet_internals)

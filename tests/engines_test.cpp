@@ -5,7 +5,6 @@
 
 #include "engines/dealer.hpp"
 #include "engines/engine.hpp"
-#include "runtime/runtime.hpp"
 #include "simulation/compare.hpp"
 #include "support/solve.hpp"
 
@@ -99,7 +98,8 @@ TEST(LongEngines, EverySchedulerGivesTheSameBits) {
                                      {"sedov2d", blast_in_classes}}) {
     const std::uint64_t expected = solve(source, keys).checksum;
     int turn = 0;
-    for (const std::string& scheduler : Runtime::schedulers()) {
+    for (const Policy& policy : policies()) {
+      const std::string& scheduler = policy.name;
       for (int workers = 1; workers <= 3; ++workers, ++turn) {
         const Keys run =
             run_as(turn % 2 == 0 ? "starpu" : "starpu-fused", workers, turn % 5 == 0 ? "2" : "11");

@@ -61,7 +61,8 @@ std::string help(const Command& command, const po::options_description& options)
   }
   text << "\nThe equation and the case name the keys of [equation], [define], [initial], [exact], "
           "[inflow],\n"
-          "[material], [source.NAME] and [receivers]. `tacet init CASE` writes an example.\n";
+          "[material], [source.NAME] and [receivers]. `tacet init CASE` writes an example.\n"
+          "[priority] gives kinds of task other priorities, as in --priority.predict=2.\n";
   return text.str();
 }
 
@@ -107,7 +108,7 @@ void take_option(const Command& command, const po::option& option, Invocation& i
     return;
   }
   if (option.string_key == "set") {
-    if (!command.takes_overrides)
+    if (!command.takes_overrides && !value.starts_with("run.scheduler_library="))
       throw InputError(
           fmt::format("command line: `tacet {}` takes no keys. Leave them out.", command.name));
     invocation.overrides.emplace_back(value.substr(0, value.find('=')),

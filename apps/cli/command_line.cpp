@@ -71,6 +71,7 @@ int dispatch(const std::vector<std::string>& words, AddEquations add_equations) 
     if (!invocation) return 0;
     invocation->words = words;
     invocation->catalogue = catalogue_with(add_equations);
+    if (invocation->catalogue.scheduler_variable == "help") tell(scheduler_list(*invocation));
     return command.run(*invocation);
   }
   throw InputError(

@@ -49,6 +49,9 @@ Command init_command();
 std::optional<Invocation> parse_arguments(const Command& command,
                                           const std::vector<std::string>& words);
 
+/// The policies of StarPU and of the library in use, with their descriptions.
+std::string scheduler_list(const Invocation& invocation);
+
 /// Writes to stdout, once for all ranks.
 void show(const std::string& text);
 

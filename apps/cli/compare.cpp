@@ -7,6 +7,7 @@
 
 #include "cli/commands.hpp"
 #include "io/case/formula_text.hpp"
+#include "io/case/scheduling_reader.hpp"
 #include "io/case/text.hpp"
 #include "support/error.hpp"
 
@@ -36,16 +37,18 @@ CompareRequest::Variation variation_of(const std::string& text) {
           items_of("vary", text.substr(sign + 1))};
 }
 
-CompareRequest request_of(const Invocation& invocation) {
+CompareRequest request_of(const Invocation& invocation, const CaseFile& file) {
   CompareRequest request;
   for (const auto& [key, value] : invocation.overrides) {
     if (key == "run.engine") request.engines = {value};
   }
   if (const auto engines = invocation.option("engines"); engines && *engines != "all")
     request.engines = items_of("engines", *engines);
-  if (const auto schedulers = invocation.option("schedulers")) {
-    request.schedulers = *schedulers == "all" ? invocation.catalogue.schedulers
-                                              : items_of("schedulers", *schedulers);
+  if (invocation.option("schedulers") == "all") {
+    for (const Policy& policy : policies_for(file, invocation.catalogue))
+      request.schedulers.push_back(policy.name);
+  } else if (const auto schedulers = invocation.option("schedulers")) {
+    request.schedulers = items_of("schedulers", *schedulers);
   }
   if (invocation.option("vary")) {
     for (const std::string& text : invocation.options.at("vary")) {
@@ -70,8 +73,8 @@ CompareRequest request_of(const Invocation& invocation) {
 }
 
 int compare_engines(const Invocation& invocation) {
-  const Comparison comparison =
-      compare(invocation.load(), invocation.catalogue, request_of(invocation));
+  const CaseFile file = invocation.load();
+  const Comparison comparison = compare(file, invocation.catalogue, request_of(invocation, file));
   show(as_table(comparison));
   const Path directory =
       std::ranges::find(comparison.settings, "output.directory", &Entry::key)->value;

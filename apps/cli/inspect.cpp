@@ -6,6 +6,7 @@
 #include "cli/commands.hpp"
 #include "cli/shipped_cases.hpp"
 #include "engines/engine.hpp"
+#include "io/case/scheduling_reader.hpp"
 #include "scheme/indicator.hpp"
 #include "simulation/local_steps.hpp"
 #include "simulation/setup.hpp"
@@ -54,10 +55,7 @@ int list(const Invocation& invocation) {
   text += "\nEquations\n" + equation_list(invocation.catalogue) + "\nEngines\n";
   for (const EngineEntry& engine : all_engines())
     text += fmt::format("  {:<17} {}\n", engine.name, engine.summary);
-  text += "\nSchedulers\n";
-  for (const std::string& scheduler : invocation.catalogue.schedulers)
-    text += fmt::format("  {}\n", scheduler);
-  show(text);
+  show(text + '\n' + scheduler_list(invocation));
   return 0;
 }
 
@@ -82,6 +80,16 @@ int init(const Invocation& invocation) {
 
 }  // namespace
 
+std::string scheduler_list(const Invocation& invocation) {
+  const CaseFile file = invocation.with_overrides({"", "", ""});
+  std::string text = "Schedulers\n";
+  for (const Policy& policy : policies_for(file, invocation.catalogue)) {
+    text += fmt::format("  {:<31} {}{}\n", policy.name, policy.description,
+                        policy.from_library ? " (from the library)" : "");
+  }
+  return text;
+}
+
 Command check_command() {
   return {.name = "check",
           .arguments = "CASE [options]",
@@ -101,7 +109,7 @@ Command list_command() {
           .summary = "the cases, equations, engines and schedulers",
           .details =
               "Lists the shipped cases, the equations with their variables, the engines, and the\n"
-              "schedulers of the StarPU in use.",
+              "schedulers of the StarPU in use, with those of --run.scheduler_library=FILE.",
           .takes_overrides = false,
           .options = {},
           .run = list};

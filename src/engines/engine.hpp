@@ -10,6 +10,7 @@
 #include "mesh/refinement.hpp"
 #include "parallel/placement.hpp"
 #include "runtime/journal.hpp"
+#include "runtime/policies.hpp"
 
 namespace tacet {
 
@@ -17,7 +18,7 @@ struct EngineSetup {
   Scheme& scheme;
   Journal& journal;
   const Placement& placement;
-  std::string scheduler;
+  const Scheduling& scheduling;
 };
 
 /// An order in which to run the tasks. It decides when and where a kernel runs, and nothing else.
@@ -43,6 +44,7 @@ class Engine {
   virtual void mesh_changed();
 
   [[nodiscard]] std::int64_t reruns() const { return reruns_; }
+  [[nodiscard]] virtual std::optional<PolicyInForce> policy() const { return std::nullopt; }
 
  protected:
   explicit Engine(const EngineSetup& setup);

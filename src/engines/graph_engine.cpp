@@ -3,7 +3,18 @@
 namespace tacet {
 
 GraphEngine::GraphEngine(const EngineSetup& setup)
-    : Engine(setup), graph_(setup.scheme, setup.journal, setup.scheduler, setup.placement) {}
+    : Engine(setup), graph_(setup.scheme, setup.journal, setup.scheduling, setup.placement) {}
+
+std::vector<std::string> GraphEngine::task_kinds() {
+  std::vector<std::string> names;
+  for (const Codelet* codelet :
+       {&codelets::predict, &codelets::extrapolate, &codelets::solve_riemann,
+        &codelets::integrate_face, &codelets::update, &codelets::finite_volumes,
+        &codelets::predictor, &codelets::correct_and_predict, &codelets::limit_and_predict,
+        &codelets::indicate})
+    names.emplace_back(codelet->name);
+  return names;
+}
 
 void GraphEngine::start_step(const Beat& beat) {
   if (take_unpredicted(beat))

@@ -12,6 +12,10 @@ class GraphEngine : public Engine {
 
   void drain() override { graph_.drain(); }
   void mesh_changed() override;
+  [[nodiscard]] std::optional<PolicyInForce> policy() const override { return graph_.policy(); }
+
+  /// The names of the tasks that either graph has.
+  static std::vector<std::string> task_kinds();
 
  protected:
   /// The tasks that give a cluster its hull for the step that `task` predicts.

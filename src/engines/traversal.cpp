@@ -8,7 +8,14 @@
 namespace tacet {
 
 Traversal::Traversal(const EngineSetup& setup)
-    : Engine(setup), messenger_(setup.scheme, setup.journal) {}
+    : Engine(setup), messenger_(setup.scheme, setup.journal) {
+  messenger_.check_tags();
+}
+
+void Traversal::mesh_changed() {
+  Engine::mesh_changed();
+  messenger_.check_tags();
+}
 
 void Traversal::sweep(const Codelet& codelet, const Pass& pass) {
   std::array<int, max_classes> follows;

@@ -16,6 +16,7 @@ class Traversal : public Engine {
   explicit Traversal(const EngineSetup& setup);
 
   void drain() override { messenger_.finish(); }
+  void mesh_changed() override;
 
  protected:
   /// It starts at the next `wait`. What it makes for other ranks leaves as soon as it is made.

@@ -86,8 +86,11 @@ std::string as_json(const Summary& s, const Settings& settings) {
     json["totals"]["final"][names.conserved[v]] = s.final_totals.at(v);
   }
   for (const auto& [name, total] : s.tasks) {
-    json[s.tasks_are_starpus ? "tasks" : "visits"][name] = {{"count", total.tasks},
-                                                            {"cells", total.cells}};
+    json[s.policy ? "tasks" : "visits"][name] = {{"count", total.tasks}, {"cells", total.cells}};
+  }
+  if (s.policy) {
+    json["scheduler"] = {{"name", s.policy->name},
+                         {"priorities", {s.policy->lowest_priority, s.policy->highest_priority}}};
   }
   if (s.analysis) {
     json["trace"] = graph_json(*s.analysis);

@@ -52,7 +52,7 @@ struct Summary {
   std::vector<Norms> errors;
   std::vector<double> initial_totals;
   std::vector<double> final_totals;
-  bool tasks_are_starpus = false;
+  std::optional<PolicyInForce> policy;  ///< If StarPU ran the tasks.
   std::map<std::string, TaskCount> tasks;
   std::string starpu_version;
 

@@ -6,7 +6,7 @@
 
 #include "parallel/ranks.hpp"
 #include "parallel/requests.hpp"
-#include "support/error.hpp"
+#include "parallel/variables.hpp"
 
 namespace tacet::ranks {
 namespace {
@@ -151,6 +151,12 @@ Mail deliver(Mail outgoing) {
 }
 
 Message broadcast(Message message) { return broadcast_from(0, std::move(message)); }
+
+std::string variable_of_root(const char* name) {
+  Message message;
+  message.put_sized(variable(name).value_or(""));
+  return broadcast(std::move(message)).take_sized<std::string>();
+}
 
 void agree(const std::function<void()>& action) {
   int status = 0;

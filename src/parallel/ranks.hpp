@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "parallel/message.hpp"
+#include "support/error.hpp"
 #include "support/trace.hpp"
 
 namespace tacet::ranks {
@@ -33,6 +34,9 @@ void agree(const std::function<void()>& action);
 /// Runs `action`. An error that the other ranks do not throw too would leave them waiting, so it
 /// is printed here and ends them all.
 void abort_on_lone_error(const std::function<void()>& action);
+
+/// Prints an error, and ends all ranks at once.
+[[noreturn]] void abort(const Error& error);
 
 /// As `agree`, for an action of the root alone.
 void on_root(const std::function<void()>& action);
@@ -89,6 +93,9 @@ Mail deliver(Mail outgoing);
 
 /// The root's message, on every rank.
 Message broadcast(Message message);
+
+/// The root's value of an environment variable, or nothing. Launchers need not pass it to others.
+std::string variable_of_root(const char* name);
 
 /// The root takes the pieces of one rank after another, and holds one at a time. An error in
 /// `take` is thrown on all ranks.

@@ -10,6 +10,8 @@ namespace tacet::ranks {
 MPI_Comm control_communicator();
 MPI_Comm hull_communicator();
 
+int highest_tag();
+
 /// Waits without hogging the core, which MPI's own waits would.
 void wait(std::span<MPI_Request> requests);
 

@@ -90,9 +90,22 @@ void abort_on_lone_error(const std::function<void()>& action) {
   } catch (...) {
     const Error error = current_error();
     if (size() == 1 || error.reach() == Error::on_all_ranks) throw;
-    fmt::print(stderr, "tacet: on rank {}: {}\n", rank(), error.what());
-    MPI_Abort(MPI_COMM_WORLD, error.status());
+    abort(error);
   }
+}
+
+void abort(const Error& error) {
+  fmt::print(stderr, "tacet: {}{}\n", size() > 1 ? fmt::format("on rank {}: ", rank()) : "",
+             error.what());
+  if (size() > 1) MPI_Abort(MPI_COMM_WORLD, error.status());
+  std::_Exit(error.status());
+}
+
+int highest_tag() {
+  int* tag = nullptr;
+  int found = 0;
+  MPI_Comm_get_attr(MPI_COMM_WORLD, MPI_TAG_UB, &tag, &found);
+  return found != 0 ? *tag : 32767;
 }
 
 void wait(std::span<MPI_Request> requests) {

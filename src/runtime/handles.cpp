@@ -115,6 +115,10 @@ starpu_data_handle_t Handles::register_handle(const DataId& id) {
   starpu_data_register(
       &handle, STARPU_MAIN_RAM, &vector,
       id.data == Data::verdicts ? &verdict_interface_ : &starpu_interface_vector_ops);
+  constexpr std::array names{"solution",   "update",      "hull",    "patches",
+                             "prediction", "borderHulls", "verdicts"};
+  starpu_data_set_name(handle, names[static_cast<int>(id.data)]);  // for FxT's traces
+  starpu_data_set_coordinates(handle, 1, id.owner);
   return handle;
 }
 

@@ -67,16 +67,15 @@ MessageEvent* Journal::add_receive(const Access& receive) {
       MessageEvent{receive.remote->rank, ranks::rank(), receive.tag(), round_});
 }
 
-void Journal::run(const Scheme& scheme, const Codelet& codelet, const Task& task,
-                  std::span<const Access> accesses, Buffers buffers, Entry entry, int worker) {
+double Journal::run(const Scheme& scheme, const Codelet& codelet, const Task& task,
+                    std::span<const Access> accesses, Buffers buffers, Entry entry, int worker) {
   const Site site = scheme.site(task.cluster);
-  if (entry.event == nullptr) {
-    codelet.run(site, task, buffers);
-  } else {
-    entry.event->worker = worker;
-    entry.event->start = now();
-    entry.event->flops = codelet.run(site, task, buffers);
+  if (entry.event != nullptr) entry.event->start = now();
+  const double flops = codelet.run(site, task, buffers);
+  if (entry.event != nullptr) {
     entry.event->end = now();
+    entry.event->worker = worker;
+    entry.event->flops = flops;
   }
   for (int i = 0; i < count(accesses); ++i) {
     if (!accesses[i].sends) continue;
@@ -85,6 +84,7 @@ void Journal::run(const Scheme& scheme, const Codelet& codelet, const Task& task
     bytes_sent_ += bytes;
     if (entry.event != nullptr) sends_[entry.first_send++].bytes = bytes;
   }
+  return flops;
 }
 
 void Journal::next_round() {

@@ -35,8 +35,9 @@ class Journal {
   MessageEvent* add_receive(const Access& receive);
 
   /// Runs a task on these buffers, and fills in its entry. Only the `accesses` that send are read.
-  void run(const Scheme& scheme, const Codelet& codelet, const Task& task,
-           std::span<const Access> accesses, Buffers buffers, Entry entry, int worker);
+  /// Returns its operations.
+  double run(const Scheme& scheme, const Codelet& codelet, const Task& task,
+             std::span<const Access> accesses, Buffers buffers, Entry entry, int worker);
 
   /// Every rank marks each wait for its tasks, which also books the bytes that they have sent.
   void next_round();

@@ -1,5 +1,7 @@
 #include "runtime/messenger.hpp"
 
+#include <fmt/format.h>
+
 #include <mutex>
 
 #include "parallel/requests.hpp"
@@ -70,6 +72,20 @@ struct Messenger::State {
 Messenger::Messenger(Scheme& scheme, Journal& journal) : state_(new State{scheme, journal}) {}
 
 Messenger::~Messenger() { finish(); }
+
+void Messenger::check_tags() const {
+  if (ranks::size() == 1) return;
+  int channels = 0;
+  for (const Channel& channel : state_->scheme.mesh().incoming())
+    channels = std::max(channels, channel.tag + 1);
+  const int tags = DataId::buffers_per_channel * ranks::max(channels);
+  if (tags - 1 <= ranks::highest_tag()) return;
+  throw RunError(
+      fmt::format("two ranks need {} tags for their messages, and MPI_TAG_UB is {}. Give "
+                  "a larger run.cells_per_task.",
+                  tags, ranks::highest_tag()),
+      Error::on_all_ranks);
+}
 
 void Messenger::add_sweep(std::vector<Access> receives, int turns) {
   state_->sweeps.push_back({std::move(receives), turns});

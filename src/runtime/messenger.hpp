@@ -17,6 +17,9 @@ class Messenger {
   Messenger& operator=(const Messenger&) = delete;
   ~Messenger();
 
+  /// Fails if a channel of the mesh needs a higher tag than MPI has. All ranks call this.
+  void check_tags() const;
+
   /// Adds a sweep. Its receives are posted once the sweeps before it have read what those
   /// overwrite, in their `turns` on clusters that touch other ranks.
   void add_sweep(std::vector<Access> receives, int turns);

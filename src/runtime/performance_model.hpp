@@ -26,14 +26,18 @@ class PerformanceModel {
     return 1 + 1e6 * cells * seconds_per_cell_;
   }
 
+  [[nodiscard]] double expected_flops(int cells) const { return cells * flops_per_cell_; }
+
   /// Two workers at once may lose one measurement, which does no harm.
-  void learn(int cells, double seconds) {
+  void learn(int cells, double seconds, double flops) {
+    flops_per_cell_.store(flops / cells, std::memory_order_relaxed);
     const double before = seconds_per_cell_.load(std::memory_order_relaxed);
     seconds_per_cell_.store(before + (seconds / cells - before) / 8, std::memory_order_relaxed);
   }
 
  private:
   std::atomic<double> seconds_per_cell_;
+  std::atomic<double> flops_per_cell_ = 0;  ///< Of the last task.
 };
 
 }  // namespace tacet

@@ -4,7 +4,6 @@
 #include <exception>
 #include <mutex>
 
-#include "parallel/team.hpp"
 #include "support/stopwatch.hpp"
 
 namespace tacet {
@@ -31,9 +30,12 @@ class Progress {
     if (is_awaited) --awaited_;
   }
 
-  /// For the awaited tasks. Rethrows that error.
-  void wait() {
-    team::wait_until([&] { return awaited_ == 0; });
+  [[nodiscard]] bool awaits_nothing() const { return awaited_ == 0; }
+  [[nodiscard]] bool is_idle_since(double time) const {
+    return running_ == 0 && idle_since_ < time;
+  }
+
+  void rethrow() {
     const std::scoped_lock lock(mutex_);
     if (failure_) std::rethrow_exception(failure_);
   }

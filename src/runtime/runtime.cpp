@@ -4,74 +4,25 @@
 #include <starpu.h>
 #include <starpu_mpi.h>
 
+#include <algorithm>
 #include <array>
-#include <cstdlib>
-#include <filesystem>
 #include <limits>
+#include <utility>
 
 #include "parallel/ranks.hpp"
+#include "runtime/calibration.hpp"
 #include "support/error.hpp"
 
 namespace tacet {
 namespace {
 
-/// A folder for StarPU's calibration of the bus that lasts as long as the process. Nothing then
-/// depends on a writable home, on ranks that start at once, or on their core counts.
-class CalibrationFolder {
- public:
-  CalibrationFolder() {
-    if (std::getenv("STARPU_HOME") != nullptr || std::getenv("STARPU_PERF_MODEL_DIR") != nullptr)
-      return;
-    for (const char* parent :
-         {const_cast<const char*>(std::getenv("TMPDIR")), "/tmp", "/dev/shm", "."}) {
-      if (parent == nullptr) continue;
-      std::string name = std::string(parent) + "/tacet-starpu-XXXXXX";
-      if (mkdtemp(name.data()) == nullptr) continue;
-      path_ = name;
-      setenv("STARPU_PERF_MODEL_DIR", name.c_str(), 1);
-      return;
-    }
-    throw RunError(
-        "StarPU needs a folder for its calibration. Set TMPDIR to one that is writable.");
-  }
-  CalibrationFolder(const CalibrationFolder&) = delete;
-  CalibrationFolder& operator=(const CalibrationFolder&) = delete;
-  ~CalibrationFolder() {
-    std::error_code ignored;
-    if (!path_.empty()) std::filesystem::remove_all(path_, ignored);
-  }
-
- private:
-  std::filesystem::path path_;
-};
-
-void prepare_environment(bool mpi_thread_works) {
+void start_starpu(const Policy& policy, int workers) {
   static const CalibrationFolder folder;
-  setenv("STARPU_SILENT", "1", 0);
-  // StarPU would bind the workers of all ranks to the first cores. `Placement` binds them instead.
-  setenv("STARPU_WORKERS_NOBIND", "1", 1);
-  setenv("STARPU_MPI_NOBIND", "1", 1);
-  // Its MPI thread then looks for messages after each task, and starts every send that is ready.
-  setenv("STARPU_MPI_DRIVER_CALL_FREQUENCY", mpi_thread_works ? "1" : "0", 1);
-  setenv("STARPU_MPI_DRIVER_TASK_FREQUENCY", "1", 1);
-  setenv("STARPU_MPI_NDETACHED_SEND", "1000000", 0);
-  // Workers submit tasks, so a throttle on submission would wait for the thread that it blocks.
-  unsetenv("STARPU_LIMIT_MAX_SUBMITTED_TASKS");
-  unsetenv("STARPU_LIMIT_MIN_SUBMITTED_TASKS");
-  // Without accelerators, a search of the buses only costs time, and leaks.
-  setenv("HWLOC_COMPONENTS", "-pci,-opencl,-gl", 0);
-  // Tasks use the arrays where they are, so there must be one memory node.
-  setenv("STARPU_USE_NUMA", "0", 1);
-}
-
-void start_starpu(const std::string& scheduler, int workers, bool mpi_thread_works) {
-  prepare_environment(mpi_thread_works);
   starpu_conf conf{};
   starpu_conf_init(&conf);
   conf.precedence_over_environment_variables = 1;
-  conf.sched_policy_name = scheduler.c_str();
+  conf.sched_policy = policy.functions;
   conf.ncpus = workers;
-  conf.reserve_ncpus = 0;  // `Placement` has taken them off
   conf.ncuda = conf.nopencl = 0;
   conf.catch_signals = 0;
   static starpu_driver first{};  // StarPU starts no thread for it
@@ -85,6 +36,24 @@ void start_starpu(const std::string& scheduler, int workers, bool mpi_thread_wor
     throw RunError(
         fmt::format("StarPU did not start (error {}). Unset any STARPU_ variables.", status));
   }
+}
+
+/// StarPU does not fail when it runs something else than it was asked to.
+PolicyInForce confirm(const Policy& wanted, int workers) {
+  const starpu_sched_policy& running = *starpu_sched_ctx_get_sched_policy(0);
+  const std::string name = running.policy_name != nullptr ? running.policy_name : wanted.name;
+  if (running.init_sched != wanted.functions->init_sched ||
+      running.policy_name != wanted.functions->policy_name ||
+      std::cmp_not_equal(starpu_worker_get_count(), workers)) {
+    throw RunError(fmt::format(
+        "StarPU started {} workers under {}, not {} under {}. Unset any STARPU_ variables.",
+        starpu_worker_get_count(), name, workers, wanted.name));
+  }
+  return {name, starpu_sched_get_min_priority(), starpu_sched_get_max_priority()};
+}
+
+bool mpi_thread_works(const Placement& placement) {
+  return ranks::size() > 1 && !placement.has_spare_core();
 }
 
 }  // namespace
@@ -113,27 +82,25 @@ class Runtime::StandingReceive {
   std::array<starpu_data_handle_t, 2> handles_{};
 };
 
-Runtime::Runtime(const std::string& scheduler, const Placement& placement) {
-  const bool mpi_thread_works = ranks::size() > 1 && !placement.has_spare_core();
+Runtime::Runtime(const Scheduling& scheduling, const Placement& placement)
+    : environment_(mpi_thread_works(placement)) {
   // StarPU's threads inherit this, and those that are workers then move to their own cores.
   placement.has_spare_core() ? placement.bind_to_spare_core() : placement.bind_to_rank();
-  ranks::agree([&] { start_starpu(scheduler, placement.workers(), mpi_thread_works); });
-  team_.emplace(placement, mpi_thread_works ? StarpuTeam::mpi_thread : StarpuTeam::main_thread);
-  if (mpi_thread_works) standing_receive_ = std::make_unique<StandingReceive>();
+  ranks::agree([&] {
+    const std::vector<Policy> all = policies(scheduling.library, scheduling.policy);
+    const Policy& wanted = *std::ranges::find(all, scheduling.policy, &Policy::name);
+    start_starpu(wanted, placement.workers());
+    policy_ = confirm(wanted, placement.workers());
+  });
+  team_.emplace(placement,
+                mpi_thread_works(placement) ? StarpuTeam::mpi_thread : StarpuTeam::main_thread);
+  if (mpi_thread_works(placement)) standing_receive_ = std::make_unique<StandingReceive>();
 }
 
 Runtime::~Runtime() {
   team_->dismiss();
   standing_receive_.reset();
   ranks::size() > 1 ? static_cast<void>(starpu_mpi_shutdown()) : starpu_shutdown();
-}
-
-std::vector<std::string> Runtime::schedulers() {
-  std::vector<std::string> names;
-  for (auto* const* policy = starpu_sched_get_predefined_policies(); *policy != nullptr; ++policy) {
-    names.emplace_back((*policy)->policy_name);
-  }
-  return names;
 }
 
 int Runtime::most_workers() { return STARPU_MAXCPUS; }

@@ -3,8 +3,9 @@
 #include <memory>
 #include <optional>
 #include <string>
-#include <vector>
 
+#include "runtime/policies.hpp"
+#include "runtime/starpu_environment.hpp"
 #include "runtime/starpu_team.hpp"
 
 namespace tacet {
@@ -12,21 +13,22 @@ namespace tacet {
 /// StarPU, and StarPU-MPI on several ranks, for as long as it lives.
 class Runtime {
  public:
-  Runtime(const std::string& scheduler, const Placement& placement);
+  Runtime(const Scheduling& scheduling, const Placement& placement);
   Runtime(const Runtime&) = delete;
   Runtime& operator=(const Runtime&) = delete;
   ~Runtime();
 
   StarpuTeam& team() { return *team_; }
+  [[nodiscard]] const PolicyInForce& policy() const { return policy_; }
 
-  /// The policies of the StarPU in use. It would take any other name silently.
-  static std::vector<std::string> schedulers();
   static int most_workers();
   static std::string version();
 
  private:
   class StandingReceive;
 
+  StarpuEnvironment environment_;
+  PolicyInForce policy_;
   std::optional<StarpuTeam> team_;
   std::unique_ptr<StandingReceive> standing_receive_;
 };

@@ -1,11 +1,11 @@
 #pragma once
 
 #include <memory>
-#include <string>
 
 #include "parallel/placement.hpp"
 #include "parallel/team.hpp"
 #include "runtime/journal.hpp"
+#include "runtime/policies.hpp"
 
 namespace tacet {
 
@@ -21,11 +21,13 @@ class TaskGraph {
  public:
   using Body = std::function<void(const Task&)>;
 
-  TaskGraph(Scheme& scheme, Journal& journal, const std::string& scheduler,
+  TaskGraph(Scheme& scheme, Journal& journal, const Scheduling& scheduling,
             const Placement& placement);
   TaskGraph(const TaskGraph&) = delete;
   TaskGraph& operator=(const TaskGraph&) = delete;
   ~TaskGraph();
+
+  [[nodiscard]] const PolicyInForce& policy() const;
 
   /// Calls `body` for each cluster, in which it submits tasks of that cluster, and expects what
   /// they have `sent` from other ranks too. Idle workers help, so no task may read what another

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <bit>
 #include <mutex>
 #include <thread>
 #include <vector>
@@ -34,7 +35,11 @@ class Prediction {
     }
     batch_size_ = site.kernels().sizes().prediction;
     const std::size_t size = (site.cluster.size() + lane_count - 1) / lane_count * batch_size_;
-    if (size > means_.size()) means_ = std::vector<Lanes>(size);
+    if (size > means_.capacity()) {
+      means_ = std::vector<Lanes>();
+      means_.reserve(std::bit_ceil(size));  // or each slightly larger cluster would leave a hole
+    }
+    if (size > means_.size()) means_.resize(size);
   }
 
   Lanes* of_batch(CellRange cells) {

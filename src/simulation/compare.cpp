@@ -135,7 +135,8 @@ class Contest {
     if (starpu) limits_.starpu_limit = Runtime::most_workers();
     limits_.for_openmp |= !starpu;
     std::vector<Contender>& contenders = result_.heats.back().contenders;
-    contenders.push_back({settings.run.engine, starpu ? settings.run.scheduler : "", {}, {}});
+    contenders.push_back(
+        {settings.run.engine, starpu ? settings.run.scheduling.policy : "", {}, {}});
     entrants_.push_back({std::move(settings), count(result_.heats) - 1, count(contenders) - 1});
   }
 
@@ -207,9 +208,11 @@ Comparison compare(const CaseFile& file, const Catalogue& catalogue,
 void compare_checksums(Comparison& comparison) {
   std::map<std::vector<std::string>, std::uint64_t> expected;
   for (Heat& heat : comparison.heats) {
-    std::vector<std::string> problem;  // the keys of [run] must not change the solution
+    std::vector<std::string> problem;  // [run] and [priority] must not change the solution
     for (int i = 0; i < count(heat.values); ++i) {
-      if (!comparison.varied_keys[i].starts_with("run.")) problem.push_back(heat.values[i]);
+      const std::string& key = comparison.varied_keys[i];
+      if (!key.starts_with("run.") && !key.starts_with("priority."))
+        problem.push_back(heat.values[i]);
     }
     for (Contender& contender : heat.contenders) {
       const std::uint64_t checksum = contender.summary.checksum;

@@ -6,7 +6,7 @@
 #include <cmath>
 #include <numeric>
 
-#include "engines/engine.hpp"
+#include "engines/graph_engine.hpp"
 #include "parallel/memory.hpp"
 #include "runtime/runtime.hpp"
 #include "scheme/boundaries.hpp"
@@ -45,6 +45,14 @@ TaskCosts costs_of(const Settings& settings, const Discretisation& method,
           .seconds_per_cell = 1e-8 * values};
 }
 
+/// What `predict` hands to `extrapolate` piles up, unless that is sure to run first.
+bool may_hold_all_predictions(const Settings& settings) {
+  const Scheduling& scheduling = settings.run.scheduling;
+  const bool keeps_order = (scheduling.policy == "lws" || scheduling.policy == "prio") &&
+                           scheduling.library.empty() && scheduling.priorities.empty();
+  return settings.run.engine == starpu_engine.name && !keeps_order;
+}
+
 std::vector<int> all_clusters_of(const Scheme& scheme) {
   std::vector<int> clusters(scheme.clusters());
   std::iota(clusters.begin(), clusters.end(), 0);
@@ -54,7 +62,11 @@ std::vector<int> all_clusters_of(const Scheme& scheme) {
 }  // namespace
 
 Catalogue make_catalogue(std::vector<EquationEntry> equations) {
-  Catalogue catalogue{std::move(equations), {}, Runtime::schedulers()};
+  Catalogue catalogue{.equations = std::move(equations),
+                      .engines = {},
+                      .task_kinds = GraphEngine::task_kinds(),
+                      .scheduler_variable = ranks::variable_of_root("STARPU_SCHED"),
+                      .library_variable = ranks::variable_of_root("STARPU_SCHED_LIB")};
   for (const EngineEntry& engine : all_engines())
     catalogue.engines.push_back({engine.name, engine.must_guess});
   return catalogue;
@@ -73,7 +85,9 @@ Setup::Setup(const Settings& settings, const std::optional<WorkerRequest>& worke
       method_(*settings.physics, settings.scheme),
       tree_(settings.problem.domain),
       costs_(costs_of(settings, method_, placement_)),
-      bytes_allowed_(memory_of_a_rank(settings, placement_)) {}
+      bytes_allowed_(memory_of_a_rank(settings, placement_)) {
+  if (uses_starpu_) refuse_starpu_variables();
+}
 
 Mesh Setup::mesh_of(const std::vector<Cell>& leaves, const Classes& classes) const {
   if (const int size = settings_.run.cells_per_task; size > 0)
@@ -97,14 +111,23 @@ double Setup::bytes_needed(double cells, double limited) const {
   const double copy_bytes = may_redo_steps(settings_, settings_.time.local)
                                 ? 1.0 * sizeof(double) * (method_.kernels().sizes().volume + 20)
                                 : 0;
+  const double predicted = settings_.run.engine != starpu_engine.name ? 0
+                           : may_hold_all_predictions(settings_)
+                               ? cells
+                               : std::min(cells, 2.0 * size * costs_.workers);
   return program + limited * subcell_bytes +
+         predicted * sizeof(double) * method_.kernels().sizes().prediction +
          cells * (method_.bytes_per_cell(size) + copy_bytes +
                   (uses_starpu_ ? cluster_with_handles : plain_cluster) / size);
 }
 
 std::string Setup::shortage(double bytes) const {
-  return fmt::format("about {} of memory{}, and the limit is {}", in_bytes(bytes),
-                     ranks::size() > 1 ? " a rank" : "", in_bytes(bytes_allowed_));
+  return fmt::format("about {} of memory{}{}, and the limit is {}", in_bytes(bytes),
+                     ranks::size() > 1 ? " a rank" : "",
+                     may_hold_all_predictions(settings_)
+                         ? " with a prediction for each cell, which this scheduling may hold"
+                         : "",
+                     in_bytes(bytes_allowed_));
 }
 
 void Setup::admit(double cells_a_rank, const std::string& key) const {

@@ -10,7 +10,7 @@
 
 namespace tacet {
 
-/// The names that cases may use, given the equations of this program.
+/// The names that cases may use, given the equations of this program. All ranks call this.
 Catalogue make_catalogue(std::vector<EquationEntry> equations);
 
 /// What the engine of a case asks for.

@@ -19,7 +19,7 @@ void announce(const Settings& settings, const Setup& setup, const Scheme& scheme
                    settings.physics->names().name, scheme.tree().dimension(),
                    settings.find("scheme.method")->value, settings.scheme.ader.degree,
                    ranks::sum(scheme.tally().cells), settings.run.engine,
-                   starpu ? " under " + settings.run.scheduler : ""));
+                   starpu ? " under " + settings.run.scheduling.policy : ""));
   for (const std::string& line : setup.placement().description()) tell(line);
   if (history.clock.time > settings.time.end || history.clock.steps > settings.time.steps) {
     tell("warning: the checkpoint is already past time.end or time.steps, so no step is taken.");
@@ -95,7 +95,6 @@ Summary simulate(const Settings& settings, const RunRequest& request) {
 
   describe_state(setup, scheme, history, summary);
   summary.warnings = warnings.all();
-  summary.tasks_are_starpus = engine_named(settings.run.engine).uses_starpu;
   if (summary.ending == Ending::done && request.finds_errors) {
     summary.errors = error_norms(scheme, summary.time);
   }

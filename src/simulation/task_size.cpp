@@ -96,11 +96,12 @@ double measure_seconds_per_cell(const Problem& problem, const Kernels& kernels) 
   Trial trial(problem, kernels);
   double fastest = std::numeric_limits<double>::infinity();
   const double end = now() + 1e-3;
-  do {
+  // The first trial meets cold caches, and any may be interrupted.
+  for (int trials = 0; trials < 3 || now() < end; ++trials) {
     const double start = now();
     trial.take_step();
     fastest = std::min(fastest, now() - start);
-  } while (now() < end);
+  }
   return fastest / lane_count;
 }
 

@@ -36,7 +36,7 @@ TimeLoop::TimeLoop(const Settings& settings, const Setup& setup, Scheme& scheme,
       sizes_(settings.time, history.clock, caps_for(settings, warnings)),
       journal_(settings.run.trace, setup.placement().workers()),
       engine_(engine_named(settings.run.engine)
-                  .make({scheme, journal_, setup.placement(), settings.run.scheduler})),
+                  .make({scheme, journal_, setup.placement(), settings.run.scheduling})),
       rewind_(scheme, *engine_),
       progress_(settings.time, history.clock, results != nullptr),
       review_interval_(review_interval(settings, scheme.method())),
@@ -50,6 +50,9 @@ TimeLoop::TimeLoop(const Settings& settings, const Setup& setup, Scheme& scheme,
   }
   sizes_.set_beats(scheme.mesh().beats());
   if (GrowthGuard::applies_to(scheme.physics())) growth_guard_.emplace(scheme);
+  if ((summary_.policy = engine_->policy())) {
+    warn_of_priorities(settings.run.scheduling, *summary_.policy, results != nullptr, warnings);
+  }
 }
 
 Summary TimeLoop::run() {

@@ -89,3 +89,11 @@ def tool(*words, **options):
                           **options)
     assert done.returncode == 0, done.stdout[-3000:] + done.stderr[-3000:]
     return done
+
+
+def shared_library(path, source, *packages):
+    """From C, with the headers of these pkg-config packages."""
+    flags = tool("pkg-config", "--cflags", *packages).stdout.split() if packages else []
+    tool("cc", "-shared", "-fPIC", f"-I{ROOT / 'include'}", *flags, "-o", path, "-xc", "-",
+         input=source)
+    return str(path)

@@ -88,14 +88,6 @@ def test_a_bad_command_line_gets_advice_and_status_2(tacet, words, advice):
     assert advice in done.stderr and done.stdout == ""
 
 
-def test_the_scheduler_of_the_environment_yields_to_the_case(tacet):
-    def scheduler(*words):
-        summary = tacet.run("sod", "--time.steps=1", *words, env={"STARPU_SCHED": "eager"})
-        return summary["settings"]["run"]["scheduler"]
-    assert (scheduler(), scheduler("--scheduler=prio")) == ("eager", "prio")
-    assert "STARPU_SCHED" in tacet("run", "sod", status=2, env={"STARPU_SCHED": "x"}).stderr
-
-
 def test_a_run_needs_no_home(tacet):
     assert tacet.run("sod", "--time.steps=2", env={"HOME": "/proc/none"})["steps"] == 2
     assert [path.name for path in tacet.folder.iterdir()] == ["o"]

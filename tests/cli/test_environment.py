@@ -4,7 +4,7 @@ import shutil
 import signal
 
 import pytest
-from conftest import tool, wait_for
+from conftest import shared_library, tool, wait_for
 
 QUICK = ["sod", "--time.steps=2", "--output.every=off"]
 
@@ -70,3 +70,56 @@ def test_two_runs_cannot_share_a_folder(tacet):
         first.send_signal(signal.SIGTERM)
         first.communicate(timeout=60)
     assert tacet.json("o/summary.json")["case"] == "vortex"
+
+
+@pytest.mark.parametrize("name", [
+    "STARPU_WORKERS_CPUID", "STARPU_MAIN_THREAD_BIND", "STARPU_DISABLE_KERNELS", "STARPU_NCUDA",
+    "STARPU_LIMIT_MAX_SUBMITTED_TASKS", "STARPU_USE_NUMA"])
+def test_a_variable_that_cannot_work_is_refused_by_name(tacet, name):
+    errors = tacet("run", *QUICK, "-o", "o", env={name: "1"}, status=2).stderr
+    assert f"Unset {name}" in errors and not (tacet.folder / "o").exists()
+    assert tacet.run(*QUICK, "--engine=fused", env={name: "1"})["status"] == "done"
+
+
+def test_a_variable_on_one_rank_ends_all_or_holds_for_all(tacet):
+    def launch(first, second, **options):
+        words = [[shutil.which("env"), own, tacet.program, "run", *QUICK, "-o", "o"]
+                 for own in (first, second)]
+        return tacet.launch("mpirun", "--oversubscribe", "-n", 1, *words[0], ":", "-n", 1,
+                            *words[1], **options)
+    assert launch("A=1", "STARPU_DISABLE_KERNELS=1", status=2).stderr.count("Unset STARPU_") == 1
+    launch("STARPU_SCHED=prio", "STARPU_SCHED=unknown")
+    assert tacet.json("o/summary.json")["scheduler"]["name"] == "prio"
+
+
+@pytest.mark.parametrize("scheduler", ["dmda", "modular-heteroprio"])
+def test_starpus_tools_read_the_models_of_a_calibrating_run(tacet, scheduler):
+    env = {"STARPU_HOME": str(tacet.folder)}
+    tacet.run(*QUICK, "--time.steps=30", "--scheduler", scheduler,
+              env={**env, "STARPU_CALIBRATE": "1"})
+    assert "solveRiemann" in tacet.launch("starpu_perfmodel_display", "-l", env=env).stdout
+    model = tacet.launch("starpu_perfmodel_display", "-s", "predict", env=env).stdout
+    sizes = [int(size) for size in re.findall(r"^[0-9a-f]{8}\s+(\d+)", model, re.M)]
+    assert sizes and all(size % (8 * 4 * 16) == 0 for size in sizes)  # whole cells
+
+
+def test_the_bus_is_calibrated_once_on_a_machine_with_several_numa_nodes(tacet):
+    env = {"HWLOC_SYNTHETIC": "numa:2 core:1 pu:1", "XDG_CACHE_HOME": str(tacet.folder / "cache"),
+           "STARPU_SILENT": "0"}
+    assert ["calibrating" in tacet("run", *QUICK, env=env).stderr for _ in "12"] == [True, False]
+
+
+def test_a_traversal_says_when_mpi_has_too_few_tags(tacet):
+    small = shared_library(tacet.folder / "tags.so", """
+        #include <mpi.h>
+        int MPI_Comm_get_attr(MPI_Comm comm, int key, void* value, int* found) {
+          static int highest = 20;
+          int status = PMPI_Comm_get_attr(comm, key, value, found);
+          if (key == MPI_TAG_UB) *(int**)value = &highest;
+          return status;
+        }""", "mpi-c")
+    case = ["run", "vortex", "--time.steps=1", "--engine=fused"]
+    tacet(*case, "--run.cells_per_task=200", ranks=2, env={"LD_PRELOAD": small})
+    errors = tacet(*case, "--run.cells_per_task=1", ranks=2, env={"LD_PRELOAD": small},
+                   status=1).stderr
+    assert errors.count("MPI_TAG_UB is 20") == 1 and "run.cells_per_task" in errors

@@ -126,12 +126,6 @@ def test_a_failure_on_one_rank_ends_all_with_one_message(tacet, engine, words, s
     assert done.stderr.count(message) == 1, done.stderr
 
 
-def test_starpus_throttle_on_submission_does_not_stop_the_worker_that_submits(tacet):
-    limits = {"STARPU_LIMIT_MAX_SUBMITTED_TASKS": "4", "STARPU_LIMIT_MIN_SUBMITTED_TASKS": "2"}
-    for ranks in [1, 2]:
-        assert tacet.run(*BLAST, "--workers=1", env=limits, ranks=ranks)["status"] == "done"
-
-
 @pytest.mark.parametrize("seed", range(16))
 def test_any_way_of_running_gives_the_same_bits_and_conserves(tacet, seed):
     draw = random.Random(seed)
@@ -146,7 +140,8 @@ def test_any_way_of_running_gives_the_same_bits_and_conserves(tacet, seed):
     for axis in axes:
         kind = draw.choice(["periodic", "wall"])
         case += [f"--boundary.{axis}_lower={kind}", f"--boundary.{axis}_upper={kind}"]
-    schedulers = tacet("list").stdout.split("Schedulers")[1].split()
+    schedulers = [line.split()[0]
+                  for line in tacet("list").stdout.split("Schedulers\n")[1].splitlines()]
     plain = tacet.run(*case, "--engine=sweeps", "--workers=1")
     drawn = tacet.run(*case, "--engine", draw.choice(ENGINES), "--workers", draw.randint(1, 2),
                       "--scheduler", draw.choice(schedulers),

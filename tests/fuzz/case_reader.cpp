@@ -8,7 +8,8 @@
 // NOLINTNEXTLINE(readability-identifier-naming): libFuzzer's name
 extern "C" int LLVMFuzzerTestOneInput(const char* data, std::size_t size) {
   using namespace tacet;
-  static const Catalogue catalogue = make_catalogue(built_in_equations());
+  static Catalogue catalogue = make_catalogue(built_in_equations());
+  catalogue.may_load_libraries = false;
   std::string resolved;
   try {
     const Settings settings = read_settings({{data, size}, "fuzz", "fuzz"}, catalogue);

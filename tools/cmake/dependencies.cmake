@@ -25,4 +25,4 @@ target_compile_definitions(tacet_internals INTERFACE
 target_link_libraries(tacet_internals INTERFACE
   PkgConfig::STARPU PkgConfig::HWLOC PkgConfig::MUPARSER PkgConfig::CAIRO MPI::MPI_CXX
   OpenMP::OpenMP_CXX ${HDF5_CXX_LIBRARIES} Boost::program_options Eigen3::Eigen fmt::fmt
-  nlohmann_json::nlohmann_json ZLIB::ZLIB)
+  nlohmann_json::nlohmann_json ZLIB::ZLIB ${CMAKE_DL_LIBS})

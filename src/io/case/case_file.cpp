@@ -116,6 +116,15 @@ std::vector<Entry> CaseFile::section(const std::string& name) const {
   return result;
 }
 
+std::filesystem::path CaseFile::path_of(const Entry& entry) const {
+  namespace fs = std::filesystem;
+  if (const char* home = std::getenv("HOME"); home != nullptr && entry.value.starts_with("~/"))
+    return home + entry.value.substr(1);  // a shell leaves it, after an =
+  const bool is_in_file = entry.origin.starts_with(source_ + ':');
+  std::error_code ignored;
+  return fs::absolute((is_in_file ? fs::path(source_).parent_path() : "") / entry.value, ignored);
+}
+
 void CaseFile::set(const std::string& key, const std::string& value, const std::string& origin) {
   Entry entry{normal_key(key), trimmed(plain_spacing(value)), origin};
   entry.value = bare_value(entry, false);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <filesystem>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -35,6 +36,9 @@ class CaseFile {
   [[nodiscard]] const std::vector<Entry>& entries() const { return entries_; }
   [[nodiscard]] const Entry* find(const std::string& key) const;
   [[nodiscard]] std::vector<Entry> section(const std::string& name) const;
+
+  /// An entry's value as an absolute path. In the file, a relative one starts at the file's folder.
+  [[nodiscard]] std::filesystem::path path_of(const Entry& entry) const;
 
   /// Replaces or adds a key. An empty value hides it from `find` and `section`.
   void set(const std::string& key, const std::string& value,

@@ -33,7 +33,7 @@ class ProblemReader {
     std::vector<std::string> known;
     for (const KeyInfo& info : fixed_keys()) known.emplace_back(info.key);
     reader_.refuse_unknown(known, {"equation", "define", "initial", "exact", "inflow", "material",
-                                   "receivers", "source"});
+                                   "receivers", "source", "priority"});
     const EquationEntry& equation = read_equation_and_cells(catalogue);
     refuse_unknown_keys(equation.names, known);
     read_constants(equation);
@@ -110,7 +110,7 @@ class ProblemReader {
       known.push_back(section + "time_function");
       for (const Constant& key : equation.point_source) known.push_back(section + key.name);
     }
-    reader_.refuse_unknown(known, {"define", "receivers"});
+    reader_.refuse_unknown(known, {"define", "receivers", "priority"});
   }
 
   void read_constants(const EquationEntry& equation) {

@@ -8,6 +8,7 @@
 
 #include "io/case/formula_text.hpp"
 #include "io/case/problem_reader.hpp"
+#include "io/case/scheduling_reader.hpp"
 #include "io/case/text.hpp"
 #include "support/error.hpp"
 
@@ -169,13 +170,7 @@ RunOptions read_run(Reader& reader, const Catalogue& catalogue, StepRule rule) {
                           "Use creeping, lagged or fixed, or the engine starpu, sweeps or shifted.",
                           engine.name));
   }
-  const char* from_environment = std::getenv("STARPU_SCHED");
-  const Entry scheduler{
-      "STARPU_SCHED",
-      from_environment != nullptr && *from_environment != '\0' ? from_environment : "lws",
-      "environment"};
-  run.scheduler =
-      catalogue.schedulers[reader.choice("run.scheduler", catalogue.schedulers, scheduler)];
+  run.scheduling = read_scheduling(reader, catalogue);
   if (!reader.is("run.workers", "auto"))
     run.workers = static_cast<int>(reader.integer("run.workers", 1, 2048));
   if (!reader.is("run.cells_per_task", "auto")) {

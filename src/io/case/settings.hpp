@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "io/case/case_file.hpp"
+#include "runtime/policies.hpp"
 #include "scheme/problem.hpp"
 #include "scheme/step_size.hpp"
 #include "support/trace.hpp"
@@ -22,7 +23,10 @@ struct Catalogue {
   };
   std::vector<EquationEntry> equations;
   std::vector<EngineName> engines;
-  std::vector<std::string> schedulers;
+  std::vector<std::string> task_kinds;
+  std::string scheduler_variable;  ///< STARPU_SCHED,
+  std::string library_variable;    ///< and STARPU_SCHED_LIB.
+  bool may_load_libraries = true;
 };
 
 struct Receiver {
@@ -48,7 +52,7 @@ struct OutputOptions {
 /// 0 stands for `auto`.
 struct RunOptions {
   std::string engine;
-  std::string scheduler;
+  Scheduling scheduling;
   int workers = 0;
   int cells_per_task = 0;
   double imbalance = std::numeric_limits<double>::infinity();

@@ -1,0 +1,62 @@
+#include "runtime/calibration.hpp"
+
+#include <unistd.h>
+
+#include "parallel/topology.hpp"
+#include "parallel/variables.hpp"
+#include "runtime/runtime.hpp"
+
+namespace tacet {
+namespace {
+
+namespace fs = std::filesystem;
+
+fs::path make_temporary_folder() {
+  for (const std::string parent :
+       {variable("TMPDIR").value_or("/tmp").c_str(), "/tmp", "/dev/shm", "."}) {
+    if (std::string name = parent + "/tacet-starpu-XXXXXX"; mkdtemp(name.data()) != nullptr)
+      return name;
+  }
+  throw RunError("StarPU needs a folder for its calibration. Set TMPDIR to one that is writable.");
+}
+
+/// StarPU 1.4 times every pair of NUMA nodes, which is worth keeping. Empty if nothing is.
+fs::path cache_of_this_host() {
+  const std::optional<std::string> cache = variable("XDG_CACHE_HOME");
+  const std::optional<std::string> home = variable("HOME");
+  if (Topology::get().numa_nodes() < 2 || (!cache && !home)) return {};
+  return fs::path(cache ? *cache : *home + "/.cache") / "tacet" /
+         fmt::format("starpu-{}-{}-{}", Runtime::version(), host_name(),
+                     Topology::get().given().count());
+}
+
+}  // namespace
+
+bool keeps_performance_models() { return variable("STARPU_CALIBRATE").value_or("0") != "0"; }
+
+CalibrationFolder::CalibrationFolder() {
+  if (variable("STARPU_HOME") || variable("STARPU_PERF_MODEL_DIR") || keeps_performance_models() ||
+      variable("STARPU_BUS_CALIBRATE").value_or("0") != "0")
+    return;
+  path_ = make_temporary_folder();
+  setenv("STARPU_PERF_MODEL_DIR", path_.c_str(), 1);
+  cache_ = cache_of_this_host();
+  std::error_code error;
+  fs::copy(cache_, path_ / "bus", error);
+  if (error) fs::remove_all(path_ / "bus", error);
+}
+
+/// The cache appears whole or not at all, and a failure only costs the next start some time.
+CalibrationFolder::~CalibrationFolder() {
+  std::error_code error;
+  if (!cache_.empty() && !fs::exists(cache_, error)) {
+    const fs::path draft = cache_.string() + '.' + std::to_string(getpid());
+    fs::create_directories(draft, error);
+    fs::copy(path_ / "bus", draft, error);
+    if (!error) fs::rename(draft, cache_, error);
+    fs::remove_all(draft, error);
+  }
+  if (!path_.empty()) fs::remove_all(path_, error);
+}
+
+}  // namespace tacet
