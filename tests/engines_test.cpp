@@ -188,7 +188,7 @@ TEST(Engines, ALimitedClusterWaitsForItsNeighboursOnly) {
   for (const EngineEntry& engine : all_engines()) {
     const Trace trace = *solve("advection", moving_jump + run_as(engine.name, 2, "9")).trace;
     int between_clusters = 0;
-    for (const auto [before, after] : trace.dependencies) {
+    for (const auto [before, after, bytes] : trace.dependencies) {
       const int distance = std::abs(trace.tasks[before].cluster - trace.tasks[after].cluster);
       ASSERT_LE(distance, 1) << engine.name;
       between_clusters += distance;
@@ -247,23 +247,6 @@ TEST(Compare, AWinnerIsNamedOnlyBeyondTheNoise) {
   EXPECT_THAT(verdict({1.3, 1.65, 1.7}),
               HasSubstr("fused won: the next, sweeps, takes 50.0% longer"));
   EXPECT_THAT(verdict({1.15, 1.65, 1.7}), HasSubstr("within the noise"));
-}
-
-TEST(Analysis, TheCriticalPathFollowsDependenciesAndRounds) {
-  Trace trace;
-  trace.workers = {2};
-  trace.tasks = {{.worker = 0, .awaited = true, .start = 0, .end = 1},
-                 {.worker = 1, .start = 0, .end = 3},
-                 {.worker = 0, .awaited = true, .start = 2, .end = 4},
-                 {.worker = 1, .round = 1, .submitted = 4, .start = 4, .end = 5}};
-  trace.dependencies = {{0, 2}};
-  const GraphAnalysis analysis = analyse(trace);
-  EXPECT_EQ(analysis.work, 7);
-  EXPECT_EQ(analysis.critical_path, 4);
-  EXPECT_EQ(analysis.speedup_on(1000), 1.75);
-  EXPECT_DOUBLE_EQ(analysis.split.kernels, 0.7);
-  EXPECT_DOUBLE_EQ(analysis.split.overhead, 0.1);
-  EXPECT_DOUBLE_EQ(analysis.split.idle, 0.2);
 }
 
 }  // namespace

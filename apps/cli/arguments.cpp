@@ -1,11 +1,13 @@
 #include <fmt/format.h>
 
 #include <boost/program_options.hpp>
+#include <cmath>
 #include <cstdio>
 #include <sstream>
 
 #include "cli/commands.hpp"
 #include "cli/shipped_cases.hpp"
+#include "io/case/formula_text.hpp"
 #include "io/case/keys.hpp"
 #include "io/case/text.hpp"
 #include "parallel/ranks.hpp"
@@ -154,6 +156,29 @@ std::optional<Invocation> parse_arguments(const Command& command,
 std::optional<std::string> Invocation::option(const std::string& name) const {
   const auto found = options.find(name);
   return found == options.end() ? std::nullopt : std::optional(found->second.back());
+}
+
+double Invocation::number(const std::string& name, double usual, double least, double most,
+                          bool whole) const {
+  const std::optional<std::string> text = option(name);
+  const double value = text ? plain_number(*text).value_or(std::nan("")) : usual;
+  if (least <= value && value <= most && (!whole || value == std::floor(value))) return value;
+  Entry{"--" + name, *text, "command line"}.fail(
+      fmt::format("give a {}number from {:g} to {:g}.", whole ? "whole " : "", least, most));
+}
+
+std::string Invocation::command_line() const {
+  std::vector<std::string> quoted;
+  std::ranges::transform(words, std::back_inserter(quoted), shell_word);
+  return fmt::format("{}", fmt::join(quoted, " "));
+}
+
+std::vector<std::string> items_of(const std::string& option, const std::string& list) {
+  std::vector<std::string> items = split(list, ',');
+  if (std::ranges::count(items, "") == 0) return items;
+  throw InputError(
+      fmt::format("command line: --{}: {} has an empty item. Separate the items by single commas.",
+                  option, in_quotes(list)));
 }
 
 CaseFile Invocation::with_overrides(CaseFile file) const {

@@ -47,8 +47,9 @@ Catalogue catalogue_with(AddEquations add_equations) {
 }
 
 int dispatch(const std::vector<std::string>& words, AddEquations add_equations) {
-  const std::vector<Command> commands{run_command(),   compare_command(), converge_command(),
-                                      check_command(), list_command(),    init_command()};
+  const std::vector<Command> commands{run_command(),      compare_command(), replay_command(),
+                                      converge_command(), check_command(),   list_command(),
+                                      init_command()};
   if (words.size() < 2) {
     tell(overview(commands));
     return 2;

@@ -18,6 +18,9 @@ struct Invocation {
   Catalogue catalogue;
 
   [[nodiscard]] std::optional<std::string> option(const std::string& name) const;
+  [[nodiscard]] double number(const std::string& name, double usual, double least, double most,
+                              bool whole = false) const;
+  [[nodiscard]] std::string command_line() const;
   [[nodiscard]] CaseFile with_overrides(CaseFile file) const;
   [[nodiscard]] CaseFile load() const;
 };
@@ -40,6 +43,7 @@ struct Command {
 
 Command run_command();
 Command compare_command();
+Command replay_command();
 Command converge_command();
 Command check_command();
 Command list_command();
@@ -48,6 +52,9 @@ Command init_command();
 /// Takes the words after the command's name. Empty if they ask for help, which it then prints.
 std::optional<Invocation> parse_arguments(const Command& command,
                                           const std::vector<std::string>& words);
+
+/// Of an option whose value is a list.
+std::vector<std::string> items_of(const std::string& option, const std::string& list);
 
 /// The policies of StarPU and of the library in use, with their descriptions.
 std::string scheduler_list(const Invocation& invocation);

@@ -3,24 +3,15 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <cmath>
 
 #include "cli/commands.hpp"
-#include "io/case/formula_text.hpp"
 #include "io/case/scheduling_reader.hpp"
 #include "io/case/text.hpp"
+#include "simulation/progress_line.hpp"
 #include "support/error.hpp"
 
 namespace tacet {
 namespace {
-
-std::vector<std::string> items_of(const std::string& option, const std::string& list) {
-  std::vector<std::string> items = split(list, ',');
-  if (std::ranges::count(items, "") == 0) return items;
-  throw InputError(
-      fmt::format("command line: --{}: {} has an empty item. Separate the items by single commas.",
-                  option, in_quotes(list)));
-}
 
 CompareRequest::Variation variation_of(const std::string& text) {
   const std::size_t sign = text.find('=');
@@ -62,20 +53,18 @@ CompareRequest request_of(const Invocation& invocation, const CaseFile& file) {
       request.variations.push_back(variation);
     }
   }
-  if (const auto repeats = invocation.option("repeat")) {
-    const double number = plain_number(*repeats).value_or(0);
-    if (number < 1 || number > 1e4 || number != std::floor(number)) {
-      Entry{"--repeat", *repeats, "command line"}.fail("give a whole number from 1 to 10000.");
-    }
-    request.repeats = static_cast<int>(number);
-  }
+  request.repeats = static_cast<int>(invocation.number("repeat", 3, 1, 1e4, true));
   return request;
 }
 
 int compare_engines(const Invocation& invocation) {
   const CaseFile file = invocation.load();
-  const Comparison comparison = compare(file, invocation.catalogue, request_of(invocation, file));
+  Comparison comparison = compare(file, invocation.catalogue, request_of(invocation, file));
+  comparison.conditions.command = invocation.command_line();
+  if (invocation.option("schedulers") == "all") comparison.sort();
   show(as_table(comparison));
+  if (const std::string busy = comparison.conditions.warning(); !busy.empty())
+    tell("warning: " + busy);
   const Path directory =
       std::ranges::find(comparison.settings, "output.directory", &Entry::key)->value;
   ranks::on_root([&] {
@@ -95,7 +84,7 @@ Command compare_command() {
       .arguments = "CASE [options]",
       .summary = "time the engines and schedulers on a case",
       .details =
-          "Times the engines in turn, and prints the median time a step and its spread. Writes\n"
+          "Times the engines in turn, and prints the median time per step and its spread. Writes\n"
           "compare.html, .csv and .json. Exits with 1 if the solutions differ in any bit.",
       .takes_overrides = true,
       .options = {{"engines", "A,B", "the engines (all)"},

@@ -27,8 +27,8 @@ std::string resume_command(const Invocation& invocation, const Settings& setting
 void show_outcome(const Summary& s, const Settings& settings) {
   show(fmt::format("t = {:g} after {} {} and {} reruns, on {} cells\n", s.time, s.steps,
                    settings.time.local ? "rounds" : "steps", s.reruns, s.cells));
-  show(fmt::format("{:.4g} ms a step, {:.3g} ns a point, {} at the peak\n",
-                   1e3 * s.seconds_per_step, s.ns_per_point,
+  show(fmt::format("{:.4g} ms per {}, {:.3g} ns per point, {} at the peak\n",
+                   1e3 * s.seconds_per_step, settings.time.local ? "round" : "step", s.ns_per_point,
                    in_bytes(static_cast<double>(s.peak_rss_bytes))));
   if (s.mesh_changes > 0 || s.troubled_cells_max > 0) {
     show(fmt::format("{} mesh changes, up to {} troubled cells\n", s.mesh_changes,
@@ -62,17 +62,17 @@ void show_trace(const Summary& summary, const Settings& settings) {
   const GraphAnalysis& graph = *summary.analysis;
   const Path directory = settings.output.directory / "trace";
   const auto path = [&](const char* name) { return shell_word((directory / name).string()); };
-  show(fmt::format("\ntraced {} tasks in {} steps{}\n", summary.trace->tasks.size(),
-                   summary.trace->steps, summary.trace->capped ? ", up to trace.most_tasks" : ""));
+  show(fmt::format("\ntraced {} tasks in {} steps{}\n", graph.tasks, graph.steps,
+                   graph.capped ? ", up to trace.most_tasks" : ""));
   show(fmt::format("work {:.4g} ms, critical path {:.4g} ms{}\n", 1e3 * graph.work,
                    1e3 * graph.critical_path,
                    graph.submission_rate > 0
-                       ? fmt::format(", {:.0f} tasks submitted a second", graph.submission_rate)
+                       ? fmt::format(", {:.0f} tasks submitted per second", graph.submission_rate)
                        : ""));
   show(
-      fmt::format("predicted speed-up at this task size, at most: {:.1f} on 24 workers, {:.1f} on "
+      fmt::format("predicted speed-up at this task size: {:.1f} on 24 workers, {:.1f} on "
                   "64, {:.1f} on 1000\n",
-                  graph.speedup_on(24), graph.speedup_on(64), graph.speedup_on(1000)));
+                  graph.speedups.at(24), graph.speedups.at(64), graph.speedups.at(1000)));
   // StarVZ would take its sorted copy of an earlier trace for this one.
   std::error_code ignored;
   const bool stale = std::filesystem::exists(directory / "paje.sorted.trace.gz", ignored);

@@ -38,6 +38,7 @@ void Traversal::predict_unless_done(const Beat& beat) {
 }
 
 void Traversal::wait() {
+  const Activity activity(Span::sweeps);
   started_ = now();
   passed_ = std::vector<std::atomic<int>>(scheme().clusters());
   team::for_each(std::exchange(turns_, 0), [&](int turn) {
@@ -75,8 +76,11 @@ void Traversal::take_turn(int sweep, int cluster) {
   thread_local std::vector<void*> buffers;
   buffers.clear();
   for (const Access& access : accesses) buffers.push_back(scheme().memory(access.id).data());
-  const Journal::Entry entry = journal().add_task(codelet, task, cells.size(), accesses, true);
-  if (entry.event != nullptr) entry.event->submitted = started_;
+  const Journal::Entry entry = journal().add_task(codelet, task, cells, accesses, true);
+  if (entry.event != nullptr) {
+    entry.event->submitted = started_;
+    entry.event->priority = -sweep;
+  }
   journal().run(scheme(), codelet, task, accesses, buffers, entry, Threads::number());
   cells.touches_other_rank ? messenger_.send(sweep, accesses) : messenger_.poll();
   passed_[cluster] = sweep + 1;

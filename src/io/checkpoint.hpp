@@ -2,11 +2,13 @@
 #pragma once
 
 #include <cstdint>
-#include <memory>
+#include <map>
+#include <optional>
 #include <string>
 #include <vector>
 
 #include "io/case/settings.hpp"
+#include "io/hdf5.hpp"
 #include "io/output/vtk.hpp"
 
 namespace tacet {
@@ -30,7 +32,7 @@ struct History {
 /// At most about this.
 double checkpoint_bytes(const Discretisation& method, double cells, double limited_cells);
 
-/// All ranks call this. The root writes, and holds one cluster of another rank at a time.
+/// All ranks call this, and each writes its own cells.
 void write_checkpoint(const Path& path, const Scheme& scheme, const Settings& settings,
                       const History& history);
 
@@ -39,9 +41,6 @@ void write_checkpoint(const Path& path, const Scheme& scheme, const Settings& se
 class Checkpoint {
  public:
   explicit Checkpoint(Path path);
-  Checkpoint(const Checkpoint&) = delete;
-  Checkpoint& operator=(const Checkpoint&) = delete;
-  ~Checkpoint();
 
   [[nodiscard]] const History& history() const { return history_; }
   [[nodiscard]] std::int64_t cells() const { return cells_; }
@@ -53,12 +52,12 @@ class Checkpoint {
 
   /// This rank's share of each class, and then their solution, which is checked against the stored
   /// checksum.
-  [[nodiscard]] std::vector<Cell> leaves() const;
+  [[nodiscard]] std::vector<Cell> leaves();
   [[nodiscard]] Classes classes() const;
-  void restore(Scheme& scheme) const;
+  /// This closes the file, so that its room on the disk is free once it is replaced.
+  void restore(Scheme& scheme);
 
  private:
-  struct File;
   void guarded(const std::function<void()>& read) const;
   void read_header();
 
@@ -67,10 +66,16 @@ class Checkpoint {
     std::int64_t cells;
   };
   [[nodiscard]] Share share_of(int step_class) const;
-  void restore_class(Scheme& scheme, int step_class, std::int64_t& limited_before) const;
+  void restore_class(Scheme& scheme, int step_class, std::int64_t& limited_before);
+
+  /// Rows of a table, and the check that all ranks together have read it as it was written.
+  template <class T>
+  std::vector<T> read(const char* table, std::int64_t first, std::int64_t rows);
+  void verify(const char* table);
 
   Path path_;
-  std::unique_ptr<File> file_;
+  std::optional<hdf5::File> file_;
+  std::map<std::string, std::uint64_t> row_sums_;
   History history_;
   std::string case_text_;
   std::string case_name_;

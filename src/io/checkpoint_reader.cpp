@@ -5,7 +5,7 @@
 
 #include "io/case/text.hpp"
 #include "io/checkpoint.hpp"
-#include "io/hdf5.hpp"
+#include "io/row_sum.hpp"
 #include "support/error.hpp"
 
 namespace tacet {
@@ -19,10 +19,6 @@ bool is_binding(const Entry& entry) {
 
 }  // namespace
 
-struct Checkpoint::File : H5::H5File {
-  using H5File::H5File;
-};
-
 Checkpoint::Checkpoint(Path path) : path_(std::move(path)) {
   guarded([&] {
     if (std::error_code error;
@@ -31,19 +27,23 @@ Checkpoint::Checkpoint(Path path) : path_(std::move(path)) {
           "cannot open the checkpoint {}: {}. Give the checkpoint.h5 of an earlier run.",
           path_.string(), error ? error.message() : "it is no readable file"));
     }
-    hdf5::be_quiet();
-    file_ = std::make_unique<File>(path_.string(), H5F_ACC_RDONLY);
+    file_.emplace(path_, hdf5::File::reading);
     read_header();
   });
 }
-
-Checkpoint::~Checkpoint() = default;
 
 void Checkpoint::guarded(const std::function<void()>& read) const {
   ranks::agree([&] {
     try {
       read();
-    } catch (const H5::Exception&) {
+    } catch (const hdf5::Failure& failure) {
+      if (failure.cause != 0) {
+        throw RunError(fmt::format("cannot read the checkpoint {}: {}. {}", path_.string(),
+                                   std::generic_category().message(failure.cause),
+                                   std::string(failure.what()).find("lock") != std::string::npos
+                                       ? "HDF5 could not lock it. Unset HDF5_USE_FILE_LOCKING."
+                                       : "Check the file system, or copy the file to another."));
+      }
       throw InputError(path_.string() +
                        ": this checkpoint is damaged or cut short, or is no checkpoint of Tacet. "
                        "Restart from another copy, or from the beginning.");
@@ -52,40 +52,39 @@ void Checkpoint::guarded(const std::function<void()>& read) const {
 }
 
 void Checkpoint::read_header() {
-  using hdf5::read_number;
-  const File& file = *file_;
-  const int format = read_number<int>(file, "format_version");
+  const hdf5::File& file = *file_;
+  const int format = file.number<int>("format_version");
   if (format < 1 || format > checkpoint_format) {
     throw InputError(fmt::format(
         "{}: this checkpoint has format {}, and this Tacet reads up to {}. Use a newer Tacet.",
         path_.string(), format, checkpoint_format));
   }
-  case_text_ = hdf5::read_text(file, "case");
-  case_name_ = hdf5::read_text(file, "case_name");
-  checksum_ = read_number<std::uint64_t>(file, "checksum");
-  finest_level_ = read_number<int>(file, "finest_level");
-  cells_ = static_cast<std::int64_t>(hdf5::Table<int>(file, "cells").rows());
-  limited_cells_ = static_cast<std::int64_t>(hdf5::Table<double>(file, "subcells").rows());
-  history_ = {.clock = {read_number<std::int64_t>(file, "steps"), read_number<double>(file, "time"),
-                        read_number<double>(file, "next_step_guess")},
-              .last_dt = read_number<double>(file, "last_step_size"),
-              .reruns = read_number<std::int64_t>(file, "reruns"),
-              .mesh_changes = read_number<std::int64_t>(file, "mesh_changes"),
-              .troubled_cells_max = read_number<std::int64_t>(file, "troubled_cells_max"),
-              .initial_totals = hdf5::Table<double>(file, "initial_totals").read(),
+  case_text_ = file.text("case");
+  case_name_ = file.text("case_name");
+  checksum_ = file.number<std::uint64_t>("checksum");
+  finest_level_ = file.number<int>("finest_level");
+  cells_ = file.table("cells").rows();
+  limited_cells_ = file.table("subcells").rows();
+  history_ = {.clock = {file.number<std::int64_t>("steps"), file.number<double>("time"),
+                        file.number<double>("next_step_guess")},
+              .last_dt = file.number<double>("last_step_size"),
+              .reruns = file.number<std::int64_t>("reruns"),
+              .mesh_changes = file.number<std::int64_t>("mesh_changes"),
+              .troubled_cells_max = file.number<std::int64_t>("troubled_cells_max"),
+              .initial_totals = file.table("initial_totals").read<double>(),
               .frames = {}};
-  if (file.attrExists("cell_updates")) {
-    history_.steps_redone = read_number<std::int64_t>(file, "steps_redone");
-    history_.cell_updates = read_number<std::int64_t>(file, "cell_updates");
+  if (file.has_number("cell_updates")) {
+    history_.steps_redone = file.number<std::int64_t>("steps_redone");
+    history_.cell_updates = file.number<std::int64_t>("cell_updates");
   }
   cells_per_class_ =
-      format > 1 ? hdf5::Table<std::int64_t>(file, "cells_per_class").read() : std::vector{cells_};
+      format > 1 ? file.table("cells_per_class").read<std::int64_t>() : std::vector{cells_};
   if (count(cells_per_class_) > max_classes ||
       std::reduce(cells_per_class_.begin(), cells_per_class_.end()) != cells_)
-    throw H5::DataSetIException("cells_per_class");
-  if (format > 1) history_.next_review = read_number<std::int64_t>(file, "next_review");
-  const std::vector<double> times = hdf5::Table<double>(file, "frame_times").read();
-  const std::vector<std::string> files = split(hdf5::read_text(file, "frame_files"), '\n');
+    throw hdf5::Failure("cells_per_class");
+  if (format > 1) history_.next_review = file.number<std::int64_t>("next_review");
+  const std::vector<double> times = file.table("frame_times").read<double>();
+  const std::vector<std::string> files = split(file.text("frame_files"), '\n');
   for (int i = 0; i < std::min(count(times), count(files)); ++i)
     history_.frames.push_back({times[i], files[i]});
 }
@@ -136,18 +135,36 @@ Checkpoint::Share Checkpoint::share_of(int step_class) const {
           before(ranks::rank() + 1) - before(ranks::rank())};
 }
 
-std::vector<Cell> Checkpoint::leaves() const {
+template <class T>
+std::vector<T> Checkpoint::read(const char* table, std::int64_t first, std::int64_t rows) {
+  const hdf5::Table stored = file_->table(table);
+  std::vector<T> values = stored.read<T>(first, rows);
+  row_sums_[table] += row_sum<T>(values, first, stored.row_size());
+  return values;
+}
+
+/// Older files have no such sum, and HDF5 checks their chunks instead.
+void Checkpoint::verify(const char* table) {
+  const std::uint64_t sum = ranks::sum(row_sums_[table]);
+  guarded([&] {
+    const hdf5::Table stored = file_->table(table);
+    if (stored.has_number("row_sum") && stored.number<std::uint64_t>("row_sum") != sum)
+      throw hdf5::Failure(table);
+  });
+}
+
+std::vector<Cell> Checkpoint::leaves() {
   std::vector<Cell> leaves;
   guarded([&] {
     for (int k = 0; k < count(cells_per_class_); ++k) {
-      const std::vector<int> rows =
-          hdf5::Table<int>(*file_, "cells").read(share_of(k).first, share_of(k).cells);
+      const std::vector<int> rows = read<int>("cells", share_of(k).first, share_of(k).cells);
       for (std::size_t i = 0; i + 3 < rows.size(); i += 4) {
-        if (rows[i] < 0 || rows[i] > finest_level_) throw H5::DataSetIException("cells");
+        if (rows[i] < 0 || rows[i] > finest_level_) throw hdf5::Failure("cells");
         leaves.push_back({rows[i], {rows[i + 1], rows[i + 2], rows[i + 3]}});
       }
     }
   });
+  verify("cells");
   return leaves;
 }
 
@@ -158,40 +175,42 @@ Classes Checkpoint::classes() const {
   return classes;
 }
 
-void Checkpoint::restore_class(Scheme& scheme, int step_class, std::int64_t& limited_before) const {
+void Checkpoint::restore_class(Scheme& scheme, int step_class, std::int64_t& limited_before) {
   const Share share = share_of(step_class);
   std::vector<char> limited;
-  guarded([&] { limited = hdf5::Table<char>(*file_, "limited").read(share.first, share.cells); });
-  const auto limited_on = ranks::all_gather(std::ranges::count(limited, 1));
-  auto next_limited =
-      limited_before + std::reduce(limited_on.begin(), limited_on.begin() + ranks::rank());
-  limited_before += std::reduce(limited_on.begin(), limited_on.end());
+  guarded([&] { limited = read<char>("limited", share.first, share.cells); });
+  const ranks::Prefix limited_rows = ranks::prefix_sum(std::ranges::count(limited, 1));
+  std::int64_t next_limited = limited_before + limited_rows.before;
+  limited_before += limited_rows.total;
 
   guarded([&] {
-    const hdf5::Table<double> solution(*file_, "solution");
-    const hdf5::Table<double> subcells(*file_, "subcells");
     const std::size_t volume = scheme.kernels().sizes().volume;
-    if (solution.row_size() != volume) throw H5::DataSetIException("solution");
+    if (std::cmp_not_equal(file_->table("solution").row_size(), volume) ||
+        limited_before > limited_cells_)
+      throw hdf5::Failure("solution");
     for (int c = 0, done = 0; c < scheme.clusters(); ++c) {
       const Cluster& cluster = scheme.mesh().cluster(c);
       if (cluster.step_class() != step_class) continue;
-      const std::vector<double> values = solution.read(share.first + done, cluster.size());
+      const auto values = read<double>("solution", share.first + done, cluster.size());
       for (int i = 0; i < cluster.size(); ++i) {
-        scheme.assign({c, i}, &values[i * volume],
-                      limited[done++] == 1 ? subcells.read(next_limited++, 1).data() : nullptr);
+        scheme.assign(
+            {c, i}, &values[i * volume],
+            limited[done++] == 1 ? read<double>("subcells", next_limited++, 1).data() : nullptr);
       }
       scheme.sum_up(c);
     }
   });
 }
 
-void Checkpoint::restore(Scheme& scheme) const {
+void Checkpoint::restore(Scheme& scheme) {
   std::int64_t limited_before = 0;
   for (int k = 0; k < count(cells_per_class_); ++k) restore_class(scheme, k, limited_before);
+  for (const char* table : {"limited", "solution", "subcells"}) verify(table);
   const bool intact = scheme.checksum() == checksum_;
   guarded([&] {
-    if (!intact) throw H5::DataSetIException("checksum");
+    if (!intact) throw hdf5::Failure("checksum");
   });
+  file_.reset();
 }
 
 }  // namespace tacet

@@ -1,144 +1,153 @@
+// The root writes the small parts with HDF5, and leaves room for the tables with a row per cell.
+// Each rank then writes its own rows straight into the file.
 #include <fcntl.h>
 #include <unistd.h>
 
 #include <cerrno>
-#include <optional>
 
 #include "io/checkpoint.hpp"
 #include "io/hdf5.hpp"
+#include "io/row_sum.hpp"
+#include "io/shared_draft.hpp"
 #include "support/error.hpp"
 
 namespace tacet {
 namespace {
 
-std::vector<hsize_t> shape_of(hsize_t cells, int fields, const Basis& basis) {
-  std::vector<hsize_t> shape{cells, static_cast<hsize_t>(fields)};
-  shape.insert(shape.end(), basis.dimension(), basis.per_axis());
-  return shape;
-}
+enum Part { cells_part, limited_part, solution_part, subcells_part };
+template <class T>
+using PerPart = std::array<T, 4>;
 
-Message pack_cluster(const Scheme& scheme, int c) {
-  std::vector<int> cells;
-  std::vector<char> limited;
-  std::vector<double> solution;
-  std::vector<double> subcells;
-  for (int i = 0; i < scheme.mesh().cluster(c).size(); ++i) {
-    const CellView view = scheme.view(c, i);
-    cells.insert(cells.end(), {view.cell.level, view.cell.at[0], view.cell.at[1], view.cell.at[2]});
-    limited.push_back(view.limited ? 1 : 0);
-    const double* values = scheme.solution(c).values[i];
-    solution.insert(solution.end(), values, values + scheme.kernels().sizes().volume);
-    if (!view.limited) continue;
-    subcells.insert(subcells.end(), view.values,
-                    view.values + scheme.method().limiter()->kernels().sizes().volume);
-  }
-  Message message;
-  message.put_sized(cells);
-  message.put_sized(limited);
-  message.put_sized(solution);
-  message.put_sized(subcells);
-  return message;
-}
-
-struct Contents {
-  std::int64_t cells;
-  std::int64_t limited;
-  int finest_level;
-  std::uint64_t checksum;
-  std::vector<std::int64_t> cells_per_class;
-};
-
-Contents survey_all_ranks(const Scheme& scheme) {
-  int finest = 0;
-  for (const Cluster& cluster : scheme.mesh().clusters()) {
-    for (const Cell& cell : cluster.cells) finest = std::max(finest, cell.level);
-  }
-  std::vector<std::int64_t> per_class(scheme.mesh().classes());
-  for (int k = 0; k < count(per_class); ++k)
-    per_class[k] = ranks::sum<std::int64_t>(scheme.mesh().cells_of(k));
-  return {ranks::sum(scheme.tally().cells), ranks::sum(scheme.tally().limited), ranks::max(finest),
-          scheme.checksum(), per_class};
-}
-
-/// The file while the root writes it.
-class Writer {
+/// This rank's rows of the large tables.
+class OwnRows {
  public:
-  Writer(const Path& path, const Scheme& scheme, const Contents& contents)
-      : file_(path.string(), H5F_ACC_TRUNC, H5::FileCreatPropList::DEFAULT, access()),
-        cells_(file_, "cells", {static_cast<hsize_t>(contents.cells), 4}),
-        limited_(file_, "limited", {static_cast<hsize_t>(contents.cells)}),
-        solution_(file_, "solution",
-                  shape_of(contents.cells, scheme.physics().fields(), scheme.kernels().basis())),
-        subcells_(file_, "subcells",
-                  shape_of(contents.limited, scheme.physics().fields(), subcell_basis(scheme))) {
-    hdf5::write_number(file_, "format_version", checkpoint_format);
-    hdf5::write_number(file_, "checksum", contents.checksum);
-    hdf5::write_number(file_, "finest_level", contents.finest_level);
-    hdf5::write_list(file_, "cells_per_class", contents.cells_per_class);
-  }
-
-  void write(const Settings& settings, const History& history) {
-    hdf5::write_list(file_, "case", as_case_text(settings.resolved));
-    hdf5::write_list(file_, "case_name", settings.name);
-    hdf5::write_number(file_, "steps", history.clock.steps);
-    hdf5::write_number(file_, "time", history.clock.time);
-    hdf5::write_number(file_, "next_step_guess", history.clock.guess);
-    hdf5::write_number(file_, "last_step_size", history.last_dt);
-    hdf5::write_number(file_, "reruns", history.reruns);
-    hdf5::write_number(file_, "steps_redone", history.steps_redone);
-    hdf5::write_number(file_, "cell_updates", history.cell_updates);
-    hdf5::write_number(file_, "next_review", history.next_review);
-    hdf5::write_number(file_, "mesh_changes", history.mesh_changes);
-    hdf5::write_number(file_, "troubled_cells_max", history.troubled_cells_max);
-    hdf5::write_list(file_, "initial_totals", history.initial_totals);
-    std::vector<double> times;
-    std::string files;
-    for (const Frame& frame : history.frames) {
-      times.push_back(frame.time);
-      files += frame.file + '\n';
+  /// All ranks call this.
+  explicit OwnRows(const Scheme& scheme) : scheme_(scheme) {
+    for (int k = 0, c = 0; k < scheme.mesh().classes(); ++k) {
+      std::int64_t cells = 0;
+      std::int64_t limited = 0;
+      for (; c < scheme.clusters() && scheme.mesh().cluster(c).step_class() == k; ++c) {
+        first_.push_back({cells, limited});
+        cells += scheme.mesh().cluster(c).size();
+        limited += scheme.solution(c).tally[0]->limited;
+      }
+      const ranks::Prefix of_cells = ranks::prefix_sum(cells);
+      const ranks::Prefix of_limited = ranks::prefix_sum(limited);
+      for (int i = c - 1; i >= 0 && scheme.mesh().cluster(i).step_class() == k; --i) {
+        first_[i].cells += total_.cells + of_cells.before;
+        first_[i].limited += total_.limited + of_limited.before;
+      }
+      total_ = {total_.cells + of_cells.total, total_.limited + of_limited.total};
     }
-    hdf5::write_list(file_, "frame_times", times);
-    hdf5::write_list(file_, "frame_files", files);
   }
 
-  void append(Message& cluster) {
-    cells_.append(cluster.take_sized<std::vector<int>>());
-    limited_.append(cluster.take_sized<std::vector<char>>());
-    solution_.append(cluster.take_sized<std::vector<double>>());
-    subcells_.append(cluster.take_sized<std::vector<double>>());
+  [[nodiscard]] std::int64_t cells() const { return total_.cells; }
+  [[nodiscard]] std::int64_t limited() const { return total_.limited; }
+
+  /// Calls `take(part, first_row, row_size, values)` for runs of rows.
+  template <class Take>
+  void of_cluster(int c, Take take) const {
+    const std::size_t volume = scheme_.kernels().sizes().volume;
+    const Subcells* limiter = scheme_.method().limiter();
+    const std::size_t patch = limiter != nullptr ? limiter->kernels().sizes().volume : 1;
+    std::vector<int> cells;
+    std::vector<char> limited;
+    std::vector<double> solution;
+    std::vector<double> subcells;
+    for (int i = 0; i < scheme_.mesh().cluster(c).size(); ++i) {
+      const CellView view = scheme_.view(c, i);
+      const Cell& cell = view.cell;
+      cells.insert(cells.end(), {cell.level, cell.at[0], cell.at[1], cell.at[2]});
+      limited.push_back(view.limited ? 1 : 0);
+      const double* values = scheme_.solution(c).values[i];
+      solution.insert(solution.end(), values, values + volume);
+      if (view.limited) subcells.insert(subcells.end(), view.values, view.values + patch);
+    }
+    take(cells_part, first_[c].cells, 4, std::span<const int>(cells));
+    take(limited_part, first_[c].cells, 1, std::span<const char>(limited));
+    take(solution_part, first_[c].cells, volume, std::span<const double>(solution));
+    take(subcells_part, first_[c].limited, patch, std::span<const double>(subcells));
   }
 
-  void close() {
-    cells_.close();
-    limited_.close();
-    solution_.close();
-    subcells_.close();
-    file_.close();
+  /// All ranks call this.
+  [[nodiscard]] PerPart<std::uint64_t> sums() const {
+    PerPart<std::atomic<std::uint64_t>> own{};
+    team::for_each(scheme_.clusters(), [&](int c) {
+      of_cluster(c, [&](Part part, std::int64_t first, std::size_t row_size, auto values) {
+        own[part] += row_sum(values, first, row_size);
+      });
+    });
+    PerPart<std::uint64_t> all{};
+    for (int part = 0; part < count(all); ++part) all[part] = ranks::sum(own[part].load());
+    return all;
   }
 
  private:
-  /// From the format of HDF5 1.10 on, all metadata have checksums.
-  static H5::FileAccPropList access() {
-    const H5::FileAccPropList list;
-    list.setLibverBounds(H5F_LIBVER_V110, H5F_LIBVER_V110);
-    return list;
-  }
-
-  static const Basis& subcell_basis(const Scheme& scheme) {
-    const Subcells* limiter = scheme.method().limiter();
-    return (limiter != nullptr ? limiter->kernels() : scheme.kernels()).basis();
-  }
-
-  H5::H5File file_;
-  hdf5::Table<int> cells_;
-  hdf5::Table<char> limited_;
-  hdf5::Table<double> solution_;
-  hdf5::Table<double> subcells_;
+  struct Count {
+    std::int64_t cells = 0;
+    std::int64_t limited = 0;
+  };
+  const Scheme& scheme_;
+  std::vector<Count> first_;  ///< Of each cluster.
+  Count total_;
 };
+
+int finest_level_of(const Mesh& mesh) {
+  int finest = 0;
+  for (const Cluster& cluster : mesh.clusters()) {
+    for (const Cell& cell : cluster.cells) finest = std::max(finest, cell.level);
+  }
+  return ranks::max(finest);
+}
+
+void write_history(const hdf5::File& file, const History& history) {
+  file.set_number("steps", history.clock.steps);
+  file.set_number("time", history.clock.time);
+  file.set_number("next_step_guess", history.clock.guess);
+  file.set_number("last_step_size", history.last_dt);
+  file.set_number("reruns", history.reruns);
+  file.set_number("steps_redone", history.steps_redone);
+  file.set_number("cell_updates", history.cell_updates);
+  file.set_number("next_review", history.next_review);
+  file.set_number("mesh_changes", history.mesh_changes);
+  file.set_number("troubled_cells_max", history.troubled_cells_max);
+  file.write_list("initial_totals", history.initial_totals);
+  std::vector<double> times;
+  std::string files;
+  for (const Frame& frame : history.frames) {
+    times.push_back(frame.time);
+    files += frame.file + '\n';
+  }
+  file.write_list("frame_times", times);
+  file.write_list("frame_files", files);
+}
+
+/// Returns where each part starts.
+PerPart<std::int64_t> reserve_parts(const hdf5::File& file, const Scheme& scheme,
+                                    const OwnRows& rows, const PerPart<std::uint64_t>& sums) {
+  const auto shape_of = [&](std::int64_t cells, const Kernels& kernels) {
+    hdf5::Shape shape{cells, scheme.physics().fields()};
+    shape.insert(shape.end(), kernels.basis().dimension(), kernels.basis().per_axis());
+    return shape;
+  };
+  const auto reserve = [&](Part part, const char* name, hdf5::Type type, const hdf5::Shape& shape) {
+    const hdf5::Table table = file.reserve(name, type, shape);
+    table.set_number("row_sum", sums[part]);
+    return table.offset();
+  };
+  const Subcells* limiter = scheme.method().limiter();
+  using enum hdf5::Type;
+  return {reserve(cells_part, "cells", int32, {rows.cells(), 4}),
+          reserve(limited_part, "limited", byte, {rows.cells()}),
+          reserve(solution_part, "solution", float64, shape_of(rows.cells(), scheme.kernels())),
+          reserve(subcells_part, "subcells", float64,
+                  shape_of(rows.limited(),
+                           limiter != nullptr ? limiter->kernels() : scheme.kernels()))};
+}
 
 /// HDF5 does not recover from a write that fails, so a disk that is too full is found beforehand.
 void try_room(const Path& draft, const Path& path, double bytes) {
-  const int file = open(draft.c_str(), O_WRONLY | O_CREAT | O_TRUNC, 0666);
+  const int file = open(draft.c_str(), O_WRONLY);
   if (file < 0) fail_to_write(path);
   const int error = fallocate(file, 0, 0, static_cast<off_t>(bytes)) == 0 ? 0 : errno;
   close(file);
@@ -153,41 +162,48 @@ double checkpoint_bytes(const Discretisation& method, double cells, double limit
   const double values =
       cells * (method.kernels().sizes().volume + 3) +
       (limiter != nullptr ? limited_cells * limiter->kernels().sizes().volume : 0);
-  return 1.01 * sizeof(double) * values + std::min(1.2e6, sizeof(double) * values) + 1e5;
+  return sizeof(double) * values + 1e5;
 }
 
 void write_checkpoint(const Path& path, const Scheme& scheme, const Settings& settings,
                       const History& history) {
-  const Contents contents = survey_all_ranks(scheme);
-  std::optional<Draft> draft;
-  std::optional<Writer> writer;
-  const auto guarded = [&](const auto& write) {
+  const OwnRows rows(scheme);
+  const PerPart<std::uint64_t> sums = rows.sums();
+  const std::uint64_t checksum = scheme.checksum();
+  const int finest_level = finest_level_of(scheme.mesh());
+  const std::vector<std::int64_t> cells_per_class = scheme.mesh().cells_per_class();
+
+  SharedDraft draft(path);
+  Message layout;
+  ranks::on_root([&] {
+    try_room(draft.path(), path,
+             checkpoint_bytes(scheme.method(), static_cast<double>(rows.cells()),
+                              static_cast<double>(rows.limited())));
     try {
-      write();
-    } catch (const H5::Exception&) {
+      hdf5::File file(draft.path(), hdf5::File::creating);
+      file.set_number("format_version", checkpoint_format);
+      file.set_number("checksum", checksum);
+      file.set_number("finest_level", finest_level);
+      file.write_list("cells_per_class", cells_per_class);
+      file.write_list("case", as_case_text(settings.resolved));
+      file.write_list("case_name", settings.name);
+      write_history(file, history);
+      layout.put(reserve_parts(file, scheme, rows, sums));
+      file.close();
+    } catch (const hdf5::Failure& failure) {
+      errno = failure.cause;
       fail_to_write(path);
     }
+  });
+  const auto offsets = ranks::broadcast(std::move(layout)).take<PerPart<std::int64_t>>();
+  const auto write = [&](Part part, std::int64_t first, std::size_t row_size, auto values) {
+    const auto row_bytes = static_cast<std::int64_t>(row_size * sizeof(values[0]));
+    draft.write_at(offsets[part] + first * row_bytes, std::as_bytes(values));
   };
-  ranks::on_root([&] {
-    hdf5::be_quiet();
-    draft.emplace(path);
-    try_room(draft->path(), path,
-             checkpoint_bytes(scheme.method(), static_cast<double>(contents.cells),
-                              static_cast<double>(contents.limited)));
-    guarded([&] { writer.emplace(draft->path(), scheme, contents).write(settings, history); });
+  ranks::agree([&] {
+    for (int c = 0; c < scheme.clusters(); ++c) rows.of_cluster(c, write);
   });
-  const std::vector<Cluster>& clusters = scheme.mesh().clusters();
-  for (int k = 0, first = 0; k < scheme.mesh().classes(); ++k) {
-    const auto number = static_cast<int>(std::ranges::count(clusters, k, &Cluster::step_class));
-    ranks::stream_to_root(
-        number, [&](int c) { return pack_cluster(scheme, first + c); },
-        [&](int /*rank*/, Message& cluster) { guarded([&] { writer->append(cluster); }); });
-    first += number;
-  }
-  ranks::on_root([&] {
-    guarded([&] { writer->close(); });
-    draft->commit(Draft::durably);
-  });
+  draft.commit(Draft::durably);
 }
 
 }  // namespace tacet

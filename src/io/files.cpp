@@ -35,9 +35,12 @@ void fail_to_write(const Path& path) {
   fail(path, {errno != 0 ? errno : EIO, std::generic_category()});
 }
 
-Draft::Draft(const Path& target)
-    : target_(target),
-      path_(target.parent_path() / ('.' + target.filename().string() + ".tacet-draft")) {}
+Path Draft::path_for(const Path& target, const std::string& mark) {
+  return target.parent_path() / ('.' + target.filename().string() + ".tacet-draft" + mark);
+}
+
+Draft::Draft(const Path& target, const std::string& mark)
+    : target_(target), path_(path_for(target, mark)) {}
 
 Draft::~Draft() { unlink(path_.c_str()); }
 

@@ -19,7 +19,9 @@ class Draft {
  public:
   enum Care { quickly, durably };
 
-  explicit Draft(const Path& target);
+  static Path path_for(const Path& target, const std::string& mark);
+
+  explicit Draft(const Path& target, const std::string& mark = "");
   Draft(const Draft&) = delete;
   Draft& operator=(const Draft&) = delete;
   ~Draft();

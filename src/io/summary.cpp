@@ -11,19 +11,34 @@ std::string checksum_text(std::uint64_t checksum) { return fmt::format("{:016x}"
 
 Json graph_json(const GraphAnalysis& analysis) {
   Json predicted;
-  for (const int workers : {2, 24, 64, 1000})
-    predicted[std::to_string(workers)] = analysis.speedup_on(workers);
-  const TimeSplit& split = analysis.split;
-  return {{"elapsed_seconds", analysis.elapsed},
+  for (const auto& [workers, speedup] : analysis.speedups)
+    predicted[std::to_string(workers)] = speedup;
+  Json kinds;
+  for (const auto& [name, kind] : analysis.kinds) {
+    kinds[name] = {{"count", kind.tasks},
+                   {"seconds", kind.seconds},
+                   {"ns_per_cell", 1e9 * kind.seconds / static_cast<double>(kind.cells)}};
+  }
+  const WorkerTime& shares = analysis.shares;
+  Json waiting;
+  for (int use = 1; use < count(shares.by_use); ++use)
+    waiting[WorkerTime::names[use]] = shares.by_use[use];
+  const double kernels = shares.by_use[WorkerTime::kernels];
+  return {{"steps", analysis.steps},
+          {"tasks", analysis.tasks},
+          {"elapsed_seconds", analysis.elapsed},
           {"work_seconds", analysis.work},
           {"critical_path_seconds", analysis.critical_path},
           {"submitted_tasks_per_second", analysis.submission_rate},
           {"predicted_speedup", predicted},
           {"shares",
-           {{"kernels", split.kernels},
-            {"overhead", split.overhead},
-            {"idle", split.idle},
-            {"communication", split.communication}}}};
+           {{"kernels", kernels},
+            {"overhead", shares.with_task_ready},
+            {"idle", std::max(0.0, 1 - kernels - shares.with_task_ready - shares.for_other_ranks)},
+            {"communication", shares.for_other_ranks}}},
+          {"waiting", waiting},
+          {"kinds", kinds},
+          {"worker_changes", analysis.worker_changes}};
 }
 
 Json settings_json(const std::vector<Entry>& resolved) {
@@ -92,11 +107,7 @@ std::string as_json(const Summary& s, const Settings& settings) {
     json["scheduler"] = {{"name", s.policy->name},
                          {"priorities", {s.policy->lowest_priority, s.policy->highest_priority}}};
   }
-  if (s.analysis) {
-    json["trace"] = graph_json(*s.analysis);
-    json["trace"]["steps"] = s.trace->steps;
-    json["trace"]["tasks"] = s.trace->tasks.size();
-  }
+  if (s.analysis) json["trace"] = graph_json(*s.analysis);
   json["settings"] = settings_json(settings.resolved);
   json["build"] = build_json(s.starpu_version);
   return text_of(json);

@@ -56,7 +56,7 @@ struct Summary {
   std::map<std::string, TaskCount> tasks;
   std::string starpu_version;
 
-  std::optional<Trace> trace;  ///< On the root.
+  std::optional<Trace> trace;  ///< This rank's.
   std::optional<GraphAnalysis> analysis;
 };
 

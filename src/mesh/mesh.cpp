@@ -130,6 +130,12 @@ std::vector<int> Mesh::replace(const std::vector<bool>& dissolved, std::span<con
   return former;
 }
 
+std::vector<std::int64_t> Mesh::cells_per_class() const {
+  std::vector<std::int64_t> cells(classes_);
+  for (int k = 0; k < classes_; ++k) cells[k] = ranks::sum<std::int64_t>(cells_of(k));
+  return cells;
+}
+
 /// A rank without cells of a class starts where the next one does, and so owns no key. A class that
 /// has no cells yet is divided as the nearest one that has.
 void Mesh::find_first_keys() {

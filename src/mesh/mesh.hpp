@@ -31,6 +31,8 @@ class Mesh {
   [[nodiscard]] const Cluster& cluster(int index) const { return clusters_[index]; }
   [[nodiscard]] int cells() const { return cells_; }
   [[nodiscard]] int cells_of(int step_class) const { return cells_of_[step_class]; }
+  /// Of all ranks, which all call this.
+  [[nodiscard]] std::vector<std::int64_t> cells_per_class() const;
   [[nodiscard]] int cluster_size(int step_class) const {
     return std::max(1, cluster_size_(cells_of_[step_class]));
   }

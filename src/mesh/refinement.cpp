@@ -106,10 +106,8 @@ Plan plan_changes(const Mesh& mesh, const std::vector<Wish>& wishes, bool may_co
 }
 
 std::vector<int> cut_by_weight(std::span<const int> weights) {
-  const auto of_rank =
-      ranks::all_gather(std::reduce(weights.begin(), weights.end(), std::int64_t{0}));
-  const std::int64_t total = std::reduce(of_rank.begin(), of_rank.end());
-  std::int64_t before = std::reduce(of_rank.begin(), of_rank.begin() + ranks::rank());
+  auto [before, total] =
+      ranks::prefix_sum(std::reduce(weights.begin(), weights.end(), std::int64_t{0}));
   std::vector<int> destinations;
   for (const int weight : weights) {
     destinations.push_back(static_cast<int>((2 * before + weight) * ranks::size() / (2 * total)));

@@ -2,13 +2,13 @@
 // never started.
 #pragma once
 
+#include <cstdint>
 #include <functional>
 #include <map>
 #include <vector>
 
 #include "parallel/message.hpp"
 #include "support/error.hpp"
-#include "support/trace.hpp"
 
 namespace tacet::ranks {
 
@@ -43,19 +43,18 @@ void on_root(const std::function<void()>& action);
 
 namespace detail {
 void reduce(void* value, std::size_t bytes, void (*combine)(const void* from, void* into));
-void all_gather(const void* value, std::size_t bytes, void* all);
 }  // namespace detail
 
-/// Folds the values of all ranks with `Combine`, a function without state.
+/// Folds the values of all ranks with `Combine`, a function without state, in their order.
 template <class T, class Combine>
 T reduce(T value, Combine /*combine*/) {
   static_assert(std::is_trivially_copyable_v<T>);
   detail::reduce(&value, sizeof(T), [](const void* from, void* into) {
-    T a;  // MPI's own buffers need not be aligned for T
+    T a;  // the bytes need not be aligned for T
     T b;
     std::memcpy(static_cast<void*>(&a), from, sizeof(T));
     std::memcpy(static_cast<void*>(&b), into, sizeof(T));
-    const T both = Combine{}(a, b);
+    const T both = Combine{}(b, a);
     std::memcpy(into, &both, sizeof(T));
   });
   return value;
@@ -69,15 +68,11 @@ template <class T>
 T max(T value) {
   return reduce(value, [](T a, T b) { return a < b ? b : a; });
 }
-inline bool any(bool value) { return max(value); }
-
 template <class T>
-std::vector<T> all_gather(const T& value) {
-  static_assert(std::is_trivially_copyable_v<T>);
-  std::vector<T> all(size());
-  detail::all_gather(&value, sizeof(T), all.data());
-  return all;
+T min(T value) {
+  return reduce(value, [](T a, T b) { return b < a ? b : a; });
 }
+inline bool any(bool value) { return max(value); }
 
 /// Messages by the other rank.
 using Mail = std::map<int, Message>;
@@ -97,17 +92,35 @@ Message broadcast(Message message);
 /// The root's value of an environment variable, or nothing. Launchers need not pass it to others.
 std::string variable_of_root(const char* name);
 
-/// The root takes the pieces of one rank after another, and holds one at a time. An error in
-/// `take` is thrown on all ranks.
-void stream_to_root(int pieces, const std::function<Message(int piece)>& make,
-                    const std::function<void(int rank, Message&)>& take);
+/// Folds the messages of all ranks in their order, along a tree, so that none has many partners.
+/// The root gets the result. Without `merge`, that is one message after another.
+using Merge = std::function<Message(Message earlier, Message later)>;
+Message fold_to_root(Message own, const Merge& merge = {});
+
+template <class T>
+std::vector<T> all_gather(const T& value) {
+  Message own;
+  own.put(value);
+  std::vector<T> all(size());
+  broadcast(fold_to_root(std::move(own))).take(std::span(all));
+  return all;
+}
+
+/// The sums over the ranks before this one, and over all.
+struct Prefix {
+  std::int64_t before;
+  std::int64_t total;
+};
+Prefix prefix_sum(std::int64_t value);
+
+/// How far this rank's clock is ahead of the root's. It is 0 on one machine.
+double clock_lead();
 
 /// What this rank has spent on the others so far.
 struct Traffic {
   double seconds_waiting = 0;
   double seconds_waiting_for_hulls = 0;
   std::size_t bytes_sent = 0;
-  std::vector<WaitEvent>* log = nullptr;  ///< While a trace is recorded.
 };
 Traffic& traffic();
 

@@ -2,6 +2,7 @@
 
 #include <mpi.h>
 
+#include <functional>
 #include <span>
 
 namespace tacet::ranks {
@@ -13,6 +14,6 @@ MPI_Comm hull_communicator();
 int highest_tag();
 
 /// Waits without hogging the core, which MPI's own waits would.
-void wait(std::span<MPI_Request> requests);
+void wait(std::span<MPI_Request> requests, const std::function<void()>& meanwhile = {});
 
 }  // namespace tacet::ranks

@@ -7,6 +7,7 @@
 #include "parallel/requests.hpp"
 #include "parallel/team.hpp"
 #include "parallel/variables.hpp"
+#include "support/activity.hpp"
 #include "support/error.hpp"
 #include "support/geometry.hpp"
 #include "support/stopwatch.hpp"
@@ -108,16 +109,15 @@ int highest_tag() {
   return found != 0 ? *tag : 32767;
 }
 
-void wait(std::span<MPI_Request> requests) {
-  const double start = now();
+void wait(std::span<MPI_Request> requests, const std::function<void()>& meanwhile) {
+  const Activity activity(Span::collective);
+  const Stopwatch watch(world.traffic.seconds_waiting);
   team::wait_until([&] {
+    if (meanwhile) meanwhile();
     int done = 0;
     MPI_Testall(count(requests), requests.data(), &done, MPI_STATUSES_IGNORE);
     return done != 0;
   });
-  const double end = now();
-  world.traffic.seconds_waiting += end - start;
-  if (world.traffic.log != nullptr) world.traffic.log->push_back({rank(), start, end});
 }
 
 }  // namespace tacet::ranks

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "support/activity.hpp"
 #include "support/stopwatch.hpp"
 
 namespace tacet::team {
@@ -40,6 +41,7 @@ int size() { return current_workers != nullptr ? current_workers->size() : 1; }
 
 void for_each(int items, const Body& body, Priority priority) {
   const Stopwatch watch(seconds_shared());
+  const Activity activity(Span::loop, items);
   Loop loop(items, body);
   size() > 1 && items > 1 ? current_workers->share(loop, priority) : loop.run_rest();
   loop.rethrow();

@@ -68,7 +68,8 @@ int Topology::numa_nodes() const { return hwloc_get_nbobjs_by_type(topology_, HW
 std::string Topology::processor() const {
   for (hwloc_obj_t part = hwloc_get_obj_by_depth(topology_, depth_, 0); part != nullptr;
        part = part->parent) {
-    if (const char* model = hwloc_obj_get_info_by_name(part, "CPUModel")) return model;
+    if (const char* model = hwloc_obj_get_info_by_name(part, "CPUModel"))
+      return {model, std::string_view(model).find_last_not_of(' ') + 1};
   }
   return "unknown";
 }

@@ -29,10 +29,16 @@ std::span<const Access> accesses_of(const Scheme& scheme, const Codelet& codelet
                         channel.remote() && step.ends_step_of(channel.pace)});
       } else {
         const Border& border = site.cluster.borders[i];
+        const int values =
+            data == Data::verdicts
+                ? 1
+                : count(border.faces) * site.method.border_record(reversed(border.pace));
         list.push_back({{border.peer, data, parity_of(data, step, border.pace),
                          border.remote ? DataId::incoming : border.peer_channel},
                         false,
-                        border.remote ? &scheme.mesh().incoming()[border.peer] : nullptr});
+                        border.remote ? &scheme.mesh().incoming()[border.peer] : nullptr,
+                        false,
+                        static_cast<int>(sizeof(double)) * values});
       }
     }
   }

@@ -13,6 +13,7 @@ struct Access {
   bool modifies;
   const Channel* remote = nullptr;  ///< If it comes from another rank, or goes to one.
   bool sends = false;               ///< It goes there now.
+  int border_bytes = 0;  ///< If it reads a neighbour's: about what a message would have to carry.
 
   /// Of its message. No two between one pair of ranks have the same.
   [[nodiscard]] int tag() const { return id.buffer_number(remote->tag); }

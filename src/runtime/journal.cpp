@@ -4,52 +4,54 @@
 #include <cstring>
 #include <utility>
 
+#include "parallel/sum_by_name.hpp"
 #include "support/stopwatch.hpp"
 
 namespace tacet {
 
-Journal::~Journal() { ranks::traffic().log = nullptr; }
+Journal::~Journal() { Activity::log = nullptr; }
 
 void Journal::begin_step(std::int64_t number, bool full) {
   const bool wanted = options_.on && options_.first_step <= number && number <= options_.last_step;
   capped_ = capped_ || (wanted && full);
   recording_ = wanted && !capped_;
-  steps_ += recording_ ? 1 : 0;
-  ranks::traffic().log = recording_ ? &waits_ : nullptr;
+  if (recording_) steps_.push_back({number, now()});
+  Activity::log = recording_ ? &spans_ : nullptr;
 }
 
 /// Infers what StarPU does: a read follows the last write, and a write all accesses since.
-Journal::Entry Journal::add_task(const Codelet& codelet, const Task& task, int cells,
+Journal::Entry Journal::add_task(const Codelet& codelet, const Task& task, const Cluster& cluster,
                                  std::span<const Access> accesses, bool awaited) {
   const std::scoped_lock lock(mutex_);
   TaskCount& total = counts_[&codelet];
   ++total.tasks;
-  total.cells += cells;
+  total.cells += cluster.size();
   if (!recording_) return {};
 
   const int id = count(tasks_);
   const int first_send = count(sends_);
-  std::vector<int> before;
+  std::map<int, int> before;  // with the bytes
   for (const Access& access : accesses) {
     if (access.sends)
-      sends_.push_back({ranks::rank(), access.remote->rank, access.tag(), round_, 0, id});
+      sends_.push_back(
+          {ranks::rank(), access.remote->rank, access.tag(), round_, 0, id, task.step.number});
     Users& users = users_[access.id];
-    if (users.writer >= 0) before.push_back(users.writer);
+    if (users.writer >= 0) before[users.writer] += access.border_bytes;
     if (users.message >= 0) deliveries_.push_back({users.message, id});
     if (!access.modifies) {
       users.readers.push_back(id);
     } else {
-      before.insert(before.end(), users.readers.begin(), users.readers.end());
+      for (const int reader : users.readers) before.try_emplace(reader);
       users = {.writer = id, .message = -1, .readers = {}};
     }
   }
-  std::ranges::sort(before);
-  before.erase(std::unique(before.begin(), before.end()), before.end());
-  for (const int other : before) dependencies_.push_back({other, id});
+  for (const auto& [other, bytes] : before) dependencies_.push_back({other, id, bytes});
 
   TaskEvent& event = tasks_.emplace_back(TaskEvent{.rank = ranks::rank(),
+                                                   .mesh = meshes_,
                                                    .cluster = task.cluster,
-                                                   .cells = cells,
+                                                   .step_class = cluster.step_class(),
+                                                   .cells = cluster.size(),
                                                    .step = task.step.number,
                                                    .steps_in_round = task.step.parts,
                                                    .round = round_,
@@ -94,35 +96,9 @@ void Journal::next_round() {
 }
 
 std::map<std::string, TaskCount> Journal::counts() const {
-  std::map<std::string, TaskCount> all;
-  const auto pack_counts = [&](int /*piece*/) {
-    Message message;
-    for (const auto& [codelet, total] : counts_) {
-      message.put_sized(std::string(codelet->name));
-      message.put(total);
-    }
-    return message;
-  };
-  ranks::stream_to_root(1, pack_counts, [&](int /*rank*/, Message& message) {
-    while (!message.exhausted()) {
-      TaskCount& sum = all[message.take_sized<std::string>()];
-      const auto total = message.take<TaskCount>();
-      sum = {sum.tasks + total.tasks, sum.cells + total.cells};
-    }
-  });
-  return all;
-}
-
-Message Journal::pack() const {
-  Message message;
-  message.put(workers_);
-  message.put_sized(std::vector(tasks_.begin(), tasks_.end()));
-  message.put_sized(std::vector(sends_.begin(), sends_.end()));
-  message.put_sized(std::vector(receives_.begin(), receives_.end()));
-  message.put_sized(dependencies_);
-  message.put_sized(deliveries_);
-  message.put_sized(waits_);
-  return message;
+  std::map<std::string, TaskCount> own;
+  for (const auto& [codelet, total] : counts_) own[codelet->name] += total;
+  return ranks::sum_by_name(own);
 }
 
 }  // namespace tacet

@@ -30,7 +30,7 @@ class Journal {
     TaskEvent* event = nullptr;
     int first_send = 0;
   };
-  Entry add_task(const Codelet& codelet, const Task& task, int cells,
+  Entry add_task(const Codelet& codelet, const Task& task, const Cluster& cluster,
                  std::span<const Access> accesses, bool awaited);
   MessageEvent* add_receive(const Access& receive);
 
@@ -43,9 +43,12 @@ class Journal {
   void next_round();
 
   /// The clusters have new numbers, and no task is running.
-  void mesh_changed() { users_.clear(); }
+  void mesh_changed() {
+    users_.clear();
+    ++meshes_;
+  }
 
-  /// Of all ranks, by name. All ranks call these two, and the root gets the result.
+  /// Of all ranks, by name. All ranks call these two.
   [[nodiscard]] std::map<std::string, TaskCount> counts() const;
   [[nodiscard]] Trace trace();
 
@@ -56,13 +59,11 @@ class Journal {
     std::vector<int> readers;
   };
 
-  [[nodiscard]] Message pack() const;
-
   TraceOptions options_;
   int workers_;
   bool recording_ = false;
   bool capped_ = false;
-  std::int64_t steps_ = 0;
+  int meshes_ = 0;
   int round_ = 0;
   std::mutex mutex_;
   std::size_t bytes_sent_ = 0;
@@ -73,7 +74,8 @@ class Journal {
   std::deque<MessageEvent> receives_;
   std::vector<Dependency> dependencies_;
   std::vector<Dependency> deliveries_;
-  std::vector<WaitEvent> waits_;
+  std::vector<Span> spans_;
+  std::vector<StepMark> steps_;
 };
 
 }  // namespace tacet

@@ -112,6 +112,7 @@ const PolicyInForce& TaskGraph::policy() const { return state_->runtime.policy()
 void TaskGraph::for_each(std::span<const int> clusters, const Pass& pass, std::optional<Data> sent,
                          const Body& body) {
   State& s = *state_;
+  const Activity activity(Span::submission);
   s.priorities.begin_loop(pass);
   for (const Access& access : receives_in(s.scheme, pass, sent)) s.receive(access);
   starpu_iteration_push(pass.of_class[0].step.number);
@@ -127,12 +128,13 @@ void TaskGraph::submit(const Codelet& codelet, const Task& task, Urgency urgency
   const Cluster& cluster = s.scheme.mesh().cluster(task.cluster);
   const bool awaited = urgency == Urgency::awaited;
   const std::span<const Access> accesses = accesses_of(s.scheme, codelet, task);
-  const Journal::Entry entry = s.journal.add_task(codelet, task, cluster.size(), accesses, awaited);
+  const Journal::Entry entry = s.journal.add_task(codelet, task, cluster, accesses, awaited);
   starpu_task* made = starpu_task_for({facts_of(codelet, task, s.scheme.mesh()), &s.surroundings,
                                        &codelet, &s.registration_of(codelet), task, entry, awaited},
                                       accesses, s.handles);
   made->priority =
       urgency == Urgency::filler ? s.priorities.of_filler() : s.priorities.of(codelet, cluster);
+  if (entry.event != nullptr) entry.event->priority = made->priority;
   made->callback_func = on_completion;
   made->callback_arg = &s.runtime.team();
 
@@ -150,6 +152,7 @@ void TaskGraph::submit(const Codelet& codelet, const Task& task, Urgency urgency
 
 void TaskGraph::wait() {
   State& s = *state_;
+  const Activity activity(Span::awaiting);
   s.wait_until([&] { return s.progress.awaits_nothing(); });
   s.progress.rethrow();
   s.priorities.end_round();
@@ -160,6 +163,7 @@ void TaskGraph::wait() {
 }
 
 void TaskGraph::drain() {
+  const Activity activity(Span::draining);
   state_->wait_for_everything();
   wait();
 }

@@ -1,5 +1,6 @@
 #include "simulation/compare.hpp"
 
+#include <fmt/chrono.h>
 #include <fmt/format.h>
 
 #include <algorithm>
@@ -8,6 +9,7 @@
 #include "engines/engine.hpp"
 #include "io/case/text.hpp"
 #include "io/trace/trace_files.hpp"
+#include "parallel/load.hpp"
 #include "parallel/memory.hpp"
 #include "runtime/runtime.hpp"
 #include "simulation/progress_line.hpp"
@@ -29,31 +31,6 @@ std::vector<std::vector<std::string>> combinations(
     all = std::move(longer);
   }
   return all;
-}
-
-/// The tasks that started during a few steps in the middle.
-Trace excerpt(const Trace& trace) {
-  constexpr std::int64_t steps = 3;
-  Trace part;
-  part.workers = trace.workers;
-  if (trace.tasks.empty()) return part;
-  const std::int64_t first =
-      trace.tasks.front().step + std::max<std::int64_t>(0, (trace.steps - steps) / 2);
-  const auto start_of = [&](std::int64_t step) {
-    double time = std::numeric_limits<double>::infinity();
-    for (const TaskEvent& task : trace.tasks) {
-      if (task.step == step &&
-          (task.awaited || task.name.data() == std::string_view("solveRiemann")))
-        time = std::min(time, task.start);
-    }
-    return time;
-  };
-  const double from = start_of(first);
-  const double to = start_of(first + steps);
-  std::ranges::copy_if(trace.tasks, std::back_inserter(part.tasks), [&](const TaskEvent& task) {
-    return from <= task.start && task.start < to;
-  });
-  return part;
 }
 
 class Contest {
@@ -81,10 +58,14 @@ class Contest {
     for (const std::string& warning : placement.warnings()) tell("warning: " + warning);
     tell(fmt::format("{}: {} contenders, {} repeats", result_.name, entrants_.size(), repeats_));
     for (const Entrant& entrant : entrants_) calibrate(entrant);
+    const LoadMeter load;
     for (int repeat = 0; repeat < repeats_; ++repeat) {
       tell(fmt::format("repeat {} of {}", repeat + 1, repeats_));
       for (const Entrant& entrant : entrants_) time(entrant);
     }
+    result_.conditions = {host_name(), Topology::get().processor(),
+                          fmt::format("{:%FT%TZ}", fmt::gmtime(std::time(nullptr))), "",
+                          load.cores_of_others()};
     tell("tracing");
     for (const Entrant& entrant : entrants_) trace(entrant);
     compare_checksums(result_);
@@ -183,13 +164,15 @@ class Contest {
         std::min(settings.time.steps, has_range ? options.last_step + 1 : usual_steps);
     const Summary summary = solve(settings, false);
     contender.summary.analysis = summary.analysis;
-    contender.summary.trace = excerpt(*summary.trace);
-    ranks::on_root([&] {
-      if (!keeps_files || !summary.analysis) return;
-      const std::string heat = result_.heats.size() > 1 ? fmt::format("{}-", entrant.heat + 1) : "";
-      write_trace(*summary.trace, settings.output.directory / "trace" /
-                                      (heat + replace_all(contender.label(), " / ", "-")));
-    });
+    if (!summary.analysis) return;
+    // The page should stay within some megabytes.
+    contender.excerpt =
+        excerpt_of(*summary.trace, std::clamp(40'000 / count(entrants_), 400, 4000));
+    if (!keeps_files) return;
+    const std::string heat = result_.heats.size() > 1 ? fmt::format("{}-", entrant.heat + 1) : "";
+    write_trace(
+        *summary.trace, *summary.analysis,
+        settings.output.directory / "trace" / (heat + replace_all(contender.label(), " / ", "-")));
   }
 
   int repeats_;

@@ -101,10 +101,8 @@ void Results::finish(const Summary& summary) {
     }
     if (settings_.output.snapshots) series_.draw_seismograms(settings_.name);
   }
-  ranks::on_root([&] {
-    if (summary.analysis) write_trace(*summary.trace, directory_ / "trace");
-    write_text(directory_ / "summary.json", as_json(summary, settings_));
-  });
+  if (summary.analysis) write_trace(*summary.trace, *summary.analysis, directory_ / "trace");
+  ranks::on_root([&] { write_text(directory_ / "summary.json", as_json(summary, settings_)); });
 }
 
 }  // namespace tacet

@@ -25,7 +25,7 @@ double memory_of_a_rank(const Settings& settings, const Placement& placement) {
       settings.run.memory_bytes > 0
           ? settings.run.memory_bytes
           : std::min(host_memory_limit() / placement.ranks_on_host(), process_memory_limit());
-  return -ranks::max(-own);
+  return ranks::min(own);
 }
 
 /// The same on all ranks, so that all come to the same estimates. The time of a cell is a typical
@@ -77,7 +77,8 @@ WorkerRequest workers_for(const Settings& settings) {
   return {settings.run.workers, starpu ? Runtime::most_workers() : 0, !starpu};
 }
 
-Setup::Setup(const Settings& settings, const std::optional<WorkerRequest>& workers)
+Setup::Setup(const Settings& settings, const std::optional<WorkerRequest>& workers,
+             const std::optional<Machine>& tasks_for)
     : settings_(settings),
       uses_starpu_(engine_named(settings.run.engine).uses_starpu),
       placement_(workers.value_or(workers_for(settings))),
@@ -85,17 +86,26 @@ Setup::Setup(const Settings& settings, const std::optional<WorkerRequest>& worke
       method_(*settings.physics, settings.scheme),
       tree_(settings.problem.domain),
       costs_(costs_of(settings, method_, placement_)),
+      tasks_for_(tasks_for),
       bytes_allowed_(memory_of_a_rank(settings, placement_)) {
   if (uses_starpu_) refuse_starpu_variables();
 }
 
 Mesh Setup::mesh_of(const std::vector<Cell>& leaves, const Classes& classes) const {
-  if (const int size = settings_.run.cells_per_task; size > 0)
-    return {tree_, leaves, [=](int /*cells*/) { return size; }, classes};
-  TaskCosts measured = costs_;
-  if (costs_.workers > 1 || costs_.ranks > 1)
-    measured.seconds_per_cell = measure_seconds_per_cell(settings_.problem, method_.kernels());
-  return {tree_, leaves, [=](int cells) { return measured.cluster_size(cells); }, classes};
+  const int given = settings_.run.cells_per_task;
+  TaskCosts costs = costs_;
+  if (tasks_for_) {
+    costs.ranks = tasks_for_->ranks;
+    costs.workers = tasks_for_->workers;
+  }
+  if (given == 0 && (costs.workers > 1 || costs.ranks > 1))
+    costs.seconds_per_cell = measure_seconds_per_cell(settings_.problem, method_.kernels());
+  const double parts = tasks_for_ ? tasks_for_->ranks : 1;
+  const auto size_for = [=](int cells) {
+    const int size = given > 0 ? given : costs.cluster_size(cells / parts);
+    return parts > 1 ? std::min(size, static_cast<int>(std::ceil(cells / parts))) : size;
+  };
+  return {tree_, leaves, size_for, classes};
 }
 
 double Setup::bytes_needed(double cells, double limited) const {
@@ -232,7 +242,7 @@ void Setup::adapt_to_initial_data(Scheme& scheme) const {
   }
 }
 
-Scheme Setup::from_checkpoint(const Checkpoint& checkpoint) const {
+Scheme Setup::from_checkpoint(Checkpoint& checkpoint) const {
   admit(static_cast<double>(checkpoint.cells()) / ranks::size(), "mesh.cells");
   Scheme scheme(settings_.problem, method_, mesh_of(checkpoint.leaves(), checkpoint.classes()));
   checkpoint.restore(scheme);

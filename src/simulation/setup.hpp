@@ -4,6 +4,7 @@
 
 #include "io/case/settings.hpp"
 #include "io/checkpoint.hpp"
+#include "io/trace/replay.hpp"
 #include "parallel/threads.hpp"
 #include "simulation/task_size.hpp"
 #include "simulation/warnings.hpp"
@@ -21,13 +22,14 @@ WorkerRequest workers_for(const Settings& settings);
 class Setup {
  public:
   /// Without `workers`, the rank gets those that suit its engine.
-  explicit Setup(const Settings& settings, const std::optional<WorkerRequest>& workers = {});
+  explicit Setup(const Settings& settings, const std::optional<WorkerRequest>& workers = {},
+                 const std::optional<Machine>& tasks_for = {});
 
   [[nodiscard]] const Placement& placement() const { return placement_; }
   [[nodiscard]] const Discretisation& method() const { return method_; }
 
   [[nodiscard]] Scheme from_initial_data() const;
-  [[nodiscard]] Scheme from_checkpoint(const Checkpoint& checkpoint) const;
+  [[nodiscard]] Scheme from_checkpoint(Checkpoint& checkpoint) const;
 
   struct Outlook {
     std::int64_t cells;   ///< Of all ranks.
@@ -58,6 +60,7 @@ class Setup {
   Discretisation method_;
   Spacetree tree_;
   TaskCosts costs_;
+  std::optional<Machine> tasks_for_;
   double bytes_allowed_;
 };
 

@@ -45,8 +45,8 @@ void describe_state(const Setup& setup, const Scheme& scheme, const History& his
   summary.initial_totals = history.initial_totals;
   summary.ranks = ranks::size();
   summary.workers = ranks::sum(setup.placement().workers());
+  summary.cells_per_class = scheme.mesh().cells_per_class();
   for (int k = 0; k < scheme.mesh().classes(); ++k) {
-    summary.cells_per_class.push_back(ranks::sum<std::int64_t>(scheme.mesh().cells_of(k)));
     summary.cells_per_task =
         std::max(summary.cells_per_task, ranks::max(scheme.mesh().cluster_size(k)));
   }
@@ -63,7 +63,7 @@ Summary simulate(const Settings& settings, const RunRequest& request) {
   const bool continuing = request.restart != nullptr;
   std::optional<StopSignals> signals;
   if (request.writes_results) signals.emplace();
-  const Setup setup(settings, request.workers);
+  const Setup setup(settings, request.workers, request.tasks_for);
   if (continuing) request.restart->require_fit(settings, adapts(settings.problem, setup.method()));
   const auto claim = request.writes_results ? Results::prepare(settings) : nullptr;
 
@@ -98,7 +98,7 @@ Summary simulate(const Settings& settings, const RunRequest& request) {
   if (summary.ending == Ending::done && request.finds_errors) {
     summary.errors = error_norms(scheme, summary.time);
   }
-  if (summary.trace && !summary.trace->tasks.empty()) summary.analysis = analyse(*summary.trace);
+  if (summary.trace) summary.analysis = analyse(*summary.trace);
   if (results) results->finish(summary);
   return summary;
 }

@@ -2,6 +2,7 @@
 
 #include "io/checkpoint.hpp"
 #include "io/summary.hpp"
+#include "io/trace/replay.hpp"
 #include "parallel/placement.hpp"
 
 namespace tacet {
@@ -9,8 +10,9 @@ namespace tacet {
 struct RunRequest {
   bool writes_results = true;  ///< Also shows progress, and stops in order on a signal.
   bool finds_errors = true;
-  const Checkpoint* restart = nullptr;
+  Checkpoint* restart = nullptr;
   std::optional<WorkerRequest> workers{};
+  std::optional<Machine> tasks_for{};  ///< Clusters get the size that they would have there.
 };
 
 /// Solves a case. All ranks call this. A run that fails or is stopped says so in its summary.

@@ -230,6 +230,7 @@ bool TimeLoop::reviews_before(std::int64_t step) const {
 
 void TimeLoop::review_mesh() {
   const Stopwatch watch(summary_.seconds_adapting);
+  const Activity activity(Span::review);
   const bool adapted =
       history_.clock.steps > 0 && adapts(settings_.problem, scheme_.method()) && adapt();
   history_.mesh_changes += adapted ? 1 : 0;
@@ -329,6 +330,7 @@ void TimeLoop::write_due_results() {
   const ranks::Traffic traffic = ranks::traffic();
   const double seconds_shared = team::seconds_shared();
   const Stopwatch watch(seconds_writing_);
+  const Activity activity(Span::writing);
   results_->flush();
   if (snapshot_due) results_->snapshot();
   if (checkpoint_due) results_->checkpoint();
@@ -338,6 +340,7 @@ void TimeLoop::write_due_results() {
 
 Summary TimeLoop::conclude(std::int64_t steps_taken) {
   Summary& s = summary_;
+  Activity::log = nullptr;
   if (s.ending == Ending::done && !sizes_.finished()) {
     s.ending = report_.signalled ? Ending::signal : Ending::wall_time;
     s.message = fmt::format("stopped by {} at t = {:g}, step {}.",

@@ -5,6 +5,8 @@
 #include <limits>
 #include <vector>
 
+#include "support/activity.hpp"
+
 namespace tacet {
 
 struct TraceOptions {
@@ -17,6 +19,11 @@ struct TraceOptions {
 struct TaskCount {
   std::int64_t tasks = 0;
   std::int64_t cells = 0;
+  double seconds = 0;  ///< Only of those that are traced.
+
+  void operator+=(const TaskCount& other) {
+    *this = {tasks + other.tasks, cells + other.cells, seconds + other.seconds};
+  }
 };
 
 /// One task, or one cluster's turn in a sweep. Times are measured, in seconds.
@@ -24,13 +31,16 @@ struct TaskEvent {
   std::array<char, 24> name{};
   int rank = 0;
   int worker = 0;
+  int mesh = 0;  ///< Counts the changes, with which clusters get new numbers.
   int cluster = 0;
+  int step_class = 0;
   int cells = 0;
   std::int64_t step = 0;
   int steps_in_round = 1;  ///< Of its class, with local steps.
   /// Tasks are submitted in rounds. A round starts when the awaited tasks before it have ended.
   int round = 0;
   bool awaited = false;
+  int priority = 0;  ///< In a traversal it falls with each sweep.
   double submitted = 0;
   double submitting = 0;  ///< How long that took.
   double start = 0;
@@ -45,7 +55,8 @@ struct MessageEvent {
   int tag = 0;
   int round = 0;  ///< With the three above, the same on both ranks.
   std::size_t bytes = 0;
-  int producer = -1;
+  int producer = -1;      ///< Among the tasks of the sender.
+  std::int64_t step = 0;  ///< Of that task.
   double sent = 0;
   double received = 0;
 };
@@ -54,23 +65,25 @@ struct MessageEvent {
 struct Dependency {
   int before;
   int after;
+  int bytes = 0;  ///< Of another cluster's, which it reads.
 };
 
-struct WaitEvent {
-  int rank;
-  double start;
-  double end;
+struct StepMark {
+  std::int64_t step;
+  double time;
 };
 
-/// What happened during some steps. Each rank's tasks are in the order of their submission.
+/// What happened on one rank during some steps, on the root's clock. The tasks are in the order of
+/// their submission.
 struct Trace {
-  std::vector<int> workers;  ///< Of each rank.
+  int workers = 1;
   std::vector<TaskEvent> tasks;
   std::vector<Dependency> dependencies;
-  std::vector<MessageEvent> messages;
-  std::vector<Dependency> deliveries;  ///< From messages to tasks.
-  std::vector<WaitEvent> waits;        ///< Of a rank's main thread, for other ranks.
-  std::int64_t steps = 0;
+  std::vector<MessageEvent> sends;
+  std::vector<MessageEvent> messages;  ///< That it received.
+  std::vector<Dependency> deliveries;  ///< From those to tasks.
+  std::vector<Span> spans;
+  std::vector<StepMark> steps;
   bool capped = false;
 };
 

@@ -1,3 +1,5 @@
+import fcntl
+import os
 import random
 import re
 import resource
@@ -5,11 +7,12 @@ import shlex
 import shutil
 import signal
 import time
+import zlib
 
 import h5py
 import numpy as np
 import pytest
-from conftest import BLAST, ENGINES, ROOT, wait_for
+from conftest import BLAST, ENGINES, ROOT, shared_library, wait_for
 
 RECORDED = [*BLAST, "--receivers.a=0.1 0.1", "--output.every=0.02", "--time.steps=40"]
 LONG = [*BLAST, "--time.steps=1500", "--time.end=100", "--output.every=off", "--workers=1"]
@@ -45,6 +48,9 @@ def test_h5py_reads_a_checkpoint_as_the_docs_say(tacet):
         assert file.attrs["format_version"] == 2 and file.attrs["time"] == 0.1
         assert f"{file.attrs['checksum']:016x}" == summary["checksum"]
         assert "cells = 4 3" in file["case"][:].tobytes().decode()
+        for name in ["cells", "limited", "solution", "subcells"]:
+            assert file[name].attrs["row_sum"] == sum(
+                zlib.crc32(row.tobytes(), i) for i, row in enumerate(file[name]))
         nodes = (np.polynomial.legendre.leggauss(7)[0] + 1) / 2
         for (level, i, j, _), values in zip(file["cells"], file["solution"]):
             x, y = np.meshgrid((i + nodes) / 4, (j + nodes) / 3)
@@ -126,17 +132,51 @@ def test_a_wall_time_limit_splits_a_run_into_jobs(tacet):
     assert tacet.json("jobs/summary.json")["checksum"] == tacet.run(*LONG)["checksum"]
 
 
-def test_a_kill_at_any_moment_leaves_a_whole_checkpoint(tacet):
+@pytest.mark.parametrize("ranks, kills", [(1, 6), (3, 3)])
+def test_a_kill_at_any_moment_leaves_a_whole_checkpoint(tacet, ranks, kills):
     case = [*LONG, "--time.steps=300", "--receivers.a=0.1 0.1", "--engine=fused"]
     expected = tacet.run(*case, to="whole")["checksum"]
     draw = random.Random(2)
-    for kill in range(6):
-        with tacet.started("run", *case, "--checkpoint.every=1", "-o", kill) as process:
+    for kill in range(kills):
+        with tacet.started("run", *case, "--checkpoint.every=1", "-o", kill, ranks=ranks) as process:
             wait_for((tacet.folder / f"{kill}/checkpoint.h5").exists)
             time.sleep(draw.uniform(0, 0.2))
-            process.kill()
-        assert tacet.run(*case, f"--restart={kill}/checkpoint.h5", to=kill)["checksum"] == expected
+            if ranks == 1:
+                process.kill()
+            else:
+                with open(f"/proc/{process.pid}/task/{process.pid}/children") as children:
+                    for child in children.read().split()[kill:kill + 1]:
+                        os.kill(int(child), signal.SIGKILL)
+            process.communicate(timeout=60)
+        assert tacet.run(*case, f"--restart={kill}/checkpoint.h5", "--checkpoint.every=1e9",
+                         to=kill)["checksum"] == expected
         assert tacet.rows(f"{kill}/receivers/a.csv") == tacet.rows("whole/receivers/a.csv")
+        assert not list((tacet.folder / str(kill)).glob(".checkpoint*"))
+
+
+@pytest.mark.parametrize("error", [37, 524])
+def test_checkpoints_need_no_locks(tacet, error):
+    env = {"LD_PRELOAD": shared_library(
+        tacet.folder / "no_locks.so",
+        f"#include <errno.h>\nint flock(int file, int how) {{ errno = {error}; return -1; }}")}
+    case = [*BLAST, "--checkpoint.every=2", "--output.every=off"]
+    tacet.run(*case, "--time.steps=3", env=env)
+    assert tacet.run(*case, "--time.steps=5", "--restart=o/checkpoint.h5", env=env)["steps"] == 5
+    with open(tacet.folder / "o/checkpoint.h5") as held:
+        fcntl.flock(held, fcntl.LOCK_EX)
+        assert tacet.run("--restart=o/checkpoint.h5", to="p")["steps"] == 5
+        errors = tacet("run", "--restart=o/checkpoint.h5", status=1,
+                       env={"HDF5_USE_FILE_LOCKING": "TRUE"}).stderr
+    assert "Unset HDF5_USE_FILE_LOCKING" in errors and "damaged" not in errors
+
+
+def test_a_restart_lets_go_of_its_checkpoint(tacet):
+    tacet.run(*LONG, "--time.steps=2", "--checkpoint.every=2", to="first")
+    with tacet.started("run", "--restart=first/checkpoint.h5", "--time.steps=1e9", "--time.end=1e4",
+                       "--checkpoint.every=1e9", "-o", "o") as process:
+        wait_for((tacet.folder / "o/integrals.csv").exists)
+        files = tacet.launch("ls", "-l", f"/proc/{process.pid}/fd").stdout
+    assert str(tacet.folder / "o") in files and "checkpoint.h5" not in files
 
 
 def test_a_fresh_run_keeps_the_checkpoint_of_an_earlier_one_and_a_copy_continues_in_place(tacet):

@@ -1,6 +1,7 @@
 """Under mpirun: the same bits, one copy of everything, and no hang."""
 import collections
 import random
+import re
 
 import numpy as np
 import pytest
@@ -150,3 +151,19 @@ def test_any_way_of_running_gives_the_same_bits_and_conserves(tacet, seed):
     assert drawn["checksum"] == plain["checksum"]
     before, after = ([totals["density"], totals["energy"]] for totals in drawn["totals"].values())
     np.testing.assert_allclose(after, before, rtol=1e-12)
+
+
+def test_no_rank_talks_to_many_and_many_pieces_get_a_folder(tacet):
+    def most_partners(ranks):
+        words = tacet.command(["run", "wave2d", f"--mesh.cells={3 * ranks}x3", "--time.steps=2",
+                               "--boundary.all=wall", "--engine=fused", "--checkpoint.every=1",
+                               "--trace", "-o", ranks], ranks)
+        tacet.launch(*words, env={"OMPI_MCA_pml_monitoring_enable": "1",
+                                  "OMPI_MCA_pml_monitoring_enable_output": "3",
+                                  "OMPI_MCA_pml_monitoring_filename": f"{tacet.folder}/{ranks}"})
+        return max(len(re.findall(r"^E\t.* bytes\t(?:[1-9]\d\d+|[2-9]\d) msgs", path.read_text(), re.M))
+                   for path in tacet.folder.glob(f"{ranks}.*.prof"))
+    assert 2 <= most_partners(20) <= 3 + 2  # the tree, and the neighbours in the mesh
+    index = (tacet.folder / "20/solution_0001.pvtu").read_text()
+    pieces = re.findall('Source="(solution_0001/.*?)"', index)
+    assert len(pieces) == 20 and all((tacet.folder / "20" / piece).exists() for piece in pieces)

@@ -1,14 +1,9 @@
-"""Traces as their viewers read them, and the report as a browser shows it."""
+"""Traces as their viewers read them."""
 import collections
-import html.parser
 import os
-import re
-import shutil
 
-import numpy as np
 import pytest
-from conftest import BLAST, ENGINES, tool
-from PIL import Image
+from conftest import BLAST, BLAST_IN_CLASSES, ENGINES, tool
 
 
 def records(path):
@@ -46,7 +41,38 @@ def test_viewers_accept_a_trace_that_tells_the_truth(tacet, engine, ranks):
     assert any(a["MPIRank"] != b["MPIRank"] for a, b in edges) == (ranks > 1)
     assert all(float(a["EndTime"]) <= float(b["StartTime"]) for a, b in edges)
     assert summary["trace"]["critical_path_seconds"] <= summary["trace"]["elapsed_seconds"]
-    assert sum(summary["trace"]["shares"].values()) == pytest.approx(1)
+    shares, waiting = summary["trace"]["shares"], summary["trace"]["waiting"]
+    assert sum(shares.values()) == pytest.approx(1)
+    assert shares["kernels"] + sum(waiting.values()) == pytest.approx(1)
+    assert (waiting["collectives"] > 0) == (ranks > 1)
+    assert (waiting["submission"] > 0) == engine.startswith("starpu")
+    assert {name: kind["count"] for name, kind in summary["trace"]["kinds"].items()} == states
+
+
+def test_the_critical_path_runs_through_all_ranks(tacet):
+    summary = tacet.run(*BLAST_IN_CLASSES, "--engine=fused", "--trace", "--time.steps=1",
+                        "--output.every=off", ranks=5)
+    tool("pj_dump", tacet.folder / "o/trace/paje.trace")
+    tool("dot", "-Tcanon", tacet.folder / "o/trace/step.dot")
+    chain = {}
+    for task in sorted(records(tacet.folder / "o/trace/tasks.rec"),
+                       key=lambda task: float(task["StartTime"])):
+        chain[task["JobId"]] = float(task["EndTime"]) - float(task["StartTime"]) + max(
+            (chain[before] for before in task.get("DependsOn", "").split()), default=0)
+    assert 1e3 * summary["trace"]["critical_path_seconds"] == pytest.approx(max(chain.values()),
+                                                                            abs=1e-3)
+
+
+def test_replay_predicts_for_the_machine_that_it_is_given(tacet):
+    def predicted(*words):
+        text = tacet("replay", *BLAST_IN_CLASSES, *words, "-o", "o").stdout
+        assert text.startswith("A prediction, not a measurement")
+        return tacet.json("o/replay.json")["runs"]
+    assert [run["engine"] for run in predicted("--engines=all")] == ENGINES
+    for run in predicted("--ranks=8", "--workers=16", "--latency=1"):
+        assert run["predicted_seconds_per_step"] > 6 and run["cells_per_task"] <= 8
+    assert "--ranks" in tacet("replay", "sod", "--ranks=0", status=2).stderr
+    assert "launcher" in tacet("replay", "sod", ranks=2, status=2).stderr
 
 
 def test_a_range_or_the_cap_limits_a_trace(tacet):
@@ -63,52 +89,3 @@ def test_graphviz_draws_the_graph_of_one_step(tacet):
     assert layout.count("\nnode ") == 9 * 5
     assert layout.count("\nedge ") == 9 * (4 + 4)  # a chain, and four neighbours' hulls
     tool("dot", "-Tcanon", tacet.folder / "o/trace/dag.dot")
-
-
-class Page(html.parser.HTMLParser):
-    def __init__(self, text):
-        super().__init__()
-        self.tags, self.text = [], ""
-        self.feed(text)
-
-    def handle_starttag(self, tag, attributes):
-        self.tags.append((tag, dict(attributes)))
-
-    def handle_data(self, data):
-        self.text += data
-
-
-def chromium(folder, *words):
-    as_root = ["--no-sandbox"] if os.geteuid() == 0 else []
-    return tool(shutil.which("chromium"), "--headless", "--disable-gpu", "--disable-quic",
-                "--no-first-run", "--disable-background-networking", "--disable-component-update",
-                "--disable-sync", f"--user-data-dir={folder / 'profile'}", *as_root, *words).stdout
-
-
-def test_the_report_stands_alone_and_keeps_the_users_text_as_text(tacet):
-    name = '<img src=x onerror="document.body.remove()">&amp;'
-    tacet("init", "vortex-refined")
-    (tacet.folder / "vortex-refined.ini").rename(tacet.folder / f"{name}.ini")
-    table = tacet("compare", f"{name}.ini", "--mesh.cells=9x9", "--time.steps=10", "-o", "o",
-                  "--schedulers=lws,dmda", "--vary", "refine.region=x<y,x>5").stdout
-    rows = tacet.rows("o/compare.csv")
-    runs = tacet.json("o/compare.json")["runs"]
-    assert len(rows) == len(runs) == 2 * 7 and "All gave the same bits" in table
-    for row, run in zip(rows, runs):
-        assert float(row["seconds_per_step"]) == sorted(run["repeats"])[1]
-        assert row["refine.region"] in ["x<y", "x>5"]
-
-    address = (tacet.folder / "o/compare.html").as_uri()
-    page = Page(chromium(tacet.folder, "--dump-dom", address))
-    assert name in page.text and "refine.region = x<y" in page.text
-    assert len(re.findall("won:|within the noise", page.text)) == 2
-    assert not [tag for tag, attributes in page.tags if tag in ["script", "img"]
-                or attributes.get("href", "data:,") != "data:," or "src" in attributes]
-    sections = collections.Counter(a["class"] for tag, a in page.tags if tag == "section")
-    assert sections == dict(curves=1, times=2, timelines=2, split=2, memory=2, predictions=2)
-
-    picture = tacet.folder / "page.png"
-    chromium(tacet.folder, f"--screenshot={picture}", "--window-size=1100,2200", address)
-    pixels = np.asarray(Image.open(picture).convert("RGB"))
-    for colour in [(0x7a, 0xa6, 0xd2), (119, 102, 187)]:  # the bars, and fused tasks in a timeline
-        assert (pixels == colour).all(axis=2).sum() > 2000

@@ -91,7 +91,8 @@ Columns RecordedRun::csv(const std::string& file) const {
 
 std::vector<RecordedRun::Node> RecordedRun::nodes() const {
   const Setup setup(settings_);
-  const Scheme scheme = setup.from_checkpoint(Checkpoint(folder_.path() / "checkpoint.h5"));
+  Checkpoint checkpoint(folder_.path() / "checkpoint.h5");
+  const Scheme scheme = setup.from_checkpoint(checkpoint);
   std::vector<Node> nodes;
   for (int c = 0; c < scheme.clusters(); ++c) {
     for (int cell = 0; cell < scheme.mesh().cluster(c).size(); ++cell) {

@@ -8,7 +8,7 @@ pkg_check_modules(CAIRO REQUIRED IMPORTED_TARGET cairo)
 set(MPI_CXX_SKIP_MPICXX ON)
 find_package(MPI REQUIRED COMPONENTS CXX)
 find_package(OpenMP REQUIRED COMPONENTS CXX)
-find_package(HDF5 1.10.2 REQUIRED COMPONENTS C CXX)
+find_package(HDF5 1.10.2 REQUIRED COMPONENTS C)
 find_package(Boost REQUIRED CONFIG COMPONENTS program_options)
 find_package(Eigen3 REQUIRED NO_MODULE)
 find_package(fmt REQUIRED)
@@ -24,5 +24,5 @@ target_compile_definitions(tacet_internals INTERFACE
   TACET_COMPILER="${CMAKE_CXX_COMPILER_ID} ${CMAKE_CXX_COMPILER_VERSION}")
 target_link_libraries(tacet_internals INTERFACE
   PkgConfig::STARPU PkgConfig::HWLOC PkgConfig::MUPARSER PkgConfig::CAIRO MPI::MPI_CXX
-  OpenMP::OpenMP_CXX ${HDF5_CXX_LIBRARIES} Boost::program_options Eigen3::Eigen fmt::fmt
+  OpenMP::OpenMP_CXX ${HDF5_C_LIBRARIES} Boost::program_options Eigen3::Eigen fmt::fmt
   nlohmann_json::nlohmann_json ZLIB::ZLIB ${CMAKE_DL_LIBS})

@@ -174,4 +174,8 @@ std::string suggestion(const std::string& wrong, std::span<const std::string> na
   return text;
 }
 
+std::string counted(long number, const std::string& noun) {
+  return std::to_string(number) + ' ' + noun + (number == 1 ? "" : "s");
+}
+
 }  // namespace tacet

@@ -27,4 +27,7 @@ std::string in_quotes(std::string_view text);
 /// "Did you mean 'x'?" with the nearest of the names, and all of them if they are few.
 std::string suggestion(const std::string& wrong, std::span<const std::string> names);
 
+/// "1 rank", "2 ranks".
+std::string counted(long number, const std::string& noun);
+
 }  // namespace tacet

@@ -31,21 +31,17 @@ void write_line(const Scheme& scheme, const OutputOptions& options, const std::s
   const Line& line = *options.line;
   const std::vector<std::string>& variables = scheme.physics().names().primitive;
   const std::size_t m = variables.size();
-  const auto sample = [&](int /*piece*/) {
-    Message message;
-    for (int i = 0; i < line.points; ++i) {
-      const auto leaf = scheme.mesh().leaf_at(point_on(line, i));
-      if (!leaf) continue;
-      message.put(i);
-      message.put(std::span<const double>(sample_point(scheme, *leaf, point_on(line, i))).first(m));
-    }
-    return message;
-  };
+  Message samples;
+  for (int i = 0; i < line.points; ++i) {
+    const auto leaf = scheme.mesh().leaf_at(point_on(line, i));
+    if (!leaf) continue;
+    samples.put(i);
+    samples.put(std::span<const double>(sample_point(scheme, *leaf, point_on(line, i))).first(m));
+  }
+  samples = ranks::fold_to_root(std::move(samples));
   std::vector<double> values(ranks::is_root() ? m * line.points : 0);
   const auto row = [&](int i) { return std::span(values).subspan(i * m, m); };
-  ranks::stream_to_root(1, sample, [&](int /*rank*/, Message& message) {
-    while (!message.exhausted()) message.take(row(message.take<int>()));
-  });
+  while (!samples.exhausted()) samples.take(row(samples.take<int>()));
 
   ranks::on_root([&] {
     const int d = scheme.tree().dimension();

@@ -66,27 +66,24 @@ Raster gather_raster(const Scheme& scheme, int variable) {
   const Spacetree& tree = scheme.tree();
   Raster raster(tree.domain());
   const int plane = tree.finest_at({0, 0, middle_of_z(tree.domain())}).at[2];
-  const auto sample = [&](int /*piece*/) {
-    std::vector<ranks::Mail> of_cluster(scheme.clusters());
-    team::for_each(scheme.clusters(), [&](int c) {
-      for (int cell = 0; cell < scheme.mesh().cluster(c).size(); ++cell) {
-        const CellView view = scheme.view(c, cell);
-        if (view.cell.at[2] != plane / power(3, tree.finest() - view.cell.level)) continue;
-        sample_cell(scheme, view, variable, raster, of_cluster[c][0]);
-      }
-    });
-    return std::move(ranks::joined(of_cluster)[0]);
-  };
-  ranks::stream_to_root(1, sample, [&](int /*rank*/, Message& message) {
-    raster.values.resize(static_cast<std::size_t>(raster.size[0]) * raster.size[1]);
-    while (!message.exhausted()) {
-      const Tile& tile = raster.tiles.emplace_back(message.take<Tile>());
-      for (int row = tile.first[1]; row < tile.first[1] + tile.size[1]; ++row) {
-        message.take(
-            std::span(raster.values).subspan(row * raster.size[0] + tile.first[0], tile.size[0]));
-      }
+  std::vector<ranks::Mail> of_cluster(scheme.clusters());
+  team::for_each(scheme.clusters(), [&](int c) {
+    for (int cell = 0; cell < scheme.mesh().cluster(c).size(); ++cell) {
+      const CellView view = scheme.view(c, cell);
+      if (view.cell.at[2] != plane / power(3, tree.finest() - view.cell.level)) continue;
+      sample_cell(scheme, view, variable, raster, of_cluster[c][0]);
     }
   });
+  Message tiles = ranks::fold_to_root(std::move(ranks::joined(of_cluster)[0]));
+  if (ranks::is_root())
+    raster.values.resize(static_cast<std::size_t>(raster.size[0]) * raster.size[1]);
+  while (!tiles.exhausted()) {
+    const Tile& tile = raster.tiles.emplace_back(tiles.take<Tile>());
+    for (int row = tile.first[1]; row < tile.first[1] + tile.size[1]; ++row) {
+      tiles.take(
+          std::span(raster.values).subspan(row * raster.size[0] + tile.first[0], tile.size[0]));
+    }
+  }
   return raster;
 }
 

@@ -63,19 +63,31 @@ Series::Series(const Scheme& scheme, const OutputOptions& options)
 }
 
 void Series::open(double time, bool continuing) {
-  ranks::on_root([&] {
-    if (!options_.receivers.empty()) prepare_directory(options_.directory / "receivers", 0);
-    for (Table& table : tables_) {
-      bool has_time = false;
-      const std::uintmax_t kept =
-          continuing ? length_until(table.path, table.header, time, has_time) : 0;
-      if (has_time) table.written_until = time;
-      std::error_code error;
-      kept > 0 ? std::filesystem::resize_file(table.path, kept, error)
-               : write_text(table.path, table.header);
-      if (error) fail_to_write(table.path);
-    }
+  if (!options_.receivers.empty())
+    ranks::on_root([&] { prepare_directory(options_.directory / "receivers", 0); });
+  for_own_tables([&](Table& table) {
+    bool has_time = false;
+    const std::uintmax_t kept =
+        continuing ? length_until(table.path, table.header, time, has_time) : 0;
+    if (has_time) table.written_until = time;
+    std::error_code error;
+    kept > 0 ? std::filesystem::resize_file(table.path, kept, error)
+             : write_text(table.path, table.header);
+    if (error) fail_to_write(table.path);
   });
+}
+
+void Series::for_own_tables(const std::function<void(Table&)>& action) {
+  ranks::agree([&] {
+    for (int i = ranks::rank(); i < count(tables_); i += ranks::size()) action(tables_[i]);
+  });
+}
+
+void Series::put(int receiver, double time, std::span<const double> values) {
+  Message& message = samples_[(1 + receiver) % ranks::size()];
+  message.put(receiver);
+  message.put(time);
+  message.put(values);
 }
 
 void Series::Table::add(double time, std::string_view values) {
@@ -92,9 +104,7 @@ void Series::record(double time, double dt, const Tally& all_ranks) {
   for (int r = 0; r < count(options_.receivers); ++r) {
     const Point& position = options_.receivers[r].position;
     if (const auto leaf = scheme_.mesh().leaf_at(position)) {
-      samples_.put(r);
-      samples_.put(time);
-      samples_.put(std::span<const double>(sample_point(scheme_, *leaf, position)).first(m));
+      put(r, time, std::span<const double>(sample_point(scheme_, *leaf, position)).first(m));
     }
   }
 }
@@ -104,9 +114,8 @@ void Series::record_within(const Step& round) {
     const std::span<const PlacedReceiver> receivers = scheme_.site(c).receivers;
     const int parts = scheme_.mesh().beats() >> scheme_.mesh().cluster(c).step_class();
     for (int i = 0; i < (parts - 1) * count(receivers); ++i) {
-      samples_.put(receivers[i % count(receivers)].number);
-      samples_.put(round.piece(i / count(receivers), parts).end);
-      samples_.put(scheme_.solution(c).samples.span(i, 1));
+      put(receivers[i % count(receivers)].number, round.piece(i / count(receivers), parts).end,
+          scheme_.solution(c).samples.span(i, 1));
     }
   }
 }
@@ -114,21 +123,16 @@ void Series::record_within(const Step& round) {
 void Series::flush() {
   // A receiver's cell may have changed ranks since the last flush.
   std::map<std::pair<int, double>, std::vector<double>> in_order;
-  ranks::stream_to_root(
-      1, [&](int /*piece*/) { return std::exchange(samples_, {}); },
-      [&](int /*rank*/, Message& samples) {
-        while (!samples.exhausted()) {
-          auto& values = in_order[{samples.take<int>(), samples.take<double>()}];
-          values.resize(scheme_.physics().variables());
-          samples.take(std::span(values));
-        }
-      });
-  ranks::on_root([&] {
-    for (const auto& [when, values] : in_order) {
-      tables_[1 + when.first].add(when.second, fmt::format("{}", fmt::join(values, ",")));
+  for (auto& [rank, samples] : ranks::deliver(std::exchange(samples_, {}))) {
+    while (!samples.exhausted()) {
+      auto& values = in_order[{samples.take<int>(), samples.take<double>()}];
+      values.resize(scheme_.physics().variables());
+      samples.take(std::span(values));
     }
-    for (Table& table : tables_) append_text(table.path, std::exchange(table.rows, {}));
-  });
+  }
+  for (const auto& [when, values] : in_order)
+    tables_[1 + when.first].add(when.second, fmt::format("{}", fmt::join(values, ",")));
+  for_own_tables([](Table& table) { append_text(table.path, std::exchange(table.rows, {})); });
 }
 
 void Series::draw_seismograms(const std::string& title) const {

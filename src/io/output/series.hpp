@@ -36,10 +36,14 @@ class Series {
     void add(double time, std::string_view values);
   };
 
+  /// The ranks take the files in turn.
+  void for_own_tables(const std::function<void(Table&)>& action);
+  void put(int receiver, double time, std::span<const double> values);
+
   const Scheme& scheme_;
   const OutputOptions& options_;
   std::vector<Table> tables_;  ///< The integrals, then each receiver.
-  Message samples_;            ///< Of the receivers that this rank holds at each time.
+  ranks::Mail samples_;        ///< Of the receivers that this rank holds, for those who write them.
 };
 
 }  // namespace tacet

@@ -198,8 +198,11 @@ class Piece {
 
 std::string write_snapshot(const Scheme& scheme, const Path& directory, const std::string& stem) {
   const Piece piece(scheme);
+  const bool has_folder = ranks::size() > 16;  // or a run's one folder would get too many files
+  if (has_folder) ranks::on_root([&] { prepare_directory(directory / stem, 0); });
   const auto piece_name = [&](int rank) {
-    return ranks::size() == 1 ? stem + ".vtu" : fmt::format("{}_rank{}.vtu", stem, rank);
+    if (ranks::size() == 1) return stem + ".vtu";
+    return fmt::format("{}{}_rank{}.vtu", has_folder ? stem + '/' : "", stem, rank);
   };
   ranks::agree([&] {
     if (scheme.clusters() == 0) return;
@@ -208,11 +211,11 @@ std::string write_snapshot(const Scheme& scheme, const Path& directory, const st
   });
   if (ranks::size() == 1) return piece_name(0);
 
-  const std::vector<int> clusters = ranks::all_gather(scheme.clusters());
+  Message writers;
+  if (scheme.clusters() > 0) writers.put(ranks::rank());
   std::vector<std::string> pieces;
-  for (int rank = 0; rank < ranks::size(); ++rank) {
-    if (clusters[rank] > 0) pieces.push_back(piece_name(rank));
-  }
+  for (writers = ranks::fold_to_root(std::move(writers)); !writers.exhausted();)
+    pieces.push_back(piece_name(writers.take<int>()));
   ranks::on_root([&] { write_text(directory / (stem + ".pvtu"), piece.index(pieces)); });
   return stem + ".pvtu";
 }

@@ -4,82 +4,17 @@
 
 #include <algorithm>
 #include <cmath>
-#include <map>
 #include <numeric>
-#include <set>
 
 #include "io/case/text.hpp"
-#include "io/trace/trace_files.hpp"
+#include "io/report/svg.hpp"
 #include "support/geometry.hpp"
 #include "support/range.hpp"
 
 namespace tacet {
-namespace {
 
-constexpr double left = 250;
-constexpr double plot_width = 640;
-constexpr double full_width = 1040;
-
-std::string svg(double height, const std::string& body) {
-  return fmt::format("<svg viewBox=\"0 0 {} {}\" role=\"img\">\n{}</svg>\n", full_width, height,
-                     body);
-}
-
-std::string label(double x, double y, const std::string& text, const char* anchor) {
-  return fmt::format("<text x=\"{:.1f}\" y=\"{:.1f}\" text-anchor=\"{}\">{}</text>\n", x, y + 4,
-                     anchor, escaped(text));
-}
-
-std::string box(double x, double y, double width, double height, const std::string& colour) {
-  return fmt::format(
-      "<rect x=\"{:.2f}\" y=\"{:.1f}\" width=\"{:.2f}\" height=\"{:.1f}\" fill=\"{}\"/>\n", x, y,
-      width, height, colour);
-}
-
-std::string x_axis(const Range& range, double width, double bottom, const std::string& unit) {
-  std::string text = label(left + width / 2, bottom + 32, unit, "middle");
-  for (const double tick : range.ticks(8)) {
-    const double x = left + range.share(tick) * width;
-    text += box(x, 0, 1, bottom + 4, "#ddd") + label(x, bottom + 14, range.label(tick), "middle");
-  }
-  return text;
-}
-
-/// One worker's tasks. Of those that fall into one of the narrow bins, the longest there is drawn.
-std::string worker_row(const Trace& trace, int rank, int worker, const Range& window, double y,
-                       double width) {
-  constexpr int bins = 1500;
-  std::vector<std::map<std::string_view, double>> filled(bins);
-  for (const TaskEvent& task : trace.tasks) {
-    if (task.rank != rank || task.worker != worker) continue;
-    const double from = window.share(task.start) * bins;
-    const double to = window.share(task.end) * bins;
-    for (int bin = std::max(0, static_cast<int>(from)); bin < to && bin < bins; ++bin) {
-      filled[bin][task.name.data()] += std::min(to, bin + 1.0) - std::max(from, 1.0 * bin);
-    }
-  }
-  const auto shown = [&](int bin) {
-    std::pair<double, std::string_view> longest{1, ""};
-    for (const auto& [name, share] : filled[bin]) longest.first -= share;
-    for (const auto& [name, share] : filled[bin]) longest = std::max(longest, {share, name});
-    return longest.second;
-  };
-  std::string text;
-  for (int first = 0, last = 0; first < bins; first = last) {
-    while (last < bins && shown(last) == shown(first)) ++last;
-    if (shown(first).empty()) continue;
-    text += box(left + width * first / bins, y, width * (last - first) / bins, 14,
-                task_colour_code(shown(first)));
-  }
-  return text;
-}
-
-Range extent_of(const Trace& trace) {
-  return {std::ranges::min(trace.tasks, {}, &TaskEvent::start).start,
-          std::ranges::max(trace.tasks, {}, &TaskEvent::end).end};
-}
-
-}  // namespace
+using drawing::box, drawing::label, drawing::left, drawing::plot_width, drawing::svg,
+    drawing::x_axis;
 
 std::string escaped(const std::string& text) {
   std::string safe = text;
@@ -164,34 +99,6 @@ std::string curve_chart(const std::vector<std::string>& places, const std::vecto
     swatches.push_back(swatch);
   }
   return legend(swatches) + svg(top + height + 44, body);
-}
-
-std::string timeline_chart(const std::vector<Timeline>& timelines) {
-  constexpr double width = full_width - left - 20;
-  double longest = 0;
-  std::set<std::string> names;
-  for (const Timeline& timeline : timelines) {
-    const Range extent = extent_of(*timeline.trace);
-    longest = std::max(longest, extent.high - extent.low);
-    for (const TaskEvent& task : timeline.trace->tasks) names.insert(task.name.data());
-  }
-  std::string rows;
-  double y = 4;
-  for (const auto& [name, trace] : timelines) {
-    const double start = extent_of(*trace).low;
-    const double first_row = y;
-    for (int rank = 0; rank < count(trace->workers); ++rank) {
-      for (int worker = 0; worker < trace->workers[rank]; ++worker, y += 16) {
-        rows += worker_row(*trace, rank, worker, {start, start + longest}, y, width);
-      }
-    }
-    rows += label(left - 8, (first_row + y) / 2, name, "end");
-    y += 12;
-  }
-  std::vector<Swatch> swatches;
-  for (const std::string& name : names) swatches.push_back({name, task_colour_code(name)});
-  return legend(swatches) +
-         svg(y + 42, x_axis(Range{0, 1e3 * longest}.drawable(), width, y, "ms") + rows);
 }
 
 }  // namespace tacet

@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "support/trace.hpp"
+#include "io/trace/excerpt.hpp"
 
 namespace tacet {
 
@@ -36,9 +36,10 @@ std::string curve_chart(const std::vector<std::string>& places, const std::vecto
 
 struct Timeline {
   std::string label;
-  const Trace* trace;
+  const Excerpt* excerpt;
 };
-/// A row a worker, on one time axis. Each starts with the first task of its trace.
+/// A row for each worker, on one time axis. Each starts with its first step. The script zooms them.
 std::string timeline_chart(const std::vector<Timeline>& timelines);
+extern const char* const timeline_script;
 
 }  // namespace tacet

@@ -44,6 +44,32 @@ std::string csv_field(const Json& value) {
              : '"' + replace_all(text, "\"", "\"\"") + '"';
 }
 
+double time_of(const Contender& contender) { return contender.spread().median; }
+
+std::string table_of(const Heat& heat) {
+  int width = 9;
+  for (const Contender& contender : heat.contenders)
+    width = std::max(width, count(contender.scheduler));
+  const std::string base = "/ " + replace_all(heat.baseline().label(), " / ", ",");
+  const Summary& first = heat.contenders[0].summary;
+  std::string text = fmt::format(
+      "{}, {}\n{:<13} {:<{}} {:>11} {:>7} {:>9} {:>7} {:>10} {:>7}  {}\n",
+      counted(first.ranks, "rank"),
+      counted(first.workers, "worker") + (first.ranks > 1 ? " in all" : ""), "engine", "scheduler",
+      width, "ms per step", "spread", base, "MB", "L2 error", "reruns", "checksum");
+  for (const Contender& c : heat.contenders) {
+    const Spread spread = c.spread();
+    text += fmt::format(
+        "{:<13} {:<{}} {:>11.4g} {:>6.1f}% {:>{}.2f} {:>7.0f} {:>10} {:>7}  {}{}\n", c.engine,
+        c.scheduler.empty() ? "-" : c.scheduler, width, 1e3 * spread.median,
+        100 * (spread.high - spread.low) / spread.median, heat.ratio(c), std::max(9, count(base)),
+        1e-6 * static_cast<double>(c.summary.peak_rss_bytes),
+        c.summary.errors.empty() ? "-" : fmt::format("{:.3e}", c.summary.errors[0].l2),
+        c.summary.reruns, checksum_text(c.summary.checksum), c.same_bits ? "" : "  DIFFERS");
+  }
+  return text;
+}
+
 }  // namespace
 
 Spread Spread::of(std::vector<double> values) {
@@ -80,8 +106,24 @@ std::string Heat::verdict() const {
                        best.label(), second.label());
   }
   return fmt::format(
-      "{} won: the next, {}, takes {:.1f}% longer a step, and was slower in every repeat.",
+      "{} won: the next, {}, takes {:.1f}% longer per step, and was slower in every repeat.",
       best.label(), second.label(), lead);
+}
+
+const Contender& Heat::fastest() const {
+  return *std::ranges::min_element(contenders, {}, time_of);
+}
+
+std::string Conditions::warning() const {
+  if (cores_of_others < 0.15) return {};
+  return fmt::format(
+      "the machine was busy: other programs took {:.1f} cores during the timing. Repeat it when "
+      "nothing else runs.",
+      cores_of_others);
+}
+
+void Comparison::sort() {
+  for (Heat& heat : heats) std::ranges::stable_sort(heat.contenders, {}, time_of);
 }
 
 bool Comparison::same_bits() const {
@@ -100,24 +142,8 @@ std::string Comparison::title(const Heat& heat) const {
 std::string as_table(const Comparison& comparison) {
   std::string text;
   for (const Heat& heat : comparison.heats) {
-    int width = 9;
-    for (const Contender& contender : heat.contenders)
-      width = std::max(width, count(contender.scheduler));
-    if (!heat.values.empty()) text += comparison.title(heat) + '\n';
-    text +=
-        fmt::format("{:<13} {:<{}} {:>10} {:>7} {:>9} {:>10} {:>7}  {}\n", "engine", "scheduler",
-                    width, "ms a step", "spread", "/ " + heat.baseline().engine.substr(0, 7),
-                    "L2 error", "reruns", "checksum");
-    for (const Contender& c : heat.contenders) {
-      const Spread spread = c.spread();
-      text += fmt::format(
-          "{:<13} {:<{}} {:>10.4g} {:>6.1f}% {:>9.2f} {:>10} {:>7}  {}{}\n", c.engine,
-          c.scheduler.empty() ? "-" : c.scheduler, width, 1e3 * spread.median,
-          100 * (spread.high - spread.low) / spread.median, heat.ratio(c),
-          c.summary.errors.empty() ? "-" : fmt::format("{:.3e}", c.summary.errors[0].l2),
-          c.summary.reruns, checksum_text(c.summary.checksum), c.same_bits ? "" : "  DIFFERS");
-    }
-    text += heat.verdict() + "\n\n";
+    if (!heat.values.empty()) text += comparison.title(heat) + ": ";
+    text += table_of(heat) + heat.verdict() + "\n\n";
   }
   return text + (comparison.same_bits() ? "All gave the same bits.\n" : "The solutions differ.\n");
 }
@@ -144,10 +170,19 @@ std::string as_json(const Comparison& comparison) {
   Json json{{"case", comparison.name},
             {"same_bits", comparison.same_bits()},
             {"varied", comparison.varied_keys}};
+  const Conditions& conditions = comparison.conditions;
+  json["conditions"] = {{"host", conditions.host},
+                        {"processor", conditions.processor},
+                        {"date", conditions.date},
+                        {"command", conditions.command},
+                        {"cores_of_others", conditions.cores_of_others},
+                        {"warning", conditions.warning()}};
   for (const Heat& heat : comparison.heats) {
     json["verdicts"].push_back(heat.verdict());
     for (const Contender& contender : heat.contenders) {
       Json record = record_of(comparison, heat, contender);
+      record["baseline"] = heat.baseline().label();
+      record["explanation"] = heat.explanation(contender);
       record["repeats"] = contender.seconds_per_step;
       if (contender.summary.analysis) record["trace"] = graph_json(*contender.summary.analysis);
       json["runs"].push_back(record);

@@ -5,6 +5,7 @@
 
 #include "io/files.hpp"
 #include "io/summary.hpp"
+#include "io/trace/excerpt.hpp"
 
 namespace tacet {
 
@@ -21,8 +22,9 @@ struct Contender {
   std::string engine;
   std::string scheduler;                 ///< Empty for a traversal.
   std::vector<double> seconds_per_step;  ///< Of each repeat.
-  Summary summary;                       ///< Of the first repeat, with the trace of a separate run.
+  Summary summary;  ///< Of the first repeat, with the analysis of a separate run.
   bool same_bits = true;
+  Excerpt excerpt{};
 
   [[nodiscard]] std::string label() const {
     return scheduler.empty() ? engine : engine + " / " + scheduler;
@@ -35,12 +37,28 @@ struct Heat {
   std::vector<std::string> values;
   std::vector<Contender> contenders;
 
-  /// `fused`, or else the first.
+  /// `fused`, or else the first in the list.
   [[nodiscard]] const Contender& baseline() const;
   [[nodiscard]] double ratio(const Contender& contender) const;
 
   /// One sentence on which won, or that the difference is within the noise.
   [[nodiscard]] std::string verdict() const;
+  [[nodiscard]] const Contender& fastest() const;
+
+  /// One sentence on the largest difference from the fastest. Empty for that, or without traces.
+  [[nodiscard]] std::string explanation(const Contender& contender) const;
+};
+
+/// Where and when a comparison was made.
+struct Conditions {
+  std::string host;
+  std::string processor;
+  std::string date;
+  std::string command;
+  double cores_of_others = 0;
+
+  /// Empty if the machine was quiet.
+  [[nodiscard]] std::string warning() const;
 };
 
 struct Comparison {
@@ -48,8 +66,12 @@ struct Comparison {
   std::vector<Entry> settings;
   std::vector<std::string> varied_keys;
   std::vector<Heat> heats;
+  Conditions conditions{};
 
   [[nodiscard]] bool same_bits() const;
+
+  /// By the time per step.
+  void sort();
 
   /// "scheme.degree = 3", or nothing if nothing is varied.
   [[nodiscard]] std::string title(const Heat& heat) const;

@@ -1,6 +1,10 @@
 // The comparison as a web page.
 #include <fmt/format.h>
 
+#include <algorithm>
+#include <utility>
+
+#include "io/case/text.hpp"
 #include "io/report/charts.hpp"
 #include "io/report/comparison.hpp"
 #include "support/version.hpp"
@@ -13,14 +17,17 @@ body { font: 15px/1.5 system-ui, sans-serif; color: #1a1a1a; background: #fff;
        max-width: 1040px; margin: 2em auto; padding: 0 1em; }
 h2 { border-top: 1px solid #ccc; padding-top: .8em; }
 h3 { margin-bottom: .2em; }
-svg { width: 100%; font-size: 13px; }
+section > svg { width: 100%; font-size: 13px; user-select: none; }
 pre { background: #f5f5f5; padding: 1em; overflow-x: auto; }
 table { border-collapse: collapse; }
 th, td { padding: .15em .7em; text-align: right; border-bottom: 1px solid #e4e4e4; }
-th:first-child, td:first-child { text-align: left; }
+th:first-child { text-align: left; }
 .verdict { background: #eef4fa; border-left: 4px solid #37b; padding: .6em 1em; font-size: 17px; }
 .differs { background: #fdeaea; border-color: #c34; }
 .note { color: #555; margin-top: 0; }
+.mark { stroke: #000; stroke-width: 2; vector-effect: non-scaling-stroke; }
+.plot { cursor: grab; touch-action: pan-y; }
+.plot rect:has(title):hover { opacity: .6; }
 .legend span { margin-right: 1em; white-space: nowrap; }
 .legend i { display: inline-block; width: .85em; height: .85em; margin-right: .35em; }
 )";
@@ -51,7 +58,7 @@ std::string times(const Heat& heat) {
                1e3 * low,
                1e3 * high};
   });
-  return section("times", "Time a step",
+  return section("times", "Time per step",
                  fmt::format("The median of {} interleaved repeats, with the fastest and the "
                              "slowest, and the ratio to {}.",
                              heat.baseline().seconds_per_step.size(), heat.baseline().label()),
@@ -61,33 +68,74 @@ std::string times(const Heat& heat) {
 std::string timelines(const Heat& heat) {
   std::vector<Timeline> rows;
   for (const Contender& contender : heat.contenders) {
-    const std::optional<Trace>& trace = contender.summary.trace;
-    if (trace && !trace->tasks.empty()) rows.push_back({contender.label(), &*trace});
+    if (!contender.excerpt.tasks.empty()) rows.push_back({contender.label(), &contender.excerpt});
   }
   if (rows.empty()) return {};
-  return section("timelines", "Timelines",
-                 "A few steps from the middle of a separate, traced run. Each row is a worker, and "
-                 "white is time without a task.",
-                 timeline_chart(rows));
+  return section(
+      "timelines", "Timelines",
+      "A few steps from the middle of a separate, traced run, on at most eight ranks. "
+      "Each row is a worker, and a black mark begins a step. Point at a task to see what "
+      "it is. Drag to move, and zoom with the buttons or with Ctrl and the wheel.",
+      timeline_chart(rows));
+}
+
+std::string reasons(const Heat& heat) {
+  std::string items;
+  for (const Contender& contender : heat.contenders) {
+    if (const std::string why = heat.explanation(contender); !why.empty())
+      items += "<li>" + escaped(why) + '\n';
+  }
+  if (items.empty()) return {};
+  return section("reasons", "Why",
+                 "These sentences apply the shares of the traced run to the median times.",
+                 "<ul>\n" + items + "</ul>\n");
+}
+
+const GraphAnalysis& analysis_of(const Contender& contender) {
+  static const GraphAnalysis none;
+  return contender.summary.analysis ? *contender.summary.analysis : none;
 }
 
 std::string time_split(const Heat& heat) {
+  constexpr std::array colours{"#4a6", "#db3", "#e73", "#bbb", "#76b",
+                               "#c9e", "#7ce", "#947", "#555"};
+  std::vector<Swatch> swatches;
+  for (int use = 0; use < count(colours); ++use)
+    swatches.push_back({WorkerTime::names[use], colours[use]});
   const auto bars = bars_of(heat, [](const Contender& c) {
-    const TimeSplit split = c.summary.analysis.value_or(GraphAnalysis{}).split;
-    return Bar{
-        "",
-        {100 * split.kernels, 100 * split.overhead, 100 * split.idle, 100 * split.communication},
-        fmt::format("{:.1f}% kernels", 100 * split.kernels)};
+    const auto& shares = analysis_of(c).shares.by_use;
+    Bar bar{"", {}, fmt::format("{:.0f}% kernels", 100 * shares[WorkerTime::kernels])};
+    for (const double share : shares) bar.parts.push_back(1e3 * c.spread().median * share);
+    return bar;
   });
-  return section("split", "Where the workers' time goes",
-                 "Runtime overhead is time without a task although one was ready. Communication is "
-                 "such time while the rank waited for another. The rest is idle.",
-                 bar_chart(bars,
-                           {{"kernels", "#4a6"},
-                            {"runtime overhead", "#e73"},
-                            {"idle", "#bbb"},
-                            {"communication", "#76b"}},
-                           "%"));
+  return section("split", "Waiting by cause",
+                 "A worker's time per step. Scheduling is time without a task although one is "
+                 "ready. Dependencies are waits for the tasks of other workers, and messages and "
+                 "collectives are waits for other ranks. In the rest, the main thread is busy.",
+                 bar_chart(bars, swatches, "ms"));
+}
+
+std::string kinds(const Heat& heat) {
+  std::string rows =
+      "<table>\n<tr><th>contender<th>worker changes<th>task<th>tasks per step<th>ms per step<th>µs "
+      "per task<th>ns per cell\n";
+  for (const Contender& c : heat.contenders) {
+    const GraphAnalysis& graph = analysis_of(c);
+    const auto steps = static_cast<double>(graph.steps);
+    std::string head = fmt::format("<th rowspan={0}>{1}<td rowspan={0}>{2:.2f}", graph.kinds.size(),
+                                   escaped(c.label()), graph.worker_changes);
+    for (const auto& [name, kind] : graph.kinds) {
+      const auto tasks = static_cast<double>(kind.tasks);
+      rows += fmt::format("<tr>{}<td>{}<td>{:.1f}<td>{:.3f}<td>{:.1f}<td>{:.0f}\n",
+                          std::exchange(head, ""), name, tasks / steps, 1e3 * kind.seconds / steps,
+                          1e6 * kind.seconds / tasks,
+                          1e9 * kind.seconds / static_cast<double>(kind.cells));
+    }
+  }
+  return section("kinds", "Time by kind of task",
+                 "Times are summed over all workers. Worker changes are how often per step a "
+                 "cluster's next task runs on another worker, whose cache lacks its data.",
+                 rows + "</table>\n");
 }
 
 std::string memory(const Heat& heat) {
@@ -103,20 +151,22 @@ std::string memory(const Heat& heat) {
 
 std::string predictions(const Heat& heat) {
   std::string rows =
-      "<table>\n<tr><th>engine<th>work, ms<th>critical path, ms<th>submitted a second<th>24 "
+      "<table>\n<tr><th>engine<th>work, ms<th>critical path, ms<th>submitted per second<th>24 "
       "workers<th>64<th>1000<th>reruns\n";
   for (const Contender& c : heat.contenders) {
-    const GraphAnalysis graph = c.summary.analysis.value_or(GraphAnalysis{});
+    const GraphAnalysis& graph = analysis_of(c);
+    if (graph.speedups.empty()) continue;
     rows += fmt::format(
-        "<tr><td>{}<td>{:.4g}<td>{:.4g}<td>{}<td>{:.1f}×<td>{:.1f}×<td>{:.1f}×<td>{}\n",
+        "<tr><th>{}<td>{:.4g}<td>{:.4g}<td>{}<td>{:.1f}×<td>{:.1f}×<td>{:.1f}×<td>{}\n",
         escaped(c.label()), 1e3 * graph.work, 1e3 * graph.critical_path,
         graph.submission_rate > 0 ? fmt::format("{:.0f}", graph.submission_rate) : "no graph",
-        graph.speedup_on(24), graph.speedup_on(64), graph.speedup_on(1000), c.summary.reruns);
+        graph.speedups.at(24), graph.speedups.at(64), graph.speedups.at(1000), c.summary.reruns);
   }
-  return section("predictions", "Predicted speed-up",
-                 "A prediction, not a measurement: the most that the recorded graph allows at this "
-                 "task size, with no limit from memory.",
-                 rows + "</table>\n");
+  return section(
+      "predictions", "Predicted speed-up",
+      "A prediction, not a measurement: a replay of the recorded graph at this task size. "
+      "The command tacet replay also chooses the tasks for the larger machine.",
+      rows + "</table>\n");
 }
 
 std::string curves(const Comparison& comparison) {
@@ -128,10 +178,11 @@ std::string curves(const Comparison& comparison) {
   std::vector<Series2d> in_all;
   for (const Heat& heat : comparison.heats) {
     places.push_back(fmt::format("{}", fmt::join(heat.values, ", ")));
-    a_step.resize(heat.contenders.size());
-    in_all.resize(heat.contenders.size());
-    for (int i = 0; i < count(heat.contenders); ++i) {
-      const Contender& c = heat.contenders[i];
+    const std::vector<Contender>& order = comparison.heats[0].contenders;
+    a_step.resize(order.size());
+    in_all.resize(order.size());
+    for (int i = 0; i < count(order); ++i) {
+      const Contender& c = *std::ranges::find(heat.contenders, order[i].label(), &Contender::label);
       a_step[i].swatch = in_all[i].swatch = {c.label(), colours[i % colours.size()]};
       a_step[i].values.push_back(1e3 * c.spread().median);
       in_all[i].values.push_back(c.spread().median * static_cast<double>(c.summary.steps));
@@ -140,23 +191,27 @@ std::string curves(const Comparison& comparison) {
   const std::string keys = fmt::format("{}", fmt::join(comparison.varied_keys, ", "));
   return section("curves", "Over the varied values",
                  "Medians. The whole run also feels a change in the number of steps.",
-                 curve_chart(places, a_step, keys, "ms a step") +
-                     curve_chart(places, in_all, keys, "seconds a run"));
+                 curve_chart(places, a_step, keys, "ms per step") +
+                     curve_chart(places, in_all, keys, "seconds per run"));
 }
 
 }  // namespace
 
 std::string as_html(const Comparison& comparison) {
   const Summary& first = comparison.heats[0].contenders[0].summary;
+  const Conditions& conditions = comparison.conditions;
   std::string page = fmt::format(
       "<!DOCTYPE html>\n<html lang=\"en\">\n<meta charset=\"utf-8\">\n"
       "<meta name=\"viewport\" content=\"width=device-width\">\n<link rel=\"icon\" "
       "href=\"data:,\">\n"
       "<title>Tacet: {0}</title>\n<style>{1}</style>\n<h1>Engines compared on {0}</h1>\n"
-      "<p class=\"note\">{2} cells, {3} steps, {4} rank(s), {5} worker(s). Tacet {6}, StarPU "
-      "{7}.</p>\n",
-      escaped(comparison.name), style, first.cells, first.steps, first.ranks, first.workers,
-      version, first.starpu_version);
+      "<p class=\"note\">{2} cells and {3} steps, on {4} with {5} in all. Tacet {6}, StarPU "
+      "{7}.<br>Measured on {8} ({9}) at {10} by <code>{11}</code></p>\n",
+      escaped(comparison.name), style, first.cells, first.steps, counted(first.ranks, "rank"),
+      counted(first.workers, "worker"), version, first.starpu_version, escaped(conditions.host),
+      escaped(conditions.processor), conditions.date, escaped(conditions.command));
+  if (!conditions.warning().empty())
+    page += fmt::format("<p class=\"verdict differs\">Warning: {}</p>\n", conditions.warning());
   page += comparison.same_bits()
               ? "<p>All engines gave the same bits.</p>\n"
               : "<p class=\"verdict differs\">The solutions differ. This is a fault.</p>\n";
@@ -164,10 +219,11 @@ std::string as_html(const Comparison& comparison) {
   for (const Heat& heat : comparison.heats) {
     if (!heat.values.empty()) page += fmt::format("<h2>{}</h2>\n", escaped(comparison.title(heat)));
     page += fmt::format("<p class=\"verdict\">{}</p>\n", escaped(heat.verdict()));
-    page += times(heat) + timelines(heat) + time_split(heat) + memory(heat) + predictions(heat);
+    page += times(heat) + reasons(heat) + time_split(heat) + timelines(heat) + kinds(heat) +
+            memory(heat) + predictions(heat);
   }
-  return page + fmt::format("<h2>The case</h2>\n<pre>{}</pre>\n</html>\n",
-                            escaped(as_case_text(comparison.settings)));
+  return page + fmt::format("<h2>The case</h2>\n<pre>{}</pre>\n<script>{}</script>\n</html>\n",
+                            escaped(as_case_text(comparison.settings)), timeline_script);
 }
 
 }  // namespace tacet

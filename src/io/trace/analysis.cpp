@@ -2,133 +2,72 @@
 
 #include <algorithm>
 #include <limits>
-#include <numeric>
+#include <set>
 #include <utility>
 
+#include "io/trace/critical_path.hpp"
+#include "io/trace/replay.hpp"
+#include "parallel/sum_by_name.hpp"
 #include "support/geometry.hpp"
 
 namespace tacet {
 namespace {
 
-/// As `ready_times`, but as if every message had been there.
-std::vector<double> locally_ready_times(const Trace& trace) {
-  std::vector<double> ready;
-  for (const TaskEvent& task : trace.tasks) ready.push_back(task.submitted);
-  for (const auto [before, after] : trace.dependencies)
-    ready[after] = std::max(ready[after], trace.tasks[before].end);
-  return ready;
+double worker_changes(const Trace& trace) {
+  std::map<std::pair<int, int>, const TaskEvent*> latest;
+  std::set<std::tuple<int, int, std::int64_t>> rounds;
+  double changes = 0;
+  double steps = 0;
+  for (const TaskEvent& task : trace.tasks) {
+    const TaskEvent* before = std::exchange(latest[{task.mesh, task.cluster}], &task);
+    changes += before != nullptr && before->worker != task.worker ? 1 : 0;
+    steps += rounds.emplace(task.mesh, task.cluster, task.step).second ? task.steps_in_round : 0;
+  }
+  return ranks::sum(changes) / ranks::sum(steps);
 }
 
-double critical_path(const Trace& trace) {
-  std::vector<std::vector<int>> predecessors(trace.tasks.size());
-  for (const auto [before, after] : trace.dependencies) predecessors[after].push_back(before);
-  for (const auto [message, task] : trace.deliveries) {
-    if (const int producer = trace.messages[message].producer; producer >= 0)
-      predecessors[task].push_back(producer);
+/// Each rank replays its own tasks on its share of the workers, and waits for no message.
+std::map<int, double> speedups_of(const Trace& trace) {
+  const double alone = ranks::sum(replay(trace, {}));
+  std::map<int, double> speedups;
+  for (const int workers : {2, 24, 64, 1000}) {
+    const int own = std::max(1, workers / ranks::size());
+    const double turns = std::max(1.0, 1.0 * ranks::size() / workers);
+    speedups[workers] = alone / (turns * ranks::max(replay(trace, {.workers = own})));
   }
-  // A task's predecessors are of its own round or an earlier one, and started before it.
-  std::vector<int> order(trace.tasks.size());
-  std::iota(order.begin(), order.end(), 0);
-  std::ranges::sort(order, {},
-                    [&](int i) { return std::pair(trace.tasks[i].round, trace.tasks[i].start); });
-
-  std::vector<double> finish(trace.tasks.size());
-  double awaited_finish = 0;
-  double round_start = 0;
-  int round = -1;
-  for (const int i : order) {
-    const TaskEvent& task = trace.tasks[i];
-    if (std::exchange(round, task.round) != task.round) round_start = awaited_finish;
-    double start = round_start;
-    for (const int before : predecessors[i]) start = std::max(start, finish[before]);
-    finish[i] = start + (task.end - task.start);
-    if (task.awaited) awaited_finish = std::max(awaited_finish, finish[i]);
-  }
-  return std::ranges::max(finish);
-}
-
-/// Adds one rank's worker seconds.
-void add_split(const Trace& trace, int rank, const std::vector<double>& ready,
-               const std::vector<double>& locally_ready, std::pair<double, double> window,
-               TimeSplit& split) {
-  enum Counter { running, runnable, blocked };
-  struct Event {
-    double time;
-    Counter counter;
-    int change;
-  };
-  std::vector<Event> events{{window.second, running, 0}};
-  const auto add = [&](Counter counter, double from, double to) {
-    if (from < to) events.insert(events.end(), {{from, counter, 1}, {to, counter, -1}});
-  };
-  for (int i = 0; i < count(trace.tasks); ++i) {
-    if (trace.tasks[i].rank != rank) continue;
-    add(blocked, locally_ready[i], ready[i]);
-    add(runnable, ready[i], trace.tasks[i].start);
-    add(running, trace.tasks[i].start, trace.tasks[i].end);
-  }
-  for (const WaitEvent& wait : trace.waits) {
-    if (wait.rank == rank) add(blocked, wait.start, wait.end);
-  }
-  std::ranges::sort(events, {}, &Event::time);
-
-  std::array<int, 3> number{};
-  double last = window.first;
-  for (const auto [time, counter, change] : events) {
-    const double until = std::clamp(time, window.first, window.second);
-    const double length = until - std::exchange(last, until);
-    const int unused = trace.workers[rank] - number[running];
-    const int held_up = std::min(unused, number[runnable]);
-    split.kernels += length * number[running];
-    split.overhead += length * held_up;
-    (number[blocked] > 0 ? split.communication : split.idle) += length * (unused - held_up);
-    number[counter] += change;
-  }
+  return speedups;
 }
 
 }  // namespace
 
-std::vector<double> ready_times(const Trace& trace) {
-  std::vector<double> ready = locally_ready_times(trace);
-  for (const auto [message, task] : trace.deliveries)
-    ready[task] = std::max(ready[task], trace.messages[message].received);
-  for (int i = 0; i < count(ready); ++i) ready[i] = std::min(ready[i], trace.tasks[i].start);
-  return ready;
-}
-
-double GraphAnalysis::speedup_on(int workers) const {
-  return work > 0 ? work / std::max((work + submission) / workers, critical_path) : 0;
-}
-
-GraphAnalysis analyse(const Trace& trace) {
-  GraphAnalysis result;
-  if (trace.tasks.empty()) return result;
-  std::pair window{std::numeric_limits<double>::infinity(),
-                   -std::numeric_limits<double>::infinity()};
-  std::vector<double> costs;
+std::optional<GraphAnalysis> analyse(const Trace& trace) {
+  GraphAnalysis result{.steps = std::ssize(trace.steps),
+                       .tasks = ranks::sum(std::ssize(trace.tasks)),
+                       .capped = trace.capped,
+                       .kinds = {},
+                       .shares = {},
+                       .speedups = {}};
+  if (result.tasks == 0) return std::nullopt;
+  Range window{std::numeric_limits<double>::infinity(), -std::numeric_limits<double>::infinity()};
   for (const TaskEvent& task : trace.tasks) {
-    window = {std::min(window.first, task.submitted), std::max(window.second, task.end)};
-    result.work += task.end - task.start;
-    costs.push_back(task.submitting);
+    window = {std::min(window.low, task.submitted), std::max(window.high, task.end)};
+    result.kinds[task.name.data()] += {1, task.cells, task.end - task.start};
   }
-  result.elapsed = window.second - window.first;
+  window = {ranks::min(window.low), ranks::max(window.high)};
+  result.elapsed = window.high - window.low;
+  result.kinds = ranks::sum_by_name(result.kinds);
+  for (const auto& [name, kind] : result.kinds) result.work += kind.seconds;
   result.critical_path = critical_path(trace);
-
-  // The slowest tenth is left out: there the submitting thread lost its core, or posted messages.
-  std::ranges::sort(costs);
-  costs.resize(costs.size() - costs.size() / 10);
-  const double cost = std::reduce(costs.begin(), costs.end()) / count(costs);
-  result.submission = cost * count(trace.tasks);
-  result.submission_rate = cost > 0 ? 1 / cost : 0;
-
-  const std::vector<double> ready = ready_times(trace);
-  const std::vector<double> locally_ready = locally_ready_times(trace);
-  TimeSplit& split = result.split;
-  for (int rank = 0; rank < count(trace.workers); ++rank)
-    add_split(trace, rank, ready, locally_ready, window, split);
-  const double total = result.elapsed * std::reduce(trace.workers.begin(), trace.workers.end());
-  split = {split.kernels / total, split.overhead / total, split.communication / total,
-           split.idle / total};
+  const double submitting = ranks::sum(seconds_to_submit(trace) * count(trace.tasks));
+  result.submission_rate = submitting > 0 ? static_cast<double>(result.tasks) / submitting : 0;
+  result.worker_changes = worker_changes(trace);
+  const double total = result.elapsed * ranks::sum(trace.workers);
+  const WorkerTime own = worker_time(trace, window);
+  result.shares.with_task_ready = ranks::sum(own.with_task_ready) / total;
+  result.shares.for_other_ranks = ranks::sum(own.for_other_ranks) / total;
+  for (int use = 0; use < count(own.by_use); ++use)
+    result.shares.by_use[use] = ranks::sum(own.by_use[use]) / total;
+  result.speedups = speedups_of(trace);
   return result;
 }
 

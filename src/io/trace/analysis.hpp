@@ -1,36 +1,31 @@
 #pragma once
 
-#include <vector>
+#include <map>
+#include <optional>
+#include <string>
 
-#include "support/trace.hpp"
+#include "io/trace/waiting.hpp"
 
 namespace tacet {
 
-/// The workers' time between the first task and the last, in shares that add up to 1.
-struct TimeSplit {
-  double kernels = 0;
-  double overhead = 0;       ///< Idle although a task was ready.
-  double communication = 0;  ///< Idle while the rank waited for another.
-  double idle = 0;           ///< Idle for want of a task: serial work, submission, imbalance.
-};
-
-/// What a recorded graph allows. Times are seconds over the recorded steps.
+/// What the traces of all ranks show. Times are seconds over the recorded steps.
 struct GraphAnalysis {
+  std::int64_t steps = 0;
+  std::int64_t tasks = 0;
+  bool capped = false;
   double elapsed = 0;
   double work = 0;
   double critical_path = 0;    ///< Through dependencies, and the waits between rounds.
-  double submission = 0;       ///< Of all tasks. The workers share it.
-  double submission_rate = 0;  ///< Tasks a second of one thread. 0 if none were submitted.
-  TimeSplit split;
+  double submission_rate = 0;  ///< Tasks per second of one thread. 0 if none were submitted.
+  double worker_changes = 0;   ///< Of a cluster, per step of its own.
+  std::map<std::string, TaskCount> kinds;
+  WorkerTime shares;  ///< They add up to 1.
 
-  /// A prediction: the most that work and critical path allow, with tasks as long as they were
-  /// here.
-  [[nodiscard]] double speedup_on(int workers) const;
+  /// By the number of workers: predictions, from replays of the trace as it is.
+  std::map<int, double> speedups;
 };
 
-GraphAnalysis analyse(const Trace& trace);
-
-/// When each task could have started: submitted, and with all that it needs.
-std::vector<double> ready_times(const Trace& trace);
+/// All ranks call this, and get the same. Empty if no task was traced.
+std::optional<GraphAnalysis> analyse(const Trace& trace);
 
 }  // namespace tacet

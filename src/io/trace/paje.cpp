@@ -1,8 +1,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <numeric>
-#include <set>
+#include <sstream>
 
 #include "io/case/text.hpp"
 #include "io/trace/analysis.hpp"
@@ -49,7 +48,7 @@ void define_events(std::ostream& out) {
   }
 }
 
-void define_types(const Trace& trace, std::ostream& out) {
+void define_types(const GraphAnalysis& analysis, std::ostream& out) {
   out << "1 Run 0 \"MPI Program\"\n"
          "1 Rank Run Program\n"
          "1 Worker Rank Worker\n"
@@ -60,12 +59,10 @@ void define_types(const Trace& trace, std::ostream& out) {
          "4 Speed Worker GFlops \"0.2 0.5 0.8\"\n"
          "4 Ready Scheduler \"Number of Ready Tasks\" \"0.2 0.6 0.3\"\n"
          "4 Submitted Scheduler \"Number of Submitted Uncompleted Tasks\" \"0.8 0.5 0.1\"\n"
-         "5 Hull Run Messenger Messenger \"MPI communication\"\n"
+         "5 Hull Rank Messenger Messenger \"MPI communication\"\n"
          "6 Idle Doing Idle \"0.9 0.9 0.9\"\n"
          "6 Sleeping Messaging Sleeping \"0.9 0.9 0.9\"\n";
-  std::set<std::string> names;
-  for (const TaskEvent& task : trace.tasks) names.insert(task.name.data());
-  for (const std::string& name : names) {
+  for (const auto& [name, kind] : analysis.kinds) {
     const auto [red, green, blue] = task_colour(name);
     out << fmt::format("6 {0} Doing {0} \"{1:.2f} {2:.2f} {3:.2f}\"\n", name, red / 255.0,
                        green / 255.0, blue / 255.0);
@@ -79,17 +76,14 @@ struct Container {
 };
 
 std::vector<Container> containers_of(const Trace& trace) {
-  std::vector<Container> containers{{"root", "Run", "0"}};
-  for (int rank = 0; rank < count(trace.workers); ++rank) {
-    const std::string program = fmt::format("{}_program", rank);
-    containers.push_back({program, "Rank", "root"});
-    for (int worker = 0; worker < trace.workers[rank]; ++worker) {
-      containers.push_back({fmt::format("{}_CPU{}", rank, worker), "Worker", program});
-    }
-    containers.push_back({fmt::format("{}_scheduler", rank), "Scheduler", program});
-    if (trace.workers.size() > 1)
-      containers.push_back({fmt::format("{}_mpict", rank), "Messenger", program});
-  }
+  const int rank = ranks::rank();
+  const std::string program = fmt::format("{}_program", rank);
+  std::vector<Container> containers{{program, "Rank", "root"}};
+  for (int worker = 0; worker < trace.workers; ++worker)
+    containers.push_back({fmt::format("{}_CPU{}", rank, worker), "Worker", program});
+  containers.push_back({fmt::format("{}_scheduler", rank), "Scheduler", program});
+  if (ranks::size() > 1)
+    containers.push_back({fmt::format("{}_mpict", rank), "Messenger", program});
   return containers;
 }
 
@@ -125,22 +119,19 @@ std::vector<Event> events_of(const Trace& trace, const TraceNames& names) {
 
 class EventWriter {
  public:
-  EventWriter(const Trace& trace, const TraceNames& names)
-      : trace_(trace),
-        names_(names),
-        submitted_(trace.workers.size()),
-        ready_(trace.workers.size()) {}
+  EventWriter(const Trace& trace, const TraceNames& names) : trace_(trace), names_(names) {}
 
   std::string lines(const Event& event) {
     const std::string time = TraceNames::stamp(event.ticks);
     if (event.kind != Event::sent && event.kind != Event::received) return task_lines(event, time);
     const MessageEvent& message = trace_.messages[event.subject];
-    if (event.kind == Event::received) {
-      return fmt::format("19 {} Hull root {} {}_mpict mpicom_{}\n", time, message.bytes, message.to,
-                         event.subject);
-    }
-    return fmt::format("23 {} Hull root {} {}_mpict mpicom_{} {} send 0 0\n", time, message.bytes,
-                       message.from, event.subject, message.tag);
+    // In the receiver's container, as times must not fall within one, and each rank writes its own.
+    const std::string link = fmt::format("{} Hull {}_program {}", time, message.to, message.bytes);
+    const std::int64_t key = names_.message(event.subject);
+    return event.kind == Event::received
+               ? fmt::format("19 {} {}_mpict mpicom_{}\n", link, message.to, key)
+               : fmt::format("23 {} {}_mpict mpicom_{} {} send 0 0\n", link, message.from, key,
+                             message.tag);
   }
 
  private:
@@ -152,52 +143,63 @@ class EventWriter {
     const std::string worker = fmt::format("{} {}_CPU{}", time, task.rank, task.worker);
     switch (event.kind) {
       case Event::submitted:
-        return counter("Submitted", ++submitted_[task.rank]);
+        return counter("Submitted", ++submitted_);
       case Event::ready:
-        return counter("Ready", ++ready_[task.rank]);
+        return counter("Ready", ++ready_);
       case Event::start:
-        return counter("Ready", --ready_[task.rank]) +
+        return counter("Ready", --ready_) +
                fmt::format(
                    "20 {} Doing {} 0 cells{} 0 0 {} {} {:.9f} {} 0 {} -1 0\n13 {} Speed {:.3f}\n",
-                   worker, task.name.data(), task.cells, names_.job(event.subject),
-                   names_.order(event.subject), 1e-9 * task.flops, task.cluster, task.step, worker,
+                   worker, task.name.data(), task.cells, TraceNames::job(event.subject, task.rank),
+                   event.subject + 1, 1e-9 * task.flops, task.cluster, task.step, worker,
                    1e-9 * task.flops / std::max(task.end - task.start, 1e-9));
       default:
-        return counter("Submitted", --submitted_[task.rank]) +
+        return counter("Submitted", --submitted_) +
                fmt::format("10 {0} Doing Idle\n13 {0} Speed 0\n", worker);
     }
   }
 
   const Trace& trace_;
   const TraceNames& names_;
-  std::vector<int> submitted_;
-  std::vector<int> ready_;
+  int submitted_ = 0;
+  int ready_ = 0;
 };
 
 }  // namespace
 
-void write_paje(const Trace& trace, std::ostream& out) {
-  define_events(out);
-  define_types(trace, out);
+void write_paje(const Trace& trace, const GraphAnalysis& analysis, const TraceNames& names,
+                SharedDraft& file) {
+  std::ostringstream head;
+  if (ranks::is_root()) {
+    define_events(head);
+    define_types(analysis, head);
+    head << "7 0.000000 root Run 0 root\n";
+  }
   const std::vector<Container> containers = containers_of(trace);
   for (const auto& [name, type, parent] : containers)
-    out << fmt::format("7 0.000000 {0} {1} {2} {0}\n", name, type, parent);
+    head << fmt::format("7 0.000000 {0} {1} {2} {0}\n", name, type, parent);
+  file.append(head.str());
+
+  std::string text;
   for (const Container& container : containers) {
     const std::string_view type = container.type;
     if (type == "Worker")
-      out << fmt::format("10 0.000000 {0} Doing Idle\n13 0.000000 {0} Speed 0\n", container.name);
+      text += fmt::format("10 0.000000 {0} Doing Idle\n13 0.000000 {0} Speed 0\n", container.name);
     if (type == "Messenger")
-      out << fmt::format("10 0.000000 {} Messaging Sleeping\n", container.name);
+      text += fmt::format("10 0.000000 {} Messaging Sleeping\n", container.name);
   }
-
-  const TraceNames names(trace);
   const std::vector<Event> events = events_of(trace, names);
   EventWriter writer(trace, names);
-  for (const Event& event : events) out << writer.lines(event);
-  const std::string end = TraceNames::stamp((events.empty() ? 0 : events.back().ticks) + 1000);
-  for (auto container = containers.rbegin(); container != containers.rend(); ++container) {
-    out << fmt::format("8 {} {} {}\n", end, container->name, container->type);
-  }
+  for (const Event& event : events) text += writer.lines(event);
+  file.append(text);
+
+  const std::string end =
+      TraceNames::stamp(ranks::max(events.empty() ? 0 : events.back().ticks) + 1000);
+  text.clear();
+  for (auto container = containers.rbegin(); container != containers.rend(); ++container)
+    text += fmt::format("8 {} {} {}\n", end, container->name, container->type);
+  if (ranks::rank() + 1 == ranks::size()) text += fmt::format("8 {} root Run\n", end);
+  file.append(text);
 }
 
 }  // namespace tacet

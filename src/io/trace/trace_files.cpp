@@ -12,101 +12,104 @@
 namespace tacet {
 namespace {
 
-void write_task_records(const Trace& trace, std::ostream& out) {
-  const TraceNames names(trace);
+std::string own_job(int task) { return TraceNames::job(task, ranks::rank()); }
+
+std::string task_records(const Trace& trace, const TraceNames& names) {
   std::vector<std::string> depends_on(trace.tasks.size());
-  for (const auto [before, after] : trace.dependencies)
-    depends_on[after] += ' ' + names.job(before);
-  for (const auto [message, task] : trace.deliveries) {
-    if (const int producer = trace.messages[message].producer; producer >= 0)
-      depends_on[task] += ' ' + names.job(producer);
+  for (const Dependency& edge : trace.dependencies)
+    depends_on[edge.after] += ' ' + own_job(edge.before);
+  for (const Dependency& edge : trace.deliveries) {
+    if (const MessageEvent& message = trace.messages[edge.before]; message.producer >= 0)
+      depends_on[edge.after] += ' ' + TraceNames::job(message.producer, message.from);
   }
   const auto stamp = [&](double time) { return TraceNames::stamp(names.ticks(time)); };
+  std::string text;
   for (int i = 0; i < count(trace.tasks); ++i) {
     const TaskEvent& task = trace.tasks[i];
-    out << fmt::format("Name: {}\nJobId: {}\nSubmitOrder: {}\n", task.name.data(), names.job(i),
-                       names.order(i));
-    if (task.steps_in_round > 1) out << fmt::format("StepsInRound: {}\n", task.steps_in_round);
-    if (!depends_on[i].empty()) out << "DependsOn:" << depends_on[i] << '\n';
-    out << fmt::format(
+    text +=
+        fmt::format("Name: {}\nJobId: {}\nSubmitOrder: {}\n", task.name.data(), own_job(i), i + 1);
+    if (task.steps_in_round > 1) text += fmt::format("StepsInRound: {}\n", task.steps_in_round);
+    if (!depends_on[i].empty()) text += "DependsOn:" + depends_on[i] + '\n';
+    text += fmt::format(
         "MPIRank: {}\nWorkerId: {}\nIteration: {}\nGFlop: {:.9f}\nSubmitTime: {}\nStartTime: "
         "{}\nEndTime: {}\n\n",
         task.rank, task.worker, task.step, 1e-9 * task.flops, stamp(task.submitted),
         stamp(task.start), stamp(task.end));
   }
+  return text;
+}
+
+/// The first rank's text gets the head, and the last one's the brace.
+std::string graph_part(const std::string& head, const std::string& own) {
+  return (ranks::is_root() ? head : "") + own + (ranks::rank() + 1 == ranks::size() ? "}\n" : "");
 }
 
 /// StarVZ reads each line up to its end as a name, so edges have no attributes and no semicolon.
-void write_dependencies(const Trace& trace, std::ostream& out) {
-  const TraceNames names(trace);
-  const auto task_node = [&](int task) { return fmt::format("\"task_{}\"", names.job(task)); };
-  const auto message_node = [&](int m) {
-    return fmt::format("\"mpi_{}_{}\"", trace.messages[m].tag, m);
-  };
-  out << "digraph G {\n";
-  for (const auto [before, after] : trace.dependencies)
-    out << task_node(before) << "->" << task_node(after) << '\n';
-  for (const auto [message, task] : trace.deliveries) {
-    const int producer = trace.messages[message].producer;
-    if (producer >= 0) out << task_node(producer) << "->" << message_node(message) << '\n';
-    out << message_node(message) << "->" << task_node(task) << '\n';
+std::string dependency_graph(const Trace& trace, const TraceNames& names) {
+  std::string text;
+  for (const Dependency& edge : trace.dependencies)
+    text += fmt::format("\"task_{}\"->\"task_{}\"\n", own_job(edge.before), own_job(edge.after));
+  for (const Dependency& edge : trace.deliveries) {
+    const MessageEvent& message = trace.messages[edge.before];
+    const std::string node = fmt::format("\"mpi_{}_{}\"", message.tag, names.message(edge.before));
+    if (message.producer >= 0)
+      text +=
+          fmt::format("\"task_{}\"->{}\n", TraceNames::job(message.producer, message.from), node);
+    text += fmt::format("{}->\"task_{}\"\n", node, own_job(edge.after));
   }
-  out << "}\n";
+  return graph_part("digraph G {\n", text);
 }
 
-/// The first step that is there in full: the second, unless there is only one.
-std::int64_t step_to_draw(const Trace& trace) {
-  const std::int64_t first = std::ranges::min(trace.tasks, {}, &TaskEvent::step).step;
-  return trace.steps > 1 ? first + 1 : first;
-}
-
-/// For people: one step, without the edges that follow from two others within a cluster.
-void write_step_graph(const Trace& trace, std::ostream& out) {
-  const std::int64_t step = step_to_draw(trace);
-  std::map<int, std::vector<Dependency>> incoming;
-  const auto in_step = [&](int task) { return task >= 0 && trace.tasks[task].step == step; };
-  const auto home = [&](int task) {
-    return std::pair(trace.tasks[task].rank, trace.tasks[task].cluster);
-  };
+/// For people: the first step that is there in full, without the edges that follow from two others
+/// within a cluster.
+std::string step_graph(const Trace& trace) {
+  const std::int64_t step = trace.steps[trace.steps.size() > 1 ? 1 : 0].step;
+  std::map<int, std::vector<int>> earlier;
+  const auto in_step = [&](int task) { return trace.tasks[task].step == step; };
   for (const Dependency& edge : trace.dependencies) {
-    if (in_step(edge.before) && in_step(edge.after)) incoming[edge.after].push_back(edge);
+    if (in_step(edge.before) && in_step(edge.after)) earlier[edge.after].push_back(edge.before);
   }
-
-  out << fmt::format(
-             "digraph step {{\n  label=\"step {}\"; labelloc=t; fontname=sans; ranksep=0.6\n", step)
-      << "  node [shape=box, style=\"filled,rounded\", fontname=sans, fontsize=11]\n";
+  std::string text;
   for (int i = 0; i < count(trace.tasks); ++i) {
     if (!in_step(i)) continue;
     const TaskEvent& task = trace.tasks[i];
-    const std::string rank = trace.workers.size() > 1 ? fmt::format("rank {}, ", task.rank) : "";
-    out << fmt::format("  t{} [label=\"{}\\n{}cluster {}\", fillcolor=\"{}90\"]\n", i,
-                       task.name.data(), rank, task.cluster, task_colour_code(task.name.data()));
+    const std::string rank = ranks::size() > 1 ? fmt::format("rank {}, ", task.rank) : "";
+    text += fmt::format("  t{} [label=\"{}\\n{}cluster {}\", fillcolor=\"{}90\"]\n", own_job(i),
+                        task.name.data(), rank, task.cluster, task_colour_code(task.name.data()));
     int latest_own = -1;
-    for (const Dependency& edge : incoming[i]) {
-      if (home(edge.before) == home(i)) {
-        latest_own = std::max(latest_own, edge.before);
+    for (const int before : earlier[i]) {
+      if (trace.tasks[before].cluster == task.cluster) {
+        latest_own = std::max(latest_own, before);
       } else {
-        out << fmt::format("  t{} -> t{} [color=gray55]\n", edge.before, i);
+        text += fmt::format("  t{} -> t{} [color=gray55]\n", own_job(before), own_job(i));
       }
     }
-    if (latest_own >= 0) out << fmt::format("  t{} -> t{} [weight=20]\n", latest_own, i);
+    if (latest_own >= 0)
+      text += fmt::format("  t{} -> t{} [weight=20]\n", own_job(latest_own), own_job(i));
   }
-  for (const auto [message, task] : trace.deliveries) {
-    const int producer = trace.messages[message].producer;
-    if (in_step(producer) && in_step(task))
-      out << fmt::format("  t{} -> t{} [color=red, style=dashed]\n", producer, task);
+  for (const Dependency& edge : trace.deliveries) {
+    const MessageEvent& message = trace.messages[edge.before];
+    if (message.producer < 0 || message.step != step || !in_step(edge.after)) continue;
+    text += fmt::format("  t{} -> t{} [color=red, style=dashed]\n",
+                        TraceNames::job(message.producer, message.from), own_job(edge.after));
   }
-  out << "}\n";
+  return graph_part(
+      fmt::format("digraph step {{\n  label=\"step {}\"; labelloc=t; fontname=sans; ranksep=0.6\n"
+                  "  node [shape=box, style=\"filled,rounded\", fontname=sans, fontsize=11]\n",
+                  step),
+      text);
 }
 
-/// StarVZ's panels for messages fail on a trace that has none.
-std::string starvz_panels(const Trace& trace) {
+/// StarVZ's panels for messages fail on a trace that has none. In its usual type, the names of the
+/// tasks do not fit in the legend.
+std::string starvz_panels(bool has_messages) {
   std::string text =
-      "default:\n  st:\n    active: TRUE\n    legend: TRUE\n    makespan: TRUE\n    idleness: "
+      "default:\n  base_size: 12\n  st:\n    active: TRUE\n    legend: TRUE\n    makespan: TRUE\n  "
+      "  idleness: "
       "TRUE\n";
   for (const char* panel : {"ready", "submitted", "gflops"})
     text += fmt::format("  {}:\n    active: TRUE\n", panel);
-  if (!trace.messages.empty()) text += "  mpiconcurrent:\n    active: TRUE\n";
+  if (has_messages) text += "  mpiconcurrent:\n    active: TRUE\n";
   return text;
 }
 
@@ -128,21 +131,16 @@ std::string task_colour_code(std::string_view name) {
 }
 
 TraceNames::TraceNames(const Trace& trace)
-    : trace_(trace),
-      first_of_rank_(trace.workers.size()),
+    : messages_(ranks::prefix_sum(count(trace.messages))),
       origin_(std::numeric_limits<double>::infinity()) {
-  for (int i = count(trace.tasks) - 1; i >= 0; --i) {
-    first_of_rank_[trace.tasks[i].rank] = i;
-    origin_ = std::min(origin_, trace.tasks[i].submitted);
-  }
+  for (const TaskEvent& task : trace.tasks) origin_ = std::min(origin_, task.submitted);
   for (const MessageEvent& message : trace.messages)
     origin_ = std::min({origin_, message.sent, message.received});
+  origin_ = ranks::min(origin_);
 }
 
-int TraceNames::order(int task) const { return task - first_of_rank_[trace_.tasks[task].rank] + 1; }
-std::string TraceNames::job(int task) const {
-  return fmt::format("{}_{}", trace_.tasks[task].rank, order(task));
-}
+std::string TraceNames::job(int task, int rank) { return fmt::format("{}_{}", rank, task + 1); }
+
 std::int64_t TraceNames::ticks(double time) const {
   return 1000 + std::llround(1e9 * (time - origin_));
 }
@@ -151,17 +149,24 @@ std::string TraceNames::stamp(std::int64_t ticks) {
   return fmt::format("{}.{:06}", ticks / 1'000'000, ticks % 1'000'000);
 }
 
-void write_trace(const Trace& trace, const Path& directory) {
-  prepare_directory(directory, 0);
-  const auto write = [&](const char* name, void (*contents)(const Trace&, std::ostream&)) {
-    write_stream(directory / name, [&](std::ostream& out) { contents(trace, out); });
+void write_trace(const Trace& trace, const GraphAnalysis& analysis, const Path& directory) {
+  const TraceNames names(trace);
+  ranks::on_root([&] {
+    prepare_directory(directory, 0);
+    write_text(directory / "data.rec", "");
+    write_text(directory / "config.yaml", starvz_panels(names.has_messages()));
+  });
+  SharedDraft paje(directory / "paje.trace");
+  write_paje(trace, analysis, names, paje);
+  paje.commit(Draft::quickly);
+  const auto write = [&](const char* name, const std::string& own) {
+    SharedDraft file(directory / name);
+    file.append(own);
+    file.commit(Draft::quickly);
   };
-  write("paje.trace", write_paje);
-  write("tasks.rec", write_task_records);
-  write("dag.dot", write_dependencies);
-  write("step.dot", write_step_graph);
-  write_text(directory / "data.rec", "");
-  write_text(directory / "config.yaml", starvz_panels(trace));
+  write("tasks.rec", task_records(trace, names));
+  write("dag.dot", dependency_graph(trace, names));
+  write("step.dot", step_graph(trace));
 }
 
 }  // namespace tacet

@@ -1,0 +1,149 @@
+#include "io/hdf5.hpp"
+
+#include <hdf5.h>
+
+#include <cerrno>
+#include <cstdlib>
+#include <functional>
+#include <numeric>
+
+#include "support/geometry.hpp"
+
+namespace tacet::hdf5 {
+namespace {
+
+/// HDF5 tells of a system error only in the text of its innermost message.
+[[noreturn]] void throw_last_error() {
+  std::string text;
+  H5Ewalk2(
+      H5E_DEFAULT, H5E_WALK_UPWARD,
+      [](unsigned /*depth*/, const H5E_error2_t* error, void* into) {
+        *static_cast<std::string*>(into) = error->desc != nullptr ? error->desc : "";
+        return 1;
+      },
+      &text);
+  const std::string_view mark = "errno = ";
+  const std::size_t place = text.find(mark);
+  const long cause =
+      place == std::string::npos ? 0 : std::strtol(&text[place + mark.size()], nullptr, 10);
+  throw Failure(text, cause == EINVAL ? 0 : static_cast<int>(cause));  // a bad address is damage
+}
+
+template <class Status>
+Status checked(Status status) {
+  if (status < 0) throw_last_error();
+  return status;
+}
+
+hid_t native(Type type) {
+  const std::array types{H5T_NATIVE_DOUBLE, H5T_NATIVE_INT64, H5T_NATIVE_UINT64, H5T_NATIVE_INT32,
+                         H5T_NATIVE_UINT8};
+  return types[static_cast<int>(type)];
+}
+
+Object space_of(const Shape& shape) {
+  const std::vector<hsize_t> extents(shape.begin(), shape.end());
+  return Object(H5Screate_simple(count(extents), extents.data(), nullptr));
+}
+
+hid_t open_file(const Path& path, File::Mode mode) {
+  H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr);  // errors become exceptions, and are not printed
+  const Object access(H5Pcreate(H5P_FILE_ACCESS));
+#if H5_VERSION_GE(1, 12, 1) || (H5_VERSION_GE(1, 10, 7) && H5_VERS_MINOR == 10)
+  checked(H5Pset_file_locking(access.id(), false, true));
+#else
+  setenv("HDF5_USE_FILE_LOCKING", "FALSE", 0);
+#endif
+  if (mode == File::reading) return checked(H5Fopen(path.c_str(), H5F_ACC_RDONLY, access.id()));
+  // From the format of HDF5 1.10 on, all metadata have checksums.
+  checked(H5Pset_libver_bounds(access.id(), H5F_LIBVER_V110, H5F_LIBVER_V110));
+  return checked(H5Fcreate(path.c_str(), H5F_ACC_TRUNC, H5P_DEFAULT, access.id()));
+}
+
+}  // namespace
+
+Object::Object(std::int64_t id) : id_(checked(id)) {}
+
+Object::~Object() {
+  if (id_ >= 0) H5Idec_ref(id_);
+}
+
+void Object::close() { checked(H5Idec_ref(std::exchange(id_, -1))); }
+
+bool Object::has_number(const char* name) const { return checked(H5Aexists(id_, name)) > 0; }
+
+void Object::read_number(const char* name, Type type, void* value) const {
+  const Object attribute(H5Aopen(id_, name, H5P_DEFAULT));
+  if (H5Sget_simple_extent_npoints(Object(H5Aget_space(attribute.id())).id()) != 1)
+    throw Failure(std::string(name) + " is not one number");
+  checked(H5Aread(attribute.id(), native(type), value));
+}
+
+void Object::write_number(const char* name, Type type, const void* value) const {
+  const Object scalar(H5Screate(H5S_SCALAR));
+  const Object attribute(
+      H5Acreate2(id_, name, native(type), scalar.id(), H5P_DEFAULT, H5P_DEFAULT));
+  checked(H5Awrite(attribute.id(), native(type), value));
+}
+
+Table::Table(std::int64_t id) : Object(id) {
+  const Object space(H5Dget_space(id));
+  std::vector<hsize_t> extents(checked(H5Sget_simple_extent_ndims(space.id())));
+  if (extents.empty()) throw Failure("it is not an array");
+  checked(H5Sget_simple_extent_dims(space.id(), extents.data(), nullptr));
+  shape_.assign(extents.begin(), extents.end());
+}
+
+std::int64_t Table::row_size() const {
+  return std::reduce(shape_.begin() + 1, shape_.end(), std::int64_t{1}, std::multiplies());
+}
+
+std::int64_t Table::offset() const {
+  return rows() > 0 ? checked(static_cast<std::int64_t>(H5Dget_offset(id()))) : 0;
+}
+
+void Table::read_rows(std::int64_t first, std::int64_t number, Type type, void* values) const {
+  std::vector<hsize_t> start(shape_.size());
+  std::vector<hsize_t> extents(shape_.begin(), shape_.end());
+  start[0] = first;
+  extents[0] = number;
+  const Object in_file(H5Dget_space(id()));
+  checked(H5Sselect_hyperslab(in_file.id(), H5S_SELECT_SET, start.data(), nullptr, extents.data(),
+                              nullptr));
+  const Object in_memory = space_of({extents.begin(), extents.end()});
+  checked(H5Dread(id(), native(type), in_memory.id(), in_file.id(), H5P_DEFAULT, values));
+}
+
+File::File(const Path& path, Mode mode) : Object(open_file(path, mode)) {}
+
+Table File::table(const std::string& name) const {
+  return Table(H5Dopen2(id(), name.c_str(), H5P_DEFAULT));
+}
+
+std::string File::text(const char* name) const {
+  const std::vector<char> bytes = table(name).read<char>();
+  return {bytes.begin(), bytes.end()};
+}
+
+Table File::reserve(const char* name, Type type, const Shape& shape) const {
+  const Object layout(H5Pcreate(H5P_DATASET_CREATE));
+  checked(H5Pset_alloc_time(layout.id(), H5D_ALLOC_TIME_EARLY));
+  checked(H5Pset_fill_time(layout.id(), H5D_FILL_TIME_NEVER));
+  return Table(checked(H5Dcreate2(id(), name, native(type), space_of(shape).id(), H5P_DEFAULT,
+                                  layout.id(), H5P_DEFAULT)));
+}
+
+void File::write_list(const char* name, Type type, const void* values, std::size_t size) const {
+  const Object layout(H5Pcreate(H5P_DATASET_CREATE));
+  if (const hsize_t chunk = size; size > 0) {
+    checked(H5Pset_chunk(layout.id(), 1, &chunk));
+    checked(H5Pset_fletcher32(layout.id()));
+  }
+  const Object space = space_of({static_cast<std::int64_t>(size)});
+  Object list(
+      H5Dcreate2(id(), name, native(type), space.id(), H5P_DEFAULT, layout.id(), H5P_DEFAULT));
+  if (size > 0) checked(H5Dwrite(list.id(), native(type), H5S_ALL, H5S_ALL, H5P_DEFAULT, values));
+  list.close();
+}
+
+}  // namespace tacet::hdf5

@@ -1,0 +1,52 @@
+#pragma once
+
+#include <algorithm>
+#include <vector>
+
+#include "parallel/ranks.hpp"
+#include "parallel/requests.hpp"
+
+namespace tacet::ranks {
+
+enum Tag { size_tag, bytes_tag, tree_tag, even_notice_tag, odd_notice_tag };
+
+/// Point-to-point transfers of any length that complete together.
+class Transfers {
+ public:
+  void send(std::span<const std::byte> bytes, int to, Tag tag) {
+    traffic().bytes_sent += bytes.size();
+    in_pieces(bytes, [&](const std::byte* data, int length, MPI_Request* request) {
+      MPI_Isend(data, length, MPI_BYTE, to, tag, control_communicator(), request);
+    });
+  }
+  void receive(std::span<std::byte> bytes, int from, Tag tag) {
+    in_pieces(bytes, [&](std::byte* data, int length, MPI_Request* request) {
+      MPI_Irecv(data, length, MPI_BYTE, from, tag, control_communicator(), request);
+    });
+  }
+  void finish(const std::function<void()>& meanwhile = {}) {
+    wait(requests_, meanwhile);
+    requests_.clear();
+  }
+
+ private:
+  template <class Bytes, class Start>
+  void in_pieces(Bytes bytes, Start start) {
+    constexpr std::size_t piece = std::size_t{1} << 30;  // MPI counts in int
+    for (std::size_t first = 0; first < bytes.size(); first += piece) {
+      const auto length = static_cast<int>(std::min(piece, bytes.size() - first));
+      start(bytes.data() + first, length, &requests_.emplace_back());
+    }
+  }
+  std::vector<MPI_Request> requests_;
+};
+
+template <class T>
+std::span<std::byte> bytes_of(T& value) {
+  return std::as_writable_bytes(std::span(&value, 1));
+}
+
+/// Returns once all ranks have called it.
+void barrier(const std::function<void()>& meanwhile);
+
+}  // namespace tacet::ranks
