@@ -17,8 +17,10 @@ void* values_on(starpu_data_handle_t handle, unsigned node) {
 /// StarPU's vector, but a message has only the values that are in use.
 template <class Interface>
 Interface partly_used(Interface interface) {
-  interface.interfaceid =
-      static_cast<starpu_data_interface_id>(starpu_data_interface_get_next_id());
+  // One for all runs of a process. StarPU 1.4 forgets the earlier numbers, but goes on counting,
+  // and so would write beyond its table of them.
+  static const int id = starpu_data_interface_get_next_id();
+  interface.interfaceid = static_cast<starpu_data_interface_id>(id);
   interface.pack_data = [](starpu_data_handle_t handle, unsigned node, void** message,
                            starpu_ssize_t* bytes) {
     const std::size_t size = sizeof(double) * Verdicts::in_use(values_on(handle, node));
