@@ -61,10 +61,11 @@ std::string help(const Command& command, const po::options_description& options)
     text << fmt::format("  {:<19} {}{}\n", key, meaning,
                         *fallback != '\0' ? fmt::format(" ({})", fallback) : "");
   }
-  text << "\nThe equation and the case name the keys of [equation], [define], [initial], [exact], "
-          "[inflow],\n"
-          "[material], [source.NAME] and [receivers]. `tacet init CASE` writes an example.\n"
-          "[priority] gives kinds of task other priorities, as in --priority.predict=2.\n";
+  text
+      << "\nThe equation and the case name the keys of [equation], [define], [initial], [exact], "
+         "[inflow],\n"
+         "[data], [material], [source.NAME] and [receivers]. `tacet init CASE` writes an example.\n"
+         "[priority] gives kinds of task other priorities, as in --priority.predict=2.\n";
   return text.str();
 }
 

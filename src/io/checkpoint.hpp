@@ -29,6 +29,10 @@ struct History {
   std::int64_t next_review = 0;  ///< With local steps: the round before which the classes are.
 };
 
+inline std::string fingerprint_line(const InputFile& file) {
+  return file.key + ' ' + std::to_string(file.fingerprint) + '\n';
+}
+
 /// At most about this.
 double checkpoint_bytes(const Discretisation& method, double cells, double limited_cells);
 
@@ -60,6 +64,7 @@ class Checkpoint {
  private:
   void guarded(const std::function<void()>& read) const;
   void read_header();
+  void require_same_files(const Settings& settings, const CaseFile& stored) const;
 
   struct Share {
     std::int64_t first;
@@ -79,6 +84,7 @@ class Checkpoint {
   History history_;
   std::string case_text_;
   std::string case_name_;
+  std::string fingerprints_;
   std::uint64_t checksum_ = 0;
   std::int64_t cells_ = 0;
   std::vector<std::int64_t> cells_per_class_;

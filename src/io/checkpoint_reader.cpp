@@ -61,6 +61,7 @@ void Checkpoint::read_header() {
   }
   case_text_ = file.text("case");
   case_name_ = file.text("case_name");
+  if (file.has_table("files")) fingerprints_ = file.text("files");
   checksum_ = file.number<std::uint64_t>("checksum");
   finest_level_ = file.number<int>("finest_level");
   cells_ = file.table("cells").rows();
@@ -93,8 +94,24 @@ CaseFile Checkpoint::stored_case() const {
   return {case_text_, path_.string() + " (its case)", case_name_};
 }
 
+/// A file of another name is meant to differ.
+void Checkpoint::require_same_files(const Settings& settings, const CaseFile& stored) const {
+  for (const InputFile& file : settings.files) {
+    const Entry* was = stored.find(file.key);
+    const Entry& is = *settings.find(file.key);
+    if (was == nullptr || Path(was->value).filename() != Path(is.value).filename() ||
+        fingerprints_.find(fingerprint_line(file)) != std::string::npos)
+      continue;
+    is.fail(fmt::format(
+        "{} has changed since the checkpoint was written. Restore it, or start from the beginning. "
+        "To go on with the new values, give the file another name.",
+        is.value));
+  }
+}
+
 void Checkpoint::require_fit(const Settings& settings, bool mesh_adapts) const {
   const CaseFile stored = stored_case();
+  require_same_files(settings, stored);
   for (const Entry& was : stored.entries()) {
     const Entry* is = settings.find(was.key);
     if (is == nullptr || is->value == was.value) continue;

@@ -187,6 +187,9 @@ void write_checkpoint(const Path& path, const Scheme& scheme, const Settings& se
       file.write_list("cells_per_class", cells_per_class);
       file.write_list("case", as_case_text(settings.resolved));
       file.write_list("case_name", settings.name);
+      std::string fingerprints;
+      for (const InputFile& input : settings.files) fingerprints += fingerprint_line(input);
+      file.write_list("files", fingerprints);
       write_history(file, history);
       layout.put(reserve_parts(file, scheme, rows, sums));
       file.close();

@@ -36,8 +36,8 @@ Status checked(Status status) {
 }
 
 hid_t native(Type type) {
-  const std::array types{H5T_NATIVE_DOUBLE, H5T_NATIVE_INT64, H5T_NATIVE_UINT64, H5T_NATIVE_INT32,
-                         H5T_NATIVE_UINT8};
+  const std::array types{H5T_NATIVE_DOUBLE, H5T_NATIVE_FLOAT, H5T_NATIVE_INT64,
+                         H5T_NATIVE_UINT64, H5T_NATIVE_INT32, H5T_NATIVE_UINT8};
   return types[static_cast<int>(type)];
 }
 
@@ -98,6 +98,28 @@ std::int64_t Table::row_size() const {
   return std::reduce(shape_.begin() + 1, shape_.end(), std::int64_t{1}, std::multiplies());
 }
 
+bool Table::fits_float() const {
+  const Object type(H5Dget_type(id()));
+  return H5Tget_size(type.id()) <= (H5Tget_class(type.id()) == H5T_FLOAT ? 4 : 2);
+}
+
+std::vector<std::string> Table::dimension_scales() const {
+  if (!has_number("DIMENSION_LIST")) return {};
+  const Object attribute(H5Aopen(id(), "DIMENSION_LIST", H5P_DEFAULT));
+  const Object space(H5Aget_space(attribute.id()));
+  const Object type(H5Tvlen_create(H5T_STD_REF_OBJ));
+  std::vector<hvl_t> lists(checked(H5Sget_simple_extent_npoints(space.id())));
+  checked(H5Aread(attribute.id(), type.id(), lists.data()));
+  std::vector<std::string> names;
+  for (const hvl_t& list : lists) {
+    std::array<char, 1024> name{};
+    if (list.len > 0) H5Rget_name(id(), H5R_OBJECT, list.p, name.data(), name.size());
+    names.emplace_back(name.data());
+    H5free_memory(list.p);
+  }
+  return names;
+}
+
 std::int64_t Table::offset() const {
   return rows() > 0 ? checked(static_cast<std::int64_t>(H5Dget_offset(id()))) : 0;
 }
@@ -114,7 +136,28 @@ void Table::read_rows(std::int64_t first, std::int64_t number, Type type, void* 
   checked(H5Dread(id(), native(type), in_memory.id(), in_file.id(), H5P_DEFAULT, values));
 }
 
+bool is_hdf5(const Path& path) {
+  H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr);
+  return H5Fis_hdf5(path.c_str()) > 0;
+}
+
 File::File(const Path& path, Mode mode) : Object(open_file(path, mode)) {}
+
+std::vector<std::string> File::names() const {
+  std::vector<std::string> names;
+  const auto add = [](hid_t /*group*/, const char* name, const H5L_info_t* /*link*/, void* all) {
+    static_cast<std::vector<std::string>*>(all)->emplace_back(name);
+    return 0;
+  };
+  checked(H5Lvisit(id(), H5_INDEX_NAME, H5_ITER_INC, add, &names));
+  std::erase_if(names, [&](const std::string& name) { return !has_table(name); });
+  return names;
+}
+
+bool File::has_table(const std::string& name) const {
+  const hid_t table = H5Dopen2(id(), name.c_str(), H5P_DEFAULT);
+  return table >= 0 && H5Dclose(table) >= 0;
+}
 
 Table File::table(const std::string& name) const {
   return Table(H5Dopen2(id(), name.c_str(), H5P_DEFAULT));

@@ -18,11 +18,12 @@ struct Failure : std::runtime_error {
   int cause;  ///< An `errno` if the system failed, and 0 if the file is not as it should be.
 };
 
-enum class Type { float64, int64, uint64, int32, byte };
+enum class Type { float64, float32, int64, uint64, int32, byte };
 
 template <class T>
 constexpr Type type_of() {
   if constexpr (std::is_same_v<T, double>) return Type::float64;
+  if constexpr (std::is_same_v<T, float>) return Type::float32;
   if constexpr (std::is_same_v<T, std::int64_t>) return Type::int64;
   if constexpr (std::is_same_v<T, std::uint64_t>) return Type::uint64;
   if constexpr (std::is_same_v<T, int>) return Type::int32;
@@ -74,6 +75,11 @@ class Table : public Object {
   [[nodiscard]] std::int64_t rows() const { return shape_[0]; }
   [[nodiscard]] std::int64_t row_size() const;
 
+  /// Whether single precision holds its values exactly.
+  [[nodiscard]] bool fits_float() const;
+  /// The path of the dataset that labels each index, if any does.
+  [[nodiscard]] std::vector<std::string> dimension_scales() const;
+
   /// Of a table that has been reserved: where its values start in the file.
   [[nodiscard]] std::int64_t offset() const;
 
@@ -93,12 +99,17 @@ class Table : public Object {
   Shape shape_;
 };
 
+bool is_hdf5(const Path& path);
+
 /// It takes no lock, as many clusters' file systems have none. Files are replaced, never changed.
 class File : public Object {
  public:
   enum Mode { reading, creating };
   File(const Path& path, Mode mode);
 
+  /// Of all its datasets.
+  [[nodiscard]] std::vector<std::string> names() const;
+  [[nodiscard]] bool has_table(const std::string& name) const;
   [[nodiscard]] Table table(const std::string& name) const;
   [[nodiscard]] std::string text(const char* name) const;
 

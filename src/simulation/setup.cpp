@@ -125,7 +125,9 @@ double Setup::bytes_needed(double cells, double limited) const {
                            : may_hold_all_predictions(settings_)
                                ? cells
                                : std::min(cells, 2.0 * size * costs_.workers);
-  return program + limited * subcell_bytes +
+  double files = 0;
+  for (const InputFile& file : settings_.files) files += file.bytes;
+  return program + files + limited * subcell_bytes +
          predicted * sizeof(double) * method_.kernels().sizes().prediction +
          cells * (method_.bytes_per_cell(size) + copy_bytes +
                   (uses_starpu_ ? cluster_with_handles : plain_cluster) / size);

@@ -18,7 +18,8 @@ constexpr std::size_t nowhere = std::string::npos;
 std::string normal_key(const std::string& key) {
   const std::size_t dot = std::min(key.find('.'), key.size());
   const std::string section = lower_case(key.substr(0, dot));
-  if (section == "define" || section == "receivers") return section + key.substr(dot);
+  if (section == "define" || section == "receivers" || section == "data")
+    return section + key.substr(dot);
   return replace_all(lower_case(key), "-", "_");
 }
 
@@ -39,7 +40,10 @@ std::string without_comment(const std::string& text, bool is_path) {
 std::string bare_value(const Entry& entry, bool may_have_comment) {
   const std::string& text = entry.value;
   if (text.empty() || (text[0] != '"' && text[0] != '\'')) {
-    return may_have_comment ? without_comment(text, entry.key == "output.directory") : text;
+    const bool is_path = entry.key == "output.directory" || entry.key == "output.stations" ||
+                         entry.section() == "data" ||
+                         (entry.section() == "source" && entry.key.ends_with(".file"));
+    return may_have_comment ? without_comment(text, is_path) : text;
   }
   const std::size_t close = text.find(text[0], 1);
   if (close == nowhere) entry.fail("the quote is not closed. Close it on the same line.");

@@ -18,7 +18,7 @@ namespace tacet {
 /// Assignments to numbered values, in an order that works. The first four are x, y, z and t.
 struct Formulas::Program {
   struct Line {
-    std::string text;  ///< Refers to value n as `v_n`.
+    std::string text;  ///< Refers to value n as `__n`.
     std::vector<int> inputs;
     int output;
   };
@@ -27,6 +27,7 @@ struct Formulas::Program {
   std::vector<double> start{0, 0, 0, 0};  ///< Holds whatever is constant.
   std::vector<Line> lines;
   std::vector<int> results;
+  std::vector<std::shared_ptr<const DataFunction>> data;
 
   [[nodiscard]] bool uses(int value) const {
     return std::ranges::any_of(
@@ -58,9 +59,30 @@ std::unique_ptr<mu::Parser> make_parser() {
   return parser;
 }
 
-std::unique_ptr<mu::Parser> parser_for(const Program::Line& line, std::vector<double>& values) {
+/// Without `data` it yields 1, for a formula that is tried before its place is known.
+template <class... Arguments>
+void define_data(mu::Parser& parser, const std::string& name, const DataFunction* data) {
+  if (data == nullptr)
+    return parser.DefineFun(
+        name, +[](Arguments...) { return 1.0; });
+  parser.DefineFunUserData(
+      name,
+      +[](void* own, Arguments... point) {
+        return static_cast<const DataFunction*>(own)->at(std::array{point...});
+      },
+      const_cast<DataFunction*>(data));
+}
+
+std::unique_ptr<mu::Parser> parser_for(const Program& program, const Program::Line& line,
+                                       std::vector<double>& values, bool is_trial = false) {
   auto parser = make_parser();
-  for (const int input : line.inputs) parser->DefineVar(fmt::format("v_{}", input), &values[input]);
+  for (const auto& data : program.data) {
+    constexpr std::array define{define_data<double>, define_data<double, double>,
+                                define_data<double, double, double>};
+    define[data->grid().axes.size() - 1](*parser, data->entry().name(),
+                                         is_trial ? nullptr : data.get());
+  }
+  for (const int input : line.inputs) parser->DefineVar(fmt::format("__{}", input), &values[input]);
   // It would round the constant operands of && and || to whole numbers.
   if (line.text.find_first_of("&|") != std::string::npos) parser->EnableOptimizer(false);
   parser->SetExpr(line.text);
@@ -71,7 +93,8 @@ std::unique_ptr<mu::Parser> parser_for(const Program::Line& line, std::vector<do
 struct Evaluator {
   explicit Evaluator(const std::shared_ptr<const Program>& program)
       : owner(program), values(program->start) {
-    for (const Program::Line& line : program->lines) parsers.push_back(parser_for(line, values));
+    for (const Program::Line& line : program->lines)
+      parsers.push_back(parser_for(*program, line, values));
   }
 
   std::weak_ptr<const Program> owner;
@@ -108,7 +131,11 @@ std::optional<std::string> match(const std::string& word, const std::vector<std:
 
 class Compiler {
  public:
-  Compiler(const std::vector<Entry>& definitions, const Vocabulary::Numbers& constants) {
+  Compiler(const std::vector<Entry>& definitions, const Vocabulary::Numbers& constants,
+           const std::vector<std::shared_ptr<const DataFunction>>& data)
+      : functions_(function_names()) {
+    program_.data = data;
+    for (const auto& function : data) functions_.push_back(function->entry().name());
     for (const auto& [name, value] : constants) {
       value_of_[name] = count(program_.start);
       program_.start.push_back(value);
@@ -136,13 +163,13 @@ class Compiler {
     line.text = rewrite_formula(formula, [&](const std::string& word, bool called) {
       if (called) return function_named(formula, word);
       line.inputs.push_back(value_named(formula, word));
-      return fmt::format("v_{}", line.inputs.back());
+      return fmt::format("__{}", line.inputs.back());
     });
     line.output = count(program_.start);
     program_.start.push_back(0);
     varies_.push_back(std::ranges::any_of(line.inputs, [&](int input) { return varies_[input]; }));
     try {
-      program_.start.back() = parser_for(line, program_.start)->Eval();
+      program_.start.back() = parser_for(program_, line, program_.start, varies_.back())->Eval();
     } catch (const mu::ParserError& error) {
       formula.fail(
           fmt::format("cannot read the formula {}: {}", in_quotes(formula.value), explain(error)));
@@ -153,7 +180,7 @@ class Compiler {
 
   int value_named(const Entry& user, const std::string& word) {
     const std::optional<std::string> name = match(word, names_);
-    if (!name && match(word, function_names())) {
+    if (!name && match(word, functions_)) {
       user.fail(fmt::format("{} is a function. Put its argument in parentheses.", in_quotes(word)));
     }
     if (!name)
@@ -172,11 +199,11 @@ class Compiler {
   }
 
   [[nodiscard]] std::string function_named(const Entry& user, const std::string& word) const {
-    if (const auto name = match(word, function_names())) return *name;
+    if (const auto name = match(word, functions_)) return *name;
     if (match(word, names_))
       user.fail(fmt::format("{} is no function. Write * to multiply.", in_quotes(word)));
-    user.fail(fmt::format("unknown function {}. {}", in_quotes(word),
-                          suggestion(word, function_names())));
+    user.fail(
+        fmt::format("unknown function {}. {}", in_quotes(word), suggestion(word, functions_)));
   }
 
   /// muParser's own texts would speak of the rewritten formula.
@@ -213,6 +240,7 @@ class Compiler {
   }
 
   Program program_;
+  std::vector<std::string> functions_;
   std::vector<bool> varies_;
   std::map<std::string, int> value_of_;
   std::map<std::string, const Entry*> definitions_;
@@ -249,10 +277,20 @@ Vocabulary::Vocabulary(std::vector<Entry> definitions)
   }
 }
 
+void Vocabulary::add_data(const std::shared_ptr<const DataFunction>& data) {
+  const std::string name = data->entry().name();
+  if (!is_identifier(name) || name.starts_with("__") || match(name, function_names())) {
+    data->entry().fail(
+        "this name will not do. Use letters, digits and _, start with a letter, "
+        "and avoid the names of functions.");
+  }
+  data_.push_back(data);
+}
+
 Formulas Vocabulary::compile(const std::vector<Entry>& formulas, const Numbers& extra) const {
   Numbers constants = constants_;
   constants.insert(extra.begin(), extra.end());
-  return Compiler(definitions_, constants).compile(formulas);
+  return Compiler(definitions_, constants, data_).compile(formulas);
 }
 
 double Vocabulary::number(const Entry& entry) const {

@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "io/case/case_file.hpp"
+#include "io/case/data.hpp"
 #include "support/geometry.hpp"
 
 namespace tacet {
@@ -46,6 +46,8 @@ class Vocabulary {
   /// A definition of the same name takes precedence.
   void add_constant(const std::string& name, double value) { constants_[name] = value; }
 
+  void add_data(const std::shared_ptr<const DataFunction>& data);
+
   /// Throws an `InputError` for the first fault in these formulas or the definitions they use.
   [[nodiscard]] Formulas compile(const std::vector<Entry>& formulas,
                                  const Numbers& extra = {}) const;
@@ -56,6 +58,7 @@ class Vocabulary {
  private:
   std::vector<Entry> definitions_;
   Numbers constants_;
+  std::vector<std::shared_ptr<const DataFunction>> data_;
 };
 
 }  // namespace tacet

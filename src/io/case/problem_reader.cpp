@@ -33,7 +33,8 @@ class ProblemReader {
     std::vector<std::string> known;
     for (const KeyInfo& info : fixed_keys()) known.emplace_back(info.key);
     reader_.refuse_unknown(known, {"equation", "define", "initial", "exact", "inflow", "material",
-                                   "receivers", "source", "priority"});
+                                   "receivers", "source", "priority", "data"});
+    read_data_files();
     const EquationEntry& equation = read_equation_and_cells(catalogue);
     refuse_unknown_keys(equation.names, known);
     read_constants(equation);
@@ -46,6 +47,15 @@ class ProblemReader {
 
  private:
   [[nodiscard]] const Description& names() const { return settings_.physics->names(); }
+
+  void read_data_files() {
+    for (const Entry& entry : reader_.file().section("data")) {
+      const auto data = std::make_shared<const DataFunction>(reader_.file(), entry);
+      reader_.vocabulary().add_data(data);
+      reader_.keep(entry.key, data->entry().value);
+      settings_.files.push_back({entry.key, data->grid().fingerprint, data->grid().bytes()});
+    }
+  }
 
   const EquationEntry& read_equation_and_cells(const Catalogue& catalogue) {
     std::vector<std::string> equations;
@@ -110,7 +120,7 @@ class ProblemReader {
       known.push_back(section + "time_function");
       for (const Constant& key : equation.point_source) known.push_back(section + key.name);
     }
-    reader_.refuse_unknown(known, {"define", "receivers", "priority"});
+    reader_.refuse_unknown(known, {"define", "receivers", "priority", "data"});
   }
 
   void read_constants(const EquationEntry& equation) {

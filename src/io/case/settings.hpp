@@ -61,6 +61,13 @@ struct RunOptions {
   TraceOptions trace;
 };
 
+/// One that the solution depends on.
+struct InputFile {
+  std::string key;
+  std::uint64_t fingerprint;
+  double bytes;  ///< In memory.
+};
+
 /// A case, understood and checked.
 struct Settings {
   std::string name;
@@ -70,6 +77,7 @@ struct Settings {
   TimeOptions time;
   OutputOptions output;
   RunOptions run;
+  std::vector<InputFile> files;
   std::vector<Entry> resolved;  ///< Every key in force. As a case, it gives the same settings.
 
   /// Null if the key is not in force.

@@ -1,0 +1,58 @@
+// What [data] names: values on a grid of one to three axes, as a function for formulas.
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <span>
+#include <string>
+#include <variant>
+#include <vector>
+
+#include "io/case/case_file.hpp"
+
+namespace tacet {
+
+struct Grid {
+  /// One for each argument. The points rise, and one that comes twice is a jump.
+  struct Axis {
+    std::vector<double> points;
+    std::int64_t stride = 1;
+  };
+  std::vector<Axis> axes;
+  std::int64_t first = 0;  ///< The place of the value at the first point of every axis.
+  std::variant<std::vector<double>, std::vector<float>> values;
+  double scale = 1;  ///< Of the stored values,
+  double offset = 0;
+  std::uint64_t fingerprint = 0;
+
+  [[nodiscard]] double bytes() const;
+};
+
+/// The first column of a table against its second, or against the one that is named.
+Grid read_table(const Entry& key, const std::filesystem::path& path, const std::string& column);
+Grid read_grid(const Entry& key, const std::filesystem::path& path, const std::string& dataset);
+
+/// Turns an axis round if it falls. Returns the place of a point that is out of order, or -1.
+int put_in_order(Grid::Axis& axis, std::int64_t& first);
+
+/// All threads share one, and all cases in a process share its values.
+class DataFunction {
+ public:
+  /// All ranks call this.
+  DataFunction(const CaseFile& file, const Entry& entry);
+
+  /// With an absolute path.
+  [[nodiscard]] const Entry& entry() const { return entry_; }
+  [[nodiscard]] const Grid& grid() const { return *grid_; }
+
+  /// Interpolates linearly. At a jump it takes the upper side. Throws outside the grid.
+  [[nodiscard]] double at(std::span<const double> point) const;
+
+ private:
+  [[noreturn]] void refuse(std::span<const double> point, int axis) const;
+
+  Entry entry_;
+  std::shared_ptr<const Grid> grid_;
+};
+
+}  // namespace tacet
