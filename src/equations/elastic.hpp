@@ -18,6 +18,7 @@ struct Elastic {
   static constexpr int parameters = 3;
   static constexpr bool linear = true;
   static constexpr bool waves_of_material = true;
+  static constexpr int first_strain = Dim;
   static constexpr int buoyancy = variables;    // 1 / rho; rho, among the primitives
   static constexpr int lambda = variables + 1;  // cp
   static constexpr int mu = variables + 2;      // cs

@@ -33,8 +33,8 @@ inline std::string fingerprint_line(const InputFile& file) {
   return file.key + ' ' + std::to_string(file.fingerprint) + '\n';
 }
 
-/// At most about this.
-double checkpoint_bytes(const Discretisation& method, double cells, double limited_cells);
+/// At most about this. All ranks call it.
+double checkpoint_bytes(const Scheme& scheme);
 
 /// All ranks call this, and each writes its own cells.
 void write_checkpoint(const Path& path, const Scheme& scheme, const Settings& settings,
@@ -72,6 +72,7 @@ class Checkpoint {
   };
   [[nodiscard]] Share share_of(int step_class) const;
   void restore_class(Scheme& scheme, int step_class, std::int64_t& limited_before);
+  void restore_auxiliaries(Scheme& scheme);
 
   /// Rows of a table, and the check that all ranks together have read it as it was written.
   template <class T>

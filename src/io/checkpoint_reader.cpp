@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <numeric>
+#include <utility>
 
 #include "io/case/text.hpp"
 #include "io/checkpoint.hpp"
@@ -14,7 +15,9 @@ namespace {
 /// The keys that say what the stored numbers mean.
 bool is_binding(const Entry& entry) {
   return entry.section() == "equation" || entry.section() == "mesh" ||
-         entry.key == "scheme.method" || entry.key == "scheme.degree";
+         entry.section() == "absorbing" || entry.section() == "attenuation" ||
+         entry.key == "material.qp" || entry.key == "material.qs" || entry.key == "scheme.method" ||
+         entry.key == "scheme.degree";
 }
 
 }  // namespace
@@ -115,13 +118,26 @@ void Checkpoint::require_fit(const Settings& settings, bool mesh_adapts) const {
   for (const Entry& was : stored.entries()) {
     const Entry* is = settings.find(was.key);
     if (is == nullptr || is->value == was.value) continue;
-    const bool joins_sides =
-        was.section() == "boundary" && (was.value == "periodic" || is->value == "periodic");
-    if (!is_binding(was) && !joins_sides) continue;
+    const auto shapes_side = [&](const char* kind) {
+      return was.section() == "boundary" && (was.value == kind || is->value == kind);
+    };
+    if (!is_binding(was) && !shapes_side("periodic") && !shapes_side("absorbing")) continue;
     is->fail(
         fmt::format("the checkpoint {} was written with {}, not {}. Restart with that value, or "
                     "from the beginning.",
                     path_.string(), in_quotes(was.value), in_quotes(is->value)));
+  }
+  if ((stored.find("material.qs") != nullptr) != (settings.find("material.qs") != nullptr)) {
+    throw InputError(path_.string() +
+                     ": a restart cannot turn attenuation on or off. Leave material.qp and "
+                     "material.qs as they were, or start from the beginning.");
+  }
+  const Entry* interval = stored.find("output.sample_interval");
+  if ((interval != nullptr && interval->value != "off") != (settings.output.sample_interval > 0) &&
+      std::filesystem::exists(settings.output.directory / "receivers")) {
+    throw InputError(path_.string() +
+                     ": output.sample_interval cannot be turned on or off for the receivers' files "
+                     "of the first run. Leave it as it was, or choose a new folder with -o.");
   }
   if (settings.problem.domain.levels < finest_level_) {
     settings.find("refine.levels")
@@ -219,10 +235,35 @@ void Checkpoint::restore_class(Scheme& scheme, int step_class, std::int64_t& lim
   });
 }
 
+void Checkpoint::restore_auxiliaries(Scheme& scheme) {
+  const int size = scheme.kernels().auxiliary_row();
+  std::int64_t before = 0;
+  for (int k = 0; k < scheme.mesh().classes(); ++k) {
+    const auto rows_of = [&](int c) {
+      const Cluster& cluster = scheme.mesh().cluster(c);
+      return cluster.step_class() == k ? scheme.site(c).rows_of(cluster.all()).size() : 0;
+    };
+    std::int64_t own = 0;
+    for (int c = 0; c < scheme.clusters(); ++c) own += rows_of(c);
+    const ranks::Prefix rows = ranks::prefix_sum(own);
+    std::int64_t next = std::exchange(before, before + rows.total) + rows.before;
+    guarded([&] {
+      for (int c = 0; c < scheme.clusters(); next += rows_of(c++)) {
+        const std::vector<double> values = read<double>("auxiliary", next, rows_of(c));
+        if (count(values) != rows_of(c) * size) throw hdf5::Failure("auxiliary");
+        for (int row = 0; row < rows_of(c); ++row)
+          std::copy_n(&values[row * size], size, scheme.solution(c).auxiliary[row]);
+      }
+    });
+  }
+  verify("auxiliary");
+}
+
 void Checkpoint::restore(Scheme& scheme) {
   std::int64_t limited_before = 0;
   for (int k = 0; k < count(cells_per_class_); ++k) restore_class(scheme, k, limited_before);
   for (const char* table : {"limited", "solution", "subcells"}) verify(table);
+  if (scheme.problem().has_losses()) restore_auxiliaries(scheme);
   const bool intact = scheme.checksum() == checksum_;
   guarded([&] {
     if (!intact) throw hdf5::Failure("checksum");

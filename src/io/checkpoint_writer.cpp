@@ -14,9 +14,9 @@
 namespace tacet {
 namespace {
 
-enum Part { cells_part, limited_part, solution_part, subcells_part };
+enum Part { cells_part, limited_part, solution_part, subcells_part, auxiliary_part };
 template <class T>
-using PerPart = std::array<T, 4>;
+using PerPart = std::array<T, 5>;
 
 /// This rank's rows of the large tables.
 class OwnRows {
@@ -24,25 +24,24 @@ class OwnRows {
   /// All ranks call this.
   explicit OwnRows(const Scheme& scheme) : scheme_(scheme) {
     for (int k = 0, c = 0; k < scheme.mesh().classes(); ++k) {
-      std::int64_t cells = 0;
-      std::int64_t limited = 0;
+      const int first = c;
+      Counts own{};
       for (; c < scheme.clusters() && scheme.mesh().cluster(c).step_class() == k; ++c) {
-        first_.push_back({cells, limited});
-        cells += scheme.mesh().cluster(c).size();
-        limited += scheme.solution(c).tally[0]->limited;
+        first_.push_back(own);
+        const CellRange cells = scheme.mesh().cluster(c).all();
+        own[cells_part] = own[limited_part] = own[solution_part] += cells.size();
+        own[subcells_part] += scheme.solution(c).tally[0]->limited;
+        own[auxiliary_part] += scheme.site(c).rows_of(cells).size();
       }
-      const ranks::Prefix of_cells = ranks::prefix_sum(cells);
-      const ranks::Prefix of_limited = ranks::prefix_sum(limited);
-      for (int i = c - 1; i >= 0 && scheme.mesh().cluster(i).step_class() == k; --i) {
-        first_[i].cells += total_.cells + of_cells.before;
-        first_[i].limited += total_.limited + of_limited.before;
+      for (int part = 0; part < count(own); ++part) {
+        const ranks::Prefix rows = ranks::prefix_sum(own[part]);
+        for (int i = first; i < c; ++i) first_[i][part] += total_[part] + rows.before;
+        total_[part] += rows.total;
       }
-      total_ = {total_.cells + of_cells.total, total_.limited + of_limited.total};
     }
   }
 
-  [[nodiscard]] std::int64_t cells() const { return total_.cells; }
-  [[nodiscard]] std::int64_t limited() const { return total_.limited; }
+  [[nodiscard]] std::int64_t total(Part part) const { return total_[part]; }
 
   /// Calls `take(part, first_row, row_size, values)` for runs of rows.
   template <class Take>
@@ -63,10 +62,15 @@ class OwnRows {
       solution.insert(solution.end(), values, values + volume);
       if (view.limited) subcells.insert(subcells.end(), view.values, view.values + patch);
     }
-    take(cells_part, first_[c].cells, 4, std::span<const int>(cells));
-    take(limited_part, first_[c].cells, 1, std::span<const char>(limited));
-    take(solution_part, first_[c].cells, volume, std::span<const double>(solution));
-    take(subcells_part, first_[c].limited, patch, std::span<const double>(subcells));
+    take(cells_part, first_[c][cells_part], 4, std::span<const int>(cells));
+    take(limited_part, first_[c][limited_part], 1, std::span<const char>(limited));
+    take(solution_part, first_[c][solution_part], volume, std::span<const double>(solution));
+    take(subcells_part, first_[c][subcells_part], patch, std::span<const double>(subcells));
+    const std::size_t row = scheme_.kernels().auxiliary_row();
+    solution.clear();
+    for (int i = 0; i < scheme_.site(c).rows_of(scheme_.mesh().cluster(c).all()).size(); ++i)
+      std::copy_n(scheme_.solution(c).auxiliary[i], row, std::back_inserter(solution));
+    take(auxiliary_part, first_[c][auxiliary_part], row, std::span<const double>(solution));
   }
 
   /// All ranks call this.
@@ -83,13 +87,10 @@ class OwnRows {
   }
 
  private:
-  struct Count {
-    std::int64_t cells = 0;
-    std::int64_t limited = 0;
-  };
+  using Counts = PerPart<std::int64_t>;
   const Scheme& scheme_;
-  std::vector<Count> first_;  ///< Of each cluster.
-  Count total_;
+  std::vector<Counts> first_;  ///< Of each cluster.
+  Counts total_{};
 };
 
 int finest_level_of(const Mesh& mesh) {
@@ -125,24 +126,25 @@ void write_history(const hdf5::File& file, const History& history) {
 /// Returns where each part starts.
 PerPart<std::int64_t> reserve_parts(const hdf5::File& file, const Scheme& scheme,
                                     const OwnRows& rows, const PerPart<std::uint64_t>& sums) {
-  const auto shape_of = [&](std::int64_t cells, const Kernels& kernels) {
-    hdf5::Shape shape{cells, scheme.physics().fields()};
-    shape.insert(shape.end(), kernels.basis().dimension(), kernels.basis().per_axis());
-    return shape;
-  };
-  const auto reserve = [&](Part part, const char* name, hdf5::Type type, const hdf5::Shape& shape) {
+  const auto reserve = [&](Part part, const char* name, hdf5::Type type, hdf5::Shape shape,
+                           const Kernels* on_points = nullptr) {
+    shape.insert(shape.begin(), rows.total(part));
+    if (on_points != nullptr)
+      shape.insert(shape.end(), on_points->basis().dimension(), on_points->basis().per_axis());
     const hdf5::Table table = file.reserve(name, type, shape);
     table.set_number("row_sum", sums[part]);
     return table.offset();
   };
+  const Kernels* kernels = &scheme.kernels();
   const Subcells* limiter = scheme.method().limiter();
+  const int fields = scheme.physics().fields();
   using enum hdf5::Type;
-  return {reserve(cells_part, "cells", int32, {rows.cells(), 4}),
-          reserve(limited_part, "limited", byte, {rows.cells()}),
-          reserve(solution_part, "solution", float64, shape_of(rows.cells(), scheme.kernels())),
-          reserve(subcells_part, "subcells", float64,
-                  shape_of(rows.limited(),
-                           limiter != nullptr ? limiter->kernels() : scheme.kernels()))};
+  return {reserve(cells_part, "cells", int32, {4}), reserve(limited_part, "limited", byte, {}),
+          reserve(solution_part, "solution", float64, {fields}, kernels),
+          reserve(subcells_part, "subcells", float64, {fields},
+                  limiter != nullptr ? &limiter->kernels() : kernels),
+          reserve(auxiliary_part, "auxiliary", float64,
+                  {std::int64_t{2} * scheme.tree().dimension()}, kernels)};
 }
 
 /// HDF5 does not recover from a write that fails, so a disk that is too full is found beforehand.
@@ -157,12 +159,14 @@ void try_room(const Path& draft, const Path& path, double bytes) {
 
 }  // namespace
 
-double checkpoint_bytes(const Discretisation& method, double cells, double limited_cells) {
-  const Subcells* limiter = method.limiter();
-  const double values =
-      cells * (method.kernels().sizes().volume + 3) +
-      (limiter != nullptr ? limited_cells * limiter->kernels().sizes().volume : 0);
-  return sizeof(double) * values + 1e5;
+double checkpoint_bytes(const Scheme& scheme) {
+  const Subcells* limiter = scheme.method().limiter();
+  std::int64_t values = scheme.tally().cells * (scheme.kernels().sizes().volume + 3);
+  if (limiter != nullptr) values += scheme.tally().limited * limiter->kernels().sizes().volume;
+  for (int c = 0; c < scheme.clusters(); ++c)
+    values += std::int64_t{scheme.site(c).rows_of(scheme.mesh().cluster(c).all()).size()} *
+              scheme.kernels().auxiliary_row();
+  return sizeof(double) * static_cast<double>(ranks::sum(values)) + 1e5;
 }
 
 void write_checkpoint(const Path& path, const Scheme& scheme, const Settings& settings,
@@ -172,13 +176,12 @@ void write_checkpoint(const Path& path, const Scheme& scheme, const Settings& se
   const std::uint64_t checksum = scheme.checksum();
   const int finest_level = finest_level_of(scheme.mesh());
   const std::vector<std::int64_t> cells_per_class = scheme.mesh().cells_per_class();
+  const double bytes = checkpoint_bytes(scheme);
 
   SharedDraft draft(path);
   Message layout;
   ranks::on_root([&] {
-    try_room(draft.path(), path,
-             checkpoint_bytes(scheme.method(), static_cast<double>(rows.cells()),
-                              static_cast<double>(rows.limited())));
+    try_room(draft.path(), path, bytes);
     try {
       hdf5::File file(draft.path(), hdf5::File::creating);
       file.set_number("format_version", checkpoint_format);

@@ -115,6 +115,33 @@ class AderDg final : public Kernels {
     lines_.lift_fluxes[d_ - 2](lift_, factor, {fluxes, stride, format_.axes()}, update);
   }
 
+  void integrate_face_in_layer(const double* fluxes, int stride, const CellArrays& cell,
+                               double dt) const override {
+    thread_local std::vector<double> lifted;
+    thread_local std::vector<double> damping;
+    for (int axis = 0; axis < d_; ++axis) {
+      const int row = cell.losses->row_of_axis[axis];
+      if (row < 0) continue;
+      std::array<int, 6> only_this_axis{};
+      only_this_axis.fill(1 << axis);
+      Point factor{};
+      factor[axis] = dt * cell.inverse_width[axis];
+      lifted.assign(auxiliary_row(), 0);
+      lines_.lift_fluxes[d_ - 2](
+          lift_, factor, {fluxes, stride, std::span(only_this_axis).first(2 * d_)}, lifted.data());
+      damping.clear();
+      while (count(damping) < nodes_) {
+        for (const double rate : cell.losses->damping[axis])
+          damping.insert(damping.end(), power(n_, axis), rate);
+      }
+      double* update = cell.auxiliary_update + row * padded(auxiliary_row());
+      for (int first = 0; first < auxiliary_row(); first += nodes_) {
+        for (int node = 0; node < nodes_; ++node)
+          update[first + node] += damping[node] * lifted[first + node];
+      }
+    }
+  }
+
   void solve_boundary(const BoundaryArrays& boundary, double /*dt*/) const override {
     thread_local Buffer scratch;
     double* ghost = scratch.at_least(sizes().trace);

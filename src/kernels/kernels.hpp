@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "kernels/forcing.hpp"
+#include "kernels/losses.hpp"
 #include "kernels/physics.hpp"
 #include "numerics/basis.hpp"
 #include "support/prefetcher.hpp"
@@ -22,6 +23,9 @@ struct CellArrays {
   Point inverse_width{};
   const Forcing* forcing = nullptr;
   bool has_one_material = false;  ///< A hint, which changes no result.
+  const Losses* losses = nullptr;
+  const double* auxiliary = nullptr;   ///< The padded rows of those, if it has any,
+  double* auxiliary_update = nullptr;  ///< and where their update goes, if it is wanted.
 };
 
 /// Up to `lane_count` cells. No result depends on which cells share a batch.
@@ -87,6 +91,8 @@ class Kernels {
   /// Whether its traces are, as in `TraceFormat`.
   [[nodiscard]] bool is_lean() const { return flux_.lean; }
   [[nodiscard]] const Sizes& sizes() const { return sizes_; }
+  /// The values in a row of `Losses`: a field for each variable that flows along an axis.
+  [[nodiscard]] int auxiliary_row() const { return 2 * basis_.dimension() * basis_.points(); }
 
   /// `predict` and `integrateVolume`: fills `update` and `prediction`, and returns the
   /// operations that it did, which depend on the data.
@@ -98,6 +104,10 @@ class Kernels {
   /// Adds the fluxes of all sides, `stride` values apart, to `update`.
   virtual void integrate_face(const double* fluxes, int stride, const Point& inverse_width,
                               double dt, double* update) const = 0;
+
+  /// The same for the rows of an absorbing layer.
+  virtual void integrate_face_in_layer(const double* /*fluxes*/, int /*stride*/,
+                                       const CellArrays& /*cell*/, double /*dt*/) const {}
 
   virtual void solve_boundary(const BoundaryArrays& boundary, double dt) const = 0;
   [[nodiscard]] virtual std::span<const BoundarySample> boundary_samples() const = 0;
@@ -146,6 +156,8 @@ struct AderOptions {
   std::optional<int> time_order{};
   bool sharp_flux = false;
   bool keeps_states = false;  ///< In the traces, for a limiter.
+  bool has_losses = false;
+  std::vector<double> relaxation_frequencies{};  ///< Of the mechanisms of attenuation.
 };
 
 std::unique_ptr<Kernels> make_ader_dg(const Physics& physics, const AderOptions& options);

@@ -52,6 +52,11 @@ class Pde {
   static_assert(!waves_of_material || (has_riemann && !has_product),
                 "an equation with waves_of_material needs a riemann, and may have no product");
 
+  static constexpr int first_strain() {
+    if constexpr (requires { Equation::first_strain; }) return Equation::first_strain;
+    return -1;
+  }
+
   /// Whether the flux of a variable along an axis can be other than 0.
   static constexpr bool flows([[maybe_unused]] int variable, [[maybe_unused]] int axis) {
     if constexpr (requires { Equation::flows(0, 0); }) return Equation::flows(variable, axis);

@@ -152,6 +152,7 @@ class Physics {
     bool scale;
     bool own_flux;           ///< It has a Riemann solver in place of Rusanov's.
     bool waves_of_material;  ///< Speeds, Riemann solver and physical states ask only for that.
+    int first_strain;        ///< Of elastic waves, whose other variables come before. Else -1.
     std::array<std::bitset<max_fields>, 3>
         flows;  ///< The variables that have a flux along an axis.
   };
@@ -211,8 +212,8 @@ class Physics {
   virtual void follow_source(ConstFields q, int points, double time, Fields later) const = 0;
 
   // On nodes of a batch of cells.
-  /// result = sum + `slope` applied to the flux along an axis. For y and z, `sum` is `result`. For
-  /// x, a nonlinear PDE takes none.
+  /// result = sum + `slope` applied to the flux along an axis. For x, a nonlinear PDE takes no
+  /// sum. For y and z, a variable that does not flow is left as it is.
   virtual void differentiate_flux(int axis, LaneOperator slope, LaneStates q, int nodes,
                                   const Lanes* sum, Lanes* result) const = 0;
   /// For a linear PDE: the flux at both ends of each line, given the weights for the lower end.

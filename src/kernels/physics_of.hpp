@@ -27,7 +27,7 @@ class PhysicsOf final : public Physics {
       : Physics(P::describe(),
                 {Dim, m, P::parameters, P::linear, P::has_product, pde.source_is_on(), P::has_wall,
                  P::has_free_surface, P::has_point_source, P::has_energy, P::has_scale,
-                 P::has_riemann, P::waves_of_material, flows()}),
+                 P::has_riemann, P::waves_of_material, P::first_strain(), flows()}),
         pde_(pde) {}
 
   [[nodiscard]] State to_primitive(const State& q) const override {

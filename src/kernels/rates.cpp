@@ -70,6 +70,22 @@ void Rates::advance(const BatchStep& step, const Lanes* states, double time, Lan
   add_local_terms(step, states, time, result);
 }
 
+void Rates::along_axis(const BatchStep& step, int axis, const Lanes* states, double time,
+                       bool weakly, Lanes* result) const {
+  thread_local std::vector<Lanes> zeros;
+  zeros.resize(
+      std::max(count(zeros), plane() * physics_.variables() * (axis == 2 ? per_axis_ : 1)));
+  Lanes factor = step.dt_over_width[axis];
+  for (double& of_cell : factor.of_cell) of_cell *= time;
+  const int run = axis == 2 ? nodes_ : plane();
+  for (int first = 0; first < nodes_; first += run) {
+    const int at = first * physics_.variables();
+    physics_.differentiate_flux(
+        axis, {weakly ? weak_derivative_ : minus_derivative_, factor, step.prefetcher},
+        step.with(states + at, first), run, zeros.data(), result + at);
+  }
+}
+
 void Rates::integrate_volume(const BatchStep& step, const Evolved& means,
                              const MakePlane& make) const {
   if (physics_.traits().linear)

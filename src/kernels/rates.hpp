@@ -56,6 +56,10 @@ class Rates {
   /// For a linear one: result = start + time rate.
   void advance(const BatchStep& step, const Lanes* states, double time, Lanes* result) const;
 
+  /// The part of that time rate which comes from one axis, for the variables that flow along it.
+  void along_axis(const BatchStep& step, int axis, const Lanes* states, double time, bool weakly,
+                  Lanes* result) const;
+
   /// The paper's `integrateVolume`: update = start + the weak divergence of the mean flux.
   void integrate_volume(const BatchStep& step, const Evolved& means,
                         const MakePlane& make = {}) const;

@@ -202,4 +202,18 @@ Matrix from_subcells(int n, int subcells) {
   return rounded(normal.inverse().lazyProduct(means.transpose()));
 }
 
+void lagrange_weights(std::span<const double> nodes, double place, double* weights) {
+  for (const double& node : nodes) {
+    double above = 1;
+    double below = 1;
+    const double unit = 1 / (nodes.back() - nodes.front());  // so that no product underflows
+    for (const double& other : nodes) {
+      if (&other == &node) continue;
+      above *= unit * (place - other);
+      below *= unit * (node - other);
+    }
+    *weights++ = above / below;
+  }
+}
+
 }  // namespace tacet

@@ -17,6 +17,9 @@ struct Rule {
 Rule gauss_rule(int n);
 Rule midpoint_rule(int n);
 
+/// What the polynomial through some nodes takes from each, at a place.
+void lagrange_weights(std::span<const double> nodes, double place, double* weights);
+
 /// The weights of the tensor product of a rule, x fastest.
 std::vector<double> tensor_weights(const Rule& rule, int dimension);
 

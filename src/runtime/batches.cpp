@@ -18,7 +18,8 @@ CellRange batch_after(const Site& site, CellRange cells) {
   return {cells.last, std::min(cells.last + lane_count, site.cluster.size())};
 }
 
-void fetch_cells(CellRange cells, const Solution& solution, const Update& update) {
+void fetch_cells(const Site& site, CellRange cells, const Solution& solution,
+                 const Update& update) {
   if (update.values.stride() == solution.values.stride()) {
     prefetcher.add(solution.values.span(cells.first, cells.size()));
   } else {
@@ -29,6 +30,9 @@ void fetch_cells(CellRange cells, const Solution& solution, const Update& update
     }
   }
   prefetcher.add(update.values.span(cells.first, cells.size()));
+  const CellRange rows = site.rows_of(cells);
+  prefetcher.add(solution.auxiliary.span(rows.first, rows.size()));
+  prefetcher.add(update.auxiliary.span(rows.first, rows.size()));
 }
 
 std::span<const double> other_trace(const Face& face, const Hull& hull, const HullsIn& neighbours) {
@@ -46,7 +50,7 @@ std::span<const int> listed(CellRange cells) {
 
 double predict_in_order(const Site& site, CellRange cells, const Step& step,
                         const Solution& solution, Update& update, Lanes* means) {
-  fetch_cells(batch_after(site, cells), solution, update);
+  fetch_cells(site, batch_after(site, cells), solution, update);
   const double flops = predict(site, listed(cells), step, solution, update, means, prefetcher);
   prefetcher.fetch_rest();
   return flops;
@@ -77,7 +81,7 @@ double BatchPredictor::operator()(std::span<const int> cells) {
   double flops = 0;
   for (int first = 0; task_.predicted && first < count(cells); first += lane_count) {
     for (const int cell : batch_from(cells, first + lane_count)) {
-      fetch_cells({cell, cell + 1}, solution_, update_);
+      fetch_cells(site_, {cell, cell + 1}, solution_, update_);
       prefetcher.add(hull_.traces.span(cell * sides, sides));
     }
     const std::span<const int> batch = batch_from(cells, first);
@@ -107,7 +111,7 @@ double BatchPredictor::operator()(std::span<const int> cells, CellRange correcte
     if (face.kind == Face::border && borders_ != nullptr)
       prefetcher.add({(*borders_)[face], (*borders_)[face] + hull_.traces.stride()});
   }
-  fetch_cells(next, solution_, update_);
+  fetch_cells(site_, next, solution_, update_);
   if (site_.limiting()) {
     prefetcher.add(hull_.fluxes.span(next.first * sides, next.size() * sides));
     prefetcher.add(solution_.bounds.span(next.first, next.size()));

@@ -27,7 +27,9 @@ struct ClusterData {
   std::unique_ptr<Prediction> prediction;
   std::vector<ChannelData> channels;
   std::vector<PlacedSource> sources;
+  std::vector<PlacedList> lists;
   std::vector<PlacedReceiver> receivers;
+  std::vector<Losses> losses;
   Buffer copy_of_solution;
   std::vector<Patches::Status> copy_of_status;
 

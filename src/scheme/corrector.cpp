@@ -76,6 +76,13 @@ double integrate_face(const Site& site, CellRange cells, const Step& step, Hull&
     });
     site.kernels().integrate_face(hull.fluxes[cell * sides], hull.fluxes.stride(),
                                   site.inverse_width(cell), step.dt, update.values[cell]);
+    if (site.losses.empty()) continue;
+    site.kernels().integrate_face_in_layer(
+        hull.fluxes[cell * sides], hull.fluxes.stride(),
+        {.inverse_width = site.inverse_width(cell),
+         .losses = &site.losses[cell],
+         .auxiliary_update = update.auxiliary[site.losses[cell].first_row]},
+        step.dt);
   }
   return site.method.flops().integrate_face * cells.size();
 }
@@ -92,6 +99,8 @@ double take_update(const Site& site, CellRange cells, const Update& update, cons
     std::copy_n(candidate, site.kernels().sizes().update, solution.values[cell]);
     if (patches != nullptr) patches->status[cell].subcells = {};
   }
+  const CellRange rows = site.rows_of(cells);
+  std::ranges::copy(update.auxiliary.span(rows.first, rows.size()), solution.auxiliary[rows.first]);
   return site.method.flops().update * cells.size();
 }
 

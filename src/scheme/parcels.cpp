@@ -56,9 +56,13 @@ class Courier {
     const Solution solution = scheme_.solution(c);
     const Patches* patches = scheme_.patches(c);
     for (int i = 0, at = cluster.first; i < cluster.size(); ++i, ++at) {
-      const Parcel parcel{cluster.cells[i], moves_.changes[at], moves_.classes[at],
+      const CellRange rows = scheme_.site(c).rows_of(i);
+      const Parcel parcel{cluster.cells[i],
+                          moves_.changes[at],
+                          moves_.classes[at],
                           solution.values[i],
-                          patches != nullptr ? patches->status[i].subcells.data() : nullptr};
+                          patches != nullptr ? patches->status[i].subcells.data() : nullptr,
+                          solution.auxiliary.span(rows.first, rows.size())};
       body(parcel, moves_.ranks[at],
            moves_.ranks[at] == here_ && parcel.step_class == cluster.step_class());
     }
@@ -117,6 +121,8 @@ class Courier {
     message.put(parcel.subcells != nullptr);
     message.put(std::span(parcel.solution, volume_));
     if (parcel.subcells != nullptr) message.put(std::span(parcel.subcells, subcell_volume_));
+    message.put(count(parcel.auxiliary));
+    message.put(parcel.auxiliary);
   }
 
   Newcomer unpack(Message& message) {
@@ -131,6 +137,8 @@ class Courier {
     const bool limited = message.take<bool>();
     parcel.solution = take(volume_);
     if (limited) parcel.subcells = take(subcell_volume_);
+    if (const int size = message.take<int>(); size > 0)
+      parcel.auxiliary = std::span(take(size), size);
     return {key, parcel};
   }
 

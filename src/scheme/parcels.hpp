@@ -22,6 +22,7 @@ struct Parcel {
   std::int8_t step_class;
   const double* solution;
   const double* subcells;
+  std::span<const double> auxiliary{};
 };
 
 struct Delivery {

@@ -14,20 +14,26 @@ void describe_cell(const Site& site, int cell, const Solution& solution, CellArr
   arrays.solution = solution.values[cell];
   arrays.inverse_width = site.inverse_width(cell);
   arrays.has_one_material = solution.material[cell]->is_uniform;
+  if (site.losses.empty()) return;
+  arrays.losses = &site.losses[cell];
+  if (arrays.losses->rows > 0) arrays.auxiliary = solution.auxiliary[arrays.losses->first_row];
 }
 
-/// `update_of` gives the place for a lane's update.
-template <class UpdateOf>
+/// Without an `update`, only the means are found.
 double predict_batch(const Site& site, std::span<const int> cells, const Step& step,
-                     const Solution& solution, UpdateOf update_of, Lanes* means,
+                     const Solution& solution, Update* update, Lanes* means,
                      Prefetcher& prefetcher) {
+  thread_local Buffer unused;
   std::array<CellArrays, lane_count> batch;
-  std::vector<Forcing> forcing(site.sources.empty() ? 0 : cells.size());
+  std::vector<Forcing> forcing(site.sources.empty() && site.lists.empty() ? 0 : cells.size());
   SourcesInStep sources(site, site.kernels(), step);
   for (int lane = 0; lane < count(cells); ++lane) {
     const int cell = cells[lane];
     describe_cell(site, cell, solution, batch[lane]);
-    batch[lane].update = update_of(lane);
+    batch[lane].update = update != nullptr ? update->values[cell]
+                                           : unused.at_least(padded(site.kernels().sizes().volume));
+    if (update != nullptr)
+      batch[lane].auxiliary_update = update->auxiliary[site.rows_of(cell).first];
     if (forcing.empty()) continue;
     forcing[lane] = sources.forcing(cell, solution.values[cell]);
     if (!forcing[lane].terms.empty()) batch[lane].forcing = &forcing[lane];
@@ -51,20 +57,16 @@ double extrapolate_batch(const Site& site, std::span<const int> cells, const Lan
 
 double predict(const Site& site, std::span<const int> cells, const Step& step,
                const Solution& solution, Update& update, Lanes* means, Prefetcher& prefetcher) {
-  const auto update_of = [&](int lane) { return update.values[cells[lane]]; };
-  return predict_batch(site, cells, step, solution, update_of, means, prefetcher);
+  return predict_batch(site, cells, step, solution, &update, means, prefetcher);
 }
 
 double predict_traces(const Site& site, std::span<const int> cells, const Step& step,
                       const Solution& solution, Rows& traces) {
   thread_local std::vector<Lanes> means;
-  thread_local Buffer unused;
   means.resize(std::max(count(means), site.kernels().sizes().prediction));
-  double* update = unused.at_least(padded(site.kernels().sizes().volume));
   Prefetcher nothing_ahead;
-  const double flops = predict_batch(
-      site, cells, step, solution, [&](int /*lane*/) { return update; }, means.data(),
-      nothing_ahead);
+  const double flops =
+      predict_batch(site, cells, step, solution, nullptr, means.data(), nothing_ahead);
   return flops + extrapolate_batch(site, cells, means.data(), solution,
                                    [&](int lane) { return traces[lane * site.tree.sides()]; });
 }

@@ -32,6 +32,48 @@ struct PointSource {
   std::function<double(double time)> time_function;
 };
 
+/// Many point sources that share a time function, each with a delay of its own.
+struct SourceList {
+  std::string origin;
+  std::vector<Point> positions;
+  std::vector<double> delays;
+  std::vector<double> strengths;                     ///< The same number for each.
+  std::function<double(double time)> time_function;  ///< It is 0 before t = 0.
+  double negligible = 0;                             ///< A value of that.
+
+  [[nodiscard]] int components() const { return count(strengths) / count(positions); }
+};
+
+/// A perfectly matched layer inside the box.
+struct AbsorbingLayer {
+  std::array<bool, 6> sides{};
+  Point width{};
+  double speed = 0;  ///< The fastest wave's.
+  Point decades{};   ///< By which that wave falls on its way in and out, at normal incidence.
+  Point points{};    ///< Across it, on the base mesh.
+  std::array<bool, 6> has_sponge{};
+  std::optional<double> sponge;  ///< Its rate over the damping, if the case gives that.
+
+  [[nodiscard]] bool exists() const { return std::ranges::count(sides, true) > 0; }
+
+  /// How far a coordinate is into the layer, from 0 at its inner edge to 1 at the side.
+  [[nodiscard]] double depth(const Domain& domain, int axis, double x) const {
+    const double below = sides[2 * axis] ? 1 - (x - domain.lower[axis]) / width[axis] : 0;
+    const double above = sides[2 * axis + 1] ? 1 - (domain.upper[axis] - x) / width[axis] : 0;
+    return std::max({0.0, below, above});
+  }
+  [[nodiscard]] bool holds(const Domain& domain, const Point& x) const {
+    return std::max({depth(domain, 0, x[0]), depth(domain, 1, x[1]), depth(domain, 2, x[2])}) >
+           1e-9;
+  }
+};
+
+struct Attenuation {
+  std::vector<double> frequencies;  ///< Of its mechanisms. Empty if there is none.
+  /// Writes each one's weight for bulk and for shear.
+  std::function<void(const Point&, double* weights)> weights_at;
+};
+
 struct Refinement {
   ScalarFunction region;
   bool region_moves = false;
@@ -55,8 +97,11 @@ struct Problem {
   std::vector<int> exact_variables;  ///< Those whose errors are reported.
   std::array<Boundary, 6> boundaries;
   std::vector<PointSource> sources;
+  std::vector<SourceList> source_lists;
   std::vector<Point> receivers;  ///< Only with local steps, when tasks must sample them.
   Refinement refinement;
+  AbsorbingLayer layer;
+  Attenuation attenuation;
 
   /// For messages: where the case gives each variable's initial value, and then the material.
   std::vector<std::string> origins;
@@ -67,6 +112,10 @@ struct Problem {
     return kind == BoundaryKind::inflow ? &inflow : nullptr;
   }
 
+  [[nodiscard]] bool has_losses() const {
+    return layer.exists() || !attenuation.frequencies.empty();
+  }
+  [[nodiscard]] bool has_sources() const { return !sources.empty() || !source_lists.empty(); }
   [[nodiscard]] bool has_inflow() const {
     return std::ranges::any_of(boundaries, [&](const Boundary& side) {
       return side.varying || states_of(side.kind) != nullptr;

@@ -6,6 +6,7 @@
 
 #include "numerics/tensor.hpp"
 #include "scheme/initial.hpp"
+#include "scheme/losses.hpp"
 #include "scheme/parcels.hpp"
 
 namespace tacet {
@@ -78,6 +79,7 @@ class Remesher {
     const Parcel& parcel = parcels_[origin];
     if (parcel.change == Change::keep) {
       scheme_.assign(leaf, parcel.solution, parcel.subcells);
+      if (!parcel.auxiliary.empty()) std::ranges::copy(parcel.auxiliary, auxiliary_of(leaf));
       return;
     }
     thread_local Buffer scratch;
@@ -97,6 +99,17 @@ class Remesher {
       settle(cell, volumes, subcells);
     }
     scheme_.assign(leaf, solution, subcells);
+    const int origins = parcel.change == Change::refine ? 1 : tree_.children();
+    for (const Parcel& from : std::span(parcels_).subspan(origin, origins)) {
+      if (from.auxiliary.empty()) continue;
+      project_rows(scheme_.problem(), tree_, scheme_.kernels(), from.cell, from.auxiliary.data(),
+                   cell, auxiliary_of(leaf));
+    }
+  }
+
+  [[nodiscard]] double* auxiliary_of(Leaf leaf) const {
+    return scheme_.solution(leaf.cluster)
+        .auxiliary[scheme_.site(leaf.cluster).rows_of(leaf.index).first];
   }
 
   /// A polynomial that is physical at its nodes may have a child whose mean is not, and which no

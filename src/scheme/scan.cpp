@@ -30,6 +30,24 @@ class Recording {
     return std::ranges::all_of(rows_, [](const Row& row) { return row.values[0] == 0; });
   }
 
+  [[nodiscard]] double last_sound(double negligible) const {
+    const auto is_heard = [=](const Row& row) { return std::abs(row.values[0]) > negligible; };
+    const auto last = std::find_if(rows_.rbegin(), rows_.rend(), is_heard);
+    return last != rows_.rend() ? last->time : 0;
+  }
+
+  /// The integral of the first value's size, over its peak.
+  [[nodiscard]] double duration() const {
+    double integral = 0;
+    double peak = 0;
+    for (int i = 1; i < count(rows_); ++i) {
+      const double size = std::max(std::abs(rows_[i - 1].values[0]), std::abs(rows_[i].values[0]));
+      integral += (rows_[i].time - rows_[i - 1].time) * size;
+      peak = std::max(peak, size);
+    }
+    return integral / peak;
+  }
+
   /// Times between which every value is straight to this share of its range.
   [[nodiscard]] std::vector<double> corners(double share) const {
     std::vector<double> tolerance;
@@ -170,6 +188,18 @@ Scan scan_formulas(const Problem& problem, const Physics& physics, double end) {
     const Recording recording(signal, end);
     if (recording.is_silent()) scan.silent_sources.push_back(source.origin);
     scan.caps.add(StepCaps(recording.corners(0.005)));
+  }
+  // Some source of a list bends at any time, so the steps only keep well within the pulse.
+  for (const SourceList& list : problem.source_lists) {
+    const Signal signal = [&](double time) { return std::vector{list.time_function(time)}; };
+    const Recording recording(signal, end);
+    if (recording.is_silent()) {
+      scan.silent_sources.push_back(list.origin);
+      continue;
+    }
+    const auto [first, last] = std::ranges::minmax(list.delays);
+    scan.caps.add(
+        StepCaps(first, last + recording.last_sound(list.negligible), recording.duration() / 8));
   }
   for (int side = 0; problem.boundaries_move && side < 2 * problem.domain.dimension; ++side) {
     std::vector<Point> points = points_to_watch(problem, side, end);

@@ -1,7 +1,10 @@
 #include "scheme/scheme.hpp"
 
+#include <numeric>
 #include <utility>
 
+#include "scheme/losses.hpp"
+#include "scheme/merged_list.hpp"
 #include "scheme/sources.hpp"
 #include "scheme/survey.hpp"
 
@@ -10,16 +13,19 @@ namespace tacet {
 Scheme::Scheme(const Problem& problem, const Discretisation& method, Mesh mesh)
     : problem_(problem), method_(method), mesh_(std::move(mesh)), data_(mesh_.clusters().size()) {
   place_receivers();
-  team::for_each(clusters(), [&](int c) {
-    allocate_cells(c);
-    allocate_faces(c);
+  ranks::agree([&] {
+    team::for_each(clusters(), [&](int c) {
+      allocate_cells(c);
+      allocate_faces(c);
+    });
   });
   allocate_incoming();
-  place_sources();
+  place_sources({});
 }
 
 void Scheme::allocate_cells(int cluster) {
   ClusterData& own = data_[cluster];
+  own.losses = losses_of(problem_, tree(), kernels().basis(), mesh_.cluster(cluster).cells);
   own.solution = Buffer(Carver::size_of<Solution>(site(cluster)));
   own.update = Buffer(Carver::size_of<Update>(site(cluster)));
   own.prediction = std::make_unique<Prediction>(*pool_);
@@ -41,9 +47,28 @@ void Scheme::allocate_incoming() {
   for (const Channel& channel : mesh_.incoming()) incoming_.emplace_back(method_, channel);
 }
 
-void Scheme::place_sources() {
+void Scheme::place_sources(std::vector<int> fresh) {
   auto placed = tacet::place_sources(problem_, method_, mesh_);
   for (int c = 0; c < clusters(); ++c) data_[c].sources = std::move(placed[c]);
+
+  // Lists cost more, and the old clusters keep theirs unless a source has a new home.
+  std::vector<std::vector<Cell>> homes;
+  for (const SourceList& list : problem_.source_lists)
+    homes.push_back(homes_of(list.positions, mesh_));
+  if (homes != homes_of_lists_) {
+    fresh.resize(clusters());
+    std::iota(fresh.begin(), fresh.end(), 0);
+  }
+  for (const int c : fresh) data_[c].lists.clear();
+  for (int i = 0; i < count(homes); ++i) {
+    const MergedList merged(problem_, method_, mesh_, problem_.source_lists[i], homes[i], fresh);
+    team::for_each(count(fresh), [&](int turn) {
+      std::vector<PlacedList>& parts = data_[fresh[turn]].lists;
+      merged.add_parts(mesh_.cluster(fresh[turn]), parts);
+      std::ranges::stable_sort(parts, {}, &PlacedList::cell);
+    });
+  }
+  homes_of_lists_ = std::move(homes);
 }
 
 void Scheme::place_receivers() {
@@ -76,11 +101,11 @@ std::vector<int> Scheme::replace(const std::vector<bool>& dissolved, std::span<c
     if (former[c] < 0 || mesh_.cluster(c).serial != serials[former[c]]) allocate_faces(c);
   });
   allocate_incoming();
-  place_sources();
   std::vector<int> fresh;
   for (int c = 0; c < clusters(); ++c) {
     if (former[c] < 0) fresh.push_back(c);
   }
+  place_sources(fresh);
   return fresh;
 }
 
@@ -124,6 +149,8 @@ void Scheme::assign(Leaf leaf, const double* values, const double* subcells) {
   Solution own = solution(leaf.cluster);
   Patches* patches = data_[leaf.cluster].patches.get();
   std::copy_n(values, kernels().sizes().volume, own.values[leaf.index]);
+  const CellRange rows = site(leaf.cluster).rows_of(leaf.index);
+  std::fill(own.auxiliary[rows.first], own.auxiliary[rows.last], 0.0);
   survey_material(site(leaf.cluster), leaf.index, own);
   if (patches != nullptr) patches->status[leaf.index] = {};
   if (subcells == nullptr) return survey(site(leaf.cluster), leaf.index, values, own);
@@ -161,7 +188,11 @@ std::uint64_t Scheme::checksum() const {
     for (int cell = 0; cell < mesh_.cluster(c).size(); ++cell) {
       const CellView best = view(c, cell);
       const std::size_t values = static_cast<std::size_t>(physics().fields()) * best.basis.points();
-      sum += best.cell.hash().add({best.values, values}).value();
+      Hash hash = best.cell.hash().add({best.values, values});
+      const CellRange rows = site(c).rows_of(cell);
+      for (int row = rows.first; row < rows.last; ++row)
+        hash.add(solution(c).auxiliary.span(row, 1).first(kernels().auxiliary_row()));
+      sum += hash.value();
     }
   }
   return ranks::sum(sum);

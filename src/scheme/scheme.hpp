@@ -29,7 +29,9 @@ class Scheme {
             tree(),
             mesh_.cluster(cluster),
             data_[cluster].sources,
+            data_[cluster].lists,
             data_[cluster].receivers,
+            data_[cluster].losses,
             largest_};
   }
 
@@ -44,7 +46,8 @@ class Scheme {
     return {site(cluster), cell, solution(cluster), patches(cluster)};
   }
 
-  /// Takes a cell's solution from elsewhere, with subcells if it is limited.
+  /// Takes a cell's solution from elsewhere, with subcells if it is limited. Its auxiliary rows
+  /// become 0.
   void assign(Leaf leaf, const double* values, const double* subcells);
 
   /// Once all of a cluster's cells are assigned.
@@ -75,7 +78,7 @@ class Scheme {
   void allocate_cells(int cluster);
   void allocate_faces(int cluster);
   void allocate_incoming();
-  void place_sources();
+  void place_sources(std::vector<int> fresh);
   void place_receivers();
 
   const Problem& problem_;
@@ -84,6 +87,7 @@ class Scheme {
   std::unique_ptr<Prediction::Pool> pool_ = std::make_unique<Prediction::Pool>();
   std::vector<ClusterData> data_;
   std::vector<ChannelData> incoming_;
+  std::vector<std::vector<Cell>> homes_of_lists_;
   State largest_{};
 };
 

@@ -8,14 +8,7 @@ namespace {
 std::vector<PlacedSource> placed_in(const Cluster& cluster, const Spacetree& tree,
                                     const Problem& problem, const Discretisation& method,
                                     const std::vector<SourceSpread>& spreads) {
-  Point lower = tree.domain().upper;
-  Point upper = tree.domain().lower;
-  for (const Cell& cell : cluster.cells) {
-    const auto least = [](double a, double b) { return std::min(a, b); };
-    const auto most = [](double a, double b) { return std::max(a, b); };
-    std::ranges::transform(lower, tree.position(cell, {}), lower.begin(), least);
-    std::ranges::transform(upper, tree.position(cell, {1, 1, 1}), upper.begin(), most);
-  }
+  const auto [lower, upper] = box_round(cluster.cells, tree);
   std::vector<PlacedSource> placed;
   for (int s = 0; s < count(spreads); ++s) {
     if (!spreads[s].meets(lower, upper)) continue;
@@ -45,18 +38,49 @@ bool acts_evenly(const Physics& physics, ConstFields q, int points) {
 
 }  // namespace
 
+std::vector<Cell> homes_of(std::span<const Point> points, const Mesh& mesh) {
+  using Levels = std::array<std::int8_t, 2048>;
+  const Spacetree& tree = mesh.tree();
+  std::vector<Cell> homes;
+  for (const Point& point : points) homes.push_back(tree.finest_at(point));
+  for (int first = 0; tree.finest() > 0 && first < count(points); first += count(Levels{})) {
+    Levels levels{};
+    const int number = std::min(count(levels), count(points) - first);
+    for (int i = 0; i < number; ++i) {
+      if (const auto leaf = mesh.leaf_at(points[first + i]))
+        levels[i] = static_cast<std::int8_t>(mesh.cluster(leaf->cluster).cells[leaf->index].level);
+    }
+    levels = ranks::reduce(levels, [](Levels a, const Levels& b) {
+      for (int i = 0; i < count(a); ++i) a[i] = std::max(a[i], b[i]);
+      return a;
+    });
+    for (int i = 0; i < number; ++i) {
+      while (homes[first + i].level > levels[i]) homes[first + i] = homes[first + i].parent();
+    }
+  }
+  return homes;
+}
+
+std::array<Point, 2> box_round(std::span<const Cell> cells, const Spacetree& tree) {
+  Point lower = tree.domain().upper;
+  Point upper = tree.domain().lower;
+  for (const Cell& cell : cells) {
+    const auto least = [](double a, double b) { return std::min(a, b); };
+    const auto most = [](double a, double b) { return std::max(a, b); };
+    std::ranges::transform(lower, tree.position(cell, {}), lower.begin(), least);
+    std::ranges::transform(upper, tree.position(cell, {1, 1, 1}), upper.begin(), most);
+  }
+  return {lower, upper};
+}
+
 std::vector<SourceSpread> spread_sources(const Problem& problem, const Discretisation& method,
                                          const Mesh& mesh) {
-  const Spacetree& tree = mesh.tree();
+  std::vector<Point> positions;
+  for (const PointSource& source : problem.sources) positions.push_back(source.position);
+  const std::vector<Cell> homes = homes_of(positions, mesh);
   std::vector<SourceSpread> spreads;
-  for (const PointSource& source : problem.sources) {
-    const auto leaf = mesh.leaf_at(source.position);
-    int level = leaf ? mesh.cluster(leaf->cluster).cells[leaf->index].level : 0;
-    if (tree.finest() > 0) level = ranks::max(level);
-    Cell home = tree.finest_at(source.position);
-    while (home.level > level) home = home.parent();
-    spreads.emplace_back(problem, method, tree, source.position, home);
-  }
+  for (int i = 0; i < count(homes); ++i)
+    spreads.emplace_back(problem, method, mesh.tree(), positions[i], homes[i]);
   return spreads;
 }
 
@@ -80,6 +104,39 @@ const Forcing::OverTime& SourcesInStep::amplitude_of(const PointSource& source) 
     return source.time_function(step_.time + fraction * step_.dt);
   });
   return amplitude;
+}
+
+const Forcing::OverTime& SourcesInStep::amplitude_of(const PlacedList& part, int delay) {
+  const auto [entry, is_new] = of_delay_.try_emplace({part.list, delay});
+  if (!is_new) return entry->second;
+  std::ranges::transform(
+      kernels_.forcing_times().points, entry->second.begin(),
+      [&](double fraction) { return part.amplitude(delay, step_.time + fraction * step_.dt); });
+  return entry->second;
+}
+
+/// Sums over the delays, for a term at each time.
+void SourcesInStep::add_list(const PlacedList& part, Forcing& forcing) {
+  const int times = count(kernels_.forcing_times().points);
+  const std::size_t points = kernels_.basis().points();
+  const int size = count(part.rates) / part.delays;
+  double* sums = nullptr;
+  for (int k = 0; k < part.delays; ++k) {
+    const Forcing::OverTime& amplitude = amplitude_of(part, part.first + k);
+    if (amplitude == Forcing::OverTime{}) continue;
+    if (sums == nullptr) sums = forcing.shapes.emplace_back(times * size).data();
+    for (int time = 0; time < times; ++time) {
+      const double factor = amplitude[time];
+      const double* rate = &part.rates[k * size];
+      for (int i = 0; i < size; ++i) sums[time * size + i] += factor * rate[i];
+    }
+  }
+  for (int i = 0; sums != nullptr && i < count(part.variables); ++i) {
+    for (int time = 0; time < times; ++time) {
+      forcing.terms.push_back({part.variables[i], {sums + time * size + i * points, points}, {}});
+      forcing.terms.back().amplitude[time] = 1;
+    }
+  }
 }
 
 Forcing SourcesInStep::forcing(int cell, const double* values) {
@@ -116,6 +173,9 @@ Forcing SourcesInStep::forcing(int cell, const double* values) {
     for (int v = 0; v < physics.variables(); ++v)
       forcing.terms.push_back({v, {shape[v], density.size()}, amplitude});
   }
+  for (auto part = std::ranges::lower_bound(site_.lists, cell, {}, &PlacedList::cell);
+       part != site_.lists.end() && part->cell == cell; ++part)
+    add_list(*part, forcing);
   return forcing;
 }
 

@@ -1,11 +1,19 @@
 #pragma once
 
+#include <map>
+
 #include "mesh/mesh.hpp"
 #include "scheme/site.hpp"
 #include "scheme/spread.hpp"
 #include "scheme/step.hpp"
 
 namespace tacet {
+
+/// The leaf that holds each point, on whichever rank. All ranks call this.
+std::vector<Cell> homes_of(std::span<const Point> points, const Mesh& mesh);
+
+/// The corners of the box round some cells.
+std::array<Point, 2> box_round(std::span<const Cell> cells, const Spacetree& tree);
 
 /// All ranks call this.
 std::vector<SourceSpread> spread_sources(const Problem& problem, const Discretisation& method,
@@ -27,11 +35,14 @@ class SourcesInStep {
 
  private:
   const Forcing::OverTime& amplitude_of(const PointSource& source);
+  const Forcing::OverTime& amplitude_of(const PlacedList& part, int delay);
+  void add_list(const PlacedList& part, Forcing& forcing);
 
   const Site& site_;
   const Kernels& kernels_;
   const Step& step_;
   std::vector<std::pair<const PointSource*, Forcing::OverTime>> known_;
+  std::map<std::pair<const SourceList*, int>, Forcing::OverTime> of_delay_;
 };
 
 }  // namespace tacet

@@ -21,6 +21,8 @@ class SourceSpread {
 
   /// Its projection onto a cell, by point. Empty if it misses the cell.
   [[nodiscard]] std::vector<double> on(const Cell& cell, const Basis& basis) const;
+  /// One factor of that, without the cell's volume.
+  [[nodiscard]] std::vector<double> along(int axis, const Cell& cell, const Basis& basis) const;
 
  private:
   /// Along one axis, in radii from the point.
@@ -36,7 +38,6 @@ class SourceSpread {
   };
 
   [[nodiscard]] bool covers_a_jump(const Problem& problem, int parameters) const;
-  [[nodiscard]] std::vector<double> along(int axis, const Cell& cell, const Basis& basis) const;
 
   const Spacetree* tree_;
   Point position_;

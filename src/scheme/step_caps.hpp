@@ -13,6 +13,8 @@ class StepCaps {
   /// Between two of these rising times, no step is longer than their distance.
   explicit StepCaps(const std::vector<double>& times);
 
+  StepCaps(double from, double to, double cap) : pieces_{{-none, none}, {from, cap}, {to, none}} {}
+
   /// Keeps to the other's caps too.
   void add(const StepCaps& other);
 

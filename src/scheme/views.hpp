@@ -61,6 +61,8 @@ struct Solution {
 
   Solution(Carver& block, const Site& site)
       : values(block.rows(site.cluster.size(), site.kernels().sizes().volume)),
+        auxiliary(
+            block.rows(site.rows_of(site.cluster.all()).size(), site.kernels().auxiliary_row())),
         means(block.take<double>(site.cluster.size(), site.physics().variables())),
         bounds(block.rows(site.cluster.size(), site.method.bounds())),
         signal_rate(block.take<double>(site.cluster.size())),
@@ -72,6 +74,7 @@ struct Solution {
                                    site.physics().variables())) {}
 
   Rows values;
+  Rows auxiliary;  ///< As `Losses` numbers them.
   Rows means;
   Rows bounds;       ///< Only with the limiter, as `find_bounds` gives them.
   Rows signal_rate;  ///< Infinite if the state is not physical.
@@ -86,9 +89,12 @@ struct Update {
   static constexpr Data data = Data::update;
 
   Update(Carver& block, const Site& site)
-      : values(block.rows(site.cluster.size(), site.kernels().sizes().update)) {}
+      : values(block.rows(site.cluster.size(), site.kernels().sizes().update)),
+        auxiliary(
+            block.rows(site.rows_of(site.cluster.all()).size(), site.kernels().auxiliary_row())) {}
 
   Rows values;
+  Rows auxiliary;
 };
 
 /// A trace and a flux for each slot. Only the limiter needs both at once: without it, a flux takes

@@ -44,6 +44,20 @@ double size_of(const Scheme& scheme, int cluster, const PlacedSource& part) {
   return std::sqrt(energy);
 }
 
+double size_of(const Scheme& scheme, int cluster, const PlacedList& part, int delay) {
+  const Basis& basis = scheme.kernels().basis();
+  const std::size_t points = basis.points();
+  const double* values = scheme.solution(cluster).values[part.cell];
+  std::vector<double> rate(values, values + scheme.kernels().sizes().volume);
+  std::fill_n(rate.begin(), scheme.physics().variables() * points, 0.0);
+  for (int i = 0; i < count(part.variables); ++i)
+    std::copy_n(&part.rates[(delay * part.variables.size() + i) * points], points,
+                &rate[part.variables[i] * points]);
+  return std::sqrt(
+      scheme.tree().volume(scheme.mesh().cluster(cluster).cells[part.cell].level) *
+      scheme.physics().energy({rate.data(), basis.points()}, {basis.weights(), points}));
+}
+
 }  // namespace
 
 GrowthGuard::GrowthGuard(const Scheme& scheme)
@@ -52,11 +66,16 @@ GrowthGuard::GrowthGuard(const Scheme& scheme)
 }
 
 void GrowthGuard::accept() {
-  const std::vector<PointSource>& sources = scheme_.problem().sources;
-  source_sizes_.assign(sources.size(), 0);
+  inputs_.clear();
   for (int c = 0; c < scheme_.clusters(); ++c) {
     for (const PlacedSource& part : scheme_.site(c).sources)
-      source_sizes_[part.source - sources.data()] += size_of(scheme_, c, part);
+      inputs_[{&part.source->time_function, 0}] += size_of(scheme_, c, part);
+    for (const PlacedList& part : scheme_.site(c).lists) {
+      for (int k = 0; k < part.delays; ++k) {
+        inputs_[{&part.list->time_function, part.earliest + (part.first + k) * part.spacing}] +=
+            size_of(scheme_, c, part, k);
+      }
+    }
   }
   size_ = size();
 }
@@ -64,13 +83,12 @@ void GrowthGuard::accept() {
 double GrowthGuard::size_from_sources() const {
   const Rule& times = scheme_.kernels().forcing_times();
   double sum = 0;
-  for (int s = 0; s < count(source_sizes_); ++s) {
-    if (source_sizes_[s] == 0) continue;
+  for (const auto& [input, size] : inputs_) {
     for (const Step& step : steps_) {
       for (int i = 0; i < count(times.points); ++i) {
         const double amplitude =
-            scheme_.problem().sources[s].time_function(step.time + times.points[i] * step.dt);
-        sum += step.dt * times.weights[i] * std::abs(amplitude) * source_sizes_[s];
+            (*input.first)(step.time + times.points[i] * step.dt - input.second);
+        sum += step.dt * times.weights[i] * std::abs(amplitude) * size;
       }
     }
   }
@@ -99,7 +117,9 @@ double GrowthGuard::unexplained_growth() {
                 margin * size_from_sources();
   steps_.clear();
   // What is left once the waves have gone is too little to matter.
-  if (size_ > 1e-6 * largest_size_ && explained > 0)
+  // Auxiliary fields hold some energy too, and give it back.
+  const double too_little = scheme_.problem().has_losses() ? 1e-2 : 1e-6;
+  if (size_ > too_little * largest_size_ && explained > 0)
     growth_ = std::max(1.0, growth_ * size_ / explained);
   return growth_ > tolerance_ ? growth_ : 0;
 }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <map>
 #include <vector>
 
 #include "scheme/scheme.hpp"
@@ -32,8 +33,9 @@ class GrowthGuard {
 
   const Scheme& scheme_;
   double tolerance_;
-  std::vector<double> source_sizes_;  ///< Of this rank's parts, for a time function of 1.
-  double size_ = 0;                   ///< The root of the energy, when it was last measured.
+  /// For each time function and delay: the size of this rank's parts, where that is 1.
+  std::map<std::pair<const std::function<double(double)>*, double>, double> inputs_;
+  double size_ = 0;  ///< The root of the energy, when it was last measured.
   double largest_size_ = 0;
   std::vector<Step> steps_;  ///< Since then.
   double growth_ = 1;

@@ -36,8 +36,7 @@ Results::Results(const Settings& settings, const Scheme& scheme, History& histor
       directory_(settings.output.directory),
       series_(scheme, settings.output),
       owns_checkpoint_(continuing) {
-  const double bytes =
-      checkpoint_bytes(scheme.method(), static_cast<double>(ranks::sum(scheme.tally().cells)), 0);
+  const double bytes = checkpoint_bytes(scheme);
   // A new checkpoint stands beside the old one for a moment.
   const int copies = settings.output.checkpoint_every > 0 ? (continuing ? 1 : 2) : 0;
   ranks::on_root([&] { prepare_directory(directory_, copies * bytes); });
@@ -92,8 +91,13 @@ void Results::keep_earlier_checkpoint() const {
   });
 }
 
-void Results::finish(const Summary& summary) {
+void Results::finish(Summary& summary) {
   flush();
+  if (!series_.resample() && settings_.output.displacement) {
+    tell("warning: " + summary.warnings.emplace_back(
+                           "the folder has no rows from before the restart, so displacements "
+                           "count from there. Restart in the folder of the first run."));
+  }
   if (summary.ending == Ending::done) {
     if (settings_.output.line) {
       write_line(scheme_, settings_.output,

@@ -21,7 +21,7 @@ class Results {
   /// Unless there is one of this time.
   void snapshot();
   void checkpoint();
-  void finish(const Summary& summary);
+  void finish(Summary& summary);
 
   static Path checkpoint_path(const Settings& settings) {
     return settings.output.directory / "checkpoint.h5";

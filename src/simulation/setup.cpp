@@ -12,6 +12,7 @@
 #include "scheme/boundaries.hpp"
 #include "scheme/indicator.hpp"
 #include "scheme/initial.hpp"
+#include "scheme/losses.hpp"
 #include "scheme/probe.hpp"
 #include "scheme/remesh.hpp"
 #include "simulation/local_steps.hpp"
@@ -125,11 +126,13 @@ double Setup::bytes_needed(double cells, double limited) const {
                            : may_hold_all_predictions(settings_)
                                ? cells
                                : std::min(cells, 2.0 * size * costs_.workers);
+  const double of_losses =
+      2.0 * sizeof(double) * mean_rows(settings_.problem) * method_.kernels().auxiliary_row();
   double files = 0;
   for (const InputFile& file : settings_.files) files += file.bytes;
   return program + files + limited * subcell_bytes +
          predicted * sizeof(double) * method_.kernels().sizes().prediction +
-         cells * (method_.bytes_per_cell(size) + copy_bytes +
+         cells * (method_.bytes_per_cell(size) + copy_bytes + of_losses +
                   (uses_starpu_ ? cluster_with_handles : plain_cluster) / size);
 }
 

@@ -9,6 +9,8 @@
 #include "parallel/ranks.hpp"
 #include "scheme/indicator.hpp"
 #include "scheme/interfaces.hpp"
+#include "scheme/losses.hpp"
+#include "scheme/merged_list.hpp"
 #include "scheme/probe.hpp"
 #include "scheme/sources.hpp"
 #include "simulation/progress_line.hpp"
@@ -51,6 +53,84 @@ void warn_of_refinement(const Problem& problem, const Discretisation& method, co
                     "the mesh. Cover it with refine.region, or give refine.variable.",
                     fmt::join(std::span(*place).first(problem.domain.dimension), ", ")));
   }
+}
+
+/// "a", "a and b", or "a, b, c and 7 more".
+std::string some_of(const std::vector<std::string>& names) {
+  const int shown = count(names) > 4 ? 3 : count(names) - 1;
+  if (shown == 0) return names[0];
+  return fmt::format("{} and {}", fmt::join(names.begin(), names.begin() + shown, ", "),
+                     count(names) > 4 ? fmt::format("{} more", count(names) - 3) : names.back());
+}
+
+void warn_of_receivers(const Settings& settings, const Discretisation& method, const Mesh& mesh,
+                       Warnings& warnings) {
+  const Problem& problem = settings.problem;
+  const std::vector<SourceSpread> spreads = spread_sources(problem, method, mesh);
+  std::map<Key, Cell> homes;
+  for (const SourceList& list : problem.source_lists) {
+    for (const Cell& home : homes_of(list.positions, mesh)) homes[mesh.tree().key(home)] = home;
+  }
+  std::vector<std::string> too_near;
+  for (const Receiver& receiver : settings.output.receivers) {
+    const Point& x = receiver.position;
+    const auto reaches = [&](const auto& home) {
+      return is_within_reach(mesh.tree(), home.second, {x, x});
+    };
+    if (std::ranges::any_of(spreads,
+                            [&](const SourceSpread& spread) { return spread.meets(x, x); }) ||
+        std::ranges::any_of(homes, reaches))
+      too_near.push_back(receiver.name);
+  }
+  if (too_near.empty()) return;
+  warnings.add(fmt::format(
+      "the receiver{} {} {} among the cells that a source is spread over, and will "
+      "not record the waves of a point. Refine the mesh round the source.",
+      too_near.size() > 1 ? "s" : "", some_of(too_near), too_near.size() > 1 ? "are" : "is"));
+}
+
+void warn_of_layer(const Settings& settings, const Mesh& mesh, Warnings& warnings) {
+  const Problem& problem = settings.problem;
+  const auto is_inside = [&](const Point& x) { return problem.layer.holds(problem.domain, x); };
+  std::vector<std::string> inside;
+  for (const Receiver& receiver : settings.output.receivers) {
+    if (is_inside(receiver.position)) inside.push_back("the receiver " + receiver.name);
+  }
+  const auto has_one_inside = [&](const SourceList& list) {
+    return std::ranges::any_of(list.positions, is_inside);
+  };
+  if (std::ranges::any_of(problem.sources, is_inside, &PointSource::position) ||
+      std::ranges::any_of(problem.source_lists, has_one_inside))
+    inside.emplace_back("a source");
+  if (!inside.empty()) {
+    warnings.add(
+        fmt::format("the absorbing layer holds {}, and waves there are not those of the problem. "
+                    "Make the box larger by the width of the layer.",
+                    some_of(inside)));
+  }
+  const auto thin = mesh.first_place([&](const Cell& cell) -> std::optional<Point> {
+    const Losses losses = rows_of(problem, mesh.tree(), cell);
+    for (int axis = 0; axis < problem.domain.dimension; ++axis) {
+      if (losses.row_of_axis[axis] >= 0 &&
+          problem.layer.width[axis] * mesh.tree().inverse_width(cell.level)[axis] < 0.999)
+        return mesh.tree().centre(cell);
+    }
+    return std::nullopt;
+  });
+  const auto fine = mesh.first_place([&](const Cell& cell) -> std::optional<Point> {
+    const Point x = mesh.tree().centre(cell);
+    return cell.level > 1 && is_inside(x) ? std::optional(x) : std::nullopt;
+  });
+  if (fine) {
+    warnings.add(
+        "the absorbing layer has cells that are refined twice or more, where it needs a sponge "
+        "that reflects some per cent. Leave the layer out of refine.region, or use a finer base "
+        "mesh.");
+  }
+  if (thin)
+    warnings.add(
+        "the absorbing layer is thinner than a cell, and will reflect. Give a larger "
+        "absorbing.width.");
 }
 
 }  // namespace
@@ -107,6 +187,10 @@ std::string advice_on_failure(const Settings& settings) {
   const SchemeOptions& scheme = settings.scheme;
   if (settings.time.rule == StepRule::fixed) return "Lower time.step, or use time.rule = creeping.";
   if (settings.time.cfl > 0.9) return "Lower time.cfl to 0.9 or less.";
+  if (settings.problem.layer.exists()) {
+    return "An absorbing layer can amplify guided waves. Set absorbing.sponge = 0.3 or more, or "
+           "keep fine cells out of the layer.";
+  }
   if (settings.physics->traits().linear && grows_weakly(scheme))
     return fmt::format("Set {}, or lower time.cfl.", third_order_in_time(scheme));
   if (scheme.method == Method::ader_dg && !scheme.limiter) {
@@ -127,16 +211,8 @@ void warn_of_case(const Settings& settings, const Discretisation& method, const 
                     "lies on faces, or refine round it.",
                     fmt::join(std::span(*place).first(problem.domain.dimension), ", ")));
   }
-  const std::vector<SourceSpread> spreads = spread_sources(problem, method, mesh);
-  for (const auto& [name, x] : settings.output.receivers) {
-    if (std::ranges::any_of(
-            spreads, [at = x](const SourceSpread& spread) { return spread.meets(at, at); })) {
-      warnings.add(
-          fmt::format("the receiver {} is among the cells that a source is spread over, and will "
-                      "not record the waves of a point. Refine the mesh round the source.",
-                      name));
-    }
-  }
+  warn_of_receivers(settings, method, mesh, warnings);
+  if (problem.layer.exists()) warn_of_layer(settings, mesh, warnings);
   if (!problem.sources.empty() && settings.scheme.ader.sharp_flux) {
     warnings.add(
         "under this flux, a point source that heats the gas drives it all out, and the steps may "
@@ -176,7 +252,7 @@ void warn_of_priorities(const Scheduling& scheduling, const PolicyInForce& polic
 StepCaps caps_for(const Settings& settings, Warnings& warnings) {
   const Problem& problem = settings.problem;
   const TimeOptions& time = settings.time;
-  if ((problem.sources.empty() && !problem.boundaries_move) || time.end == 0) return {};
+  if ((!problem.has_sources() && !problem.boundaries_move) || time.end == 0) return {};
   const bool user_bounds_steps = std::isfinite(time.max_step) || time.rule == StepRule::fixed;
   if (!std::isfinite(time.end)) {
     if (!user_bounds_steps) {

@@ -4,18 +4,19 @@
 
 #include <algorithm>
 #include <cmath>
-#include <set>
 
 #include "io/case/formula_text.hpp"
 #include "io/case/keys.hpp"
+#include "io/case/source_reader.hpp"
 #include "io/case/text.hpp"
 #include "support/error.hpp"
 
 namespace tacet {
 namespace {
 
-const std::vector<std::string> boundary_names{"periodic", "wall",         "outflow",
-                                              "exact",    "free_surface", "inflow"};
+const std::vector<std::string> boundary_names{"periodic",     "wall",   "outflow",  "exact",
+                                              "free_surface", "inflow", "absorbing"};
+constexpr int absorbing = 6;  // an outflow with a layer before it
 
 std::string side_key(int side) {
   return fmt::format("boundary.{}_{}", "xyz"[axis_of(side)], is_upper(side) ? "upper" : "lower");
@@ -41,7 +42,7 @@ class ProblemReader {
     read_box();
     read_data();
     read_boundaries();
-    read_sources();
+    read_sources(reader_, settings_);
     read_refinement();
   }
 
@@ -94,32 +95,18 @@ class ProblemReader {
                           domain_.dimension));
   }
 
-  [[nodiscard]] std::set<std::string> source_names() const {
-    std::set<std::string> sources;
-    for (const Entry& entry : reader_.file().section("source")) {
-      const std::size_t dot = entry.name().rfind('.');
-      if (dot == std::string::npos)
-        entry.fail("a source needs a name. Put its keys under [source.NAME].");
-      sources.insert(entry.name().substr(0, dot));
-    }
-    return sources;
-  }
-
   void refuse_unknown_keys(const Description& equation, std::vector<std::string> known) const {
     if (domain_.dimension == 2)
       std::erase_if(known, [](const std::string& key) { return key.starts_with("boundary.z"); });
     for (const Constant& constant : equation.constants)
       known.push_back("equation." + constant.name);
     for (const std::string& parameter : equation.material) known.push_back("material." + parameter);
+    if (std::ranges::count(equation.material, "cs") > 0)
+      known.insert(known.end(), {"material.qp", "material.qs"});
     for (const std::string section : {"initial.", "exact.", "inflow."}) {
       for (const std::string& variable : equation.primitive) known.push_back(section + variable);
     }
-    for (const std::string& source : source_names()) {
-      const std::string section = "source." + source + '.';
-      known.push_back(section + "position");
-      known.push_back(section + "time_function");
-      for (const Constant& key : equation.point_source) known.push_back(section + key.name);
-    }
+    std::ranges::copy(source_keys(reader_.file(), equation), std::back_inserter(known));
     reader_.refuse_unknown(known, {"define", "receivers", "priority", "data"});
   }
 
@@ -245,19 +232,26 @@ class ProblemReader {
     }
   }
 
-  Boundary read_boundary(const std::string& key, const Entry& entry) {
+  Boundary read_boundary(int side, const Entry& entry) {
+    const std::string key = side_key(side);
     if (entry.value.find('?') == std::string::npos) {
-      const auto kind = static_cast<BoundaryKind>(reader_.choice(key, boundary_names, entry));
+      const int choice = reader_.choice(key, boundary_names, entry);
+      problem_.layer.sides[side] = choice == absorbing;
+      if (choice == absorbing && settings_.physics->traits().first_strain < 0)
+        entry.fail("only elastic waves have an absorbing layer. Use outflow.");
+      const auto kind =
+          choice == absorbing ? BoundaryKind::outflow : static_cast<BoundaryKind>(choice);
       admit_kind(entry, kind);
       return {kind, entry.place()};
     }
     // Numbers that no arithmetic on coordinates yields by chance stand for the kinds.
     static constexpr double first_kind = 7e15;
     Vocabulary::Numbers kinds;
-    for (int kind = 0; kind < count(boundary_names); ++kind)
-      kinds[boundary_names[kind]] = first_kind + kind;
+    for (int kind = 0; kind < absorbing; ++kind) kinds[boundary_names[kind]] = first_kind + kind;
     std::optional<BoundaryKind> last_named;
     rewrite_formula(entry, [&](const std::string& name, bool /*called*/) {
+      if (lower_case(name) == "absorbing" && reader_.file().find("define." + name) == nullptr)
+        entry.fail("only a whole side can be absorbing. Use outflow for a part of one.");
       if (const auto named = kinds.find(lower_case(name)); named != kinds.end()) {
         last_named = static_cast<BoundaryKind>(named->second - first_kind);
         if (last_named == BoundaryKind::periodic)
@@ -275,7 +269,7 @@ class ProblemReader {
         *last_named, entry.place(), [formula, entry](const Point& x, double time) {
           const double value = formula.scalar(x, time);
           const double kind = value - first_kind;
-          if (kind >= 1 && kind < count(boundary_names)) return static_cast<BoundaryKind>(kind);
+          if (kind >= 1 && kind < absorbing) return static_cast<BoundaryKind>(kind);
           throw Error(
               2,
               fmt::format(
@@ -290,7 +284,7 @@ class ProblemReader {
       return reader_.entry(reader_.has(side_key(side)) ? side_key(side) : "boundary.all");
     };
     for (int side = 0; side < 2 * domain_.dimension; ++side) {
-      problem_.boundaries[side] = read_boundary(side_key(side), entry_of(side));
+      problem_.boundaries[side] = read_boundary(side, entry_of(side));
       const bool periodic = problem_.boundaries[side].kind == BoundaryKind::periodic;
       if (is_upper(side) && periodic != domain_.periodic[axis_of(side)]) {
         entry_of(reader_.has(side_key(side)) ? side : opposite(side))
@@ -298,34 +292,6 @@ class ProblemReader {
                               side_key(opposite(side)), side_key(side)));
       }
       domain_.periodic[axis_of(side)] = periodic;
-    }
-  }
-
-  void read_sources() {
-    for (const std::string& name : source_names()) {
-      const std::string section = "source." + name + '.';
-      const Entry position = reader_.entry(section + "position");
-      require_plain_name(position, name);
-      PointSource& source = problem_.sources.emplace_back();
-      source.position = point_in(
-          domain_, position, reader_.numbers(position.key, std::vector(domain_.dimension, 0.0)));
-      std::vector<std::string> keys;
-      for (const Constant& key : names().point_source) {
-        std::ranges::copy(reader_.numbers(section + key.name, key.defaults),
-                          std::back_inserter(source.strength));
-        keys.push_back(key.name);
-      }
-      if (std::ranges::none_of(
-              keys, [&](const std::string& key) { return reader_.has(section + key); })) {
-        position.fail(fmt::format("the source has no strength. Add {}.", fmt::join(keys, " or ")));
-      }
-      const Entry function = reader_.entry(section + "time_function");
-      const Formulas formula = reader_.vocabulary().compile({function});
-      reader_.keep(function.key, function.value);
-      source.origin = function.place();
-      source.time_function = [formula, x = source.position](double time) {
-        return formula.scalar(x, time);
-      };
     }
   }
 

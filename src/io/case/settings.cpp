@@ -7,8 +7,11 @@
 #include <cstdlib>
 
 #include "io/case/formula_text.hpp"
+#include "io/case/loss_reader.hpp"
 #include "io/case/problem_reader.hpp"
+#include "io/case/receiver_reader.hpp"
 #include "io/case/scheduling_reader.hpp"
+#include "io/case/source_reader.hpp"
 #include "io/case/text.hpp"
 #include "support/error.hpp"
 
@@ -49,7 +52,7 @@ SchemeOptions read_scheme(Reader& reader, const Physics& physics, const Problem&
   }
   scheme.limiter = reader.flag("scheme.limiter");
   const bool has_volumes = scheme.limiter || scheme.method != Method::ader_dg;
-  scheme.ader.sharp_flux = read_sharp_flux(reader, physics, has_volumes && problem.sources.empty());
+  scheme.ader.sharp_flux = read_sharp_flux(reader, physics, has_volumes && !problem.has_sources());
   if (!reader.is("limiter.absolute", "auto"))
     scheme.absolute_tolerance = reader.number("limiter.absolute", Reader::positive);
   scheme.relative_tolerance = reader.number("limiter.relative", Reader::positive);
@@ -119,13 +122,7 @@ void read_output(Reader& reader, Settings& settings) {
   const std::vector<std::string>& variables = settings.physics->names().primitive;
   output.variable = reader.choice("output.variable", variables, Entry{"", variables[0], ""});
   if (reader.has("output.line")) output.line = read_line(reader, domain);
-  for (const Entry& entry : reader.file().section("receivers")) {
-    require_plain_name(entry, entry.name());
-    output.receivers.push_back(
-        {entry.name(),
-         point_in(domain, entry, reader.numbers(entry.key, std::vector(domain.dimension, 0.0)))});
-    if (settings.time.local) settings.problem.receivers.push_back(output.receivers.back().position);
-  }
+  read_receivers(reader, settings);
   if (reader.has("checkpoint.every") && !reader.is("checkpoint.every", "off")) {
     output.checkpoint_every = reader.integer("checkpoint.every", 1, most_steps);
   }
@@ -212,7 +209,9 @@ Settings read_settings(const CaseFile& file, const Catalogue& catalogue) {
   read_problem(reader, catalogue, settings);
   refuse_idle_definitions(file);
   settings.scheme = read_scheme(reader, *settings.physics, settings.problem);
+  read_losses(reader, settings);
   settings.time = read_time(reader);
+  settle_sources(settings);
   read_output(reader, settings);
   settings.run = read_run(reader, catalogue, settings.time.rule);
   settings.resolved = reader.resolved();

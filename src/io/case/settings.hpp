@@ -46,6 +46,8 @@ struct OutputOptions {
   int variable = 0;
   std::optional<Line> line;
   std::vector<Receiver> receivers;
+  double sample_interval = 0;  ///< 0 stands for each step.
+  bool displacement = false;
   std::int64_t checkpoint_every = 0;
 };
 

@@ -141,7 +141,8 @@ void Sheet::take_rows(const std::vector<std::string>& lines, char separator, int
     has_begun = has_begun || is_plain_row(row.fields, most_texts);
     rows_.push_back(std::move(row));
   }
-  if (!has_begun) fail("it has no row with two or more numbers. Is this the right file?");
+  if (!has_begun && (rows_.empty() || numbers_among(rows_.back().fields) < 2))
+    fail("it has no row with two or more numbers. Is this the right file?");
   // A line of units may follow the header, and a comment may stand for it.
   const auto fits = [&](const Row& row) {
     return row.fields.size() == rows_.back().fields.size() && numbers_among(row.fields) == 0;

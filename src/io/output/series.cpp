@@ -10,6 +10,8 @@
 #include "io/case/formula_text.hpp"
 #include "io/case/text.hpp"
 #include "io/output/plot.hpp"
+#include "io/output/sac.hpp"
+#include "io/output/time_series.hpp"
 #include "scheme/sampling.hpp"
 
 namespace tacet {
@@ -33,21 +35,6 @@ std::uintmax_t length_until(const Path& path, const std::string& header, double 
   return length;
 }
 
-/// A panel for each column after the first.
-void add_curves(const Path& table, const std::string& name, std::vector<Panel>& panels) {
-  for (Panel& panel : panels) panel.curves.push_back({name, {}, {}});
-  std::ifstream file(table);
-  std::string line;
-  std::getline(file, line);
-  while (std::getline(file, line)) {
-    const std::vector<std::string> fields = split(line, ',');
-    for (int p = 0; p < count(panels) && p + 1 < count(fields); ++p) {
-      panels[p].curves.back().x.push_back(field_of(fields[0]));
-      panels[p].curves.back().y.push_back(field_of(fields[p + 1]));
-    }
-  }
-}
-
 }  // namespace
 
 Series::Series(const Scheme& scheme, const OutputOptions& options)
@@ -57,14 +44,13 @@ Series::Series(const Scheme& scheme, const OutputOptions& options)
       {options.directory / "integrals.csv",
        fmt::format("time,step_size,cells,troubled_cells,{}\n", fmt::join(names.conserved, ","))});
   for (const Receiver& receiver : options.receivers) {
-    tables_.push_back({options.directory / "receivers" / (receiver.name + ".csv"),
+    tables_.push_back({folder_of_steps() / (receiver.name + ".csv"),
                        fmt::format("time,{}\n", fmt::join(names.primitive, ","))});
   }
 }
 
 void Series::open(double time, bool continuing) {
-  if (!options_.receivers.empty())
-    ranks::on_root([&] { prepare_directory(options_.directory / "receivers", 0); });
+  if (!options_.receivers.empty()) ranks::on_root([&] { prepare_directory(folder_of_steps(), 0); });
   for_own_tables([&](Table& table) {
     bool has_time = false;
     const std::uintmax_t kept =
@@ -135,6 +121,37 @@ void Series::flush() {
   for_own_tables([](Table& table) { append_text(table.path, std::exchange(table.rows, {})); });
 }
 
+Path Series::folder_of_steps() const {
+  return options_.directory / (options_.sample_interval > 0 ? "receivers/steps" : "receivers");
+}
+
+bool Series::resample() {
+  if (options_.sample_interval == 0) return true;
+  const SchemeOptions& scheme = scheme_.method().options();
+  const int d = scheme_.tree().dimension();
+  const bool is_seismic = scheme_.physics().traits().first_strain >= 0;
+  const Resampling how{options_.sample_interval,
+                       scheme.method == Method::ader_dg ? scheme.ader.degree + 2 : 2,
+                       scheme.limiter, options_.displacement ? d : 0};
+  bool from_start = true;
+  for_own_tables([&](const Table& table) {
+    if (&table == tables_.data()) return;
+    const Receiver& receiver = options_.receivers[&table - &tables_[1]];
+    const TimeSeries steps = TimeSeries::read(table.path);
+    from_start = from_start && !steps.times.empty() && steps.times[0] == 0;
+    const TimeSeries series = resampled(steps, how);
+    const Path folder = options_.directory / "receivers";
+    series.write(folder / (receiver.name + ".csv"));
+    for (int i = 0; is_seismic && !series.times.empty() && i < d + how.integrated; ++i) {
+      const int column = i < d ? i : count(steps.columns) + i - d;
+      write_sac(folder / fmt::format("{}.{}.sac", receiver.name, series.names[column]),
+                {receiver.name, receiver.position, (d == 2 ? "EZ" : "ENZ")[i % d], i >= d,
+                 series.times[0], how.interval, series.columns[column]});
+    }
+  });
+  return !ranks::any(!from_start);
+}
+
 void Series::draw_seismograms(const std::string& title) const {
   constexpr int most = 6;
   const int receivers = count(options_.receivers);
@@ -146,7 +163,9 @@ void Series::draw_seismograms(const std::string& title) const {
     const int shown = std::min(most, receivers);
     for (int i = 0; i < shown; ++i) {
       const int r = shown > 1 ? i * (receivers - 1) / (shown - 1) : 0;
-      add_curves(tables_[1 + r].path, options_.receivers[r].name, panels);
+      const TimeSeries series = TimeSeries::read(tables_[1 + r].path);
+      for (int p = 0; p < std::min(count(panels), count(series.columns)); ++p)
+        panels[p].curves.push_back({options_.receivers[r].name, series.times, series.columns[p]});
     }
     write_plot(options_.directory / "seismograms.png", title, "time", panels);
   });

@@ -23,6 +23,10 @@ class Series {
   void record_within(const Step& round);
   void flush();
 
+  /// With a sample interval: writes the receivers' files at those times, from those of the steps.
+  /// Returns whether these began at t = 0.
+  bool resample();
+
   /// Of up to six receivers, from their files.
   void draw_seismograms(const std::string& title) const;
 
@@ -36,6 +40,7 @@ class Series {
     void add(double time, std::string_view values);
   };
 
+  [[nodiscard]] Path folder_of_steps() const;
   /// The ranks take the files in turn.
   void for_own_tables(const std::function<void(Table&)>& action);
   void put(int receiver, double time, std::span<const double> values);

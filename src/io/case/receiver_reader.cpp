@@ -1,0 +1,84 @@
+#include "io/case/receiver_reader.hpp"
+
+#include <fmt/format.h>
+
+#include <cmath>
+#include <set>
+
+#include "io/case/problem_reader.hpp"
+#include "io/case/sheet.hpp"
+#include "io/case/text.hpp"
+#include "parallel/ranks.hpp"
+
+namespace tacet {
+namespace {
+
+/// Of the name, and of each coordinate. Without a header they come in that order.
+std::vector<int> columns_of_stations(const Sheet& sheet, int dimension) {
+  std::vector<int> columns;
+  for (int i = 0; i <= dimension; ++i) {
+    std::optional<int> column = sheet.column(i == 0 ? "name" : std::string(1, "xyz"[i - 1]));
+    if (i == 0 && !column) column = sheet.column("station");
+    if (sheet.header().empty() && sheet.columns() == dimension + 1) column = i;
+    if (!column) {
+      sheet.fail(fmt::format("stations need the columns name, {}. Name them so in the header.",
+                             dimension == 2 ? "x and y" : "x, y and z"));
+    }
+    columns.push_back(*column);
+  }
+  return columns;
+}
+
+void read_stations(Reader& reader, const Domain& domain, std::vector<Receiver>& receivers) {
+  const Entry key = reader.entry("output.stations");
+  const std::filesystem::path path = reader.file().path_of(key);
+  reader.keep(key.key, path.string());
+  std::set<std::string> taken;
+  for (const Receiver& receiver : receivers) taken.insert(lower_case(receiver.name));
+  ranks::agree([&] {
+    const Sheet sheet(key, path, true);
+    const std::vector<int> columns = columns_of_stations(sheet, domain.dimension);
+    for (int row = 0; row < sheet.rows(); ++row) {
+      const std::string& name = sheet.text(row, columns[0]);
+      require_plain_name(sheet.place(row), name);
+      if (!taken.insert(lower_case(name)).second)
+        sheet.place(row).fail("there is already a receiver " + in_quotes(name) + ". Rename one.");
+      Point x{};
+      for (int axis = 0; axis < domain.dimension; ++axis)
+        x[axis] = sheet.number(row, columns[axis + 1]);
+      receivers.push_back({name, point_in(domain, sheet.place(row), x)});
+    }
+  });
+}
+
+}  // namespace
+
+void read_receivers(Reader& reader, Settings& settings) {
+  OutputOptions& output = settings.output;
+  const Domain& domain = settings.problem.domain;
+  for (const Entry& entry : reader.file().section("receivers")) {
+    require_plain_name(entry, entry.name());
+    output.receivers.push_back(
+        {entry.name(),
+         point_in(domain, entry, reader.numbers(entry.key, std::vector(domain.dimension, 0.0)))});
+  }
+  if (reader.has("output.stations")) read_stations(reader, domain, output.receivers);
+  for (const Receiver& receiver : output.receivers) {
+    if (settings.time.local) settings.problem.receivers.push_back(receiver.position);
+  }
+  if (reader.has("output.sample_interval") && !reader.is("output.sample_interval", "off")) {
+    output.sample_interval = reader.number("output.sample_interval", Reader::positive);
+    if (std::isfinite(settings.time.end) && settings.time.end / output.sample_interval > 1e7) {
+      reader.entry("output.sample_interval")
+          .fail("this asks for more than ten million rows. Give a longer time.");
+    }
+  }
+  output.displacement = reader.has("output.displacement") && reader.flag("output.displacement");
+  if (!output.displacement) return;
+  const Entry key = reader.entry("output.displacement");
+  if (settings.physics->traits().first_strain < 0)
+    key.fail("only elastic waves have a displacement. Take this key out.");
+  if (output.sample_interval == 0) key.fail("it needs output.sample_interval. Add that key.");
+}
+
+}  // namespace tacet

@@ -1,0 +1,198 @@
+"""From model files to seismograms: grids, stations, even samples, SAC, and the same bits."""
+import h5py
+import netCDF4
+import numpy as np
+import pytest
+from conftest import ENGINES, tool
+from test_ranks import checksums_of_all_engines
+
+QUAKE = """
+[equation]
+name = elastic
+[mesh]
+cells = 10 6
+lower = -2500 -3000
+upper = 2500 0
+[boundary]
+all = absorbing
+y_upper = free_surface
+[data]
+speed = layers.csv
+[material]
+density = 2500
+cp = 1.8 * speed(-y)
+cs = speed(-y)
+qp = 60 - y / 100
+qs = 30
+[attenuation]
+frequency = 1
+band = 0.2 3
+[source.fault]
+file = fault.csv
+time_function = exp(-((t - 0.1) / 0.05)^2)
+[scheme]
+degree = 2
+[refine]
+levels = 1
+region = y > -500 && x < 300 + 4000 * t
+every = 8
+[time]
+end = 0.4
+[output]
+every = off
+stations = stations.csv
+sample_interval = 0.01
+displacement = on
+"""
+
+
+@pytest.fixture
+def quake(tacet):
+    folder = tacet.folder / "model"
+    folder.mkdir()
+    (folder / "quake.ini").write_text(QUAKE)
+    (folder / "layers.csv").write_text("depth,vs\n0,1000\n500,1000\n500,2500\n3000,3000\n")
+    (folder / "stations.csv").write_text("Stations of 2020\n\nName;X;Y\nTOP;900,5;0\nB2;1400;-900\n")
+    rows = [f"{-900 + 30 * i},{-1500 + 35 * i},{0.004 * i},1e12\n" for i in range(40)]
+    (folder / "fault.csv").write_text("x,y,delay,moment_xy\n" + "".join(rows))
+    return ["model/quake.ini"]
+
+
+def columns(tacet, name):
+    return np.genfromtxt(tacet.folder / name, delimiter=",", names=True)
+
+
+@pytest.mark.parametrize("ranks, keys", [
+    (1, ["--workers=2", "--run.cells_per_task=5"]), (3, []), (2, ["--time.local=on"])])
+def test_all_engines_and_ranks_give_the_same_bits(tacet, quake, ranks, keys):
+    case = [*quake, *keys, "--run.imbalance=0.01"]
+    alone = tacet.run(*case, "--workers=1", "--run.cells_per_task=1000")
+    assert alone["mesh_changes"] > 0
+    assert checksums_of_all_engines(tacet, case, ranks) == {alone["checksum"]}
+
+
+def test_so_do_they_in_3d(tacet):
+    case = ["loh3", "--degree=1", "--mesh.cells=6x6x4", "--time.steps=6", "--time.local=on",
+            "--source.quake.time_function=1", "--output.every=off"]
+    assert checksums_of_all_engines(tacet, case, 3) == {tacet.run(*case)["checksum"]}
+
+
+@pytest.mark.parametrize("engine, before, after, local",
+                         zip(ENGINES, [1, 3, 1], [3, 1, 2], ["off", "on", "on"]))
+def test_a_restart_gives_the_same_bits_and_seismograms(tacet, quake, engine, before, after, local):
+    case = [*quake, f"--time.local={local}"]
+    whole = tacet.run(*case, to="whole")
+    tacet.run(*case, f"--time.steps={whole['steps'] // 2}", "--checkpoint.every=999", ranks=before)
+    resumed = tacet.run(*case, "--restart=o/checkpoint.h5", "--engine", engine, ranks=after)
+    assert resumed["checksum"] == whole["checksum"]
+    files = sorted((tacet.folder / "whole/receivers").glob("*.*"))
+    assert len(files) == 10
+    for file in files:
+        assert file.read_bytes() == (tacet.folder / "o/receivers" / file.name).read_bytes()
+
+
+@pytest.mark.parametrize("file, old, new", [("layers.csv", "3000\n", "3001\n"),
+                                            ("fault.csv", "-870,", "-871,")])
+def test_a_restart_notices_a_changed_file_but_not_one_saved_again(tacet, quake, file, old, new):
+    tacet.run(*quake, "--time.steps=3", "--checkpoint.every=99")
+    path = tacet.folder / "model" / file
+    text = path.read_text()
+    path.write_text(text.replace(old, new))
+    restart = ["run", "--restart=o/checkpoint.h5", "--time.steps=4"]
+    refusal = tacet(*restart, status=2, ranks=2).stderr
+    assert file in refusal and "changed" in refusal
+    path.write_text(text.replace(",", "\t"), encoding="utf-16")
+    tacet(*restart)
+
+
+def test_sac_files_pass_through_miniseed(tacet, quake):
+    tacet.run(*quake)
+    rows = columns(tacet, "o/receivers/TOP.csv")
+    for name, place in [("velocity_x", "SV.HXE"), ("displacement_y", "SD.HXZ")]:
+        tool("sac2mseed", "-e", "4", "-o", "trace.mseed", f"o/receivers/TOP.{name}.sac",
+             cwd=tacet.folder)
+        tool("mseed2sac", "-f", "1", "trace.mseed", cwd=tacet.folder)
+        [file] = tacet.folder.glob(f"XX.TOP.{place}.*1970.001.000000.SACA")
+        lines = file.read_text().splitlines()
+        assert float(lines[0].split()[0]) == 0.01
+        values = np.array(" ".join(lines[30:]).split(), float)
+        assert abs(rows[name]).max() > 0
+        assert values == pytest.approx(rows[name], rel=1e-6, abs=1e-30)
+
+
+def test_samples_and_displacements_have_the_order_of_the_scheme(tacet):
+    def errors(cells):
+        case = ["plane-wave", f"--mesh.cells={cells}x{cells}", "--output.every=off", "--degree=3",
+                "--receivers.r=0 0", "--time.end=0.7", "--define.s=0", "--define.p=0",
+                "--exact.velocity_y=sin(2 * pi * (x - t))",
+                "--exact.stress_xy=-sin(2 * pi * (x - t))"]
+        plain = tacet.run(*case)
+        sampled = tacet.run(*case, "--output.sample_interval=0.007", "--output.displacement=on")
+        assert sampled["checksum"] == plain["checksum"]
+        rows = columns(tacet, "o/receivers/r.csv")
+        assert rows["time"] == pytest.approx(0.007 * np.arange(101), abs=1e-15)
+        phase = 2 * np.pi * rows["time"]
+        return np.array([abs(rows["velocity_y"] + np.sin(phase)).max(),
+                         abs(rows["displacement_y"] - (np.cos(phase) - 1) / 2 / np.pi).max()])
+    assert min(np.log2(errors(8) / errors(16))) > 3.7
+
+
+@pytest.mark.parametrize("table, cause", [
+    ("name,x,y\nA,0,0\na,1,0\n", "already a receiver"), ("name,x,y\nA,0,0\nB,0,9\n", "outside"),
+    ("name,x,y\nA,0,0\n../B,0,0\n", "letters"), ("name,x,y\nA,0,0\nB,0,\n", "y")])
+def test_a_bad_station_is_refused_with_its_line(tacet, quake, table, cause):
+    (tacet.folder / "model/stations.csv").write_text(table)
+    refusal = tacet("check", *quake, status=2).stderr
+    assert "stations.csv:3" in refusal and cause in refusal
+
+
+def trilinear(x, y, z):
+    return 1 + x + 2 * y * z - 3 * x * y * z
+
+
+AXES = dict(x=[0, 0.3, 0.5, 1], y=[1, 0.4, 0], z=[-1, 2])
+GRID = trilinear(*np.meshgrid(*AXES.values(), indexing="ij"))  # by x, y and z
+
+
+def on_grid(dataset):
+    return ["wave3d", "--mesh.cells=2x2x2", "--time.steps=0", "--output.every=off",
+            f"--data.f={dataset}", "--initial.density=3 + f(x, y, z)", "--initial.pressure=1",
+            "--exact.density=4 + x + 2 * y * z - 3 * x * y * z"]
+
+
+def write_hdf5(path, values, **axes):
+    with h5py.File(path, "w") as file:
+        for name, points in {**AXES, **axes}.items():
+            file[f"model/{name}"] = points
+        file.create_dataset("model/f", data=values, compression="gzip")
+
+
+def test_grids_read_as_h5py_and_netcdf_write_them(tacet):
+    write_hdf5(tacet.folder / "a.h5", GRID.T)
+    with netCDF4.Dataset(tacet.folder / "b.nc", "w") as file:
+        for name, other in zip(AXES, ["east", "north", "up"]):
+            for one in [name, other]:
+                file.createDimension(one, len(AXES[name]))
+                file.createVariable(one, "f8", one)[:] = AXES[name]
+        file.createVariable("plain", "f4", ("up", "north", "east"), zlib=True)[:] = GRID.T
+        file.createVariable("turned", "f8", ("x", "y", "z"))[:] = GRID
+        packed = file.createVariable("packed", "i2", ("z", "y", "x"))
+        packed.scale_factor, packed.add_offset = 1e-3, 1.0
+        packed[:] = GRID.T
+    for dataset in ["a.h5:model/f", "b.nc:plain", "b.nc:turned", "b.nc:packed"]:
+        assert tacet.run(*on_grid(dataset))["errors"]["density"]["linf"] < 1e-6, dataset
+
+
+def test_a_bad_grid_is_refused_with_its_cause(tacet):
+    write_hdf5(tacet.folder / "turned.h5", GRID)
+    write_hdf5(tacet.folder / "nan.h5", np.where(GRID.T == 2, np.nan, GRID.T))
+    write_hdf5(tacet.folder / "short.h5", GRID.T, z=[0.5, 2])
+    write_hdf5(tacet.folder / "unsorted.h5", GRID.T, x=[0, 0.5, 0.3, 1])
+    with netCDF4.Dataset(tacet.folder / "old.nc", "w", format="NETCDF3_CLASSIC"):
+        pass
+    for dataset, cause in [
+            ("turned.h5:model/f", "order z, y, x"), ("nan.h5:model/f", "not finite"),
+            ("short.h5:model/f", "argument 3 runs from 0.5 to 2"), ("old.nc:f", "nccopy"),
+            ("unsorted.h5:model/f", "rise or fall"), ("nan.h5", "name one of its datasets"),
+            ("none.h5:f", "none.h5")]:
+        assert cause in tacet("run", *on_grid(dataset), status=2, ranks=2).stderr
