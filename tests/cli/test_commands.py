@@ -134,18 +134,24 @@ def test_each_shipped_case_runs(tacet, case):
     assert all(error["l2"] < 1e-3 for error in summary["errors"].values())
 
 
-def blocks_in_the_docs(language):
+def found_in_the_docs(pattern):
     pages = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-    return [block for page in pages
-            for block in re.findall(f"```{language}\n(.*?)```", page.read_text(), re.S)]
+    return [match for page in pages for match in re.findall(pattern, page.read_text(), re.S)]
+
+
+def blocks_in_the_docs(language):
+    return found_in_the_docs(f"```{language}\n(.*?)```")
 
 
 def test_each_case_in_the_docs_runs(tacet):
     cases = blocks_in_the_docs("ini")
     assert len(cases) >= 2
+    for name, table in found_in_the_docs(r"as `(\w+\.csv)`.*?```csv\n(.*?)```"):
+        (tacet.folder / name).write_text(table)
     for text in cases:
         (tacet.folder / "case.ini").write_text(text)
-        assert tacet.run("case.ini", "--time.steps=10")["steps"] == 10
+        summary = tacet.run("case.ini", "--time.steps=10")
+        assert (summary["steps"], summary["warnings"]) == (10, [])
 
 
 def test_each_command_in_the_docs_is_accepted(tacet):
