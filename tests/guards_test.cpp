@@ -74,7 +74,7 @@ TEST(Guards, ABurstWithinOneStepIsACause) {
                                          {"time.rule", "fixed"},
                                          {"time.step", "0.01"}});
   EXPECT_THAT(summary.warnings, Contains(HasSubstr("does not resolve")));
-  EXPECT_THAT(summary.warnings, Contains(HasSubstr("receiver at_500m")));
+  EXPECT_THAT(summary.warnings, Contains(HasSubstr("receivers at_500m and at_1000m")));
 }
 
 TEST(Guards, AnInterfaceInsideACellIsWarnedOf) {

@@ -157,11 +157,13 @@ def test_no_rank_talks_to_many_and_many_pieces_get_a_folder(tacet):
     def most_partners(ranks):
         words = tacet.command(["run", "wave2d", f"--mesh.cells={3 * ranks}x3", "--time.steps=2",
                                "--boundary.all=wall", "--engine=fused", "--checkpoint.every=1",
+                               "--exact.velocity_x=0", "--exact.velocity_y=0",
                                "--trace", "-o", ranks], ranks)
         tacet.launch(*words, env={"OMPI_MCA_pml_monitoring_enable": "1",
                                   "OMPI_MCA_pml_monitoring_enable_output": "3",
                                   "OMPI_MCA_pml_monitoring_filename": f"{tacet.folder}/{ranks}"})
-        return max(len(re.findall(r"^E\t.* bytes\t(?:[1-9]\d\d+|[2-9]\d) msgs", path.read_text(), re.M))
+        twenty_or_more = r"^E\t.* bytes\t(?:[1-9]\d\d+|[2-9]\d) msgs"
+        return max(len(re.findall(twenty_or_more, path.read_text(), re.M))
                    for path in tacet.folder.glob(f"{ranks}.*.prof"))
     assert 2 <= most_partners(20) <= 3 + 2  # the tree, and the neighbours in the mesh
     index = (tacet.folder / "20/solution_0001.pvtu").read_text()
