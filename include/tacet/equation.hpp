@@ -40,6 +40,7 @@ struct Description {
   std::string physical{};                ///< What `least_positive` asks for, in words.
   int flux_flops = 0;                    ///< Operations for the fluxes of all axes, for traces.
   std::string sharp_flux{};              ///< The name of its `sharp_flux`, for scheme.flux.
+  bool carries_tracers = false;  ///< It starts with a density and its momentum, and may have them.
 };
 
 /// {"velocity_x", "velocity_y"} for ("velocity", 2), between `before` and `after`.

@@ -25,7 +25,8 @@ struct Euler {
                           {"gravity", std::vector<double>(Dim, 0.0), "a constant acceleration"}},
             .physical = "density and pressure must be positive",
             .flux_flops = Dim * Dim + 5 * Dim + 4,
-            .sharp_flux = "hllc"};
+            .sharp_flux = "hllc",
+            .carries_tracers = true};
   }
 
   explicit Euler(const Constants& constants) : gamma(constants.at("gamma")[0]) {

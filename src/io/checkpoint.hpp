@@ -48,6 +48,7 @@ class Checkpoint {
 
   [[nodiscard]] const History& history() const { return history_; }
   [[nodiscard]] std::int64_t cells() const { return cells_; }
+  [[nodiscard]] const std::vector<Physics::Range>& tracer_ranges() const { return tracer_ranges_; }
 
   /// The resolved case of the run that wrote it.
   [[nodiscard]] CaseFile stored_case() const;
@@ -83,6 +84,7 @@ class Checkpoint {
   std::optional<hdf5::File> file_;
   std::map<std::string, std::uint64_t> row_sums_;
   History history_;
+  std::vector<Physics::Range> tracer_ranges_;
   std::string case_text_;
   std::string case_name_;
   std::string fingerprints_;

@@ -65,6 +65,10 @@ void Checkpoint::read_header() {
   case_text_ = file.text("case");
   case_name_ = file.text("case_name");
   if (file.has_table("files")) fingerprints_ = file.text("files");
+  if (file.has_table("tracer_ranges")) {
+    const std::vector<double> ends = file.table("tracer_ranges").read<double>();
+    for (int i = 0; i + 1 < count(ends); i += 2) tracer_ranges_.push_back({ends[i], ends[i + 1]});
+  }
   checksum_ = file.number<std::uint64_t>("checksum");
   finest_level_ = file.number<int>("finest_level");
   cells_ = file.table("cells").rows();
@@ -131,6 +135,11 @@ void Checkpoint::require_fit(const Settings& settings, bool mesh_adapts) const {
     throw InputError(path_.string() +
                      ": a restart cannot turn attenuation on or off. Leave material.qp and "
                      "material.qs as they were, or start from the beginning.");
+  }
+  if ((stored.find("equation.tracers") != nullptr) != (settings.physics->traits().tracers > 0)) {
+    throw InputError(path_.string() +
+                     ": a restart cannot add or remove tracers. Leave equation.tracers as it was, "
+                     "or start from the beginning.");
   }
   const Entry* interval = stored.find("output.sample_interval");
   if ((interval != nullptr && interval->value != "off") != (settings.output.sample_interval > 0) &&

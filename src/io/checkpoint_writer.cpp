@@ -193,6 +193,10 @@ void write_checkpoint(const Path& path, const Scheme& scheme, const Settings& se
       std::string fingerprints;
       for (const InputFile& input : settings.files) fingerprints += fingerprint_line(input);
       file.write_list("files", fingerprints);
+      std::vector<double> ends;
+      for (const auto [low, high] : scheme.physics().tracer_ranges())
+        ends.insert(ends.end(), {low, high});
+      file.write_list("tracer_ranges", ends);
       write_history(file, history);
       layout.put(reserve_parts(file, scheme, rows, sums));
       file.close();

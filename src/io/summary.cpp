@@ -97,9 +97,11 @@ std::string as_json(const Summary& s, const Settings& settings) {
         {"l1", l1}, {"l2", l2}, {"linf", linf}};
   }
   for (int v = 0; v < count(names.conserved); ++v) {
+    if (v == settings.physics->traits().divergence_cleaner) continue;
     json["totals"]["initial"][names.conserved[v]] = s.initial_totals.at(v);
     json["totals"]["final"][names.conserved[v]] = s.final_totals.at(v);
   }
+  if (s.divergence_error) json["divergence_error"] = *s.divergence_error;
   for (const auto& [name, total] : s.tasks) {
     json[s.policy ? "tasks" : "visits"][name] = {{"count", total.tasks}, {"cells", total.cells}};
   }

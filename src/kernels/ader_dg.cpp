@@ -150,14 +150,19 @@ class AderDg final : public Kernels {
     State unheeded{};
     double* jumps =
         boundary.jumps != nullptr && boundary.is_open() ? unheeded.data() : boundary.jumps;
+    if (jumps == boundary.jumps && jumps != nullptr && boundary.has_two_images(physics())) {
+      ghosts_.note_jumps(boundary, ghost);
+      jumps = unheeded.data();
+    }
     const int inside = is_upper(boundary.side) ? 0 : 1;
     FaceArrays face{{ghost, ghost}, {ghost, ghost}, {}, {}, {}};
     face.traces[inside] = boundary.trace;
     face.fluxes[inside] = boundary.flux;
     face.jumps[inside] = jumps;
-    physics().solve_riemann(axis_of(boundary.side),
-                            {.sharp = sharp_flux() || boundary.is_open(), .lean = is_lean()},
-                            {&face, 1}, face_points_);
+    physics().solve_riemann(
+        axis_of(boundary.side),
+        boundary.flux_for(physics(), {.sharp = sharp_flux(), .lean = is_lean()}), {&face, 1},
+        face_points_);
   }
 
   [[nodiscard]] std::span<const BoundarySample> boundary_samples() const override {

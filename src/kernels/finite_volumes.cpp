@@ -117,7 +117,7 @@ class FiniteVolumes final : public Kernels {
     for (const double steepness : {steepness_, 0.0}) {
       step.grid.steepness = steepness;
       advance(step, q, {fluxes, stride}, {arrays[9], arrays[10]}, next);
-      if (physics().physical(next, points_)) {
+      if (physics().physical(next, points_) || lend_heat(physics(), basis(), next.data)) {
         std::copy_n(next.data, m_ * points_, update);
         return;
       }
@@ -136,8 +136,8 @@ class FiniteVolumes final : public Kernels {
     for (int point = 0; point < face_points_; ++point)
       ghost.set(point, fields_, volume_beyond(boundary, point));
     edge.beyond = ghost;
-    FluxChoice choice = flux_among(physics().hancock(edge, face_points_));
-    choice.sharp |= boundary.is_open();
+    const FluxChoice choice =
+        boundary.flux_for(physics(), flux_among(physics().hancock(edge, face_points_)));
 
     for (int point = 0; point < face_points_; ++point) {
       ghost.set(point, fields_,
@@ -321,7 +321,8 @@ class FiniteVolumes final : public Kernels {
     const Physics& pde = physics();
     switch (boundary.kinds[point]) {
       case BoundaryKind::wall:
-        return pde.wall(inside, axis_of(boundary.side));
+        return sample == on_face ? pde.wall_in_flux(inside, axis_of(boundary.side))
+                                 : pde.wall(inside, axis_of(boundary.side));
       case BoundaryKind::free_surface:
         return pde.free_surface(inside, axis_of(boundary.side));
       case BoundaryKind::outflow:

@@ -31,6 +31,20 @@ void Ghosts::fill(const BoundaryArrays& boundary, double* ghost) const {
                 ghost_point(boundary, point, format_.get(boundary.trace, axis, point)));
 }
 
+void Ghosts::note_jumps(const BoundaryArrays& boundary, const double* ghost) const {
+  const int axis = axis_of(boundary.side);
+  for (int point = 0; point < format_.points(); ++point) {
+    const State inside = format_.get(boundary.trace, axis, point).state;
+    const State beyond = boundary.kinds[point] == BoundaryKind::wall
+                             ? physics_.wall(inside, axis)
+                             : format_.get(ghost, axis, point).state;
+    for (int v = 0; v < physics_.first_tracer(); ++v) {
+      if (v != physics_.traits().divergence_cleaner)
+        boundary.jumps[v] = std::max(boundary.jumps[v], std::abs(beyond[v] - inside[v]));
+    }
+  }
+}
+
 Ghosts::Trace Ghosts::ghost_point(const BoundaryArrays& boundary, int point,
                                   const Trace& inside) const {
   const int axis = axis_of(boundary.side);
@@ -41,7 +55,7 @@ Ghosts::Trace Ghosts::ghost_point(const BoundaryArrays& boundary, int point,
   };
   switch (boundary.kinds[point]) {
     case BoundaryKind::wall:
-      return mirrored(&Physics::wall);
+      return mirrored(&Physics::wall_in_flux);
     case BoundaryKind::free_surface:
       return mirrored(&Physics::free_surface);
     case BoundaryKind::outflow:

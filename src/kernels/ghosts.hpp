@@ -13,6 +13,9 @@ class Ghosts {
   [[nodiscard]] std::span<const BoundarySample> samples() const { return samples_; }
   void fill(const BoundaryArrays& boundary, double* ghost) const;
 
+  /// For a boundary that `has_two_images`.
+  void note_jumps(const BoundaryArrays& boundary, const double* ghost) const;
+
  private:
   using Trace = TraceFormat::Values;
 

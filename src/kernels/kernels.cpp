@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "kernels/tracer_bounds.hpp"
 #include "support/buffer.hpp"
 
 namespace tacet {
@@ -40,10 +41,39 @@ void Kernels::to_subface(int subface, const double* trace, double* fine) const {
     std::fill_n(fine + field * points, points, mean[field]);
 }
 
-bool make_physical(const Physics& physics, const Basis& basis, double* values) {
+bool lend_heat(const Physics& physics, const Basis& basis, double* values) {
+  const int heat = physics.traits().heat;
+  if (heat < 0) return false;
+  const int points = basis.points();
+  thread_local Buffer scratch;
+  const Fields w{scratch.at_least(static_cast<std::size_t>(physics.fields() + 1) * points), points};
+  const Fields q{values, points};
+  physics.to_primitive(q, points, w);
+  double owned = 0;
+  basis.means(w[heat], 1, &owned);
+  if (!(owned > 0)) return false;
+  for (double& pressure : std::span(w[heat], points))
+    pressure = pressure > 0 ? pressure : 0.01 * owned;
+  double wanted = 0;
+  basis.means(w[heat], 1, &wanted);
+  double* before = w[physics.fields()];
+  std::copy_n(q[heat], points, before);
+  for (int point = 0; point < points; ++point) {
+    w[heat][point] *= owned / wanted;
+    q[heat][point] = physics.from_primitive(w.state(point, physics.fields()))[heat];
+  }
+  if (physics.physical(q, points)) return true;
+  std::copy_n(before, points, q[heat]);
+  return false;
+}
+
+namespace {
+
+bool shrink_until_physical(const Physics& physics, const Basis& basis, double* values) {
   const int points = basis.points();
   const Fields q{values, points};
   if (physics.physical(q, points)) return false;
+  if (lend_heat(physics, basis, values)) return true;
   State mean;
   basis.means(values, physics.fields(), mean.data());
   const auto shrink = [&](int fields, double factor) {
@@ -63,6 +93,14 @@ bool make_physical(const Physics& physics, const Basis& basis, double* values) {
   shrink(physics.variables(), 0);
   if (!physics.physical(q, points)) shrink(physics.fields(), 0);  // the material is at fault
   return true;
+}
+
+}  // namespace
+
+bool make_physical(const Physics& physics, const Basis& basis, double* values) {
+  const bool shrunk = shrink_until_physical(physics, basis, values);
+  bound_tracers(physics, basis, values);
+  return shrunk;
 }
 
 }  // namespace tacet

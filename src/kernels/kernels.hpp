@@ -56,6 +56,17 @@ struct BoundaryArrays {
   [[nodiscard]] bool is_open() const {
     return std::ranges::count(kinds, BoundaryKind::outflow) > 0;
   }
+
+  /// There the flux sees another image than the slopes and the limiter do.
+  [[nodiscard]] bool has_two_images(const Physics& physics) const {
+    return physics.traits().wall_in_flux && std::ranges::count(kinds, BoundaryKind::wall) > 0;
+  }
+
+  [[nodiscard]] FluxChoice flux_for(const Physics& physics, FluxChoice usual) const {
+    if (has_two_images(physics)) return {.sharp = true, .lean = usual.lean};
+    usual.sharp |= is_open();
+    return usual;
+  }
 };
 
 /// The paper's tasks on plain arrays. Every engine calls these and nothing else computes.
@@ -144,7 +155,13 @@ constexpr int on_line(int face_point, int axis, int i, int per_axis) {
   return face_point % stride + (face_point / stride * per_axis + i) * stride;
 }
 
-/// Shrinks a function towards its mean until it is physical. Returns whether it had to.
+/// Where a pressure is a small rest of the energy, errors in the field can make it negative. The
+/// other points of the cell then lend it heat, which unlike shrinking adds no divergence. Returns
+/// whether the function is physical after that, and else leaves it as it was.
+bool lend_heat(const Physics& physics, const Basis& basis, double* values);
+
+/// Shrinks a function towards its mean until it is physical, and returns whether it had to. Its
+/// tracers then come within their ranges too.
 bool make_physical(const Physics& physics, const Basis& basis, double* values);
 
 enum class Predictor { ladder, picard };

@@ -42,6 +42,9 @@ class Pde {
     e.sharp_flux(q, q, q, q, 0, 1.0);
   };
   static constexpr bool has_shock_sensor = requires { Equation::shock_sensor; };
+  static constexpr bool has_wall_in_flux = requires(Equation e, Scalars q) {
+    e.wall_in_flux(q, 0);
+  };
   static constexpr bool has_scale = requires(Equation e, Scalars q) { e.scale(q, q); };
   static constexpr bool has_energy = requires(Equation e, Vectors q) { e.energy_of(q); };
   static constexpr bool has_point_source =
@@ -54,6 +57,21 @@ class Pde {
 
   static constexpr int first_strain() {
     if constexpr (requires { Equation::first_strain; }) return Equation::first_strain;
+    return -1;
+  }
+
+  static constexpr int heat() {
+    if constexpr (requires { Equation::heat; }) return Equation::heat;
+    return -1;
+  }
+
+  static constexpr int divergence_free() {
+    if constexpr (requires { Equation::divergence_free; }) return Equation::divergence_free;
+    return -1;
+  }
+
+  static constexpr int divergence_cleaner() {
+    if constexpr (requires { Equation::divergence_cleaner; }) return Equation::divergence_cleaner;
     return -1;
   }
 
@@ -256,6 +274,11 @@ class Pde {
   [[nodiscard]] Scalars wall(const Scalars& q, int axis) const {
     if constexpr (has_wall) return equation_.wall(q, axis);
     return q;
+  }
+
+  [[nodiscard]] Scalars wall_in_flux(const Scalars& q, int axis) const {
+    if constexpr (has_wall_in_flux) return equation_.wall_in_flux(q, axis);
+    return wall(q, axis);
   }
 
   [[nodiscard]] Scalars free_surface(const Scalars& q, int axis) const {

@@ -92,6 +92,7 @@ struct FluxChoice {
   bool sharp = false;  ///< The equation's `sharp_flux`, if it has one.
   double shear = 1;    ///< The share of a shear wave that this keeps.
   bool lean = false;   ///< Whether the traces are, as in `TraceFormat`.
+  int tracers = 0;     ///< Fields of the traces that lie between the states and the fluxes.
 };
 
 /// The extremes of an equation's shock sensor among some subcells.
@@ -155,6 +156,16 @@ class Physics {
     int first_strain;        ///< Of elastic waves, whose other variables come before. Else -1.
     std::array<std::bitset<max_fields>, 3>
         flows;  ///< The variables that have a flux along an axis.
+    bool wall_in_flux;
+    int heat;                ///< A pressure that the points of a cell may lend each other, or -1.
+    int divergence_free;     ///< The first component of a field that should be so, or -1.
+    int divergence_cleaner;  ///< The variable that carries its errors away, or -1.
+    int tracers = 0;         ///< The last variables.
+  };
+
+  struct Range {
+    double low;
+    double high;
   };
 
   Physics(const Physics&) = delete;
@@ -166,6 +177,11 @@ class Physics {
   [[nodiscard]] int dimension() const { return traits_.dimension; }
   [[nodiscard]] int variables() const { return traits_.variables; }
   [[nodiscard]] int fields() const { return traits_.variables + traits_.parameters; }
+  [[nodiscard]] int first_tracer() const { return traits_.variables - traits_.tracers; }
+
+  /// What the fraction of each tracer is kept within. Empty if nothing is known of that.
+  [[nodiscard]] std::span<const Range> tracer_ranges() const { return tracer_ranges_; }
+  void set_tracer_ranges(std::vector<Range> ranges) { tracer_ranges_ = std::move(ranges); }
 
   // On one state.
   [[nodiscard]] virtual State to_primitive(const State& q) const = 0;
@@ -181,6 +197,7 @@ class Physics {
   /// place, with its material, and in the whole domain.
   [[nodiscard]] virtual State scale(const State& near, const State& anywhere) const = 0;
   [[nodiscard]] virtual State wall(const State& q, int axis) const = 0;
+  [[nodiscard]] virtual State wall_in_flux(const State& q, int axis) const = 0;
   [[nodiscard]] virtual State free_surface(const State& q, int axis) const = 0;
   [[nodiscard]] virtual State outflow(const State& face, const State& mean, int side) const = 0;
 
@@ -232,6 +249,7 @@ class Physics {
  private:
   Description names_;
   Traits traits_;
+  std::vector<Range> tracer_ranges_;
 };
 
 /// An equation that a case can name, in one dimension.

@@ -27,7 +27,8 @@ class PhysicsOf final : public Physics {
       : Physics(P::describe(),
                 {Dim, m, P::parameters, P::linear, P::has_product, pde.source_is_on(), P::has_wall,
                  P::has_free_surface, P::has_point_source, P::has_energy, P::has_scale,
-                 P::has_riemann, P::waves_of_material, P::first_strain(), flows()}),
+                 P::has_riemann, P::waves_of_material, P::first_strain(), flows(),
+                 P::has_wall_in_flux, P::heat(), P::divergence_free(), P::divergence_cleaner()}),
         pde_(pde) {}
 
   [[nodiscard]] State to_primitive(const State& q) const override {
@@ -57,6 +58,9 @@ class PhysicsOf final : public Physics {
   }
   [[nodiscard]] State wall(const State& q, int axis) const override {
     return widen(pde_.wall(narrow(q), axis));
+  }
+  [[nodiscard]] State wall_in_flux(const State& q, int axis) const override {
+    return widen(pde_.wall_in_flux(narrow(q), axis));
   }
   [[nodiscard]] State free_surface(const State& q, int axis) const override {
     return widen(pde_.free_surface(narrow(q), axis));
@@ -407,6 +411,12 @@ EquationEntry equation_entry() {
       count(names.material) != P::parameters) {
     throw std::logic_error("describe() of '" + names.name +
                            "' must give one name for each variable and each parameter");
+  }
+  if (names.carries_tracers && (P::linear || P::has_product || P::has_point_source ||
+                                P::parameters > 0 || P::variables <= Dim)) {
+    throw std::logic_error("'" + names.name +
+                           "' cannot carry tracers: that needs a density and a momentum, and no "
+                           "linear, product, point_source or parameters");
   }
   return {names, Dim, lane_count, [](const Constants& constants) -> std::unique_ptr<Physics> {
             return std::make_unique<PhysicsOf<Equation<Dim>, Dim>>(P(constants));

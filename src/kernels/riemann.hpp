@@ -87,12 +87,14 @@ void solve_between_traces(const P& pde, FluxChoice choice, const Points& points)
   simd::unrolled<2>([&](auto side) {
     simd::unrolled<P::fields - left_out>(
         [&](auto field) { q[side][left_out + field] = points.load(side, field); });
-    for_each_flux(P::fields - left_out,
+    for_each_flux(P::fields - left_out + (Lean ? 0 : choice.tracers),
                   [&](int v, int field) { f[side][v] = points.load(side, field); });
   });
   std::array results = numerical_flux(pde, choice, Axis, q, f);
   if (!Lean && (points.face.jumps[0] != nullptr || points.face.jumps[1] != nullptr)) {
-    simd::unrolled<m>([&](auto v) { points.note(v, abs(q[1][v] - q[0][v])); });
+    simd::unrolled<m>([&](auto v) {
+      if (v != P::divergence_cleaner()) points.note(v, abs(q[1][v] - q[0][v]));
+    });
     const auto physical = pde.physical(q[0]) && pde.physical(q[1]);
     for (Vectors& result : results)
       result[0] = select(physical, result[0], simd::Real(std::numeric_limits<double>::quiet_NaN()));

@@ -14,6 +14,16 @@ AxisMatrices for_child(const std::array<Matrix, 3>& thirds, int child) {
   return {&thirds[third[0]], &thirds[third[1]], &thirds[third[2]]};
 }
 
+/// Central, and one-sided at the ends.
+Matrix differences(int n) {
+  return {n, n, [=](int i, int j) {
+            const int below = std::max(i - 1, 0);
+            const int above = std::min(i + 1, n - 1);
+            const double weight = 1.0 * n / std::max(above - below, 1);
+            return (j == above ? weight : 0) - (j == below ? weight : 0);
+          }};
+}
+
 }  // namespace
 
 Basis::Basis(int dimension, bool polynomial, Rule rule)
@@ -22,6 +32,7 @@ Basis::Basis(int dimension, bool polynomial, Rule rule)
       rule_(std::move(rule)),
       weights_(tensor_weights(rule_, dimension)) {
   const int n = per_axis();
+  slopes_ = polynomial ? derivative(n) : differences(n);
   for (int child = 0; child < 3; ++child) {
     if (polynomial) {
       to_third_[child] = to_third(n, child);

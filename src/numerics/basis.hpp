@@ -32,6 +32,9 @@ class Basis {
   /// The one-dimensional operator that gives the values at `places` in [0, 1].
   [[nodiscard]] Matrix sampling(std::span<const double> places) const;
 
+  /// And the one that gives the slopes at its own points.
+  [[nodiscard]] const Matrix& slopes() const { return slopes_; }
+
   void means(const double* values, int fields, double* means) const;
 
   /// The same function on one of the 3^d children.
@@ -47,6 +50,7 @@ class Basis {
   bool polynomial_;
   Rule rule_;
   std::vector<double> weights_;
+  Matrix slopes_;
   std::array<Matrix, 3> to_third_;
   std::array<Matrix, 3> from_third_;
 };

@@ -34,6 +34,23 @@ struct BoundaryFace {
   int side;
 };
 
+/// The fluxes would cut such a fraction down to its range.
+void require_known_fractions(const BoundaryFace& face, const Physics& physics, const State& w,
+                             double time) {
+  for (int v = physics.first_tracer(); const auto [low, high] : physics.tracer_ranges()) {
+    if (std::max(low - w[v], w[v] - high) > 0.01 * (high - low)) {
+      throw Error(1,
+                  fmt::format("{}: at t = {:g} it brings {} = {:g}, but the search before the run "
+                              "found only {:g} to {:g}. Let that value last longer or cover more, "
+                              "or give it somewhere in [initial].",
+                              face.problem.boundaries[face.side].origin, time,
+                              physics.names().primitive[v], w[v], low, high),
+                  Error::on_this_rank);
+    }
+    ++v;
+  }
+}
+
 Inflow prescribed_at(const BoundaryFace& face, const Physics& physics, int point, double time) {
   const BoundaryKind kind = face.kind(point, time);
   if (face.problem.states_of(kind) == nullptr) return {};
@@ -43,6 +60,7 @@ Inflow prescribed_at(const BoundaryFace& face, const Physics& physics, int point
   const double rate =
       physics.signal_rate({q.data(), 1}, 1, face.tree.inverse_width(face.cell.level));
   if (std::isfinite(rate)) {
+    require_known_fractions(face, physics, w, time);
     const double weight = rate * face.tree.volume(face.cell.level) * face.basis.weights()[point];
     return {rate, physics.traits().linear ? physics.energy({q.data(), 1}, {&weight, 1}) : 0};
   }

@@ -4,6 +4,7 @@
 
 #include "scheme/detector.hpp"
 #include "scheme/faces.hpp"
+#include "scheme/finish.hpp"
 #include "scheme/halves.hpp"
 #include "scheme/limiter.hpp"
 #include "scheme/survey.hpp"
@@ -76,6 +77,7 @@ double integrate_face(const Site& site, CellRange cells, const Step& step, Hull&
     });
     site.kernels().integrate_face(hull.fluxes[cell * sides], hull.fluxes.stride(),
                                   site.inverse_width(cell), step.dt, update.values[cell]);
+    finish_step(site, cell, site.kernels().basis(), step.dt, update.values[cell]);
     if (site.losses.empty()) continue;
     site.kernels().integrate_face_in_layer(
         hull.fluxes[cell * sides], hull.fluxes.stride(),

@@ -20,6 +20,11 @@ class Discretisation {
   [[nodiscard]] const Kernels::Flops& flops() const { return flops_; }
   [[nodiscard]] const Subcells* limiter() const { return limiter_.get(); }
 
+  /// A cell of one point has no slopes to tell it by.
+  [[nodiscard]] bool measures_divergence() const {
+    return physics().traits().divergence_free >= 0 && options_.ader.degree > 0;
+  }
+
   /// The values that bound a cell's variables. Only the limiter needs them.
   [[nodiscard]] int bounds() const { return limiter_ ? 2 * physics().variables() : 0; }
 

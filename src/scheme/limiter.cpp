@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "scheme/faces.hpp"
+#include "scheme/finish.hpp"
 #include "scheme/halves.hpp"
 #include "scheme/sources.hpp"
 #include "scheme/survey.hpp"
@@ -157,6 +158,7 @@ class Limiter {
     finite_volumes_.integrate_face(patches_.fluxes[patches_.record_of[cell * sides_]],
                                    patches_.fluxes.stride(), site_.inverse_width(cell), step_.dt,
                                    values);
+    finish_step(site_, cell, finite_volumes_.basis(), step_.dt, values);
     fit_to_subcells(site_, cell, solution_, patches_);
     flops_ += finite_volumes_.flops().integrate_face + subcells_.transfer_flops();
   }

@@ -4,6 +4,7 @@
 #include <functional>
 #include <numeric>
 
+#include "kernels/tracer_bounds.hpp"
 #include "numerics/tensor.hpp"
 #include "scheme/initial.hpp"
 #include "scheme/losses.hpp"
@@ -123,7 +124,12 @@ class Remesher {
     double* means = shrunk + padded(volume_);
     for (int halvings = 0; halvings < 60; ++halvings) {
       apply_tensor(on_all_axes(to_thirds_), tree_.dimension(), parent, fields_, means);
-      if (physics.physical({means, children}, children)) break;
+      if (physics.physical({means, children}, children)) {
+        if (physics.tracer_ranges().empty()) break;
+        if (parent != shrunk) std::copy_n(parent, volume_, shrunk);
+        bound_parts(physics, basis_, {means, children}, shrunk);
+        return shrunk;
+      }
       State mean;
       basis_.means(parent, fields_, mean.data());
       for (int i = 0; i < volume_; ++i)

@@ -26,6 +26,19 @@ void keep_physical(const Physics& physics, const double* at_nodes, const Basis& 
   }
 }
 
+/// Likewise a tracer may leave its range between the nodes.
+void keep_fractions(const Physics& physics, const CellView& view, Fields primitives, int points) {
+  const std::span<const Physics::Range> ranges = physics.tracer_ranges();
+  if (ranges.empty() || !view.basis.is_polynomial()) return;
+  State means;
+  view.basis.means(view.values, physics.fields(), means.data());
+  for (int t = 0, v = physics.first_tracer(); t < count(ranges); ++t, ++v) {
+    const double mean = means[v] / means[0];
+    for (double& value : std::span(primitives[v], points))
+      value = std::clamp(value, std::min(ranges[t].low, mean), std::max(ranges[t].high, mean));
+  }
+}
+
 }  // namespace
 
 void sample_grid(const Physics& physics, const CellView& view, const AxisMatrices& sampling,
@@ -38,7 +51,7 @@ void sample_grid(const Physics& physics, const CellView& view, const AxisMatrice
     apply_tensor(sampling, physics.dimension(), view.values, physics.fields(), result.data);
     const bool physical = physics.physical(result, points);
     physics.to_primitive(result, points, result);
-    if (physical) return;
+    if (physical) return keep_fractions(physics, view, result, points);
   }
   thread_local Buffer at_nodes;
   const int nodes = view.basis.points();
@@ -47,6 +60,7 @@ void sample_grid(const Physics& physics, const CellView& view, const AxisMatrice
   // Where a material jumps, it is the primitives that are smooth.
   apply_tensor(sampling, physics.dimension(), converted, physics.fields(), result.data);
   keep_physical(physics, converted, view.basis, result, points);
+  keep_fractions(physics, view, result, points);
 }
 
 State sample_point(const Site& site, const CellView& view, const Point& point) {

@@ -46,6 +46,24 @@ double rate_of_mixtures(const Site& site, int cell, const Bounds& material) {
   return 0.75 * worst;
 }
 
+DivergenceSquares divergence_of(const Site& site, const Patches* patches,
+                                const Solution& solution) {
+  DivergenceSquares sum;
+  for (int cell = 0; cell < site.cluster.size(); ++cell) {
+    const CellView best(site, cell, solution, patches);
+    const Point& inverse_width = site.inverse_width(cell);
+    const DivergenceSquares means =
+        mean_squares(site.physics(), best.basis, inverse_width, best.values);
+    const double per_spacing =
+        (site.method.options().ader.degree + 1) *
+        std::ranges::max(std::span(inverse_width).first(site.tree.dimension()));
+    const double volume = site.tree.volume(best.cell.level);
+    sum.divergence += volume * means.divergence / (per_spacing * per_spacing);
+    sum.field += volume * means.field;
+  }
+  return sum;
+}
+
 }  // namespace
 
 void survey_material(const Site& site, int cell, Solution& solution) {
@@ -117,6 +135,7 @@ void sum_up(const Site& site, const Patches* patches, Solution& solution) {
       total += solution.means[cell][v] * site.tree.volume(cells[cell].level);
     sum.totals[v] = total;
   }
+  if (site.method.measures_divergence()) sum.squares = divergence_of(site, patches, solution);
   *solution.tally[0] = sum;
 }
 

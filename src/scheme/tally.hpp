@@ -3,7 +3,7 @@
 #include <array>
 #include <cstdint>
 
-#include "kernels/physics.hpp"
+#include "kernels/divergence.hpp"
 
 namespace tacet {
 
@@ -17,7 +17,12 @@ struct Tally {
   double seconds_limiting = 0;  ///< In the last step.
   int variables = 0;
   std::array<long double, max_fields> totals{};
-  State largest{};  ///< Sizes of the variables. Only with the limiter.
+  State largest{};              ///< Sizes of the variables. Only with the limiter.
+  DivergenceSquares squares{};  ///< With the divergence times the spacing of the nodes.
+
+  [[nodiscard]] double divergence_error() const {
+    return squares.field > 0 ? std::sqrt(squares.divergence / squares.field) : 0;
+  }
 
   void add(const Tally& other) {
     if (other.signal_rate > signal_rate) {
@@ -28,6 +33,8 @@ struct Tally {
     cells += other.cells;
     limited += other.limited;
     seconds_limiting += other.seconds_limiting;
+    squares.divergence += other.squares.divergence;
+    squares.field += other.squares.field;
     variables = std::max(variables, other.variables);
     for (int v = 0; v < other.variables; ++v) {
       totals[v] += other.totals[v];

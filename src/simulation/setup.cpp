@@ -15,6 +15,7 @@
 #include "scheme/losses.hpp"
 #include "scheme/probe.hpp"
 #include "scheme/remesh.hpp"
+#include "scheme/tracer_ranges.hpp"
 #include "simulation/local_steps.hpp"
 #include "simulation/rewind.hpp"
 
@@ -192,6 +193,7 @@ void Setup::initialise_clusters(Scheme& scheme, const std::vector<int>& clusters
 }
 
 Scheme Setup::from_initial_data() const {
+  settings_.physics->set_tracer_ranges({});
   Scheme scheme(settings_.problem, method_, initial_mesh());
   initialise_clusters(scheme, all_clusters_of(scheme));
   if (method_.limiter() != nullptr) {  // whether a cell is rough may depend on all others
@@ -204,6 +206,9 @@ Scheme Setup::from_initial_data() const {
     initialise_clusters(scheme, rough);
   }
   if (adapts(settings_.problem, method_)) adapt_to_initial_data(scheme);
+  settings_.physics->set_tracer_ranges(first_tracer_ranges(scheme, settings_.time.end));
+  if (!scheme.physics().tracer_ranges().empty())  // they bound the polynomials of limited cells
+    initialise_clusters(scheme, all_clusters_of(scheme));
   return scheme;
 }
 
@@ -250,6 +255,8 @@ void Setup::adapt_to_initial_data(Scheme& scheme) const {
 Scheme Setup::from_checkpoint(Checkpoint& checkpoint) const {
   admit(static_cast<double>(checkpoint.cells()) / ranks::size(), "mesh.cells");
   Scheme scheme(settings_.problem, method_, mesh_of(checkpoint.leaves(), checkpoint.classes()));
+  settings_.physics->set_tracer_ranges(
+      resumed_tracer_ranges(scheme, settings_.time.end, checkpoint.tracer_ranges()));
   checkpoint.restore(scheme);
   return scheme;
 }

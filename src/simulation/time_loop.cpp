@@ -361,6 +361,7 @@ Summary TimeLoop::conclude(std::int64_t steps_taken) {
   }
   s.final_totals.assign(report_.tally.totals.begin(),
                         report_.tally.totals.begin() + scheme_.physics().variables());
+  if (scheme_.method().measures_divergence()) s.divergence_error = report_.tally.divergence_error();
   s.tasks = journal_.counts();
   if (settings_.run.trace.on) s.trace = journal_.trace();
   return std::move(s);

@@ -11,6 +11,7 @@
 #include "scheme/interfaces.hpp"
 #include "scheme/losses.hpp"
 #include "scheme/merged_list.hpp"
+#include "scheme/monopoles.hpp"
 #include "scheme/probe.hpp"
 #include "scheme/sources.hpp"
 #include "simulation/progress_line.hpp"
@@ -197,6 +198,10 @@ std::string advice_on_failure(const Settings& settings) {
     return "If the solution has shocks or steep fronts, set scheme.limiter = on. Otherwise lower "
            "time.cfl.";
   }
+  if (settings.physics->traits().heat >= 0) {
+    return "The pressure of the gas may be too small beside that of the field. Raise it, or refine "
+           "the mesh there.";
+  }
   return "Lower time.cfl, and check the formulas of the boundaries and sources at that place.";
 }
 
@@ -210,6 +215,14 @@ void warn_of_case(const Settings& settings, const Discretisation& method, const 
                     "accurate, and may shorten the steps. Choose mesh.cells so that the interface "
                     "lies on faces, or refine round it.",
                     fmt::join(std::span(*place).first(problem.domain.dimension), ", ")));
+  }
+  std::optional<Point> monopole;
+  ranks::agree([&] { monopole = find_monopole(problem, method.physics()); });
+  if (monopole) {
+    warnings.add(fmt::format(
+        "the initial field has a divergence near ({:g}), so the result is not that of the "
+        "equations. Give the curl of a potential, and no jump of the component across a surface.",
+        fmt::join(std::span(*monopole).first(problem.domain.dimension), ", ")));
   }
   warn_of_receivers(settings, method, mesh, warnings);
   if (problem.layer.exists()) warn_of_layer(settings, mesh, warnings);

@@ -4,11 +4,13 @@
 
 #include <algorithm>
 #include <cmath>
+#include <sstream>
 
 #include "io/case/formula_text.hpp"
 #include "io/case/keys.hpp"
 #include "io/case/source_reader.hpp"
 #include "io/case/text.hpp"
+#include "kernels/tracers.hpp"
 #include "support/error.hpp"
 
 namespace tacet {
@@ -20,6 +22,42 @@ constexpr int absorbing = 6;  // an outflow with a layer before it
 
 std::string side_key(int side) {
   return fmt::format("boundary.{}_{}", "xyz"[axis_of(side)], is_upper(side) ? "upper" : "lower");
+}
+
+std::vector<std::string> read_tracers(Reader& reader, const Description& equation) {
+  constexpr int most = 16;
+  if (!reader.has("equation.tracers")) return {};
+  const Entry entry = reader.entry("equation.tracers");
+  if (!equation.carries_tracers)
+    entry.fail(equation.name + " carries no tracers. Take this key out, or use euler or mhd.");
+  std::vector<std::string> taken{"x",
+                                 "y",
+                                 "z",
+                                 "time",
+                                 "step_size",
+                                 "cells",
+                                 "troubled_cells",
+                                 "level",
+                                 "rank",
+                                 "troubled",
+                                 "divergence_error",
+                                 "velocity",
+                                 "magnetic"};
+  for (const auto* names : {&equation.conserved, &equation.primitive})
+    taken.insert(taken.end(), names->begin(), names->end());
+  std::vector<std::string> tracers;
+  std::istringstream words(replace_all(lower_case(entry.value), ",", " "));
+  for (std::string name; words >> name; taken.push_back(tracers.emplace_back(name))) {
+    if (!is_identifier(name))
+      entry.fail(in_quotes(name) +
+                 " is no name. Give names of letters, digits and _, such as dye.");
+    if (std::ranges::count(taken, name) > 0)
+      entry.fail("results already use the name " + in_quotes(name) + ". Choose another.");
+  }
+  if (count(tracers) > std::min(most, max_fields - count(equation.conserved)))
+    entry.fail(fmt::format("these are too many. Give at most {}.", most));
+  reader.keep(entry.key, fmt::format("{}", fmt::join(tracers, " ")));
+  return tracers;
 }
 
 class ProblemReader {
@@ -37,8 +75,10 @@ class ProblemReader {
                                    "receivers", "source", "priority", "data"});
     read_data_files();
     const EquationEntry& equation = read_equation_and_cells(catalogue);
-    refuse_unknown_keys(equation.names, known);
+    const std::vector<std::string> tracers = read_tracers(reader_, equation.names);
+    refuse_unknown_keys(with_tracers(equation.names, tracers), known);
     read_constants(equation);
+    settings_.physics = with_tracers(std::move(settings_.physics), tracers);
     read_box();
     read_data();
     read_boundaries();
@@ -60,7 +100,7 @@ class ProblemReader {
 
   const EquationEntry& read_equation_and_cells(const Catalogue& catalogue) {
     std::vector<std::string> equations;
-    std::vector<std::string> keys{"equation.name"};
+    std::vector<std::string> keys{"equation.name", "equation.tracers"};
     for (const EquationEntry& entry : catalogue.equations) {
       if (std::ranges::count(equations, entry.names.name) == 0)
         equations.push_back(entry.names.name);

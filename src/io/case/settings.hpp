@@ -73,7 +73,7 @@ struct InputFile {
 /// A case, understood and checked.
 struct Settings {
   std::string name;
-  std::shared_ptr<const Physics> physics;
+  std::shared_ptr<Physics> physics;
   Problem problem;
   SchemeOptions scheme;
   TimeOptions time;

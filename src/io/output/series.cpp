@@ -35,6 +35,14 @@ std::uintmax_t length_until(const Path& path, const std::string& header, double 
   return length;
 }
 
+/// It fades, so its total means nothing.
+template <class T>
+std::vector<T> without_cleaner(const Physics& physics, std::vector<T> of_variables) {
+  const int cleaner = physics.traits().divergence_cleaner;
+  if (cleaner >= 0) of_variables.erase(of_variables.begin() + cleaner);
+  return of_variables;
+}
+
 }  // namespace
 
 Series::Series(const Scheme& scheme, const OutputOptions& options)
@@ -42,7 +50,9 @@ Series::Series(const Scheme& scheme, const OutputOptions& options)
   const Description& names = scheme.physics().names();
   tables_.push_back(
       {options.directory / "integrals.csv",
-       fmt::format("time,step_size,cells,troubled_cells,{}\n", fmt::join(names.conserved, ","))});
+       fmt::format("time,step_size,cells,troubled_cells,{}{}\n",
+                   fmt::join(without_cleaner(scheme.physics(), names.conserved), ","),
+                   scheme.method().measures_divergence() ? ",divergence_error" : "")});
   for (const Receiver& receiver : options.receivers) {
     tables_.push_back({folder_of_steps() / (receiver.name + ".csv"),
                        fmt::format("time,{}\n", fmt::join(names.primitive, ","))});
@@ -83,7 +93,10 @@ void Series::Table::add(double time, std::string_view values) {
 void Series::record(double time, double dt, const Tally& all_ranks) {
   const int m = scheme_.physics().variables();
   if (ranks::is_root()) {
-    const std::vector<double> totals(all_ranks.totals.begin(), all_ranks.totals.begin() + m);
+    std::vector<double> totals = without_cleaner(
+        scheme_.physics(),
+        std::vector<double>(all_ranks.totals.begin(), all_ranks.totals.begin() + m));
+    if (scheme_.method().measures_divergence()) totals.push_back(all_ranks.divergence_error());
     tables_[0].add(time, fmt::format("{},{},{},{}", dt, all_ranks.cells, all_ranks.limited,
                                      fmt::join(totals, ",")));
   }

@@ -1,0 +1,23 @@
+// What is done for a field that should have no divergence, such as a magnetic one.
+#pragma once
+
+#include "kernels/physics.hpp"
+#include "numerics/basis.hpp"
+
+namespace tacet {
+
+/// Damps the variable that carries errors in the divergence away. Its exact value is 0, so doing
+/// this apart from the step costs no order.
+void fade_cleaner(const Physics& physics, const Basis& basis, const Point& inverse_width, double dt,
+                  double* values);
+
+/// Means over a cell, or integrals over some.
+struct DivergenceSquares {
+  double divergence = 0;
+  double field = 0;
+};
+
+DivergenceSquares mean_squares(const Physics& physics, const Basis& basis,
+                               const Point& inverse_width, const double* values);
+
+}  // namespace tacet
