@@ -33,6 +33,7 @@ foreach(room src/support src/numerics src/kernels src/parallel src/mesh src/sche
   set_source_files_properties(${sources} PROPERTIES UNITY_GROUP ${group})
 endforeach()
 set_source_files_properties(src/kernels/built_in.cpp PROPERTIES UNITY_GROUP equations)
+set_source_files_properties(src/kernels/built_in_mhd.cpp PROPERTIES UNITY_GROUP mhd)
 set_target_properties(tacet PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP
                                        VERSION ${PROJECT_VERSION})
 target_include_directories(tacet PUBLIC

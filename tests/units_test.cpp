@@ -53,6 +53,20 @@ const Keys gas_blast = blast + Keys{{"equation.gravity", "0 -V^2/L"},
                                     {"initial.density", "R * (inside ? 1 : 0.125)"},
                                     {"initial.pressure", "R * V^2 * (inside ? 1 : 0.1)"}};
 
+TEST(LongUnits, DoNotMatterToAMagnetisedGasWithATracer) {
+  const Keys keys{{"equation.name", "mhd"},
+                  {"equation.tracers", "dye"},
+                  {"initial.dye", "inside"},
+                  {"initial.magnetic_x", "0.4 * sqrt(R) * V"},
+                  {"initial.magnetic_y", "0.2 * sqrt(R) * V"},
+                  {"initial.magnetic_z", "0.1 * sqrt(R) * V"}};
+  expect_same_in_all_units(gas, gas_blast + keys, [](Units u) {
+    const double field = std::sqrt(u.density) * u.speed;
+    return std::vector{u.density, u.speed, u.speed, u.speed,         field * field,
+                       field,     field,   field,   field / u.speed, 1.0};
+  });
+}
+
 TEST(Units, DoNotMatterToAGas) {
   expect_same_in_all_units(gas, gas_blast, [](Units u) {
     return std::vector{u.density, u.speed, u.speed, u.density * u.speed * u.speed};

@@ -8,9 +8,15 @@
 namespace tacet {
 
 std::vector<EquationEntry> built_in_equations() {
-  return {equation_entry<Euler, 2>(),     equation_entry<Euler, 3>(),
-          equation_entry<Advection, 2>(), equation_entry<Advection, 3>(),
-          equation_entry<Elastic, 2>(),   equation_entry<Elastic, 3>()};
+  const auto [mhd_2d, mhd_3d] = mhd_equations();
+  return {equation_entry<Euler, 2>(),
+          equation_entry<Euler, 3>(),
+          equation_entry<Advection, 2>(),
+          equation_entry<Advection, 3>(),
+          equation_entry<Elastic, 2>(),
+          equation_entry<Elastic, 3>(),
+          mhd_2d,
+          mhd_3d};
 }
 
 }  // namespace tacet

@@ -1,0 +1,339 @@
+// Ideal magnetohydrodynamics under gravity g, in units in which the magnetic pressure is B^2 / 2:
+//
+//   rho_t + div j = 0,                                    j = rho v,
+//   j_t   + div(j v - B B + P I) = rho g,                 P = p + B^2 / 2,
+//   E_t   + div((E + P) v - (v . B) B + psi B) = j . g,   E = p / (gamma - 1) + (j . v + B^2) / 2,
+//   B_t   + div(v B - B v + psi I) = 0,
+//   phi_t + div B = 0,                                    psi = c^2 phi.
+//
+// The waves of phi carry errors in div B away, after Dedner et al. (2002). Their speed c follows
+// the local state, so it needs no reduction, and slow regions keep their long steps. With phi as
+// the variable and not psi, all equations are still conservation laws.
+#pragma once
+
+#include "tacet/equation.hpp"
+
+namespace tacet {
+
+template <int Dim>
+struct Mhd {
+  static constexpr int variables = 9;
+  static constexpr int density = 0;
+  static constexpr int momentum = 1;  // velocity, among the primitives
+  static constexpr int energy = 4;    // pressure, among the primitives
+  static constexpr int magnetic = 5;
+  static constexpr int cleaning = 8;
+
+  static constexpr int shock_sensor = energy;
+  static constexpr int heat = energy;
+  static constexpr int divergence_free = magnetic;
+  static constexpr int divergence_cleaner = cleaning;
+
+  static Description describe() {
+    const auto names = [](const char* vector, const char* scalar) {
+      return with_components(with_components({"density"}, vector, 3, {scalar}), "magnetic", 3,
+                             {"cleaning"});
+    };
+    return {.name = "mhd",
+            .summary = "ideal magnetohydrodynamics, with optional gravity",
+            .conserved = names("momentum", "energy"),
+            .primitive = names("velocity", "pressure"),
+            .constants = {{"gamma", {5.0 / 3}, "the ratio of specific heats", 1.0},
+                          {"gravity", std::vector<double>(Dim, 0.0), "a constant acceleration"}},
+            .physical = "density and pressure must be positive",
+            .flux_flops = 34 + 20 * Dim,
+            .sharp_flux = "hlld",
+            .carries_tracers = true};
+  }
+
+  explicit Mhd(const Constants& constants) : gamma(constants.at("gamma")[0]) {
+    std::ranges::copy(constants.at("gravity"), gravity.begin());
+  }
+
+  /// Of the vectors that start at two places of a state.
+  template <class State>
+  static auto dot(const State& q, int a, int b) {
+    return q[a] * q[b] + q[a + 1] * q[b + 1] + q[a + 2] * q[b + 2];
+  }
+
+  template <class State>
+  [[nodiscard]] State to_primitive(State q) const {
+    const auto specific_volume = 1.0 / q[density];
+    auto twice_other = dot(q, magnetic, magnetic);
+    for (int i = momentum; i < energy; ++i) twice_other += q[i] * (q[i] * specific_volume);
+    for (int i = momentum; i < energy; ++i) q[i] *= specific_volume;
+    q[energy] = (gamma - 1) * (q[energy] - 0.5 * twice_other);
+    return q;
+  }
+
+  template <class State>
+  [[nodiscard]] State from_primitive(State w) const {
+    w[energy] = w[energy] * (1 / (gamma - 1)) +
+                0.5 * (w[density] * dot(w, momentum, momentum) + dot(w, magnetic, magnetic));
+    for (int i = momentum; i < energy; ++i) w[i] *= w[density];
+    return w;
+  }
+
+  template <class State>
+  static auto total_pressure(const State& w) {
+    return w[energy] + 0.5 * dot(w, magnetic, magnetic);
+  }
+
+  /// The square of the fast speed across the field, where it is largest.
+  template <class State>
+  [[nodiscard]] auto fastest_square(const State& w) const {
+    return (gamma * w[energy] + dot(w, magnetic, magnetic)) * (1.0 / w[density]);
+  }
+
+  template <class State>
+  [[nodiscard]] auto fast_speed(const State& w, int axis) const {
+    const auto specific_volume = 1.0 / w[density];
+    const auto half = 0.5 * fastest_square(w);
+    const auto alfven_square = w[magnetic + axis] * w[magnetic + axis] * specific_volume;
+    return sqrt(half +
+                sqrt(abs(half * half - gamma * w[energy] * specific_volume * alfven_square)));
+  }
+
+  /// The square of c. Cleaning waves that the flow outran would resonate with its own, and grow.
+  /// Without any field there is nothing to clean, and the steps stay those of a plain gas.
+  template <class State>
+  [[nodiscard]] auto cleaning_square(const State& w) const {
+    const auto flow = min(2.0 * dot(w, momentum, momentum),
+                          1e30 * dot(w, magnetic, magnetic) * (1.0 / w[density]));
+    return max(fastest_square(w), flow);
+  }
+
+  template <class State>
+  [[nodiscard]] State flux(const State& q, int axis) const {
+    const State w = to_primitive(q);
+    const auto velocity = w[momentum + axis];
+    const auto field = w[magnetic + axis];
+    const auto psi = cleaning_square(w) * q[cleaning];
+    State f;
+    f[density] = q[momentum + axis];
+    for (int i = 0; i < 3; ++i) {
+      f[momentum + i] = velocity * q[momentum + i] - field * w[magnetic + i];
+      f[magnetic + i] = i == axis ? psi : velocity * w[magnetic + i] - field * w[momentum + i];
+    }
+    f[momentum + axis] += total_pressure(w);
+    f[energy] =
+        velocity * (q[energy] + total_pressure(w)) + field * (psi - dot(w, momentum, magnetic));
+    f[cleaning] = field;
+    return f;
+  }
+
+  template <class State>
+  [[nodiscard]] auto wave_speed(const State& q, int axis) const {
+    const State w = to_primitive(q);
+    return max(abs(w[momentum + axis]) + fast_speed(w, axis), sqrt(cleaning_square(w)));
+  }
+
+  template <class State>
+  [[nodiscard]] auto least_positive(const State& q) const {
+    const State w = to_primitive(q);
+    return min(w[density], w[energy]);
+  }
+
+  /// The five waves of Miyoshi and Kusano (2005), and the conserved states between them.
+  template <class State>
+  struct Fan {
+    using Real = typename State::value_type;
+
+    /// From the primitives of both sides, with one normal field.
+    Fan(const Mhd& mhd, const std::array<State, 2>& w, int axis) {
+      const int normal = momentum + axis;
+      const std::array fast{mhd.fast_speed(w[0], axis), mhd.fast_speed(w[1], axis)};
+      outer = {min(w[0][normal] - fast[0], w[1][normal] - fast[1]),
+               max(w[0][normal] + fast[0], w[1][normal] + fast[1])};
+      swept = {w[0][density] * (w[0][normal] - outer[0]),
+               w[1][density] * (outer[1] - w[1][normal])};
+      const std::array pressure{total_pressure(w[0]), total_pressure(w[1])};
+      const Real share = 1.0 / (swept[0] + swept[1]);
+      contact =
+          share * (swept[0] * w[0][normal] + swept[1] * w[1][normal] + (pressure[0] - pressure[1]));
+      inner_pressure = share * (swept[1] * pressure[0] + swept[0] * pressure[1] +
+                                swept[0] * swept[1] * (w[0][normal] - w[1][normal]));
+      const std::array behind{behind_fast_wave(mhd, w[0], 0, axis),
+                              behind_fast_wave(mhd, w[1], 1, axis)};
+      add_alfven_waves(behind, axis);
+    }
+
+    /// With the velocity in place of the momentum, but the total energy.
+    [[nodiscard]] State behind_fast_wave(const Mhd& mhd, const State& w, int side, int axis) const {
+      const Real field = w[magnetic + axis];
+      const Real ahead = outer[side] - w[momentum + axis];
+      const Real per_gap = 1.0 / (outer[side] - contact);
+      // This vanishes where the fast wave meets the Alfven wave. Damping its inverse there keeps
+      // the states finite, and the flux stays consistent.
+      const Real excess = w[density] * ahead * (outer[side] - contact) - field * field;
+      const Real small =
+          1e-8 * total_pressure(w) + field * field * abs(per_gap * (contact - w[momentum + axis]));
+      const Real turn =
+          (contact - w[momentum + axis]) * (excess / (excess * excess + small * small));
+      State star = w;
+      star[density] = w[density] * ahead * per_gap;
+      star[momentum + axis] = contact;
+      for (const int i : {(axis + 1) % 3, (axis + 2) % 3}) {
+        star[momentum + i] -= turn * field * w[magnetic + i];
+        star[magnetic + i] += turn * w[density] * ahead * w[magnetic + i];
+      }
+      star[energy] =
+          per_gap * (ahead * mhd.from_primitive(w)[energy] -
+                     total_pressure(w) * w[momentum + axis] + inner_pressure * contact +
+                     field * (dot(w, momentum, magnetic) - dot(star, momentum, magnetic)));
+      return star;
+    }
+
+    void add_alfven_waves(const std::array<State, 2>& star, int axis) {
+      const Real field = star[0][magnetic + axis];
+      const Real sign = field / max(abs(field), Real(1e-300));
+      const std::array root{sqrt(star[0][density]), sqrt(star[1][density])};
+      const Real share = 1.0 / (root[0] + root[1]);
+      alfven = {max(outer[0], contact - abs(field) / root[0]),
+                min(outer[1], contact + abs(field) / root[1])};
+      State middle = star[0];
+      for (const int i : {(axis + 1) % 3, (axis + 2) % 3}) {
+        const int v = momentum + i;
+        const int b = magnetic + i;
+        middle[v] = share * (root[0] * star[0][v] + root[1] * star[1][v] +
+                             sign * (star[1][b] - star[0][b]));
+        middle[b] = share * (root[0] * star[1][b] + root[1] * star[0][b] +
+                             sign * root[0] * root[1] * (star[1][v] - star[0][v]));
+      }
+      states = {star[0], middle, middle, star[1]};
+      for (const int side : {0, 1}) {
+        states[1 + side][density] = star[side][density];
+        states[1 + side][energy] = star[side][energy] + (side == 0 ? -sign : sign) * root[side] *
+                                                            (dot(star[side], momentum, magnetic) -
+                                                             dot(middle, momentum, magnetic));
+      }
+      for (State& state : states) {
+        for (int i = momentum; i < energy; ++i) state[i] *= state[density];
+      }
+    }
+
+    /// The jump across the contact, if the gas beside it mixes its field and its velocity.
+    [[nodiscard]] State jump_without_shear() const {
+      const Real share = 1.0 / (swept[0] + swept[1]);
+      State jump;
+      jump.fill(Real(0.0));
+      jump[density] = states[3][density] - states[0][density];
+      for (const int side : {0, 1}) {
+        const State& q = states[3 * side];
+        const Real specific_volume = 1.0 / q[density];
+        const Real mass = share * swept[side] * jump[density] * specific_volume;
+        const Real kinetic = 0.5 * dot(q, momentum, momentum) * specific_volume;
+        const Real heat = q[energy] - kinetic - 0.5 * dot(q, magnetic, magnetic);
+        for (int i = momentum; i < energy; ++i) jump[i] += mass * q[i];
+        jump[energy] += mass * kinetic + (side == 0 ? -heat : heat);
+      }
+      return jump;
+    }
+
+    std::array<Real, 2> outer;
+    std::array<Real, 2> alfven;
+    std::array<Real, 2> swept;  ///< The mass that each outer wave takes in.
+    Real contact;
+    Real inner_pressure;
+    std::array<State, 4> states;
+  };
+
+  /// HLLD, written as HLL plus what the inner waves give back. In that form it can take fluxes that
+  /// are means over time. It keeps the share `shear` of the jumps along the face.
+  template <class State>
+  [[nodiscard]] State sharp_flux(const State& left, const State& f_left, const State& right,
+                                 const State& f_right, int axis, double shear) const {
+    using Real = typename State::value_type;
+    const int normal = magnetic + axis;
+    std::array w{to_primitive(left), to_primitive(right)};
+    const Real field = w[0][normal] = w[1][normal] = 0.5 * (left[normal] + right[normal]);
+    const Fan<State> fan(*this, w, axis);
+
+    const Real back = max(-fan.outer[0], Real(0.0));
+    const Real forth = max(fan.outer[1], Real(0.0));
+    const Real per_fan = 1.0 / (back + forth);
+    const auto returned = [&](Real speed) {
+      return per_fan * min(back * (forth - speed), forth * (speed + back));
+    };
+    const std::array of_wave{shear * returned(fan.alfven[0]), shear * returned(fan.contact),
+                             shear * returned(fan.alfven[1])};
+    State f;
+    for (int v = 0; v < cleaning; ++v) {
+      f[v] =
+          per_fan * (forth * f_left[v] + back * f_right[v] - back * forth * (right[v] - left[v]));
+      for (int k = 0; k < 3; ++k) f[v] += of_wave[k] * (fan.states[k + 1][v] - fan.states[k][v]);
+    }
+    if (shear < 1) {
+      const State jump = fan.jump_without_shear();
+      for (int v = 0; v <= energy; ++v) f[v] += (1 - shear) * returned(fan.contact) * jump[v];
+    }
+
+    // The cleaning waves run both ways, whatever the flow. They take their magnetic energy along.
+    const Real speed = sqrt(max(cleaning_square(w[0]), cleaning_square(w[1])));
+    const auto upwind = [&](int v) {
+      return 0.5 * (f_left[v] + f_right[v] - speed * (right[v] - left[v]));
+    };
+    f[energy] += field * (upwind(normal) - f[normal]);
+    f[normal] = upwind(normal);
+    f[cleaning] = upwind(cleaning);
+    return f;
+  }
+
+  /// A weak field is measured by its largest size anywhere, so that it is limited too.
+  template <class State>
+  [[nodiscard]] State scale(State near, const State& anywhere) const {
+    std::fill_n(near.begin() + momentum, 3, sqrt(near[density]) * sqrt(near[energy]));
+    std::fill_n(near.begin() + magnetic, 3,
+                sqrt(min(near[energy], dot(anywhere, magnetic, magnetic))));
+    return near;
+  }
+
+  [[nodiscard]] bool has_source() const { return gravity != std::array<double, Dim>{}; }
+
+  template <class State>
+  [[nodiscard]] State source(const State& q) const {
+    State s;
+    s.fill(typename State::value_type(0.0));
+    for (int axis = 0; axis < Dim; ++axis) {
+      s[momentum + axis] = gravity[axis] * q[density];
+      s[energy] += gravity[axis] * q[momentum + axis];
+    }
+    return s;
+  }
+
+  /// One over the time in which a gas falls through a cell.
+  template <class State>
+  [[nodiscard]] auto source_rate(const State& /*q*/, std::span<const double> inverse_width) const {
+    double sum = 0;
+    for (int axis = 0; axis < Dim; ++axis) sum += abs(gravity[axis]) * inverse_width[axis];
+    return typename State::value_type(sqrt(sum));
+  }
+
+  /// Hydrostatic balance.
+  template <class State>
+  [[nodiscard]] State resting_slope(const State& w, int axis) const {
+    State slope;
+    slope.fill(typename State::value_type(0.0));
+    slope[energy] = gravity[axis] * w[density];
+    return slope;
+  }
+
+  template <class State>
+  [[nodiscard]] State wall(State q, int axis) const {
+    for (const int v : {momentum + axis, cleaning}) q[v] = -q[v];
+    return q;
+  }
+
+  /// A rigid conductor. The whole velocity turns round, so field lines that enter the wall are
+  /// tied to it. Where none do, the sharp flux lets the gas slip.
+  template <class State>
+  [[nodiscard]] State wall_in_flux(State q, int /*axis*/) const {
+    for (const int v : {momentum, momentum + 1, momentum + 2, cleaning}) q[v] = -q[v];
+    return q;
+  }
+
+  double gamma;
+  std::array<double, Dim> gravity{};
+};
+
+}  // namespace tacet
