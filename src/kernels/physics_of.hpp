@@ -3,7 +3,7 @@
 #include <limits>
 #include <stdexcept>
 
-#include "kernels/even_odd.hpp"
+#include "kernels/batch_loops.hpp"
 #include "kernels/hancock.hpp"
 #include "kernels/pde.hpp"
 #include "kernels/physics.hpp"
@@ -16,6 +16,7 @@ namespace tacet {
 template <class Equation, int Dim>
 class PhysicsOf final : public Physics {
   using P = Pde<Equation, Dim>;
+  using Loops = BatchLoops<P>;
   using Scalars = typename P::Scalars;
   using Vectors = typename P::Vectors;
   static constexpr int m = P::variables;
@@ -178,7 +179,8 @@ class PhysicsOf final : public Physics {
   void differentiate_flux(int axis, LaneOperator slope, LaneStates q, int nodes, const Lanes* sum,
                           Lanes* result) const override {
     static constexpr auto table = for_all_degrees([]<int N>() {
-      return std::array{&flux_slopes<N, 0>, &flux_slopes<N, 1>, &flux_slopes<N, Dim - 1>};
+      return std::array{&Loops::template flux_slopes<N, 0>, &Loops::template flux_slopes<N, 1>,
+                        &Loops::template flux_slopes<N, Dim - 1>};
     });
     table[slope.matrix.nodes - 1][axis](pde_, slope, q, nodes, sum, result);
   }
@@ -187,41 +189,28 @@ class PhysicsOf final : public Physics {
                     Lanes* upper) const override {
     if constexpr (P::linear) {
       simd::unrolled<Dim>([&](auto normal) {
-        if (normal == axis) flux_ends<normal>(weights, q, lower, upper);
+        if (normal == axis) Loops::template flux_ends<normal>(pde_, weights, q, lower, upper);
       });
     }
   }
 
-  TACET_KERNEL void time_means(LaneStates slices, int nodes, std::span<const double> weights,
-                               Lanes* state, const std::array<Lanes*, 3>& flux) const override {
-    const P pde = pde_;
-    const std::array<Lanes*, 3> out = flux;
-    for (int node = 0; node < nodes; ++node) {
-      auto mean = P::template zero<Vectors>();
-      std::array<Vectors, Dim> mean_flux;
-      mean_flux.fill(mean);
-      LaneStates slice = slices;
-      for (const double weight : weights) {
-        const Vectors q = load(slice, node);
-        add(weight, q, mean);
-        simd::unrolled<Dim>([&](auto axis) { add(weight, pde.flux(q, axis), mean_flux[axis]); });
-        slice.variables += nodes * m;
-      }
-      store(mean, state, node);
-      simd::unrolled<Dim>([&](auto axis) { store(mean_flux[axis], out[axis], node); });
-    }
+  void time_means(LaneStates slices, int nodes, std::span<const double> weights, Lanes* state,
+                  const std::array<Lanes*, 3>& flux) const override {
+    Loops::time_means(pde_, slices, nodes, weights, state, flux);
   }
 
   void add_source(LaneStates q, int nodes, double weight, Lanes* sum) const override {
-    accumulate(nodes, weight, sum, [&](int node) { return pde_.source(load(q, node)); });
+    Loops::accumulate(nodes, weight, sum,
+                      [&](int node) { return pde_.source(Loops::load(q, node)); });
   }
 
   void add_product(LaneStates q, LaneStates slope, int axis, int nodes, double weight,
                    Lanes* sum) const override {
     simd::unrolled<Dim>([&](auto along) {
       if (!P::has_product || along != axis) return;
-      accumulate(nodes, weight, sum,
-                 [&](int node) { return pde_.product(load(q, node), load(slope, node), along); });
+      Loops::accumulate(nodes, weight, sum, [&](int node) {
+        return pde_.product(Loops::load(q, node), Loops::load(slope, node), along);
+      });
     });
   }
 
@@ -259,94 +248,6 @@ class PhysicsOf final : public Physics {
     State state;  // not cleared: the rest is never read
     std::ranges::copy(q, state.begin());
     return state;
-  }
-
-  static Vectors load(LaneStates states, int node) {
-    Vectors q;
-    for (int v = 0; v < m; ++v) q[v] = simd::load(states.variables[node * m + v]);
-    for (int k = 0; k < P::parameters; ++k) {
-      q[m + k] = simd::load(states.material[node * states.material_step + k]);
-    }
-    return q;
-  }
-
-  static void store(const Vectors& q, Lanes* variables, int node) {
-    for (int v = 0; v < m; ++v) simd::store(q[v], variables[node * m + v]);
-  }
-
-  static void add(double weight, const Vectors& term, Vectors& sum) {
-    for (int v = 0; v < m; ++v) sum[v] += weight * term[v];
-  }
-
-  template <class Term>
-  TACET_KERNEL static void accumulate(int nodes, double weight, Lanes* sum, Term term) {
-    for (int node = 0; node < nodes; ++node) {
-      const Vectors value = term(node);
-      for (int v = 0; v < m; ++v) {
-        Lanes& entry = sum[node * m + v];
-        simd::store(simd::load(entry) + weight * value[v], entry);
-      }
-    }
-  }
-
-  /// The predictor's inner loop. Its cost is in stores, so a line's fluxes stay in registers, even
-  /// though each axis then repeats what the fluxes have in common.
-  template <int N, int Axis>
-  TACET_KERNEL static void flux_slopes(const P& equation, LaneOperator slope, LaneStates q,
-                                       int nodes, const Lanes* sum, Lanes* result) {
-    constexpr int stride = power(N, Axis);
-    const P pde = equation;
-    const simd::Real factor = simd::load(slope.factor);
-    for (int line = 0; line < nodes / N; ++line) {
-      slope.prefetcher.fetch_portion();
-      const int first = line % stride + line / stride * stride * N;
-      const LaneStates along{q.variables + first * m, q.material + first * q.material_step,
-                             q.material_step};
-      std::array<EvenOdd<N>, m> flux;
-      simd::unrolled<EvenOdd<N>::evens>([&](auto j) {
-        const Vectors lower = pde.flux(load(along, j * stride), Axis);
-        const Vectors upper = pde.flux(load(along, (N - 1 - j) * stride), Axis);
-        simd::unrolled<m>([&](auto v) { flux[v].set(j, lower[v], upper[v]); });
-      });
-      const Lanes* from = sum + first * m;
-      Lanes* to = result + first * m;
-      simd::unrolled<m>([&](auto v) {
-        const auto at = [&](int node) { return node * stride * m + v; };
-        if constexpr (!P::linear || P::flows(v, Axis)) {
-          flux[v].times(slope.matrix, [&](int node, simd::Real value) {
-            const bool adds = P::linear || Axis > 0;
-            simd::store(adds ? simd::load(from[at(node)]) + factor * value : factor * value,
-                        to[at(node)]);
-          });
-        } else if constexpr (Axis == 0) {
-          simd::unrolled<N>(
-              [&](auto node) { simd::store(simd::load(from[at(node)]), to[at(node)]); });
-        }
-      });
-    }
-  }
-
-  template <int Axis>
-  TACET_KERNEL void flux_ends(std::span<const double> weights, LaneStates q, Lanes* lower,
-                              Lanes* upper) const {
-    const P pde = pde_;
-    const int n = count(weights);
-    const int stride = power(n, Axis);
-    for (int block = 0, line = 0; line < power(n, Dim - 1); block += n * stride) {
-      for (int first = block; first < block + stride; ++first, ++line) {
-        std::array ends{P::template zero<Vectors>(), P::template zero<Vectors>()};
-        for (int i = 0; i < n; ++i) {
-          const Vectors f = pde.flux(load(q, first + i * stride), Axis);
-          simd::unrolled<m>([&](auto v) {
-            if (!P::flows(v, Axis)) return;
-            ends[0][v] += weights[i] * f[v];
-            ends[1][v] += weights[n - 1 - i] * f[v];
-          });
-        }
-        store(ends[0], lower, line);
-        store(ends[1], upper, line);
-      }
-    }
   }
 
   /// `body` returns the shock sensor of a chunk.

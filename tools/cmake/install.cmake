@@ -11,7 +11,7 @@ install(DIRECTORY include/tacet TYPE INCLUDE)
 
 # What <tacet/tacet.hpp> needs to compile an equation. These headers are no public interface.
 foreach(header kernels/physics_of kernels/physics kernels/pde kernels/hancock kernels/slopes
-               kernels/even_odd kernels/riemann
+               kernels/even_odd kernels/riemann kernels/batch_loops
                numerics/simd numerics/lanes support/geometry support/prefetcher)
   get_filename_component(room ${header} DIRECTORY)
   install(FILES src/${header}.hpp DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/tacet/detail/${room})
