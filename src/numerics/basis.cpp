@@ -32,6 +32,11 @@ Basis::Basis(int dimension, bool polynomial, Rule rule)
       rule_(std::move(rule)),
       weights_(tensor_weights(rule_, dimension)) {
   const int n = per_axis();
+  positions_.resize(points());
+  for (int point = 0; point < points(); ++point) {
+    for (int axis = 0; axis < dimension; ++axis)
+      positions_[point][axis] = rule_.points[digits(point, n)[axis]];
+  }
   slopes_ = polynomial ? derivative(n) : differences(n);
   for (int child = 0; child < 3; ++child) {
     if (polynomial) {
@@ -54,13 +59,6 @@ Basis Basis::subcells(int dimension, int per_axis) {
 }
 
 Basis Basis::face() const { return {dimension_ - 1, polynomial_, rule_}; }
-
-Point Basis::position(int point) const {
-  const auto index = digits(point, per_axis());
-  Point place{};
-  for (int axis = 0; axis < dimension_; ++axis) place[axis] = rule_.points[index[axis]];
-  return place;
-}
 
 Matrix Basis::sampling(std::span<const double> places) const {
   const int n = per_axis();

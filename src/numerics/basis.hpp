@@ -24,7 +24,7 @@ class Basis {
   [[nodiscard]] const double* weights() const { return weights_.data(); }
 
   /// Where a point lies in the unit cell.
-  [[nodiscard]] Point position(int point) const;
+  [[nodiscard]] const Point& position(int point) const { return positions_[point]; }
 
   /// The same basis, one dimension lower.
   [[nodiscard]] Basis face() const;
@@ -50,6 +50,7 @@ class Basis {
   bool polynomial_;
   Rule rule_;
   std::vector<double> weights_;
+  std::vector<Point> positions_;
   Matrix slopes_;
   std::array<Matrix, 3> to_third_;
   std::array<Matrix, 3> from_third_;

@@ -31,23 +31,27 @@ struct ErrorRule {
     thread_local std::vector<double> computed;
     sample_grid(scheme.physics(), view, on_all_axes(sampling), computed);
     const std::vector<int>& variables = scheme.problem().exact_variables;
+    const Fields errors{computed.data(), at.points()};
     for (int point = 0; point < at.points(); ++point) {
-      State error =
-          ConstFields{computed.data(), at.points()}.state(point, scheme.physics().variables());
       for (int part = 0; part < within.points(); ++part) {
         Point unit = at.position(point);
-        for (int axis = 0; axis < at.dimension(); ++axis) {
+        for (int axis = 0; within.points() > 1 && axis < at.dimension(); ++axis) {
           unit[axis] += (within.position(part)[axis] - 0.5) / at.per_axis();
         }
         const State exact = scheme.problem().exact(scheme.tree().position(view.cell, unit), time);
-        for (const int v : variables) error[v] -= within.weights()[part] * exact[v];
+        for (const int v : variables) errors[v][point] -= within.weights()[part] * exact[v];
       }
-      const double weight = at.weights()[point] * scheme.tree().volume(view.cell.level);
-      for (const int v : variables) {
-        sums[v].l1 += weight * std::abs(error[v]);
-        sums[v].l2 += weight * error[v] * error[v];
-        sums[v].linf = std::max(sums[v].linf, std::abs(error[v]));
+    }
+    for (const int v : variables) {
+      Norms cell{};
+      for (int point = 0; point < at.points(); ++point) {
+        const double error = std::abs(errors[v][point]);
+        cell = {cell.l1 + at.weights()[point] * error,
+                cell.l2 + at.weights()[point] * error * error, std::max(cell.linf, error)};
       }
+      const double volume = scheme.tree().volume(view.cell.level);
+      sums[v] = {sums[v].l1 + volume * cell.l1, sums[v].l2 + volume * cell.l2,
+                 std::max(sums[v].linf, cell.linf)};
     }
   }
 
