@@ -1,4 +1,4 @@
-// Algorithm 2: one single-touch sweep a step, which predicts with a guess of the next step size.
+// Algorithm 2: one single-touch sweep per step, which predicts with a guess of the next step size.
 #include "engines/traversal.hpp"
 
 namespace tacet {
@@ -19,11 +19,12 @@ struct Fused final : Traversal {
 
 }  // namespace
 
-const EngineEntry fused_engine{.name = "fused",
-                               .summary = "the paper's Algorithm 2: one sweep a step, and no graph",
-                               .tasks = 1,
-                               .uses_starpu = false,
-                               .must_guess = true,
-                               .make = make_engine<Fused>};
+const EngineEntry fused_engine{
+    .name = "fused",
+    .summary = "the paper's Algorithm 2: one sweep per step, and no graph",
+    .tasks = 1,
+    .uses_starpu = false,
+    .must_guess = true,
+    .make = make_engine<Fused>};
 
 }  // namespace tacet

@@ -1,4 +1,4 @@
-// The task graph with the paper's shift and fusion: one task a cluster and step, or two with the
+// The task graph with the paper's shift and fusion: one task per cluster and step, or two with the
 // limiter.
 #include "engines/graph_engine.hpp"
 
@@ -14,9 +14,10 @@ struct StarpuFused final : GraphEngine {
 
   void submit_step(const Pass& pass) override {
     // With every task awaited, the rounds would meet in a barrier. So the last clusters keep their
-    // predictor apart.
+    // predictor apart, unless a lone worker has nobody to wait for.
+    const bool has_others = team::size() > 1 || ranks::size() > 1;
     const auto is_apart = [&](const Task& task) {
-      return task.predicted && urgency_of_predictor(task) == Urgency::filler;
+      return has_others && task.predicted && urgency_of_predictor(task) == Urgency::filler;
     };
     const auto submit_fused = [&](const Codelet& codelet, const Task& task) {
       submit(codelet, is_apart(task) ? task.without_predictor() : task, Urgency::awaited);

@@ -1,4 +1,4 @@
-// Algorithm 1, left: three sweeps a step.
+// Algorithm 1, left: three sweeps per step.
 #include "engines/traversal.hpp"
 
 namespace tacet {
@@ -18,7 +18,7 @@ struct Sweeps final : Traversal {
 }  // namespace
 
 const EngineEntry sweeps_engine{.name = "sweeps",
-                                .summary = "the paper's baseline: three sweeps a step",
+                                .summary = "the paper's baseline: three sweeps per step",
                                 .tasks = 3,
                                 .uses_starpu = false,
                                 .must_guess = false,
