@@ -85,7 +85,7 @@ class Pde {
     Description names = Equation::describe();
     if (names.primitive.empty()) names.primitive = names.conserved;
     if (names.point_source.empty()) {
-      names.point_source = {{"strength", std::vector<double>(variables), "a rate a variable"}};
+      names.point_source = {{"strength", std::vector<double>(variables), "a rate per variable"}};
     }
     return names;
   }

@@ -37,20 +37,28 @@ std::string without_comment(const std::string& text, bool is_path) {
   return text;
 }
 
+/// The place of the quote that closes the one at the start. Within, a quote is written twice.
+std::size_t closing_quote(const std::string& text) {
+  std::size_t at = text.find(text[0], 1);
+  while (at != nowhere && text[at + 1] == text[0]) at = text.find(text[0], at + 2);
+  return at;
+}
+
 std::string bare_value(const Entry& entry, bool may_have_comment) {
   const std::string& text = entry.value;
-  if (text.empty() || (text[0] != '"' && text[0] != '\'')) {
-    const bool is_path = entry.key == "output.directory" || entry.key == "output.stations" ||
-                         entry.section() == "data" ||
-                         (entry.section() == "source" && entry.key.ends_with(".file"));
+  const bool is_path = entry.key == "output.directory" || entry.key == "output.stations" ||
+                       entry.key == "run.scheduler_library" || entry.section() == "data" ||
+                       (entry.section() == "source" && entry.key.ends_with(".file"));
+  if (text.empty() || (text[0] != '"' && text[0] != '\''))
     return may_have_comment ? without_comment(text, is_path) : text;
-  }
-  const std::size_t close = text.find(text[0], 1);
+  const std::size_t close = closing_quote(text);
+  if (close != nowhere && without_comment(trimmed(text.substr(close + 1)), false).empty())
+    return replace_all(trimmed(text.substr(1, close - 1)), std::string(2, text[0]),
+                       {text.data(), 1});
+  // Checkpoints of format 1 have a folder's own quotes as they are.
+  if (is_path && text.size() > 2 && text.back() == text[0]) return text.substr(1, text.size() - 2);
   if (close == nowhere) entry.fail("the quote is not closed. Close it on the same line.");
-  if (!without_comment(trimmed(text.substr(close + 1)), false).empty()) {
-    entry.fail("there is text after the closing quote. Put the whole value in one pair of quotes.");
-  }
-  return trimmed(text.substr(1, close - 1));
+  entry.fail("there is text after the closing quote. Put the whole value in one pair of quotes.");
 }
 
 }  // namespace
@@ -149,9 +157,8 @@ std::string as_case_text(const std::vector<Entry>& entries) {
   for (const Entry& entry : entries) {
     if (!bodies.contains(entry.section())) order.push_back(entry.section());
     const bool plain = entry.value.find_first_of("#;\"'\\") == nowhere;
-    const char* quote = entry.value.find('"') == nowhere ? "\"" : "'";
-    bodies[entry.section()] +=
-        fmt::format("{0} = {1}{2}{1}\n", entry.name(), plain ? "" : quote, entry.value);
+    bodies[entry.section()] += fmt::format("{0} = {1}{2}{1}\n", entry.name(), plain ? "" : "\"",
+                                           replace_all(entry.value, "\"", "\"\""));
   }
   std::string text;
   for (const std::string& section : order) {

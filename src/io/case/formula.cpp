@@ -12,10 +12,11 @@
 
 #include "io/case/formula_text.hpp"
 #include "io/case/text.hpp"
+#include "support/hash.hpp"
 
 namespace tacet {
 
-/// Assignments to numbered values, in an order that works. The first four are x, y, z and t.
+/// Assignments to numbered values, in an order that works. The first are x, y, z, t and the inputs.
 struct Formulas::Program {
   struct Line {
     std::string text;  ///< Refers to value n as `__n`.
@@ -46,6 +47,15 @@ double positive_remainder(double a, double b) {
                        : remainder;
 }
 
+/// Between -1 and 1, and a function of its arguments alone. The first three are the place, which
+/// counts only if the case gives nothing but a seed.
+double noise(const double* arguments, int size) {
+  Hash hash;
+  for (int i = size == 4 ? 0 : 3; i < size; ++i) hash.add(std::array{arguments[i] + 0.0});
+  for (int i = 0; i < 3; ++i) hash.add(hash.value() >> 32);  // mixes the bits of whole numbers
+  return std::ldexp(static_cast<double>(hash.value() >> 11), -52) - 1;
+}
+
 std::unique_ptr<mu::Parser> make_parser() {
   auto parser = std::make_unique<mu::Parser>();
   parser->DefineFun(
@@ -56,6 +66,10 @@ std::unique_ptr<mu::Parser> make_parser() {
   parser->DefineFun<Function>("asinh", std::asinh);
   parser->DefineFun<Function>("acosh", std::acosh);
   parser->DefineFun<Function>("atanh", std::atanh);
+  parser->DefineFun<Function>("erf", std::erf);
+  parser->DefineFun<Function>("erfc", std::erfc);
+  parser->DefineFun<double (*)(double, double)>("pow", std::pow);
+  parser->DefineFun("noise", noise, false);
   return parser;
 }
 
@@ -132,8 +146,11 @@ std::optional<std::string> match(const std::string& word, const std::vector<std:
 class Compiler {
  public:
   Compiler(const std::vector<Entry>& definitions, const Vocabulary::Numbers& constants,
-           const std::vector<std::shared_ptr<const DataFunction>>& data)
+           const std::vector<std::shared_ptr<const DataFunction>>& data,
+           std::span<const std::string> inputs)
       : functions_(function_names()) {
+    program_.start.resize(program_.start.size() + inputs.size());
+    varies_.assign(program_.start.size(), true);
     program_.data = data;
     for (const auto& function : data) functions_.push_back(function->entry().name());
     for (const auto& [name, value] : constants) {
@@ -141,13 +158,13 @@ class Compiler {
       program_.start.push_back(value);
     }
     for (int i = 0; i <= Program::time; ++i) value_of_[std::string(1, "xyzt"[i])] = i;
-    varies_ = {true, true, true, true};
     varies_.resize(program_.start.size(), false);
     for (const Entry& definition : definitions) {
       definitions_[definition.name()] = &definition;
       value_of_.erase(definition.name());
-      names_.push_back(definition.name());
+      if (std::ranges::count(inputs, definition.name()) == 0) names_.push_back(definition.name());
     }
+    for (int i = 0; i < count(inputs); ++i) value_of_[inputs[i]] = Program::time + 1 + i;
     for (const auto& [name, value] : value_of_) names_.push_back(name);
   }
 
@@ -165,6 +182,10 @@ class Compiler {
       line.inputs.push_back(value_named(formula, word));
       return fmt::format("__{}", line.inputs.back());
     });
+    if (line.text.find(" noise(") != std::string::npos) {
+      line.text = replace_all(line.text, " noise(", " noise(__0,__1,__2,");
+      line.inputs.insert(line.inputs.end(), {0, 1, 2});
+    }
     line.output = count(program_.start);
     program_.start.push_back(0);
     varies_.push_back(std::ranges::any_of(line.inputs, [&](int input) { return varies_[input]; }));
@@ -250,8 +271,10 @@ class Compiler {
 
 }  // namespace
 
-void Formulas::operator()(const Point& x, double time, double* values) const {
+void Formulas::operator()(const Point& x, double time, double* values,
+                          std::span<const double> inputs) const {
   Evaluator& own = evaluator_of(program_);
+  std::ranges::copy(inputs, own.values.begin() + Program::time + 1);
   std::ranges::copy(x, own.values.begin());
   own.values[Program::time] = time;
   for (int i = 0; i < count(own.parsers); ++i)
@@ -287,10 +310,11 @@ void Vocabulary::add_data(const std::shared_ptr<const DataFunction>& data) {
   data_.push_back(data);
 }
 
-Formulas Vocabulary::compile(const std::vector<Entry>& formulas, const Numbers& extra) const {
+Formulas Vocabulary::compile(const std::vector<Entry>& formulas, const Numbers& extra,
+                             std::span<const std::string> inputs) const {
   Numbers constants = constants_;
   constants.insert(extra.begin(), extra.end());
-  return Compiler(definitions_, constants, data_).compile(formulas);
+  return Compiler(definitions_, constants, data_, inputs).compile(formulas);
 }
 
 double Vocabulary::number(const Entry& entry) const {

@@ -17,7 +17,8 @@ inline constexpr int max_definition_depth = 200;
 class Formulas {
  public:
   /// Writes one value a formula.
-  void operator()(const Point& x, double time, double* values) const;
+  void operator()(const Point& x, double time, double* values,
+                  std::span<const double> inputs = {}) const;
 
   /// The value of a lone formula.
   [[nodiscard]] double scalar(const Point& x, double time) const {
@@ -49,8 +50,9 @@ class Vocabulary {
   void add_data(const std::shared_ptr<const DataFunction>& data);
 
   /// Throws an `InputError` for the first fault in these formulas or the definitions they use.
-  [[nodiscard]] Formulas compile(const std::vector<Entry>& formulas,
-                                 const Numbers& extra = {}) const;
+  /// The `inputs` are more names, whose values come with each call.
+  [[nodiscard]] Formulas compile(const std::vector<Entry>& formulas, const Numbers& extra = {},
+                                 std::span<const std::string> inputs = {}) const;
 
   /// The value of a formula that depends on nothing.
   [[nodiscard]] double number(const Entry& entry) const;

@@ -52,16 +52,12 @@ struct Scanner {
                   in_quotes(entry.value)));
 }
 
-/// Splits at a character, but not within parentheses.
-std::vector<std::string> split_outside(const std::string& text, char separator) {
-  std::vector<std::string> parts(1);
-  int depth = 0;
-  for (const char c : text) {
-    depth += static_cast<int>(c == '(') - static_cast<int>(c == ')');
-    c == separator&& depth == 0 ? static_cast<void>(parts.emplace_back())
-                                : parts.back().push_back(c);
-  }
-  return parts;
+/// `and` and `or` are operators only after a value, so a case may still define these names.
+const char* joint_named(const std::string& name, const std::string& before) {
+  const std::size_t last = before.find_last_not_of(' ');
+  if (last == std::string::npos || is_one_of(before[last], "+-*/^(&|?:,<>=")) return nullptr;
+  if (lower_case(name) == "and") return "&&";
+  return lower_case(name) == "or" ? "||" : nullptr;
 }
 
 std::string without_brackets(const std::string& text) {
@@ -88,6 +84,17 @@ std::vector<std::string> split_at_blanks(const std::string& text) {
 }
 
 }  // namespace
+
+std::vector<std::string> split_outside(const std::string& text, char separator) {
+  std::vector<std::string> parts(1);
+  int depth = 0;
+  for (const char c : text) {
+    depth += static_cast<int>(c == '(') - static_cast<int>(c == ')');
+    c == separator&& depth == 0 ? static_cast<void>(parts.emplace_back())
+                                : parts.back().push_back(c);
+  }
+  return parts;
+}
 
 bool is_identifier(const std::string& word) {
   return !word.empty() && is_letter(word[0]) &&
@@ -126,7 +133,9 @@ std::string rewrite_formula(const Entry& formula,
           scanner.take_while([](char d) { return is_letter(d) || is_digit(d); });
       scanner.take_while([](char d) { return d == ' '; });
       const bool called = scanner.peek() == '(';
-      result += ' ' + rename(name, called) + (called ? "" : " ");
+      const char* joint = joint_named(name, result);
+      if (joint != nullptr) compared.back() = false;
+      result += joint != nullptr ? joint : ' ' + rename(name, called) + (called ? "" : " ");
     } else if (is_digit(c) || c == '.') {
       result += scanner.take_number();
     } else if (is_one_of(c, "<>=!")) {

@@ -27,4 +27,7 @@ std::string rewrite_formula(
 /// The items of "1 2", "1, 2", "(1, 2)" or "0 2 * pi".
 std::vector<std::string> list_items(const Entry& list);
 
+/// Splits at a character, but not within parentheses.
+std::vector<std::string> split_outside(const std::string& text, char separator);
+
 }  // namespace tacet

@@ -70,6 +70,18 @@ int edit_distance(std::string_view a, std::string_view b) {
   return row.back();
 }
 
+/// Of keys, only the last parts count: all keys of a section share the rest.
+bool resembles(std::string_view typed, std::string_view known) {
+  for (std::string_view* name : {&typed, &known}) {
+    name->remove_prefix(name->rfind('.') + 1);
+    name->remove_prefix(std::min(name->find_first_not_of('-'), name->size()));
+  }
+  const auto [shorter, longer] =
+      std::minmax(typed, known, [](auto a, auto b) { return a.size() < b.size(); });
+  return 5 * edit_distance(typed, known) <= 2 * count(longer) ||
+         (shorter.size() >= 3 && longer.find(shorter) != std::string_view::npos);
+}
+
 }  // namespace
 
 std::string decode_text(std::string_view bytes, const std::string& name) {
@@ -164,15 +176,20 @@ std::string in_quotes(std::string_view text) {
 
 std::string suggestion(const std::string& wrong, std::span<const std::string> names) {
   if (names.empty()) return "Leave it out.";
-  const std::string start = lower_case(wrong.substr(0, 64));
-  const auto nearest = std::ranges::min_element(names, {}, [&](const std::string& name) {
-    return edit_distance(start, lower_case(name.substr(0, 64)));
-  });
-  std::string text = fmt::format("Did you mean '{}'?", *nearest);
-  if (names.size() > 1 && names.size() <= 8)
-    text += fmt::format(" Choose from: {}.", fmt::join(names, ", "));
-  return text;
+  const std::string typed = lower_case(wrong.substr(0, 64));
+  const auto rank_of = [&](const std::string& name) {
+    const std::string known = lower_case(name.substr(0, 64));
+    return std::pair(!resembles(typed, known), edit_distance(typed, known));
+  };
+  const std::string& nearest = *std::ranges::min_element(names, {}, rank_of);
+  const std::string all = fmt::format("Choose from: {}.", fmt::join(names, ", "));
+  if (rank_of(nearest).first)
+    return names.size() <= 40 ? all : "`tacet run --help` lists the keys.";
+  return fmt::format("Did you mean '{}'?{}", nearest,
+                     names.size() > 1 && names.size() <= 8 ? ' ' + all : "");
 }
+
+bool is_utf8(std::string_view text) { return convert(text, "UTF-8").has_value(); }
 
 std::string counted(long number, const std::string& noun) {
   return std::to_string(number) + ' ' + noun + (number == 1 ? "" : "s");

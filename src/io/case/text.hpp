@@ -16,6 +16,8 @@ std::string decode_text(std::string_view bytes, const std::string& name);
 std::string plain_spacing(std::string text);
 std::string plain_signs(std::string text);
 
+bool is_utf8(std::string_view text);
+
 std::string trimmed(std::string_view text);
 std::string lower_case(std::string text);
 std::string replace_all(std::string text, std::string_view from, std::string_view to);
@@ -24,7 +26,7 @@ std::vector<std::string> split(std::string_view text, char separator);
 /// In quotes, shortened, and without control characters: fit for a message.
 std::string in_quotes(std::string_view text);
 
-/// "Did you mean 'x'?" with the nearest of the names, and all of them if they are few.
+/// "Did you mean 'x'?" if one of the names is close, and all of them if they are few.
 std::string suggestion(const std::string& wrong, std::span<const std::string> names);
 
 /// "1 rank", "2 ranks".

@@ -48,7 +48,11 @@ struct SacHeader {
 
   void set(int field, const std::string& text) {
     texts[field].fill(' ');
-    text.copy(texts[field].data(), 8);
+    std::string ascii = text;  // with one mark for each other character
+    std::erase_if(ascii, [](unsigned char c) { return (c & 0xC0) == 0x80; });
+    std::ranges::replace_if(
+        ascii, [](unsigned char c) { return c > 127; }, '_');
+    ascii.copy(texts[field].data(), 8);
   }
 };
 

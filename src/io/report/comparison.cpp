@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "io/case/formula_text.hpp"
 #include "io/case/text.hpp"
 #include "io/json.hpp"
 
@@ -38,7 +39,10 @@ Json record_of(const Comparison& comparison, const Heat& heat, const Contender& 
 
 std::string csv_field(const Json& value) {
   if (!value.is_string()) return value.is_null() ? "" : value.dump();
-  const auto text = value.get<std::string>();
+  auto text = value.get<std::string>();
+  // A spreadsheet would run it as a formula.
+  if (text.find_first_of("=+-@") == 0 && !plain_number(text.substr(text[0] == '+' ? 1 : 0)))
+    text.insert(0, "'");
   return text.find_first_of(",\"\r\n") == std::string::npos
              ? text
              : '"' + replace_all(text, "\"", "\"\"") + '"';
