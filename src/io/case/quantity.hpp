@@ -1,0 +1,49 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "io/case/formula.hpp"
+#include "support/range.hpp"
+#include "tacet/equation.hpp"
+
+namespace tacet {
+
+/// What one picture shows, and on which scale.
+struct Quantity {
+  enum Kind { field, formula, vorticity, schlieren };
+
+  std::string name;  ///< Fit for the name of a file.
+  std::string title;
+  Kind kind = field;
+  std::vector<int> fields{};  ///< The one that is shown or differentiated, or the velocity.
+  Formulas values{nullptr};   ///< Its inputs are all fields.
+  std::optional<Range> range{};
+  bool logarithmic = false;
+};
+
+struct Slice {
+  int axis;  ///< Its normal.
+  double place;
+};
+
+struct PictureOptions {
+  enum Mesh { faint, on, off };
+
+  std::vector<Quantity> quantities;
+  std::optional<Slice> slice;
+  Mesh mesh = faint;
+};
+
+/// The primitives, and then the material.
+std::vector<std::string> field_names(const Description& equation);
+
+/// The numbers of NAME_x, NAME_y and NAME_z, as far as they exist.
+std::vector<int> components_of(const std::string& vector, const std::vector<std::string>& names);
+
+class Reader;
+struct Domain;
+PictureOptions read_pictures(Reader& reader, const Description& equation, const Domain& domain);
+
+}  // namespace tacet

@@ -1,0 +1,255 @@
+#include "io/output/raster.hpp"
+
+#include <zlib.h>
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "scheme/sampling.hpp"
+
+namespace tacet {
+namespace {
+
+/// The pixels whose centres lie in one cell.
+struct Tile {
+  std::array<int, 2> first;
+  std::array<int, 2> size;
+  Raster::Mark mark;
+};
+
+/// One cell's values on a grid of places.
+class CellSampler {
+ public:
+  CellSampler(const Scheme& scheme, const CellView& view, std::array<std::vector<double>, 3> places)
+      : scheme_(scheme), view_(view), places_(std::move(places)) {
+    for (int axis = 0; axis < 3; ++axis) {
+      sampling_[axis] = view.basis.sampling(places_[axis]);
+      points_ *= count(places_[axis]);
+    }
+  }
+
+  [[nodiscard]] std::vector<double> values_of(const Quantity& quantity, const View& view,
+                                              double time) const {
+    std::vector<double> values(points_);
+    if (quantity.kind == Quantity::vorticity) {
+      const auto [right, up] = view.axes;
+      std::ranges::transform(slopes(quantity.fields[up], right), slopes(quantity.fields[right], up),
+                             values.begin(), std::minus{});
+    } else if (quantity.kind == Quantity::schlieren) {
+      for (int axis = 0; axis < scheme_.tree().dimension(); ++axis) {
+        std::ranges::transform(values, slopes(quantity.fields[0], axis), values.begin(),
+                               [](double a, double b) { return std::hypot(a, b); });
+      }
+    } else {
+      evaluate(quantity, time, values);
+    }
+    return values;
+  }
+
+ private:
+  void evaluate(const Quantity& quantity, double time, std::vector<double>& values) const {
+    std::vector<double> all;
+    sample_grid(scheme_.physics(), view_, on_each_axis(sampling_), all);
+    const ConstFields w{all.data(), points_};
+    if (quantity.kind == Quantity::field) {
+      std::copy_n(w[quantity.fields[0]], points_, values.begin());
+      return;
+    }
+    const int fields = scheme_.physics().fields();
+    for (int point = 0; point < points_; ++point) {
+      Point unit{};
+      for (int axis = 0, rest = point; axis < 3; rest /= count(places_[axis++]))
+        unit[axis] = places_[axis][rest % count(places_[axis])];
+      const State state = w.state(point, fields);
+      quantity.values(scheme_.tree().position(view_.cell, unit), time, &values[point],
+                      std::span(state).first(fields));
+    }
+  }
+
+  /// Within the cell, so that its faces leave no lines.
+  [[nodiscard]] std::vector<double> slopes(int field, int axis) const {
+    const Basis& basis = view_.basis;
+    const int nodes = basis.points();
+    std::vector<double> w(static_cast<std::size_t>(nodes) * scheme_.physics().fields());
+    scheme_.physics().to_primitive({view_.values, nodes}, nodes, {w.data(), nodes});
+    const int n = basis.per_axis();
+    std::vector<double> at_nodes(nodes);
+    apply_along(basis.slopes(), &w[field * nodes], power(n, basis.dimension() - 1 - axis),
+                power(n, axis), at_nodes.data());
+    for (double& slope : at_nodes) slope *= scheme_.tree().inverse_width(view_.cell.level)[axis];
+    std::vector<double> values(points_);
+    apply_tensor(on_each_axis(sampling_), basis.dimension(), at_nodes.data(), 1, values.data());
+    return values;
+  }
+
+  const Scheme& scheme_;
+  const CellView& view_;
+  std::array<std::vector<double>, 3> places_;
+  std::array<Matrix, 3> sampling_;
+  int points_ = 1;
+};
+
+void put_tile(const Scheme& scheme, const CellView& cell, const View& view,
+              const Quantity& quantity, double time, Message& out) {
+  const Spacetree& tree = scheme.tree();
+  Tile tile{};
+  std::array<std::vector<double>, 3> places;
+  for (const int i : {0, 1}) {
+    const int axis = view.axes[i];
+    const double pixels = view.size[i] / (tree.domain().cells[axis] * std::pow(3, cell.cell.level));
+    const auto edge = [&](int at) { return static_cast<int>(std::ceil(at * pixels - 0.5)); };
+    tile.first[i] = edge(cell.cell.at[axis]);
+    tile.size[i] = edge(cell.cell.at[axis] + 1) - tile.first[i];
+    if (tile.size[i] == 0) return;
+    for (int k = 0; k < tile.size[i]; ++k)
+      places[axis].push_back((tile.first[i] + k + 0.5) / pixels - cell.cell.at[axis]);
+    tile.mark.is_large = pixels >= 16 && (i == 0 || tile.mark.is_large);
+  }
+  Point on_plane{};
+  on_plane[view.slice.axis] = view.slice.place;
+  places[view.slice.axis] = {tree.unit_position(cell.cell, on_plane)[view.slice.axis]};
+  tile.mark.level = cell.cell.level;
+  tile.mark.limited = cell.limited;
+  const std::vector<double> values =
+      CellSampler(scheme, cell, std::move(places)).values_of(quantity, view, time);
+  out.put(tile);
+  out.put(std::span(values));
+}
+
+/// For each axis and each of n planes across it: the range of each variable there.
+using PlaneRanges = std::array<std::vector<std::vector<Range>>, 3>;
+
+PlaneRanges ranges_on_planes(const Problem& problem, int variables, int n) {
+  const Domain& domain = problem.domain;
+  constexpr double huge = std::numeric_limits<double>::infinity();
+  PlaneRanges planes;
+  planes.fill(std::vector(n, std::vector(variables, Range{huge, -huge})));
+  for (int point = 0; point < n * n * n; ++point) {
+    const auto index = digits(point, n);
+    Point x{};
+    for (int axis = 0; axis < 3; ++axis)
+      x[axis] = std::lerp(domain.lower[axis], domain.upper[axis], index[axis] / (n - 1.0));
+    const State w = problem.initial(x, 0);
+    for (int i = 0; i < 3 * variables; ++i) {
+      Range& range = planes[i % 3][index[i % 3]][i / 3];
+      if (std::isfinite(w[i / 3]))
+        range = {std::min(range.low, w[i / 3]), std::max(range.high, w[i / 3])};
+    }
+  }
+  return planes;
+}
+
+}  // namespace
+
+View::View(const Domain& domain, Slice plane)
+    : slice(plane), axes{plane.axis == 0 ? 1 : 0, plane.axis == 2 ? 1 : 2} {
+  const auto length = [&](int i) { return domain.upper[axes[i]] - domain.lower[axes[i]]; };
+  // A tube is stretched sideways, or it would be a line.
+  const double aspect = std::clamp(length(0) / length(1), 0.2, 6.0);
+  size[1] = static_cast<int>(std::min(810.0, 1215 / aspect));
+  size[0] = static_cast<int>(size[1] * aspect);
+}
+
+Slice telling_slice(const Problem& problem, int variables) {
+  const Domain& domain = problem.domain;
+  const Slice middle{2, std::midpoint(domain.lower[2], domain.upper[2])};
+  if (domain.dimension == 2) return middle;
+  if (!problem.sources.empty()) return {2, problem.sources[0].position[2]};
+  if (!problem.source_lists.empty()) return {2, problem.source_lists[0].positions[0][2]};
+  if (!problem.initial_varies) return middle;
+  constexpr int n = 41;
+  const PlaneRanges planes = ranges_on_planes(problem, variables, n);
+  for (const int axis : {2, 1}) {
+    std::vector<double> scores(n);
+    for (int v = 0; v < variables; ++v) {
+      const auto width = [v](const std::vector<Range>& plane) {
+        return std::max(0.0, plane[v].high - plane[v].low);
+      };
+      const double widest = width(std::ranges::max(planes[axis], {}, width));
+      for (int i = 0; widest > 0 && i < n; ++i) scores[i] += width(planes[axis][i]) / widest;
+    }
+    const auto best = std::ranges::max_element(scores);
+    if (*best == 0) continue;
+    const auto plane = scores[n / 2] > 0.5 * *best ? n / 2 : best - scores.begin();
+    return {axis, std::lerp(domain.lower[axis], domain.upper[axis],
+                            static_cast<double>(plane) / (n - 1))};
+  }
+  return middle;
+}
+
+void Raster::save(const Path& path) const {
+  // Single precision has enough digits for colours, once the values are between 0 and 1.
+  Range range{std::numeric_limits<double>::infinity(), 0};
+  for (const double value : values) {
+    if (std::isfinite(value))
+      range = {std::min(range.low, value), std::max(range.high, std::abs(value))};
+  }
+  const double offset = range.low > 0 && std::isfinite(range.low) ? range.low : 0;
+  const double unit = range.high > 0 ? range.high : 1;
+  Message plain;
+  plain.put(std::array{time, offset, unit});
+  for (const double value : values) plain.put(static_cast<float>((value - offset) / unit));
+  plain.put(std::span(marks));
+  uLongf size = compressBound(plain.bytes.size());
+  std::string packed(size, '\0');
+  if (compress2(reinterpret_cast<Bytef*>(packed.data()), &size,
+                reinterpret_cast<const Bytef*>(plain.bytes.data()), plain.bytes.size(),
+                Z_BEST_SPEED) != Z_OK)
+    throw std::bad_alloc();
+  write_text(path, std::string_view(packed).substr(0, size));
+}
+
+std::optional<Raster> Raster::load(const Path& path, const View& view) {
+  std::ifstream file(path, std::ios::binary);
+  const std::vector<Bytef> packed(std::istreambuf_iterator<char>(file), {});
+  const std::size_t pixels = static_cast<std::size_t>(view.size[0]) * view.size[1];
+  Message plain;
+  plain.bytes.resize(3 * sizeof(double) + pixels * (sizeof(float) + sizeof(Mark)));
+  uLongf size = plain.bytes.size();
+  if (uncompress(reinterpret_cast<Bytef*>(plain.bytes.data()), &size, packed.data(),
+                 packed.size()) != Z_OK ||
+      size != plain.bytes.size())
+    return std::nullopt;
+  const auto [time, offset, unit] = plain.take<std::array<double, 3>>();
+  Raster raster{time, std::vector<double>(pixels), std::vector<Mark>(pixels)};
+  for (double& value : raster.values) value = offset + unit * plain.take<float>();
+  plain.take(std::span(raster.marks));
+  return raster;
+}
+
+Raster gather_raster(const Scheme& scheme, const View& view, const Quantity& quantity,
+                     double time) {
+  const Spacetree& tree = scheme.tree();
+  const int normal = view.slice.axis;
+  Point on_plane = tree.domain().lower;
+  on_plane[normal] = view.slice.place;
+  const int plane = tree.finest_at(on_plane).at[normal];
+  std::vector<ranks::Mail> of_cluster(scheme.clusters());
+  ranks::agree([&] {
+    team::for_each(scheme.clusters(), [&](int c) {
+      for (int i = 0; i < scheme.mesh().cluster(c).size(); ++i) {
+        const CellView cell = scheme.view(c, i);
+        if (cell.cell.at[normal] == plane / power(3, tree.finest() - cell.cell.level))
+          put_tile(scheme, cell, view, quantity, time, of_cluster[c][0]);
+      }
+    });
+  });
+  Message tiles = ranks::fold_to_root(std::move(ranks::joined(of_cluster)[0]));
+  const std::size_t pixels = ranks::is_root() ? view.size[0] * view.size[1] : 0;
+  Raster raster{time, std::vector<double>(pixels), std::vector<Raster::Mark>(pixels)};
+  while (!tiles.exhausted()) {
+    Tile tile = tiles.take<Tile>();
+    for (int j = 0; j < tile.size[1]; ++j) {
+      const int first = (tile.first[1] + j) * view.size[0] + tile.first[0];
+      tiles.take(std::span(raster.values).subspan(first, tile.size[0]));
+      for (int i = 0; i < tile.size[0]; ++i) {
+        tile.mark.on_edge = i + 1 == tile.size[0] || j + 1 == tile.size[1];
+        raster.marks[first + i] = tile.mark;
+      }
+    }
+  }
+  return raster;
+}
+
+}  // namespace tacet
