@@ -125,12 +125,14 @@ TEST(Engines, EveryRuleGivesTheSameBitsInTheEnginesThatCanFollowIt) {
 }
 
 TEST(Engines, FusedVisitsEachCellOnceAStepAndOnceForARerun) {
-  const Summary summary = solve("vortex-refined", with_reruns);
-  EXPECT_EQ(summary.tasks.size(), 2U);
-  EXPECT_EQ(summary.tasks.at("correctAndPredict").cells, summary.steps * summary.cells);
-  EXPECT_EQ(summary.tasks.at("predictor").cells,
-            (1 + summary.reruns) * summary.cells);  // 1 starts the run
-  EXPECT_LT(summary.reruns, summary.steps);
+  for (const char* engine : {"fused", "starpu-fused"}) {
+    const Summary summary = solve("vortex-refined", with_reruns + Keys{{"run.engine", engine}});
+    EXPECT_EQ(summary.tasks.size(), 2U);
+    EXPECT_EQ(summary.tasks.at("correctAndPredict").cells, summary.steps * summary.cells);
+    EXPECT_EQ(summary.tasks.at("predictor").cells,
+              (1 + summary.reruns) * summary.cells);  // 1 starts the run
+    EXPECT_LT(summary.reruns, summary.steps);
+  }
 }
 
 TEST(Engines, StarpuSubmitsThePapersFiveTasksForEachCell) {
@@ -218,9 +220,15 @@ TEST(Engines, ARunThatBlowsUpStopsAtOnceWithTimePlaceAndAdvice) {
 }
 
 TEST(Engines, AStepSizeThatCollapsesEndsTheRun) {
-  const Summary summary =
-      simulate(settings_of("wave2d", {{"exact.pressure", "1e30"}}), {.writes_results = false});
-  EXPECT_THAT(summary.message, HasSubstr("collapsed"));
+  const auto message = [](const char* pressure) {
+    const Keys keys{{"mesh.cells", "3 3"},
+                    {"boundary.all", "exact"},
+                    {"scheme.limiter", "on"},
+                    {"exact.pressure", pressure}};
+    return simulate(settings_of("wave2d", keys), {.writes_results = false}).message;
+  };
+  EXPECT_THAT(message("t < 0.05 ? 1 : 1e30"), HasSubstr("collapsed"));
+  EXPECT_THAT(message("1e30"), HasSubstr("time.end = 0.1 is too far"));
 }
 
 TEST(Compare, DifferentChecksumsAreFoundOnlyWhereTheyMustAgree) {

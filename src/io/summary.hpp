@@ -20,6 +20,7 @@ struct Summary {
   std::string message;
   std::vector<std::string> warnings;
   bool resumable = false;  ///< It ended early, with a checkpoint.
+  bool ends_between_frames = false;
   double time = 0;
   std::int64_t steps = 0;
   std::int64_t reruns = 0;

@@ -30,8 +30,7 @@ std::optional<Step> StepSizes::guess(double admissible) const {
 }
 
 bool StepSizes::has_collapsed(double admissible) const {
-  constexpr double hopeless_steps = 1e12;
-  const bool ends_by_count = static_cast<double>(options_.steps) < hopeless_steps;
+  const bool ends_by_count = options_.steps <= hopeless_steps;
   return hopeless_steps * std::min(size(admissible) * beats_, options_.max_step) <
          (ends_by_count ? clock_.time
                         : std::max(clock_.time, std::isfinite(options_.end) ? options_.end : 0));

@@ -10,6 +10,8 @@
 
 namespace tacet {
 
+inline constexpr std::int64_t hopeless_steps = 1'000'000'000'000;
+
 enum class StepRule { creeping, lagged, strict, fixed };
 
 struct TimeOptions {

@@ -6,7 +6,6 @@
 #include <utility>
 
 #include "io/output/line.hpp"
-#include "io/output/picture.hpp"
 #include "io/trace/trace_files.hpp"
 #include "simulation/progress_line.hpp"
 
@@ -50,6 +49,7 @@ Results::Results(const Settings& settings, const Scheme& scheme, History& histor
     if (is_there(directory_ / "summary.json"))
       write_text(directory_ / "summary.json", "{\"status\": \"running\"}\n");
   });
+  if (settings.output.snapshots) album_.emplace(settings, scheme);
   series_.open(history.clock.time, continuing);
   if (continuing && !history.frames.empty()) ranks::on_root([&] { write_index(); });
 }
@@ -64,15 +64,22 @@ void Results::write_index() const {
 void Results::snapshot() {
   const double time = history_.clock.time;
   std::vector<Frame>& frames = history_.frames;
-  if (!settings_.output.snapshots || (!frames.empty() && frames.back().time == time)) return;
+  if (!album_) return;
+  if (!frames.empty() && frames.back().time == time) {
+    if (ranks::any(ranks::is_root() && is_there(directory_ / frames.back().file))) return;
+    frames.pop_back();  // it is in the folder of an earlier job
+  }
   const std::string stem = fmt::format("solution_{:04}", frames.size());
   frames.push_back({time, write_snapshot(scheme_, directory_, stem)});
   ranks::on_root([&] { write_index(); });
-  const int variable = settings_.output.variable;
-  write_picture(scheme_, variable,
-                fmt::format("{}: {} at t = {:.6g}", settings_.name,
-                            settings_.physics->names().primitive[variable], time),
-                {directory_ / (stem + ".png"), directory_ / "solution.png"});
+  album_->draw(time, count(frames) - 1);
+}
+
+void Results::last_state() {
+  const double time = history_.clock.time;
+  if (!album_ || (!history_.frames.empty() && history_.frames.back().time == time)) return;
+  write_snapshot(scheme_, directory_, "solution_stop");
+  album_->draw(time, std::nullopt);
 }
 
 void Results::checkpoint() {
@@ -105,6 +112,8 @@ void Results::finish(Summary& summary) {
     }
     if (settings_.output.snapshots) series_.draw_seismograms(settings_.name);
   }
+  if (album_)
+    album_->finish(history_.frames, summary.resumable || settings_.output.checkpoint_every > 0);
   if (summary.analysis) write_trace(*summary.trace, *summary.analysis, directory_ / "trace");
   ranks::on_root([&] { write_text(directory_ / "summary.json", as_json(summary, settings_)); });
 }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "io/checkpoint.hpp"
+#include "io/output/album.hpp"
 #include "io/output/series.hpp"
 #include "io/summary.hpp"
 
@@ -20,6 +21,8 @@ class Results {
 
   /// Unless there is one of this time.
   void snapshot();
+  /// For a run that ends between two output times. It is no frame, so a restart leaves no trace.
+  void last_state();
   void checkpoint();
   void finish(Summary& summary);
 
@@ -36,6 +39,7 @@ class Results {
   History& history_;
   Path directory_;
   Series series_;
+  std::optional<Album> album_;
   bool owns_checkpoint_;
 };
 

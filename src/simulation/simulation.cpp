@@ -90,7 +90,8 @@ Summary simulate(const Settings& settings, const RunRequest& request) {
   }
   const bool ends_with_checkpoint =
       summary.ending == Ending::done && settings.output.checkpoint_every > 0;
-  if (results && summary.ending == Ending::done) results->snapshot();
+  if (results && summary.ending == Ending::done)
+    summary.ends_between_frames ? results->last_state() : results->snapshot();
   if (results && (summary.resumable || ends_with_checkpoint)) results->checkpoint();
 
   describe_state(setup, scheme, history, summary);

@@ -305,6 +305,11 @@ void TimeLoop::check_health() {
     fail(
         "no wave moves, so nothing sets the step size. Give time.end, or time.rule = fixed with "
         "time.step.");
+  } else if (clock.steps == 0 && sizes_.has_collapsed(admissible_step())) {
+    fail(fmt::format(
+        "time.end = {:g} is too far: {}, the waves allow steps of {:.3g}, and a run may "
+        "take at most 1e12. Give an earlier time.end, or check the units.",
+        settings_.time.end, where(), sizes_.step(admissible_step()).dt));
   } else if (sizes_.has_collapsed(admissible_step())) {
     fail(fmt::format("{}, the step size collapsed to {:.3g}, and the run would never end. {}",
                      where(), sizes_.step(admissible_step()).dt, advice_on_failure(settings_)));
@@ -362,6 +367,8 @@ Summary TimeLoop::conclude(std::int64_t steps_taken) {
   s.final_totals.assign(report_.tally.totals.begin(),
                         report_.tally.totals.begin() + scheme_.physics().variables());
   if (scheme_.method().measures_divergence()) s.divergence_error = report_.tally.divergence_error();
+  s.ends_between_frames = std::isfinite(settings_.time.output_every) &&
+                          history_.clock.time < settings_.time.end && !sizes_.at_output_time();
   s.tasks = journal_.counts();
   if (settings_.run.trace.on) s.trace = journal_.trace();
   return std::move(s);

@@ -6,6 +6,7 @@
 #include <cmath>
 #include <sstream>
 
+#include "io/case/boundary_reader.hpp"
 #include "io/case/formula_text.hpp"
 #include "io/case/keys.hpp"
 #include "io/case/source_reader.hpp"
@@ -15,14 +16,6 @@
 
 namespace tacet {
 namespace {
-
-const std::vector<std::string> boundary_names{"periodic",     "wall",   "outflow",  "exact",
-                                              "free_surface", "inflow", "absorbing"};
-constexpr int absorbing = 6;  // an outflow with a layer before it
-
-std::string side_key(int side) {
-  return fmt::format("boundary.{}_{}", "xyz"[axis_of(side)], is_upper(side) ? "upper" : "lower");
-}
 
 std::vector<std::string> read_tracers(Reader& reader, const Description& equation) {
   constexpr int most = 16;
@@ -77,11 +70,10 @@ class ProblemReader {
     const EquationEntry& equation = read_equation_and_cells(catalogue);
     const std::vector<std::string> tracers = read_tracers(reader_, equation.names);
     refuse_unknown_keys(with_tracers(equation.names, tracers), known);
-    read_constants(equation);
-    settings_.physics = with_tracers(std::move(settings_.physics), tracers);
+    read_constants(equation, tracers);
     read_box();
     read_data();
-    read_boundaries();
+    read_boundaries(reader_, settings_, inflow_, exact_);
     read_sources(reader_, settings_);
     read_refinement();
   }
@@ -150,7 +142,7 @@ class ProblemReader {
     reader_.refuse_unknown(known, {"define", "receivers", "priority", "data"});
   }
 
-  void read_constants(const EquationEntry& equation) {
+  void read_constants(const EquationEntry& equation, const std::vector<std::string>& tracers) {
     Constants constants;
     for (const Constant& constant : equation.names.constants) {
       const auto& values = constants[constant.name] = reader_.numbers(
@@ -166,14 +158,21 @@ class ProblemReader {
                         constant.name, values[0]));
       }
     }
-    settings_.physics = equation.make(constants);
+    settings_.physics = with_tracers(equation.make(constants), tracers);
     const std::vector<Entry> definitions = reader_.file().section("define");
     std::vector<Entry> uses;  // finds the faults of those that nothing else uses
     for (const Entry& definition : definitions) {
       uses.push_back({definition.key, definition.name(), definition.origin});
       reader_.keep(definition.key, definition.value);
     }
-    static_cast<void>(reader_.vocabulary().compile(uses));
+    static_cast<void>(reader_.vocabulary().compile(uses, {}, undefined_fields()));
+  }
+
+  /// Definitions that only pictures use may name these.
+  [[nodiscard]] std::vector<std::string> undefined_fields() const {
+    std::vector<std::string> fields = field_names(names());
+    std::erase_if(fields, [&](const std::string& name) { return reader_.has("define." + name); });
+    return fields;
   }
 
   void read_box() {
@@ -253,88 +252,6 @@ class ProblemReader {
     exact_ = reader_.vocabulary().compile(exact);
   }
 
-  void note_dependence(const Formulas& of_boundary) {
-    problem_.boundaries_move |= of_boundary.uses_time();
-    problem_.boundaries_vary_in_space |= of_boundary.uses_space();
-  }
-
-  void admit_kind(const Entry& entry, BoundaryKind kind) {
-    if (kind == BoundaryKind::inflow) note_dependence(inflow_);
-    if (kind == BoundaryKind::exact) note_dependence(exact_);
-    const Physics::Traits& traits = settings_.physics->traits();
-    if (kind == BoundaryKind::exact && !has_section("exact")) {
-      entry.fail("an exact boundary needs an [exact] section. Add one, or use inflow.");
-    }
-    if ((kind == BoundaryKind::wall && !traits.wall) ||
-        (kind == BoundaryKind::free_surface && !traits.free_surface)) {
-      entry.fail(fmt::format("{} has no boundary '{}'. Use another kind.", names().name,
-                             boundary_names[static_cast<int>(kind)]));
-    }
-  }
-
-  Boundary read_boundary(int side, const Entry& entry) {
-    const std::string key = side_key(side);
-    if (entry.value.find('?') == std::string::npos) {
-      const int choice = reader_.choice(key, boundary_names, entry);
-      problem_.layer.sides[side] = choice == absorbing;
-      if (choice == absorbing && settings_.physics->traits().first_strain < 0)
-        entry.fail("only elastic waves have an absorbing layer. Use outflow.");
-      const auto kind =
-          choice == absorbing ? BoundaryKind::outflow : static_cast<BoundaryKind>(choice);
-      admit_kind(entry, kind);
-      return {kind, entry.place()};
-    }
-    // Numbers that no arithmetic on coordinates yields by chance stand for the kinds.
-    static constexpr double first_kind = 7e15;
-    Vocabulary::Numbers kinds;
-    for (int kind = 0; kind < absorbing; ++kind) kinds[boundary_names[kind]] = first_kind + kind;
-    std::optional<BoundaryKind> last_named;
-    rewrite_formula(entry, [&](const std::string& name, bool /*called*/) {
-      if (lower_case(name) == "absorbing" && reader_.file().find("define." + name) == nullptr)
-        entry.fail("only a whole side can be absorbing. Use outflow for a part of one.");
-      if (const auto named = kinds.find(lower_case(name)); named != kinds.end()) {
-        last_named = static_cast<BoundaryKind>(named->second - first_kind);
-        if (last_named == BoundaryKind::periodic)
-          entry.fail("only a whole side can be periodic. Use another kind.");
-        admit_kind(entry, *last_named);
-      }
-      return name;
-    });
-    const Formulas formula = reader_.vocabulary().compile({entry}, kinds);
-    if (!last_named)
-      entry.fail("the formula must choose between kinds, as x < 1 ? inflow : wall does.");
-    reader_.keep(key, entry.value);
-    note_dependence(formula);
-    return {
-        *last_named, entry.place(), [formula, entry](const Point& x, double time) {
-          const double value = formula.scalar(x, time);
-          const double kind = value - first_kind;
-          if (kind >= 1 && kind < absorbing) return static_cast<BoundaryKind>(kind);
-          throw Error(
-              2,
-              fmt::format(
-                  "{}: the formula gives {:g} at ({:g}). Let each branch be a kind of boundary.",
-                  entry.place(), value, fmt::join(x, ", ")),
-              Error::on_this_rank);
-        }};
-  }
-
-  void read_boundaries() {
-    const auto entry_of = [&](int side) {
-      return reader_.entry(reader_.has(side_key(side)) ? side_key(side) : "boundary.all");
-    };
-    for (int side = 0; side < 2 * domain_.dimension; ++side) {
-      problem_.boundaries[side] = read_boundary(side, entry_of(side));
-      const bool periodic = problem_.boundaries[side].kind == BoundaryKind::periodic;
-      if (is_upper(side) && periodic != domain_.periodic[axis_of(side)]) {
-        entry_of(reader_.has(side_key(side)) ? side : opposite(side))
-            .fail(fmt::format("only one of {} and {} is periodic. Make both so, or neither.",
-                              side_key(opposite(side)), side_key(side)));
-      }
-      domain_.periodic[axis_of(side)] = periodic;
-    }
-  }
-
   void read_refinement() {
     Refinement& refinement = problem_.refinement;
     const int deepest = std::min(max_levels, max_depth - Spacetree::root_depth(domain_.cells));
@@ -381,8 +298,11 @@ Point point_in(const Domain& domain, const Entry& entry, std::span<const double>
 }
 
 void require_plain_name(const Entry& entry, const std::string& name) {
+  std::string ascii = name;  // any letter beyond ASCII will do
+  std::ranges::replace_if(
+      ascii, [](unsigned char c) { return c > 127 || c == '-' || c == '.'; }, '_');
   const bool plain = !name.empty() && name.size() <= 64 && name[0] != '.' && name[0] != '-' &&
-                     is_identifier('_' + replace_all(replace_all(name, "-", "_"), ".", "_"));
+                     is_utf8(name) && is_identifier('_' + ascii);
   if (plain) return;
   entry.fail(
       fmt::format("the name {} will not do. Use up to 64 letters, digits, _ - and ., starting with "

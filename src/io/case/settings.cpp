@@ -10,6 +10,7 @@
 #include "io/case/loss_reader.hpp"
 #include "io/case/problem_reader.hpp"
 #include "io/case/receiver_reader.hpp"
+#include "io/case/resource_reader.hpp"
 #include "io/case/scheduling_reader.hpp"
 #include "io/case/source_reader.hpp"
 #include "io/case/text.hpp"
@@ -40,7 +41,7 @@ SchemeOptions read_scheme(Reader& reader, const Physics& physics, const Problem&
   if (scheme.method == Method::muscl_hancock && scheme.ader.degree == 0) {
     reader.entry("scheme.degree")
         .fail(
-            "muscl-hancock needs several volumes a cell for its slopes. Give 1 or more, or use "
+            "muscl-hancock needs several volumes per cell for its slopes. Give 1 or more, or use "
             "godunov.");
   }
   scheme.ader.predictor =
@@ -70,6 +71,10 @@ TimeOptions read_time(Reader& reader) {
     if (time.end < 0) reader.entry("time.end").fail("runs start at t = 0. Give a time from 0 on.");
   }
   if (reader.has("time.steps")) time.steps = reader.integer("time.steps", 0, most_steps);
+  if (reader.has("time.steps") && !reader.has("time.end") && time.steps > hopeless_steps) {
+    reader.entry("time.steps")
+        .fail("a run may take at most 1e12 steps. Give fewer, or add time.end.");
+  }
   time.rule =
       static_cast<StepRule>(reader.choice("time.rule", {"creeping", "lagged", "strict", "fixed"}));
   if (time.rule == StepRule::fixed || reader.has("time.step")) {
@@ -119,26 +124,12 @@ void read_output(Reader& reader, Settings& settings) {
           .fail("this asks for more than a million snapshots. Give a longer time.");
     }
   }
-  const std::vector<std::string>& variables = settings.physics->names().primitive;
-  output.variable = reader.choice("output.variable", variables, Entry{"", variables[0], ""});
+  output.pictures = read_pictures(reader, settings.physics->names(), domain);
   if (reader.has("output.line")) output.line = read_line(reader, domain);
   read_receivers(reader, settings);
   if (reader.has("checkpoint.every") && !reader.is("checkpoint.every", "off")) {
     output.checkpoint_every = reader.integer("checkpoint.every", 1, most_steps);
   }
-}
-
-double read_wall_time(Reader& reader) {
-  const Entry entry = reader.entry("run.wall_time");
-  const std::vector<std::string> parts = split(entry.value, ':');
-  if (parts.size() == 1) return reader.number(entry.key, Reader::positive);
-  double seconds = 0;
-  for (const std::string& part : parts)
-    seconds = 60 * seconds + plain_number(part).value_or(std::nan(""));
-  if (parts.size() != 3 || !(seconds > 0))
-    entry.fail(in_quotes(entry.value) + " will not do. Give seconds, or H:MM:SS.");
-  reader.keep(entry.key, fmt::format("{}", seconds));
-  return seconds;
 }
 
 TraceOptions read_trace(Reader& reader) {
@@ -176,8 +167,7 @@ RunOptions read_run(Reader& reader, const Catalogue& catalogue, StepRule rule) {
   if (!reader.is("run.imbalance", "off"))
     run.imbalance = reader.number("run.imbalance", Reader::positive);
   if (!reader.is("run.wall_time", "off")) run.wall_time = read_wall_time(reader);
-  if (!reader.is("run.memory", "auto"))
-    run.memory_bytes = 1e6 * reader.number("run.memory", Reader::positive);
+  if (!reader.is("run.memory", "auto")) run.memory_bytes = read_memory(reader);
   run.trace = read_trace(reader);
   return run;
 }

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "io/case/case_file.hpp"
+#include "io/case/quantity.hpp"
 #include "runtime/policies.hpp"
 #include "scheme/problem.hpp"
 #include "scheme/step_size.hpp"
@@ -43,7 +44,7 @@ struct Line {
 struct OutputOptions {
   std::filesystem::path directory;
   bool snapshots = true;
-  int variable = 0;
+  PictureOptions pictures;
   std::optional<Line> line;
   std::vector<Receiver> receivers;
   double sample_interval = 0;  ///< 0 stands for each step.

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "io/case/text.hpp"
 #include "support/error.hpp"
 
 namespace tacet {
@@ -33,7 +34,8 @@ void Canvas::text(double x, double y, const std::string& words, Align align, dou
   // One byte that is not UTF-8, as a file's name may have, would stop all further drawing.
   std::string plain = words;
   std::ranges::replace_if(
-      plain, [](unsigned char c) { return c < ' ' || c > '~'; }, '?');
+      plain, [valid = is_utf8(words)](unsigned char c) { return c < ' ' || (c > '~' && !valid); },
+      '?');
   set_colour({0.1, 0.1, 0.1});
   cairo_set_font_size(pen(), size);
   cairo_text_extents_t extents{};
@@ -43,23 +45,29 @@ void Canvas::text(double x, double y, const std::string& words, Align align, dou
   cairo_new_path(pen());
 }
 
-void Canvas::axes(const Rectangle& area, const Range& x, const Range& y) const {
+void Canvas::axes(const Rectangle& area, const Scale& x, const Scale& y) const {
   constexpr Colour grey{0.3, 0.3, 0.3};
   const double bottom = area.y + area.height;
-  for (const double tick : x.ticks(static_cast<int>(area.width / 80))) {
-    const double at = std::floor(area.x + x.share(tick) * area.width);
+  for (const auto& [share, label] : x.ticks(static_cast<int>(area.width / 90))) {
+    const double at = std::floor(area.x + share * area.width);
     fill({at, bottom, 1, 5}, grey);
-    text(at, bottom + 15, x.label(tick), Align::centre);
+    text(at, bottom + 15, label, Align::centre);
   }
-  for (const double tick : y.ticks(static_cast<int>(area.height / 35))) {
-    const double at = std::floor(bottom - y.share(tick) * area.height);
+  for (const auto& [share, label] : y.ticks(static_cast<int>(std::min(area.height / 35, 12.0)))) {
+    const double at = std::floor(bottom - share * area.height);
     fill({area.x - 5, at, 5, 1}, grey);
-    text(area.x - 8, at, y.label(tick), Align::right);
+    text(area.x - 8, at, label, Align::right);
   }
   set_colour(grey);
   cairo_set_line_width(pen(), 1);
   cairo_rectangle(pen(), area.x - 0.5, area.y - 0.5, area.width + 1, area.height + 1);
   cairo_stroke(pen());
+}
+
+std::span<std::uint32_t> Canvas::pixels() const {
+  cairo_surface_flush(surface_.get());
+  return {reinterpret_cast<std::uint32_t*>(cairo_image_surface_get_data(surface_.get())),
+          static_cast<std::size_t>(width()) * height()};
 }
 
 std::string Canvas::as_png() const {

@@ -3,10 +3,12 @@
 #include <cairo.h>
 
 #include <array>
+#include <cstdint>
 #include <memory>
+#include <span>
 #include <string>
 
-#include "support/range.hpp"
+#include "io/output/scale.hpp"
 
 namespace tacet {
 
@@ -34,7 +36,13 @@ class Canvas {
   void text(double x, double y, const std::string& words, Align align, double size = 13) const;
 
   /// A frame with ticks below it and to its left.
-  void axes(const Rectangle& area, const Range& x, const Range& y) const;
+  void axes(const Rectangle& area, const Scale& x, const Scale& y) const;
+
+  [[nodiscard]] int width() const { return cairo_image_surface_get_width(surface_.get()); }
+  [[nodiscard]] int height() const { return cairo_image_surface_get_height(surface_.get()); }
+  /// As 0xRRGGBB, row by row. Call `pixels_changed` after writing to them.
+  [[nodiscard]] std::span<std::uint32_t> pixels() const;
+  void pixels_changed() const { cairo_surface_mark_dirty(surface_.get()); }
 
   [[nodiscard]] std::string as_png() const;
 

@@ -60,7 +60,10 @@ void write_line(const Scheme& scheme, const OutputOptions& options, const std::s
         }
       }
     });
-    if (options.snapshots) write_plot(options.directory / "line.png", title, {"xyz"[axis]}, panels);
+    if (const int cleaner = scheme.physics().traits().divergence_cleaner; cleaner >= 0)
+      panels.erase(panels.begin() + cleaner);
+    if (options.snapshots)
+      write_plot(options.directory / "line.png", {title, {"xyz"[axis]}, panels});
   });
 }
 

@@ -3,191 +3,150 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <cmath>
-#include <limits>
-
-#include "io/output/canvas.hpp"
-#include "scheme/sampling.hpp"
+#include <numbers>
 
 namespace tacet {
 namespace {
 
-/// The pixels whose centres lie in one cell. Rows count upwards.
-struct Tile {
-  std::array<int, 2> first;
-  std::array<int, 2> size;
-  bool limited;
-};
+struct Ink {
+  Colour colour;
+  double opacity;
 
-struct Raster {
-  explicit Raster(const Domain& domain) {
-    // A tube is stretched sideways, or it would be a line.
-    const double aspect = std::clamp(
-        (domain.upper[0] - domain.lower[0]) / (domain.upper[1] - domain.lower[1]), 0.2, 6.0);
-    size[1] = static_cast<int>(std::min(810.0, 1215 / aspect));
-    size[0] = static_cast<int>(size[1] * aspect);
+  [[nodiscard]] Colour over(Colour ground) const {
+    for (int i = 0; i < 3; ++i) ground[i] += opacity * (colour[i] - ground[i]);
+    return ground;
   }
-
-  std::array<int, 2> size{};
-  std::vector<double> values;
-  std::vector<Tile> tiles;
 };
+constexpr Ink no_ink{{}, 0};
+constexpr Ink mesh_ink{{0, 0, 0}, 0.2};
+constexpr Ink troubled_ink{{0.95, 0.1, 0.1}, 0.6};
 
-double middle_of_z(const Domain& domain) { return (domain.lower[2] + domain.upper[2]) / 2; }
-
-void sample_cell(const Scheme& scheme, const CellView& view, int variable, const Raster& raster,
-                 Message& out) {
-  const Spacetree& tree = scheme.tree();
-  const Domain& domain = tree.domain();
-  Tile tile{.first = {}, .size = {}, .limited = view.limited};
-  std::array<Matrix, 3> sampling;
-  for (const int axis : {0, 1}) {
-    const double pixels =
-        1.0 * raster.size[axis] / (domain.cells[axis] * power(3, view.cell.level));
-    const auto edge = [&](int at) { return static_cast<int>(std::ceil(at * pixels - 0.5)); };
-    tile.first[axis] = edge(view.cell.at[axis]);
-    tile.size[axis] = edge(view.cell.at[axis] + 1) - tile.first[axis];
-    if (tile.size[axis] == 0) return;
-    std::vector<double> places(tile.size[axis]);
-    for (int i = 0; i < count(places); ++i)
-      places[i] = (tile.first[axis] + i + 0.5) / pixels - view.cell.at[axis];
-    sampling[axis] = view.basis.sampling(places);
-  }
-  sampling[2] = view.basis.sampling(
-      std::array{tree.unit_position(view.cell, {0, 0, middle_of_z(domain)})[2]});
-  std::vector<double> values;
-  sample_grid(scheme.physics(), view, on_each_axis(sampling), values);
-  const std::size_t pixels = static_cast<std::size_t>(tile.size[0]) * tile.size[1];
-  out.put(tile);
-  out.put(std::span<const double>(values).subspan(variable * pixels, pixels));
+/// Lines round small cells would hide them. By default they only get an outline together.
+Ink ink_at(const Raster& raster, int width, int pixel, PictureOptions::Mesh mesh) {
+  const Raster::Mark mark = raster.marks[pixel];
+  if (mesh == PictureOptions::off || !mark.on_edge) return no_ink;
+  const bool has_lines = mesh == PictureOptions::on || mark.is_large;
+  const Raster::Mark right = raster.marks[(pixel + 1) % width > 0 ? pixel + 1 : pixel];
+  const Raster::Mark above =
+      raster.marks[pixel + width < count(raster.marks) ? pixel + width : pixel];
+  if (has_lines && mark.limited) return troubled_ink;
+  return has_lines || right.level != mark.level || above.level != mark.level ? mesh_ink : no_ink;
 }
 
-Raster gather_raster(const Scheme& scheme, int variable) {
-  const Spacetree& tree = scheme.tree();
-  Raster raster(tree.domain());
-  const int plane = tree.finest_at({0, 0, middle_of_z(tree.domain())}).at[2];
-  std::vector<ranks::Mail> of_cluster(scheme.clusters());
-  team::for_each(scheme.clusters(), [&](int c) {
-    for (int cell = 0; cell < scheme.mesh().cluster(c).size(); ++cell) {
-      const CellView view = scheme.view(c, cell);
-      if (view.cell.at[2] != plane / power(3, tree.finest() - view.cell.level)) continue;
-      sample_cell(scheme, view, variable, raster, of_cluster[c][0]);
-    }
-  });
-  Message tiles = ranks::fold_to_root(std::move(ranks::joined(of_cluster)[0]));
-  if (ranks::is_root())
-    raster.values.resize(static_cast<std::size_t>(raster.size[0]) * raster.size[1]);
-  while (!tiles.exhausted()) {
-    const Tile& tile = raster.tiles.emplace_back(tiles.take<Tile>());
-    for (int row = tile.first[1]; row < tile.first[1] + tile.size[1]; ++row) {
-      tiles.take(
-          std::span(raster.values).subspan(row * raster.size[0] + tile.first[0], tile.size[0]));
-    }
-  }
-  return raster;
-}
-
-/// From dark to light, or through white where the values take both signs.
-class ColourScale {
- public:
-  explicit ColourScale(const std::vector<double>& values) {
-    for (const double value : values)
-      range_ = {std::min(range_.low, value), std::max(range_.high, value)};
-    range_ = range_.drawable();
-    const double size = std::max(-range_.low, range_.high);
-    if (std::min(-range_.low, range_.high) > 0.2 * size) {
-      range_ = {-size, size};
-      stops_ = {{0.05, 0.2, 0.5},
-                {0.35, 0.6, 0.85},
-                {0.97, 0.97, 0.96},
-                {0.93, 0.55, 0.35},
-                {0.55, 0.05, 0.1}};
-    }
-  }
-
-  [[nodiscard]] const Range& range() const { return range_; }
-
-  [[nodiscard]] Colour at_share(double share) const {
-    if (std::isnan(share)) return {1, 0, 1};
-    const double place = std::clamp(share, 0.0, 1.0) * (count(stops_) - 1);
-    const int below = std::min(static_cast<int>(place), count(stops_) - 2);
-    Colour colour{};
-    for (int i = 0; i < 3; ++i)
-      colour[i] = std::lerp(stops_[below][i], stops_[below + 1][i], place - below);
-    return colour;
-  }
-
- private:
-  Range range_{std::numeric_limits<double>::infinity(), -std::numeric_limits<double>::infinity()};
-  std::vector<Colour> stops_{
-      {0.16, 0.07, 0.35}, {0.2, 0.33, 0.6}, {0.1, 0.58, 0.6}, {0.45, 0.8, 0.38}, {0.99, 0.92, 0.3}};
-};
-
-/// Paints the values, with the upper and right edge of each cell in a fainter shade the smaller it
-/// is.
 void paint(const Canvas& canvas, const Rectangle& area, const Raster& raster,
-           const ColourScale& scale) {
-  cairo_surface_t* surface = cairo_get_target(canvas.pen());
-  cairo_surface_flush(surface);
-  auto* pixels = reinterpret_cast<std::uint32_t*>(cairo_image_surface_get_data(surface));
-  const int stride = cairo_image_surface_get_stride(surface) / 4;
-  team::for_each(count(raster.tiles), [&](int number) {
-    const Tile& tile = raster.tiles[number];
-    const double strength =
-        std::clamp(0.06 * std::min(tile.size[0], tile.size[1]) - 0.06, 0.0, 0.3);
-    const Colour ink = tile.limited ? Colour{0.95, 0.1, 0.1} : Colour{0, 0, 0};
-    for (int j = 0; j < tile.size[1]; ++j) {
-      for (int i = 0; i < tile.size[0]; ++i) {
-        const int x = tile.first[0] + i;
-        const int y = tile.first[1] + j;
-        const bool far_edge = i + 1 == tile.size[0] || j + 1 == tile.size[1];
-        const double opacity = !far_edge ? 0 : tile.limited ? 0.75 : strength;
-        const Colour colour =
-            scale.at_share(scale.range().share(raster.values[y * raster.size[0] + x]));
-        std::uint32_t packed = 0;
-        for (int k = 0; k < 3; ++k)
-          packed = packed << 8 | std::lround(255 * std::lerp(colour[k], ink[k], opacity));
-        pixels[(static_cast<int>(area.y + area.height) - 1 - y) * stride +
-               static_cast<int>(area.x) + x] = packed;
-      }
+           const ColourScale& colours, PictureOptions::Mesh mesh) {
+  const std::span<std::uint32_t> pixels = canvas.pixels();
+  const int width = static_cast<int>(area.width);
+  team::for_each(static_cast<int>(area.height), [&](int y) {
+    const int first = (static_cast<int>(area.y + area.height) - 1 - y) * canvas.width() +
+                      static_cast<int>(area.x);
+    for (int x = 0, pixel = y * width; x < width; ++x, ++pixel) {
+      const Colour colour = colours.at_share(colours.scale().share(raster.values[pixel]));
+      pixels[first + x] = packed(ink_at(raster, width, pixel, mesh).over(colour));
     }
   });
-  cairo_surface_mark_dirty(surface);
+  canvas.pixels_changed();
 }
 
-void draw_colour_bar(const Canvas& canvas, const Rectangle& bar, const ColourScale& scale) {
-  for (int row = 0; row < bar.height; ++row) {
-    canvas.fill({bar.x, bar.y + row, bar.width, 1}, scale.at_share(1 - (row + 0.5) / bar.height));
-  }
-  for (const double tick : scale.range().ticks(static_cast<int>(bar.height / 45))) {
-    const double y = std::floor(bar.y + (1 - scale.range().share(tick)) * bar.height);
+/// A point at either end says that values lie beyond it.
+void draw_colour_bar(const Canvas& canvas, const Rectangle& bar, const ColourScale& colours,
+                     const Raster& raster) {
+  for (int row = 0; row < bar.height; ++row)
+    canvas.fill({bar.x, bar.y + row, bar.width, 1}, colours.at_share(1 - (row + 0.5) / bar.height));
+  for (const auto& [share, label] : colours.scale().ticks(static_cast<int>(bar.height / 45))) {
+    const double y = std::floor(bar.y + (1 - share) * bar.height);
     canvas.fill({bar.x + bar.width, y, 4, 1}, {0.3, 0.3, 0.3});
-    canvas.text(bar.x + bar.width + 7, y, scale.range().label(tick), Canvas::Align::left);
+    canvas.text(bar.x + bar.width + 7, y, label, Canvas::Align::left);
+  }
+  const auto [least, most] = std::ranges::minmax(raster.values);
+  for (const int end : {0, 1}) {
+    if (std::abs(colours.scale().share(end == 0 ? least : most) - 0.5) < 0.51) continue;
+    const double y = bar.y + (1 - end) * bar.height;
+    canvas.set_colour(colours.at_share(end));
+    cairo_move_to(canvas.pen(), bar.x, y);
+    cairo_line_to(canvas.pen(), bar.x + bar.width / 2, y + (end == 0 ? 10 : -10));
+    cairo_line_to(canvas.pen(), bar.x + bar.width, y);
+    cairo_fill(canvas.pen());
+  }
+}
+
+/// Sources are stars and receivers triangles. In 3D they are projected onto the slice.
+void mark_points(const Canvas& canvas, const Rectangle& area, const Settings& settings,
+                 const View& view, const std::array<Scale, 2>& axes) {
+  const auto mark = [&](const Point& x, int corners, double size, const Colour& colour) {
+    const double right = area.x + axes[0].share(x[view.axes[0]]) * area.width;
+    const double down = area.y + (1 - axes[1].share(x[view.axes[1]])) * area.height;
+    for (int i = 0; i < corners; ++i) {
+      const double angle = 2 * std::numbers::pi * i / corners;
+      const double radius = corners > 3 && i % 2 == 1 ? 0.45 * size : size;
+      cairo_line_to(canvas.pen(), right + radius * std::sin(angle),
+                    down - radius * std::cos(angle));
+    }
+    cairo_close_path(canvas.pen());
+    canvas.set_colour(colour);
+    cairo_fill_preserve(canvas.pen());
+    canvas.set_colour({0, 0, 0});
+    cairo_stroke(canvas.pen());
+    return std::pair(right, down);
+  };
+  constexpr Colour yellow{1, 0.85, 0};
+  for (const PointSource& source : settings.problem.sources) mark(source.position, 10, 9, yellow);
+  for (const SourceList& list : settings.problem.source_lists) {
+    for (int i = 0; i < count(list.positions); i += 1 + count(list.positions) / 200)
+      mark(list.positions[i], 10, 4, yellow);
+  }
+  const bool are_few = settings.output.receivers.size() <= 12;
+  for (const Receiver& receiver : settings.output.receivers) {
+    const auto [right, down] = mark(receiver.position, 3, are_few ? 7 : 4, {1, 1, 1});
+    if (are_few) canvas.text(right, down + 16, receiver.name, Canvas::Align::centre, 12);
   }
 }
 
 }  // namespace
 
-void write_picture(const Scheme& scheme, int variable, const std::string& title,
-                   const std::vector<Path>& paths) {
-  const Raster raster = gather_raster(scheme, variable);
-  ranks::on_root([&] {
-    const Domain& domain = scheme.tree().domain();
-    const ColourScale scale(raster.values);
-    const Rectangle area{70, 40, 1.0 * raster.size[0], 1.0 * raster.size[1]};
-    const Canvas canvas(std::max(raster.size[0] + 210, 640), raster.size[1] + 75);
-    paint(canvas, area, raster, scale);
-    canvas.axes(area, {domain.lower[0], domain.upper[0]}, {domain.lower[1], domain.upper[1]});
-    draw_colour_bar(canvas, {area.x + area.width + 20, area.y, 20, area.height}, scale);
-    const bool troubled = std::ranges::any_of(raster.tiles, &Tile::limited);
-    canvas.text(area.x, 20,
-                title +
-                    (domain.dimension == 3 ? fmt::format(", z = {:g}", middle_of_z(domain)) : "") +
-                    (troubled ? " (troubled cells in red)" : ""),
-                Canvas::Align::left, 16);
-    const std::string png = canvas.as_png();
-    for (const Path& path : paths) write_text(path, png);
-  });
+Canvas draw_picture(const Settings& settings, const View& view, const Quantity& quantity,
+                    const Raster& raster, const ColourScale& colours) {
+  const Domain& domain = settings.problem.domain;
+  const PictureOptions::Mesh mesh = settings.output.pictures.mesh;
+  const Rectangle area{70, 40, 1.0 * view.size[0], 1.0 * view.size[1]};
+  Canvas canvas(std::max(view.size[0] + 210, 640), view.size[1] + 95);
+  paint(canvas, area, raster, colours, mesh);
+  std::array<Scale, 2> axes{};
+  std::array<std::string, 2> names;
+  for (const int i : {0, 1}) {
+    axes[i] = {{domain.lower[view.axes[i]], domain.upper[view.axes[i]]}};
+    names[i] = "xyz"[view.axes[i]] + axes[i].offset_label();
+  }
+  canvas.axes(area, axes[0], axes[1]);
+  draw_colour_bar(canvas, {area.x + area.width + 20, area.y, 20, area.height}, colours, raster);
+  mark_points(canvas, area, settings, view, axes);
+  const bool shows_trouble =
+      mesh != PictureOptions::off && std::ranges::any_of(raster.marks, [=](Raster::Mark mark) {
+        return mark.limited && (mark.is_large || mesh == PictureOptions::on);
+      });
+  canvas.text(
+      area.x, area.y + area.height + 40,
+      fmt::format("{} across, {} up{}{}", names[0], names[1],
+                  domain.dimension == 3
+                      ? fmt::format(", at {} = {:g}", "xyz"[view.slice.axis], view.slice.place)
+                      : "",
+                  shows_trouble ? ". Troubled cells are red." : ""),
+      Canvas::Align::left);
+  canvas.text(area.x, 20,
+              fmt::format("{}: {}{} at t = {:.6g}", settings.name, quantity.title,
+                          colours.scale().offset_label(), raster.time),
+              Canvas::Align::left, 16);
+  return canvas;
+}
+
+std::vector<std::uint32_t> palette_of(const ColourScale& colours) {
+  std::vector<std::uint32_t> palette{packed({1, 0.85, 0}), packed(colours.at_share(std::nan("")))};
+  for (const auto& [ink, shades] : {std::pair{no_ink, 174}, {mesh_ink, 48}, {troubled_ink, 16}}) {
+    for (int i = 0; i < shades; ++i)
+      palette.push_back(packed(ink.over(colours.at_share(i / (shades - 1.0)))));
+  }
+  for (int i = 0; i < 16; ++i) palette.push_back(0x111111U * i);
+  return palette;
 }
 
 }  // namespace tacet

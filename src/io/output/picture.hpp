@@ -1,16 +1,16 @@
 #pragma once
 
-#include <string>
-#include <vector>
-
-#include "io/files.hpp"
-#include "scheme/scheme.hpp"
+#include "io/case/settings.hpp"
+#include "io/output/colours.hpp"
+#include "io/output/raster.hpp"
 
 namespace tacet {
 
-/// One primitive variable as a PNG, with the mesh, the troubled cells and a colour bar. In 3D it
-/// shows the plane in the middle of z. All ranks call this, and the root writes each of `paths`.
-void write_picture(const Scheme& scheme, int variable, const std::string& title,
-                   const std::vector<Path>& paths);
+/// A raster with its axes, a colour bar, the mesh, and the sources and receivers.
+Canvas draw_picture(const Settings& settings, const View& view, const Quantity& quantity,
+                    const Raster& raster, const ColourScale& colours);
+
+/// All colours that such a picture has many pixels of.
+std::vector<std::uint32_t> palette_of(const ColourScale& colours);
 
 }  // namespace tacet

@@ -18,8 +18,18 @@ struct Panel {
   std::vector<Curve> curves;
 };
 
-/// Panels above each other, as a PNG. The curves of the first name the colours of all.
-void write_plot(const Path& path, const std::string& title, const std::string& x_name,
-                const std::vector<Panel>& panels);
+struct Plot {
+  std::string title;
+  std::string x_name;
+  std::vector<Panel> panels;  ///< The curves of the first name the colours of all.
+  bool logarithmic = false;   ///< Along both axes, with a mark at each point.
+
+  /// Takes out the panels that hold only round-off, and returns what they said in words. A
+  /// component is measured by the largest of its vector or tensor.
+  std::string drop_flat_panels();
+};
+
+/// Panels above each other, as a PNG.
+void write_plot(const Path& path, Plot plot);
 
 }  // namespace tacet

@@ -180,7 +180,7 @@ void Series::draw_seismograms(const std::string& title) const {
       for (int p = 0; p < std::min(count(panels), count(series.columns)); ++p)
         panels[p].curves.push_back({options_.receivers[r].name, series.times, series.columns[p]});
     }
-    write_plot(options_.directory / "seismograms.png", title, "time", panels);
+    write_plot(options_.directory / "seismograms.png", {title, "time", panels});
   });
 }
 

@@ -1,0 +1,106 @@
+#include "io/output/album.hpp"
+
+#include <fmt/format.h>
+
+#include "io/output/animation.hpp"
+
+namespace tacet {
+namespace {
+
+Slice slice_for(const Settings& settings) {
+  std::optional<Slice> slice = settings.output.pictures.slice;
+  ranks::agree([&] {
+    if (!slice) slice = telling_slice(settings.problem, settings.physics->variables());
+  });
+  return slice.value_or(Slice{});
+}
+
+/// It covers the last frame and three quarters of all. The first moments of a blast would otherwise
+/// leave no colour for the rest.
+Range shared_extent(const std::vector<Range>& extents) {
+  const std::size_t rank = 3 * (extents.size() - 1) / 4;
+  std::vector<Range> sorted = extents;
+  std::ranges::sort(sorted, std::greater{}, &Range::low);
+  const double low = std::min(sorted[rank].low, extents.back().low);
+  std::ranges::sort(sorted, {}, &Range::high);
+  return {low, std::max(sorted[rank].high, extents.back().high)};
+}
+
+}  // namespace
+
+Album::Album(const Settings& settings, const Scheme& scheme)
+    : settings_(settings),
+      scheme_(scheme),
+      quantities_(settings.output.pictures.quantities),
+      view_(settings.problem.domain, slice_for(settings)) {}
+
+Path Album::file_of(int quantity, std::optional<int> frame, const char* extension) const {
+  return settings_.output.directory /
+         fmt::format("solution{}{}.{}", quantity > 0 ? '_' + quantities_[quantity].name : "",
+                     frame ? fmt::format("_{:04}", *frame) : "", extension);
+}
+
+/// A restart that shows something else finds none.
+Path Album::raster_of(int quantity, int frame) const {
+  const std::string shown =
+      fmt::format("{} {} {}", quantities_[quantity].title, view_.slice.axis, view_.slice.place);
+  Hash hash;
+  for (const char c : shown) hash.add(c);
+  return settings_.output.directory / ".frames" / fmt::format("{:016x}_{}", hash.value(), frame);
+}
+
+void Album::draw(double time, std::optional<int> frame) const {
+  for (int q = 0; q < count(quantities_); ++q) {
+    const Quantity& quantity = quantities_[q];
+    const Raster raster = gather_raster(scheme_, view_, quantity, time);
+    ranks::on_root([&] {
+      const ColourScale colours(quantity, extent_to_show(raster.values, quantity.logarithmic));
+      const std::string png = draw_picture(settings_, view_, quantity, raster, colours).as_png();
+      write_text(file_of(q, std::nullopt, "png"), png);
+      if (!frame) return;
+      write_text(file_of(q, frame, "png"), png);
+      prepare_directory(raster_of(q, *frame).parent_path(), 0);
+      raster.save(raster_of(q, *frame));
+    });
+  }
+}
+
+void Album::finish(const std::vector<Frame>& frames, bool may_resume) const {
+  ranks::on_root([&] {
+    for (int q = 0; q < count(quantities_); ++q) finish_quantity(q, frames);
+    std::error_code ignored;
+    for (int i = 0; !may_resume && i < count(frames) * count(quantities_); ++i)
+      std::filesystem::remove(raster_of(i / count(frames), i % count(frames)), ignored);
+    std::filesystem::remove(raster_of(0, 0).parent_path(), ignored);  // only if it is empty
+  });
+}
+
+void Album::finish_quantity(int quantity, const std::vector<Frame>& frames) const {
+  const Quantity& shown = quantities_[quantity];
+  const auto for_each_raster = [&](auto body) {
+    for (int frame = 0; frame < count(frames); ++frame) {
+      const std::optional<Raster> raster = Raster::load(raster_of(quantity, frame), view_);
+      if (raster && raster->time == frames[frame].time) body(frame, *raster);
+    }
+  };
+  std::vector<Range> extents;
+  for_each_raster([&](int /*frame*/, const Raster& raster) {
+    extents.push_back(extent_to_show(raster.values, shown.logarithmic));
+  });
+  if (extents.size() < 2) return;
+  const ColourScale colours(shown, shared_extent(extents));
+  const auto redraw = [&](Animation* animation) {
+    for_each_raster([&](int frame, const Raster& raster) {
+      const Canvas canvas = draw_picture(settings_, view_, shown, raster, colours);
+      write_text(file_of(quantity, frame, "png"), canvas.as_png());
+      if (animation != nullptr) animation->add(canvas, std::clamp(5.0 / count(extents), 0.04, 0.5));
+    });
+  };
+  if (!std::isfinite(settings_.time.output_every)) return redraw(nullptr);
+  write_stream(file_of(quantity, std::nullopt, "gif"), [&](std::ostream& out) {
+    Animation animation(out, palette_of(colours));
+    redraw(&animation);
+  });
+}
+
+}  // namespace tacet

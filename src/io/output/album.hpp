@@ -1,0 +1,31 @@
+#pragma once
+
+#include "io/output/picture.hpp"
+#include "io/output/vtk.hpp"
+
+namespace tacet {
+
+/// The pictures of a run. All ranks make every call.
+class Album {
+ public:
+  Album(const Settings& settings, const Scheme& scheme);
+
+  /// Draws the latest picture of each quantity on a scale of its own, and with a `frame` keeps it
+  /// as that one too.
+  void draw(double time, std::optional<int> frame) const;
+
+  /// Draws the frames again on one scale, and as an animation.
+  void finish(const std::vector<Frame>& frames, bool may_resume) const;
+
+ private:
+  [[nodiscard]] Path file_of(int quantity, std::optional<int> frame, const char* extension) const;
+  [[nodiscard]] Path raster_of(int quantity, int frame) const;
+  void finish_quantity(int quantity, const std::vector<Frame>& frames) const;
+
+  const Settings& settings_;
+  const Scheme& scheme_;
+  const std::vector<Quantity>& quantities_;
+  View view_;
+};
+
+}  // namespace tacet
