@@ -1,6 +1,7 @@
 """The files of a run, as the real VTK library and an image reader see them."""
 import re
 
+import meshio
 import numpy as np
 import pytest
 from PIL import Image
@@ -112,3 +113,16 @@ def test_snapshots_of_a_blast_are_positive(tacet):
         grid = read_grid(path)
         for name in ["density", "pressure"]:
             assert vtk_to_numpy(grid.GetPointData().GetArray(name)).min() > 0
+
+
+@pytest.mark.parametrize("case", [["sod", "--mesh.cells=9x1"], ["sedov3d", "--mesh.cells=3x3x3"]])
+def test_meshio_reads_what_vtk_reads_and_velocity_is_a_vector(tacet, case):
+    tacet.run(*case, "--time.steps=3")
+    path = frames(tacet.folder / "o")[-1][1]
+    grid, mesh = read_grid(path), meshio.read(path)
+    assert sum(len(block) for block in mesh.cells) == grid.GetNumberOfCells()
+    assert len({block.type for block in mesh.cells}) == 2
+    velocity = vtk_to_numpy(grid.GetPointData().GetArray("velocity"))
+    assert (mesh.point_data["velocity"] == velocity).all() and velocity.any()
+    for i, axis in enumerate("xyz"):
+        assert (velocity[:, i] == np.ravel(mesh.point_data.get(f"velocity_{axis}", 0))).all()

@@ -6,6 +6,7 @@
 #include <bit>
 #include <functional>
 
+#include "io/case/quantity.hpp"
 #include "io/output/compressed_array.hpp"
 #include "io/output/vtk_cells.hpp"
 #include "scheme/sampling.hpp"
@@ -13,10 +14,10 @@
 namespace tacet {
 namespace {
 
-// Version 2.2 tells readers that Lagrange hexahedra follow the order of VTK 9.
+// meshio reads no later version. VTK 9 knows from it to reorder the nodes of Lagrange hexahedra.
 std::string file_header(const char* type) {
   return fmt::format(
-      "<?xml version=\"1.0\"?>\n<VTKFile type=\"{}\" version=\"2.2\" byte_order=\"{}Endian\" "
+      "<?xml version=\"1.0\"?>\n<VTKFile type=\"{}\" version=\"1.0\" byte_order=\"{}Endian\" "
       "header_type=\"UInt64\" compressor=\"vtkZLibDataCompressor\">\n",
       type, std::endian::native == std::endian::little ? "Little" : "Big");
 }
@@ -143,19 +144,31 @@ class Piece {
     });
   }
 
+  /// A scalar, or a vector with 0 for the components that it lacks.
+  void add_field(const std::string& name, const std::vector<int>& fields) {
+    const int components = fields.size() > 1 ? 3 : 1;
+    add(
+        "PointData", name, "Float64", {.per_point = 8 * components},
+        [&physics = scheme_.physics(), fields, components](const Visit& visit, Block& out) {
+          thread_local std::vector<double> values;
+          sample_grid(physics, visit.view, on_all_axes(visit.shape.sampling), values);
+          const int points = visit.shape.points();
+          for (int point = 0; point < points; ++point) {
+            for (int i = 0; i < components; ++i)
+              out.put(i < count(fields) ? values[fields[i] * points + point] : 0.0);
+          }
+        },
+        components);
+  }
+
   void add_data() {
-    const Physics& physics = scheme_.physics();
-    for (int field = 0; field < physics.fields(); ++field) {
-      const int m = physics.variables();
-      const std::string& name =
-          field < m ? physics.names().primitive[field] : physics.names().material[field - m];
-      add("PointData", name, "Float64", {.per_point = 8},
-          [&physics, field](const Visit& visit, Block& out) {
-            thread_local std::vector<double> values;
-            sample_grid(physics, visit.view, on_all_axes(visit.shape.sampling), values);
-            const int points = visit.shape.points();
-            for (int point = 0; point < points; ++point) out.put(values[field * points + point]);
-          });
+    const std::vector<std::string> names = field_names(scheme_.physics().names());
+    for (int field = 0; field < count(names); ++field) add_field(names[field], {field});
+    for (const std::string& name : names) {
+      if (!name.ends_with("_x")) continue;
+      const std::string vector = name.substr(0, name.size() - 2);
+      const std::vector<int> fields = components_of(vector, names);
+      if (fields.size() > 1 && std::ranges::count(names, vector) == 0) add_field(vector, fields);
     }
     const auto add_label = [&](const char* name, int (*label)(const CellView&)) {
       add("CellData", name, "Int32", {.per_cell = 4}, [label](const Visit& visit, Block& out) {

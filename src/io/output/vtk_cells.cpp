@@ -7,13 +7,14 @@ namespace {
 
 enum : std::uint8_t { quad = 9, hexahedron = 12, lagrange_quad = 70, lagrange_hexahedron = 72 };
 
-/// The parts of a cell in VTK's order: corners, edges, faces, the inside. Along each axis a part
-/// lies at the lower end (0), at the upper end (1), or between them (-).
+/// The parts of a cell in the order of VTK's files of version 1.0: corners, edges, faces, the
+/// inside. Along each axis a part lies at the lower end (0), at the upper end (1), or between them
+/// (-).
 std::vector<const char*> parts_in_order(int dimension) {
   if (dimension == 2) return {"000", "100", "110", "010", "-00", "1-0", "-10", "0-0", "--0"};
   return {"000", "100", "110", "010", "001", "101", "111", "011", "-00",
           "1-0", "-10", "0-0", "-01", "1-1", "-11", "0-1", "00-", "10-",
-          "11-", "01-", "0--", "1--", "-0-", "-1-", "--0", "--1", "---"};
+          "01-", "11-", "0--", "1--", "-0-", "-1-", "--0", "--1", "---"};
 }
 
 /// Appends the points of a cell of some order that starts at `corner` in a grid of n^d.
