@@ -5,6 +5,8 @@
 #include "cli/commands.hpp"
 #include "io/case/formula_text.hpp"
 #include "io/case/text.hpp"
+#include "io/report/convergence.hpp"
+#include "simulation/progress_line.hpp"
 #include "simulation/simulation.hpp"
 #include "support/error.hpp"
 
@@ -58,32 +60,23 @@ int converge(const Invocation& invocation) {
     runs.push_back(on_finer_mesh(file, base, factor, invocation.catalogue));
   }
 
-  show(fmt::format("{:<14} {:<11} {:>10} {:>6} {:>10} {:>6} {:>10} {:>6} {:>9}\n", "cells",
-                   "variable", "L1", "order", "L2", "order", "max", "order", "seconds"));
-  std::vector<Norms> before;
-  double cells_before = 0;
+  const Path& directory = base.output.directory;
+  ranks::on_root([&] { prepare_directory(directory, 1e5); });
+  Convergence study{base.name, {}};
+  for (const int v : base.problem.exact_variables)
+    study.variables.push_back(base.physics->names().primitive[v]);
+  show(Convergence::header());
   for (const Settings& settings : runs) {
-    const double cells = std::ranges::max(settings.problem.domain.cells);
-    if (cells == cells_before) continue;
+    const int cells = std::ranges::max(settings.problem.domain.cells);
+    if (!study.runs.empty() && cells == study.runs.back().cells) continue;
     const Summary summary = simulate(settings, {.writes_results = false});
     if (summary.ending == Ending::failed) throw RunError(summary.message, Error::on_all_ranks);
-    for (int i = 0; i < count(summary.errors); ++i) {
-      std::string row =
-          fmt::format("{:<14} {:<11}", replace_all(settings.find("mesh.cells")->value, " ", "x"),
-                      base.physics->names().primitive[base.problem.exact_variables[i]]);
-      for (const auto norm : {&Norms::l1, &Norms::l2, &Norms::linf}) {
-        const double error = summary.errors[i].*norm;
-        const double order =
-            before.empty() ? NAN
-                           : std::log(before[i].*norm / error) / std::log(cells / cells_before);
-        row += fmt::format(" {:>10.3e} {:>6}", error,
-                           std::isfinite(order) ? fmt::format("{:.2f}", order) : "-");
-      }
-      show(row + fmt::format(" {:>9.3g}\n", summary.seconds));
-    }
-    before = summary.errors;
-    cells_before = cells;
+    study.runs.push_back({replace_all(settings.find("mesh.cells")->value, " ", "x"), cells,
+                          summary.seconds, summary.errors});
+    show(study.rows_of_last_run());
+    ranks::on_root([&] { study.write(directory); });  // a finer mesh may fail, or take too long
   }
+  tell(fmt::format("wrote {} (and .csv, .json)", (directory / "converge.png").string()));
   return 0;
 }
 
@@ -96,7 +89,7 @@ Command converge_command() {
           .details =
               "Solves a case with an [exact] section up to time.end on ever finer base meshes, and "
               "prints\n"
-              "the errors and the orders between them.",
+              "the errors and the orders between them. Writes converge.csv, .json and .png.",
           .takes_overrides = true,
           .options = {{"factors", "A,B,C", "multiples of mesh.cells (1,2,3 in 2D; 1,1.5,2 in 3D)"}},
           .run = converge};
