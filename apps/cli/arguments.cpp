@@ -18,18 +18,6 @@ namespace {
 
 namespace po = boost::program_options;
 
-struct ShortForm {
-  const char* option;
-  const char* key;
-  const char* value;  ///< Null for a switch.
-};
-constexpr auto short_forms = std::to_array<ShortForm>({{"engine", "run.engine", "NAME"},
-                                                       {"scheduler", "run.scheduler", "NAME"},
-                                                       {"workers", "run.workers", "N"},
-                                                       {"degree", "scheme.degree", "P"},
-                                                       {"output,o", "output.directory", "DIR"},
-                                                       {"trace", "run.trace", nullptr}});
-
 po::options_description describe(const Command& command) {
   po::options_description options("Options", 100, 60);
   options.add_options()("help,h", "show this text");
@@ -175,7 +163,8 @@ std::string Invocation::command_line() const {
 }
 
 std::vector<std::string> items_of(const std::string& option, const std::string& list) {
-  std::vector<std::string> items = split(list, ',');
+  std::vector<std::string> items = split_outside(list, ',');
+  std::ranges::transform(items, items.begin(), trimmed);
   if (std::ranges::count(items, "") == 0) return items;
   throw InputError(
       fmt::format("command line: --{}: {} has an empty item. Separate the items by single commas.",

@@ -63,6 +63,10 @@ int dispatch(const std::vector<std::string>& words, AddEquations add_equations) 
                      Runtime::version()));
     return 0;
   }
+  if (words[1] == "--man-page" || words[1] == "--bash-completion") {
+    show(words[1] == "--man-page" ? manual_page(commands) : bash_completion(commands));
+    return 0;
+  }
   std::vector<std::string> names;
   for (const Command& command : commands) {
     names.emplace_back(command.name);

@@ -41,6 +41,24 @@ struct Command {
   int (*run)(const Invocation&);
 };
 
+/// An option that stands for a key.
+struct ShortForm {
+  const char* option;  ///< With a letter after a comma, if it has one.
+  const char* key;
+  const char* value;  ///< Null for a switch.
+};
+inline constexpr auto short_forms =
+    std::to_array<ShortForm>({{"engine", "run.engine", "NAME"},
+                              {"scheduler", "run.scheduler", "NAME"},
+                              {"workers", "run.workers", "N"},
+                              {"degree", "scheme.degree", "P"},
+                              {"output,o", "output.directory", "DIR"},
+                              {"trace", "run.trace", nullptr}});
+
+/// Both are made from the tables that --help prints.
+std::string manual_page(const std::vector<Command>& commands);
+std::string bash_completion(const std::vector<Command>& commands);
+
 Command run_command();
 Command compare_command();
 Command replay_command();
