@@ -56,6 +56,9 @@ TEST_F(Table, IsRefusedWithTheCauseAndTheLine) {
   for (const auto& [bytes, line, cause] : std::vector<std::array<std::string, 3>>{
            {"0,1\n0.5,NaN\n1,2\n", ".csv:2", "not a finite number"},
            {"x,u\n0,n/a\n0.5,1\n1,2\n", ".csv:2", "not a finite number"},
+           {"x,u\n#DIV/0!,3\n0,1\n1,2\n", ".csv:2", "'#DIV/0!'"},
+           {"0,1\n#N/A,3\n1,2\n", ".csv:2", "'#N/A'"},
+           {"x,u\n\"-1\n\",3\n0,1\n1,2\n", ".csv:2", "quote is not closed"},
            {"0,1\n0.5,\n1,2\n", ".csv:2", "has 1 field"},
            {"x,u\n0\n0.5,1\n1,2\n", ".csv:2", "has 1 field"},
            {"0,1\n1,2\nTotal,3\n", ".csv:3", "'Total'"},

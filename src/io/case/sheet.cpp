@@ -14,15 +14,24 @@
 namespace tacet {
 namespace {
 
+/// What a spreadsheet writes for a failed cell, such as #N/A or #DIV/0!, starts no comment.
+bool starts_comment(std::string_view text) {
+  const std::string_view word = text.substr(0, text.find_first_of(",;| \t"));
+  const bool is_error = word == "#N/A" || word == "#NV" ||
+                        (word.size() > 3 && 'A' <= word[1] && word[1] <= 'Z' &&
+                         (word.back() == '!' || word.back() == '?'));
+  return text.starts_with('#') && !is_error;
+}
+
 /// A blank stands for any run of blanks and tabs. Empty fields at the end are left out.
 std::vector<std::string> fields_of(const std::string& line, char separator) {
   std::vector<std::string> fields(1);
   bool quoted = false;
-  for (const char letter : line) {
+  for (const char& letter : line) {
     const bool separates = letter == separator || (separator == ' ' && letter == '\t');
     if (letter == '"') {
       quoted = !quoted;
-    } else if (letter == '#' && !quoted) {
+    } else if (letter == '#' && !quoted && starts_comment(&letter)) {
       break;
     } else if (!separates || quoted) {
       fields.back() += letter;
@@ -125,7 +134,7 @@ void Sheet::take_rows(const std::vector<std::string>& lines, char separator, int
   bool has_begun = false;
   for (int i = 0; i < count(lines); ++i) {
     const std::string line = trimmed(lines[i]);
-    if (line.starts_with('#') || line.starts_with('%') || line.starts_with("//")) {
+    if (starts_comment(line) || line.starts_with('%') || line.starts_with("//")) {
       const std::size_t start = std::min(line.find_first_not_of("#%/"), line.size());
       if (!has_begun)
         comments.insert(comments.begin(), {i + 1, fields_of(line.substr(start), separator)});
@@ -133,6 +142,8 @@ void Sheet::take_rows(const std::vector<std::string>& lines, char separator, int
     }
     Row row{i + 1, fields_of(lines[i], separator)};
     if (row.fields.empty()) continue;
+    if (line.find('#') == std::string::npos && std::ranges::count(line, '"') % 2 == 1)
+      at_line(row.line).fail("a quote is not closed. Keep each field on one line.");
     if (!has_begun && numbers_among(row.fields) == 0) {
       rows_.clear();  // a title may have a number
       texts.push_back(std::move(row));
