@@ -12,8 +12,9 @@ namespace {
 namespace fs = std::filesystem;
 
 fs::path make_temporary_folder() {
-  for (const std::string parent :
-       {variable("TMPDIR").value_or("/tmp").c_str(), "/tmp", "/dev/shm", "."}) {
+  const std::array<std::string, 4> parents{variable("TMPDIR").value_or("/tmp"), "/tmp", "/dev/shm",
+                                           "."};
+  for (const std::string& parent : parents) {
     if (std::string name = parent + "/tacet-starpu-XXXXXX"; mkdtemp(name.data()) != nullptr)
       return name;
   }
