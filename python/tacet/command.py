@@ -1,0 +1,49 @@
+"""Finds and calls the command `tacet`."""
+import os
+import shutil
+import subprocess
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+
+FileName = str | os.PathLike[str]
+
+
+class Error(RuntimeError):
+    """Tacet refused a case (status 2), or a run failed (status 1). The text is Tacet's own."""
+
+    def __init__(self, text: str, status: int = 2) -> None:
+        super().__init__(text)
+        self.status = status
+
+
+def program() -> str:
+    """The variable TACET, or the command that came with this package, or the one on the PATH."""
+    if "TACET" in os.environ:
+        return os.environ["TACET"]
+    here = Path(__file__).resolve().parent
+    for beside in [f"{here}/../../build/bin/tacet", f"{here}/../../../../bin/tacet", "tacet"]:
+        if found := shutil.which(beside):
+            return found
+    raise Error("cannot find the command tacet. Put it on the PATH, or name it in TACET.")
+
+
+def as_text(value: object) -> str:
+    if value is None:
+        return ""
+    if isinstance(value, bool):
+        return "on" if value else "off"
+    if isinstance(value, Iterable) and not isinstance(value, str):
+        return ", ".join(map(as_text, value))
+    return str(value)
+
+
+def call(words: Sequence[FileName], keys: Mapping[str, object], ranks: int = 1) -> str:
+    """Returns what it prints as its result."""
+    launcher = ["mpirun", "-n", str(ranks)] if ranks > 1 else []
+    options = [f"--{key}={as_text(value)}" for key, value in keys.items()]
+    done = subprocess.run([*launcher, program(), *words, *options], stdin=subprocess.DEVNULL,
+                          capture_output=True, encoding="utf-8", errors="surrogateescape")
+    if done.returncode != 0:
+        own = [line for line in done.stderr.splitlines() if line.startswith("tacet: ")]
+        raise Error("\n".join(own) or done.stderr, done.returncode)
+    return done.stdout

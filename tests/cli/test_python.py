@@ -1,0 +1,69 @@
+"""The Python package, against exact solutions."""
+import os
+import re
+import sys
+
+import numpy as np
+import pytest
+from conftest import BUILD, ROOT, tool
+
+sys.path.insert(0, str(ROOT / "python"))
+import tacet as package  # noqa: E402
+
+
+@pytest.fixture(autouse=True)
+def in_a_fresh_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("TACET", str(BUILD / "bin/tacet"))
+    for name in ["ALLOW_RUN_AS_ROOT", "ALLOW_RUN_AS_ROOT_CONFIRM", "MCA_rmaps_base_oversubscribe"]:
+        monkeypatch.setenv(f"OMPI_{name}", "1")
+
+
+@pytest.mark.parametrize("cells, degree, ranks",
+                         [((2, 3), 1, 1), ((2, 3), 6, 2), ((2, 1, 2), 3, 1)])
+def test_snapshots_and_checkpoints_give_the_polynomial_on_any_grid(cells, degree, ranks):
+    formula = f"2 + (x + 0.5 * y - 0.25 * z)^{degree}"
+    results = package.run("advection", {
+        "mesh.cells": cells, "equation.velocity": None, "scheme.degree": degree,
+        "exact.u": formula, "time.steps": 0, "refine.levels": 1, "refine.variable": None,
+        "refine.region": "x + y < 0.3", "checkpoint.every": 1}, ranks=ranks)
+    x, y = np.linspace(1, 0, 13), np.array([0, 0.3, 1 / 3, 1])
+    z = np.linspace(0, 1, 5) if len(cells) == 3 else None
+    exact = 2 + (x + 0.5 * y[:, None] - (0 if z is None else 0.25 * z[:, None, None])) ** degree
+    assert results.sample(x, y, z)["u"] == pytest.approx(exact, rel=1e-10)
+    from_checkpoint = package.sample(results.folder / "checkpoint.h5", x, y, z)
+    assert from_checkpoint["u"] == pytest.approx(exact, rel=1e-10)
+    assert np.isnan(results.sample([0.5, 1.01], 0.5, None if z is None else 0.5)["u"]).tolist() == [
+        False, True]
+
+
+def test_a_sample_through_subcells_is_the_line_of_the_run():
+    results = package.run("sod", {"mesh.cells": (20, 1), "checkpoint.every": 1000,
+                                  "output.every": 0.1})
+    line = results.table("line")
+    assert results.table("integrals")["troubled_cells"][-1] > 0
+    assert list(results.snapshots()) == [0, 0.1, 0.2, 0.25]
+    for source in [results.snapshots()[0.25], results.folder / "checkpoint.h5"]:
+        sampled = package.sample(source, line["x"], line["y"][0])
+        assert sampled["density"] == pytest.approx(line["density"], abs=1e-10)
+        assert sampled["pressure"] == pytest.approx(line["pressure"], abs=2e-3)
+
+
+def test_seismograms_warnings_and_refusals_arrive():
+    with pytest.warns(UserWarning, match="stability limit"):
+        results = package.run("lamb", {"time.end": 0.01, "output.sample_interval": 0.005,
+                                       "time.cfl": 1.01, "output.every": False,
+                                       "receivers.Zürich": [700, 0]}, output="a b")
+    assert results.seismograms()["Zürich"]["time"].tolist() == [0, 0.005, 0.01]
+    with pytest.raises(package.Error, match="Did you mean 'time.end'") as refusal:
+        package.run("sod", {"time.emd": 1})
+    assert refusal.value.status == 2
+
+
+def test_the_how_to_runs_with_the_installed_package(tmp_path):
+    tool("cmake", "--install", BUILD, "--prefix", tmp_path / "prefix")
+    (site,) = tmp_path.glob("prefix/lib/python3*/site-packages")
+    script = "".join(re.findall("```python\n(.*?)```", (ROOT / "docs/python.md").read_text(), re.S))
+    environment = {name: value for name, value in os.environ.items() if name != "TACET"}
+    tool(sys.executable, "-B", "-c", script, env={**environment, "PYTHONPATH": str(site)})
+    assert (tmp_path / "sweep.png").stat().st_size > 10_000
