@@ -138,7 +138,8 @@ def test_a_kill_at_any_moment_leaves_a_whole_checkpoint(tacet, ranks, kills):
     expected = tacet.run(*case, to="whole")["checksum"]
     draw = random.Random(2)
     for kill in range(kills):
-        with tacet.started("run", *case, "--checkpoint.every=1", "-o", kill, ranks=ranks) as process:
+        with tacet.started("run", *case, "--checkpoint.every=1", "-o", kill,
+                           ranks=ranks) as process:
             wait_for((tacet.folder / f"{kill}/checkpoint.h5").exists)
             time.sleep(draw.uniform(0, 0.2))
             if ranks == 1:

@@ -97,7 +97,8 @@ def test_a_timeline_zooms_and_has_step_marks_and_tooltips(tacet):
                            ("wheel", [0.375, 0.4]), ("all", [0, 1])]:
         start, width, ticks = seen[action]
         assert [start / whole, width / whole] == pytest.approx(window, abs=0.005)
-        assert len(ticks) >= 3 and start - 1 <= 1e3 * ticks[0] < 1e3 * ticks[-1] <= start + width + 1
+        assert len(ticks) >= 3
+        assert start - 1 <= 1e3 * ticks[0] < 1e3 * ticks[-1] <= start + width + 1
     assert [tip for tip in seen["tips"] if "begins" in tip] == [
         f"step {step} begins" for step in range(3, 7)]
     for rank in (0, 1):

@@ -78,7 +78,8 @@ def test_list_and_help_describe_each_policy(tacet, spy):
     text = tacet("list", f"--run.scheduler_library={spy}").stdout.split("Schedulers\n")[1]
     assert re.match(r"  spy +\(from the library\)", text) and re.search("lws +locality", text)
     assert all(len(line.split()) > 1 for line in text.splitlines())
-    assert text in tacet("run", *QUICK, env={"STARPU_SCHED": "help", "STARPU_SCHED_LIB": spy}).stderr
+    asking = {"STARPU_SCHED": "help", "STARPU_SCHED_LIB": spy}
+    assert text in tacet("run", *QUICK, env=asking).stderr
 
 
 def test_a_policy_learns_each_tasks_kind_cluster_and_step(tacet, spy):
@@ -118,8 +119,8 @@ def test_a_policy_that_takes_no_priorities_is_said_to(tacet):
     assert "eager declares no range" in tacet("run", *QUICK, "--scheduler=eager").stderr
     summary = tacet.run(*QUICK, "--scheduler=eager", "--priority.predict=1")
     assert summary["scheduler"]["priorities"] == [0, 0] and "[priority]" in summary["warnings"][0]
-    assert tacet.run(*QUICK, "--scheduler=eager", env={"STARPU_MIN_PRIO": "0", "STARPU_MAX_PRIO": "9"}
-                     )["scheduler"]["priorities"] == [0, 9]
+    ranged = {"STARPU_MIN_PRIO": "0", "STARPU_MAX_PRIO": "9"}
+    assert tacet.run(*QUICK, "--scheduler=eager", env=ranged)["scheduler"]["priorities"] == [0, 9]
 
 
 @pytest.mark.parametrize("words, advice", [

@@ -52,7 +52,8 @@ def quake(tacet):
     folder.mkdir()
     (folder / "quake.ini").write_text(QUAKE)
     (folder / "layers.csv").write_text("depth,vs\n0,1000\n500,1000\n500,2500\n3000,3000\n")
-    (folder / "stations.csv").write_text("Stations of 2020\n\nName;X;Y\nTOP;900,5;0\nB2;1400;-900\n")
+    (folder / "stations.csv").write_text(
+        "Stations of 2020\n\nName;X;Y\nTOP;900,5;0\nB2;1400;-900\n")
     rows = [f"{-900 + 30 * i},{-1500 + 35 * i},{0.004 * i},1e12\n" for i in range(40)]
     (folder / "fault.csv").write_text("x,y,delay,moment_xy\n" + "".join(rows))
     return ["model/quake.ini"]
