@@ -104,7 +104,8 @@ TEST(Tracers, BadNamesAreRefused) {
     return refusal_of(source, {{"equation.tracers", names}});
   };
   EXPECT_THAT(refusal("sod", "dye Dye"), HasSubstr("already use the name 'dye'"));
-  EXPECT_THAT(refusal("sod", "energy"), HasSubstr("already use"));
+  for (const char* name : {"energy", "gamma", "t", "velocity_z"})
+    EXPECT_THAT(refusal("sod", name), HasSubstr("already use"));
   EXPECT_THAT(refusal("sod", "2"), HasSubstr("is no name"));
   EXPECT_THAT(refusal("sod", "a b c d e f g h i j k l m n o p q"), HasSubstr("at most 16"));
   EXPECT_THAT(refusal("lamb", "dye"), HasSubstr("carries no tracers"));

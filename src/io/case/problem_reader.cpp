@@ -23,19 +23,11 @@ std::vector<std::string> read_tracers(Reader& reader, const Description& equatio
   const Entry entry = reader.entry("equation.tracers");
   if (!equation.carries_tracers)
     entry.fail(equation.name + " carries no tracers. Take this key out, or use euler or mhd.");
-  std::vector<std::string> taken{"x",
-                                 "y",
-                                 "z",
-                                 "time",
-                                 "step_size",
-                                 "cells",
-                                 "troubled_cells",
-                                 "level",
-                                 "rank",
-                                 "troubled",
-                                 "divergence_error",
-                                 "velocity",
-                                 "magnetic"};
+  std::vector<std::string> taken = split(
+      "x y z t pi time step_size cells troubled_cells level rank troubled "
+      "divergence_error velocity velocity_z magnetic",
+      ' ');
+  for (const Constant& constant : equation.constants) taken.push_back(constant.name);
   for (const auto* names : {&equation.conserved, &equation.primitive})
     taken.insert(taken.end(), names->begin(), names->end());
   std::vector<std::string> tracers;
@@ -45,7 +37,8 @@ std::vector<std::string> read_tracers(Reader& reader, const Description& equatio
       entry.fail(in_quotes(name) +
                  " is no name. Give names of letters, digits and _, such as dye.");
     if (std::ranges::count(taken, name) > 0)
-      entry.fail("results already use the name " + in_quotes(name) + ". Choose another.");
+      entry.fail("formulas or results already use the name " + in_quotes(name) +
+                 ". Choose another.");
   }
   if (count(tracers) > std::min(most, max_fields - count(equation.conserved)))
     entry.fail(fmt::format("these are too many. Give at most {}.", most));
