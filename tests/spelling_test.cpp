@@ -51,7 +51,7 @@ TEST(Spelling, MemoryAndTimeMayBeGivenAsToSlurm) {
        {std::pair{"4G", 4.0 * (1 << 30)}, {"1.5 GB", 1.5e9}, {"512MiB", 1 << 29}, {"300", 3e8}})
     EXPECT_EQ(settings_of("sod", {{"run.memory", text}}).run.memory_bytes, bytes);
   for (const auto& [text, seconds] :
-       {std::pair{"1-00:00:00", 86400}, {"2-03:04", 183840}, {"1:02:03", 3723}})
+       {std::pair{"1-00:00:00", 86400}, {"2-03:04", 183840}, {"7-01", 608400}, {"1:02:03", 3723}})
     EXPECT_EQ(settings_of("sod", {{"run.wall_time", text}}).run.wall_time, seconds);
   EXPECT_THAT(refusal_of("sod", {{"run.memory", "4Gx"}}), ::testing::HasSubstr("such as 4G"));
   EXPECT_THAT(refusal_of("sod", {{"run.wall_time", "1-2-3:00:00"}}), ::testing::HasSubstr("D-HH"));

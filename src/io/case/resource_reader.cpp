@@ -11,14 +11,16 @@ namespace tacet {
 
 double read_wall_time(Reader& reader) {
   const Entry entry = reader.entry("run.wall_time");
-  if (entry.value.find(':') == std::string::npos) return reader.number(entry.key, Reader::positive);
+  const std::size_t dash = entry.value.find('-');
+  const bool has_days = dash != std::string::npos && dash > 0 &&
+                        entry.value.find_first_not_of("0123456789-:") == std::string::npos;
+  if (entry.value.find(':') == std::string::npos && !has_days)
+    return reader.number(entry.key, Reader::positive);
   const auto number = [](const std::string& text) {
     return text.starts_with('-') ? std::nan("") : plain_number(text).value_or(std::nan(""));
   };
-  const std::size_t dash = entry.value.find('-');
-  const bool has_days = dash != std::string::npos;
-  std::vector<std::string> parts = split(entry.value.substr(dash + 1), ':');
-  if (has_days && parts.size() == 2) parts.emplace_back("0");
+  std::vector<std::string> parts = split(entry.value.substr(has_days ? dash + 1 : 0), ':');
+  while (has_days && parts.size() < 3) parts.emplace_back("0");
   double seconds = 0;
   for (const std::string& part : parts) seconds = 60 * seconds + number(part);
   if (has_days) seconds += 86400 * number(entry.value.substr(0, dash));

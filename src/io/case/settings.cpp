@@ -71,9 +71,10 @@ TimeOptions read_time(Reader& reader) {
     if (time.end < 0) reader.entry("time.end").fail("runs start at t = 0. Give a time from 0 on.");
   }
   if (reader.has("time.steps")) time.steps = reader.integer("time.steps", 0, most_steps);
-  if (reader.has("time.steps") && !reader.has("time.end") && time.steps > hopeless_steps) {
+  if (reader.has("time.steps") && !reader.has("time.end") && !reader.has("run.wall_time") &&
+      time.steps > hopeless_steps) {
     reader.entry("time.steps")
-        .fail("a run may take at most 1e12 steps. Give fewer, or add time.end.");
+        .fail("a run may take at most 1e12 steps. Give fewer, or add time.end or run.wall_time.");
   }
   time.rule =
       static_cast<StepRule>(reader.choice("time.rule", {"creeping", "lagged", "strict", "fixed"}));
