@@ -24,7 +24,7 @@ def shares_in(path):
 
 
 def test_derived_quantities_and_formulas_have_their_values(tacet):
-    tacet.run(*SWIRL, "--define.flux=density * velocity_y",
+    tacet.run(*SWIRL, "--define.flux=density * velocity_y", "--define.mach=10",
               "--output.variable=speed, mach, vorticity, schlieren, flux, max(x, y), density",
               "--picture.range=0 4, 0 4, 0 4, 0.04 4, 0 4, 0 4, 1 10",
               "--picture.scale=auto, auto, auto, auto, auto, linear, log")

@@ -28,7 +28,8 @@ std::string formula_of(const std::string& name, const Description& equation) {
   return name == "speed" ? speed : "";
 }
 
-Quantity quantity_of(Reader& reader, const Description& equation, const Entry& item, int number) {
+Quantity quantity_of(Reader& reader, const Description& equation, const Entry& item, int number,
+                     int dimension) {
   const std::vector<std::string> fields = field_names(equation);
   const std::string name = plain_name(item.value);
   if (const int field = number_of(name, fields); field >= 0)
@@ -43,14 +44,15 @@ Quantity quantity_of(Reader& reader, const Description& equation, const Entry& i
   };
   if (!is_identifier(item.value))
     return by_formula(fmt::format("formula{}", number), item.value, item.value);
-  if (reader.has("define." + item.value)) return by_formula(item.value, item.value, item.value);
   if (const std::string text = formula_of(name, equation); !text.empty())
     return by_formula(name, name == "mach" ? "Mach number" : name, text);
-  const std::vector<int> velocity = components_of("velocity", fields);
+  std::vector<int> velocity = components_of("velocity", fields);
+  if (count(velocity) < dimension) velocity.clear();
   if (name == "vorticity" && !velocity.empty()) return {name, name, Quantity::vorticity, velocity};
   if (name == "schlieren")
     return {name, "gradient of " + fields[0], Quantity::schlieren, {0}, Formulas(nullptr), {},
             true};
+  if (reader.has("define." + item.value)) return by_formula(item.value, item.value, item.value);
   std::vector<std::string> known = fields;
   for (const char* derived : {"speed", "mach"}) {
     if (!formula_of(derived, equation).empty()) known.emplace_back(derived);
@@ -152,7 +154,7 @@ PictureOptions read_pictures(Reader& reader, const Description& equation, const 
                          : Entry{"output.variable", equation.primitive[0], ""};
   std::vector<std::string> resolved;
   for (const Entry& item : items_at(list)) {
-    Quantity quantity = quantity_of(reader, equation, item, count(resolved) + 1);
+    Quantity quantity = quantity_of(reader, equation, item, count(resolved) + 1, domain.dimension);
     if (std::ranges::count(options.quantities, quantity.name, &Quantity::name) > 0)
       list.fail(in_quotes(quantity.name) + " is there twice. Remove one.");
     resolved.push_back(quantity.kind == Quantity::field ? quantity.name : item.value);

@@ -97,8 +97,12 @@ void put_tile(const Scheme& scheme, const CellView& cell, const View& view,
   std::array<std::vector<double>, 3> places;
   for (const int i : {0, 1}) {
     const int axis = view.axes[i];
-    const double pixels = view.size[i] / (tree.domain().cells[axis] * std::pow(3, cell.cell.level));
-    const auto edge = [&](int at) { return static_cast<int>(std::ceil(at * pixels - 0.5)); };
+    const auto cells =
+        static_cast<std::int64_t>(tree.domain().cells[axis]) * power(3, cell.cell.level);
+    const double pixels = view.size[i] / static_cast<double>(cells);
+    const auto edge = [&](std::int64_t at) {  // in whole numbers, so that all levels agree on it
+      return static_cast<int>((2 * at * view.size[i] + cells - 1) / (2 * cells));
+    };
     tile.first[i] = edge(cell.cell.at[axis]);
     tile.size[i] = edge(cell.cell.at[axis] + 1) - tile.first[i];
     if (tile.size[i] == 0) return;
