@@ -32,28 +32,41 @@ def read_table(path: FileName) -> Table:
 
 
 class Results:
-    """The output folder of a run."""
+    """The output folder of a run. It gives no file that an earlier or a later run wrote."""
 
     def __init__(self, folder: FileName) -> None:
-        self.folder = Path(folder)
-        self.summary: dict[str, Any] = json.loads((self.folder / "summary.json").read_bytes())
+        self.folder = Path(folder).resolve()
+        self._text = (self.folder / "summary.json").read_bytes()
+        self.summary: dict[str, Any] = json.loads(self._text)
+
+    def _keys(self, section: str) -> dict[str, str]:
+        if (self.folder / "summary.json").read_bytes() != self._text:
+            raise Error(f"another run has replaced {self.folder}. Give each run its own output.")
+        return dict(self.summary.get("settings", {}).get(section, {}))
 
     def table(self, name: str) -> Table:
         """`integrals` or `line`."""
+        if "line" not in self._keys("output") and name == "line":
+            raise Error(f"the run in {self.folder} has no line. Give output.line.")
         return read_table(self.folder / f"{name}.csv")
 
     def seismograms(self) -> dict[str, Table]:
         """The table of each receiver, by its name."""
-        return {path.stem: read_table(path)
-                for path in sorted((self.folder / "receivers").glob("*.csv"))}
+        self._keys("receivers")
+        return {name: read_table(self.folder / "receivers" / f"{name}.csv")
+                for name in self.summary.get("receivers", [])}
 
     def snapshots(self) -> dict[float, Path]:
-        """Their files, by time."""
+        """Their files, by time. The last is that of the end, if the run is done."""
         index = self.folder / "solution.pvd"
-        if not index.exists():
+        if self._keys("output").get("every") == "off" or not index.exists():
             raise Error(f"{self.folder} has no snapshots. Run without output.every = off.")
-        return {float(frame.attrib["timestep"]): self.folder / frame.attrib["file"]
-                for frame in ElementTree.parse(index).iter("DataSet")}
+        files = {float(frame.attrib["timestep"]): self.folder / frame.attrib["file"]
+                 for frame in ElementTree.parse(index).iter("DataSet")}
+        if self.summary["status"] == "done":
+            kind = "pvtu" if self.summary["ranks"] > 1 else "vtu"
+            files.setdefault(self.summary["time"], self.folder / f"solution_stop.{kind}")
+        return files
 
     def sample(self, x: ArrayLike, y: ArrayLike, z: ArrayLike | None = None,
                frame: int = -1) -> Fields:

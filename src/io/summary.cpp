@@ -101,6 +101,9 @@ std::string as_json(const Summary& s, const Settings& settings) {
     json["totals"]["initial"][names.conserved[v]] = s.initial_totals.at(v);
     json["totals"]["final"][names.conserved[v]] = s.final_totals.at(v);
   }
+  json["receivers"] = Json::array();
+  for (const Receiver& receiver : settings.output.receivers)
+    json["receivers"].push_back(receiver.name);
   if (s.divergence_error) json["divergence_error"] = *s.divergence_error;
   for (const auto& [name, total] : s.tasks) {
     json[s.policy ? "tasks" : "visits"][name] = {{"count", total.tasks}, {"cells", total.cells}};

@@ -112,10 +112,11 @@ void Results::finish(Summary& summary) {
     }
     if (settings_.output.snapshots) series_.draw_seismograms(settings_.name);
   }
-  if (album_)
-    album_->finish(history_.frames, summary.resumable || settings_.output.checkpoint_every > 0);
   if (summary.analysis) write_trace(*summary.trace, *summary.analysis, directory_ / "trace");
   ranks::on_root([&] { write_text(directory_ / "summary.json", as_json(summary, settings_)); });
+  // Last, and not in a job that is out of time: it takes longer with each frame.
+  if (album_ && !summary.resumable)
+    album_->finish(history_.frames, settings_.output.checkpoint_every > 0);
 }
 
 }  // namespace tacet

@@ -49,6 +49,17 @@ def test_a_sample_through_subcells_is_the_line_of_the_run():
         assert sampled["pressure"] == pytest.approx(line["pressure"], abs=2e-3)
 
 
+def test_results_are_never_those_of_another_time_or_run():
+    stopped = package.run("sod", {"time.steps": 9, "output.every": 0.1, "receivers.a": (0.5, 0)})
+    assert stopped.sample(0.5, 0)["velocity_x"] == pytest.approx(
+        stopped.seismograms()["a"]["velocity_x"][-1])
+    later = package.run("sod", {"time.steps": 1, "output.every": False, "output.line": None})
+    assert later.seismograms() == {}
+    for read in [lambda: stopped.table("integrals"), later.snapshots, lambda: later.table("line")]:
+        with pytest.raises(package.Error):
+            read()
+
+
 def test_seismograms_warnings_and_refusals_arrive():
     with pytest.warns(UserWarning, match="stability limit"):
         results = package.run("lamb", {"time.end": 0.01, "output.sample_interval": 0.005,
