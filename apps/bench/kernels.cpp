@@ -1,4 +1,4 @@
-// Each kernel on cells that stay in the cache, in ns a point and GFlop/s.
+// Each kernel on cells that stay in the cache, in ns per point and GFlop/s.
 #include <benchmark/benchmark.h>
 
 #include <cmath>

@@ -1,4 +1,4 @@
-// The paper's task graph, with five tasks a cluster and step, and a sixth for the limiter.
+// The paper's task graph, with five tasks per cluster and step, and a sixth for the limiter.
 #include "engines/graph_engine.hpp"
 
 namespace tacet {

@@ -42,7 +42,7 @@ class Setup {
   [[nodiscard]] double bytes_needed(double cells, double limited = 0) const;
   [[nodiscard]] double bytes_allowed() const { return bytes_allowed_; }
 
-  /// "about 3 GB a rank, and the limit is 2 GB".
+  /// "about 3 GB per rank, and the limit is 2 GB".
   [[nodiscard]] std::string shortage(double bytes) const;
 
  private:
