@@ -168,6 +168,51 @@ TEST(Mhd, AWallTiesTheFieldLinesThatEnterIt) {
   }
 }
 
+/// A coronal arcade without currents, in SI units. It should rest between its four walls.
+const Keys arcade{{"mesh.upper", "1e7 1e7"},
+                  {"boundary.all", "wall"},
+                  {"define.k", "pi / 1e7"},
+                  {"exact.density", "1e-12"},
+                  {"exact.pressure", "0.05"},
+                  {"exact.velocity_x", "0"},
+                  {"exact.velocity_y", "0"},
+                  {"exact.velocity_z", "0"},
+                  {"exact.magnetic_x", "cos(k * x) * exp(-k * y)"},
+                  {"exact.magnetic_y", "-sin(k * x) * exp(-k * y)"},
+                  {"exact.magnetic_z", "0"},
+                  {"time.end", "15"}};
+
+TEST(LongMhd, WallsHoldACurvedField) {
+  const auto error = [](const Keys& keys) {
+    const Summary summary = solve("alfven-wave", arcade + keys);
+    for (const int v : {0, 4})
+      EXPECT_NEAR(summary.final_totals[v] / summary.initial_totals[v], 1, 1e-13);
+    return std::max(summary.errors[5].linf, summary.errors[6].linf);
+  };
+  const Keys volumes{{"scheme.method", "muscl-hancock"}};
+  const double fine = error(volumes + Keys{{"mesh.cells", "8 8"}});
+  EXPECT_LT(fine, 3e-3);
+  EXPECT_GT(error(volumes + Keys{{"mesh.cells", "4 4"}}), 3 * fine);
+  EXPECT_LT(error({{"mesh.cells", "8 8"}, {"scheme.limiter", "on"}, {"time.end", "100"}}), 0.01);
+}
+
+TEST(Mhd, AFieldThatASideCannotKeepIsWarnedOf) {
+  const auto warnings = [](const char* source, const Keys& keys) {
+    return solve(source, keys + Keys{{"time.steps", "1"}}).warnings;
+  };
+  const auto say = [](const char* words) {
+    return ::testing::ElementsAre(::testing::HasSubstr(words));
+  };
+  EXPECT_THAT(warnings("alfven-wave", arcade), ::testing::IsEmpty());
+  EXPECT_THAT(warnings("alfven-wave", arcade + Keys{{"boundary.y_upper", "outflow"}}),
+              say("boundary.y_upper: the initial field changes"));
+  const Keys wind{
+      {"boundary.x_lower", "inflow"}, {"inflow.density", "1"}, {"inflow.pressure", "1"}};
+  EXPECT_THAT(warnings("brio-wu", wind), say("another magnetic_x"));
+  EXPECT_THAT(warnings("brio-wu", wind + Keys{{"inflow.magnetic_x", "0.75"}}),
+              ::testing::IsEmpty());
+}
+
 /// In SI units, with the field divided by the root of mu_0. Half of the weight rests on the field.
 TEST(Mhd, AMagnetisedAtmosphereSlidesAlongItsWallsUndisturbed) {
   const Keys corona{{"mesh.cells", "2 8"},

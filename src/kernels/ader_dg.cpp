@@ -144,7 +144,7 @@ class AderDg final : public Kernels {
 
   void solve_boundary(const BoundaryArrays& boundary, double /*dt*/) const override {
     thread_local Buffer scratch;
-    double* ghost = scratch.at_least(sizes().trace);
+    double* ghost = scratch.at_least(2 * sizes().trace);
     ghosts_.fill(boundary, ghost);
     // The jump to a mean says nothing of how smooth the cell is.
     State unheeded{};
@@ -154,6 +154,9 @@ class AderDg final : public Kernels {
       ghosts_.note_jumps(boundary, ghost);
       jumps = unheeded.data();
     }
+    const bool has_field = BoundaryArrays::holds_field(physics(), BoundaryKind::wall);
+    double* trace = ghost + sizes().trace;  // the flux may overwrite the cell's own
+    if (has_field) std::copy_n(boundary.trace, sizes().trace, trace);
     const int inside = is_upper(boundary.side) ? 0 : 1;
     FaceArrays face{{ghost, ghost}, {ghost, ghost}, {}, {}, {}};
     face.traces[inside] = boundary.trace;
@@ -163,6 +166,7 @@ class AderDg final : public Kernels {
         axis_of(boundary.side),
         boundary.flux_for(physics(), {.sharp = sharp_flux(), .lean = is_lean()}), {&face, 1},
         face_points_);
+    if (has_field) ghosts_.hold_field(boundary, trace);
   }
 
   [[nodiscard]] std::span<const BoundarySample> boundary_samples() const override {

@@ -15,6 +15,21 @@ void fade_cleaner(const Physics& physics, const Basis& basis, const Point& inver
   for (double& value : std::span(values + cleaner * basis.points(), basis.points())) value *= kept;
 }
 
+void hold_field_at_wall(const Physics& physics, const BoundaryArrays& boundary, int point,
+                        const State& q, const State& flux) {
+  const int axis = axis_of(boundary.side);
+  const int normal = physics.traits().divergence_free + axis;
+  Point across{};
+  across[axis] = boundary.inverse_width[axis];
+  const double speed = physics.signal_rate({q.data(), 1}, 1, across) / across[axis];
+  if (!std::isfinite(speed)) return;  // the cell fails its check anyway
+  const double held = boundary.prescribed[point][normal];
+  const Fields result{boundary.flux, count(boundary.kinds)};
+  result[normal][point] =
+      flux[normal] + (is_upper(boundary.side) ? speed : -speed) * (q[normal] - held);
+  result[physics.traits().divergence_cleaner][point] = held;
+}
+
 TACET_KERNEL DivergenceSquares mean_squares(const Physics& physics, const Basis& basis,
                                             const Point& inverse_width, const double* values) {
   const int d = basis.dimension();

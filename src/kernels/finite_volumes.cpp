@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "kernels/divergence.hpp"
 #include "kernels/kernels.hpp"
 #include "kernels/slopes.hpp"
 #include "numerics/simd.hpp"
@@ -147,6 +148,11 @@ class FiniteVolumes final : public Kernels {
     std::array sides{RiemannSide{edge.outward, result}, RiemannSide{ghost, ghost}};
     if (!is_upper(boundary.side)) std::swap(sides[0], sides[1]);
     physics().solve_riemann(axis, choice, sides[0], sides[1], face_points_);
+    for (int point = 0; point < face_points_; ++point) {
+      if (!BoundaryArrays::holds_field(physics(), boundary.kinds[point])) continue;
+      const State q = edge.outward.state(point, fields_);
+      hold_field_at_wall(physics(), boundary, point, q, physics().flux(q, axis));
+    }
     hand_over(edge, result);
   }
 
@@ -341,7 +347,14 @@ class FiniteVolumes final : public Kernels {
     const Physics& pde = physics();
     const BoundaryKind kind = boundary.kinds[point];
     const auto at = [&](int depth) { return layer(boundary.trace, depth).state(point, fields_); };
-    const State beyond = image(boundary, point, at(0), in_next_volume);
+    State beyond = image(boundary, point, at(0), in_next_volume);
+    if (BoundaryArrays::holds_field(pde, kind)) {  // a curved field has no mirror image
+      beyond = pde.to_primitive(beyond);
+      const int first = pde.traits().divergence_free;
+      for (int v = first; v < first + 3; ++v)
+        beyond[v] = 2 * layer(boundary.trace, 0)[v][point] - layer(boundary.trace, 1)[v][point];
+      beyond = pde.from_primitive(beyond);
+    }
     if (!pde.traits().source || kind == BoundaryKind::exact || kind == BoundaryKind::inflow)
       return beyond;
 

@@ -1,5 +1,6 @@
 #include "kernels/ghosts.hpp"
 
+#include "kernels/divergence.hpp"
 #include "kernels/slopes.hpp"
 
 namespace tacet {
@@ -42,6 +43,14 @@ void Ghosts::note_jumps(const BoundaryArrays& boundary, const double* ghost) con
       if (v != physics_.traits().divergence_cleaner)
         boundary.jumps[v] = std::max(boundary.jumps[v], std::abs(beyond[v] - inside[v]));
     }
+  }
+}
+
+void Ghosts::hold_field(const BoundaryArrays& boundary, const double* trace) const {
+  for (int point = 0; point < format_.points(); ++point) {
+    if (boundary.kinds[point] != BoundaryKind::wall) continue;
+    const Trace inside = format_.get(trace, axis_of(boundary.side), point);
+    hold_field_at_wall(physics_, boundary, point, inside.state, inside.flux);
   }
 }
 

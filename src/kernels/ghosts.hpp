@@ -16,6 +16,9 @@ class Ghosts {
   /// For a boundary that `has_two_images`.
   void note_jumps(const BoundaryArrays& boundary, const double* ghost) const;
 
+  /// `hold_field_at_wall` for each point of a wall, from a copy of the cell's `trace`.
+  void hold_field(const BoundaryArrays& boundary, const double* trace) const;
+
  private:
   using Trace = TraceFormat::Values;
 

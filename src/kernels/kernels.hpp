@@ -49,7 +49,13 @@ struct BoundaryArrays {
   double* flux;                         ///< The result. It may lie on the trace.
   double* jumps;                        ///< As in `FaceArrays`.
   std::span<const BoundaryKind> kinds;  ///< One a face point.
-  std::span<const State> prescribed;    ///< Primitives, by sample and then by point.
+  /// Primitives, by sample and then by point. A wall that `holds_field` has the initial ones.
+  std::span<const State> prescribed;
+
+  static bool holds_field(const Physics& physics, BoundaryKind kind) {
+    return kind == BoundaryKind::wall && physics.traits().divergence_free >= 0 &&
+           physics.traits().divergence_cleaner >= 0;
+  }
 
   /// There the sharp flux is taken in any case. Rusanov's would mix the gas beyond into an
   /// atmosphere at rest.

@@ -16,6 +16,7 @@ int culprit(const Physics& physics, const State& primitive) {
   for (int field = 0; field < physics.fields(); ++field) {
     if (!std::isfinite(primitive[field])) return field;
   }
+  if (!has_heat(physics, primitive) && primitive[0] > 0) return physics.traits().heat;
   for (const double replacement : {0.0, 1.0}) {
     for (int field = physics.fields() - 1; field >= 0; --field) {
       State mended = primitive;
@@ -63,7 +64,9 @@ class InitialData {
     const Fields q{values.data(), basis.points()};
     const auto place = [&](int point) { return tree_.position(cell, basis.position(point)); };
     for (int point = 0; point < basis.points(); ++point) {
-      q.set(point, physics_.fields(), physics_.from_primitive(primitive_at(place(point))));
+      const State w = primitive_at(place(point));
+      if (!has_heat(physics_, w)) refuse(place(point));
+      q.set(point, physics_.fields(), physics_.from_primitive(w));
     }
     if (physics_.physical(q, basis.points())) return;
     for (int point = 0; point < basis.points(); ++point) {
@@ -129,6 +132,10 @@ class InitialData {
 };
 
 }  // namespace
+
+bool has_heat(const Physics& physics, const State& primitive) {
+  return physics.traits().heat < 0 || primitive[physics.traits().heat] > 0;
+}
 
 State with_material(const Problem& problem, const Physics& physics, State primitive,
                     const Point& x) {

@@ -20,4 +20,7 @@ void check_initial_cells(const Problem& problem, const Discretisation& method,
 /// Takes the material of a cell's `values` afresh from the case, and leaves the variables alone.
 void renew_material(const Scheme& scheme, const Cell& cell, const Basis& basis, double* values);
 
+/// A pressure of 0 could pass for positive in the conserved state, by round-off.
+bool has_heat(const Physics& physics, const State& primitive);
+
 }  // namespace tacet

@@ -30,7 +30,51 @@ bool has_net_flux(const Problem& problem, int field, const Point& lower, const P
   return std::abs(along[0] + along[1] + along[2]) > 0.03 * size;
 }
 
+/// The first side on which `fault(side, x)` is somewhere a clear share of the initial field.
+template <class Fault>
+std::optional<int> faulty_side(const Problem& problem, int field, Fault fault) {
+  const Domain& domain = problem.domain;
+  for (int side = 0; field >= 0 && side < 2 * domain.dimension; ++side) {
+    double strength = 0;
+    double worst = 0;
+    for (int i = 0; i < 256; ++i) {
+      Point x = well_spread_point(domain, i);
+      const State w = problem.initial(x, 0);
+      strength = std::max(strength, std::hypot(w[field], w[field + 1], w[field + 2]));
+      x[axis_of(side)] = (is_upper(side) ? domain.upper : domain.lower)[axis_of(side)];
+      worst = std::max(worst, fault(side, x));
+    }
+    if (worst > 0.03 * strength) return side;
+  }
+  return std::nullopt;
+}
+
 }  // namespace
+
+std::optional<int> side_with_other_field(const Problem& problem, const Physics& physics) {
+  const int field = physics.traits().divergence_free;
+  return faulty_side(problem, field, [&](int side, const Point& x) {
+    const StateFunction* given = problem.states_of(problem.boundaries[side].kind_at(x, 0));
+    const int normal = field + axis_of(side);
+    return given != nullptr ? std::abs((*given)(x, 0)[normal] - problem.initial(x, 0)[normal]) : 0;
+  });
+}
+
+std::optional<int> open_side_with_curved_field(const Problem& problem, const Physics& physics) {
+  const int field = physics.traits().divergence_free;
+  return faulty_side(problem, field, [&](int side, Point x) {
+    if (problem.boundaries[side].kind_at(x, 0) != BoundaryKind::outflow) return 0.0;
+    constexpr double share = 1e-3;
+    const int axis = axis_of(side);
+    const State w = problem.initial(x, 0);
+    x[axis] += (is_upper(side) ? -share : share) *
+               (problem.domain.upper[axis] - problem.domain.lower[axis]);
+    const State within = problem.initial(x, 0);
+    double change = 0;
+    for (int v = field; v < field + 3; ++v) change += std::abs(w[v] - within[v]);
+    return change / share;
+  });
+}
 
 std::optional<Point> find_monopole(const Problem& problem, const Physics& physics) {
   const int field = physics.traits().divergence_free;

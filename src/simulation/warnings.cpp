@@ -134,6 +134,36 @@ void warn_of_layer(const Settings& settings, const Mesh& mesh, Warnings& warning
         "absorbing.width.");
 }
 
+void warn_of_field(const Problem& problem, const Physics& physics, Warnings& warnings) {
+  std::optional<Point> monopole;
+  std::optional<int> other;
+  std::optional<int> open;
+  ranks::agree([&] {
+    monopole = find_monopole(problem, physics);
+    other = side_with_other_field(problem, physics);
+    open = open_side_with_curved_field(problem, physics);
+  });
+  if (monopole) {
+    warnings.add(fmt::format(
+        "the initial field has a divergence near ({:g}), so the result is not that of the "
+        "equations. Give the curl of a potential, and no jump of the component across a surface.",
+        fmt::join(std::span(*monopole).first(problem.domain.dimension), ", ")));
+  }
+  if (other) {
+    warnings.add(fmt::format(
+        "{}: this side prescribes another {} than the initial one beside it. That jump is a "
+        "divergence, so the result is not that of the equations. Give both the same value.",
+        problem.boundaries[*other].origin,
+        physics.names().primitive[physics.traits().divergence_free + axis_of(*other)]));
+  }
+  if (open) {
+    warnings.add(fmt::format(
+        "{}: the initial field changes towards this outflow side, and nothing beyond holds it in "
+        "that shape. If it should stay, make the side an inflow with the initial state.",
+        problem.boundaries[*open].origin));
+  }
+}
+
 }  // namespace
 
 /// The rates are those of a von Neumann analysis of advection.
@@ -216,14 +246,7 @@ void warn_of_case(const Settings& settings, const Discretisation& method, const 
                     "lies on faces, or refine round it.",
                     fmt::join(std::span(*place).first(problem.domain.dimension), ", ")));
   }
-  std::optional<Point> monopole;
-  ranks::agree([&] { monopole = find_monopole(problem, method.physics()); });
-  if (monopole) {
-    warnings.add(fmt::format(
-        "the initial field has a divergence near ({:g}), so the result is not that of the "
-        "equations. Give the curl of a potential, and no jump of the component across a surface.",
-        fmt::join(std::span(*monopole).first(problem.domain.dimension), ", ")));
-  }
+  warn_of_field(problem, method.physics(), warnings);
   warn_of_receivers(settings, method, mesh, warnings);
   if (problem.layer.exists()) warn_of_layer(settings, mesh, warnings);
   if (!problem.sources.empty() && settings.scheme.ader.sharp_flux) {
