@@ -55,6 +55,9 @@ class Checkpoint {
 
   void require_fit(const Settings& settings, bool mesh_adapts) const;
 
+  /// A warning of a change that is allowed, but does not do what it seems to.
+  [[nodiscard]] std::optional<std::string> doubt_about(const Settings& settings) const;
+
   /// This rank's share of each class, and then their solution, which is checked against the stored
   /// checksum.
   [[nodiscard]] std::vector<Cell> leaves();

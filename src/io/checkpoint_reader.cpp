@@ -10,17 +10,6 @@
 #include "support/error.hpp"
 
 namespace tacet {
-namespace {
-
-/// The keys that say what the stored numbers mean.
-bool is_binding(const Entry& entry) {
-  return entry.section() == "equation" || entry.section() == "mesh" ||
-         entry.section() == "absorbing" || entry.section() == "attenuation" ||
-         entry.key == "material.qp" || entry.key == "material.qs" || entry.key == "scheme.method" ||
-         entry.key == "scheme.degree";
-}
-
-}  // namespace
 
 Checkpoint::Checkpoint(Path path) : path_(std::move(path)) {
   guarded([&] {
@@ -99,75 +88,6 @@ void Checkpoint::read_header() {
 
 CaseFile Checkpoint::stored_case() const {
   return {case_text_, path_.string() + " (its case)", case_name_};
-}
-
-/// A file of another name is meant to differ.
-void Checkpoint::require_same_files(const Settings& settings, const CaseFile& stored) const {
-  for (const InputFile& file : settings.files) {
-    const Entry* was = stored.find(file.key);
-    const Entry& is = *settings.find(file.key);
-    if (was == nullptr || Path(was->value).filename() != Path(is.value).filename() ||
-        fingerprints_.find(fingerprint_line(file)) != std::string::npos)
-      continue;
-    is.fail(fmt::format(
-        "{} has changed since the checkpoint was written. Restore it, or start from the beginning. "
-        "To go on with the new values, give the file another name.",
-        is.value));
-  }
-}
-
-void Checkpoint::require_fit(const Settings& settings, bool mesh_adapts) const {
-  const CaseFile stored = stored_case();
-  require_same_files(settings, stored);
-  for (const Entry& was : stored.entries()) {
-    const Entry* is = settings.find(was.key);
-    if (is == nullptr || is->value == was.value) continue;
-    const auto shapes_side = [&](const char* kind) {
-      return was.section() == "boundary" && (was.value == kind || is->value == kind);
-    };
-    if (!is_binding(was) && !shapes_side("periodic") && !shapes_side("absorbing")) continue;
-    is->fail(
-        fmt::format("the checkpoint {} was written with {}, not {}. Restart with that value, or "
-                    "from the beginning.",
-                    path_.string(), in_quotes(was.value), in_quotes(is->value)));
-  }
-  if ((stored.find("material.qs") != nullptr) != (settings.find("material.qs") != nullptr)) {
-    throw InputError(path_.string() +
-                     ": a restart cannot turn attenuation on or off. Leave material.qp and "
-                     "material.qs as they were, or start from the beginning.");
-  }
-  if ((stored.find("equation.tracers") != nullptr) != (settings.physics->traits().tracers > 0)) {
-    throw InputError(path_.string() +
-                     ": a restart cannot add or remove tracers. Leave equation.tracers as it was, "
-                     "or start from the beginning.");
-  }
-  const Entry* interval = stored.find("output.sample_interval");
-  if ((interval != nullptr && interval->value != "off") != (settings.output.sample_interval > 0) &&
-      std::filesystem::exists(settings.output.directory / "receivers")) {
-    throw InputError(path_.string() +
-                     ": output.sample_interval cannot be turned on or off for the receivers' files "
-                     "of the first run. Leave it as it was, or choose a new folder with -o.");
-  }
-  if (settings.problem.domain.levels < finest_level_) {
-    settings.find("refine.levels")
-        ->fail(
-            fmt::format("the checkpoint has cells of level {0}. Give {0} or more.", finest_level_));
-  }
-  for (const std::string key : {"refine.levels", "refine.region"}) {
-    const auto value = [](const Entry* entry) {
-      return entry != nullptr ? replace_all(entry->value, " ", "") : "";
-    };
-    if (mesh_adapts || settings.problem.domain.levels == 0 ||
-        value(stored.find(key)) == value(settings.find(key)))
-      continue;
-    Entry{key, "", settings.find("refine.levels")->origin}.fail(
-        "a fixed mesh comes from the checkpoint, so this change would do nothing. Leave the key as "
-        "it was, or let the mesh adapt.");
-  }
-  if (limited_cells_ > 0 && !settings.scheme.limiter) {
-    settings.find("scheme.limiter")
-        ->fail("the checkpoint has troubled cells. Leave the limiter on.");
-  }
 }
 
 Checkpoint::Share Checkpoint::share_of(int step_class) const {

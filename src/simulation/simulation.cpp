@@ -81,6 +81,8 @@ Summary simulate(const Settings& settings, const RunRequest& request) {
   for (const std::string& warning :
        request.writes_results ? setup.placement().warnings() : std::vector<std::string>())
     warnings.add(warning);
+  if (const auto doubt = continuing ? request.restart->doubt_about(settings) : std::nullopt)
+    warnings.add(*doubt);
   warn_of_case(settings, setup.method(), scheme.mesh(), warnings);
   {
     TimeLoop loop(settings, setup, scheme, history, results ? &*results : nullptr, warnings,

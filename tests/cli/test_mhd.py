@@ -36,3 +36,19 @@ def test_a_restart_gives_the_same_bits_and_keeps_its_tracers(tacet, steps):
     assert resumed["divergence_error"] == pytest.approx(whole["divergence_error"])
     assert set(rows.dtype.names[4:-1]) == set(resumed["totals"]["final"])
     assert "cleaning" not in rows.dtype.names
+
+
+def test_a_restart_cannot_change_the_field_that_a_wall_holds(tacet):
+    tacet.run(*BLAST, "--time.steps=0", "--checkpoint.every=100")
+    refusal = tacet("run", *BLAST, "--define.beta=0.1", "--restart=o/checkpoint.h5", status=2)
+    assert "define.beta: this changes the initial field" in refusal.stderr
+
+
+@pytest.mark.parametrize("section", ["initial", "inflow"])
+def test_a_pressure_of_zero_never_passes_by_round_off(tacet, section):
+    for field in np.random.default_rng(1).random(4):
+        state = [f"--{of}.{key}" for of in ("initial", "inflow") for key in [
+            "density=0.3", "velocity_x=0.7", "magnetic_x=0.1", f"magnetic_y={field}", "pressure=1"]]
+        refusal = tacet("run", "brio-wu", "--boundary.x_lower=inflow", *state,
+                        f"--{section}.pressure=0", status=2)
+        assert "must be positive" in refusal.stderr

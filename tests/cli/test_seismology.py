@@ -197,3 +197,15 @@ def test_a_bad_grid_is_refused_with_its_cause(tacet):
             ("unsorted.h5:model/f", "rise or fall"), ("nan.h5", "name one of its datasets"),
             ("none.h5:f", "none.h5")]:
         assert cause in tacet("run", *on_grid(dataset), status=2, ranks=2).stderr
+
+
+def test_a_restart_says_that_it_cannot_change_the_material(tacet, quake):
+    tacet.run(*quake, "--time.steps=2", "--checkpoint.every=9")
+    refusal = tacet("run", *quake, "--material.cs=500", "--restart=o/checkpoint.h5", status=2)
+    assert "material.cs: this changes the material" in refusal.stderr
+    plain = ["lamb", "--time.steps=2", "--define.rock=2200", "--material.density=rock"]
+    tacet.run(*plain, "--checkpoint.every=9", to="plain")
+    again = [*plain, "--restart=plain/checkpoint.h5"]
+    assert tacet.run(*again, "--material.density= rock", to="plain")["warnings"] == []
+    [warning] = tacet.run(*again, "--define.rock=2000", to="plain")["warnings"]
+    assert "define.rock differs from the first run" in warning

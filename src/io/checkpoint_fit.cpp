@@ -1,0 +1,150 @@
+// What a restart may change.
+#include <fmt/format.h>
+
+#include "io/case/formula_text.hpp"
+#include "io/case/text.hpp"
+#include "io/checkpoint.hpp"
+#include "support/error.hpp"
+
+namespace tacet {
+namespace {
+
+/// The keys that say what the stored numbers mean.
+bool is_binding(const Entry& entry) {
+  return entry.section() == "equation" || entry.section() == "mesh" ||
+         entry.section() == "absorbing" || entry.section() == "attenuation" ||
+         entry.key == "scheme.method" || entry.key == "scheme.degree";
+}
+
+/// The entry by which a formula differs from the stored one: its own, or one that it uses.
+const Entry* change_in(const Entry& is, const Settings& settings, const CaseFile& stored) {
+  const Entry* was = stored.find(is.key);
+  if (was == nullptr) return &is;
+  if (is.section() == "data")
+    return Path(was->value).filename() != Path(is.value).filename() ? &is : nullptr;
+  if (replace_all(was->value, " ", "") != replace_all(is.value, " ", "")) return &is;
+  for (const Entry& used : settings.resolved) {
+    if ((used.section() != "define" && used.section() != "data") || used.key == is.key ||
+        !mentions(is.value, used.key.substr(used.key.find('.') + 1)))
+      continue;
+    if (const Entry* change = change_in(used, settings, stored)) return change;
+  }
+  return nullptr;
+}
+
+const Entry* change_among(const std::string& start, const Settings& settings,
+                          const CaseFile& stored) {
+  for (const Entry& entry : settings.resolved) {
+    const Entry* change =
+        entry.key.starts_with(start) ? change_in(entry, settings, stored) : nullptr;
+    if (change != nullptr) return change;
+  }
+  return nullptr;
+}
+
+/// Some formulas are read again in every step, and must agree with the stored solution.
+void require_same_formulas(const Settings& settings, const CaseFile& stored) {
+  const auto refuse = [&](const std::string& start, const char* what) {
+    if (const Entry* change = change_among(start, settings, stored)) {
+      change->fail(fmt::format(
+          "this changes {}. Restart with the value of the first run, or from the beginning.",
+          what));
+    }
+  };
+  if (settings.problem.has_losses())
+    refuse("material.", "the material, on which attenuation and absorbing layers depend");
+  const Physics& physics = *settings.physics;
+  for (int side = 0; side < 2 * physics.dimension(); ++side) {
+    const Boundary& boundary = settings.problem.boundaries[side];
+    if (!BoundaryArrays::holds_field(physics,
+                                     boundary.varying ? BoundaryKind::wall : boundary.kind))
+      continue;
+    const std::string& name =
+        physics.names().primitive[physics.traits().divergence_free + axis_of(side)];
+    refuse((settings.find("initial." + name) != nullptr ? "initial." : "exact.") + name,
+           "the initial field, which a wall holds");
+  }
+}
+
+}  // namespace
+
+/// A file of another name is meant to differ.
+void Checkpoint::require_same_files(const Settings& settings, const CaseFile& stored) const {
+  for (const InputFile& file : settings.files) {
+    const Entry* was = stored.find(file.key);
+    const Entry& is = *settings.find(file.key);
+    if (was == nullptr || Path(was->value).filename() != Path(is.value).filename() ||
+        fingerprints_.find(fingerprint_line(file)) != std::string::npos)
+      continue;
+    is.fail(fmt::format(
+        "{} has changed since the checkpoint was written. Restore it, or start from the beginning. "
+        "To go on with the new values, give the file another name.",
+        is.value));
+  }
+}
+
+void Checkpoint::require_fit(const Settings& settings, bool mesh_adapts) const {
+  const CaseFile stored = stored_case();
+  require_same_files(settings, stored);
+  for (const Entry& was : stored.entries()) {
+    const Entry* is = settings.find(was.key);
+    if (is == nullptr || is->value == was.value) continue;
+    const auto shapes_side = [&](const char* kind) {
+      return was.section() == "boundary" && (was.value == kind || is->value == kind);
+    };
+    if (!is_binding(was) && !shapes_side("periodic") && !shapes_side("absorbing")) continue;
+    is->fail(
+        fmt::format("the checkpoint {} was written with {}, not {}. Restart with that value, or "
+                    "from the beginning.",
+                    path_.string(), in_quotes(was.value), in_quotes(is->value)));
+  }
+  if ((stored.find("material.qs") != nullptr) != (settings.find("material.qs") != nullptr)) {
+    throw InputError(path_.string() +
+                     ": a restart cannot turn attenuation on or off. Leave material.qp and "
+                     "material.qs as they were, or start from the beginning.");
+  }
+  require_same_formulas(settings, stored);
+  if ((stored.find("equation.tracers") != nullptr) != (settings.physics->traits().tracers > 0)) {
+    throw InputError(path_.string() +
+                     ": a restart cannot add or remove tracers. Leave equation.tracers as it was, "
+                     "or start from the beginning.");
+  }
+  const Entry* interval = stored.find("output.sample_interval");
+  if ((interval != nullptr && interval->value != "off") != (settings.output.sample_interval > 0) &&
+      std::filesystem::exists(settings.output.directory / "receivers")) {
+    throw InputError(path_.string() +
+                     ": output.sample_interval cannot be turned on or off for the receivers' files "
+                     "of the first run. Leave it as it was, or choose a new folder with -o.");
+  }
+  if (settings.problem.domain.levels < finest_level_) {
+    settings.find("refine.levels")
+        ->fail(
+            fmt::format("the checkpoint has cells of level {0}. Give {0} or more.", finest_level_));
+  }
+  for (const std::string key : {"refine.levels", "refine.region"}) {
+    const auto value = [](const Entry* entry) {
+      return entry != nullptr ? replace_all(entry->value, " ", "") : "";
+    };
+    if (mesh_adapts || settings.problem.domain.levels == 0 ||
+        value(stored.find(key)) == value(settings.find(key)))
+      continue;
+    Entry{key, "", settings.find("refine.levels")->origin}.fail(
+        "a fixed mesh comes from the checkpoint, so this change would do nothing. Leave the key as "
+        "it was, or let the mesh adapt.");
+  }
+  if (limited_cells_ > 0 && !settings.scheme.limiter) {
+    settings.find("scheme.limiter")
+        ->fail("the checkpoint has troubled cells. Leave the limiter on.");
+  }
+}
+
+std::optional<std::string> Checkpoint::doubt_about(const Settings& settings) const {
+  const Entry* change = change_among("material.", settings, stored_case());
+  if (change == nullptr) return std::nullopt;
+  return fmt::format(
+      "{} differs from the first run, but the material comes from the checkpoint. Only cells that "
+      "adapt take the new one. To change the material, start from the beginning.",
+      change->key);
+}
+
+}  // namespace tacet
