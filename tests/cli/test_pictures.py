@@ -87,6 +87,21 @@ def test_sources_and_receivers_are_marked(tacet):
     assert pixels[647, 677].tolist() == [255, 255, 255]
 
 
+def test_troubled_cells_are_outlined_on_all_sides(tacet):
+    tacet.run("wave2d", "--mesh.cells=9x9", "--time.steps=0", "--scheme.limiter=on",
+              "--exact.density=1 + (abs(x - 0.5) < 0.03 && abs(y - 0.5) < 0.03)")
+    pixels = pixels_of(tacet.folder / "o/solution.png")[40:850, 70:880]
+    is_red = (pixels[..., 0] > 140) & (pixels[..., 1] < 60)
+    assert [is_red[405].sum(), is_red[:, 405].sum()] == [2, 2]
+
+
+def test_every_axis_has_two_ticks_at_least(tacet):
+    tacet.run("sod", "--time.steps=0", "--initial.density=1", "--initial.pressure=1",
+              "--initial.velocity_x=x < 0.5 ? 4.46 : -4.46")
+    left_of_the_frame = pixels_of(tacet.folder / "o/line.png")[55:230, 87, 0]
+    assert np.count_nonzero(np.diff((left_of_the_frame < 200).astype(int)) > 0) >= 2
+
+
 def test_a_line_spends_no_panel_on_round_off(tacet):
     tacet.run("sod", "--mesh.cells=20x1")
     assert Image.open(tacet.folder / "o/line.png").height == 60 + 3 * 220 + 20

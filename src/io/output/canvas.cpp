@@ -7,6 +7,17 @@
 #include "support/error.hpp"
 
 namespace tacet {
+namespace {
+
+/// One byte that is not UTF-8, as a file's name may have, would stop all further drawing.
+std::string printable(std::string words) {
+  std::ranges::replace_if(
+      words, [valid = is_utf8(words)](unsigned char c) { return c < ' ' || (c > '~' && !valid); },
+      '?');
+  return words;
+}
+
+}  // namespace
 
 Canvas::Canvas(int width, int height)
     : surface_(cairo_image_surface_create(CAIRO_FORMAT_RGB24, width, height),
@@ -31,11 +42,7 @@ void Canvas::fill(const Rectangle& area, const Colour& colour) const {
 }
 
 void Canvas::text(double x, double y, const std::string& words, Align align, double size) const {
-  // One byte that is not UTF-8, as a file's name may have, would stop all further drawing.
-  std::string plain = words;
-  std::ranges::replace_if(
-      plain, [valid = is_utf8(words)](unsigned char c) { return c < ' ' || (c > '~' && !valid); },
-      '?');
+  const std::string plain = printable(words);
   set_colour({0.1, 0.1, 0.1});
   cairo_set_font_size(pen(), size);
   cairo_text_extents_t extents{};
@@ -43,6 +50,16 @@ void Canvas::text(double x, double y, const std::string& words, Align align, dou
   cairo_move_to(pen(), x - extents.x_advance * static_cast<int>(align) / 2, y + 0.35 * size);
   cairo_show_text(pen(), plain.c_str());
   cairo_new_path(pen());
+}
+
+void Canvas::label(double x, double y, const std::string& words) const {
+  constexpr double size = 12;
+  cairo_set_font_size(pen(), size);
+  cairo_text_extents_t extents{};
+  cairo_text_extents(pen(), printable(words).c_str(), &extents);
+  const double width = std::ceil(extents.x_advance) + 4;
+  fill({std::round(x - width / 2), std::round(y) - 7, width, 15}, {1, 1, 1});
+  text(x, y, words, Align::centre, size);
 }
 
 void Canvas::axes(const Rectangle& area, const Scale& x, const Scale& y) const {

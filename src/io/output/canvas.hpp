@@ -35,6 +35,9 @@ class Canvas {
   /// `y` is the middle of the line.
   void text(double x, double y, const std::string& words, Align align, double size = 13) const;
 
+  /// Centred text on a white ground, which can be read on any colour.
+  void label(double x, double y, const std::string& words) const;
+
   /// A frame with ticks below it and to its left.
   void axes(const Rectangle& area, const Scale& x, const Scale& y) const;
 

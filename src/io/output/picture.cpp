@@ -29,7 +29,10 @@ Ink ink_at(const Raster& raster, int width, int pixel, PictureOptions::Mesh mesh
   const Raster::Mark right = raster.marks[(pixel + 1) % width > 0 ? pixel + 1 : pixel];
   const Raster::Mark above =
       raster.marks[pixel + width < count(raster.marks) ? pixel + width : pixel];
-  if (has_lines && mark.limited) return troubled_ink;
+  const auto is_red = [=](Raster::Mark of) {
+    return of.limited && (mesh == PictureOptions::on || of.is_large);
+  };
+  if (is_red(mark) || is_red(right) || is_red(above)) return troubled_ink;
   return has_lines || right.level != mark.level || above.level != mark.level ? mesh_ink : no_ink;
 }
 
@@ -98,7 +101,7 @@ void mark_points(const Canvas& canvas, const Rectangle& area, const Settings& se
   const bool are_few = settings.output.receivers.size() <= 12;
   for (const Receiver& receiver : settings.output.receivers) {
     const auto [right, down] = mark(receiver.position, 3, are_few ? 7 : 4, {1, 1, 1});
-    if (are_few) canvas.text(right, down + 16, receiver.name, Canvas::Align::centre, 12);
+    if (are_few) canvas.label(right, down + 17, receiver.name);
   }
 }
 

@@ -146,6 +146,7 @@ bool Series::resample() {
   const Resampling how{options_.sample_interval,
                        scheme.method == Method::ader_dg ? scheme.ader.degree + 2 : 2,
                        scheme.limiter, options_.displacement ? d : 0};
+  const std::string components = d == 2 ? "EZ" : "ENZ";
   bool from_start = true;
   for_own_tables([&](const Table& table) {
     if (&table == tables_.data()) return;
@@ -158,8 +159,8 @@ bool Series::resample() {
     for (int i = 0; is_seismic && !series.times.empty() && i < d + how.integrated; ++i) {
       const int column = i < d ? i : count(steps.columns) + i - d;
       write_sac(folder / fmt::format("{}.{}.sac", receiver.name, series.names[column]),
-                {receiver.name, receiver.position, (d == 2 ? "EZ" : "ENZ")[i % d], i >= d,
-                 series.times[0], how.interval, series.columns[column]});
+                {receiver.name, receiver.position, components[i % d], i >= d, series.times[0],
+                 how.interval, series.columns[column]});
     }
   });
   return !ranks::any(!from_start);
