@@ -22,7 +22,7 @@ file(GLOB scripts CONFIGURE_DEPENDS cli/test_*.py)
 foreach(script ${scripts})
   get_filename_component(name ${script} NAME_WE)
   add_test(NAME cli.${name} COMMAND ${TACET_PYTHON} -B -m pytest -q -p no:cacheprovider ${script})
-  set_tests_properties(cli.${name} PROPERTIES LABELS cli TIMEOUT 900 RUN_SERIAL ON
+  set_tests_properties(cli.${name} PROPERTIES LABELS cli TIMEOUT 900
                        ENVIRONMENT TACET_BUILD=${PROJECT_BINARY_DIR})
 endforeach()
 

@@ -115,7 +115,7 @@ TEST(Accuracy, ASupersonicWaveLeavesThroughOutflowAtFullOrder) {
   EXPECT_GT(order_of("wave2d", 2, 3, 6, 12, keys), 3.7);
 }
 
-TEST(Accuracy, AWaveInFreeFallConvergesUnderGravity) {
+TEST(LongAccuracy, AWaveInFreeFallConvergesUnderGravity) {
   const Keys keys{{"equation.gravity", "0 -4"},
                   {"exact.velocity_y", "1 - 4 * t"},
                   {"exact.density", "1 + 0.2 * sin(2 * pi * (x + y - 2 * t + 2 * t^2))"}};
@@ -151,7 +151,7 @@ TEST(Accuracy, AWallIsAMirror) {
   }
 }
 
-TEST(Accuracy, RefinedMeshesConserveTotalsAndKeepAUniformFlow) {
+TEST(LongAccuracy, RefinedMeshesConserveTotalsAndKeepAUniformFlow) {
   for (const int dimension : {2, 3}) {
     for (const auto& [method, degree] :
          {std::pair{"ader-dg", 0}, {"ader-dg", 3}, {"godunov", 1}, {"muscl-hancock", 1}}) {

@@ -130,7 +130,7 @@ TEST(Attenuation, QIsConstantOverAnyBand) {
   }
 }
 
-TEST(Attenuation, FastMechanismsShortenTheStepAndStayStable) {
+TEST(LongAttenuation, FastMechanismsShortenTheStepAndStayStable) {
   const RecordedRun run(lossy_rock, {{"attenuation.band", "1 1000"},
                                      {"material.qp", "8"},
                                      {"material.qs", "4"},

@@ -48,7 +48,7 @@ TEST(LongElastic, PlaneWavesConvergeAtOrderPPlusOne) {
   EXPECT_GT(elastic_order(solid, in_3d, "1 6 6", "1 12 12"), 3.7);
 }
 
-TEST(Elastic, AJumpReflectsAndTransmitsByTheImpedances) {
+TEST(LongElastic, AJumpReflectsAndTransmitsByTheImpedances) {
   struct Wave {
     const char* velocity;
     const char* stress;

@@ -95,7 +95,7 @@ TEST(Gravity, AFreeFallDoesNotWakeTheLimiter) {
   EXPECT_LT(summary.errors.at(2).linf, 1e-9);
 }
 
-TEST(Gravity, AFreeFallTakesNothingFromThePressureOfFiniteVolumes) {
+TEST(LongGravity, AFreeFallTakesNothingFromThePressureOfFiniteVolumes) {
   for (const char* method : {"muscl-hancock", "godunov"}) {
     const Summary summary = solve(gas, cold_fall + short_steps + Keys{{"scheme.method", method}});
     EXPECT_LT(summary.errors.at(0).linf, 0.02) << method;
