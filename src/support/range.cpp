@@ -18,14 +18,17 @@ Range Range::drawable() const {
 std::vector<double> Range::ticks(int most) const {
   const double least = (high - low) / std::max(most, 2);
   const double decade = std::pow(10, std::floor(std::log10(least)));
-  double step = 10 * decade;
-  for (const double factor : {5, 2, 1}) {
-    if (factor * decade >= least) step = factor * decade;
-  }
   std::vector<double> values;
-  const double first = std::ceil(low / step - 1e-9);
-  for (int i = 0; i <= most + 2 && (first + i) * step <= high + 1e-9 * step; ++i)
-    values.push_back((first + i) * step);
+  for (const double factor : {1, 2, 5, 10}) {
+    const double step = factor * decade;
+    std::vector<double> coarser;
+    const double first = std::ceil(low / step - 1e-9);
+    for (int i = 0; i <= 10 * (most + 2) && (first + i) * step <= high + 1e-9 * step; ++i)
+      coarser.push_back((first + i) * step);
+    if (coarser.size() < 2 && !values.empty()) break;  // one tick gives no scale
+    values = std::move(coarser);
+    if (step >= least) break;
+  }
   return values;
 }
 
