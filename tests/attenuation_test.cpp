@@ -72,7 +72,7 @@ void expect_constant_q(const RecordedRun& run, const std::string& name, double s
   }
 }
 
-TEST(Attenuation, APlaneWaveDecaysAndDispersesAsUnderAConstantQ) {
+TEST(LongAttenuation, APlaneWaveDecaysAndDispersesAsUnderAConstantQ) {
   const RecordedRun run(lossy_rock, {{"mesh.cells", "80 1"}});
   expect_constant_q(run, "velocity_x", 4000, 50);
   expect_constant_q(run, "velocity_y", 2000, 20);

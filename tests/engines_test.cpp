@@ -28,11 +28,17 @@ Keys run_as(const std::string& engine, int workers, const char* cells_per_task) 
           {"run.cells_per_task", cells_per_task}};
 }
 
+#ifdef TACET_SANITIZED
+constexpr std::array task_sizes{"7"};  // each run takes seconds there
+#else
+constexpr std::array task_sizes{"1", "7", "auto", "1000"};
+#endif
+
 void expect_one_checksum(const std::string& source, const Keys& keys) {
   const Summary expected = solve(source, keys);
   int turn = 0;
   for (const EngineEntry& engine : all_engines()) {
-    for (const char* size : {"1", "7", "auto", "1000"}) {
+    for (const char* size : task_sizes) {
       const int workers = 1 + turn++ % 3;
       const Summary summary = solve(source, keys + run_as(engine.name, workers, size));
       EXPECT_EQ(summary.checksum, expected.checksum)

@@ -61,8 +61,8 @@ void require_same_formulas(const Settings& settings, const CaseFile& stored) {
       continue;
     const std::string& name =
         physics.names().primitive[physics.traits().divergence_free + axis_of(side)];
-    refuse((settings.find("initial." + name) != nullptr ? "initial." : "exact.") + name,
-           "the initial field, which a wall holds");
+    const char* section = settings.find("initial." + name) != nullptr ? "initial." : "exact.";
+    refuse(section + name, "the initial field, which a wall holds");
   }
 }
 

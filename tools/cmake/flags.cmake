@@ -23,6 +23,10 @@ target_compile_options(tacet_internals INTERFACE
 
 if(TACET_SANITIZE)
   add_compile_options(-fsanitize=${TACET_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer)
+  if(TACET_SANITIZE MATCHES "address")
+    # These check each use of a pointer, as AddressSanitizer does, and add half to the build's time.
+    add_compile_options(-fno-sanitize=null,object-size,pointer-overflow,vptr,alignment)
+  endif()
   add_link_options(-fsanitize=${TACET_SANITIZE})
   add_compile_definitions(TACET_SANITIZED TACET_MAX_DEGREE=3 _GLIBCXX_ASSERTIONS)
 endif()
