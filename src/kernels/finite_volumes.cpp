@@ -7,7 +7,7 @@
 
 #include "kernels/divergence.hpp"
 #include "kernels/kernels.hpp"
-#include "kernels/slopes.hpp"
+#include "kernels/volume_ghosts.hpp"
 #include "numerics/simd.hpp"
 #include "support/buffer.hpp"
 
@@ -134,15 +134,18 @@ class FiniteVolumes final : public Kernels {
     const Fields ghost = arrays[3];
     HancockEdge edge =
         edge_of(boundary.side, boundary.trace, boundary.inverse_width[axis], dt, arrays.data());
-    for (int point = 0; point < face_points_; ++point)
-      ghost.set(point, fields_, volume_beyond(boundary, point));
+    for (int point = 0; point < face_points_; ++point) {
+      ghost.set(point, fields_,
+                volume_beyond(physics(), boundary, point, {edge.edge, edge.inner}, n_));
+    }
     edge.beyond = ghost;
     const FluxChoice choice =
         boundary.flux_for(physics(), flux_among(physics().hancock(edge, face_points_)));
 
     for (int point = 0; point < face_points_; ++point) {
       ghost.set(point, fields_,
-                image(boundary, point, edge.outward.state(point, fields_), on_face));
+                image_of(physics(), boundary, point, edge.outward.state(point, fields_),
+                         GhostPlace::on_face));
     }
     const Fields result{boundary.flux, face_points_};
     std::array sides{RiemannSide{edge.outward, result}, RiemannSide{ghost, ghost}};
@@ -175,9 +178,6 @@ class FiniteVolumes final : public Kernels {
   }
 
  private:
-  /// The boundary's samples.
-  enum Sample { in_next_volume, on_face };
-
   void solve_face(int axis, const FaceArrays& face, double dt) const {
     const auto arrays = scratch_fields<8>(fields_, face_points_);
     std::array<HancockEdge, 2> edges;
@@ -321,56 +321,6 @@ class FiniteVolumes final : public Kernels {
     });
   }
 
-  /// What stands opposite a state `inside`.
-  [[nodiscard]] State image(const BoundaryArrays& boundary, int point, const State& inside,
-                            Sample sample) const {
-    const Physics& pde = physics();
-    switch (boundary.kinds[point]) {
-      case BoundaryKind::wall:
-        return sample == on_face ? pde.wall_in_flux(inside, axis_of(boundary.side))
-                                 : pde.wall(inside, axis_of(boundary.side));
-      case BoundaryKind::free_surface:
-        return pde.free_surface(inside, axis_of(boundary.side));
-      case BoundaryKind::outflow:
-        return pde.outflow(inside, inside, boundary.side);
-      default: {
-        State primitive = pde.to_primitive(inside);  // for its material
-        std::copy_n(boundary.prescribed[sample * face_points_ + point].begin(), m_,
-                    primitive.begin());
-        return pde.from_primitive(primitive);
-      }
-    }
-  }
-
-  /// For the slope. Unless the case prescribes it, it continues the balance with the source.
-  [[nodiscard]] State volume_beyond(const BoundaryArrays& boundary, int point) const {
-    const Physics& pde = physics();
-    const BoundaryKind kind = boundary.kinds[point];
-    const auto at = [&](int depth) { return layer(boundary.trace, depth).state(point, fields_); };
-    State beyond = image(boundary, point, at(0), in_next_volume);
-    if (BoundaryArrays::holds_field(pde, kind)) {  // a curved field has no mirror image
-      beyond = pde.to_primitive(beyond);
-      const int first = pde.traits().divergence_free;
-      for (int v = first; v < first + 3; ++v)
-        beyond[v] = 2 * layer(boundary.trace, 0)[v][point] - layer(boundary.trace, 1)[v][point];
-      beyond = pde.from_primitive(beyond);
-    }
-    if (!pde.traits().source || kind == BoundaryKind::exact || kind == BoundaryKind::inflow)
-      return beyond;
-
-    const int axis = axis_of(boundary.side);
-    const State edge = pde.to_primitive(at(0));
-    const State inner = pde.to_primitive(at(1));
-    const State slope = pde.resting_slope(edge, axis);
-    const double outwards =
-        (is_upper(boundary.side) ? 1 : -1) / (n_ * boundary.inverse_width[axis]);
-    const bool may_fall = kind == BoundaryKind::outflow && n_ > 1;
-    State w = pde.to_primitive(beyond);
-    for (int v = 0; v < m_; ++v)
-      w[v] += may_fall ? supported(edge[v] - inner[v], outwards * slope[v]) : outwards * slope[v];
-    return pde.from_primitive(w);
-  }
-
   template <class T>
   [[nodiscard]] FieldsOf<T> layer(T* trace, int depth) const {
     return {trace + depth * fields_ * face_points_, face_points_};
@@ -389,7 +339,7 @@ class FiniteVolumes final : public Kernels {
   int face_points_;
   double steepness_;
   Rule times_ = gauss_rule(3);
-  std::array<BoundarySample, 2> samples_;
+  std::array<BoundarySample, 2> samples_;  ///< By `GhostPlace`.
   std::array<std::vector<double>, 3> ends_;
   std::array<std::array<std::vector<int>, 2>, 6> layers_;  ///< The volumes of each side's layers.
 };
