@@ -21,6 +21,10 @@ constexpr Ink no_ink{{}, 0};
 constexpr Ink mesh_ink{{0, 0, 0}, 0.2};
 constexpr Ink troubled_ink{{0.95, 0.1, 0.1}, 0.6};
 
+bool is_red(Raster::Mark mark, PictureOptions::Mesh mesh) {
+  return mark.limited && (mesh == PictureOptions::on || mark.is_large);
+}
+
 /// Lines round small cells would hide them. By default they only get an outline together.
 Ink ink_at(const Raster& raster, int width, int pixel, PictureOptions::Mesh mesh) {
   const Raster::Mark mark = raster.marks[pixel];
@@ -29,10 +33,7 @@ Ink ink_at(const Raster& raster, int width, int pixel, PictureOptions::Mesh mesh
   const Raster::Mark right = raster.marks[(pixel + 1) % width > 0 ? pixel + 1 : pixel];
   const Raster::Mark above =
       raster.marks[pixel + width < count(raster.marks) ? pixel + width : pixel];
-  const auto is_red = [=](Raster::Mark of) {
-    return of.limited && (mesh == PictureOptions::on || of.is_large);
-  };
-  if (is_red(mark) || is_red(right) || is_red(above)) return troubled_ink;
+  if (is_red(mark, mesh) || is_red(right, mesh) || is_red(above, mesh)) return troubled_ink;
   return has_lines || right.level != mark.level || above.level != mark.level ? mesh_ink : no_ink;
 }
 
@@ -124,9 +125,8 @@ Canvas draw_picture(const Settings& settings, const View& view, const Quantity& 
   draw_colour_bar(canvas, {area.x + area.width + 20, area.y, 20, area.height}, colours, raster);
   mark_points(canvas, area, settings, view, axes);
   const bool shows_trouble =
-      mesh != PictureOptions::off && std::ranges::any_of(raster.marks, [=](Raster::Mark mark) {
-        return mark.limited && (mark.is_large || mesh == PictureOptions::on);
-      });
+      mesh != PictureOptions::off &&
+      std::ranges::any_of(raster.marks, [=](Raster::Mark mark) { return is_red(mark, mesh); });
   canvas.text(
       area.x, area.y + area.height + 40,
       fmt::format("{} across, {} up{}{}", names[0], names[1],
