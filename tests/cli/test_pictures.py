@@ -38,6 +38,16 @@ def test_derived_quantities_and_formulas_have_their_values(tacet):
         assert np.abs(shown - share).max() < 0.01, name
 
 
+def test_blanks_separate_names_and_a_formula_may_use_the_speed(tacet):
+    tacet.run(*SWIRL, "--define.mach=3", "--picture.range=0 4",
+              "--output.variable=speed  vorticity, Speed^2 / mach, (x > 0.5) or y")
+    _, x, y = shares_in(tacet.folder / "o/solution.png")
+    for name, value in {"_vorticity": 1 + 2 * y, "_formula3": (x**2 + y**4) / 3,
+                        "_formula4": 1}.items():
+        shown = shares_in(tacet.folder / f"o/solution{name}.png")[0]
+        assert np.abs(shown - value / 4).max() < 0.01, name
+
+
 def test_a_slice_shows_its_plane_and_the_default_finds_the_blast(tacet):
     tacet.run("wave3d", "--mesh.cells=2x3x2", "--time.steps=0", "--picture.mesh=off",
               "--exact.density=1 + x + 2 * z + 4 * y", "--picture.slice=y = 1/4",

@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <regex>
+
 #include "io/case/formula_text.hpp"
 #include "io/case/reader.hpp"
 #include "io/case/text.hpp"
@@ -28,6 +30,19 @@ std::string formula_of(const std::string& name, const Description& equation) {
   return name == "speed" ? speed : "";
 }
 
+/// A formula may use the derived quantities too, unless the case has taken their names.
+std::string written_out(std::string formula, Reader& reader, const Description& equation) {
+  for (const std::string name : {"speed", "mach"}) {
+    const std::string meaning = formula_of(name, equation);
+    if (meaning.empty() || reader.has("define." + name) || reader.has("data." + name) ||
+        number_of(name, field_names(equation)) >= 0)
+      continue;
+    const std::regex word("\\b" + name + "\\b", std::regex::icase);
+    formula = std::regex_replace(formula, word, "(" + meaning + ")");
+  }
+  return formula;
+}
+
 Quantity quantity_of(Reader& reader, const Description& equation, const Entry& item, int number,
                      int dimension) {
   const std::vector<std::string> fields = field_names(equation);
@@ -43,7 +58,8 @@ Quantity quantity_of(Reader& reader, const Description& equation, const Entry& i
                     reader.vocabulary().compile({{item.key, text, item.origin}}, {}, fields)};
   };
   if (!is_identifier(item.value))
-    return by_formula(fmt::format("formula{}", number), item.value, item.value);
+    return by_formula(fmt::format("formula{}", number), item.value,
+                      written_out(item.value, reader, equation));
   if (const std::string text = formula_of(name, equation); !text.empty())
     return by_formula(name, name == "mach" ? "Mach number" : name, text);
   std::vector<int> velocity = components_of("velocity", fields);
@@ -69,6 +85,21 @@ std::vector<Entry> items_at(const Entry& list) {
     if (items.back().value.empty()) list.fail("an item is empty. Separate them by single commas.");
   }
   return items;
+}
+
+/// Names with only blanks between them cannot be a formula, so they are a list too.
+std::vector<Entry> pictures_in(const Entry& list) {
+  const auto is_name = [](const std::string& word) {
+    return is_identifier(word) && lower_case(word) != "and" && lower_case(word) != "or";
+  };
+  std::vector<Entry> pictures;
+  for (const Entry& item : items_at(list)) {
+    std::vector<std::string> words = split(item.value, ' ');
+    std::erase(words, "");
+    if (!std::ranges::all_of(words, is_name)) words = {item.value};
+    for (const std::string& word : words) pictures.push_back({item.key, word, item.origin});
+  }
+  return pictures;
 }
 
 /// Calls `take` for each picture that a key has a value for. One value holds for all.
@@ -153,7 +184,7 @@ PictureOptions read_pictures(Reader& reader, const Description& equation, const 
                          ? reader.entry("output.variable")
                          : Entry{"output.variable", equation.primitive[0], ""};
   std::vector<std::string> resolved;
-  for (const Entry& item : items_at(list)) {
+  for (const Entry& item : pictures_in(list)) {
     Quantity quantity = quantity_of(reader, equation, item, count(resolved) + 1, domain.dimension);
     if (std::ranges::count(options.quantities, quantity.name, &Quantity::name) > 0)
       list.fail(in_quotes(quantity.name) + " is there twice. Remove one.");
