@@ -12,7 +12,7 @@ namespace tacet {
 namespace {
 
 std::string resume_command(const Invocation& invocation, const Settings& settings) {
-  std::string command = ranks::size() > 1 ? fmt::format("mpirun -n {} ", ranks::size()) : "";
+  std::string command = ranks::launcher();
   for (int i = 0; i < count(invocation.words); ++i) {
     const std::string& word = invocation.words[i];
     if (word == "--restart") {

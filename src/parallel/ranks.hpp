@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <functional>
 #include <map>
+#include <string>
 #include <vector>
 
 #include "parallel/message.hpp"
@@ -23,6 +24,9 @@ class Session {
  private:
   bool started_here_ = false;
 };
+
+/// The words that would start these ranks again, with a blank after them. One rank needs none.
+std::string launcher();
 
 int rank();
 int size();

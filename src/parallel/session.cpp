@@ -79,6 +79,15 @@ Session::~Session() {
   if (started_here_) MPI_Finalize();
 }
 
+std::string launcher() {
+  if (size() == 1) return "";
+  // Within a job, mpirun itself uses srun, to start its daemons.
+  const bool by_srun = !variable("OMPI_COMM_WORLD_SIZE") &&
+                       variable("SLURM_STEP_NUM_TASKS") == std::to_string(size());
+  if (!by_srun) return fmt::format("mpirun -n {} ", size());
+  return fmt::format("srun --mpi={} -n {} ", variable("SLURM_MPI_TYPE").value_or("pmix"), size());
+}
+
 int rank() { return world.rank; }
 int size() { return world.size; }
 Traffic& traffic() { return world.traffic; }

@@ -125,6 +125,13 @@ def test_a_signal_ends_the_step_and_prints_the_command_that_resumes(tacet, stop,
             == tacet.run(*LONG, f"--time.steps={steps}")["checksum"])
 
 
+def test_tasks_of_slurm_are_resumed_by_srun(tacet):
+    as_under_srun = ["env", "-u", "OMPI_COMM_WORLD_SIZE", "SLURM_STEP_NUM_TASKS=2"]
+    done = tacet.launch("mpirun", "--oversubscribe", "-n", 2, *as_under_srun, tacet.program, "run",
+                        *LONG, "--time.steps=1e9", "--time.end=1e4", "--run.wall_time=0.2")
+    assert f"To resume:\n  srun --mpi=pmix -n 2 {tacet.program} run" in done.stderr
+
+
 def test_a_wall_time_limit_splits_a_run_into_jobs(tacet):
     done = tacet("run", *LONG, "--run.wall_time=0.2", "-o", "jobs")
     assert tacet.json("jobs/summary.json")["status"] == "wall_time"
