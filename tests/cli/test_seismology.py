@@ -4,6 +4,7 @@ import netCDF4
 import numpy as np
 import pytest
 from conftest import ENGINES, tool
+from PIL import Image
 from test_ranks import checksums_of_all_engines
 
 QUAKE = """
@@ -119,6 +120,14 @@ def test_sac_files_pass_through_miniseed(tacet, quake):
         values = np.array(" ".join(lines[30:]).split(), float)
         assert abs(rows[name]).max() > 0
         assert values == pytest.approx(rows[name], rel=1e-6, abs=1e-30)
+
+
+def test_the_picture_of_seismograms_has_the_displacements_too(tacet, quake):
+    def height(displacement):
+        tacet.run(*quake, "--output.every=1", f"--output.displacement={displacement}")
+        return Image.open(tacet.folder / "o/seismograms.png").height
+    panel = 220
+    assert height("on") == height("off") + 2 * panel
 
 
 def test_samples_and_displacements_have_the_order_of_the_scheme(tacet):

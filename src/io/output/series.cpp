@@ -172,14 +172,17 @@ void Series::draw_seismograms(const std::string& title) const {
   if (receivers == 0) return;
   ranks::on_root([&] {
     std::vector<Panel> panels;
-    for (const std::string& variable : scheme_.physics().names().primitive)
-      panels.push_back({variable, {}});
     const int shown = std::min(most, receivers);
     for (int i = 0; i < shown; ++i) {
       const int r = shown > 1 ? i * (receivers - 1) / (shown - 1) : 0;
-      const TimeSeries series = TimeSeries::read(tables_[1 + r].path);
-      for (int p = 0; p < std::min(count(panels), count(series.columns)); ++p)
-        panels[p].curves.push_back({options_.receivers[r].name, series.times, series.columns[p]});
+      const std::string& name = options_.receivers[r].name;
+      const TimeSeries series =
+          TimeSeries::read(options_.directory / "receivers" / (name + ".csv"));
+      panels.resize(series.columns.size());
+      for (int p = 0; p < count(panels); ++p) {
+        panels[p].title = series.names[p];
+        panels[p].curves.push_back({name, series.times, series.columns[p]});
+      }
     }
     write_plot(options_.directory / "seismograms.png", {title, "time", panels});
   });
