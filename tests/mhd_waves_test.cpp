@@ -196,6 +196,17 @@ TEST(LongMhd, WallsHoldACurvedField) {
   EXPECT_LT(error({{"mesh.cells", "8 8"}, {"scheme.limiter", "on"}, {"time.end", "100"}}), 0.01);
 }
 
+TEST(LongMhd, TheDensityInACurvedFieldDriftsSteadilyAndAtFullOrder) {
+  const auto drift = [](const char* cells, const char* end) {
+    return solve("alfven-wave", arcade + Keys{{"mesh.cells", cells}, {"time.end", end}})
+        .errors[0]
+        .l1;
+  };
+  const double coarse = drift("6 6", "20");
+  EXPECT_NEAR(drift("6 6", "40") / coarse, 2, 0.3);
+  EXPECT_GT(std::log2(coarse / drift("12 12", "20")), 3.5);
+}
+
 TEST(Mhd, AFieldThatASideCannotKeepIsWarnedOf) {
   const auto warnings = [](const char* source, const Keys& keys) {
     return solve(source, keys + Keys{{"time.steps", "1"}}).warnings;
