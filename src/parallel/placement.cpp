@@ -61,7 +61,8 @@ void count_by_default(Seat& seat, bool for_starpu, double quota) {
   for (const char* name : {"STARPU_NCPUS", "STARPU_NCPU"}) {
     if (const auto number = whole_variable(name, 1, count(Cores{}))) seat.take(*number, name);
   }
-  if (!for_starpu && variable("OMP_NUM_THREADS"))
+  // OpenMP ignores a value that is no positive number.
+  if (!for_starpu && std::atoi(variable("OMP_NUM_THREADS").value_or("0").c_str()) > 0)
     seat.take(std::min(omp_get_max_threads(), count(Cores{})), "OMP_NUM_THREADS");
 }
 

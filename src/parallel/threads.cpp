@@ -2,10 +2,14 @@
 
 #include <omp.h>
 
+#include <algorithm>
+
 namespace tacet {
 
 Threads::Threads(const Placement& placement) : Workers(placement.workers()), placement_(placement) {
-  omp_set_dynamic(0);  // or OMP_DYNAMIC could give fewer threads than are reported
+  // OpenMP's variables could give fewer threads than are reported.
+  omp_set_dynamic(0);
+  omp_set_max_active_levels(std::max(1, omp_get_max_active_levels()));
 #pragma omp parallel num_threads(size()) default(none) shared(placement)
   placement.bind_to_worker(number());
 }
