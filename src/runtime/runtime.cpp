@@ -89,7 +89,7 @@ Runtime::Runtime(const Scheduling& scheduling, const Placement& placement)
   ranks::agree([&] {
     const std::vector<Policy> all = policies(scheduling.library, scheduling.policy);
     const Policy& wanted = *std::ranges::find(all, scheduling.policy, &Policy::name);
-    start_starpu(wanted, placement.workers());
+    environment_.blame_for_abort_in([&] { start_starpu(wanted, placement.workers()); });
     policy_ = confirm(wanted, placement.workers());
   });
   team_.emplace(placement,

@@ -1,6 +1,8 @@
 #include "runtime/starpu_environment.hpp"
 
-#include <vector>
+#include <unistd.h>
+
+#include <csignal>
 
 #include "parallel/ranks.hpp"
 #include "parallel/variables.hpp"
@@ -47,14 +49,37 @@ const std::vector<Refusal> refusals{
      "`tacet replay` predicts other rank counts"},
     {{"STARPU_CATCH_SIGNALS"}, "0", "Tacet catches signals itself, to write a checkpoint"}};
 
+/// StarPU would hang or abort on these, and name none of them.
+void check_ranges(const Scheduling& scheduling) {
+  constexpr int most = 1'000'000'000;
+  for (const char* name : {"STARPU_MPI_NDETACHED_SEND", "STARPU_MPI_NREADY_PROCESS"})
+    whole_variable(name, 1, most);
+  const bool has_buckets = scheduling.policy == "heteroprio" && scheduling.library.empty();
+  const auto lowest = whole_variable("STARPU_MIN_PRIO", -most, most);
+  const auto highest = whole_variable("STARPU_MAX_PRIO", lowest.value_or(-most) + 1, most);
+  if (has_buckets && (lowest.value_or(0) != 0 || highest.value_or(0) < 0 || highest > 98)) {
+    throw InputError(
+        "environment: heteroprio takes only STARPU_MIN_PRIO=0, with a STARPU_MAX_PRIO of at most "
+        "98. Change them, or choose another scheduler.");
+  }
+}
+
+std::string last_words;  ///< A signal handler cannot compose them.
+
+void on_abort(int /*signal*/) {
+  const auto written = write(STDERR_FILENO, last_words.data(), last_words.size());
+  _exit(written < 0 ? 1 : 2);
+}
+
 void set_variable(const std::string& name, const std::optional<std::string>& value) {
   value ? setenv(name.c_str(), value->c_str(), 1) : unsetenv(name.c_str());
 }
 
 }  // namespace
 
-void refuse_starpu_variables() {
-  ranks::agree([] {
+void refuse_starpu_variables(const Scheduling& scheduling) {
+  ranks::agree([&] {
+    check_ranges(scheduling);
     for (const auto& [names, harmless, reason] : refusals) {
       for (const char* name : names) {
         if (variable(name).value_or(harmless) == harmless) continue;
@@ -66,6 +91,9 @@ void refuse_starpu_variables() {
 }
 
 StarpuEnvironment::StarpuEnvironment(bool mpi_thread_works) {
+  for (char** entry = environ; *entry != nullptr; ++entry) {
+    if (std::string_view(*entry).starts_with("STARPU_")) of_user_.emplace_back(*entry);
+  }
   // The case and `Placement` have read these, and StarPU would let some of them beat an option.
   for (const char* name :
        {"STARPU_SCHED", "STARPU_SCHED_LIB", "STARPU_NCPU", "STARPU_NCPUS", "STARPU_RESERVE_NCPU"})
@@ -87,6 +115,17 @@ StarpuEnvironment::StarpuEnvironment(bool mpi_thread_works) {
 
 StarpuEnvironment::~StarpuEnvironment() {
   for (const auto& [name, value] : before_) set_variable(name, value);
+}
+
+void StarpuEnvironment::blame_for_abort_in(const std::function<void()>& start) const {
+  if (of_user_.empty()) return start();
+  last_words = fmt::format(
+      "tacet: environment: StarPU gave up as it started, for the reason above. Correct or unset "
+      "the variable that caused it: {}\n",
+      fmt::join(of_user_, " or "));
+  const auto before = std::signal(SIGABRT, on_abort);
+  start();
+  std::signal(SIGABRT, before);
 }
 
 void StarpuEnvironment::set(const std::string& name, const std::optional<std::string>& value) {

@@ -1,14 +1,18 @@
 // The variables that StarPU reads. docs/schedulers.md lists what becomes of each.
 #pragma once
 
+#include <functional>
 #include <map>
 #include <optional>
 #include <string>
+#include <vector>
+
+#include "runtime/policies.hpp"
 
 namespace tacet {
 
 /// Those that could not do what StarPU's manual says. All ranks call this.
-void refuse_starpu_variables();
+void refuse_starpu_variables(const Scheduling& scheduling);
 
 /// Sets those that Tacet needs, for as long as it lives.
 class StarpuEnvironment {
@@ -18,9 +22,13 @@ class StarpuEnvironment {
   StarpuEnvironment& operator=(const StarpuEnvironment&) = delete;
   ~StarpuEnvironment();
 
+  /// StarPU aborts on a value that it cannot use. This then names the variables, and exits.
+  void blame_for_abort_in(const std::function<void()>& start) const;
+
  private:
   void set(const std::string& name, const std::optional<std::string>& value);
 
+  std::vector<std::string> of_user_;
   std::map<std::string, std::optional<std::string>> before_;
 };
 

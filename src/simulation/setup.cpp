@@ -90,7 +90,7 @@ Setup::Setup(const Settings& settings, const std::optional<WorkerRequest>& worke
       costs_(costs_of(settings, method_, placement_)),
       tasks_for_(tasks_for),
       bytes_allowed_(memory_of_a_rank(settings, placement_)) {
-  if (uses_starpu_) refuse_starpu_variables();
+  if (uses_starpu_) refuse_starpu_variables(settings.run.scheduling);
 }
 
 Mesh Setup::mesh_of(const std::vector<Cell>& leaves, const Classes& classes) const {

@@ -1,4 +1,5 @@
 """What launchers, batch systems and users put round a run is followed, or refused by name."""
+import os
 import re
 import shutil
 import signal
@@ -29,6 +30,14 @@ def test_reserved_cores_and_openmps_limit_take_workers_away(tacet):
                                           env={"STARPU_RESERVE_NCPU": str(usual)}).stderr
     limited = tacet.run(*QUICK, "--engine=fused", "--workers=3", env={"OMP_THREAD_LIMIT": "1"})
     assert limited["workers"] == 1 and "OMP_THREAD_LIMIT" in "".join(limited["warnings"])
+
+
+@pytest.mark.parametrize("env", [{"OMP_MAX_ACTIVE_LEVELS": "0"}, {"OMP_DYNAMIC": "true"}])
+def test_a_traversal_has_all_the_threads_that_it_reports(tacet, env):
+    with tacet.started("run", "vortex", "--time.end=1e6", "--engine=fused", "--workers=7", "-o",
+                       "o", env=env) as process:
+        wait_for((tacet.folder / "o/integrals.csv").exists)
+        assert len(os.listdir(f"/proc/{process.pid}/task")) >= 7
 
 
 @pytest.mark.parametrize("env", [{"OMP_PROC_BIND": "true"}, {"OMP_PLACES": "cores"}])
@@ -79,6 +88,17 @@ def test_a_variable_that_cannot_work_is_refused_by_name(tacet, name):
     errors = tacet("run", *QUICK, "-o", "o", env={name: "1"}, status=2).stderr
     assert f"Unset {name}" in errors and not (tacet.folder / "o").exists()
     assert tacet.run(*QUICK, "--engine=fused", env={name: "1"})["status"] == "done"
+
+
+@pytest.mark.parametrize("name, value, scheduler, ranks", [
+    ("STARPU_MPI_NDETACHED_SEND", "0", "lws", 2), ("STARPU_MPI_NREADY_PROCESS", "0", "lws", 2),
+    ("STARPU_MAX_PRIO", "many", "lws", 1), ("STARPU_MAX_PRIO", "99", "heteroprio", 1),
+    ("STARPU_MIN_PRIO", "1", "heteroprio", 1), ("STARPU_HOME", "/dev/null", "lws", 1),
+    ("STARPU_SCHED_BETA", "much", "dmda", 1), ("STARPU_PREFETCH", "yes", "lws", 2)])
+def test_a_value_that_starpu_cannot_use_is_named(tacet, name, value, scheduler, ranks):
+    errors = tacet("run", *QUICK, "--scheduler", scheduler, env={name: value}, ranks=ranks,
+                   status=2).stderr
+    assert re.search(f"tacet: environment: .*{name}", errors)
 
 
 def test_a_variable_on_one_rank_ends_all_or_holds_for_all(tacet):
