@@ -5,8 +5,10 @@
 #include "cli/commands.hpp"
 #include "engines/engine.hpp"
 #include "io/case/text.hpp"
-#include "io/json.hpp"
+#include "io/report/conditions.hpp"
+#include "io/trace/trace_files.hpp"
 #include "runtime/runtime.hpp"
+#include "simulation/recording.hpp"
 #include "simulation/setup.hpp"
 #include "simulation/simulation.hpp"
 
@@ -24,14 +26,11 @@ std::vector<std::string> engines_to_replay(const Invocation& invocation) {
 }
 
 /// Records with the clusters that the machine would have.
-Json prediction_for(Settings settings, const Machine& machine, int recorders) {
-  constexpr std::int64_t usual_steps = 200;
-  settings.run.trace.on = true;
-  const bool has_range = settings.find("trace.steps") != nullptr;
-  settings.time.steps =
-      std::min(settings.time.steps, has_range ? settings.run.trace.last_step + 1 : usual_steps);
+Summary record(const Settings& given, const Machine& machine, int recorders, std::int64_t steps) {
+  Settings settings = traced(given);
+  settings.time.steps = std::min(settings.time.steps, steps);
   settings.run.workers = recorders;
-  const Summary summary =
+  Summary summary =
       simulate(settings, {.writes_results = false, .finds_errors = false, .tasks_for = machine});
   if (summary.ending == Ending::failed) throw RunError(summary.message);
   if (!summary.analysis) {
@@ -39,8 +38,16 @@ Json prediction_for(Settings settings, const Machine& machine, int recorders) {
         "{}: the run takes no step that is traced. Check time.end, time.steps and trace.steps.",
         settings.name));
   }
+  if (given.run.trace.on) {
+    write_trace(*summary.trace, *summary.analysis,
+                settings.output.directory / "trace" / settings.run.engine);
+  }
+  return summary;
+}
+
+Json prediction_from(const Summary& summary, const std::string& engine, const Machine& machine) {
   const auto steps = static_cast<double>(summary.analysis->steps);
-  return {{"engine", settings.run.engine},
+  return {{"engine", engine},
           {"cells_per_task", summary.cells_per_task},
           {"steps", summary.analysis->steps},
           {"recorded_seconds_per_step", summary.analysis->elapsed / steps},
@@ -74,15 +81,24 @@ int replay_case(const Invocation& invocation) {
       "A prediction, not a measurement, for {} with {} each, {:g} s of latency and {:g} bytes per "
       "second.\n{:<13} {:>14} {:>6} {:>16} {:>13}\n",
       counted(machine.ranks, "rank"), counted(machine.workers, "worker"), machine.latency,
-      machine.bandwidth, "engine", "cells per task", "steps",
+      machine.bandwidth, "engine", "cells per task", contenders[0].time.local ? "rounds" : "steps",
       fmt::format("ms here on {}", recorders), "predicted ms"));
   Json json{{"case", file.name()},        {"command", invocation.command_line()},
             {"ranks", machine.ranks},     {"workers_per_rank", machine.workers},
             {"latency", machine.latency}, {"bandwidth", machine.bandwidth},
             {"recorders", recorders}};
-  for (const Settings& settings : contenders) {
-    const Json& run = json["runs"].emplace_back(prediction_for(settings, machine, recorders));
-    show(fmt::format("{:<13} {:>14} {:>6} {:>16.4g} {:>13.4g}\n", settings.run.engine,
+  const LoadMeter load;
+  record_alike(count(contenders), [&](int i, std::int64_t steps) {
+    Summary summary = record(contenders[i], machine, recorders, steps);
+    json["runs"][i] = prediction_from(summary, contenders[i].run.engine, machine);
+    return summary;
+  });
+  Conditions conditions = Conditions::during(load);
+  conditions.command = invocation.command_line();
+  json["conditions"] = conditions.json();
+  if (!conditions.warning().empty()) tell("warning: " + conditions.warning());
+  for (const Json& run : json["runs"]) {
+    show(fmt::format("{:<13} {:>14} {:>6} {:>16.4g} {:>13.4g}\n", run["engine"].get<std::string>(),
                      run["cells_per_task"].get<int>(), run["steps"].get<int>(),
                      1e3 * run["recorded_seconds_per_step"].get<double>(),
                      1e3 * run["predicted_seconds_per_step"].get<double>()));

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "cli/commands.hpp"
+#include "io/case/text.hpp"
 #include "simulation/progress_line.hpp"
 #include "simulation/results.hpp"
 #include "simulation/simulation.hpp"
@@ -56,14 +57,11 @@ void show_outcome(const Summary& s, const Settings& settings) {
 }
 
 void show_trace(const Summary& summary, const Settings& settings) {
-  if (!summary.analysis) {
-    tell("warning: the run took no step within trace.steps, so there is no trace.");
-    return;
-  }
   const GraphAnalysis& graph = *summary.analysis;
   const Path directory = settings.output.directory / "trace";
   const auto path = [&](const char* name) { return shell_word((directory / name).string()); };
-  show(fmt::format("\ntraced {} tasks in {} steps{}\n", graph.tasks, graph.steps,
+  show(fmt::format("\ntraced {} tasks in {}{}\n", graph.tasks,
+                   counted(graph.steps, settings.time.local ? "round" : "step"),
                    graph.capped ? ", up to trace.most_tasks" : ""));
   show(fmt::format("work {:.4g} ms, critical path {:.4g} ms{}\n", 1e3 * graph.work,
                    1e3 * graph.critical_path,
@@ -105,7 +103,7 @@ int run_case(const Invocation& invocation) {
   } else {
     tell("tacet: " + summary.message);
   }
-  if (summary.trace) show_trace(summary, settings);
+  if (summary.analysis) show_trace(summary, settings);
   if (summary.resumable) tell("To resume:\n  " + resume_command(invocation, settings));
   return summary.ending == Ending::done || summary.ending == Ending::wall_time ? 0 : 1;
 }

@@ -1,6 +1,5 @@
 #include "simulation/compare.hpp"
 
-#include <fmt/chrono.h>
 #include <fmt/format.h>
 
 #include <algorithm>
@@ -9,10 +8,10 @@
 #include "engines/engine.hpp"
 #include "io/case/text.hpp"
 #include "io/trace/trace_files.hpp"
-#include "parallel/load.hpp"
 #include "parallel/memory.hpp"
 #include "runtime/runtime.hpp"
 #include "simulation/progress_line.hpp"
+#include "simulation/recording.hpp"
 #include "simulation/setup.hpp"
 #include "simulation/simulation.hpp"
 #include "support/error.hpp"
@@ -36,7 +35,7 @@ std::vector<std::vector<std::string>> combinations(
 class Contest {
  public:
   Contest(const CaseFile& file, const Catalogue& catalogue, const CompareRequest& request)
-      : repeats_(request.repeats) {
+      : catalogue_(catalogue), repeats_(request.repeats) {
     result_.name = file.name();
     for (const auto& variation : request.variations) result_.varied_keys.push_back(variation.key);
     for (const std::vector<std::string>& values : combinations(request.variations)) {
@@ -44,9 +43,11 @@ class Contest {
       for (int i = 0; i < count(values); ++i)
         varied.set(result_.varied_keys[i], values[i], "--vary");
       result_.heats.push_back({values, {}});
-      enter_engines(varied, catalogue, request);
+      enter_engines(varied, request);
     }
-    const Settings& first = entrants_.front().settings;
+    if (!request.schedulers.empty() && limits_.starpu_limit == 0)
+      tell("warning: --schedulers has no effect. Add starpu or starpu-fused to --engines.");
+    const Settings first = settings_of(entrants_.front().file);
     result_.settings = first.resolved;
     std::erase_if(result_.settings,
                   [](const Entry& e) { return e.key == "run.engine" || e.key == "run.scheduler"; });
@@ -54,8 +55,6 @@ class Contest {
   }
 
   Comparison run() {
-    const Placement placement(workers_of(entrants_.front().settings));
-    for (const std::string& warning : placement.warnings()) tell("warning: " + warning);
     tell(fmt::format("{}: {} contenders, {} repeats", result_.name, entrants_.size(), repeats_));
     for (const Entrant& entrant : entrants_) calibrate(entrant);
     const LoadMeter load;
@@ -63,21 +62,31 @@ class Contest {
       tell(fmt::format("repeat {} of {}", repeat + 1, repeats_));
       for (const Entrant& entrant : entrants_) time(entrant);
     }
-    result_.conditions = {host_name(), Topology::get().processor(),
-                          fmt::format("{:%FT%TZ}", fmt::gmtime(std::time(nullptr))), "",
-                          load.cores_of_others()};
+    result_.conditions = Conditions::during(load);
     tell("tracing");
-    for (const Entrant& entrant : entrants_) trace(entrant);
+    const Entrant* first = entrants_.data();
+    for (const Heat& heat : result_.heats) {
+      record_alike(count(heat.contenders),
+                   [&](int i, std::int64_t steps) { return trace(first[i], steps); });
+      first += heat.contenders.size();
+    }
     compare_checksums(result_);
     return std::move(result_);
   }
 
  private:
   struct Entrant {
-    Settings settings;
+    CaseFile file;
     int heat;
     int place;
   };
+
+  /// Each run reads its case anew, so that the formulas and data of others do not count as its
+  /// memory. The latest case stays until then, or a large grid would be loaded each time.
+  Settings settings_of(const CaseFile& file) {
+    latest_ = read_settings(file, catalogue_);
+    return *latest_;
+  }
 
   Contender& contender_of(const Entrant& entrant) {
     return result_.heats[entrant.heat].contenders[entrant.place];
@@ -87,10 +96,10 @@ class Contest {
     return {settings.run.workers, limits_.starpu_limit, limits_.for_openmp};
   }
 
-  void enter_engines(CaseFile file, const Catalogue& catalogue, const CompareRequest& request) {
+  void enter_engines(CaseFile file, const CompareRequest& request) {
     std::vector<std::string> engines = request.engines;
     file.set("run.engine", starpu_engine.name);
-    const bool strict = read_settings(file, catalogue).time.rule == StepRule::strict &&
+    const bool strict = settings_of(file).time.rule == StepRule::strict &&
                         std::ranges::count(result_.varied_keys, "time.rule") == 0;
     for (const EngineEntry& engine : all_engines()) {
       if (request.engines.empty() && !(strict && engine.must_guess))
@@ -101,14 +110,14 @@ class Contest {
       for (int s = 0; s < std::max(1, count(request.schedulers)); ++s) {
         if (!request.schedulers.empty())
           file.set("run.scheduler", request.schedulers[s], "--schedulers");
-        Settings settings = read_settings(file, catalogue);
+        const Settings settings = settings_of(file);
         const bool starpu = engine_named(settings.run.engine).uses_starpu;
-        if (starpu || s == 0) enter(std::move(settings), starpu);
+        if (starpu || s == 0) enter(file, settings, starpu);
       }
     }
   }
 
-  void enter(Settings settings, bool starpu) {
+  void enter(const CaseFile& file, const Settings& settings, bool starpu) {
     if (settings.time.end == 0 || settings.time.steps == 0) {
       settings.find(settings.time.end == 0 ? "time.end" : "time.steps")
           ->fail("there is no step to time. Give more than 0.");
@@ -118,7 +127,8 @@ class Contest {
     std::vector<Contender>& contenders = result_.heats.back().contenders;
     contenders.push_back(
         {settings.run.engine, starpu ? settings.run.scheduling.policy : "", {}, {}});
-    entrants_.push_back({std::move(settings), count(result_.heats) - 1, count(contenders) - 1});
+    result_.heats.back().in_rounds = settings.time.local;
+    entrants_.push_back({file, count(result_.heats) - 1, count(contenders) - 1});
   }
 
   [[nodiscard]] Summary solve(const Settings& settings, bool finds_errors) const {
@@ -133,7 +143,7 @@ class Contest {
   /// The performance models settle within some tasks of a kind, and last until the process ends.
   void calibrate(const Entrant& entrant) {
     if (contender_of(entrant).scheduler.empty()) return;
-    Settings settings = entrant.settings;
+    Settings settings = settings_of(entrant.file);
     settings.run.trace.on = false;
     settings.time.steps = std::min<std::int64_t>(settings.time.steps, 10);
     static_cast<void>(solve(settings, false));
@@ -142,7 +152,7 @@ class Contest {
   void time(const Entrant& entrant) {
     Contender& contender = contender_of(entrant);
     const bool first = contender.seconds_per_step.empty();
-    Settings settings = entrant.settings;
+    Settings settings = settings_of(entrant.file);
     settings.run.trace.on = false;
     Summary summary = solve(settings, first);
     contender.seconds_per_step.push_back(summary.seconds_per_step);
@@ -153,28 +163,31 @@ class Contest {
     }
   }
 
-  void trace(const Entrant& entrant) {
-    constexpr std::int64_t usual_steps = 200;
+  Summary trace(const Entrant& entrant, std::int64_t most_steps) {
     Contender& contender = contender_of(entrant);
-    Settings settings = entrant.settings;
-    TraceOptions& options = settings.run.trace;
-    const bool keeps_files = std::exchange(options.on, true);
-    const bool has_range = settings.find("trace.steps") != nullptr;
-    settings.time.steps =
-        std::min(settings.time.steps, has_range ? options.last_step + 1 : usual_steps);
-    const Summary summary = solve(settings, false);
+    const Settings given = settings_of(entrant.file);
+    Settings settings = traced(given);
+    settings.time.steps = std::min(settings.time.steps, most_steps);
+    Summary summary = solve(settings, false);
+    std::vector<std::string>& warnings = contender.summary.warnings;
+    for (const std::string& warning : summary.warnings) {
+      if (std::ranges::count(warnings, warning) == 0) warnings.push_back(warning);
+    }
     contender.summary.analysis = summary.analysis;
-    if (!summary.analysis) return;
+    if (!summary.analysis) return summary;
     // The page should stay within some megabytes.
     contender.excerpt =
         excerpt_of(*summary.trace, std::clamp(40'000 / count(entrants_), 400, 4000));
-    if (!keeps_files) return;
+    if (!given.run.trace.on) return summary;
     const std::string heat = result_.heats.size() > 1 ? fmt::format("{}-", entrant.heat + 1) : "";
     write_trace(
         *summary.trace, *summary.analysis,
         settings.output.directory / "trace" / (heat + replace_all(contender.label(), " / ", "-")));
+    return summary;
   }
 
+  const Catalogue& catalogue_;
+  std::optional<Settings> latest_;
   int repeats_;
   WorkerRequest limits_{.for_openmp = false};  ///< Of all engines, so that all get the same count.
   std::vector<Entrant> entrants_;

@@ -2,9 +2,12 @@
 
 #include <fmt/format.h>
 
+#include "io/case/reader.hpp"
 #include "parallel/memory.hpp"
+#include "parallel/variables.hpp"
 #include "runtime/runtime.hpp"
 #include "scheme/indicator.hpp"
+#include "simulation/scheduling_warnings.hpp"
 #include "simulation/signals.hpp"
 #include "simulation/time_loop.hpp"
 #include "support/stopwatch.hpp"
@@ -15,11 +18,16 @@ namespace {
 void announce(const Settings& settings, const Setup& setup, const Scheme& scheme,
               const History& history) {
   const bool starpu = engine_named(settings.run.engine).uses_starpu;
+  const Scheduling& scheduling = settings.run.scheduling;
+  const std::string library = scheduling.library.empty() ? "" : " from " + scheduling.library;
   tell(fmt::format("{}: {} in {}D, {} of degree {}, {} cells, engine {}{}", settings.name,
                    settings.physics->names().name, scheme.tree().dimension(),
                    settings.find("scheme.method")->value, settings.scheme.ader.degree,
                    ranks::sum(scheme.tally().cells), settings.run.engine,
-                   starpu ? " under " + settings.run.scheduling.policy : ""));
+                   starpu ? " under " + scheduling.policy + library : ""));
+  if (const auto named = variable("STARPU_SCHED");
+      starpu && named && named != "help" && plain_name(*named) != plain_name(scheduling.policy))
+    tell("note: STARPU_SCHED is not used, as the case or the checkpoint has run.scheduler.");
   for (const std::string& line : setup.placement().description()) tell(line);
   if (history.clock.time > settings.time.end || history.clock.steps > settings.time.steps) {
     tell("warning: the checkpoint is already past time.end or time.steps, so no step is taken.");
@@ -78,9 +86,9 @@ Summary simulate(const Settings& settings, const RunRequest& request) {
 
   Summary summary;
   Warnings warnings;
-  for (const std::string& warning :
-       request.writes_results ? setup.placement().warnings() : std::vector<std::string>())
-    warnings.add(warning);
+  if (request.writes_results || request.workers) {  // the others do not report their times
+    for (const std::string& warning : setup.placement().warnings()) warnings.add(warning);
+  }
   if (const auto doubt = continuing ? request.restart->doubt_about(settings) : std::nullopt)
     warnings.add(*doubt);
   warn_of_case(settings, setup.method(), scheme.mesh(), warnings);
@@ -97,11 +105,14 @@ Summary simulate(const Settings& settings, const RunRequest& request) {
   if (results && (summary.resumable || ends_with_checkpoint)) results->checkpoint();
 
   describe_state(setup, scheme, history, summary);
-  summary.warnings = warnings.all();
   if (summary.ending == Ending::done && request.finds_errors) {
     summary.errors = error_norms(scheme, summary.time);
   }
   if (summary.trace) summary.analysis = analyse(*summary.trace);
+  if (summary.trace && !summary.analysis)
+    warnings.add("the run took no step within trace.steps, so there is no trace.");
+  warn_of_idle_priorities(settings, summary, request.writes_results, warnings);
+  summary.warnings = warnings.all();
   if (results) results->finish(summary);
   return summary;
 }

@@ -10,6 +10,7 @@
 #include "scheme/boundaries.hpp"
 #include "scheme/indicator.hpp"
 #include "scheme/remesh.hpp"
+#include "simulation/scheduling_warnings.hpp"
 #include "simulation/signals.hpp"
 #include "support/stopwatch.hpp"
 
@@ -51,7 +52,7 @@ TimeLoop::TimeLoop(const Settings& settings, const Setup& setup, Scheme& scheme,
   sizes_.set_beats(scheme.mesh().beats());
   if (GrowthGuard::applies_to(scheme.physics())) growth_guard_.emplace(scheme);
   if ((summary_.policy = engine_->policy())) {
-    warn_of_priorities(settings.run.scheduling, *summary_.policy, results != nullptr, warnings);
+    warn_of_policy(settings.run.scheduling, *summary_.policy, results != nullptr, warnings);
   }
 }
 

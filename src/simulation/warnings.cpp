@@ -265,26 +265,6 @@ void Warnings::add(const std::string& text) {
   if (told.insert(text).second) tell("warning: " + text);
 }
 
-void warn_of_priorities(const Scheduling& scheduling, const PolicyInForce& policy, bool with_note,
-                        Warnings& warnings) {
-  const std::string range = policy.takes_priorities()
-                                ? fmt::format("takes priorities from {} to {} only",
-                                              policy.lowest_priority, policy.highest_priority)
-                                : "declares no range of priorities, and so gets none";
-  const auto is_outside = [&](const auto& given) {
-    return !policy.takes_priorities() || given.second < policy.lowest_priority ||
-           given.second > policy.highest_priority;
-  };
-  if (std::ranges::any_of(scheduling.priorities, is_outside)) {
-    warnings.add(
-        fmt::format("[priority] cannot be followed, as {} {}. STARPU_MIN_PRIO and "
-                    "STARPU_MAX_PRIO set another range.",
-                    policy.name, range));
-  } else if (with_note && policy.highest_priority < 6) {
-    tell(fmt::format("note: {} {}.", policy.name, range));
-  }
-}
-
 StepCaps caps_for(const Settings& settings, Warnings& warnings) {
   const Problem& problem = settings.problem;
   const TimeOptions& time = settings.time;

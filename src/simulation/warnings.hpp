@@ -34,10 +34,6 @@ std::string advice_on_failure(const Settings& settings);
 void warn_of_case(const Settings& settings, const Discretisation& method, const Mesh& mesh,
                   Warnings& warnings);
 
-/// Of those that the policy does not take. Unless the case gives any, that is only worth a note.
-void warn_of_priorities(const Scheduling& scheduling, const PolicyInForce& policy, bool with_note,
-                        Warnings& warnings);
-
 /// Scans the formulas in t, and warns of what the steps may miss. All ranks call this.
 StepCaps caps_for(const Settings& settings, Warnings& warnings);
 

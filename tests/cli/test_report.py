@@ -136,3 +136,38 @@ def test_a_contenders_memory_is_its_own(tacet):
     large, *_, small = (run["peak_rss_bytes"] for run in tacet.json("o/compare.json")["runs"])
     alone = tacet.run(*case, "--engine=fused")["peak_rss_bytes"]
     assert large > 3 * alone and small == pytest.approx(alone, abs=12e6)
+
+
+def test_memory_does_not_rise_with_the_place_in_the_list(tacet):
+    tacet("compare", "vortex", "--time.steps=2", "--engines=fused", "--repeat=1", "--workers=2",
+          "--vary=run.imbalance=" + ",".join(map(str, range(1, 41))), "-o", "o")
+    peaks = [run["peak_rss_bytes"] for run in tacet.json("o/compare.json")["runs"]]
+    assert np.median(peaks[-9:]) - np.median(peaks[:9]) < 1.5e6  # their formulas take 8 MB
+
+
+@pytest.mark.parametrize("engines", ["starpu,fused", "fused,starpu-fused,starpu"])
+def test_all_are_traced_over_the_same_steps(tacet, engines):
+    case = ["vortex", "--time.steps=30", "--run.cells_per_task=9", "--trace.most_tasks=1500",
+            "--engines", engines, "--trace", "-o", "o"]
+    tacet("compare", *case, "--repeat=1")
+    assert {run["trace"]["steps"] for run in tacet.json("o/compare.json")["runs"]} == {4}
+    tacet("replay", *case)
+    assert {run["steps"] for run in tacet.json("o/replay.json")["runs"]} == {4}
+    assert tacet.json("o/replay.json")["conditions"]["host"] == socket.gethostname()
+    tasks = (tacet.folder / "o/trace/fused/tasks.rec").read_text()
+    assert "Iteration: 3" in tasks and "Iteration: 5" not in tasks
+
+
+def test_the_report_has_each_variants_facts_and_warnings(tacet):
+    done = tacet("compare", "vortex", "--time.steps=2", "--engines=starpu-fused,fused", "-o", "o",
+                 "--vary=run.workers=1,3", "--vary=time.local=off,on", "--priority.predict=9",
+                 "--trace.steps=5 6", "--repeat=1", env={"OMP_THREAD_LIMIT": "2"})
+    assert done.stdout.count("ms per round") == done.stdout.count("ms per step") == 2
+    text = Page((tacet.folder / "o/compare.html").read_text()).text
+    for words in ["2 steps, on 1 rank with 1 worker", "2 rounds, on 1 rank with 2 workers",
+                  "2 (for 3), on", "Warning: OMP_THREAD_LIMIT", "Warning: [priority] had no effect",
+                  "Warning: the run took no step within trace.steps"]:
+        assert words in text
+    graph, traversal, *_ = tacet.json("o/compare.json")["runs"]
+    assert graph["priorities"][1] > 9 and "correctAndPredict" in graph["warnings"][0]
+    assert "priorities" not in traversal and "[priority]" not in "".join(traversal["warnings"])

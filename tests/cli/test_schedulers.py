@@ -40,10 +40,12 @@ static struct starpu_task* pop(unsigned context) {
 static struct starpu_task* keep(unsigned context) { return 0; }
 #define POLICY(name, take) {.init_sched = start, .deinit_sched = stop, .push_task = push, \\
   .pop_task = take, .policy_name = name, .worker_type = STARPU_WORKER_LIST}
-static struct starpu_sched_policy spy = POLICY("spy", pop), miser = POLICY("miser", keep);
+static struct starpu_sched_policy spy = POLICY("spy", pop), miser = POLICY("miser", keep),
+  twin = POLICY("ws", pop);
 struct starpu_sched_policy *listed[] = {&spy}, *after[] = {(void*)8}, *more[] = {(void*)8};
 struct starpu_sched_policy** starpu_get_sched_lib_policies(void) { return listed; }
 struct starpu_sched_policy* starpu_get_sched_lib_policy(const char* name) {
+  if (!strcmp(name, "ws")) return &twin;
   return !strcmp(name, "spy") ? &spy : !strcmp(name, "miser") ? &miser : 0;
 }
 """
@@ -72,6 +74,20 @@ def test_an_option_beats_the_variable_in_what_runs(tacet, spy):
     assert "scheduler_library" not in summary["settings"]["run"]
     assert not pushed(tacet("compare", *QUICK, "--schedulers=lws,dmda", "--repeat=1", env=env))
     assert "STARPU_SCHED" in tacet("run", *QUICK, status=2, env={"STARPU_SCHED": "x"}).stderr
+
+
+def test_a_run_says_when_another_policy_runs_than_one_might_think(tacet, spy):
+    errors = tacet("run", *QUICK, f"--run.scheduler_library={spy}", "--scheduler=ws").stderr
+    assert f"under ws from {spy}" in errors and "not StarPU's own" in errors
+    tacet.run(*QUICK, "--checkpoint.every=2")
+    errors = tacet("run", "--restart=o/checkpoint.h5", env={"STARPU_SCHED": "prio"}).stderr
+    assert "under lws" in errors and "STARPU_SCHED is not used" in errors
+
+
+def test_priorities_that_no_task_had_are_warned_of(tacet):
+    for engine, warnings in [("starpu", 0), ("starpu-fused", 1), ("sweeps", 1)]:
+        summary = tacet.run(*QUICK, "--priority.predict=1", "--engine", engine, "--workers=1")
+        assert "".join(summary["warnings"]).count("no effect") == warnings
 
 
 def test_list_and_help_describe_each_policy(tacet, spy):

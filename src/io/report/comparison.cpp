@@ -56,15 +56,16 @@ std::string table_of(const Heat& heat) {
     width = std::max(width, count(contender.scheduler));
   const std::string base = "/ " + replace_all(heat.baseline().label(), " / ", ",");
   const Summary& first = heat.contenders[0].summary;
-  std::string text = fmt::format(
-      "{}, {}\n{:<13} {:<{}} {:>11} {:>7} {:>9} {:>7} {:>10} {:>7}  {}\n",
-      counted(first.ranks, "rank"),
-      counted(first.workers, "worker") + (first.ranks > 1 ? " in all" : ""), "engine", "scheduler",
-      width, "ms per step", "spread", base, "MB", "L2 error", "reruns", "checksum");
+  std::string text =
+      fmt::format("{}, {}\n{:<13} {:<{}} {:>12} {:>7} {:>9} {:>7} {:>10} {:>7}  {}\n",
+                  counted(first.ranks, "rank"),
+                  counted(first.workers, "worker") + (first.ranks > 1 ? " in all" : ""), "engine",
+                  "scheduler", width, heat.in_rounds ? "ms per round" : "ms per step", "spread",
+                  base, "MB", "L2 error", "reruns", "checksum");
   for (const Contender& c : heat.contenders) {
     const Spread spread = c.spread();
     text += fmt::format(
-        "{:<13} {:<{}} {:>11.4g} {:>6.1f}% {:>{}.2f} {:>7.0f} {:>10} {:>7}  {}{}\n", c.engine,
+        "{:<13} {:<{}} {:>12.4g} {:>6.1f}% {:>{}.2f} {:>7.0f} {:>10} {:>7}  {}{}\n", c.engine,
         c.scheduler.empty() ? "-" : c.scheduler, width, 1e3 * spread.median,
         100 * (spread.high - spread.low) / spread.median, heat.ratio(c), std::max(9, count(base)),
         1e-6 * static_cast<double>(c.summary.peak_rss_bytes),
@@ -110,20 +111,12 @@ std::string Heat::verdict() const {
                        best.label(), second.label());
   }
   return fmt::format(
-      "{} won: the next, {}, takes {:.1f}% longer per step, and was slower in every repeat.",
-      best.label(), second.label(), lead);
+      "{} won: the next, {}, takes {:.1f}% longer per {}, and was slower in every repeat.",
+      best.label(), second.label(), lead, in_rounds ? "round" : "step");
 }
 
 const Contender& Heat::fastest() const {
   return *std::ranges::min_element(contenders, {}, time_of);
-}
-
-std::string Conditions::warning() const {
-  if (cores_of_others < 0.15) return {};
-  return fmt::format(
-      "the machine was busy: other programs took {:.1f} cores during the timing. Repeat it when "
-      "nothing else runs.",
-      cores_of_others);
 }
 
 void Comparison::sort() {
@@ -174,13 +167,7 @@ std::string as_json(const Comparison& comparison) {
   Json json{{"case", comparison.name},
             {"same_bits", comparison.same_bits()},
             {"varied", comparison.varied_keys}};
-  const Conditions& conditions = comparison.conditions;
-  json["conditions"] = {{"host", conditions.host},
-                        {"processor", conditions.processor},
-                        {"date", conditions.date},
-                        {"command", conditions.command},
-                        {"cores_of_others", conditions.cores_of_others},
-                        {"warning", conditions.warning()}};
+  json["conditions"] = comparison.conditions.json();
   for (const Heat& heat : comparison.heats) {
     json["verdicts"].push_back(heat.verdict());
     for (const Contender& contender : heat.contenders) {
@@ -188,6 +175,9 @@ std::string as_json(const Comparison& comparison) {
       record["baseline"] = heat.baseline().label();
       record["explanation"] = heat.explanation(contender);
       record["repeats"] = contender.seconds_per_step;
+      record["warnings"] = contender.summary.warnings;
+      if (const auto& policy = contender.summary.policy)
+        record["priorities"] = {policy->lowest_priority, policy->highest_priority};
       if (contender.summary.analysis) record["trace"] = graph_json(*contender.summary.analysis);
       json["runs"].push_back(record);
     }

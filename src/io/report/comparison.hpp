@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "io/files.hpp"
+#include "io/report/conditions.hpp"
 #include "io/summary.hpp"
 #include "io/trace/excerpt.hpp"
 
@@ -22,7 +23,7 @@ struct Contender {
   std::string engine;
   std::string scheduler;                 ///< Empty for a traversal.
   std::vector<double> seconds_per_step;  ///< Of each repeat.
-  Summary summary;  ///< Of the first repeat, with the analysis of a separate run.
+  Summary summary;  ///< Of the first repeat, with the analysis and warnings of a traced run.
   bool same_bits = true;
   Excerpt excerpt{};
 
@@ -36,6 +37,7 @@ struct Contender {
 struct Heat {
   std::vector<std::string> values;
   std::vector<Contender> contenders;
+  bool in_rounds = false;  ///< It has local steps.
 
   /// `fused`, or else the first in the list.
   [[nodiscard]] const Contender& baseline() const;
@@ -47,18 +49,6 @@ struct Heat {
 
   /// One sentence on the largest difference from the fastest. Empty for that, or without traces.
   [[nodiscard]] std::string explanation(const Contender& contender) const;
-};
-
-/// Where and when a comparison was made.
-struct Conditions {
-  std::string host;
-  std::string processor;
-  std::string date;
-  std::string command;
-  double cores_of_others = 0;
-
-  /// Empty if the machine was quiet.
-  [[nodiscard]] std::string warning() const;
 };
 
 struct Comparison {

@@ -2,6 +2,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <set>
 #include <utility>
 
 #include "io/case/text.hpp"
@@ -47,6 +48,24 @@ std::vector<Bar> bars_of(const Heat& heat, MakeBar make) {
     bars.back().label = contender.label();
   }
   return bars;
+}
+
+/// What ran, and what it warned of.
+std::string facts(const Heat& heat) {
+  const Summary& first = heat.contenders[0].summary;
+  std::string text = fmt::format(
+      "<p class=\"note\">{} and {}, on {} with {} in all.{}</p>\n", counted(first.cells, "cell"),
+      counted(first.steps, heat.in_rounds ? "round" : "step"), counted(first.ranks, "rank"),
+      counted(first.workers, "worker"),
+      heat.in_rounds ? " Local steps are on, so a step below is a whole round." : "");
+  std::set<std::string> told;
+  for (const Contender& contender : heat.contenders) {
+    for (const std::string& warning : contender.summary.warnings) {
+      if (told.insert(warning).second)
+        text += fmt::format("<p class=\"verdict differs\">Warning: {}</p>\n", escaped(warning));
+    }
+  }
+  return text;
 }
 
 std::string times(const Heat& heat) {
@@ -169,6 +188,18 @@ std::string predictions(const Heat& heat) {
       rows + "</table>\n");
 }
 
+/// StarPU or OpenMP may allow fewer workers than were asked for.
+std::string place_of(const Comparison& comparison, const Heat& heat) {
+  std::vector<std::string> values = heat.values;
+  const Summary& first = heat.contenders[0].summary;
+  const int workers = first.workers / first.ranks;
+  for (int i = 0; i < count(values); ++i) {
+    if (comparison.varied_keys[i] == "run.workers" && values[i] != std::to_string(workers))
+      values[i] = fmt::format("{} (for {})", workers, values[i]);
+  }
+  return fmt::format("{}", fmt::join(values, ", "));
+}
+
 std::string curves(const Comparison& comparison) {
   if (comparison.heats.size() < 2) return {};
   constexpr std::array colours{"#37b", "#e73", "#4a6", "#c34", "#76b",
@@ -177,7 +208,7 @@ std::string curves(const Comparison& comparison) {
   std::vector<Series2d> a_step;
   std::vector<Series2d> in_all;
   for (const Heat& heat : comparison.heats) {
-    places.push_back(fmt::format("{}", fmt::join(heat.values, ", ")));
+    places.push_back(place_of(comparison, heat));
     const std::vector<Contender>& order = comparison.heats[0].contenders;
     a_step.resize(order.size());
     in_all.resize(order.size());
@@ -205,10 +236,9 @@ std::string as_html(const Comparison& comparison) {
       "<meta name=\"viewport\" content=\"width=device-width\">\n<link rel=\"icon\" "
       "href=\"data:,\">\n"
       "<title>Tacet: {0}</title>\n<style>{1}</style>\n<h1>Engines compared on {0}</h1>\n"
-      "<p class=\"note\">{2} cells and {3} steps, on {4} with {5} in all. Tacet {6}, StarPU "
-      "{7}.<br>Measured on {8} ({9}) at {10} by <code>{11}</code></p>\n",
-      escaped(comparison.name), style, first.cells, first.steps, counted(first.ranks, "rank"),
-      counted(first.workers, "worker"), version, first.starpu_version, escaped(conditions.host),
+      "<p class=\"note\">Tacet {2}, StarPU {3}. Measured on {4} ({5}) at {6} by "
+      "<code>{7}</code></p>\n",
+      escaped(comparison.name), style, version, first.starpu_version, escaped(conditions.host),
       escaped(conditions.processor), conditions.date, escaped(conditions.command));
   if (!conditions.warning().empty())
     page += fmt::format("<p class=\"verdict differs\">Warning: {}</p>\n", conditions.warning());
@@ -218,7 +248,7 @@ std::string as_html(const Comparison& comparison) {
   page += curves(comparison);
   for (const Heat& heat : comparison.heats) {
     if (!heat.values.empty()) page += fmt::format("<h2>{}</h2>\n", escaped(comparison.title(heat)));
-    page += fmt::format("<p class=\"verdict\">{}</p>\n", escaped(heat.verdict()));
+    page += facts(heat) + fmt::format("<p class=\"verdict\">{}</p>\n", escaped(heat.verdict()));
     page += times(heat) + reasons(heat) + time_split(heat) + timelines(heat) + kinds(heat) +
             memory(heat) + predictions(heat);
   }

@@ -118,9 +118,9 @@ std::string starvz_panels(bool has_messages) {
 std::array<int, 3> task_colour(std::string_view name) {
   static const std::map<std::string_view, std::array<int, 3>> colours{
       {"predict", {51, 119, 187}},       {"extrapolate", {119, 204, 238}},
-      {"predictor", {51, 119, 187}},     {"solveRiemann", {238, 119, 51}},
+      {"predictor", {34, 68, 136}},      {"solveRiemann", {238, 119, 51}},
       {"integrateFace", {221, 187, 51}}, {"update", {68, 170, 102}},
-      {"corrector", {68, 170, 102}},     {"correctAndPredict", {119, 102, 187}},
+      {"corrector", {17, 119, 68}},      {"correctAndPredict", {119, 102, 187}},
       {"finiteVolumes", {204, 51, 68}},  {"limitAndPredict", {221, 102, 153}}};
   const auto found = colours.find(name);
   return found != colours.end() ? found->second : std::array{136, 136, 136};
