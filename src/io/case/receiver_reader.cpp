@@ -21,8 +21,13 @@ std::vector<int> columns_of_stations(const Sheet& sheet, int dimension) {
     if (i == 0 && !column) column = sheet.column("station");
     if (sheet.header().empty() && sheet.columns() == dimension + 1) column = i;
     if (!column) {
-      sheet.fail(fmt::format("stations need the columns name, {}. Name them so in the header.",
-                             dimension == 2 ? "x and y" : "x, y and z"));
+      sheet.fail(
+          fmt::format("stations need the columns name, {}. Name them so in the header{}.",
+                      dimension == 2 ? "x and y" : "x, y and z",
+                      sheet.header().empty()
+                          ? ""
+                          : fmt::format(", which is the last line without a number. It has {}",
+                                        fmt::join(sheet.header(), ", "))));
     }
     columns.push_back(*column);
   }

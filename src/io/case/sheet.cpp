@@ -44,6 +44,9 @@ std::vector<std::string> fields_of(const std::string& line, char separator) {
     field = trimmed(is_ascii ? field : plain_signs(plain_spacing(field)));
   }
   while (!fields.empty() && fields.back().empty()) fields.pop_back();
+  // Between blanks, a unit in brackets belongs to the name before it.
+  const auto is_unit = [](const std::string& field) { return field.find_first_of("([") == 0; };
+  if (separator == ' ' && !fields.empty() && !is_unit(fields[0])) std::erase_if(fields, is_unit);
   return fields;
 }
 
@@ -64,11 +67,14 @@ bool is_plain_row(const std::vector<std::string>& fields, int most_texts) {
   return numbers >= 2 && numbers + most_texts + std::ranges::count(fields, "") >= count(fields);
 }
 
-/// The first that makes a row of numbers of some line, from the last line back.
+/// The first that makes a row of numbers of some line, from the last line back. Failing that, the
+/// rows may have other columns of text.
 char separator_of(const std::vector<std::string>& lines, int most_texts) {
-  for (auto line = lines.rbegin(); line != lines.rend(); ++line) {
-    for (const char separator : {'\t', ';', '|', ',', ' '}) {
-      if (is_plain_row(fields_of(*line, separator), most_texts)) return separator;
+  for (const int texts : {most_texts, 1000}) {
+    for (auto line = lines.rbegin(); line != lines.rend(); ++line) {
+      for (const char separator : {'\t', ';', '|', ',', ' '}) {
+        if (is_plain_row(fields_of(*line, separator), texts)) return separator;
+      }
     }
   }
   return ',';
@@ -87,11 +93,11 @@ bool are_units(const std::vector<std::string>& fields) {
   });
 }
 
-/// As 1,234 may be a thousand.
+/// As 1,234 or 1.234 may be a thousand.
 bool may_group_thousands(const std::string& field) {
   const std::size_t first = field.find_first_not_of("+-");
-  const std::size_t comma = field.find(',');
-  return field[first] != '0' && comma - first <= 3 && field.size() == comma + 4 &&
+  const std::size_t mark = field.find_first_of(".,");
+  return field[first] != '0' && mark > first && mark - first <= 3 && field.size() == mark + 4 &&
          field.find_first_of("eEdD") == std::string::npos;
 }
 
@@ -180,27 +186,36 @@ void Sheet::drop_empty_columns() {
   }
 }
 
+/// Semicolons suggest decimal commas, and anything else decimal points. The other mark must show in
+/// some number that it does not group thousands.
 void Sheet::check_decimal_marks(char separator) const {
-  const Row* with_point = nullptr;
-  const Row* with_comma = nullptr;
-  bool is_sure = separator == ';';
+  const char usual = separator == ';' ? ',' : '.';
+  const Row* with_usual = nullptr;
+  const Row* with_other = nullptr;
+  bool is_sure = false;
   for (const Row& row : rows_) {
     for (const std::string& field : row.fields) {
       const std::size_t mark = field.find_first_of(".,");
       if (mark == std::string::npos || !number_in(field)) continue;
-      (field[mark] == '.' ? with_point : with_comma) = &row;
-      is_sure = is_sure || (field[mark] == ',' && !may_group_thousands(field));
+      (field[mark] == usual ? with_usual : with_other) = &row;
+      is_sure = is_sure || (field[mark] != usual && !may_group_thousands(field));
     }
   }
-  if (with_comma == nullptr || (is_sure && with_point == nullptr)) return;
-  at_line(with_comma->line)
+  if (with_other == nullptr || (is_sure && with_usual == nullptr)) return;
+  const std::array names{usual == ',' ? "comma" : "point", usual == ',' ? "point" : "comma"};
+  at_line(with_other->line)
       .fail(fmt::format(
-          "a comma in this row may mark decimals or thousands{}. Write all numbers "
-          "with a decimal point, and without marks for thousands.",
-          with_point != nullptr ? fmt::format(", as line {} has a point", with_point->line) : ""));
+          "a {} in this row may mark decimals or thousands{}. Write all numbers with a decimal {}, "
+          "and without marks for thousands.",
+          names[1],
+          with_usual != nullptr ? fmt::format(", as line {} has a {}", with_usual->line, names[0])
+                                : "",
+          names[0]));
 }
 
 std::optional<int> Sheet::column(const std::string& name) const {
+  if (std::ranges::count(header_, column_name(name)) > 1)
+    fail(fmt::format("it has two columns {}. Remove one.", in_quotes(name)));
   const auto found = std::ranges::find(header_, column_name(name));
   return found == header_.end() ? std::nullopt : std::optional<int>(found - header_.begin());
 }

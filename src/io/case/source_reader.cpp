@@ -64,7 +64,10 @@ class SourceReader {
         values.push_back(number.column ? sheet_->number(row, *number.column) : number.usual);
       list.positions.push_back(point_in(domain_, place, values));
       list.delays.push_back(first_strength > domain_.dimension ? values[domain_.dimension] : 0);
-      if (list.delays.back() < 0) place.fail("runs start at t = 0. Give a delay of 0 or more.");
+      if (list.delays.back() < 0) {
+        (reader_.has(section_ + "delay") ? reader_.entry(section_ + "delay") : place)
+            .fail("runs start at t = 0. Give a delay of 0 or more.");
+      }
       if (has_angles_) replace_angles(place, values);
       list.strengths.insert(list.strengths.end(), values.begin() + first_strength, values.end());
     }
@@ -156,8 +159,6 @@ class SourceReader {
       if (number.name != "delay") names.push_back(number.name);
     }
     for (const std::string& column : sheet_ ? sheet_->header() : std::vector<std::string>()) {
-      if (std::ranges::count(sheet_->header(), column) > 1)
-        sheet_->fail(fmt::format("it has two columns {}. Remove one.", in_quotes(column)));
       if (std::ranges::count(names, column) == 0 && !column.empty()) {
         sheet_->fail(fmt::format("a source has no use for the column {}. {}", in_quotes(column),
                                  suggestion(column, names)));
