@@ -50,6 +50,10 @@ TEST_F(Table, ReadsTheSameHoweverItWasSaved) {
   for (const char* header : {"depth,vp,Vs (m/s)\n", "# depth,vp,vs\n", "depth,vp,vs\nm,m/s,m/s\n",
                              "# made by, us, today\ndepth,vp,vs\n"})
     expect_layers(header + replace_all(plain, ",", ",7,"), ":VS");
+  expect_layers("Depth (km) Vp (km/s) Vs [km/s]\n" + replace_all(plain, ",", " 7 "), ":vs");
+  expect_layers("depth vs rock\n" + replace_all(replace_all(plain, ",", " "), "\n", " clay\n"),
+                ":vs");
+  expect_layers("0.000;1.500\n0.500;2.500\n0.500;-4.000\n1.000;-4.000\n");
 }
 
 TEST_F(Table, IsRefusedWithTheCauseAndTheLine) {
@@ -65,7 +69,8 @@ TEST_F(Table, IsRefusedWithTheCauseAndTheLine) {
            {"0,1\n1,2\n0.5,3\n", ".csv:3", "rise or fall"},
            {"0,1\n0.5,1\n0.5,2\n0.5,3\n1,2\n", ".csv:4", "may come twice"},
            {"0\t1,500\n1\t2,500\n", ".csv:2", "decimals or thousands"},
-           {"0;1.500\n0,5;2\n1;2\n", ".csv:2", "decimals or thousands"},
+           {"0;1.500\n0,5;2\n1;2\n", ".csv:1", "decimals or thousands"},
+           {"0;1.500\n1;2.250\n", ".csv:2", "decimals or thousands"},
            {"0;1.500,5\n1;2\n", ".csv:1", "not a finite number"},
            {"0,0,1,5\n1,0,2,5\n", ".csv", "4 columns"},
            {"z,vp,vs\n0,1,1\n1,2,2\n", ".csv", "Name one of z, vp, vs"},
@@ -73,6 +78,9 @@ TEST_F(Table, IsRefusedWithTheCauseAndTheLine) {
            {"0,1\n", ".csv:1", "two or more rows"},
            {"CDF\1", ".csv", "nccopy"}})
     EXPECT_THAT(refusal_of(tabulated, keys_for(bytes)), AllOf(HasSubstr(line), HasSubstr(cause)));
+  EXPECT_THAT(refusal_of(tabulated, keys_for(",x,u\n0,0,1\n1,9,2\n", ":u")), HasSubstr("pandas"));
+  EXPECT_THAT(refusal_of(tabulated, keys_for("x,u,u\n0,0,1\n1,9,2\n", ":u")),
+              HasSubstr("two columns 'u'"));
   EXPECT_THAT(refusal_of(tabulated, {{"data.Layers", "absent.csv"}}),
               AllOf(HasSubstr("data.Layers"), HasSubstr("No such file")));
   EXPECT_THAT(refusal_of(tabulated, keys_for("0,1\n1,1") + Keys{{"initial.u", "Layers(x, y)"}}),

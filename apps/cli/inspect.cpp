@@ -24,6 +24,9 @@ int check(const Invocation& invocation) {
   show(fmt::format("\n# The case is valid.\n# cells: {}{}\n# needs {}\n", cells,
                    adapts(settings.problem, setup.method()) ? " at the start; the mesh adapts" : "",
                    setup.shortage(setup.bytes_needed(static_cast<double>(cells) / ranks::size()))));
+  for (const InputFile& file : settings.files) {
+    if (!file.arguments.empty()) show(fmt::format("# {} takes {}\n", file.key, file.arguments));
+  }
   if (const std::string advice = advice_on_local_steps(saving, 0);
       !advice.empty() && !settings.time.local)
     show("# " + advice + "\n");

@@ -4,6 +4,7 @@
 
 #include <cerrno>
 #include <cstdlib>
+#include <cstring>
 #include <functional>
 #include <numeric>
 
@@ -46,6 +47,25 @@ Object space_of(const Shape& shape) {
   return Object(H5Screate_simple(count(extents), extents.data(), nullptr));
 }
 
+std::vector<std::string> texts_of(const Object& attribute, const Object& type, std::size_t size) {
+  std::vector<std::string> texts;
+  if (H5Tis_variable_str(type.id()) > 0) {
+    std::vector<char*> starts(size);
+    checked(H5Aread(attribute.id(), type.id(), starts.data()));
+    for (char* start : starts) {
+      texts.emplace_back(start != nullptr ? start : "");
+      H5free_memory(start);
+    }
+    return texts;
+  }
+  const std::size_t length = H5Tget_size(type.id());
+  std::string all(size * length, '\0');
+  checked(H5Aread(attribute.id(), type.id(), all.data()));
+  for (std::size_t i = 0; i < size; ++i)
+    texts.emplace_back(&all[i * length], strnlen(&all[i * length], length));
+  return texts;
+}
+
 hid_t open_file(const Path& path, File::Mode mode) {
   H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr);  // errors become exceptions, and are not printed
   const Object access(H5Pcreate(H5P_FILE_ACCESS));
@@ -71,6 +91,23 @@ Object::~Object() {
 void Object::close() { checked(H5Idec_ref(std::exchange(id_, -1))); }
 
 bool Object::has_number(const char* name) const { return checked(H5Aexists(id_, name)) > 0; }
+
+std::optional<Attribute> Object::attribute(const char* name) const {
+  if (!has_number(name)) return std::nullopt;
+  const Object stored(H5Aopen(id_, name, H5P_DEFAULT));
+  const Object type(H5Aget_type(stored.id()));
+  const auto size = checked(H5Sget_simple_extent_npoints(Object(H5Aget_space(stored.id())).id()));
+  const H5T_class_t kind = H5Tget_class(type.id());
+  Attribute result{.numbers = {}, .texts = {}, .is_integer = kind == H5T_INTEGER};
+  if (size == 0) return result;
+  if (kind == H5T_INTEGER || kind == H5T_FLOAT) {
+    result.numbers.resize(size);
+    checked(H5Aread(stored.id(), H5T_NATIVE_DOUBLE, result.numbers.data()));
+  } else if (kind == H5T_STRING) {
+    result.texts = texts_of(stored, type, size);
+  }
+  return result;
+}
 
 void Object::read_number(const char* name, Type type, void* value) const {
   const Object attribute(H5Aopen(id_, name, H5P_DEFAULT));
@@ -98,9 +135,27 @@ std::int64_t Table::row_size() const {
   return std::reduce(shape_.begin() + 1, shape_.end(), std::int64_t{1}, std::multiplies());
 }
 
-bool Table::fits_float() const {
+Table::Storage Table::storage() const {
   const Object type(H5Dget_type(id()));
-  return H5Tget_size(type.id()) <= (H5Tget_class(type.id()) == H5T_FLOAT ? 4 : 2);
+  const bool is_integer = H5Tget_class(type.id()) == H5T_INTEGER;
+  Storage storage{is_integer,
+                  !is_integer || H5Tget_sign(type.id()) == H5T_SGN_2,
+                  8 * static_cast<int>(H5Tget_size(type.id())),
+                  {},
+                  {}};
+  const Object layout(H5Dget_create_plist(id()));
+  H5D_fill_value_t status{};
+  checked(H5Pfill_value_defined(layout.id(), &status));
+  if (status == H5D_FILL_VALUE_USER_DEFINED)
+    checked(H5Pget_fill_value(layout.id(), H5T_NATIVE_DOUBLE, &storage.fill.emplace()));
+  for (int i = 0; i < H5Pget_nfilters(layout.id()); ++i) {
+    std::array<char, 64> name{};
+    const H5Z_filter_t filter = checked(H5Pget_filter2(layout.id(), i, nullptr, nullptr, nullptr,
+                                                       name.size(), name.data(), nullptr));
+    if (H5Zfilter_avail(filter) <= 0)
+      storage.missing_filter = name[0] != '\0' ? name.data() : std::to_string(filter);
+  }
+  return storage;
 }
 
 std::vector<std::string> Table::dimension_scales() const {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <span>
 #include <stdexcept>
 #include <string>
@@ -32,6 +33,13 @@ constexpr Type type_of() {
 
 using Shape = std::vector<std::int64_t>;
 
+/// As another program may have written it: numbers, texts, or neither.
+struct Attribute {
+  std::vector<double> numbers;
+  std::vector<std::string> texts;
+  bool is_integer = false;
+};
+
 /// Anything that HDF5 has opened.
 class Object {
  public:
@@ -45,6 +53,8 @@ class Object {
 
   /// Unlike the destructor, this reports a failure.
   void close();
+
+  [[nodiscard]] std::optional<Attribute> attribute(const char* name) const;
 
   /// Attributes of one value.
   [[nodiscard]] bool has_number(const char* name) const;
@@ -75,8 +85,15 @@ class Table : public Object {
   [[nodiscard]] std::int64_t rows() const { return shape_[0]; }
   [[nodiscard]] std::int64_t row_size() const;
 
-  /// Whether single precision holds its values exactly.
-  [[nodiscard]] bool fits_float() const;
+  struct Storage {
+    bool is_integer;
+    bool is_signed;
+    int bits;
+    std::optional<double> fill;  ///< Of the places that were never written, if the file sets one.
+    std::string missing_filter;  ///< A compression that this HDF5 cannot undo.
+  };
+  [[nodiscard]] Storage storage() const;
+
   /// The path of the dataset that labels each index, if any does.
   [[nodiscard]] std::vector<std::string> dimension_scales() const;
 

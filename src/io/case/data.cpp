@@ -30,6 +30,12 @@ std::uint64_t fingerprint_of(const Grid& grid) {
   return hash.value();
 }
 
+bool counts_rows(const std::vector<double>& column) {
+  return (column[0] == 0 || column[0] == 1) &&
+         std::ranges::adjacent_find(column, [](double a, double b) { return b != a + 1; }) ==
+             column.end();
+}
+
 std::shared_ptr<const Grid> load(const Entry& key, const fs::path& path, const std::string& part) {
   static std::map<std::tuple<fs::path, std::string, fs::file_time_type>, std::weak_ptr<const Grid>>
       loaded;
@@ -53,6 +59,15 @@ std::shared_ptr<const Grid> load(const Entry& key, const fs::path& path, const s
 
 double Grid::bytes() const {
   return std::visit([](const auto& all) { return 1.0 * std::span(all).size_bytes(); }, values);
+}
+
+std::string Grid::arguments() const {
+  std::vector<std::string> parts;
+  for (const auto& [points, stride, name] : axes) {
+    parts.push_back(fmt::format("{} from {:g} to {:g}", name.empty() ? "an argument" : name,
+                                points.front(), points.back()));
+  }
+  return fmt::format("{}", fmt::join(parts, ", "));
 }
 
 int put_in_order(Grid::Axis& axis, std::int64_t& first) {
@@ -89,6 +104,12 @@ Grid read_table(const Entry& key, const fs::path& path, const std::string& colum
   for (int row = 0; row < sheet.rows(); ++row) {
     grid.axes[0].points.push_back(sheet.number(row, 0));
     std::get<0>(grid.values).push_back(sheet.number(row, *chosen));
+  }
+  if (!sheet.header().empty()) grid.axes[0].name = sheet.header()[0];
+  if (sheet.columns() > 2 && grid.axes[0].name.empty() && counts_rows(grid.axes[0].points)) {
+    sheet.fail(
+        "its first column has no name and counts the rows, as an index from pandas or R does. "
+        "Remove it, or name it if it is the argument.");
   }
   if (const int row = put_in_order(grid.axes[0], grid.first); row >= 0) {
     sheet.place(row).fail(
@@ -150,7 +171,9 @@ void DataFunction::refuse(std::span<const double> point, int axis) const {
                           "Extend the data, check the units and signs, or bound the argument with "
                           "min and max.",
                           entry_.place(), entry_.name(), fmt::join(point, ", "),
-                          point.size() > 1 ? fmt::format("argument {}", axis + 1) : "the argument",
+                          point.size() > 1
+                              ? fmt::format("argument {} ({})", axis + 1, grid_->axes[axis].name)
+                              : "the argument",
                           points.front(), points.back(), entry_.value),
               Error::on_this_rank);
 }

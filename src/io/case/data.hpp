@@ -17,6 +17,7 @@ struct Grid {
   struct Axis {
     std::vector<double> points;
     std::int64_t stride = 1;
+    std::string name{};  ///< Empty in a table without a header.
   };
   std::vector<Axis> axes;
   std::int64_t first = 0;  ///< The place of the value at the first point of every axis.
@@ -26,6 +27,9 @@ struct Grid {
   std::uint64_t fingerprint = 0;
 
   [[nodiscard]] double bytes() const;
+
+  /// "x from 0 to 1, depth from 0 to 9".
+  [[nodiscard]] std::string arguments() const;
 };
 
 /// The first column of a table against its second, or against the one that is named.

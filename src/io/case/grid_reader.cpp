@@ -3,78 +3,112 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
+#include <limits>
 
-#include "io/case/data.hpp"
+#include "io/case/grid_axes.hpp"
 #include "io/case/text.hpp"
-#include "io/hdf5.hpp"
 #include "support/geometry.hpp"
 
 namespace tacet {
 namespace {
 
-/// The slowest first: those that NetCDF has attached, or else z, y and x beside the dataset.
-std::vector<std::string> axis_names(const hdf5::Table& table, const std::string& dataset) {
-  std::vector<std::string> names = table.dimension_scales();
-  const std::string group = dataset.substr(0, dataset.rfind('/') + 1);
-  names.resize(table.shape().size());
-  for (int i = 0; i < count(names); ++i) {
-    if (names[i].empty()) names[i] = group + "xyz"[count(names) - 1 - i];
+/// What the stored numbers of a dataset mean, by the conventions of NetCDF.
+class Encoding {
+ public:
+  Encoding(const hdf5::Table& table, const Grid& grid) : table_(table), storage_(table.storage()) {
+    if (!storage_.missing_filter.empty()) {
+      throw hdf5::Failure(
+          fmt::format("it is compressed by the filter {}, which this HDF5 lacks. Save it with gzip",
+                      storage_.missing_filter));
+    }
+    const std::vector flag = table.attribute("_Unsigned").value_or(hdf5::Attribute{}).texts;
+    if (storage_.is_integer && storage_.is_signed && !flag.empty() && lower_case(flag[0]) == "true")
+      wrap_ = std::ldexp(1.0, storage_.bits);
+    gaps_ = numbers("missing_value");
+    std::ranges::copy(table.has_number("_FillValue") ? numbers("_FillValue") : usual_fills(),
+                      std::back_inserter(gaps_));
+    for (const char* name : {"valid_range", "valid_min", "valid_max"}) add_bounds(name, grid);
   }
-  return names;
-}
 
-std::vector<Grid::Axis> read_axes(const hdf5::File& file, const hdf5::Table& table,
-                                  const std::string& dataset, std::int64_t& first) {
-  const std::vector<std::string> names = axis_names(table, dataset);
-  std::vector<std::pair<std::string, Grid::Axis>> named;
-  std::int64_t stride = 1;
-  for (int i = count(names) - 1; i >= 0; stride *= table.shape()[i--]) {
-    if (!file.has_table(names[i]) ||
-        file.table(names[i]).shape() != hdf5::Shape{table.shape()[i]}) {
-      throw hdf5::Failure(fmt::format(
-          "its shape is {}, so it needs an axis {} of {} values. Add that, or store the dataset in "
-          "the order z, y, x",
-          fmt::join(table.shape(), " by "), in_quotes(names[i]), table.shape()[i]));
+  /// Whether single precision holds its values exactly.
+  [[nodiscard]] bool fits_float() const { return storage_.bits <= (storage_.is_integer ? 16 : 32); }
+
+  [[nodiscard]] double unwrapped(double stored) const { return stored + (stored < 0 ? wrap_ : 0); }
+
+  /// Null for a value that can be used.
+  template <class Real>
+  [[nodiscard]] const char* fault_of(Real value) const {
+    if (!std::isfinite(value)) return "not finite";
+    for (const double gap : gaps_) {
+      if (value == static_cast<Real>(gap)) return "marked as missing";
     }
-    Grid::Axis axis{file.table(names[i]).read<double>(), stride};
-    const auto is_finite = [](double point) { return std::isfinite(point); };
-    if (axis.points.empty() || !std::ranges::all_of(axis.points, is_finite) ||
-        put_in_order(axis, first) >= 0) {
-      throw hdf5::Failure(fmt::format(
-          "its axis {} must have two or more finite values, which rise or fall. Sort or fill it",
-          in_quotes(names[i])));
-    }
-    named.emplace_back(lower_case(names[i].substr(names[i].rfind('/') + 1)), std::move(axis));
+    const bool is_valid = static_cast<Real>(low_) <= value && value <= static_cast<Real>(high_);
+    return is_valid ? nullptr : "outside the valid range that the file gives";
   }
-  const auto is_cartesian = [](const auto& axis) {
-    return axis.first == "x" || axis.first == "y" || axis.first == "z";
-  };
-  if (std::ranges::all_of(named, is_cartesian))
-    std::ranges::sort(named, {}, [](const auto& axis) { return axis.first; });
-  std::vector<Grid::Axis> axes;
-  for (auto& [name, axis] : named) axes.push_back(std::move(axis));
-  return axes;
-}
+
+ private:
+  [[nodiscard]] std::vector<double> numbers(const char* name) const {
+    const std::optional<hdf5::Attribute> given = table_.attribute(name);
+    if (!given) return {};
+    if (given->numbers.empty())
+      throw hdf5::Failure(fmt::format("its attribute {} is not a number. Store it as one", name));
+    std::vector<double> values = given->numbers;
+    for (double& value : values) value = given->is_integer ? unwrapped(value) : value;
+    return values;
+  }
+
+  /// HDF5 may have one of its own. NetCDF marks gaps by the end of a type's range.
+  [[nodiscard]] std::vector<double> usual_fills() const {
+    if (wrap_ > 0) return {};  // that end is then in the middle
+    std::vector<double> fills;
+    if (storage_.fill) fills.push_back(*storage_.fill);
+    if (!storage_.is_integer) fills.push_back(9.9692099683868690e36);
+    if (storage_.is_integer && storage_.bits > 8 && !table_.dimension_scales().empty()) {
+      fills.push_back(storage_.is_signed ? 1 - std::ldexp(1.0, storage_.bits - 1)
+                                         : std::ldexp(1.0, storage_.bits) - 1);
+    }
+    return fills;
+  }
+
+  /// Packed data often have their bounds in the units of the result.
+  void add_bounds(const std::string& name, const Grid& grid) {
+    const std::vector<double> given = numbers(name.c_str());
+    if (given.empty()) return;
+    std::array bounds{name == "valid_max" ? -infinity : given.front(),
+                      name == "valid_min" ? infinity : given.back()};
+    if (storage_.is_integer && !table_.attribute(name.c_str())->is_integer) {
+      for (double& bound : bounds) bound = std::round((bound - grid.offset) / grid.scale);
+      std::ranges::sort(bounds);
+    }
+    low_ = std::max(low_, bounds[0]);
+    high_ = std::min(high_, bounds[1]);
+  }
+
+  static constexpr double infinity = std::numeric_limits<double>::infinity();
+  const hdf5::Table& table_;
+  hdf5::Table::Storage storage_;
+  double wrap_ = 0;  ///< What a negative number lacks, if the file says that there are none.
+  std::vector<double> gaps_;
+  double low_ = -infinity;
+  double high_ = infinity;
+};
 
 template <class Real>
-std::vector<Real> values_of(const hdf5::Table& table) {
-  constexpr double unwritten = 9.9692099683868690e36;  // NetCDF's mark, unless it is given one
-  std::array<Real, 2> gaps{};
-  for (int i = 0; const char* name : {"_FillValue", "missing_value"})
-    gaps[i++] = static_cast<Real>(table.has_number(name) ? table.number<double>(name) : unwritten);
+std::vector<Real> values_of(const hdf5::Table& table, const Encoding& encoding) {
   std::vector<Real> values = table.read<Real>();
-  const auto bad = std::ranges::find_if(values, [=](Real value) {
-    return !std::isfinite(value) || value == gaps[0] || value == gaps[1];
-  });
-  if (bad == values.end()) return values;
-  hdf5::Shape index = table.shape();
-  for (std::int64_t rest = bad - values.begin(), i = count(index) - 1; i >= 0;
-       rest /= table.shape()[i--])
-    index[i] = rest % table.shape()[i];
-  throw hdf5::Failure(fmt::format("its value [{}] is {}. Fill the gaps of the model",
-                                  fmt::join(index, ", "),
-                                  std::isfinite(*bad) ? "marked as missing" : "not finite"));
+  for (Real& value : values) {
+    value = static_cast<Real>(encoding.unwrapped(value));
+    const char* fault = encoding.fault_of(value);
+    if (fault == nullptr) continue;
+    hdf5::Shape index = table.shape();
+    for (std::int64_t rest = &value - values.data(), i = count(index) - 1; i >= 0;
+         rest /= table.shape()[i--])
+      index[i] = rest % table.shape()[i];
+    throw hdf5::Failure(
+        fmt::format("its value [{}] is {:g}, which is {}. Fill the gaps of the model",
+                    fmt::join(index, ", "), value, fault));
+  }
+  return values;
 }
 
 }  // namespace
@@ -90,13 +124,14 @@ Grid read_grid(const Entry& key, const std::filesystem::path& path, const std::s
     if (table.shape().size() > 3)
       throw hdf5::Failure("it has more than three axes. Store a part of it by itself");
     Grid grid;
-    grid.axes = read_axes(file, table, dataset, grid.first);
+    read_axes(file, dataset, grid);
     if (table.has_number("scale_factor")) grid.scale = table.number<double>("scale_factor");
     if (table.has_number("add_offset")) grid.offset = table.number<double>("add_offset");
-    if (table.fits_float()) {
-      grid.values = values_of<float>(table);
+    const Encoding encoding(table, grid);
+    if (encoding.fits_float()) {
+      grid.values = values_of<float>(table, encoding);
     } else {
-      grid.values = values_of<double>(table);
+      grid.values = values_of<double>(table, encoding);
     }
     return grid;
   } catch (const hdf5::Failure& failure) {

@@ -79,7 +79,8 @@ class ProblemReader {
       const auto data = std::make_shared<const DataFunction>(reader_.file(), entry);
       reader_.vocabulary().add_data(data);
       reader_.keep(entry.key, data->entry().value);
-      settings_.files.push_back({entry.key, data->grid().fingerprint, data->grid().bytes()});
+      settings_.files.push_back(
+          {entry.key, data->grid().fingerprint, data->grid().bytes(), data->grid().arguments()});
     }
   }
 
@@ -200,7 +201,7 @@ class ProblemReader {
 
   StateFunction state_function(const std::vector<Entry>& formulas) {
     return [compiled = reader_.vocabulary().compile(formulas)](const Point& x, double time) {
-      State state;  // not cleared: the rest is never read
+      State state{};
       compiled(x, time, state.data());
       return state;
     };

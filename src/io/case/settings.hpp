@@ -68,7 +68,8 @@ struct RunOptions {
 struct InputFile {
   std::string key;
   std::uint64_t fingerprint;
-  double bytes;  ///< In memory.
+  double bytes;             ///< In memory.
+  std::string arguments{};  ///< Of a function, in words.
 };
 
 /// A case, understood and checked.
