@@ -113,6 +113,22 @@ TEST_F(LongSourceFile, ALongOneIsMergedAndGivesTheSameWaves) {
             1e-3);
 }
 
+TEST_F(SourceFile, RowsThatComeTooLateCostNoStepsAndNoWarning) {
+  const auto run = [&](int late_rows) {
+    std::string table = "x,y,delay,moment_xy\n-2000,-3000,0,1e12\n";
+    for (int i = 0; i < late_rows; ++i) table += "-2000,-3000,30,1e12\n";
+    return solve(ruptured, keys_for(table) + Keys{{"define.pulse", "exp(-((t - 0.01) / 0.002)^2)"},
+                                                  {"time.max_step", ""},
+                                                  {"time.end", "1"}});
+  };
+  const Summary alone = run(0);
+  for (const int late_rows : {1, 20}) {
+    const Summary summary = run(late_rows);
+    EXPECT_THAT(summary.warnings, ::testing::IsEmpty());
+    EXPECT_LT(summary.steps, 1.5 * alone.steps);
+  }
+}
+
 TEST_F(SourceFile, IsRefusedWithTheCauseAndTheLine) {
   for (const auto& [table, line, cause] : std::vector<std::array<const char*, 3>>{
            {"x,y,force_x\n0,-1,1\n0,5,1\n", "3", "outside"},

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <map>
 #include <numeric>
 
 #include "parallel/team.hpp"
@@ -129,6 +130,19 @@ class Recording {
   std::vector<Row> rows_;
 };
 
+/// The times that lie within `length` after some start. Short pauses count too, so they are few.
+std::vector<std::pair<double, double>> stretches_after(std::vector<double> starts, double length) {
+  std::ranges::sort(starts);
+  const double pause = std::max(2 * length, (starts.back() - starts.front()) / 100);
+  std::vector<std::pair<double, double>> stretches;
+  for (const double start : starts) {
+    if (stretches.empty() || start > stretches.back().second + pause)
+      stretches.emplace_back(start, 0);
+    stretches.back().second = start + length;
+  }
+  return stretches;
+}
+
 /// Round-off is no change.
 double change_between(double first, double later) {
   return std::max(0.0, std::abs(later - first) - 1e-9 * std::abs(first));
@@ -179,6 +193,7 @@ Signal signal_of_side(const Problem& problem, int side, std::vector<Point> point
 
 Scan scan_formulas(const Problem& problem, const Physics& physics, double end) {
   Scan scan;
+  std::map<std::string, bool> is_heard;  // the rows of a file share their origin
   for (const PointSource& source : problem.sources) {
     const double start = source.time_function(0);
     const Signal signal = [&](double time) {
@@ -186,20 +201,21 @@ Scan scan_formulas(const Problem& problem, const Physics& physics, double end) {
       return std::vector{change_between(start, value) == 0 && std::isfinite(start) ? start : value};
     };
     const Recording recording(signal, end);
-    if (recording.is_silent()) scan.silent_sources.push_back(source.origin);
+    is_heard[source.origin] |= !recording.is_silent();
     scan.caps.add(StepCaps(recording.corners(0.005)));
   }
   // Some source of a list bends at any time, so the steps only keep well within the pulse.
   for (const SourceList& list : problem.source_lists) {
     const Signal signal = [&](double time) { return std::vector{list.time_function(time)}; };
     const Recording recording(signal, end);
-    if (recording.is_silent()) {
-      scan.silent_sources.push_back(list.origin);
-      continue;
-    }
-    const auto [first, last] = std::ranges::minmax(list.delays);
-    scan.caps.add(
-        StepCaps(first, last + recording.last_sound(list.negligible), recording.duration() / 8));
+    is_heard[list.origin] |= !recording.is_silent();
+    if (recording.is_silent()) continue;
+    const double length = recording.last_sound(list.negligible);
+    for (const auto& [from, to] : stretches_after(list.delays, length))
+      scan.caps.add(StepCaps(from, to, recording.duration() / 8));
+  }
+  for (const auto& [origin, heard] : is_heard) {
+    if (!heard) scan.silent_sources.push_back(origin);
   }
   for (int side = 0; problem.boundaries_move && side < 2 * problem.domain.dimension; ++side) {
     std::vector<Point> points = points_to_watch(problem, side, end);
