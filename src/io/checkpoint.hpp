@@ -10,6 +10,7 @@
 #include "io/case/settings.hpp"
 #include "io/hdf5.hpp"
 #include "io/output/vtk.hpp"
+#include "support/hash.hpp"
 
 namespace tacet {
 
@@ -31,6 +32,12 @@ struct History {
 
 inline std::string fingerprint_line(const InputFile& file) {
   return file.key + ' ' + std::to_string(file.fingerprint) + '\n';
+}
+
+/// A station's place is in no key of the case.
+inline std::string fingerprint_line(const Receiver& receiver) {
+  return fingerprint_line(
+      InputFile{"receivers." + receiver.name, Hash().add(receiver.position).value(), 0});
 }
 
 /// At most about this. All ranks call it.
@@ -68,6 +75,7 @@ class Checkpoint {
  private:
   void guarded(const std::function<void()>& read) const;
   void read_header();
+  void require_same_receivers(const Settings& settings, const CaseFile& stored) const;
   void require_same_files(const Settings& settings, const CaseFile& stored) const;
 
   struct Share {

@@ -76,16 +76,37 @@ void Checkpoint::require_same_files(const Settings& settings, const CaseFile& st
     if (was == nullptr || Path(was->value).filename() != Path(is.value).filename() ||
         fingerprints_.find(fingerprint_line(file)) != std::string::npos)
       continue;
+    const bool may_differ = is.section() != "data" || !settings.problem.has_losses();
     is.fail(fmt::format(
-        "{} has changed since the checkpoint was written. Restore it, or start from the beginning. "
-        "To go on with the new values, give the file another name.",
-        is.value));
+        "{} has changed since the checkpoint was written. Restore it, or start from the "
+        "beginning.{}",
+        is.value, may_differ ? " To go on with the new values, give the file another name." : ""));
+  }
+}
+
+/// The file of a moved receiver would join two places.
+void Checkpoint::require_same_receivers(const Settings& settings, const CaseFile& stored) const {
+  for (const Receiver& receiver : settings.output.receivers) {
+    const std::string key = "receivers." + receiver.name;
+    const Entry* is = settings.find(key);
+    const Entry* was = stored.find(key);
+    const bool has_moved = fingerprints_.find(key + ' ') != std::string::npos
+                               ? fingerprints_.find(fingerprint_line(receiver)) == std::string::npos
+                               : is != nullptr && was != nullptr && is->value != was->value;
+    const Path folder = settings.output.directory / "receivers";
+    const std::string file = receiver.name + ".csv";
+    if (!has_moved || !(exists(folder / file) || exists(folder / "steps" / file))) continue;
+    (is != nullptr ? is : settings.find("output.stations"))
+        ->fail(fmt::format("{} was elsewhere in the first run, whose rows are in its file. Give it "
+                           "another name, or choose a new folder with -o.",
+                           receiver.name));
   }
 }
 
 void Checkpoint::require_fit(const Settings& settings, bool mesh_adapts) const {
   const CaseFile stored = stored_case();
   require_same_files(settings, stored);
+  require_same_receivers(settings, stored);
   for (const Entry& was : stored.entries()) {
     const Entry* is = settings.find(was.key);
     if (is == nullptr || is->value == was.value) continue;

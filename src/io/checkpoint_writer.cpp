@@ -192,6 +192,7 @@ void write_checkpoint(const Path& path, const Scheme& scheme, const Settings& se
       file.write_list("case_name", settings.name);
       std::string fingerprints;
       for (const InputFile& input : settings.files) fingerprints += fingerprint_line(input);
+      for (const Receiver& one : settings.output.receivers) fingerprints += fingerprint_line(one);
       file.write_list("files", fingerprints);
       std::vector<double> ends;
       for (const auto [low, high] : scheme.physics().tracer_ranges())
