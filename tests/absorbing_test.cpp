@@ -175,6 +175,77 @@ TEST(LongAbsorbing, ASmallBoxGivesTheSeismogramsOfALargeOne) {
   EXPECT_LT(misfit("absorbing"), misfit("outflow") / 5);
 }
 
+/// A slow source leaves a lasting displacement, and its waves are many times longer than the layer.
+const std::string slow_quake = R"(
+  [equation]
+  name = elastic
+  [mesh]
+  cells = 12 9
+  lower = 0 -9000
+  upper = 12000 0
+  [boundary]
+  all = absorbing
+  y_upper = free_surface
+  [material]
+  density = 2700
+  cp = 6000 * slowing
+  cs = 3000 * slowing
+  [source.quake]
+  position = 5000 -4000
+  moment = 1e12 0 1e12
+  time_function = exp(-((t - 1.4) / 0.4)^2)
+  [receivers]
+  r = 9000 0
+  [scheme]
+  degree = 4
+  [time]
+  end = 6
+  [output]
+  sample_interval = 0.05
+  displacement = on)";
+
+TEST(LongAbsorbing, LongWavesLeaveTheDisplacementOfALargeBox) {
+  for (const auto& [slowing, tolerance] : {std::pair{"1", 1e-3}, {"y > -2000 ? 0.7 : 1", 5e-3}}) {
+    const auto displacement = [keys = Keys{{"define.slowing", slowing}}](const Keys& more) {
+      return RecordedRun(slow_quake, keys + more).csv("receivers/r.csv")["displacement_x"];
+    };
+    const std::vector<double> large = displacement({{"mesh.cells", "40 22"},
+                                                    {"mesh.lower", "-13000 -22000"},
+                                                    {"mesh.upper", "27000 0"},
+                                                    {"boundary.all", "wall"}});
+    std::vector<double> small = displacement({});
+    for (int i = 0; i < count(small); ++i) small[i] -= large[i];
+    EXPECT_LT(largest_between(small, 0, 1), tolerance * largest_between(large, 0, 1)) << slowing;
+  }
+}
+
+TEST(Absorbing, OnlyGroundThatGuidesWavesGetsASpongeAndAStrongOneIsWarnedOf) {
+  const auto run = [](const char* slowing, const char* sponge) {
+    return solve(slow_quake,
+                 {{"define.slowing", slowing}, {"absorbing.sponge", sponge}, {"time.steps", "20"}});
+  };
+  EXPECT_EQ(run("1 + 0 * x", "auto").checksum, run("1 + 0 * x", "off").checksum);
+  const char* mild = "y > -2000 ? 0.7 : 1";
+  EXPECT_NE(run(mild, "auto").checksum, run(mild, "off").checksum);
+  const auto says_so = ::testing::Contains(::testing::HasSubstr("needs a sponge"));
+  EXPECT_THAT(run(mild, "auto").warnings, Not(says_so));
+  EXPECT_THAT(run("y > -2000 ? 0.2 : 1", "auto").warnings, says_so);
+}
+
+TEST(LongAbsorbing, ALayerOfManyPointsIsStableWithoutASponge) {
+  const Keys rock{{"material.cp", "1750"},
+                  {"material.cs", "1000"},
+                  {"material.density", "2500"},
+                  {"time.end", "0.8"},
+                  {"absorbing.width", "20"}};
+  for (const Keys& keys :
+       {Keys{{"mesh.cells", "16 10"}, {"scheme.degree", "4"}}, Keys{{"scheme.degree", "9"}}}) {
+    const std::vector<double> velocity =
+        RecordedRun(layered_ground, rock + keys).csv("receivers/in_layer.csv")["velocity_y"];
+    EXPECT_LT(largest_between(velocity, 0.8, 1), largest_between(velocity, 0.3, 0.5));
+  }
+}
+
 TEST(Absorbing, OnlyItsCellsHoldMore) {
   const auto bytes = [](const Keys& keys) {
     return solve(layered_ground, Keys{{"time.steps", "1"}, {"mesh.cells", "40 25"}} + keys)

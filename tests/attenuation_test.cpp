@@ -155,5 +155,17 @@ TEST(Attenuation, WhatCannotHoldIsRefused) {
     EXPECT_THAT(refusal_of(lossy_rock, keys), HasSubstr(cause));
 }
 
+TEST(Attenuation, ABandThatShortensTheStepsIsWarnedOf) {
+  const auto run = [](const char* band) {
+    return solve(lossy_rock, {{"attenuation.band", band}, {"time.steps", "1"}});
+  };
+  const Summary usual = run("1 10");
+  const Summary wide = run("1 1000");
+  EXPECT_THAT(usual.warnings, Not(::testing::Contains(HasSubstr("attenuation.band"))));
+  ASSERT_THAT(wide.warnings, ::testing::ElementsAre(HasSubstr("attenuation.band")));
+  const std::string& text = wide.warnings[0];
+  EXPECT_NEAR(std::stod(text.substr(text.rfind(' '))) * wide.time / usual.time, 1, 0.25);
+}
+
 }  // namespace
 }  // namespace tacet::testing

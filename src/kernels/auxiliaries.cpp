@@ -49,7 +49,6 @@ Auxiliaries::Auxiliaries(const Physics& physics, const AderOptions& options, con
       n_(options.degree + 1),
       first_strain_(physics.traits().first_strain),
       fields_(2 * d_),
-      rule_(gauss_rule(n_)),
       frequencies_(options.relaxation_frequencies),
       layout_(rates.nodes(), {fields_}) {
   for (int i = 0; i < d_ * m_; ++i) {
@@ -160,28 +159,30 @@ TACET_KERNEL void Auxiliaries::OfBatch::stretch(Row& row, const Lanes* states, d
   }
 }
 
-/// A refined cell holds ripples that cannot pass a hanging face. The layer amplifies them, as it
-/// does guided waves, and has stretched away the upwinding that would remove them.
+/// The layer amplifies ripples that the mesh cannot carry away, and has stretched away the
+/// upwinding that would remove them.
 TACET_KERNEL void Auxiliaries::OfBatch::smooth(int axis, const Lanes* states, double time,
                                                Lanes* result) const {
-  Lanes rate{};
-  for (int lane = 0; lane < count(step_.cells); ++lane)
-    rate.of_cell[lane] = time * step_.dt * step_.cells[lane].losses->smoothing[axis];
-  if (std::ranges::max(rate.of_cell) == 0) return;
-  const auto& [points, weights] = kind_.rule_;
+  const auto smooths = [=](const CellArrays& cell) {
+    return cell.losses->smoothing[axis].rows() > 0;
+  };
+  if (std::ranges::none_of(step_.cells, smooths)) return;
   const int n = kind_.n_;
+  thread_local std::vector<Lanes> filter;
+  filter.assign(static_cast<std::size_t>(n) * n, {});
+  for (int lane = 0; lane < count(step_.cells); ++lane) {
+    const Matrix& own = step_.cells[lane].losses->smoothing[axis];
+    for (int i = 0; i < own.rows() * n; ++i)
+      filter[i].of_cell[lane] = time * step_.dt * own.by_row()[i];
+  }
   const int run = kind_.m_ * power(n, axis);
   for (int block = 0; block < kind_.m_ * kind_.rates_.nodes(); block += n * run) {
     for (int first = block; first < block + run; ++first) {
-      simd::Real mean = 0;
-      simd::Real slope = 0;
-      for (int i = 0; i < n; ++i) {
-        mean += weights[i] * simd::load(states[first + i * run]);
-        slope += 12 * weights[i] * (points[i] - 0.5) * simd::load(states[first + i * run]);
-      }
       for (int i = 0, at = first; i < n; ++i, at += run) {
-        const simd::Real ripple = simd::load(states[at]) - mean - (points[i] - 0.5) * slope;
-        simd::store(simd::load(result[at]) - (simd::load(rate) * ripple + 0.0), result[at]);
+        simd::Real loss = 0;
+        for (int j = 0; j < n; ++j)
+          loss += simd::load(filter[i * n + j]) * simd::load(states[first + j * run]);
+        simd::store(simd::load(result[at]) - loss, result[at]);
       }
     }
   }

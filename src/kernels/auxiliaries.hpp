@@ -64,7 +64,6 @@ class Auxiliaries {
   int n_;
   int first_strain_;
   int fields_;  ///< Of a row.
-  Rule rule_;
   std::vector<double> frequencies_;
   std::array<std::vector<int>, 3> flowing_;
   Transposition layout_;

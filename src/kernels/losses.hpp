@@ -3,6 +3,8 @@
 #include <array>
 #include <vector>
 
+#include "numerics/matrix.hpp"
+
 namespace tacet {
 
 /// What takes energy from the waves in one cell. Each way of losing it has a *row* of auxiliary
@@ -17,7 +19,7 @@ struct Losses {
   std::array<std::vector<double>, 3> damping{};
   std::array<std::vector<double>, 3> sponge{};
   std::array<double, 3> shift{};
-  std::array<double, 3> smoothing{};  ///< The rate at which all but a line's straight part decays.
+  std::array<Matrix, 3> smoothing{};  ///< From a line to the rate at which it loses its ripples.
 
   /// For each node, or once if all are alike: each mechanism's weight for bulk and for shear.
   std::vector<double> weights{};

@@ -173,6 +173,19 @@ Matrix galerkin_integration(int n) {
   return rounded(stiffness.inverse() * gauss.w.asDiagonal());
 }
 
+Matrix modal_filter(std::span<const double> factors) {
+  const auto n = static_cast<int>(factors.size());
+  const Rule gauss = gauss_rule(n);
+  return {n, n, [&](int i, int j) {
+            double sum = 0;
+            for (int k = 0; k < n; ++k) {
+              sum += factors[k] * (2 * k + 1) * std::legendre(k, 2 * gauss.points[i] - 1) *
+                     std::legendre(k, 2 * gauss.points[j] - 1);
+            }
+            return gauss.weights[j] * sum;
+          }};
+}
+
 Matrix legendre_modes(int n, int degree) {
   const Gauss gauss(n);
   return {2, n, [&](int row, int j) {

@@ -48,6 +48,9 @@ Matrix galerkin_integration(int n);
 /// Gauss values to the coefficients of the Legendre polynomials of this degree and of two less.
 Matrix legendre_modes(int n, int degree);
 
+/// Gauss values to those with each Legendre coefficient scaled by its factor.
+Matrix modal_filter(std::span<const double> factors);
+
 /// Gauss values to those on the third numbered `child`, and the L2 projection back.
 Matrix to_third(int n, int child);
 Matrix from_third(int n, int child);

@@ -27,4 +27,9 @@ double mean_rows(const Problem& problem);
 void project_rows(const Problem& problem, const Spacetree& tree, const Kernels& kernels,
                   const Cell& from, const double* rows, const Cell& to, double* result);
 
+/// An explicit step must be shorter than any decay.
+inline double signal_rate_of_decay(const Kernels& kernels, double decay_rate) {
+  return 1.25 * kernels.stability_limit() * decay_rate;
+}
+
 }  // namespace tacet

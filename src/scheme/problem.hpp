@@ -51,7 +51,8 @@ struct AbsorbingLayer {
   double speed = 0;  ///< The fastest wave's.
   Point decades{};   ///< By which that wave falls on its way in and out, at normal incidence.
   Point points{};    ///< Across it, on the base mesh.
-  std::array<bool, 6> has_sponge{};
+  /// How well the ground at each side guides waves, from 0 if it is uniform to 1 for a plate.
+  std::array<double, 6> guiding{};
   std::optional<double> sponge;  ///< Its rate over the damping, if the case gives that.
 
   [[nodiscard]] bool exists() const { return std::ranges::count(sides, true) > 0; }

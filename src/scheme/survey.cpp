@@ -4,6 +4,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "scheme/losses.hpp"
 #include "scheme/sampling.hpp"
 
 namespace tacet {
@@ -76,9 +77,9 @@ void survey_material(const Site& site, int cell, Solution& solution) {
     survey_points(site, cell, basis, solution.values[cell], solution);
     material.least_rate = *solution.signal_rate[cell];
   }
-  if (!site.losses.empty()) {  // an explicit step must be shorter than any decay
-    material.least_rate = std::max(
-        material.least_rate, 1.25 * site.kernels().stability_limit() * site.losses[cell].fastest);
+  if (!site.losses.empty()) {
+    material.least_rate = std::max(material.least_rate,
+                                   signal_rate_of_decay(site.kernels(), site.losses[cell].fastest));
   }
   Bounds bounds;
   find_bounds(solution.values[cell] + physics.variables() * basis.points(), parameters,

@@ -9,12 +9,12 @@
 #include "parallel/ranks.hpp"
 #include "scheme/indicator.hpp"
 #include "scheme/interfaces.hpp"
-#include "scheme/losses.hpp"
 #include "scheme/merged_list.hpp"
 #include "scheme/monopoles.hpp"
 #include "scheme/probe.hpp"
 #include "scheme/sources.hpp"
 #include "simulation/progress_line.hpp"
+#include "simulation/seismic_warnings.hpp"
 
 namespace tacet {
 namespace {
@@ -56,14 +56,6 @@ void warn_of_refinement(const Problem& problem, const Discretisation& method, co
   }
 }
 
-/// "a", "a and b", or "a, b, c and 7 more".
-std::string some_of(const std::vector<std::string>& names) {
-  const int shown = count(names) > 4 ? 3 : count(names) - 1;
-  if (shown == 0) return names[0];
-  return fmt::format("{} and {}", fmt::join(names.begin(), names.begin() + shown, ", "),
-                     count(names) > 4 ? fmt::format("{} more", count(names) - 3) : names.back());
-}
-
 void warn_of_receivers(const Settings& settings, const Discretisation& method, const Mesh& mesh,
                        Warnings& warnings) {
   const Problem& problem = settings.problem;
@@ -88,50 +80,6 @@ void warn_of_receivers(const Settings& settings, const Discretisation& method, c
       "the receiver{} {} {} among the cells that a source is spread over, and will "
       "not record the waves of a point. Refine the mesh round the source.",
       too_near.size() > 1 ? "s" : "", some_of(too_near), too_near.size() > 1 ? "are" : "is"));
-}
-
-void warn_of_layer(const Settings& settings, const Mesh& mesh, Warnings& warnings) {
-  const Problem& problem = settings.problem;
-  const auto is_inside = [&](const Point& x) { return problem.layer.holds(problem.domain, x); };
-  std::vector<std::string> inside;
-  for (const Receiver& receiver : settings.output.receivers) {
-    if (is_inside(receiver.position)) inside.push_back("the receiver " + receiver.name);
-  }
-  const auto has_one_inside = [&](const SourceList& list) {
-    return std::ranges::any_of(list.positions, is_inside);
-  };
-  if (std::ranges::any_of(problem.sources, is_inside, &PointSource::position) ||
-      std::ranges::any_of(problem.source_lists, has_one_inside))
-    inside.emplace_back("a source");
-  if (!inside.empty()) {
-    warnings.add(
-        fmt::format("the absorbing layer holds {}, and waves there are not those of the problem. "
-                    "Make the box larger by the width of the layer.",
-                    some_of(inside)));
-  }
-  const auto thin = mesh.first_place([&](const Cell& cell) -> std::optional<Point> {
-    const Losses losses = rows_of(problem, mesh.tree(), cell);
-    for (int axis = 0; axis < problem.domain.dimension; ++axis) {
-      if (losses.row_of_axis[axis] >= 0 &&
-          problem.layer.width[axis] * mesh.tree().inverse_width(cell.level)[axis] < 0.999)
-        return mesh.tree().centre(cell);
-    }
-    return std::nullopt;
-  });
-  const auto fine = mesh.first_place([&](const Cell& cell) -> std::optional<Point> {
-    const Point x = mesh.tree().centre(cell);
-    return cell.level > 1 && is_inside(x) ? std::optional(x) : std::nullopt;
-  });
-  if (fine) {
-    warnings.add(
-        "the absorbing layer has cells that are refined twice or more, where it needs a sponge "
-        "that reflects some per cent. Leave the layer out of refine.region, or use a finer base "
-        "mesh.");
-  }
-  if (thin)
-    warnings.add(
-        "the absorbing layer is thinner than a cell, and will reflect. Give a larger "
-        "absorbing.width.");
 }
 
 void warn_of_field(const Problem& problem, const Physics& physics, Warnings& warnings) {
@@ -248,7 +196,7 @@ void warn_of_case(const Settings& settings, const Discretisation& method, const 
   }
   warn_of_field(problem, method.physics(), warnings);
   warn_of_receivers(settings, method, mesh, warnings);
-  if (problem.layer.exists()) warn_of_layer(settings, mesh, warnings);
+  warn_of_seismic_case(settings, method, mesh, warnings);
   if (!problem.sources.empty() && settings.scheme.ader.sharp_flux) {
     warnings.add(
         "under this flux, a point source that heats the gas drives it all out, and the steps may "
@@ -257,6 +205,13 @@ void warn_of_case(const Settings& settings, const Discretisation& method, const 
   if (settings.time.cfl > 1 && settings.time.rule != StepRule::fixed)
     warnings.add(
         "time.cfl is above the stability limit, and the result may be unstable. Give 0.9 or less.");
+}
+
+std::string some_of(const std::vector<std::string>& names) {
+  const int shown = count(names) > 4 ? 3 : count(names) - 1;
+  if (shown == 0) return names[0];
+  return fmt::format("{} and {}", fmt::join(names.begin(), names.begin() + shown, ", "),
+                     count(names) > 4 ? fmt::format("{} more", count(names) - 3) : names.back());
 }
 
 void Warnings::add(const std::string& text) {

@@ -21,6 +21,9 @@ class Warnings {
   std::vector<std::string> all_;
 };
 
+/// "a", "a and b", or "a, b, c and 7 more".
+std::string some_of(const std::vector<std::string>& names);
+
 /// From degree 4 on, ADER-DG lets some waves grow a little in each step. After this many steps one
 /// that cannot leave the box may be a quarter larger.
 std::int64_t steps_until_weak_growth(const Settings& settings);

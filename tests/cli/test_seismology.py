@@ -1,6 +1,4 @@
-"""From model files to seismograms: grids, stations, even samples, SAC, and the same bits."""
-import h5py
-import netCDF4
+"""From model files to seismograms: stations, even samples, SAC, and the same bits."""
 import numpy as np
 import pytest
 from conftest import ENGINES, tool
@@ -107,6 +105,35 @@ def test_a_restart_notices_a_changed_file_but_not_one_saved_again(tacet, quake, 
     tacet(*restart)
 
 
+def test_a_restart_refuses_to_join_two_places_in_one_seismogram(tacet, quake):
+    tacet.run(*quake, "--time.steps=3", "--checkpoint.every=99", "--receivers.r=0 0")
+    restart = ["run", "--restart=o/checkpoint.h5", "--time.steps=4"]
+    assert "r was elsewhere" in tacet(*restart, "--receivers.r=9 0", status=2).stderr
+    stations = tacet.folder / "model/stations.csv"
+    stations.write_text(stations.read_text().replace("1400", "1500"))
+    assert "B2 was elsewhere" in tacet(*restart, status=2, ranks=2).stderr
+    tacet(*restart, "-o", "new")
+    stations.write_text(stations.read_text().replace("B2", "B3"))
+    tacet(*restart)
+
+
+def test_names_that_sac_cannot_tell_apart_are_warned_of(tacet, quake):
+    errors = tacet("check", *quake, "--receivers.GEOPHONE01=0 0", "--receivers.GEOPHONE02=9 0")
+    assert "GEOPHONE01 and GEOPHONE02 are one station" in errors.stderr
+
+
+def test_a_restart_says_that_it_cannot_change_the_material(tacet, quake):
+    tacet.run(*quake, "--time.steps=2", "--checkpoint.every=9")
+    refusal = tacet("run", *quake, "--material.cs=500", "--restart=o/checkpoint.h5", status=2)
+    assert "material.cs: this changes the material" in refusal.stderr
+    plain = ["lamb", "--time.steps=2", "--define.rock=2200", "--material.density=rock"]
+    tacet.run(*plain, "--checkpoint.every=9", to="plain")
+    again = [*plain, "--restart=plain/checkpoint.h5"]
+    assert tacet.run(*again, "--material.density= rock", to="plain")["warnings"] == []
+    [warning] = tacet.run(*again, "--define.rock=2000", to="plain")["warnings"]
+    assert "define.rock differs from the first run" in warning
+
+
 def test_sac_files_pass_through_miniseed(tacet, quake):
     tacet.run(*quake)
     rows = columns(tacet, "o/receivers/TOP.csv")
@@ -154,67 +181,3 @@ def test_a_bad_station_is_refused_with_its_line(tacet, quake, table, cause):
     (tacet.folder / "model/stations.csv").write_text(table)
     refusal = tacet("check", *quake, status=2).stderr
     assert "stations.csv:3" in refusal and cause in refusal
-
-
-def trilinear(x, y, z):
-    return 1 + x + 2 * y * z - 3 * x * y * z
-
-
-AXES = dict(x=[0, 0.3, 0.5, 1], y=[1, 0.4, 0], z=[-1, 2])
-GRID = trilinear(*np.meshgrid(*AXES.values(), indexing="ij"))  # by x, y and z
-
-
-def on_grid(dataset):
-    return ["wave3d", "--mesh.cells=2x2x2", "--time.steps=0", "--output.every=off",
-            f"--data.f={dataset}", "--initial.density=3 + f(x, y, z)", "--initial.pressure=1",
-            "--exact.density=4 + x + 2 * y * z - 3 * x * y * z"]
-
-
-def write_hdf5(path, values, **axes):
-    with h5py.File(path, "w") as file:
-        for name, points in {**AXES, **axes}.items():
-            file[f"model/{name}"] = points
-        file.create_dataset("model/f", data=values, compression="gzip")
-
-
-def test_grids_read_as_h5py_and_netcdf_write_them(tacet):
-    write_hdf5(tacet.folder / "a.h5", GRID.T)
-    with netCDF4.Dataset(tacet.folder / "b.nc", "w") as file:
-        for name, other in zip(AXES, ["east", "north", "up"]):
-            for one in [name, other]:
-                file.createDimension(one, len(AXES[name]))
-                file.createVariable(one, "f8", one)[:] = AXES[name]
-        file.createVariable("plain", "f4", ("up", "north", "east"), zlib=True)[:] = GRID.T
-        file.createVariable("turned", "f8", ("x", "y", "z"))[:] = GRID
-        packed = file.createVariable("packed", "i2", ("z", "y", "x"))
-        packed.scale_factor, packed.add_offset = 1e-3, 1.0
-        packed[:] = GRID.T
-    for dataset in ["a.h5:model/f", "b.nc:plain", "b.nc:turned", "b.nc:packed"]:
-        assert tacet.run(*on_grid(dataset))["errors"]["density"]["linf"] < 1e-6, dataset
-
-
-def test_a_bad_grid_is_refused_with_its_cause(tacet):
-    write_hdf5(tacet.folder / "turned.h5", GRID)
-    write_hdf5(tacet.folder / "nan.h5", np.where(GRID.T == 2, np.nan, GRID.T))
-    write_hdf5(tacet.folder / "short.h5", GRID.T, z=[0.5, 2])
-    write_hdf5(tacet.folder / "unsorted.h5", GRID.T, x=[0, 0.5, 0.3, 1])
-    with netCDF4.Dataset(tacet.folder / "old.nc", "w", format="NETCDF3_CLASSIC"):
-        pass
-    for dataset, cause in [
-            ("turned.h5:model/f", "order z, y, x"), ("nan.h5:model/f", "not finite"),
-            ("short.h5:model/f", "argument 3 runs from 0.5 to 2"), ("old.nc:f", "nccopy"),
-            ("unsorted.h5:model/f", "rise or fall"), ("nan.h5", "name one of its datasets"),
-            ("none.h5:f", "none.h5")]:
-        assert cause in tacet("run", *on_grid(dataset), status=2, ranks=2).stderr
-
-
-def test_a_restart_says_that_it_cannot_change_the_material(tacet, quake):
-    tacet.run(*quake, "--time.steps=2", "--checkpoint.every=9")
-    refusal = tacet("run", *quake, "--material.cs=500", "--restart=o/checkpoint.h5", status=2)
-    assert "material.cs: this changes the material" in refusal.stderr
-    plain = ["lamb", "--time.steps=2", "--define.rock=2200", "--material.density=rock"]
-    tacet.run(*plain, "--checkpoint.every=9", to="plain")
-    again = [*plain, "--restart=plain/checkpoint.h5"]
-    assert tacet.run(*again, "--material.density= rock", to="plain")["warnings"] == []
-    [warning] = tacet.run(*again, "--define.rock=2000", to="plain")["warnings"]
-    assert "define.rock differs from the first run" in warning

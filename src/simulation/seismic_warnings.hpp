@@ -1,0 +1,11 @@
+#pragma once
+
+#include "simulation/warnings.hpp"
+
+namespace tacet {
+
+/// Of absorbing layers, attenuation and SAC files. All ranks call this.
+void warn_of_seismic_case(const Settings& settings, const Discretisation& method, const Mesh& mesh,
+                          Warnings& warnings);
+
+}  // namespace tacet
