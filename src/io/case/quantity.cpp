@@ -38,7 +38,7 @@ std::string written_out(std::string formula, Reader& reader, const Description& 
         number_of(name, field_names(equation)) >= 0)
       continue;
     const std::regex word("\\b" + name + "\\b", std::regex::icase);
-    formula = std::regex_replace(formula, word, "(" + meaning + ")");
+    formula = std::regex_replace(formula, word, fmt::format("({})", meaning));
   }
   return formula;
 }
