@@ -108,6 +108,17 @@ bool mentions(const std::string& text, const std::string& name) {
   return words.find(' ' + lower_case(name) + ' ') != std::string::npos;
 }
 
+std::string replace_word(const std::string& text, const std::string& name, const std::string& by) {
+  const auto ends_word = [](char c) { return !is_letter(c) && !is_digit(c); };
+  std::string result;
+  for (auto start = text.begin(); start != text.end();) {
+    const std::string word(start, std::max(start + 1, std::find_if(start, text.end(), ends_word)));
+    result += lower_case(word) == lower_case(name) ? by : word;
+    start += std::ssize(word);
+  }
+  return result;
+}
+
 std::optional<double> plain_number(const std::string& text) {
   double value = 0;
   const char* end = text.data() + text.size();

@@ -15,6 +15,9 @@ bool is_identifier(const std::string& word);
 /// Whether a name occurs in a text as a whole word, in any letter case.
 bool mentions(const std::string& text, const std::string& name);
 
+/// Replaces a name wherever the text mentions it.
+std::string replace_word(const std::string& text, const std::string& name, const std::string& by);
+
 /// A finite number in C's notation, whatever the locale.
 std::optional<double> plain_number(const std::string& text);
 

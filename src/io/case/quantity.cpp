@@ -2,8 +2,6 @@
 
 #include <fmt/format.h>
 
-#include <regex>
-
 #include "io/case/formula_text.hpp"
 #include "io/case/reader.hpp"
 #include "io/case/text.hpp"
@@ -37,8 +35,7 @@ std::string written_out(std::string formula, Reader& reader, const Description& 
     if (meaning.empty() || reader.has("define." + name) || reader.has("data." + name) ||
         number_of(name, field_names(equation)) >= 0)
       continue;
-    const std::regex word("\\b" + name + "\\b", std::regex::icase);
-    formula = std::regex_replace(formula, word, fmt::format("({})", meaning));
+    formula = replace_word(formula, name, fmt::format("({})", meaning));
   }
   return formula;
 }
