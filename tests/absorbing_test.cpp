@@ -221,8 +221,10 @@ TEST(LongAbsorbing, LongWavesLeaveTheDisplacementOfALargeBox) {
 
 TEST(Absorbing, OnlyGroundThatGuidesWavesGetsASpongeAndAStrongOneIsWarnedOf) {
   const auto run = [](const char* slowing, const char* sponge) {
-    return solve(slow_quake,
-                 {{"define.slowing", slowing}, {"absorbing.sponge", sponge}, {"time.steps", "20"}});
+    return solve(slow_quake, {{"define.slowing", slowing},
+                              {"absorbing.sponge", sponge},
+                              {"scheme.degree", "3"},
+                              {"time.steps", "20"}});
   };
   EXPECT_EQ(run("1 + 0 * x", "auto").checksum, run("1 + 0 * x", "off").checksum);
   const char* mild = "y > -2000 ? 0.7 : 1";
