@@ -5,6 +5,7 @@ project(Tacet VERSION 1.0.0 LANGUAGES C CXX
 option(TACET_PORTABLE "Run on any processor of this architecture, not only the host's" OFF)
 option(TACET_TESTS "Build the tests and benchmarks" ${PROJECT_IS_TOP_LEVEL})
 option(TACET_WERROR "Treat compiler warnings as errors" OFF)
+option(TACET_QUICK "Compile fast: degrees up to 3 only, and kernels that are not flattened" OFF)
 set(TACET_SANITIZE "" CACHE STRING "Sanitizers, as for -fsanitize=. New buffers then hold NaN")
 
 if(PROJECT_IS_TOP_LEVEL)
@@ -44,6 +45,7 @@ target_compile_features(tacet PUBLIC cxx_std_20)
 target_compile_options(tacet PUBLIC "$<$<COMPILE_LANGUAGE:CXX>:${TACET_KERNEL_FLAGS}>")
 target_include_directories(tacet SYSTEM PUBLIC ${XSIMD_INCLUDE_DIR})
 target_link_libraries(tacet PRIVATE $<BUILD_INTERFACE:tacet_internals>)
+target_precompile_headers(tacet PRIVATE ${TACET_COMMON_HEADERS})
 
 target_link_options(tacet PRIVATE -Wl,-Bsymbolic-functions) # calls within it need no indirection
 

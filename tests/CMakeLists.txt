@@ -6,9 +6,10 @@ add_executable(tacet-tests ${sources})
 target_include_directories(tacet-tests PRIVATE .)
 target_link_libraries(tacet-tests PRIVATE tacet tacet_internals GTest::gmock_main)
 set_target_properties(tacet-tests PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 8)
-target_compile_options(tacet-tests PRIVATE -O1) # the time goes into the library, or into compiling
+target_compile_options(tacet-tests PRIVATE -O0) # the time goes into the library, or into compiling
+target_precompile_headers(tacet-tests PRIVATE ${TACET_COMMON_HEADERS} <gmock/gmock.h>)
 
-# Suites named Long... take seconds or use high degrees. Sanitizer builds run only the others.
+# Suites named Long... take seconds or use high degrees. Quick builds run only the others.
 set(properties TIMEOUT 600 ENVIRONMENT LSAN_OPTIONS=suppressions=${CMAKE_CURRENT_SOURCE_DIR}/leaks.supp)
 gtest_discover_tests(tacet-tests TEST_FILTER -Long* DISCOVERY_MODE PRE_TEST
                      PROPERTIES LABELS fast ${properties})
@@ -25,6 +26,7 @@ foreach(script ${scripts})
   set_tests_properties(cli.${name} PROPERTIES LABELS cli TIMEOUT 900
                        ENVIRONMENT TACET_BUILD=${PROJECT_BINARY_DIR})
 endforeach()
+set_tests_properties(cli.test_smoke PROPERTIES LABELS fast)
 
 # The how-to's examples are built by tests, against an installed copy. This is for the linter.
 add_executable(shallow-water EXCLUDE_FROM_ALL ../apps/shallow-water/main.cpp)

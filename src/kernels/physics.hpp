@@ -15,11 +15,11 @@ namespace tacet {
 
 inline constexpr int max_fields = 32;
 
-// Sanitizer builds leave out the high degrees, which would take minutes to compile.
-#ifndef TACET_MAX_DEGREE
-#define TACET_MAX_DEGREE 9
+#ifdef TACET_QUICK
+inline constexpr int max_degree = 3;  // the others take minutes to compile
+#else
+inline constexpr int max_degree = 9;
 #endif
-inline constexpr int max_degree = TACET_MAX_DEGREE;
 
 /// The variables at one point, followed by its material parameters.
 using State = std::array<double, max_fields>;

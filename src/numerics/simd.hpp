@@ -20,9 +20,9 @@
 
 #include "numerics/lanes.hpp"
 
-// A kernel has all its calls inlined, so that its vectors stay in registers. With the checks of
-// the sanitizers, compiling that would take hours.
-#ifdef TACET_SANITIZED
+// A kernel has all its calls inlined, so that its vectors stay in registers. That is slow to
+// compile, and with the checks of the sanitizers it would take hours.
+#ifdef TACET_QUICK
 #define TACET_KERNEL
 #else
 #define TACET_KERNEL [[gnu::flatten]]

@@ -58,7 +58,7 @@ def test_fetch_content_builds_the_example(tmp_path):
         tool("git", "-c", "user.name=test", "-c", "user.email=test@invalid", *words, cwd=repository)
     # Without optimisation or high degrees, only to save minutes.
     program = build_example(tmp_path, f"-DTACET_REPOSITORY={repository.as_uri()}",
-                            "-DCMAKE_BUILD_TYPE=None", "-DCMAKE_CXX_FLAGS=-DTACET_MAX_DEGREE=2")
+                            "-DCMAKE_BUILD_TYPE=None", "-DTACET_QUICK=ON")
     assert Tacet(tmp_path, program).run(*DAM, "--time.steps=5")["troubled_cells_max"] > 0
 
 

@@ -21,6 +21,13 @@ target_compile_options(tacet_internals INTERFACE
   -Wall -Wextra -Wpedantic -Wno-psabi -fno-semantic-interposition -ftls-model=initial-exec
   $<$<BOOL:${TACET_WERROR}>:-Werror>)
 
+# Nearly every translation unit parses these, so that is done once.
+set(TACET_COMMON_HEADERS <algorithm> <cmath> <filesystem> <fstream> <functional> <map> <memory>
+                         <mutex> <numeric> <optional> <set> <span> <vector> <fmt/format.h>)
+
+if(TACET_QUICK)
+  list(APPEND TACET_KERNEL_FLAGS -DTACET_QUICK)
+endif()
 if(TACET_SANITIZE)
   add_compile_options(-fsanitize=${TACET_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer)
   if(TACET_SANITIZE MATCHES "address")
@@ -28,5 +35,5 @@ if(TACET_SANITIZE)
     add_compile_options(-fno-sanitize=null,object-size,pointer-overflow,vptr,alignment)
   endif()
   add_link_options(-fsanitize=${TACET_SANITIZE})
-  add_compile_definitions(TACET_SANITIZED TACET_MAX_DEGREE=3 _GLIBCXX_ASSERTIONS)
+  add_compile_definitions(TACET_SANITIZED _GLIBCXX_ASSERTIONS)
 endif()
