@@ -22,25 +22,34 @@ include(GNUInstallDirs)
 include(tools/cmake/dependencies.cmake)
 include(tools/cmake/flags.cmake)
 
-# One library holds every room. Each room is one translation unit, which halves the build time.
 add_library(tacet SHARED)
 add_library(Tacet::tacet ALIAS tacet)
-foreach(room src/support src/numerics src/kernels src/parallel src/mesh src/scheme src/runtime
-             codelets src/engines src/io src/io/case src/io/output src/io/trace src/io/report
-             src/simulation apps/cli)
-  file(GLOB sources CONFIGURE_DEPENDS ${room}/*.cpp)
-  string(REPLACE / _ group ${room})
+
+# The folders' sources are compiled as one translation unit, which halves the build time.
+function(tacet_unit name)
+  list(TRANSFORM ARGN APPEND /*.cpp)
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${ARGN})
   target_sources(tacet PRIVATE ${sources})
-  set_source_files_properties(${sources} PROPERTIES UNITY_GROUP ${group})
+  set_source_files_properties(${sources} TARGET_DIRECTORY tacet PROPERTIES UNITY_GROUP ${name})
+endfunction()
+
+tacet_unit(physics src/physics)
+tacet_unit(mhd src/physics/mhd)
+tacet_unit(numerics src/support src/numerics)
+tacet_unit(mesh src/parallel src/mesh)
+tacet_unit(methods src/methods)
+tacet_unit(tasks src/pde src/state src/tasks src/adaptation)
+tacet_unit(engines src/runtime codelets src/engines)
+tacet_unit(io src/io)
+foreach(part case output trace report)
+  tacet_unit(io_${part} src/io/${part})
 endforeach()
-set_source_files_properties(src/kernels/built_in.cpp PROPERTIES UNITY_GROUP equations)
-set_source_files_properties(src/kernels/built_in_mhd.cpp PROPERTIES UNITY_GROUP mhd)
+tacet_unit(simulation src/stepping src/simulation src/comparison)
+tacet_unit(cli apps/cli)
 set_target_properties(tacet PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP
                                        VERSION ${PROJECT_VERSION})
 target_include_directories(tacet PUBLIC
-  $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/src>
-  $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>
-  $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}/tacet/detail>)
+  $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 target_compile_features(tacet PUBLIC cxx_std_20)
 target_compile_options(tacet PUBLIC "$<$<COMPILE_LANGUAGE:CXX>:${TACET_KERNEL_FLAGS}>")
 target_include_directories(tacet SYSTEM PUBLIC ${XSIMD_INCLUDE_DIR})

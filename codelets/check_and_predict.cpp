@@ -1,7 +1,7 @@
 // The fused step with the limiter, up to where it needs the neighbours' verdicts. A cell is
 // predicted once it and all round it have passed the check, so none is predicted twice.
 #include "runtime/batches.hpp"
-#include "scheme/corrector.hpp"
+#include "tasks/corrector.hpp"
 
 namespace tacet {
 namespace {

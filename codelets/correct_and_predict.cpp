@@ -1,7 +1,7 @@
 // The shifted and fused step of one cluster: the function timeStep of Algorithm 2.
 #include "runtime/batches.hpp"
-#include "scheme/corrector.hpp"
-#include "scheme/survey.hpp"
+#include "state/survey.hpp"
+#include "tasks/corrector.hpp"
 
 namespace tacet {
 namespace {

@@ -1,5 +1,5 @@
 // The paper's Corrector step as one task: `integrateFace` and `update`.
-#include "scheme/corrector.hpp"
+#include "tasks/corrector.hpp"
 #include "runtime/batches.hpp"
 
 namespace tacet {

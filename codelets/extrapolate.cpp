@@ -1,7 +1,7 @@
 // Brings a prediction to the faces, after which it is dropped.
 #include "runtime/batches.hpp"
-#include "scheme/halves.hpp"
-#include "scheme/predictor.hpp"
+#include "tasks/halves.hpp"
+#include "tasks/predictor.hpp"
 
 namespace tacet {
 namespace {

@@ -1,6 +1,6 @@
 // Redoes the step of the troubled cells on their subcells, and mends that of their neighbours.
 #include "runtime/codelet.hpp"
-#include "scheme/limiter.hpp"
+#include "tasks/limiter.hpp"
 
 namespace tacet {
 namespace {

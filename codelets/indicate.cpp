@@ -1,6 +1,6 @@
 // Evaluates the refinement criterion.
+#include "adaptation/indicator.hpp"
 #include "runtime/codelet.hpp"
-#include "scheme/indicator.hpp"
 
 namespace tacet {
 namespace {

@@ -1,6 +1,6 @@
 // Adds the fluxes through the faces to the update.
 #include "runtime/codelet.hpp"
-#include "scheme/corrector.hpp"
+#include "tasks/corrector.hpp"
 
 namespace tacet {
 namespace {

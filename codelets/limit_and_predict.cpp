@@ -1,6 +1,6 @@
 // The rest of a fused step with the limiter: it limits, and predicts the cells that had to wait.
 #include "runtime/batches.hpp"
-#include "scheme/limiter.hpp"
+#include "tasks/limiter.hpp"
 
 namespace tacet {
 namespace {

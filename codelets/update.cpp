@@ -1,6 +1,6 @@
 // Checks the update, makes it the solution, and finds its admissible step.
 #include "runtime/codelet.hpp"
-#include "scheme/corrector.hpp"
+#include "tasks/corrector.hpp"
 
 namespace tacet {
 namespace {

@@ -1,7 +1,7 @@
 find_package(GTest REQUIRED)
 include(GoogleTest)
 
-file(GLOB sources CONFIGURE_DEPENDS *.cpp support/*.cpp)
+file(GLOB sources CONFIGURE_DEPENDS *.cpp support/*.cpp physics/*/*.cpp)
 add_executable(tacet-tests ${sources})
 target_include_directories(tacet-tests PRIVATE .)
 target_link_libraries(tacet-tests PRIVATE tacet tacet_internals GTest::gmock_main)

@@ -6,8 +6,8 @@
 #include <cmath>
 
 #include "engines/engine.hpp"
-#include "kernels/pde.hpp"
 #include "support/solve.hpp"
+#include "tacet/detail/pde.hpp"
 
 namespace tacet::testing {
 namespace {

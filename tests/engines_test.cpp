@@ -3,9 +3,9 @@
 
 #include <set>
 
-#include "engines/dealer.hpp"
+#include "comparison/compare.hpp"
 #include "engines/engine.hpp"
-#include "simulation/compare.hpp"
+#include "engines/round_robin.hpp"
 #include "support/solve.hpp"
 
 namespace tacet::testing {

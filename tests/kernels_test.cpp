@@ -1,13 +1,13 @@
-#include "kernels/kernels.hpp"
+#include "methods/kernels.hpp"
 
 #include <gtest/gtest.h>
 
 #include <cmath>
 #include <random>
 
-#include "kernels/physics_of.hpp"
 #include "support/buffer.hpp"
 #include "support/solve.hpp"
+#include "tacet/detail/physics_of.hpp"
 
 namespace tacet::testing {
 namespace {

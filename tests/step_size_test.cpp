@@ -1,4 +1,4 @@
-#include "scheme/step_size.hpp"
+#include "stepping/step_size.hpp"
 
 #include <gmock/gmock.h>
 

@@ -3,9 +3,9 @@
 
 #include <cmath>
 
-#include "kernels/built_in.hpp"
-#include "kernels/kernels.hpp"
-#include "kernels/transposition.hpp"
+#include "methods/ader/transposition.hpp"
+#include "methods/kernels.hpp"
+#include "physics/built_in.hpp"
 #include "support/buffer.hpp"
 
 namespace tacet {

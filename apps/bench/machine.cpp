@@ -1,8 +1,8 @@
 // The two limits of one core: fused multiply-adds from registers, and a stream through memory.
 #include <benchmark/benchmark.h>
 
-#include "numerics/simd.hpp"
 #include "support/buffer.hpp"
+#include "tacet/detail/simd.hpp"
 
 namespace tacet {
 namespace {

@@ -5,8 +5,8 @@
 
 #include "cli/commands.hpp"
 #include "io/case/text.hpp"
-#include "kernels/built_in.hpp"
 #include "parallel/memory.hpp"
+#include "physics/built_in.hpp"
 #include "runtime/runtime.hpp"
 #include "simulation/progress_line.hpp"
 #include "simulation/setup.hpp"

@@ -1,4 +1,4 @@
-#include "simulation/compare.hpp"
+#include "comparison/compare.hpp"
 
 #include <fmt/format.h>
 

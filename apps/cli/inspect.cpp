@@ -3,13 +3,13 @@
 
 #include <set>
 
+#include "adaptation/indicator.hpp"
 #include "cli/commands.hpp"
 #include "cli/shipped_cases.hpp"
 #include "engines/engine.hpp"
 #include "io/case/scheduling_reader.hpp"
-#include "scheme/indicator.hpp"
-#include "simulation/local_steps.hpp"
 #include "simulation/setup.hpp"
+#include "stepping/local_steps.hpp"
 #include "support/error.hpp"
 
 namespace tacet {

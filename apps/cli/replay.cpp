@@ -3,12 +3,12 @@
 #include <fmt/format.h>
 
 #include "cli/commands.hpp"
+#include "comparison/recording.hpp"
 #include "engines/engine.hpp"
 #include "io/case/text.hpp"
 #include "io/report/conditions.hpp"
 #include "io/trace/trace_files.hpp"
 #include "runtime/runtime.hpp"
-#include "simulation/recording.hpp"
 #include "simulation/setup.hpp"
 #include "simulation/simulation.hpp"
 

@@ -7,7 +7,7 @@
 
 #include <vector>
 
-#include "kernels/physics_of.hpp"
+#include "tacet/detail/physics_of.hpp"
 #include "tacet/equation.hpp"
 
 namespace tacet {

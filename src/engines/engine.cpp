@@ -5,7 +5,7 @@
 #include <stdexcept>
 #include <utility>
 
-#include "scheme/indicator.hpp"
+#include "adaptation/indicator.hpp"
 
 namespace tacet {
 

@@ -2,8 +2,8 @@
 
 #include <atomic>
 
-#include "engines/dealer.hpp"
 #include "engines/engine.hpp"
+#include "engines/round_robin.hpp"
 #include "runtime/messenger.hpp"
 
 namespace tacet {

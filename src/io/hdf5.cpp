@@ -8,7 +8,7 @@
 #include <functional>
 #include <numeric>
 
-#include "support/geometry.hpp"
+#include "tacet/detail/geometry.hpp"
 
 namespace tacet::hdf5 {
 namespace {

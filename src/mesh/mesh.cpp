@@ -6,7 +6,7 @@
 #include <utility>
 
 #include "mesh/link.hpp"
-#include "numerics/lanes.hpp"
+#include "tacet/detail/lanes.hpp"
 
 namespace tacet {
 namespace {

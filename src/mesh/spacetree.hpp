@@ -6,8 +6,8 @@
 #include <optional>
 #include <vector>
 
-#include "support/geometry.hpp"
 #include "support/hash.hpp"
+#include "tacet/detail/geometry.hpp"
 
 namespace tacet {
 

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <utility>
 
-#include "numerics/simd.hpp"
 #include "numerics/tensor.hpp"
+#include "tacet/detail/simd.hpp"
 
 namespace tacet {
 namespace {

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "numerics/operators.hpp"
-#include "support/geometry.hpp"
+#include "tacet/detail/geometry.hpp"
 
 namespace tacet {
 

@@ -5,7 +5,7 @@
 
 #include <cmath>
 
-#include "support/geometry.hpp"
+#include "tacet/detail/geometry.hpp"
 
 namespace tacet {
 namespace {

@@ -1,7 +1,7 @@
 #include "numerics/tensor.hpp"
 
-#include "numerics/simd.hpp"
 #include "support/buffer.hpp"
+#include "tacet/detail/simd.hpp"
 
 namespace tacet {
 namespace {

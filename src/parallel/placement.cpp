@@ -9,7 +9,7 @@
 #include "parallel/control_groups.hpp"
 #include "parallel/ranks.hpp"
 #include "parallel/variables.hpp"
-#include "support/geometry.hpp"
+#include "tacet/detail/geometry.hpp"
 
 namespace tacet {
 namespace {

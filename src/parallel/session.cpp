@@ -9,8 +9,8 @@
 #include "parallel/variables.hpp"
 #include "support/activity.hpp"
 #include "support/error.hpp"
-#include "support/geometry.hpp"
 #include "support/stopwatch.hpp"
+#include "tacet/detail/geometry.hpp"
 
 namespace tacet::ranks {
 namespace {

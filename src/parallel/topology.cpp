@@ -9,7 +9,7 @@
 #include <memory>
 #include <vector>
 
-#include "support/geometry.hpp"
+#include "tacet/detail/geometry.hpp"
 
 namespace tacet {
 namespace {

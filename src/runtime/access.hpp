@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "runtime/codelet.hpp"
-#include "scheme/scheme.hpp"
+#include "state/scheme.hpp"
 
 namespace tacet {
 

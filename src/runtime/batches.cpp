@@ -1,8 +1,8 @@
 #include "runtime/batches.hpp"
 
-#include "scheme/corrector.hpp"
-#include "scheme/halves.hpp"
-#include "scheme/predictor.hpp"
+#include "tasks/corrector.hpp"
+#include "tasks/halves.hpp"
+#include "tasks/predictor.hpp"
 
 namespace tacet {
 namespace {

@@ -9,9 +9,9 @@
 #include <type_traits>
 
 #include "runtime/task.hpp"
-#include "scheme/borders.hpp"
-#include "scheme/patches.hpp"
-#include "scheme/prediction.hpp"
+#include "state/borders.hpp"
+#include "state/patches.hpp"
+#include "state/prediction.hpp"
 
 namespace tacet {
 

@@ -3,7 +3,7 @@
 #include <cstring>
 #include <utility>
 
-#include "scheme/borders.hpp"
+#include "state/borders.hpp"
 
 namespace tacet {
 namespace {

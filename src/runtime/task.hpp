@@ -3,7 +3,7 @@
 #include <array>
 #include <optional>
 
-#include "scheme/step.hpp"
+#include "state/step.hpp"
 
 namespace tacet {
 

@@ -3,7 +3,7 @@
 #include <cstdint>
 #include <string>
 
-#include "scheme/step_size.hpp"
+#include "stepping/step_size.hpp"
 
 namespace tacet {
 

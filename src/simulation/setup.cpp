@@ -6,18 +6,18 @@
 #include <cmath>
 #include <numeric>
 
+#include "adaptation/indicator.hpp"
+#include "adaptation/probe.hpp"
+#include "adaptation/remesh.hpp"
 #include "engines/graph_engine.hpp"
 #include "parallel/memory.hpp"
+#include "physics/seismic/losses.hpp"
+#include "physics/tracers/ranges.hpp"
 #include "runtime/runtime.hpp"
-#include "scheme/boundaries.hpp"
-#include "scheme/indicator.hpp"
-#include "scheme/initial.hpp"
-#include "scheme/losses.hpp"
-#include "scheme/probe.hpp"
-#include "scheme/remesh.hpp"
-#include "scheme/tracer_ranges.hpp"
-#include "simulation/local_steps.hpp"
-#include "simulation/rewind.hpp"
+#include "state/initial.hpp"
+#include "stepping/local_steps.hpp"
+#include "stepping/rewind.hpp"
+#include "tasks/boundaries.hpp"
 
 namespace tacet {
 namespace {

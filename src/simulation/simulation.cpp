@@ -2,11 +2,11 @@
 
 #include <fmt/format.h>
 
+#include "adaptation/indicator.hpp"
 #include "io/case/reader.hpp"
 #include "parallel/memory.hpp"
 #include "parallel/variables.hpp"
 #include "runtime/runtime.hpp"
-#include "scheme/indicator.hpp"
 #include "simulation/scheduling_warnings.hpp"
 #include "simulation/signals.hpp"
 #include "simulation/time_loop.hpp"

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "scheme/initial.hpp"
+#include "state/initial.hpp"
 #include "support/stopwatch.hpp"
 
 namespace tacet {

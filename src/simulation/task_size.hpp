@@ -1,7 +1,7 @@
 // What `run.cells_per_task = auto` stands for.
 #pragma once
 
-#include "scheme/discretisation.hpp"
+#include "methods/discretisation.hpp"
 
 namespace tacet {
 

@@ -7,12 +7,12 @@
 #include <cmath>
 #include <utility>
 
-#include "scheme/boundaries.hpp"
-#include "scheme/indicator.hpp"
-#include "scheme/remesh.hpp"
+#include "adaptation/indicator.hpp"
+#include "adaptation/remesh.hpp"
 #include "simulation/scheduling_warnings.hpp"
 #include "simulation/signals.hpp"
 #include "support/stopwatch.hpp"
+#include "tasks/boundaries.hpp"
 
 namespace tacet {
 namespace {

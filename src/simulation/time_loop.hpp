@@ -5,15 +5,15 @@
 
 #include "engines/engine.hpp"
 #include "io/summary.hpp"
-#include "scheme/boundaries.hpp"
-#include "simulation/growth_guard.hpp"
-#include "simulation/local_steps.hpp"
 #include "simulation/progress_line.hpp"
 #include "simulation/results.hpp"
-#include "simulation/rewind.hpp"
 #include "simulation/setup.hpp"
 #include "simulation/warnings.hpp"
-#include "simulation/workload.hpp"
+#include "stepping/growth_guard.hpp"
+#include "stepping/local_steps.hpp"
+#include "stepping/rewind.hpp"
+#include "stepping/workload.hpp"
+#include "tasks/boundaries.hpp"
 
 namespace tacet {
 

@@ -6,15 +6,15 @@
 #include <limits>
 #include <set>
 
+#include "adaptation/indicator.hpp"
+#include "adaptation/probe.hpp"
 #include "parallel/ranks.hpp"
-#include "scheme/indicator.hpp"
-#include "scheme/interfaces.hpp"
-#include "scheme/merged_list.hpp"
-#include "scheme/monopoles.hpp"
-#include "scheme/probe.hpp"
-#include "scheme/sources.hpp"
+#include "pde/interfaces.hpp"
+#include "physics/mhd/monopoles.hpp"
+#include "physics/seismic/warnings.hpp"
+#include "physics/sources/merged_list.hpp"
+#include "physics/sources/sources.hpp"
 #include "simulation/progress_line.hpp"
-#include "simulation/seismic_warnings.hpp"
 
 namespace tacet {
 namespace {

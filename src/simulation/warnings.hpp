@@ -6,8 +6,8 @@
 
 #include "io/case/settings.hpp"
 #include "mesh/mesh.hpp"
-#include "scheme/discretisation.hpp"
-#include "scheme/scan.hpp"
+#include "methods/discretisation.hpp"
+#include "stepping/scan.hpp"
 
 namespace tacet {
 

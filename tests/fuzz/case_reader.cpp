@@ -1,7 +1,7 @@
 // For libFuzzer: any bytes are either a case, which then reads back as itself, or an InputError.
 #include <cstdlib>
 
-#include "kernels/built_in.hpp"
+#include "physics/built_in.hpp"
 #include "simulation/setup.hpp"
 #include "support/error.hpp"
 

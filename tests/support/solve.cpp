@@ -8,7 +8,7 @@
 
 #include "cli/shipped_cases.hpp"
 #include "io/case/text.hpp"
-#include "kernels/built_in.hpp"
+#include "physics/built_in.hpp"
 #include "simulation/setup.hpp"
 #include "support/error.hpp"
 

@@ -18,7 +18,7 @@ find_package(ZLIB REQUIRED)
 find_package(GIF 5.1 REQUIRED)
 
 add_library(tacet_internals INTERFACE)
-target_include_directories(tacet_internals INTERFACE apps)
+target_include_directories(tacet_internals INTERFACE src apps)
 target_include_directories(tacet_internals SYSTEM INTERFACE ${HDF5_INCLUDE_DIRS})
 target_compile_definitions(tacet_internals INTERFACE
   TACET_VERSION="${PROJECT_VERSION}"

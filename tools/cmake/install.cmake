@@ -8,14 +8,6 @@ set_target_properties(tacet PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
 install(TARGETS tacet_command)
 install(TARGETS tacet EXPORT TacetTargets)
 install(DIRECTORY include/tacet TYPE INCLUDE)
-
-# What <tacet/tacet.hpp> needs to compile an equation. These headers are no public interface.
-foreach(header kernels/physics_of kernels/physics kernels/pde kernels/hancock kernels/slopes
-               kernels/even_odd kernels/riemann kernels/batch_loops
-               numerics/simd numerics/lanes support/geometry support/prefetcher)
-  get_filename_component(room ${header} DIRECTORY)
-  install(FILES src/${header}.hpp DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/tacet/detail/${room})
-endforeach()
 install(DIRECTORY docs apps/cases DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/tacet)
 install(FILES README.md DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/tacet)
 

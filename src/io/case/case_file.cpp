@@ -8,7 +8,7 @@
 
 #include "io/case/text.hpp"
 #include "support/error.hpp"
-#include "support/geometry.hpp"
+#include "tacet/detail/geometry.hpp"
 
 namespace tacet {
 namespace {

@@ -10,8 +10,8 @@
 #include "io/case/text.hpp"
 #include "io/hdf5.hpp"
 #include "parallel/ranks.hpp"
-#include "support/geometry.hpp"
 #include "support/hash.hpp"
+#include "tacet/detail/geometry.hpp"
 
 namespace tacet {
 namespace {

@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "io/case/data.hpp"
-#include "support/geometry.hpp"
+#include "tacet/detail/geometry.hpp"
 
 namespace tacet {
 

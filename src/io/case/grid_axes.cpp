@@ -7,7 +7,7 @@
 #include <map>
 
 #include "io/case/text.hpp"
-#include "support/geometry.hpp"
+#include "tacet/detail/geometry.hpp"
 
 namespace tacet {
 namespace {

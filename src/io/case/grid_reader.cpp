@@ -7,7 +7,7 @@
 
 #include "io/case/grid_axes.hpp"
 #include "io/case/text.hpp"
-#include "support/geometry.hpp"
+#include "tacet/detail/geometry.hpp"
 
 namespace tacet {
 namespace {

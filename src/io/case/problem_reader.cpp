@@ -9,9 +9,9 @@
 #include "io/case/boundary_reader.hpp"
 #include "io/case/formula_text.hpp"
 #include "io/case/keys.hpp"
-#include "io/case/source_reader.hpp"
 #include "io/case/text.hpp"
-#include "kernels/tracers.hpp"
+#include "physics/sources/source_reader.hpp"
+#include "physics/tracers/tracers.hpp"
 #include "support/error.hpp"
 
 namespace tacet {

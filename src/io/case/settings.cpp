@@ -7,13 +7,13 @@
 #include <cstdlib>
 
 #include "io/case/formula_text.hpp"
-#include "io/case/loss_reader.hpp"
 #include "io/case/problem_reader.hpp"
 #include "io/case/receiver_reader.hpp"
 #include "io/case/resource_reader.hpp"
 #include "io/case/scheduling_reader.hpp"
-#include "io/case/source_reader.hpp"
 #include "io/case/text.hpp"
+#include "physics/seismic/loss_reader.hpp"
+#include "physics/sources/source_reader.hpp"
 #include "support/error.hpp"
 
 namespace tacet {

@@ -9,9 +9,9 @@
 
 #include "io/case/case_file.hpp"
 #include "io/case/quantity.hpp"
+#include "pde/problem.hpp"
 #include "runtime/policies.hpp"
-#include "scheme/problem.hpp"
-#include "scheme/step_size.hpp"
+#include "stepping/step_size.hpp"
 #include "support/trace.hpp"
 
 namespace tacet {

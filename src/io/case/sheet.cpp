@@ -9,7 +9,7 @@
 
 #include "io/case/formula_text.hpp"
 #include "io/case/text.hpp"
-#include "support/geometry.hpp"
+#include "tacet/detail/geometry.hpp"
 
 namespace tacet {
 namespace {

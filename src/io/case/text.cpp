@@ -9,7 +9,7 @@
 #include <utility>
 
 #include "support/error.hpp"
-#include "support/geometry.hpp"
+#include "tacet/detail/geometry.hpp"
 
 namespace tacet {
 namespace {

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <limits>
 
-#include "support/geometry.hpp"
+#include "tacet/detail/geometry.hpp"
 
 namespace tacet {
 

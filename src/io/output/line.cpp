@@ -5,7 +5,7 @@
 #include <cmath>
 
 #include "io/output/plot.hpp"
-#include "scheme/sampling.hpp"
+#include "state/sampling.hpp"
 
 namespace tacet {
 namespace {

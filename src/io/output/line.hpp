@@ -1,7 +1,7 @@
 #pragma once
 
 #include "io/case/settings.hpp"
-#include "scheme/scheme.hpp"
+#include "state/scheme.hpp"
 
 namespace tacet {
 

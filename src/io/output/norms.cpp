@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include "parallel/team.hpp"
-#include "scheme/sampling.hpp"
+#include "state/sampling.hpp"
 
 namespace tacet {
 namespace {

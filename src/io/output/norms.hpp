@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "scheme/scheme.hpp"
+#include "state/scheme.hpp"
 
 namespace tacet {
 

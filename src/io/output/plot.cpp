@@ -7,7 +7,7 @@
 #include <map>
 
 #include "io/output/canvas.hpp"
-#include "support/geometry.hpp"
+#include "tacet/detail/geometry.hpp"
 
 namespace tacet {
 namespace {

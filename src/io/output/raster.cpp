@@ -6,7 +6,7 @@
 #include <cmath>
 #include <numeric>
 
-#include "scheme/sampling.hpp"
+#include "state/sampling.hpp"
 
 namespace tacet {
 namespace {

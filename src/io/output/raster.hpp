@@ -6,7 +6,7 @@
 
 #include "io/case/quantity.hpp"
 #include "io/files.hpp"
-#include "scheme/scheme.hpp"
+#include "state/scheme.hpp"
 
 namespace tacet {
 

@@ -10,9 +10,9 @@
 #include "io/case/formula_text.hpp"
 #include "io/case/text.hpp"
 #include "io/output/plot.hpp"
-#include "io/output/sac.hpp"
 #include "io/output/time_series.hpp"
-#include "scheme/sampling.hpp"
+#include "physics/seismic/sac.hpp"
+#include "state/sampling.hpp"
 
 namespace tacet {
 namespace {

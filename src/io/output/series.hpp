@@ -5,7 +5,7 @@
 
 #include "io/case/settings.hpp"
 #include "io/files.hpp"
-#include "scheme/scheme.hpp"
+#include "state/scheme.hpp"
 
 namespace tacet {
 

@@ -9,7 +9,7 @@
 #include "io/case/quantity.hpp"
 #include "io/output/compressed_array.hpp"
 #include "io/output/vtk_cells.hpp"
-#include "scheme/sampling.hpp"
+#include "state/sampling.hpp"
 
 namespace tacet {
 namespace {

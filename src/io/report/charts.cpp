@@ -8,8 +8,8 @@
 
 #include "io/case/text.hpp"
 #include "io/report/svg.hpp"
-#include "support/geometry.hpp"
 #include "support/range.hpp"
+#include "tacet/detail/geometry.hpp"
 
 namespace tacet {
 

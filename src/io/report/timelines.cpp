@@ -4,7 +4,7 @@
 
 #include "io/report/svg.hpp"
 #include "io/trace/trace_files.hpp"
-#include "support/geometry.hpp"
+#include "tacet/detail/geometry.hpp"
 
 namespace tacet {
 namespace {

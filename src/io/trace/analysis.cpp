@@ -8,7 +8,7 @@
 #include "io/trace/critical_path.hpp"
 #include "io/trace/replay.hpp"
 #include "parallel/sum_by_name.hpp"
-#include "support/geometry.hpp"
+#include "tacet/detail/geometry.hpp"
 
 namespace tacet {
 namespace {

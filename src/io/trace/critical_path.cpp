@@ -5,7 +5,7 @@
 #include <map>
 
 #include "parallel/ranks.hpp"
-#include "support/geometry.hpp"
+#include "tacet/detail/geometry.hpp"
 
 namespace tacet {
 namespace {

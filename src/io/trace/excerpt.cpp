@@ -4,7 +4,7 @@
 #include <limits>
 
 #include "parallel/ranks.hpp"
-#include "support/geometry.hpp"
+#include "tacet/detail/geometry.hpp"
 
 namespace tacet {
 

@@ -6,7 +6,7 @@
 #include "io/case/text.hpp"
 #include "io/trace/analysis.hpp"
 #include "io/trace/trace_files.hpp"
-#include "support/geometry.hpp"
+#include "tacet/detail/geometry.hpp"
 
 namespace tacet {
 namespace {

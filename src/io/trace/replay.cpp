@@ -11,7 +11,7 @@
 #include <utility>
 
 #include "io/trace/score.hpp"
-#include "support/geometry.hpp"
+#include "tacet/detail/geometry.hpp"
 
 namespace tacet {
 namespace {

@@ -8,7 +8,7 @@
 #include <utility>
 
 #include "io/trace/waiting.hpp"
-#include "support/geometry.hpp"
+#include "tacet/detail/geometry.hpp"
 
 namespace tacet {
 namespace {

@@ -7,7 +7,7 @@
 #include <limits>
 #include <map>
 
-#include "support/geometry.hpp"
+#include "tacet/detail/geometry.hpp"
 
 namespace tacet {
 namespace {

@@ -1,0 +1,322 @@
+#pragma once
+
+#include <limits>
+#include <type_traits>
+#include <utility>
+
+#include "tacet/detail/simd.hpp"
+#include "tacet/equation.hpp"
+
+namespace tacet {
+
+template <class Equation>
+constexpr int parameters_of() {
+  if constexpr (requires { Equation::parameters; }) return Equation::parameters;
+  return 0;
+}
+
+/// An equation with a default for each member that it leaves out.
+template <class Equation, int Dim>
+class Pde {
+ public:
+  static constexpr int dimension = Dim;
+  static constexpr int variables = Equation::variables;
+  static constexpr int parameters = parameters_of<Equation>();
+  static constexpr int fields = variables + parameters;
+  using Scalars = std::array<double, fields>;
+  using Vectors = std::array<simd::Real, fields>;
+
+  static constexpr bool linear = requires { requires Equation::linear; };
+  static constexpr bool waves_of_material = linear && requires {
+    requires Equation::waves_of_material;
+  };
+  static constexpr bool has_flux = requires(Equation e, Scalars q) { e.flux(q, 0); };
+  static constexpr bool has_product = requires(Equation e, Scalars q) { e.product(q, q, 0); };
+  static constexpr bool has_source = requires(Equation e, Scalars q) { e.source(q); };
+  static constexpr bool has_wall = requires(Equation e, Scalars q) { e.wall(q, 0); };
+  static constexpr bool has_free_surface = requires(Equation e, Scalars q) {
+    e.free_surface(q, 0);
+  };
+  static constexpr bool has_riemann = requires(Equation e, Vectors q) { e.riemann(q, q, q, q, 0); };
+  static constexpr bool has_sharp_flux = requires(Equation e, Vectors q) {
+    e.sharp_flux(q, q, q, q, 0, 1.0);
+  };
+  static constexpr bool has_shock_sensor = requires { Equation::shock_sensor; };
+  static constexpr bool has_wall_in_flux = requires(Equation e, Scalars q) {
+    e.wall_in_flux(q, 0);
+  };
+  static constexpr bool has_scale = requires(Equation e, Scalars q) { e.scale(q, q); };
+  static constexpr bool has_energy = requires(Equation e, Vectors q) { e.energy_of(q); };
+  static constexpr bool has_point_source =
+      requires(Equation e, Scalars q, std::span<const double> strength) {
+    e.point_source(q, strength);
+  };
+
+  static_assert(!waves_of_material || (has_riemann && !has_product),
+                "an equation with waves_of_material needs a riemann, and may have no product");
+
+  static constexpr int first_strain() {
+    if constexpr (requires { Equation::first_strain; }) return Equation::first_strain;
+    return -1;
+  }
+
+  static constexpr int heat() {
+    if constexpr (requires { Equation::heat; }) return Equation::heat;
+    return -1;
+  }
+
+  static constexpr int divergence_free() {
+    if constexpr (requires { Equation::divergence_free; }) return Equation::divergence_free;
+    return -1;
+  }
+
+  static constexpr int divergence_cleaner() {
+    if constexpr (requires { Equation::divergence_cleaner; }) return Equation::divergence_cleaner;
+    return -1;
+  }
+
+  /// Whether the flux of a variable along an axis can be other than 0.
+  static constexpr bool flows([[maybe_unused]] int variable, [[maybe_unused]] int axis) {
+    if constexpr (requires { Equation::flows(0, 0); }) return Equation::flows(variable, axis);
+    return true;
+  }
+
+  static Description describe() {
+    Description names = Equation::describe();
+    if (names.primitive.empty()) names.primitive = names.conserved;
+    if (names.point_source.empty()) {
+      names.point_source = {{"strength", std::vector<double>(variables), "a rate per variable"}};
+    }
+    return names;
+  }
+
+  explicit Pde(const Constants& constants) : equation_(construct(constants)) {
+    if constexpr (requires { equation_.has_source(); }) source_is_on_ = equation_.has_source();
+  }
+
+  [[nodiscard]] bool source_is_on() const { return has_source && source_is_on_; }
+
+  template <class Q>
+  static Q zero() {
+    Q q;
+    q.fill(typename Q::value_type(0.0));
+    return q;
+  }
+
+  template <class Q>
+  [[nodiscard]] Q to_primitive(const Q& q) const {
+    if constexpr (requires { equation_.to_primitive(q); }) return equation_.to_primitive(q);
+    return q;
+  }
+
+  template <class Q>
+  [[nodiscard]] Q from_primitive(const Q& w) const {
+    if constexpr (requires { equation_.from_primitive(w); }) return equation_.from_primitive(w);
+    return w;
+  }
+
+  template <class Q>
+  [[nodiscard]] Q flux(const Q& q, int axis) const {
+    if constexpr (has_flux) return equation_.flux(q, axis);
+    return zero<Q>();
+  }
+
+  template <class Q>
+  [[nodiscard]] Q product(const Q& q, const Q& slope, int axis) const {
+    if constexpr (has_product) return equation_.product(q, slope, axis);
+    return zero<Q>();
+  }
+
+  template <class Q>
+  [[nodiscard]] Q source(const Q& q) const {
+    if constexpr (has_source) return equation_.source(q);
+    return zero<Q>();
+  }
+
+  template <class Q>
+  [[nodiscard]] Q resting_slope(const Q& w, int axis) const {
+    if constexpr (requires { equation_.resting_slope(w, axis); })
+      return equation_.resting_slope(w, axis);
+    return zero<Q>();
+  }
+
+  /// The state after a time under the source and a steady `rate`. The midpoint rule is exact for a
+  /// free fall, which so takes nothing from the internal energy.
+  [[nodiscard]] Vectors after(double time, const Vectors& q, const Vectors& rate) const {
+    const auto step = [&](double length, const Vectors& from_source) {
+      Vectors later = q;
+      for (int v = 0; v < variables; ++v) later[v] += length * (rate[v] + from_source[v]);
+      return later;
+    };
+    if (!source_is_on()) return step(time, zero<Vectors>());
+    return step(time, source(step(0.5 * time, source(q))));
+  }
+
+  [[nodiscard]] simd::Real wave_speed(const Vectors& q, int axis) const {
+    return simd::Real(equation_.wave_speed(q, axis));
+  }
+
+  [[nodiscard]] simd::Real signal_rate(const Vectors& q,
+                                       std::span<const double> inverse_width) const {
+    if constexpr (requires { equation_.signal_rate(q, inverse_width); })
+      return simd::Real(equation_.signal_rate(q, inverse_width));
+    simd::Real rate(0.0);
+    simd::unrolled<Dim>([&](auto axis) { rate += inverse_width[axis] * wave_speed(q, axis); });
+    return rate;
+  }
+
+  /// The equation's own, or else the root of the sum of |J(i, j) J(j, i)| for the Jacobian of the
+  /// source. That bounds the rates of a decay or an oscillation, in any units.
+  [[nodiscard]] simd::Real source_rate(const Vectors& q,
+                                       std::span<const double> inverse_width) const {
+    if constexpr (requires { equation_.source_rate(q, inverse_width); }) {
+      return simd::Real(equation_.source_rate(q, inverse_width));
+    } else if constexpr (has_source) {
+      Vectors from = q;
+      if (linear) std::fill_n(from.begin(), variables, simd::Real(0.0));
+      const Vectors unchanged = source(from);
+      std::array<Vectors, variables> jacobian;
+      for (int j = 0; j < variables; ++j) {
+        const simd::Real change = linear ? simd::Real(1.0) : 1e-7 * abs(q[j]);
+        // A variable that is 0 has no size to go by. If it matters, the step will be redone.
+        const simd::Real per_change =
+            select(change > simd::Real(1e-150), 1.0 / change, simd::Real(0.0));
+        Vectors changed = from;
+        changed[j] += change;
+        jacobian[j] = source(changed);
+        for (int i = 0; i < variables; ++i)
+          jacobian[j][i] = (jacobian[j][i] - unchanged[i]) * per_change;
+      }
+      simd::Real sum(0.0);
+      for (int j = 0; j < variables; ++j) {
+        for (int i = 0; i < variables; ++i) sum += abs(jacobian[j][i] * jacobian[i][j]);
+      }
+      return sqrt(sum);
+    } else {
+      return simd::Real(0.0);
+    }
+  }
+
+  [[nodiscard]] simd::Real energy_of(const Vectors& q) const {
+    if constexpr (has_energy) return equation_.energy_of(q);
+    simd::Real sum(0.0);
+    for (int v = 0; v < variables; ++v) sum += q[v] * q[v];
+    return sum;
+  }
+
+  /// Lanes that are finite and physical.
+  [[nodiscard]] auto physical(const Vectors& q) const {
+    simd::Real size = abs(q[0]);
+    for (int field = 1; field < fields; ++field) size += abs(q[field]);
+    const auto finite = size < simd::Real(std::numeric_limits<double>::infinity());
+    if constexpr (requires { equation_.least_positive(q); }) {
+      return finite && (equation_.least_positive(q) > simd::Real(0.0));
+    } else {
+      return finite;
+    }
+  }
+
+  /// The equation's own numerical flux, or else Rusanov's.
+  [[nodiscard]] Vectors riemann(const Vectors& left, const Vectors& f_left, const Vectors& right,
+                                const Vectors& f_right, int axis) const {
+    if constexpr (has_riemann) {
+      return equation_.riemann(left, f_left, right, f_right, axis);
+    } else {
+      const simd::Real a = wave_speed(left, axis);
+      const simd::Real b = wave_speed(right, axis);
+      const simd::Real speed = 0.5 * (a + b + abs(a - b));  // a maximum that lets no NaN get lost
+      Vectors f = f_left;
+      for (int v = 0; v < variables; ++v) {
+        f[v] = 0.5 * (f_left[v] + f_right[v] - speed * (right[v] - left[v]));
+      }
+      return f;
+    }
+  }
+
+  [[nodiscard]] Vectors sharp_flux(const Vectors& left, const Vectors& f_left, const Vectors& right,
+                                   const Vectors& f_right, int axis,
+                                   [[maybe_unused]] double shear) const {
+    if constexpr (has_sharp_flux) {
+      return equation_.sharp_flux(left, f_left, right, f_right, axis, shear);
+    } else {
+      return riemann(left, f_left, right, f_right, axis);
+    }
+  }
+
+  /// The primitive that jumps at shocks and not at contacts, or else 1.
+  static simd::Real shock_sensor(const Vectors& w) {
+    if constexpr (has_shock_sensor) return w[Equation::shock_sensor];
+    return simd::Real(1.0);
+  }
+
+  /// The integral of B dQ along the straight path between two states, by three Gauss points.
+  [[nodiscard]] Vectors jump_term(const Vectors& left, const Vectors& right, int axis) const {
+    const double offset = std::sqrt(0.15);
+    const std::array<std::pair<double, double>, 3> rule{
+        {{0.5 - offset, 5.0 / 18}, {0.5, 8.0 / 18}, {0.5 + offset, 5.0 / 18}}};
+    Vectors jump;
+    for (int field = 0; field < fields; ++field) jump[field] = right[field] - left[field];
+    auto sum = zero<Vectors>();
+    for (const auto& [place, weight] : rule) {
+      Vectors q;
+      for (int field = 0; field < fields; ++field) q[field] = left[field] + place * jump[field];
+      const Vectors term = product(q, jump, axis);
+      for (int v = 0; v < variables; ++v) sum[v] += weight * term[v];
+    }
+    return sum;
+  }
+
+  [[nodiscard]] Scalars scale(const Scalars& near, const Scalars& anywhere) const {
+    if constexpr (has_scale) return equation_.scale(near, anywhere);
+    return anywhere;
+  }
+
+  [[nodiscard]] Scalars wall(const Scalars& q, int axis) const {
+    if constexpr (has_wall) return equation_.wall(q, axis);
+    return q;
+  }
+
+  [[nodiscard]] Scalars wall_in_flux(const Scalars& q, int axis) const {
+    if constexpr (has_wall_in_flux) return equation_.wall_in_flux(q, axis);
+    return wall(q, axis);
+  }
+
+  [[nodiscard]] Scalars free_surface(const Scalars& q, int axis) const {
+    if constexpr (has_free_surface) return equation_.free_surface(q, axis);
+    return q;
+  }
+
+  /// Copying the face's own state instead would extrapolate what enters for ever, and blow up.
+  [[nodiscard]] Scalars outflow(const Scalars& face, const Scalars& mean, int axis,
+                                double outward) const {
+    if constexpr (requires { equation_.outflow(face, mean, axis, outward); }) {
+      return equation_.outflow(face, mean, axis, outward);
+    }
+    Scalars beyond = mean;
+    if (waves_of_material) std::fill_n(beyond.begin(), variables, 0.0);
+    return beyond;
+  }
+
+  [[nodiscard]] Scalars point_source(const Scalars& q, std::span<const double> strength) const {
+    if constexpr (has_point_source) {
+      return equation_.point_source(q, strength);
+    }
+    Scalars rate{};
+    std::copy_n(strength.begin(), std::min<std::size_t>(variables, strength.size()), rate.begin());
+    return rate;
+  }
+
+ private:
+  static Equation construct(const Constants& constants) {
+    if constexpr (std::is_empty_v<Equation>) {
+      return {};
+    } else {
+      return Equation(constants);
+    }
+  }
+
+  Equation equation_;
+  bool source_is_on_ = true;
+};
+
+}  // namespace tacet

@@ -1,0 +1,327 @@
+#pragma once
+
+#include <limits>
+#include <stdexcept>
+
+#include "tacet/detail/batch_loops.hpp"
+#include "tacet/detail/hancock.hpp"
+#include "tacet/detail/pde.hpp"
+#include "tacet/detail/physics.hpp"
+#include "tacet/detail/riemann.hpp"
+
+namespace tacet {
+
+/// Loops over arrays around the pointwise functions of one equation. Each loop works on a local
+/// copy of the equation, whose constants the compiler may then keep in registers.
+template <class Equation, int Dim>
+class PhysicsOf final : public Physics {
+  using P = Pde<Equation, Dim>;
+  using Loops = BatchLoops<P>;
+  using Scalars = typename P::Scalars;
+  using Vectors = typename P::Vectors;
+  static constexpr int m = P::variables;
+  static_assert(P::fields <= max_fields,
+                "an equation may have at most 32 variables and parameters");
+
+ public:
+  explicit PhysicsOf(const P& pde)
+      : Physics(P::describe(),
+                {Dim, m, P::parameters, P::linear, P::has_product, pde.source_is_on(), P::has_wall,
+                 P::has_free_surface, P::has_point_source, P::has_energy, P::has_scale,
+                 P::has_riemann, P::waves_of_material, P::first_strain(), flows(),
+                 P::has_wall_in_flux, P::heat(), P::divergence_free(), P::divergence_cleaner()}),
+        pde_(pde) {}
+
+  [[nodiscard]] State to_primitive(const State& q) const override {
+    return widen(pde_.to_primitive(narrow(q)));
+  }
+  [[nodiscard]] State from_primitive(const State& w) const override {
+    return widen(pde_.from_primitive(narrow(w)));
+  }
+  [[nodiscard]] State flux(const State& q, int axis) const override {
+    return widen(pde_.flux(narrow(q), axis));
+  }
+  [[nodiscard]] State product(const State& q, const State& slope, int axis) const override {
+    return widen(pde_.product(narrow(q), narrow(slope), axis));
+  }
+  [[nodiscard]] State source(const State& q) const override {
+    return widen(pde_.source(narrow(q)));
+  }
+  [[nodiscard]] State resting_slope(const State& w, int axis) const override {
+    return widen(pde_.resting_slope(narrow(w), axis));
+  }
+  [[nodiscard]] State point_source(const State& q,
+                                   std::span<const double> strength) const override {
+    return widen(pde_.point_source(narrow(q), strength));
+  }
+  [[nodiscard]] State scale(const State& near, const State& anywhere) const override {
+    return widen(pde_.scale(narrow(near), narrow(anywhere)));
+  }
+  [[nodiscard]] State wall(const State& q, int axis) const override {
+    return widen(pde_.wall(narrow(q), axis));
+  }
+  [[nodiscard]] State wall_in_flux(const State& q, int axis) const override {
+    return widen(pde_.wall_in_flux(narrow(q), axis));
+  }
+  [[nodiscard]] State free_surface(const State& q, int axis) const override {
+    return widen(pde_.free_surface(narrow(q), axis));
+  }
+  [[nodiscard]] State outflow(const State& face, const State& mean, int side) const override {
+    return widen(pde_.outflow(narrow(face), narrow(mean), axis_of(side), is_upper(side) ? 1 : -1));
+  }
+
+  TACET_KERNEL void to_primitive(ConstFields q, int points, Fields w) const override {
+    simd::for_each_chunk(points, [&, pde = pde_](auto chunk) {
+      store_fields<P::fields>(chunk, pde.to_primitive(load_fields<P>(chunk, q)), w);
+    });
+  }
+
+  [[nodiscard]] TACET_KERNEL bool physical(ConstFields q, int points) const override {
+    bool result = true;
+    simd::for_each_chunk(points, [&](auto chunk) {
+      result = result && xsimd::all(pde_.physical(load_fields<P>(chunk, q)));
+    });
+    return result;
+  }
+
+  [[nodiscard]] TACET_KERNEL double signal_rate(ConstFields q, int points,
+                                                const Point& inverse_width) const override {
+    simd::Real largest(0.0);
+    simd::for_each_chunk(points, [&, pde = pde_](auto chunk) {
+      largest = max(largest, rate_of(pde, load_fields<P>(chunk, q), inverse_width));
+    });
+    return simd::largest(largest);
+  }
+
+  TACET_KERNEL double survey(const double* q, std::span<const double> weights,
+                             const Point& inverse_width, double* means,
+                             double* bounds) const override {
+    const int points = count(weights);
+    simd::Real largest(0.0);
+    std::array<simd::Real, m> sums;
+    std::array<simd::Real, 2 * std::size_t{m}> extremes;
+    sums.fill(simd::Real(0.0));
+    extremes.fill(simd::Real(-std::numeric_limits<double>::infinity()));
+    simd::for_each_chunk(points, [&, pde = pde_](auto chunk) {
+      const Vectors state = load_fields<P>(chunk, {q, points});
+      largest = max(largest, rate_of(pde, state, inverse_width));
+      simd::unrolled<m>([&](auto v) { sums[v] += chunk.load_or_zero(weights.data()) * state[v]; });
+      if (bounds == nullptr) return;
+      simd::unrolled<m>([&](auto v) {
+        extremes[v] = max(extremes[v], -state[v]);
+        extremes[m + v] = max(extremes[m + v], state[v]);
+      });
+    });
+    store_each(sums, means, std::plus{});
+    if (bounds != nullptr)
+      store_each(extremes, bounds, [](simd::Real a, simd::Real b) { return max(a, b); });
+    return simd::largest(largest);
+  }
+
+  [[nodiscard]] TACET_KERNEL double source_rate(ConstFields q, int points,
+                                                const Point& inverse_width) const override {
+    simd::Real largest(0.0);
+    simd::for_each_chunk(points, [&](auto chunk) {
+      largest =
+          max(largest, pde_.source_rate(load_fields<P>(chunk, q), {inverse_width.data(), Dim}));
+    });
+    return simd::largest(largest);
+  }
+
+  [[nodiscard]] TACET_KERNEL double energy(ConstFields q,
+                                           std::span<const double> weights) const override {
+    simd::Real sum(0.0);
+    simd::for_each_chunk(count(weights), [&](auto chunk) {
+      sum += chunk.load_or_zero(weights.data()) * pde_.energy_of(load_fields<P>(chunk, q));
+    });
+    return simd::sum(sum);
+  }
+
+  void solve_riemann(int axis, FluxChoice choice, const RiemannSide& left, const RiemannSide& right,
+                     int points) const override {
+    simd::unrolled<Dim>([&](auto normal) {
+      if (normal == axis) between_states<normal>(choice, left, right, points);
+    });
+  }
+
+  void solve_riemann(int axis, FluxChoice choice, std::span<const FaceArrays> faces,
+                     int points) const override {
+    simd::unrolled<Dim>([&](auto normal) {
+      if (normal != axis) return;
+      choice.lean ? between_traces<normal, P::waves_of_material>(choice, faces, points)
+                  : between_traces<normal, false>(choice, faces, points);
+    });
+  }
+
+  TACET_KERNEL SensorRange hancock(const HancockStep& step, int points) const override {
+    return sensed(points, [&, pde = pde_](auto chunk) { return hancock_chunk(pde, step, chunk); });
+  }
+
+  SensorRange hancock(const HancockEdge& edge, int points) const override {
+    static constexpr std::array along{&hancock_along<0>, &hancock_along<1>,
+                                      &hancock_along<Dim - 1>};
+    return along[axis_of(edge.side)](pde_, edge, points);
+  }
+
+  TACET_KERNEL void drift(const SubcellGrid& layer, int points, Fields rate) const override {
+    simd::for_each_chunk(points,
+                         [&, pde = pde_](auto chunk) { drift_chunk(pde, layer, rate, chunk); });
+  }
+
+  TACET_KERNEL void follow_source(ConstFields q, int points, double time,
+                                  Fields later) const override {
+    simd::for_each_chunk(points, [&, pde = pde_](auto chunk) {
+      store_fields<m>(chunk, pde.after(time, load_fields<P>(chunk, q), P::template zero<Vectors>()),
+                      later);
+    });
+  }
+
+  void differentiate_flux(int axis, LaneOperator slope, LaneStates q, int nodes, const Lanes* sum,
+                          Lanes* result) const override {
+    static constexpr auto table = for_all_degrees([]<int N>() {
+      return std::array{&Loops::template flux_slopes<N, 0>, &Loops::template flux_slopes<N, 1>,
+                        &Loops::template flux_slopes<N, Dim - 1>};
+    });
+    table[slope.matrix.nodes - 1][axis](pde_, slope, q, nodes, sum, result);
+  }
+
+  void flux_at_ends(int axis, std::span<const double> weights, LaneStates q, Lanes* lower,
+                    Lanes* upper) const override {
+    if constexpr (P::linear) {
+      simd::unrolled<Dim>([&](auto normal) {
+        if (normal == axis) Loops::template flux_ends<normal>(pde_, weights, q, lower, upper);
+      });
+    }
+  }
+
+  void time_means(LaneStates slices, int nodes, std::span<const double> weights, Lanes* state,
+                  const std::array<Lanes*, 3>& flux) const override {
+    Loops::time_means(pde_, slices, nodes, weights, state, flux);
+  }
+
+  void add_source(LaneStates q, int nodes, double weight, Lanes* sum) const override {
+    Loops::accumulate(nodes, weight, sum,
+                      [&](int node) { return pde_.source(Loops::load(q, node)); });
+  }
+
+  void add_product(LaneStates q, LaneStates slope, int axis, int nodes, double weight,
+                   Lanes* sum) const override {
+    simd::unrolled<Dim>([&](auto along) {
+      if (!P::has_product || along != axis) return;
+      Loops::accumulate(nodes, weight, sum, [&](int node) {
+        return pde_.product(Loops::load(q, node), Loops::load(slope, node), along);
+      });
+    });
+  }
+
+ private:
+  static std::array<std::bitset<max_fields>, 3> flows() {
+    std::array<std::bitset<max_fields>, 3> along;
+    for (int i = 0; i < Dim * m; ++i) along[i / m][i % m] = P::flows(i % m, i / m);
+    return along;
+  }
+
+  static simd::Real rate_of(const P& pde, const Vectors& q, const Point& inverse_width) {
+    const simd::Real infinity(std::numeric_limits<double>::infinity());
+    const simd::Real rate = pde.signal_rate(q, {inverse_width.data(), Dim});
+    return select(pde.physical(q) && (rate < infinity), rate, infinity);
+  }
+
+  /// One value for each vector, from all its lanes.
+  template <std::size_t Size, class Combine>
+  static void store_each(const std::array<simd::Real, Size>& vectors, double* values,
+                         Combine combine) {
+    simd::unrolled<(Size + lane_count - 1) / lane_count>([&](auto i) {
+      constexpr int first = i * lane_count;
+      simd::chunk_of<first, Size - first>().store(simd::reduce_each(vectors, first, combine),
+                                                  values);
+    });
+  }
+
+  static Scalars narrow(const State& state) {
+    Scalars q;
+    std::copy_n(state.begin(), P::fields, q.begin());
+    return q;
+  }
+
+  static State widen(const Scalars& q) {
+    State state;  // not cleared: the rest is never read
+    std::ranges::copy(q, state.begin());
+    return state;
+  }
+
+  /// `body` returns the shock sensor of a chunk.
+  template <class Body>
+  static SensorRange sensed(int points, Body body) {
+    simd::Real low(std::numeric_limits<double>::infinity());
+    simd::Real high(0.0);
+    simd::for_each_chunk(points, [&](auto chunk) {
+      const simd::Real sensor = body(chunk);
+      low = min(low, sensor);
+      high = max(high, sensor);
+    });
+    return {simd::smallest(low), simd::largest(high)};
+  }
+
+  template <int Axis>
+  TACET_KERNEL static SensorRange hancock_along(const P& equation, const HancockEdge& edge,
+                                                int points) {
+    return sensed(points, [&, pde = equation](auto chunk) {
+      return hancock_edge_chunk(pde, edge, Axis, chunk);
+    });
+  }
+
+  template <int Axis>
+  TACET_KERNEL void between_states(FluxChoice choice, const RiemannSide& left,
+                                   const RiemannSide& right, int points) const {
+    simd::for_each_chunk(points, [&, pde = pde_](auto chunk) {
+      const std::array q{load_fields<P>(chunk, left.state), load_fields<P>(chunk, right.state)};
+      const auto results =
+          numerical_flux(pde, choice, Axis, q, {pde.flux(q[0], Axis), pde.flux(q[1], Axis)});
+      store_fields<m>(chunk, results[0], left.result);
+      store_fields<m>(chunk, results[1], right.result);
+    });
+  }
+
+  template <int Axis, bool Lean>
+  TACET_KERNEL void between_traces(FluxChoice choice, std::span<const FaceArrays> faces,
+                                   int points) const {
+    const P pde = pde_;
+    if (Dim == 2 && points == PairOfFaces::points) {
+      for (int i = 0; i < count(faces); i += 2)
+        solve_between_traces<Axis, Lean>(
+            pde, choice, PairOfFaces{faces[i], faces[std::min(i + 1, count(faces) - 1)]});
+      return;
+    }
+    for (const FaceArrays& face : faces) {
+      simd::for_each_chunk(points, [&](auto chunk) {
+        solve_between_traces<Axis, Lean>(pde, choice,
+                                         PartOfFace<decltype(chunk)>{face, chunk, points});
+      });
+    }
+  }
+
+  P pde_;
+};
+
+template <template <int> class Equation, int Dim>
+EquationEntry equation_entry() {
+  using P = Pde<Equation<Dim>, Dim>;
+  const Description names = P::describe();
+  if (count(names.conserved) != P::variables || count(names.primitive) != P::variables ||
+      count(names.material) != P::parameters) {
+    throw std::logic_error("describe() of '" + names.name +
+                           "' must give one name for each variable and each parameter");
+  }
+  if (names.carries_tracers && (P::linear || P::has_product || P::has_point_source ||
+                                P::parameters > 0 || P::variables <= Dim)) {
+    throw std::logic_error("'" + names.name +
+                           "' cannot carry tracers: that needs a density and a momentum, and no "
+                           "linear, product, point_source or parameters");
+  }
+  return {names, Dim, lane_count, [](const Constants& constants) -> std::unique_ptr<Physics> {
+            return std::make_unique<PhysicsOf<Equation<Dim>, Dim>>(P(constants));
+          }};
+}
+
+}  // namespace tacet

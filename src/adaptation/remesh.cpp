@@ -1,0 +1,209 @@
+#include "adaptation/remesh.hpp"
+
+#include <algorithm>
+#include <functional>
+#include <numeric>
+
+#include "adaptation/parcels.hpp"
+#include "numerics/tensor.hpp"
+#include "physics/seismic/losses.hpp"
+#include "physics/tracers/bounds.hpp"
+#include "state/initial.hpp"
+
+namespace tacet {
+namespace {
+
+/// One round of dissolving clusters, sending their leaves off, and building new ones. Whatever is
+/// done for each cell is shared among the workers.
+class Remesher {
+ public:
+  explicit Remesher(Scheme& scheme)
+      : scheme_(scheme),
+        tree_(scheme.tree()),
+        basis_(scheme.kernels().basis()),
+        to_thirds_(to_subcells(basis_.is_polynomial() ? basis_.per_axis() : 1, 3)),
+        fields_(scheme.physics().fields()),
+        volume_(scheme.kernels().sizes().volume) {
+    if (const Subcells* limiter = scheme.method().limiter()) {
+      subcell_volume_ = limiter->kernels().sizes().volume;
+    }
+  }
+
+  std::vector<int> run(const Moves& moves) {
+    Delivery delivery = deliver_parcels(scheme_, moves);
+    parcels_ = std::move(delivery.parcels);
+    find_successors();
+    std::vector<ClusterData> retired;
+    std::vector<int> fresh = scheme_.replace(delivery.dissolved, leaves_, classes_, retired);
+
+    std::vector<int> first{0};
+    for (const int c : fresh) first.push_back(first.back() + scheme_.mesh().cluster(c).size());
+    team::for_each(count(fresh), [&](int turn) {
+      for (int leaf = first[turn]; leaf < first[turn + 1]; ++leaf)
+        fill({fresh[turn], leaf - first[turn]}, leaves_[leaf], origins_[leaf]);
+      scheme_.sum_up(fresh[turn]);
+    });
+    team::for_each(count(retired), [&](int i) { retired[i] = {}; });
+    return fresh;
+  }
+
+ private:
+  /// A family that coarsens is a run of parcels, and the first of them stands for the parent.
+  void find_successors() {
+    constexpr int stretch = 256;
+    const int stretches = (count(parcels_) + stretch - 1) / stretch;
+    std::vector<std::vector<Cell>> leaves(stretches);
+    std::vector<std::vector<int>> origins(stretches);
+    team::for_each(stretches, [&](int s) {
+      std::vector<Cell> cells;
+      std::vector<int> from;
+      for (int i = s * stretch; i < std::min((s + 1) * stretch, count(parcels_)); ++i) {
+        const Cell& cell = parcels_[i].cell;
+        if (parcels_[i].change == Change::keep) {
+          cells.push_back(cell);
+        } else if (parcels_[i].change == Change::refine) {
+          std::ranges::copy(tree_.children_in_order(cell), std::back_inserter(cells));
+        } else if (i == 0 || parcels_[i - 1].cell.parent() != cell.parent()) {
+          cells.push_back(cell.parent());
+        }
+        from.resize(cells.size(), i);
+      }
+      leaves[s] = std::move(cells);
+      origins[s] = std::move(from);
+    });
+    leaves_ = team::concatenated(leaves);
+    origins_ = team::concatenated(origins);
+    for (int i = 0; i < count(origins_); ++i) classes_.push_back(parcels_[origins_[i]].step_class);
+  }
+
+  void fill(Leaf leaf, const Cell& cell, int origin) const {
+    const Parcel& parcel = parcels_[origin];
+    if (parcel.change == Change::keep) {
+      scheme_.assign(leaf, parcel.solution, parcel.subcells);
+      if (!parcel.auxiliary.empty()) std::ranges::copy(parcel.auxiliary, auxiliary_of(leaf));
+      return;
+    }
+    thread_local Buffer scratch;
+    double* solution = scratch.at_least(padded(volume_) + padded(subcell_volume_));
+    double* subcells = parcel.subcells != nullptr ? solution + padded(volume_) : nullptr;
+    if (parcel.change == Change::refine) {
+      basis_.to_child(cell.child_number(), divisible(parcel.solution), fields_, solution);
+    } else {
+      std::fill_n(solution, volume_, 0.0);
+      for (const Parcel& child : std::span(parcels_).subspan(origin, tree_.children()))
+        basis_.add_from_child(child.cell.child_number(), child.solution, fields_, solution);
+    }
+    settle(cell, basis_, solution);
+    if (subcells != nullptr) {  // never when coarsening, as limited cells ask for the finest level
+      const Basis& volumes = scheme_.method().limiter()->kernels().basis();
+      volumes.to_child(cell.child_number(), parcel.subcells, fields_, subcells);
+      settle(cell, volumes, subcells);
+    }
+    scheme_.assign(leaf, solution, subcells);
+    const int origins = parcel.change == Change::refine ? 1 : tree_.children();
+    for (const Parcel& from : std::span(parcels_).subspan(origin, origins)) {
+      if (from.auxiliary.empty()) continue;
+      project_rows(scheme_.problem(), tree_, scheme_.kernels(), from.cell, from.auxiliary.data(),
+                   cell, auxiliary_of(leaf));
+    }
+  }
+
+  [[nodiscard]] double* auxiliary_of(Leaf leaf) const {
+    return scheme_.solution(leaf.cluster)
+        .auxiliary[scheme_.site(leaf.cluster).rows_of(leaf.index).first];
+  }
+
+  /// A polynomial that is physical at its nodes may have a child whose mean is not, and which no
+  /// shrinking could mend. Such a parent is shrunk first.
+  [[nodiscard]] const double* divisible(const double* parent) const {
+    const Physics& physics = scheme_.physics();
+    if (!basis_.is_polynomial() || physics.traits().linear) return parent;
+    const int children = tree_.children();
+    thread_local Buffer scratch;
+    double* shrunk = scratch.at_least(padded(volume_) + padded(fields_ * children));
+    double* means = shrunk + padded(volume_);
+    for (int halvings = 0; halvings < 60; ++halvings) {
+      apply_tensor(on_all_axes(to_thirds_), tree_.dimension(), parent, fields_, means);
+      if (physics.physical({means, children}, children)) {
+        if (physics.tracer_ranges().empty()) break;
+        if (parent != shrunk) std::copy_n(parent, volume_, shrunk);
+        bound_parts(physics, basis_, {means, children}, shrunk);
+        return shrunk;
+      }
+      State mean;
+      basis_.means(parent, fields_, mean.data());
+      for (int i = 0; i < volume_; ++i)
+        shrunk[i] = std::midpoint(parent[i], mean[i / basis_.points()]);
+      parent = shrunk;
+    }
+    return parent;
+  }
+
+  void settle(const Cell& cell, const Basis& basis, double* values) const {
+    renew_material(scheme_, cell, basis, values);
+    make_physical(scheme_.physics(), basis, values);
+  }
+
+  Scheme& scheme_;
+  const Spacetree& tree_;
+  const Basis& basis_;
+  Matrix to_thirds_;
+  int fields_;
+  int volume_;
+  int subcell_volume_ = 0;
+  std::vector<Parcel> parcels_;
+  std::vector<Cell> leaves_;
+  Classes classes_;
+  std::vector<int> origins_;  ///< Of each leaf, among the parcels.
+};
+
+}  // namespace
+
+std::vector<int> apply_changes(Scheme& scheme, const std::vector<Change>& changes,
+                               Classes classes) {
+  const Mesh& mesh = scheme.mesh();
+  classes.resize(mesh.cells());
+  Moves moves{changes, std::move(classes), std::vector<int>(mesh.cells(), ranks::rank())};
+  moves.changes.resize(mesh.cells(), Change::keep);
+  // A family that coarsens meets where its parent belongs.
+  team::for_each(ranks::size() > 1 ? scheme.clusters() : 0, [&](int c) {
+    const Cluster& cluster = mesh.cluster(c);
+    for (int i = cluster.first; i < cluster.first + cluster.size(); ++i) {
+      const Cell& cell = cluster.cells[i - cluster.first];
+      const bool coarsens = moves.changes[i] == Change::coarsen;
+      if (coarsens || moves.classes[i] != cluster.step_class())
+        moves.ranks[i] =
+            mesh.owner(moves.classes[i], mesh.tree().key(coarsens ? cell.parent() : cell));
+    }
+  });
+  return Remesher(scheme).run(moves);
+}
+
+std::vector<int> weights_of_cells(const Scheme& scheme) {
+  const Mesh& mesh = scheme.mesh();
+  std::vector<int> weights(mesh.cells());
+  team::for_each(scheme.clusters(), [&](int c) {
+    const Cluster& cluster = mesh.cluster(c);
+    const Patches* patches = scheme.patches(c);
+    for (int i = 0; i < cluster.size(); ++i)
+      weights[cluster.first + i] =
+          patches != nullptr && patches->status[i].subcells ? limited_cell_weight : 1;
+  });
+  return weights;
+}
+
+bool rebalance(Scheme& scheme) {
+  const Mesh& mesh = scheme.mesh();
+  const std::vector<int> weights = weights_of_cells(scheme);
+  Moves moves{std::vector(weights.size(), Change::keep), mesh.classes_of_cells(), {}};
+  for (int k = 0; k < mesh.classes(); ++k) {
+    std::ranges::copy(
+        cut_by_weight(std::span(weights).subspan(moves.ranks.size(), mesh.cells_of(k))),
+        std::back_inserter(moves.ranks));
+  }
+  if (!ranks::any(std::ranges::count(moves.ranks, ranks::rank()) != count(weights))) return false;
+  Remesher(scheme).run(moves);
+  return true;
+}
+
+}  // namespace tacet

@@ -1,0 +1,29 @@
+// Moving the solution to another mesh or another rank. All ranks call these, with no task running.
+#pragma once
+
+#include <vector>
+
+#include "mesh/refinement.hpp"
+#include "state/scheme.hpp"
+
+namespace tacet {
+
+/// Refines and coarsens, keeping the totals and physical states, and puts the cells into their
+/// classes. Without `changes` none changes, and without `classes` all are of class 0. Returns the
+/// new clusters.
+std::vector<int> apply_changes(Scheme& scheme, const std::vector<Change>& changes,
+                               Classes classes = {});
+
+/// A limited cell costs about this many plain ones, with the neighbours that it drags in.
+inline constexpr int limited_cell_weight = 6;
+
+inline double weight_of(const Tally& tally) {
+  return static_cast<double>(tally.cells + (limited_cell_weight - 1) * tally.limited);
+}
+
+std::vector<int> weights_of_cells(const Scheme& scheme);
+
+/// Gives each rank the same weight of each class. Returns whether any cell moved.
+bool rebalance(Scheme& scheme);
+
+}  // namespace tacet

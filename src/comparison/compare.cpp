@@ -1,0 +1,221 @@
+#include "comparison/compare.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <utility>
+
+#include "comparison/recording.hpp"
+#include "engines/engine.hpp"
+#include "io/case/text.hpp"
+#include "io/trace/trace_files.hpp"
+#include "parallel/memory.hpp"
+#include "runtime/runtime.hpp"
+#include "simulation/progress_line.hpp"
+#include "simulation/setup.hpp"
+#include "simulation/simulation.hpp"
+#include "support/error.hpp"
+
+namespace tacet {
+namespace {
+
+std::vector<std::vector<std::string>> combinations(
+    const std::vector<CompareRequest::Variation>& variations) {
+  std::vector<std::vector<std::string>> all(1);
+  for (const auto& variation : variations) {
+    std::vector<std::vector<std::string>> longer;
+    for (const auto& start : all) {
+      for (const std::string& value : variation.values) longer.emplace_back(start).push_back(value);
+    }
+    all = std::move(longer);
+  }
+  return all;
+}
+
+class Contest {
+ public:
+  Contest(const CaseFile& file, const Catalogue& catalogue, const CompareRequest& request)
+      : catalogue_(catalogue), repeats_(request.repeats) {
+    result_.name = file.name();
+    for (const auto& variation : request.variations) result_.varied_keys.push_back(variation.key);
+    for (const std::vector<std::string>& values : combinations(request.variations)) {
+      CaseFile varied = file;
+      for (int i = 0; i < count(values); ++i)
+        varied.set(result_.varied_keys[i], values[i], "--vary");
+      result_.heats.push_back({values, {}});
+      enter_engines(varied, request);
+    }
+    if (!request.schedulers.empty() && limits_.starpu_limit == 0)
+      tell("warning: --schedulers has no effect. Add starpu or starpu-fused to --engines.");
+    const Settings first = settings_of(entrants_.front().file);
+    result_.settings = first.resolved;
+    std::erase_if(result_.settings,
+                  [](const Entry& e) { return e.key == "run.engine" || e.key == "run.scheduler"; });
+    ranks::on_root([&] { prepare_directory(first.output.directory, 1e6); });
+  }
+
+  Comparison run() {
+    tell(fmt::format("{}: {} contenders, {} repeats", result_.name, entrants_.size(), repeats_));
+    for (const Entrant& entrant : entrants_) calibrate(entrant);
+    const LoadMeter load;
+    for (int repeat = 0; repeat < repeats_; ++repeat) {
+      tell(fmt::format("repeat {} of {}", repeat + 1, repeats_));
+      for (const Entrant& entrant : entrants_) time(entrant);
+    }
+    result_.conditions = Conditions::during(load);
+    tell("tracing");
+    const Entrant* first = entrants_.data();
+    for (const Heat& heat : result_.heats) {
+      record_alike(count(heat.contenders),
+                   [&](int i, std::int64_t steps) { return trace(first[i], steps); });
+      first += heat.contenders.size();
+    }
+    compare_checksums(result_);
+    return std::move(result_);
+  }
+
+ private:
+  struct Entrant {
+    CaseFile file;
+    int heat;
+    int place;
+  };
+
+  /// Each run reads its case anew, so that the formulas and data of others do not count as its
+  /// memory. The latest case stays until then, or a large grid would be loaded each time.
+  Settings settings_of(const CaseFile& file) {
+    latest_ = read_settings(file, catalogue_);
+    return *latest_;
+  }
+
+  Contender& contender_of(const Entrant& entrant) {
+    return result_.heats[entrant.heat].contenders[entrant.place];
+  }
+
+  [[nodiscard]] WorkerRequest workers_of(const Settings& settings) const {
+    return {settings.run.workers, limits_.starpu_limit, limits_.for_openmp};
+  }
+
+  void enter_engines(CaseFile file, const CompareRequest& request) {
+    std::vector<std::string> engines = request.engines;
+    file.set("run.engine", starpu_engine.name);
+    const bool strict = settings_of(file).time.rule == StepRule::strict &&
+                        std::ranges::count(result_.varied_keys, "time.rule") == 0;
+    for (const EngineEntry& engine : all_engines()) {
+      if (request.engines.empty() && !(strict && engine.must_guess))
+        engines.emplace_back(engine.name);
+    }
+    for (const std::string& engine : engines) {
+      file.set("run.engine", engine, "--engines");
+      for (int s = 0; s < std::max(1, count(request.schedulers)); ++s) {
+        if (!request.schedulers.empty())
+          file.set("run.scheduler", request.schedulers[s], "--schedulers");
+        const Settings settings = settings_of(file);
+        const bool starpu = engine_named(settings.run.engine).uses_starpu;
+        if (starpu || s == 0) enter(file, settings, starpu);
+      }
+    }
+  }
+
+  void enter(const CaseFile& file, const Settings& settings, bool starpu) {
+    if (settings.time.end == 0 || settings.time.steps == 0) {
+      settings.find(settings.time.end == 0 ? "time.end" : "time.steps")
+          ->fail("there is no step to time. Give more than 0.");
+    }
+    if (starpu) limits_.starpu_limit = Runtime::most_workers();
+    limits_.for_openmp |= !starpu;
+    std::vector<Contender>& contenders = result_.heats.back().contenders;
+    contenders.push_back(
+        {settings.run.engine, starpu ? settings.run.scheduling.policy : "", {}, {}});
+    result_.heats.back().in_rounds = settings.time.local;
+    entrants_.push_back({file, count(result_.heats) - 1, count(contenders) - 1});
+  }
+
+  [[nodiscard]] Summary solve(const Settings& settings, bool finds_errors) const {
+    reset_peak_resident_bytes();
+    Summary summary = simulate(
+        settings,
+        {.writes_results = false, .finds_errors = finds_errors, .workers = workers_of(settings)});
+    if (summary.ending == Ending::failed) throw RunError(summary.message, Error::on_all_ranks);
+    return summary;
+  }
+
+  /// The performance models settle within some tasks of a kind, and last until the process ends.
+  void calibrate(const Entrant& entrant) {
+    if (contender_of(entrant).scheduler.empty()) return;
+    Settings settings = settings_of(entrant.file);
+    settings.run.trace.on = false;
+    settings.time.steps = std::min<std::int64_t>(settings.time.steps, 10);
+    static_cast<void>(solve(settings, false));
+  }
+
+  void time(const Entrant& entrant) {
+    Contender& contender = contender_of(entrant);
+    const bool first = contender.seconds_per_step.empty();
+    Settings settings = settings_of(entrant.file);
+    settings.run.trace.on = false;
+    Summary summary = solve(settings, first);
+    contender.seconds_per_step.push_back(summary.seconds_per_step);
+    if (first) {
+      contender.summary = std::move(summary);
+    } else if (summary.checksum != contender.summary.checksum) {
+      contender.same_bits = false;
+    }
+  }
+
+  Summary trace(const Entrant& entrant, std::int64_t most_steps) {
+    Contender& contender = contender_of(entrant);
+    const Settings given = settings_of(entrant.file);
+    Settings settings = traced(given);
+    settings.time.steps = std::min(settings.time.steps, most_steps);
+    Summary summary = solve(settings, false);
+    std::vector<std::string>& warnings = contender.summary.warnings;
+    for (const std::string& warning : summary.warnings) {
+      if (std::ranges::count(warnings, warning) == 0) warnings.push_back(warning);
+    }
+    contender.summary.analysis = summary.analysis;
+    if (!summary.analysis) return summary;
+    // The page should stay within some megabytes.
+    contender.excerpt =
+        excerpt_of(*summary.trace, std::clamp(40'000 / count(entrants_), 400, 4000));
+    if (!given.run.trace.on) return summary;
+    const std::string heat = result_.heats.size() > 1 ? fmt::format("{}-", entrant.heat + 1) : "";
+    write_trace(
+        *summary.trace, *summary.analysis,
+        settings.output.directory / "trace" / (heat + replace_all(contender.label(), " / ", "-")));
+    return summary;
+  }
+
+  const Catalogue& catalogue_;
+  std::optional<Settings> latest_;
+  int repeats_;
+  WorkerRequest limits_{.for_openmp = false};  ///< Of all engines, so that all get the same count.
+  std::vector<Entrant> entrants_;
+  Comparison result_;
+};
+
+}  // namespace
+
+Comparison compare(const CaseFile& file, const Catalogue& catalogue,
+                   const CompareRequest& request) {
+  return Contest(file, catalogue, request).run();
+}
+
+void compare_checksums(Comparison& comparison) {
+  std::map<std::vector<std::string>, std::uint64_t> expected;
+  for (Heat& heat : comparison.heats) {
+    std::vector<std::string> problem;  // [run] and [priority] must not change the solution
+    for (int i = 0; i < count(heat.values); ++i) {
+      const std::string& key = comparison.varied_keys[i];
+      if (!key.starts_with("run.") && !key.starts_with("priority."))
+        problem.push_back(heat.values[i]);
+    }
+    for (Contender& contender : heat.contenders) {
+      const std::uint64_t checksum = contender.summary.checksum;
+      if (expected.try_emplace(problem, checksum).first->second != checksum)
+        contender.same_bits = false;
+    }
+  }
+}
+
+}  // namespace tacet

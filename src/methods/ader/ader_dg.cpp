@@ -1,0 +1,289 @@
+// The five tasks of ADER-DG.
+#include <algorithm>
+
+#include "methods/ader/predictors.hpp"
+#include "methods/ader/transposition.hpp"
+#include "methods/boundaries/ghosts.hpp"
+#include "support/buffer.hpp"
+
+namespace tacet {
+namespace {
+
+/// One entry a lane. Spare lanes repeat the last cell.
+template <class Entry>
+auto per_lane(Batch cells, Entry entry) {
+  std::array<decltype(entry(cells[0])), lane_count> result{};
+  for (int lane = 0; lane < lane_count; ++lane) {
+    result[lane] = entry(cells[std::min(lane, count(cells) - 1)]);
+  }
+  return result;
+}
+
+std::unique_ptr<BatchEvolution> evolution_for(const Physics& physics, const AderOptions& options) {
+  if (options.predictor == Predictor::picard) return make_picard(physics, options);
+  return physics.traits().linear ? make_taylor_series(physics, options)
+                                 : make_ladder(physics, options);
+}
+
+/// A prediction is the mean state, the material, and for a nonlinear PDE the mean flux of each
+/// axis.
+int prediction_size(const Physics& pde, int per_axis) {
+  const int fluxes = pde.traits().linear ? 0 : pde.dimension() * pde.variables();
+  return power(per_axis, pde.dimension()) * (pde.fields() + fluxes);
+}
+
+LiftWeights lift_of(const Basis& basis) {
+  const Matrix at_lower_end = basis.sampling(std::array{0.0});
+  std::vector<double> weights = basis.rule().weights;
+  for (int i = 0; i < count(weights); ++i) weights[i] = at_lower_end(0, i) / weights[i];
+  return LiftWeights(weights);
+}
+
+class AderDg final : public Kernels {
+ public:
+  AderDg(const Physics& pde, const AderOptions& options, const TraceFormat& format)
+      : Kernels(pde, Basis::polynomial(pde.dimension(), options.degree),
+                {.sharp = options.sharp_flux, .lean = format.is_lean()},
+                {format.fields(), format.fluxes(), prediction_size(pde, options.degree + 1)}),
+        d_(pde.dimension()),
+        m_(pde.variables()),
+        parameters_(pde.traits().parameters),
+        n_(options.degree + 1),
+        nodes_(basis().points()),
+        face_points_(face_basis().points()),
+        format_(format),
+        lines_(line_kernels(n_)),
+        evolution_(evolution_for(pde, options)),
+        ghosts_(pde, basis(), format_),
+        all_fields_(nodes_, {m_, parameters_}),
+        variables_(nodes_, {m_, parameters_}, without_material()),
+        at_lower_end_(basis().sampling(std::array{0.0})),
+        lift_(lift_of(basis())) {
+    for (int axis = 0; axis < d_; ++axis) {
+      traces_.emplace_back(face_points_, std::vector{m_, parameters_, m_}, format.absent(axis));
+      lines_of_trace_.push_back(lines_of_trace(axis));
+    }
+  }
+
+  double predict(Batch cells, double dt, Lanes* prediction, Prefetcher& prefetcher) const override {
+    thread_local std::vector<Lanes> scratch;
+    scratch.resize(std::max(count(scratch), 2 * all_fields_.size()));
+    const bool linear = physics().traits().linear;
+    Lanes* start = scratch.data();
+    Lanes* material = prediction + m_ * nodes_;
+    gather(cells, start, material);
+    BatchStep step{cells, {start, material, material_step(cells)}, dt, {}, prefetcher};
+    Evolved result{prediction, {}, linear ? start : start + all_fields_.size()};
+    for (int axis = 0; axis < d_; ++axis) {
+      step.dt_over_width[axis].of_cell =
+          per_lane(cells, [=](const CellArrays& c) { return dt * c.inverse_width[axis]; });
+      if (!linear) result.flux[axis] = prediction + flux_offset(axis);
+    }
+    const double flops = evolution_->predict(step, result);
+    for (int lane = 0; lane < count(cells); ++lane) {
+      if (const Forcing* forcing = cells[lane].forcing)
+        forcing->add(forcing_times().weights, dt, result.update, m_, lane);
+    }
+    if (!is_lean()) std::copy_n(material, parameters_ * nodes_, result.update + m_ * nodes_);
+    (is_lean() ? variables_ : all_fields_)
+        .scatter(result.update, per_lane(cells, [](const CellArrays& c) { return c.update; }));
+    return flops * count(cells);
+  }
+
+  void extrapolate(Batch cells, const Lanes* prediction) const override {
+    const int stride = padded(sizes().trace);
+    auto hulls = per_lane(cells, [](const CellArrays& c) { return c.hull; });
+    for (int axis = 0; axis < d_; ++axis) {
+      if (physics().traits().linear) {
+        extrapolate_linear({prediction, prediction + m_ * nodes_, material_step(cells)}, axis,
+                           hulls);
+      } else {
+        lines_.ends_in_cells(at_lower_end_.by_row(), lines_of_trace_[axis], prediction, hulls,
+                             stride);
+      }
+      for (double*& hull : hulls) hull += 2 * stride;
+    }
+  }
+
+  void solve_riemann(int axis, std::span<const FaceArrays> faces, double /*dt*/) const override {
+    physics().solve_riemann(axis, {.sharp = sharp_flux(), .lean = is_lean()}, faces, face_points_);
+  }
+
+  void integrate_face(const double* fluxes, int stride, const Point& inverse_width, double dt,
+                      double* update) const override {
+    const Point factor{dt * inverse_width[0], dt * inverse_width[1], dt * inverse_width[2]};
+    lines_.lift_fluxes[d_ - 2](lift_, factor, {fluxes, stride, format_.axes()}, update);
+  }
+
+  void integrate_face_in_layer(const double* fluxes, int stride, const CellArrays& cell,
+                               double dt) const override {
+    thread_local std::vector<double> lifted;
+    thread_local std::vector<double> damping;
+    for (int axis = 0; axis < d_; ++axis) {
+      const int row = cell.losses->row_of_axis[axis];
+      if (row < 0) continue;
+      std::array<int, 6> only_this_axis{};
+      only_this_axis.fill(1 << axis);
+      Point factor{};
+      factor[axis] = dt * cell.inverse_width[axis];
+      lifted.assign(auxiliary_row(), 0);
+      lines_.lift_fluxes[d_ - 2](
+          lift_, factor, {fluxes, stride, std::span(only_this_axis).first(2 * d_)}, lifted.data());
+      damping.clear();
+      while (count(damping) < nodes_) {
+        for (const double rate : cell.losses->damping[axis])
+          damping.insert(damping.end(), power(n_, axis), rate);
+      }
+      double* update = cell.auxiliary_update + row * padded(auxiliary_row());
+      for (int first = 0; first < auxiliary_row(); first += nodes_) {
+        for (int node = 0; node < nodes_; ++node)
+          update[first + node] += damping[node] * lifted[first + node];
+      }
+    }
+  }
+
+  void solve_boundary(const BoundaryArrays& boundary, double /*dt*/) const override {
+    thread_local Buffer scratch;
+    double* ghost = scratch.at_least(2 * sizes().trace);
+    ghosts_.fill(boundary, ghost);
+    // The jump to a mean says nothing of how smooth the cell is.
+    State unheeded{};
+    double* jumps =
+        boundary.jumps != nullptr && boundary.is_open() ? unheeded.data() : boundary.jumps;
+    if (jumps == boundary.jumps && jumps != nullptr && boundary.has_two_images(physics())) {
+      ghosts_.note_jumps(boundary, ghost);
+      jumps = unheeded.data();
+    }
+    const bool has_field = BoundaryArrays::holds_field(physics(), BoundaryKind::wall);
+    double* trace = ghost + sizes().trace;  // the flux may overwrite the cell's own
+    if (has_field) std::copy_n(boundary.trace, sizes().trace, trace);
+    const int inside = is_upper(boundary.side) ? 0 : 1;
+    FaceArrays face{{ghost, ghost}, {ghost, ghost}, {}, {}, {}};
+    face.traces[inside] = boundary.trace;
+    face.fluxes[inside] = boundary.flux;
+    face.jumps[inside] = jumps;
+    physics().solve_riemann(
+        axis_of(boundary.side),
+        boundary.flux_for(physics(), {.sharp = sharp_flux(), .lean = is_lean()}), {&face, 1},
+        face_points_);
+    if (has_field) ghosts_.hold_field(boundary, trace);
+  }
+
+  [[nodiscard]] std::span<const BoundarySample> boundary_samples() const override {
+    return ghosts_.samples();
+  }
+
+  [[nodiscard]] const Rule& forcing_times() const override { return basis().rule(); }
+
+  /// From a von Neumann analysis of advection. p = 1 is not stable at the formula's 1/3.
+  [[nodiscard]] double stability_limit() const override {
+    return n_ == 2 ? 0.22 : 2.0 / (n_ * (n_ + 1));
+  }
+
+  [[nodiscard]] Flops flops() const override {
+    const int flux = physics().names().flux_flops;
+    const int fluxes = format_.fluxes();
+    const double of_flux = physics().traits().linear ? 1.0 * nodes_ * flux : 0;
+    return {.extrapolate = of_flux + d_ * (format_.fields() - parameters_) * 3.0 * nodes_,
+            .solve_riemann = 1.0 * d_ * face_points_ * (flux + 5 * fluxes),
+            .integrate_face = 4.0 * d_ * fluxes * nodes_,
+            .update = 1.0 * nodes_ * ((is_lean() ? 0 : flux) + 2 * m_)};
+  }
+
+ private:
+  [[nodiscard]] std::vector<bool> without_material() const {
+    std::vector<bool> absent(m_, false);
+    absent.resize(m_ + parameters_, true);
+    return absent;
+  }
+
+  /// Where each value of a nonlinear PDE's trace comes from, in a prediction.
+  [[nodiscard]] std::vector<NodeLine> lines_of_trace(int axis) const {
+    std::vector<NodeLine> lines;
+    for (const auto& [offset, fields] :
+         {std::pair{0, m_}, {m_ * nodes_, parameters_}, {flux_offset(axis), m_}}) {
+      for (int i = 0; i < fields * face_points_; ++i) {
+        lines.push_back(
+            {offset + on_line(i % face_points_, axis, 0, n_) * fields + i / face_points_,
+             power(n_, axis) * fields});
+      }
+    }
+    lines.resize(padded(count(lines)), lines[0]);
+    return lines;
+  }
+
+  [[nodiscard]] int material_step(Batch cells) const {
+    return std::ranges::all_of(cells, &CellArrays::has_one_material) && !physics().traits().product
+               ? 0
+               : parameters_;
+  }
+
+  /// Of a cell of one material, only the first node's is fetched from memory.
+  void gather(Batch cells, Lanes* start, Lanes* material) const {
+    const auto solutions = per_lane(cells, [](const CellArrays& c) { return c.solution; });
+    if (material_step(cells) > 0) {
+      all_fields_.gather(solutions, start);
+      std::copy_n(start + m_ * nodes_, parameters_ * nodes_, material);
+      return;
+    }
+    variables_.gather(solutions, start);
+    for (int k = 0; k < parameters_; ++k) {
+      const Lanes value{
+          per_lane(cells, [&](const CellArrays& c) { return c.solution[(m_ + k) * nodes_]; })};
+      for (int node = 0; node < nodes_; ++node) material[node * parameters_ + k] = value;
+    }
+  }
+
+  /// The material only weighs the two sides, so it is the mean along the line, which is physical.
+  /// But a B would take the difference of two such means for a jump.
+  void extrapolate_linear(LaneStates mean, int axis, std::array<double*, lane_count> hulls) const {
+    thread_local std::vector<Lanes> scratch;
+    const Transposition& layout = traces_[axis];
+    scratch.resize(std::max(count(scratch), 2 * layout.size()));
+    Lanes* lower = scratch.data();
+    Lanes* upper = lower + layout.size();
+    const int material = m_ * face_points_;
+    const int flux = material + parameters_ * face_points_;
+    if (!is_lean())
+      lines_.ends(at_lower_end_.by_row(), lines_along(axis, nodes_, n_, m_), mean.variables, lower,
+                  upper);
+    lines_.ends(physics().traits().product ? at_lower_end_.by_row() : basis().rule().weights.data(),
+                lines_along(axis, nodes_, n_, parameters_), mean.material, lower + material,
+                upper + material);
+    physics().flux_at_ends(axis, std::span(at_lower_end_.by_row(), n_), mean, lower + flux,
+                           upper + flux);
+    layout.scatter(lower, hulls);
+    for (double*& hull : hulls) hull += padded(sizes().trace);
+    layout.scatter(upper, hulls);
+  }
+
+  [[nodiscard]] int flux_offset(int axis) const { return (m_ + parameters_ + axis * m_) * nodes_; }
+
+  int d_;
+  int m_;
+  int parameters_;
+  int n_;
+  int nodes_;
+  int face_points_;
+  TraceFormat format_;
+  const LineKernels& lines_;
+  std::unique_ptr<BatchEvolution> evolution_;
+  Ghosts ghosts_;
+  Transposition all_fields_;
+  Transposition variables_;
+  Matrix at_lower_end_;
+  LiftWeights lift_;
+  std::vector<Transposition> traces_;                  ///< For each axis,
+  std::vector<std::vector<NodeLine>> lines_of_trace_;  ///< and these too.
+};
+
+}  // namespace
+
+std::unique_ptr<Kernels> make_ader_dg(const Physics& physics, const AderOptions& options) {
+  return std::make_unique<AderDg>(
+      physics, options,
+      TraceFormat(physics, options.degree + 1,
+                  physics.traits().waves_of_material && !options.keeps_states));
+}
+
+}  // namespace tacet

@@ -1,0 +1,188 @@
+// The predictor of a nonlinear PDE. Stage k has the rates at k times, of which the first is the
+// start, and their integral follows the solution up to t^k. The means over the step need one more
+// power only in the mean state, which half as many times give.
+#include "methods/ader/predictors.hpp"
+#include "methods/ader/tolerances.hpp"
+
+namespace tacet {
+namespace {
+
+/// From the rates that are known to the states at some more times, and what those take of a
+/// forcing.
+struct Rung {
+  Matrix to_states;
+  Matrix of_forcing;
+};
+
+struct Stage {
+  Rung to_next;
+  Rung to_exit;     ///< It has no rows if the stage gains nothing on leaving.
+  Matrix to_final;  ///< From its rates and those of its exit to the states that are averaged.
+  std::vector<double> final_weights;
+  Matrix to_last_terms;
+};
+
+Stage stage_of(int k, bool gains, const Basis& basis) {
+  const std::vector<double> times = ladder_times(k);
+  const auto rung_to = [&](const std::vector<double>& next) {
+    const auto later = std::span(next).subspan(1);
+    return Rung{integration(times, later), basis.sampling(later)};
+  };
+  const std::vector<double> exit = ladder_times(gains ? 1 + (k + 1) / 2 : 1);
+  const Rule finals = gauss_rule((k + (gains ? 3 : 2)) / 2);
+  const Matrix plain = integration(times, finals.points);
+  const Matrix own_mean = mean_of_integral(times);
+  const Matrix better_mean = mean_of_integral(exit);
+  const Matrix to_final(plain.rows(), k + count(exit) - 1, [&](int i, int j) {
+    if (j >= k) return better_mean(0, j - k + 1);
+    return plain(i, j) + (gains ? (j == 0 ? better_mean(0, 0) : 0) - own_mean(0, j) : 0);
+  });
+  return {rung_to(ladder_times(k + 1)), rung_to(exit), to_final, finals.weights,
+          last_taylor_terms(times)};
+}
+
+class Ladder final : public BatchEvolution {
+ public:
+  Ladder(const Physics& physics, const AderOptions& options)
+      : physics_(physics),
+        rates_(physics, options.degree),
+        slice_(rates_.slice()),
+        tolerances_(physics, options) {
+    const Basis basis = Basis::polynomial(physics.dimension(), options.degree);
+    const int degree = degree_in_time(physics, options);
+    for (int k = 1; k <= (degree > 2 ? degree - 1 : degree); ++k)
+      stages_.push_back(stage_of(k, k > 1 && k < degree, basis));
+    at_start_ = basis.sampling(std::array{0.0});
+  }
+
+  /// Cells leave at different stages. Their results are then set aside, so that none affects
+  /// another.
+  double predict(const BatchStep& step, const Evolved& result) const override {
+    thread_local std::vector<Lanes> scratch;
+    const int most = count(stages_) + 1;  // of the rates of a rung, and of the final states
+    scratch.resize(std::max(count(scratch), (3 * most + 1) * slice_));
+    Lanes* first_rate = scratch.data() + most * slice_;
+    Work work{
+        step, scratch.data(), first_rate + slice_, first_rate + (most + 1) * slice_, {first_rate}};
+    if (stages_.empty()) return average(work, Matrix(), std::array{1.0}, result);
+    rates_.expect(step, std::min(count(stages_) + 1, 3));
+    rates_.find(step, step.start.variables, first_rate);
+    rates_.add_forcing(step, at_start_, 0, first_rate);
+
+    Tolerances::OfVariables tolerances;
+    double flops = rates_.flops();
+    LaneSet climbing = LaneSet().set();
+    for (int k = 1; climbing.any(); ++k) {
+      const Stage& stage = stages_[k - 1];
+      const LaneSet leaving = k == count(stages_) ? climbing
+                                                  : tolerances_.met(step, stage.to_last_terms,
+                                                                    std::span(work.rates).first(k),
+                                                                    climbing, tolerances);
+      if (leaving.any())
+        flops += leave(work, stage, climbing.all() ? LaneSet().set() : leaving, result);
+      if ((climbing &= ~leaving).any()) flops += climb(work, stage.to_next);
+    }
+    return flops;
+  }
+
+ private:
+  struct Work {
+    const BatchStep& step;
+    Lanes* states;  ///< Room for those that a rate or the means are found from.
+    Lanes* free;    ///< For the rates of the next rung,
+    Lanes* other;   ///< and with those of the last.
+    std::array<const Lanes*, 2 * std::size_t{max_degree}> rates;
+  };
+
+  /// The states of one row of a matrix, at some nodes.
+  void integrate(const Work& work, const Matrix& matrix, int row, int first, int nodes,
+                 Lanes* states) const {
+    const int m = physics_.variables();
+    const Lanes* start = work.step.start.variables;
+    if (matrix.columns() == 0) {
+      std::copy_n(start + first * m, nodes * m, states);
+      return;
+    }
+    combine(matrix.by_row() + row * matrix.columns(), std::span(work.rates).first(matrix.columns()),
+            start, first * m, nodes * m, states);
+  }
+
+  /// Finds the rates at the times of a rung, and lists them after those that it takes.
+  double add_rates(Work& work, const Rung& rung) const {
+    const Matrix& matrix = rung.to_states;
+    for (int time = 0; time < matrix.rows(); ++time) {
+      Lanes* rate = work.free + time * slice_;
+      const auto make = [&](int first) {
+        integrate(work, matrix, time, first, rates_.plane(),
+                  work.states + first * physics_.variables());
+      };
+      rates_.find(work.step, work.states, rate, std::cref(make));
+      rates_.add_forcing(work.step, rung.of_forcing, time, rate);
+      work.rates[matrix.columns() + time] = rate;
+    }
+    return matrix.rows() * (rates_.flops() + 2.0 * slice_ * matrix.columns());
+  }
+
+  /// The new rates replace all but the first. Two places for them take turns.
+  double climb(Work& work, const Rung& rung) const {
+    const double flops = add_rates(work, rung);
+    const int k = rung.to_states.rows();
+    std::copy_n(&work.rates[k], k, &work.rates[1]);
+    std::swap(work.free, work.other);
+    return flops;
+  }
+
+  double leave(Work& work, const Stage& stage, LaneSet lanes, const Evolved& result) const {
+    const double flops = add_rates(work, stage.to_exit);
+    if (lanes.all()) return flops + average(work, stage.to_final, stage.final_weights, result);
+    thread_local std::vector<Lanes> scratch;
+    scratch.resize(std::max(count(scratch), 5 * slice_));
+    const auto slice = [&](int number) { return scratch.data() + number * slice_; };
+    const Evolved aside{slice(0), {slice(1), slice(2), slice(3)}, slice(4)};
+    const double of_means = average(work, stage.to_final, stage.final_weights, aside);
+    copy_lanes(lanes, aside.state, slice_, result.state);
+    copy_lanes(lanes, aside.update, slice_, result.update);
+    for (int axis = 0; axis < physics_.dimension(); ++axis)
+      copy_lanes(lanes, aside.flux[axis], slice_, result.flux[axis]);
+    return flops + of_means;
+  }
+
+  [[nodiscard]] double average(const Work& work, const Matrix& to_final,
+                               std::span<const double> weights, const Evolved& result) const {
+    const int m = physics_.variables();
+    const int plane = rates_.plane();
+    const auto make = [&](int first) {
+      for (int time = 0; time < count(weights); ++time)
+        integrate(work, to_final, time, first, plane, work.states + time * plane * m);
+      std::array<Lanes*, 3> flux{};
+      for (int axis = 0; axis < physics_.dimension(); ++axis)
+        flux[axis] = result.flux[axis] + first * m;
+      physics_.time_means(work.step.with(work.states, first), plane, weights,
+                          result.state + first * m, flux);
+    };
+    rates_.integrate_volume(work.step, result, std::cref(make));
+    for (int time = 0; rates_.has_local_terms() && time < count(weights); ++time) {
+      integrate(work, to_final, time, 0, rates_.nodes(), work.states);
+      rates_.add_local_terms(work.step, work.states, weights[time], result.update);
+    }
+    const double of_flux = 1.0 * rates_.nodes() * physics_.names().flux_flops;
+    return rates_.flops() - of_flux +
+           count(weights) *
+               (of_flux + 2.0 * slice_ * (physics_.dimension() + 1 + to_final.columns()));
+  }
+
+  const Physics& physics_;
+  Rates rates_;
+  int slice_;
+  Tolerances tolerances_;
+  Matrix at_start_;
+  std::vector<Stage> stages_;
+};
+
+}  // namespace
+
+std::unique_ptr<BatchEvolution> make_ladder(const Physics& physics, const AderOptions& options) {
+  return std::make_unique<Ladder>(physics, options);
+}
+
+}  // namespace tacet

@@ -1,0 +1,47 @@
+#include "methods/ader/transposition.hpp"
+
+#include "support/buffer.hpp"
+#include "tacet/detail/geometry.hpp"
+#include "tacet/detail/simd.hpp"
+
+namespace tacet {
+
+Transposition::Transposition(int points, const std::vector<int>& groups,
+                             const std::vector<bool>& absent) {
+  int number = 0;
+  for (const int fields : groups) {
+    for (int field = 0; field < fields; ++field, ++number) {
+      if (number < count(absent) && absent[number]) continue;
+      for (int point = 0; point < points; ++point) place_.push_back(size_ + point * fields + field);
+    }
+    size_ += fields * points;
+  }
+  place_.resize(padded(count(place_)), size_);
+  ++size_;
+}
+
+TACET_KERNEL void Transposition::gather(const std::array<const double*, lane_count>& cells,
+                                        Lanes* lanes) const {
+  const auto from = cells;
+  const int* place = place_.data();
+  for (int first = 0, end = count(place_); first < end; first += lane_count) {
+    std::array<simd::Real, lane_count> block;
+    for (int i = 0; i < lane_count; ++i) block[i] = simd::Real::load_aligned(from[i] + first);
+    simd::transpose(block);
+    for (int i = 0; i < lane_count; ++i) simd::store(block[i], lanes[place[first + i]]);
+  }
+}
+
+TACET_KERNEL void Transposition::scatter(const Lanes* lanes,
+                                         const std::array<double*, lane_count>& cells) const {
+  const auto to = cells;
+  const int* place = place_.data();
+  for (int first = 0, end = count(place_); first < end; first += lane_count) {
+    std::array<simd::Real, lane_count> block;
+    for (int i = 0; i < lane_count; ++i) block[i] = simd::load(lanes[place[first + i]]);
+    simd::transpose(block);
+    for (int i = lane_count - 1; i >= 0; --i) block[i].store_aligned(to[i] + first);
+  }
+}
+
+}  // namespace tacet

@@ -1,0 +1,153 @@
+#include "methods/boundaries/ghosts.hpp"
+
+#include "physics/mhd/divergence.hpp"
+#include "tacet/detail/slopes.hpp"
+
+namespace tacet {
+
+Ghosts::Ghosts(const Physics& physics, const Basis& basis, const TraceFormat& format)
+    : physics_(physics),
+      basis_(basis),
+      format_(format),
+      m_(physics.variables()),
+      n_(basis.per_axis()),
+      at_lower_end_(basis.sampling(std::array{0.0})) {
+  const Rule times = gauss_rule((n_ + 1) / 2);
+  for (int t = 0; t < count(times.points); ++t)
+    samples_.push_back({times.points[t], 0, times.weights[t]});
+}
+
+void Ghosts::fill(const BoundaryArrays& boundary, double* ghost) const {
+  const int axis = axis_of(boundary.side);
+  if (format_.is_lean() &&
+      std::ranges::count(boundary.kinds, BoundaryKind::outflow) == format_.points()) {
+    // Beyond lies the same material, at rest.
+    const int material = physics_.traits().parameters * format_.points();
+    std::fill_n(std::copy_n(boundary.trace, material, ghost), format_.fluxes() * format_.points(),
+                0.0);
+    return;
+  }
+  for (int point = 0; point < format_.points(); ++point)
+    format_.set(ghost, axis, point,
+                ghost_point(boundary, point, format_.get(boundary.trace, axis, point)));
+}
+
+void Ghosts::note_jumps(const BoundaryArrays& boundary, const double* ghost) const {
+  const int axis = axis_of(boundary.side);
+  for (int point = 0; point < format_.points(); ++point) {
+    const State inside = format_.get(boundary.trace, axis, point).state;
+    const State beyond = boundary.kinds[point] == BoundaryKind::wall
+                             ? physics_.wall(inside, axis)
+                             : format_.get(ghost, axis, point).state;
+    for (int v = 0; v < physics_.first_tracer(); ++v) {
+      if (v != physics_.traits().divergence_cleaner)
+        boundary.jumps[v] = std::max(boundary.jumps[v], std::abs(beyond[v] - inside[v]));
+    }
+  }
+}
+
+void Ghosts::hold_field(const BoundaryArrays& boundary, const double* trace) const {
+  for (int point = 0; point < format_.points(); ++point) {
+    if (boundary.kinds[point] != BoundaryKind::wall) continue;
+    const Trace inside = format_.get(trace, axis_of(boundary.side), point);
+    hold_field_at_wall(physics_, boundary, point, inside.state, inside.flux);
+  }
+}
+
+Ghosts::Trace Ghosts::ghost_point(const BoundaryArrays& boundary, int point,
+                                  const Trace& inside) const {
+  const int axis = axis_of(boundary.side);
+  const auto mirrored = [&](auto mirror) {
+    Trace image{(physics_.*mirror)(inside.state, axis), (physics_.*mirror)(inside.flux, axis)};
+    for (int v = 0; v < m_; ++v) image.flux[v] = -image.flux[v];
+    return image;
+  };
+  switch (boundary.kinds[point]) {
+    case BoundaryKind::wall:
+      return mirrored(&Physics::wall_in_flux);
+    case BoundaryKind::free_surface:
+      return mirrored(&Physics::free_surface);
+    case BoundaryKind::outflow:
+      return open(inside, line_mean(boundary, point, inside.state), boundary.side);
+    default:
+      return prescribed(boundary, point, inside);
+  }
+}
+
+/// The mean along the normal through a point. It changes in the step as the `face` does, so that
+/// a flow that is the same all along the normal meets itself.
+State Ghosts::line_mean(const BoundaryArrays& boundary, int point, const State& face) const {
+  const int fields = physics_.fields();
+  State mean{};
+  State later = face;
+  for (int i = 0; i < n_; ++i) {
+    const State q = on_normal(boundary, point, i);
+    const double weight = basis_.rule().weights[i];
+    for (int field = 0; field < fields; ++field) mean[field] += weight * q[field];
+    for (int v = 0; v < m_; ++v) later[v] += (weight - at_lower_end_(0, i)) * q[v];
+  }
+  std::copy(mean.begin() + m_, mean.begin() + fields, later.begin() + m_);
+  if (physics_.traits().source) later = carried_to_face(boundary, point, {mean, later}, face);
+  return physics_.physical({later.data(), 1}, 1) ? later : mean;
+}
+
+/// As if each node's state had followed the slope that balances the source. A gas at rest takes
+/// the first of the `means`, that of the step's start, or the predictor's error would push it.
+State Ghosts::carried_to_face(const BoundaryArrays& boundary, int point,
+                              const std::array<State, 2>& means, const State& face) const {
+  const int axis = axis_of(boundary.side);
+  const Rule& rule = basis_.rule();
+  const double outwards = (is_upper(boundary.side) ? 1 : -1) / boundary.inverse_width[axis];
+  State change{};
+  for (int i = 0; i < n_; ++i) {
+    const State slope =
+        physics_.resting_slope(physics_.to_primitive(on_normal(boundary, point, i)), axis);
+    for (int v = 0; v < m_; ++v)
+      change[v] += rule.weights[i] * (1 - rule.points[i]) * outwards * slope[v];
+  }
+  const State start = physics_.to_primitive(means[0]);
+  const State on_face = physics_.to_primitive(face);
+  double resting = 0;
+  for (int v = 0; v < m_; ++v) {
+    if (change[v] != 0)
+      resting = std::max(resting, supported(on_face[v] - start[v], change[v]) / change[v]);
+  }
+  State w = physics_.to_primitive(means[1]);
+  for (int v = 0; v < m_; ++v) w[v] += resting * (start[v] + change[v] - w[v]);
+  return physics_.from_primitive(w);
+}
+
+/// The state at the i-th node from the face.
+State Ghosts::on_normal(const BoundaryArrays& boundary, int point, int i) const {
+  const int node =
+      on_line(point, axis_of(boundary.side), is_upper(boundary.side) ? n_ - 1 - i : i, n_);
+  return ConstFields{boundary.solution, basis_.points()}.state(node, physics_.fields());
+}
+
+Ghosts::Trace Ghosts::open(const Trace& inside, const State& mean, int side) const {
+  const State state = physics_.outflow(inside.state, mean, side);
+  Trace outside{state, physics_.flux(state, axis_of(side))};
+  if (physics_.traits().linear) return outside;
+  // The mean flux is not the flux of the mean. Keep that difference, which is of high order.
+  const State of_mean = physics_.flux(inside.state, axis_of(side));
+  for (int v = 0; v < m_; ++v) outside.flux[v] += inside.flux[v] - of_mean[v];
+  return outside;
+}
+
+Ghosts::Trace Ghosts::prescribed(const BoundaryArrays& boundary, int point, Trace mean) const {
+  State primitive = physics_.to_primitive(mean.state);  // for its material
+  std::fill_n(mean.state.begin(), m_, 0.0);
+  std::fill_n(mean.flux.begin(), m_, 0.0);
+  for (int t = 0; t < count(samples_); ++t) {
+    std::copy_n(boundary.prescribed[t * format_.points() + point].begin(), m_, primitive.begin());
+    const State q = physics_.from_primitive(primitive);
+    const State f = physics_.flux(q, axis_of(boundary.side));
+    for (int v = 0; v < m_; ++v) {
+      mean.state[v] += samples_[t].weight * q[v];
+      mean.flux[v] += samples_[t].weight * f[v];
+    }
+  }
+  return mean;
+}
+
+}  // namespace tacet

@@ -1,0 +1,48 @@
+#include "methods/discretisation.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "state/views.hpp"
+
+namespace tacet {
+namespace {
+
+std::unique_ptr<Kernels> make_kernels(const Physics& physics, const SchemeOptions& options) {
+  AderOptions ader = options.ader;
+  ader.keeps_states = options.limiter;
+  if (options.method == Method::ader_dg) return make_ader_dg(physics, ader);
+  return make_finite_volumes(physics, options.ader.degree,
+                             options.method == Method::godunov ? 1 : 2, options.ader.sharp_flux);
+}
+
+}  // namespace
+
+Discretisation::Discretisation(const Physics& physics, const SchemeOptions& options)
+    : options_(options), kernels_(make_kernels(physics, options)), flops_(kernels_->flops()) {
+  if (options.limiter && options.method == Method::ader_dg)
+    limiter_ = std::make_unique<Subcells>(*kernels_);
+}
+
+State Discretisation::tolerance(const State& near, const State& anywhere) const {
+  constexpr double share = 1e-4;
+  State sizes = physics().scale(near, anywhere);
+  for (double& size : std::span(sizes).first(physics().variables()))
+    size = options_.absolute_tolerance.value_or(physics().traits().scale ? share * size : share);
+  return sizes;
+}
+
+double Discretisation::bytes_per_cell(int cluster_size) const {
+  const Kernels::Sizes& sizes = kernels_->sizes();
+  const int d = physics().dimension();
+  const double share_on_borders = std::min(1.0, 1.5 * std::pow(cluster_size, -1.0 / d));
+  const double values = padded(sizes.volume) + padded(sizes.update) + physics().variables() + 2 +
+                        2 * padded(bounds()) + padded(bounds() / 2) +
+                        2 * d *
+                            (padded(sizes.trace) + (limiter_ ? padded(sizes.flux) : 0) +
+                             2 * share_on_borders * border_record());
+  constexpr int links = 150;  // its place in the directory and in the lists of its cluster
+  return values * sizeof(double) + sizeof(Reading) + (d + 1.0) * sizeof(Face) + links;
+}
+
+}  // namespace tacet

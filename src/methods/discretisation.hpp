@@ -1,0 +1,65 @@
+#pragma once
+
+#include <memory>
+
+#include "mesh/classes.hpp"
+#include "methods/limiter/subcells.hpp"
+#include "pde/problem.hpp"
+#include "support/buffer.hpp"
+
+namespace tacet {
+
+/// The kernels that a set of options stands for.
+class Discretisation {
+ public:
+  Discretisation(const Physics& physics, const SchemeOptions& options);
+
+  [[nodiscard]] const SchemeOptions& options() const { return options_; }
+  [[nodiscard]] const Physics& physics() const { return kernels_->physics(); }
+  [[nodiscard]] const Kernels& kernels() const { return *kernels_; }
+  [[nodiscard]] const Kernels::Flops& flops() const { return flops_; }
+  [[nodiscard]] const Subcells* limiter() const { return limiter_.get(); }
+
+  /// A cell of one point has no slopes to tell it by.
+  [[nodiscard]] bool measures_divergence() const {
+    return physics().traits().divergence_free >= 0 && options_.ader.degree > 0;
+  }
+
+  /// The values that bound a cell's variables. Only the limiter needs them.
+  [[nodiscard]] int bounds() const { return limiter_ ? 2 * physics().variables() : 0; }
+
+  /// A record of a border: a padded trace, and with the limiter the bounds of its cell.
+  [[nodiscard]] int border_record() const {
+    return padded(kernels_->sizes().trace) + padded(bounds());
+  }
+
+  /// Between classes, there is one for each half of the slower step. Faster readers may also get
+  /// the trace of the subcells, followed by 1 if they do.
+  [[nodiscard]] int border_record(Pace readers) const {
+    if (readers == Pace::same) return border_record();
+    return 2 * border_record() +
+           (readers == Pace::faster && limiter_ ? padded(subcell_trace() + 1) : 0);
+  }
+  [[nodiscard]] int subcell_trace() const {
+    return limiter_ ? limiter_->kernels().sizes().trace : 0;
+  }
+  [[nodiscard]] const double* subcells_in(const double* record) const {
+    const double* trace = record + 2 * border_record();
+    return trace[subcell_trace()] != 0 ? trace : nullptr;
+  }
+
+  /// The changes of the variables that the limiter overlooks. The sizes are those of
+  /// `Physics::scale`.
+  [[nodiscard]] State tolerance(const State& near, const State& anywhere) const;
+
+  /// About what a cell holds between steps.
+  [[nodiscard]] double bytes_per_cell(int cluster_size) const;
+
+ private:
+  SchemeOptions options_;
+  std::unique_ptr<Kernels> kernels_;
+  Kernels::Flops flops_;
+  std::unique_ptr<Subcells> limiter_;
+};
+
+}  // namespace tacet

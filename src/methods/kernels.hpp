@@ -1,0 +1,192 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <memory>
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "methods/forcing.hpp"
+#include "numerics/basis.hpp"
+#include "physics/seismic/cell_losses.hpp"
+#include "tacet/detail/physics.hpp"
+#include "tacet/detail/prefetcher.hpp"
+
+namespace tacet {
+
+/// The arrays of one cell. Each starts on a cache line and is padded to whole lines.
+struct CellArrays {
+  const double* solution = nullptr;
+  double* update = nullptr;  ///< Becomes the next solution: the paper's Q + D.
+  double* hull = nullptr;    ///< One padded trace a side.
+  Point inverse_width{};
+  const Forcing* forcing = nullptr;
+  bool has_one_material = false;  ///< A hint, which changes no result.
+  const Losses* losses = nullptr;
+  const double* auxiliary = nullptr;   ///< The padded rows of those, if it has any,
+  double* auxiliary_update = nullptr;  ///< and where their update goes, if it is wanted.
+};
+
+/// Up to `lane_count` cells. No result depends on which cells share a batch.
+using Batch = std::span<const CellArrays>;
+
+enum class BoundaryKind { periodic, wall, outflow, exact, free_surface, inflow };
+
+/// Where a boundary wants prescribed states: at a fraction of the step, and of a width outwards.
+struct BoundarySample {
+  double time;
+  double depth;
+  double weight;
+};
+
+/// One face on the boundary of the domain.
+struct BoundaryArrays {
+  int side;
+  const Point& inverse_width;
+  const double* solution;
+  const double* trace;
+  double* flux;                         ///< The result. It may lie on the trace.
+  double* jumps;                        ///< As in `FaceArrays`.
+  std::span<const BoundaryKind> kinds;  ///< One a face point.
+  /// Primitives, by sample and then by point. A wall that `holds_field` has the initial ones.
+  std::span<const State> prescribed;
+
+  static bool holds_field(const Physics& physics, BoundaryKind kind) {
+    return kind == BoundaryKind::wall && physics.traits().divergence_free >= 0 &&
+           physics.traits().divergence_cleaner >= 0;
+  }
+
+  /// There the sharp flux is taken in any case. Rusanov's would mix the gas beyond into an
+  /// atmosphere at rest.
+  [[nodiscard]] bool is_open() const {
+    return std::ranges::count(kinds, BoundaryKind::outflow) > 0;
+  }
+
+  /// There the flux sees another image than the slopes and the limiter do.
+  [[nodiscard]] bool has_two_images(const Physics& physics) const {
+    return physics.traits().wall_in_flux && std::ranges::count(kinds, BoundaryKind::wall) > 0;
+  }
+
+  [[nodiscard]] FluxChoice flux_for(const Physics& physics, FluxChoice usual) const {
+    if (has_two_images(physics)) return {.sharp = true, .lean = usual.lean};
+    usual.sharp |= is_open();
+    return usual;
+  }
+};
+
+/// The paper's tasks on plain arrays. Every engine calls these and nothing else computes.
+class Kernels {
+ public:
+  /// Sizes, in fields of a face, and in values.
+  struct Sizes {
+    int trace_fields;
+    int flux_fields;
+    int volume;
+    int update;  ///< Lean kernels leave the material out of it.
+    int trace;
+    int flux;
+    int prediction;  ///< In `Lanes`: what `predict` hands to `extrapolate`, for one batch.
+  };
+
+  /// Operations a cell, for traces and benchmarks.
+  struct Flops {
+    double extrapolate;
+    double solve_riemann;
+    double integrate_face;
+    double update;
+  };
+
+  Kernels(const Kernels&) = delete;
+  Kernels& operator=(const Kernels&) = delete;
+  virtual ~Kernels() = default;
+
+  [[nodiscard]] const Physics& physics() const { return physics_; }
+  [[nodiscard]] const Basis& basis() const { return basis_; }
+  [[nodiscard]] const Basis& face_basis() const { return face_basis_; }
+  [[nodiscard]] bool sharp_flux() const { return flux_.sharp; }
+  /// Whether its traces are, as in `TraceFormat`.
+  [[nodiscard]] bool is_lean() const { return flux_.lean; }
+  [[nodiscard]] const Sizes& sizes() const { return sizes_; }
+  /// The values in a row of `Losses`: a field for each variable that flows along an axis.
+  [[nodiscard]] int auxiliary_row() const { return 2 * basis_.dimension() * basis_.points(); }
+
+  /// `predict` and `integrateVolume`: fills `update` and `prediction`, and returns the
+  /// operations that it did, which depend on the data.
+  virtual double predict(Batch cells, double dt, Lanes* prediction,
+                         Prefetcher& prefetcher) const = 0;
+  virtual void extrapolate(Batch cells, const Lanes* prediction) const = 0;
+  /// Either all faces have `jumps` for some side, or none has.
+  virtual void solve_riemann(int axis, std::span<const FaceArrays> faces, double dt) const = 0;
+  /// Adds the fluxes of all sides, `stride` values apart, to `update`.
+  virtual void integrate_face(const double* fluxes, int stride, const Point& inverse_width,
+                              double dt, double* update) const = 0;
+
+  /// The same for the rows of an absorbing layer.
+  virtual void integrate_face_in_layer(const double* /*fluxes*/, int /*stride*/,
+                                       const CellArrays& /*cell*/, double /*dt*/) const {}
+
+  virtual void solve_boundary(const BoundaryArrays& boundary, double dt) const = 0;
+  [[nodiscard]] virtual std::span<const BoundarySample> boundary_samples() const = 0;
+
+  /// The fractions of a step at which a `Forcing` is given.
+  [[nodiscard]] virtual const Rule& forcing_times() const = 0;
+
+  /// The stable step is this over `Physics::signal_rate`.
+  [[nodiscard]] virtual double stability_limit() const = 0;
+  [[nodiscard]] virtual Flops flops() const = 0;
+
+  /// A coarse cell's trace on one of the 3^(d-1) subfaces of a hanging face.
+  void to_subface(int subface, const double* trace, double* fine) const;
+
+ protected:
+  struct Shape {
+    int trace_fields;
+    int flux_fields;
+    int prediction;
+  };
+  Kernels(const Physics& physics, Basis basis, FluxChoice flux, Shape shape);
+
+ private:
+  const Physics& physics_;
+  Basis basis_;
+  Basis face_basis_;
+  FluxChoice flux_;
+  Sizes sizes_;
+};
+
+/// The point of a volume array that is the i-th on the line through a face point.
+constexpr int on_line(int face_point, int axis, int i, int per_axis) {
+  const int stride = power(per_axis, axis);
+  return face_point % stride + (face_point / stride * per_axis + i) * stride;
+}
+
+/// Where a pressure is a small rest of the energy, errors in the field can make it negative. The
+/// other points of the cell then lend it heat, which unlike shrinking adds no divergence. Returns
+/// whether the function is physical after that, and else leaves it as it was.
+bool lend_heat(const Physics& physics, const Basis& basis, double* values);
+
+/// Shrinks a function towards its mean until it is physical, and returns whether it had to. Its
+/// tracers then come within their ranges too.
+bool make_physical(const Physics& physics, const Basis& basis, double* values);
+
+enum class Predictor { ladder, picard };
+
+struct AderOptions {
+  int degree = 3;
+  Predictor predictor = Predictor::ladder;
+  /// A cap on the ladder's order in time. Without it, each cell takes the order that it needs.
+  std::optional<int> time_order{};
+  bool sharp_flux = false;
+  bool keeps_states = false;  ///< In the traces, for a limiter.
+  bool has_losses = false;
+  std::vector<double> relaxation_frequencies{};  ///< Of the mechanisms of attenuation.
+};
+
+std::unique_ptr<Kernels> make_ader_dg(const Physics& physics, const AderOptions& options);
+
+/// Godunov's method (order 1) or MUSCL-Hancock (order 2) on (2 degree + 1)^d volumes a cell.
+std::unique_ptr<Kernels> make_finite_volumes(const Physics& physics, int degree, int order,
+                                             bool sharp_flux);
+
+}  // namespace tacet

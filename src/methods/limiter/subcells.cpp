@@ -1,0 +1,107 @@
+#include "methods/limiter/subcells.hpp"
+
+#include <algorithm>
+
+#include "numerics/tensor.hpp"
+#include "support/buffer.hpp"
+#include "tacet/detail/simd.hpp"
+
+namespace tacet {
+
+Subcells::Subcells(const Kernels& dg)
+    : dg_(dg),
+      finite_volumes_(
+          make_finite_volumes(dg.physics(), dg.basis().per_axis() - 1, 2, dg.sharp_flux())),
+      to_subcells_(to_subcells(dg.basis().per_axis(), kernels().basis().per_axis())),
+      from_subcells_(from_subcells(dg.basis().per_axis(), kernels().basis().per_axis())) {
+  std::vector<double> places(dg.basis().per_axis() + 1);
+  for (int i = 0; i < count(places); ++i) places[i] = i / (count(places) - 1.0);
+  between_nodes_ = dg.basis().sampling(places);
+}
+
+void Subcells::project(const double* polynomial, double* subcells) const {
+  const Physics& physics = dg_.physics();
+  apply_tensor(on_all_axes(to_subcells_), physics.dimension(), polynomial, physics.fields(),
+               subcells);
+}
+
+void Subcells::project_trace(const double* polynomial, double* on_subcells) const {
+  const Physics& physics = dg_.physics();
+  const Basis& face = kernels().face_basis();
+  const int layer = physics.fields() * face.points();
+  apply_tensor(on_all_axes(to_subcells_), face.dimension(), polynomial, physics.fields(),
+               on_subcells);
+  make_physical(physics, face, on_subcells);
+  std::copy_n(on_subcells, layer, on_subcells + layer);
+  std::fill(on_subcells + 2 * layer, on_subcells + kernels().sizes().trace, 0.0);
+}
+
+void Subcells::project_flux(const double* polynomial, double* on_subcells) const {
+  const Physics& physics = dg_.physics();
+  apply_tensor(on_all_axes(to_subcells_), physics.dimension() - 1, polynomial, physics.variables(),
+               on_subcells);
+}
+
+void Subcells::complete_flux(const double* trace, double* on_subcells) const {
+  const int points = kernels().face_basis().points();
+  std::copy_n(trace, dg_.physics().fields() * points,
+              on_subcells + dg_.physics().variables() * points);
+}
+
+void Subcells::reconstruct(const double* subcells, double* polynomial) const {
+  const Physics& physics = dg_.physics();
+  apply_tensor(on_all_axes(from_subcells_), physics.dimension(), subcells, physics.variables(),
+               polynomial);
+}
+
+void Subcells::reconstruct_flux(const double* on_subcells, double* polynomial) const {
+  const Physics& physics = dg_.physics();
+  apply_tensor(on_all_axes(from_subcells_), physics.dimension() - 1, on_subcells,
+               physics.variables(), polynomial);
+}
+
+Bounds Subcells::bounds_between_nodes(const double* polynomial) const {
+  const Physics& physics = dg_.physics();
+  const int points = power(between_nodes_.rows(), physics.dimension());
+  thread_local Buffer scratch;
+  double* values = scratch.at_least(static_cast<std::size_t>(points) * physics.variables());
+  apply_tensor(on_all_axes(between_nodes_), physics.dimension(), polynomial, physics.variables(),
+               values);
+  Bounds bounds;  // not cleared: the rest is never read
+  find_bounds(values, physics.variables(), points, bounds.data());
+  return bounds;
+}
+
+double Subcells::transfer_flops() const {
+  double flops = 0;
+  double values = dg_.sizes().volume;
+  for (int axis = 0; axis < dg_.physics().dimension(); ++axis) {
+    flops += 2 * values * to_subcells_.rows();
+    values = values / to_subcells_.columns() * to_subcells_.rows();
+  }
+  return flops;
+}
+
+TACET_KERNEL void find_bounds(const double* values, int variables, int points, double* bounds) {
+  for (int v = 0; v < variables; ++v, values += points) {
+    simd::Real low(values[0]);
+    simd::Real high = low;
+    simd::for_each_chunk(points, [&](auto chunk) {
+      low = min(low, chunk.load(values));
+      high = max(high, chunk.load(values));
+    });
+    bounds[v] = -simd::smallest(low);
+    bounds[variables + v] = simd::largest(high);
+  }
+}
+
+State sizes_within(const Physics& physics, const double* bounds, const Basis& basis,
+                   const double* cell) {
+  const int m = physics.variables();
+  State sizes;  // not cleared: the rest is never read
+  basis.means(cell + m * basis.points(), physics.traits().parameters, sizes.data() + m);
+  for (int v = 0; v < m; ++v) sizes[v] = std::max(bounds[v], bounds[m + v]);
+  return sizes;
+}
+
+}  // namespace tacet

@@ -1,0 +1,66 @@
+#pragma once
+
+#include <memory>
+
+#include "methods/kernels.hpp"
+
+namespace tacet {
+
+/// Room for what `find_bounds` gives.
+using Bounds = std::array<double, 2 * std::size_t{max_fields}>;
+
+/// The limiter's kernels: MUSCL-Hancock on (2p+1)^d subcells, and the ways there and back.
+class Subcells {
+ public:
+  explicit Subcells(const Kernels& dg);
+
+  [[nodiscard]] const Kernels& kernels() const { return *finite_volumes_; }
+
+  /// The means of a polynomial over the subcells.
+  void project(const double* polynomial, double* subcells) const;
+
+  /// A polynomial cell's trace as that of subcells. It already holds the state on the face in the
+  /// middle of the step, so it has no slope and no drift.
+  void project_trace(const double* polynomial, double* on_subcells) const;
+
+  /// A polynomial's flux as that of subcells.
+  void project_flux(const double* polynomial, double* on_subcells) const;
+
+  /// Completes a flux that was not found from the subcells' own `trace`. They then have no slope.
+  void complete_flux(const double* trace, double* on_subcells) const;
+
+  /// The polynomial that fits the variables best and has their mean. The material is left alone.
+  void reconstruct(const double* subcells, double* polynomial) const;
+  void reconstruct_flux(const double* on_subcells, double* polynomial) const;
+
+  /// On p + 2 even points along each axis, which include the faces.
+  [[nodiscard]] Bounds bounds_between_nodes(const double* polynomial) const;
+
+  /// The operations of `project`, and about those of `reconstruct`.
+  [[nodiscard]] double transfer_flops() const;
+
+ private:
+  const Kernels& dg_;
+  std::unique_ptr<Kernels> finite_volumes_;
+  Matrix to_subcells_;
+  Matrix from_subcells_;
+  Matrix between_nodes_;
+};
+
+/// For each variable, the largest of -q, and then for each the largest of q. In this form two
+/// bounds merge by a plain maximum.
+void find_bounds(const double* values, int variables, int points, double* bounds);
+
+/// The largest size of each variable within some bounds, with the mean material of a cell.
+State sizes_within(const Physics& physics, const double* bounds, const Basis& basis,
+                   const double* cell);
+
+/// Both arrays are padded to whole cache lines.
+inline void merge_bounds(const double* from, int variables, double* into) {
+  for (int line = 0; line < 2 * variables; line += 8) {
+#pragma omp simd
+    for (int i = line; i < line + 8; ++i) into[i] = from[i] > into[i] ? from[i] : into[i];
+  }
+}
+
+}  // namespace tacet

@@ -1,0 +1,354 @@
+// Finite volumes as a predictor-corrector scheme, as in the paper's appendix. The predictor is the
+// identity. A trace holds a cell's outer layer of volumes, the next layer in, and the drift of the
+// outer one. A Riemann result holds the flux, and the state on the inward side of the outer layer,
+// with which `integrate_face` does the inside.
+#include <algorithm>
+#include <utility>
+
+#include "methods/boundaries/volume_ghosts.hpp"
+#include "methods/kernels.hpp"
+#include "physics/mhd/divergence.hpp"
+#include "support/buffer.hpp"
+#include "tacet/detail/simd.hpp"
+
+namespace tacet {
+namespace {
+
+/// Between minmod (1), which smears, and the monotonised central slope (2), which ripples.
+constexpr double second_order_steepness = 1.5;
+
+/// This thread's arrays for some points. Each has others before and after it, so kernels may read
+/// past its ends, as long as no result depends on what they find.
+template <int Arrays>
+std::array<Fields, Arrays> scratch_fields(int fields, int points) {
+  thread_local Buffer scratch;
+  const std::ptrdiff_t size = static_cast<std::ptrdiff_t>(fields) * padded(points);
+  double* next = scratch.at_least((Arrays + 2) * size);
+  std::array<Fields, Arrays> arrays;
+  for (Fields& array : arrays) array = {next += size, padded(points)};
+  return arrays;
+}
+
+void copy_to(ConstFields from, int fields, std::span<const int> places, Fields to) {
+  for (int field = 0; field < fields; ++field) {
+    for (int i = 0; i < count(places); ++i) to[field][places[i]] = from[field][i];
+  }
+}
+
+void copy_from(ConstFields from, std::span<const int> places, int fields, Fields to) {
+  for (int field = 0; field < fields; ++field) {
+    for (int i = 0; i < count(places); ++i) to[field][i] = from[field][places[i]];
+  }
+}
+
+/// `SubcellGrid::end` for each axis of a cube of n^3 points, and so for its first plane and line.
+std::array<std::vector<double>, 3> ends_of_lines(int n) {
+  std::array<std::vector<double>, 3> ends;
+  for (int point = 0; point < n * n * n; ++point) {
+    for (int axis = 0; axis < 3; ++axis) {
+      const int i = digits(point, n)[axis];
+      ends[axis].push_back((i == n - 1 ? 1 : 0) - (i == 0 ? 1 : 0));
+    }
+  }
+  return ends;
+}
+
+class FiniteVolumes final : public Kernels {
+ public:
+  FiniteVolumes(const Physics& pde, int degree, int order, bool sharp_flux)
+      : Kernels(pde, Basis::subcells(pde.dimension(), 2 * degree + 1), {sharp_flux},
+                {2 * pde.fields() + pde.variables(), pde.variables() + pde.fields(), 0}),
+        d_(pde.dimension()),
+        m_(pde.variables()),
+        fields_(pde.fields()),
+        n_(2 * degree + 1),
+        points_(basis().points()),
+        face_points_(face_basis().points()),
+        steepness_(order == 2 && n_ > 1 ? second_order_steepness : 0),
+        samples_{{{0, 0.5 / n_, 1}, {0.5, 0, 1}}},
+        ends_(ends_of_lines(n_)) {
+    for (int side = 0; side < 2 * d_; ++side) {
+      for (int point = 0; point < face_points_; ++point) {
+        for (const int depth : {0, 1}) {
+          const int i = std::min(depth, n_ - 1);
+          layers_[side][depth].push_back(
+              on_line(point, axis_of(side), is_upper(side) ? n_ - 1 - i : i, n_));
+        }
+      }
+    }
+  }
+
+  double predict(Batch cells, double dt, Lanes* /*prediction*/,
+                 Prefetcher& /*prefetcher*/) const override {
+    for (const CellArrays& cell : cells) {
+      if (cell.update != cell.solution) std::copy_n(cell.solution, sizes().volume, cell.update);
+      if (cell.forcing != nullptr)
+        cell.forcing->add(times_.weights, dt, Fields{cell.update, points_});
+    }
+    return 0;
+  }
+
+  void extrapolate(Batch cells, const Lanes* /*prediction*/) const override {
+    for (const CellArrays& cell : cells) {
+      for (int side = 0; side < 2 * d_; ++side) {
+        double* trace = cell.hull + side * padded(sizes().trace);
+        for (const int depth : {0, 1}) {
+          copy_from({cell.solution, points_}, layers_[side][depth], fields_, layer(trace, depth));
+        }
+        find_drift(axis_of(side), cell.inverse_width, trace);
+      }
+    }
+  }
+
+  void solve_riemann(int axis, std::span<const FaceArrays> faces, double dt) const override {
+    for (const FaceArrays& face : faces) solve_face(axis, face, dt);
+  }
+
+  void integrate_face(const double* fluxes, int stride, const Point& inverse_width, double dt,
+                      double* update) const override {
+    const auto arrays = scratch_fields<11>(fields_, points_);
+    const Fields q{update, points_};
+    physics().to_primitive(q, points_, arrays[0]);
+    HancockStep step{grid(arrays[0], inverse_width, d_), dt, {}, {}};
+    std::copy_n(&arrays[1], 6, step.faces.begin());
+    step.change = arrays[7];
+    const Fields next{arrays[8].data, points_};
+
+    std::copy_n(q[m_], (fields_ - m_) * points_, next[m_]);
+    for (const double steepness : {steepness_, 0.0}) {
+      step.grid.steepness = steepness;
+      advance(step, q, {fluxes, stride}, {arrays[9], arrays[10]}, next);
+      if (physics().physical(next, points_) || lend_heat(physics(), basis(), next.data)) {
+        std::copy_n(next.data, m_ * points_, update);
+        return;
+      }
+    }
+    std::copy_n(next.data, m_ * points_, update);
+    make_physical(physics(), basis(), update);
+  }
+
+  /// The state outside is made from the one on the face, so a wall lets nothing through.
+  void solve_boundary(const BoundaryArrays& boundary, double dt) const override {
+    const int axis = axis_of(boundary.side);
+    const auto arrays = scratch_fields<4>(fields_, face_points_);
+    const Fields ghost = arrays[3];
+    HancockEdge edge =
+        edge_of(boundary.side, boundary.trace, boundary.inverse_width[axis], dt, arrays.data());
+    for (int point = 0; point < face_points_; ++point) {
+      ghost.set(point, fields_,
+                volume_beyond(physics(), boundary, point, {edge.edge, edge.inner}, n_));
+    }
+    edge.beyond = ghost;
+    const FluxChoice choice =
+        boundary.flux_for(physics(), flux_among(physics().hancock(edge, face_points_)));
+
+    for (int point = 0; point < face_points_; ++point) {
+      ghost.set(point, fields_,
+                image_of(physics(), boundary, point, edge.outward.state(point, fields_),
+                         GhostPlace::on_face));
+    }
+    const Fields result{boundary.flux, face_points_};
+    std::array sides{RiemannSide{edge.outward, result}, RiemannSide{ghost, ghost}};
+    if (!is_upper(boundary.side)) std::swap(sides[0], sides[1]);
+    physics().solve_riemann(axis, choice, sides[0], sides[1], face_points_);
+    for (int point = 0; point < face_points_; ++point) {
+      if (!BoundaryArrays::holds_field(physics(), boundary.kinds[point])) continue;
+      const State q = edge.outward.state(point, fields_);
+      hold_field_at_wall(physics(), boundary, point, q, physics().flux(q, axis));
+    }
+    hand_over(edge, result);
+  }
+
+  [[nodiscard]] std::span<const BoundarySample> boundary_samples() const override {
+    return samples_;
+  }
+
+  [[nodiscard]] const Rule& forcing_times() const override { return times_; }
+
+  [[nodiscard]] double stability_limit() const override { return 1.0 / n_; }
+
+  [[nodiscard]] Flops flops() const override {
+    const double flux = physics().names().flux_flops;
+    const double hancock = 4 * flux + 14 * d_ * m_;
+    const double riemann = flux + 5 * m_;
+    return {.extrapolate = 2 * (d_ - 1) * face_points_ * hancock,
+            .solve_riemann = face_points_ * (2 * hancock + d_ * riemann),
+            .integrate_face = points_ * (hancock + d_ * (riemann + 3 * m_)),
+            .update = points_ * (flux + 2 * m_)};
+  }
+
+ private:
+  void solve_face(int axis, const FaceArrays& face, double dt) const {
+    const auto arrays = scratch_fields<8>(fields_, face_points_);
+    std::array<HancockEdge, 2> edges;
+    for (const int i : {0, 1}) {
+      const double own = face.inverse_width[i];
+      const double other = face.inverse_width[1 - i];
+      edges[i] =
+          edge_of(2 * axis + 1 - i, face.traces[i], own, dt + 2 * face.age[i], &arrays[3 * i]);
+      edges[i].beyond = layer(face.traces[1 - i], 0);
+      edges[i].nearness = other > 0 ? 2 * other / (own + other) : 2;
+      if (own == 0) edges[i].dt = 0;  // it is in the middle of the step already
+    }
+    for (const int i : {0, 1}) {
+      if (face.age[i] > 0 && face.inverse_width[0] > 0 && face.inverse_width[1] > 0)
+        synchronise(face.age[i], &arrays[6], edges[i], edges[1 - i]);
+    }
+    const std::array sensed{physics().hancock(edges[0], face_points_),
+                            physics().hancock(edges[1], face_points_)};
+    const FluxChoice choice = flux_among(
+        {std::min(sensed[0].low, sensed[1].low), std::max(sensed[0].high, sensed[1].high)});
+    physics().solve_riemann(axis, choice, {edges[0].outward, {face.fluxes[0], face_points_}},
+                            {edges[1].outward, {face.fluxes[1], face_points_}}, face_points_);
+    for (const int i : {0, 1}) hand_over(edges[i], {face.fluxes[i], face_points_});
+  }
+
+  /// `room` is three arrays for the results.
+  [[nodiscard]] HancockEdge edge_of(int side, const double* trace, double inverse_width, double dt,
+                                    const Fields* room) const {
+    return {.side = side,
+            .inner = layer(trace, 1),
+            .edge = layer(trace, 0),
+            .beyond = {},
+            .drift = drift_of(trace),
+            .inverse_width = n_ * inverse_width,
+            .nearness = 1,
+            .dt = dt,
+            .steepness = steepness_,
+            .outward = room[0],
+            .inward = room[1],
+            .product = room[2]};
+  }
+
+  /// A slope between layers of different times would be of first order. So each sees the one beyond
+  /// at its own time, by the change that the older finds from its own cell. `room` is two arrays.
+  TACET_KERNEL void synchronise(double age, const Fields* room, HancockEdge& older,
+                                HancockEdge& newer) const {
+    const auto fill = [&](Fields layer, auto value) {
+      simd::for_each_chunk(face_points_, [&](auto chunk) {
+        for (int f = 0; f < fields_; ++f)
+          chunk.store(value([&](ConstFields from) { return chunk.load(from[f]); }), layer[f]);
+      });
+    };
+    HancockEdge alone = older;
+    alone.beyond = room[0];
+    alone.nearness = 1;
+    alone.dt = 2 * age;
+    fill(room[0], [&](auto at) { return 2.0 * at(older.edge) - at(older.inner); });
+    physics().hancock(alone, face_points_);
+    fill(room[1], [&](auto at) { return 0.5 * (at(alone.outward) + at(alone.inward)); });
+    fill(room[0], [&](auto at) { return at(newer.edge) - (at(room[1]) - at(older.edge)); });
+    older.beyond = room[0];
+    newer.beyond = room[1];
+  }
+
+  /// Of a whole cell, or of a layer at right angles to `normal`.
+  [[nodiscard]] SubcellGrid grid(ConstFields primitive, const Point& inverse_width,
+                                 int normal) const {
+    SubcellGrid result{primitive, {}, {}, {}, steepness_};
+    for (int axis = 0, i = 0; axis < d_; ++axis) {
+      if (axis == normal) continue;
+      result.neighbour[axis] = n_ > 1 ? power(n_, i) : 0;
+      result.end[axis] = ends_[i++].data();
+      result.inverse_width[axis] = n_ * inverse_width[axis];
+    }
+    return result;
+  }
+
+  /// A flux that keeps shear lets a strong shock along the grid buckle: the carbuncle. So it keeps
+  /// none where the sensor varies twofold, or where one volume is too few to tell.
+  [[nodiscard]] FluxChoice flux_among(SensorRange sensor) const {
+    return {sharp_flux(), n_ > 1 ? std::clamp(4 * sensor.low / sensor.high - 2, 0.0, 1.0) : 0};
+  }
+
+  void find_drift(int normal, const Point& inverse_width, double* trace) const {
+    if (steepness_ == 0 && !physics().traits().source) {
+      std::fill_n(drift_of(trace).data, m_ * face_points_, 0.0);
+      return;
+    }
+    const auto [primitive] = scratch_fields<1>(fields_, face_points_);
+    physics().to_primitive(layer(trace, 0), face_points_, primitive);
+    physics().drift(grid(primitive, inverse_width, normal), face_points_, drift_of(trace));
+  }
+
+  /// What B adds within the outer layer joins its flux.
+  TACET_KERNEL void hand_over(const HancockEdge& edge, Fields result) const {
+    const double sign = is_upper(edge.side) ? 1 : -1;
+    simd::for_each_chunk(face_points_, [&](auto chunk) {
+      for (int f = 0; f < fields_; ++f) chunk.store(chunk.load(edge.inward[f]), result[m_ + f]);
+      for (int v = 0; physics().traits().product && v < m_; ++v)
+        chunk.store(chunk.load(result[v]) + sign * chunk.load(edge.product[v]), result[v]);
+    });
+  }
+
+  /// `results[side]` is what `solve_riemann` gave. `flux` is room for those through the lower and
+  /// the upper side of each volume.
+  void advance(const HancockStep& step, ConstFields q, ConstFields results,
+               const std::array<Fields, 2>& flux, Fields next) const {
+    const FluxChoice choice = flux_among(physics().hancock(step, points_));
+    if (physics().traits().source) {  // half of it before the fluxes, and half after
+      physics().follow_source(q, points_, step.dt / 2, next);
+      q = next;
+    }
+    if (physics().traits().product) {
+      add(q, next, [&](auto chunk, int v) { return chunk.load(step.change[v]); });
+      q = next;
+    }
+    for (int axis = 0; axis < d_; ++axis, q = next) {
+      const auto result = [&](int side) { return ConstFields{results[side], face_points_}; };
+      for (int side = 2 * axis; step.grid.steepness > 0 && side < 2 * axis + 2; ++side) {
+        copy_to({result(side)[m_], face_points_}, fields_, layers_[side][0],
+                step.faces[opposite(side)]);
+      }
+      // It also pairs the last volume of a line with the first of the next. Those are overwritten.
+      const int neighbour = power(n_, axis);
+      physics().solve_riemann(axis, choice, {step.faces[2 * axis + 1], flux[1]},
+                              {step.faces[2 * axis] + neighbour, flux[0] + neighbour},
+                              points_ - neighbour);
+      for (const int end : {0, 1})
+        copy_to(result(2 * axis + end), m_, layers_[2 * axis + end][0], flux[end]);
+      add(q, next, [&, factor = step.dt * step.grid.inverse_width[axis]](auto chunk, int v) {
+        return factor * (chunk.load(flux[0][v]) - chunk.load(flux[1][v]));
+      });
+    }
+    if (physics().traits().source) physics().follow_source(next, points_, step.dt / 2, next);
+  }
+
+  template <class Term>
+  TACET_KERNEL void add(ConstFields base, Fields sum, Term term) const {
+    simd::for_each_chunk(points_, [&](auto chunk) {
+      for (int v = 0; v < m_; ++v) chunk.store(chunk.load(base[v]) + term(chunk, v), sum[v]);
+    });
+  }
+
+  template <class T>
+  [[nodiscard]] FieldsOf<T> layer(T* trace, int depth) const {
+    return {trace + depth * fields_ * face_points_, face_points_};
+  }
+
+  template <class T>
+  [[nodiscard]] FieldsOf<T> drift_of(T* trace) const {
+    return layer(trace, 2);
+  }
+
+  int d_;
+  int m_;
+  int fields_;
+  int n_;
+  int points_;
+  int face_points_;
+  double steepness_;
+  Rule times_ = gauss_rule(3);
+  std::array<BoundarySample, 2> samples_;  ///< By `GhostPlace`.
+  std::array<std::vector<double>, 3> ends_;
+  std::array<std::array<std::vector<int>, 2>, 6> layers_;  ///< The volumes of each side's layers.
+};
+
+}  // namespace
+
+std::unique_ptr<Kernels> make_finite_volumes(const Physics& physics, int degree, int order,
+                                             bool sharp_flux) {
+  return std::make_unique<FiniteVolumes>(physics, degree, order, sharp_flux);
+}
+
+}  // namespace tacet

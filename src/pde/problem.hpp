@@ -1,0 +1,138 @@
+#pragma once
+
+#include <array>
+#include <functional>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "mesh/spacetree.hpp"
+#include "methods/kernels.hpp"
+
+namespace tacet {
+
+/// Functions of place and time. They may be called from any thread.
+using ScalarFunction = std::function<double(const Point&, double time)>;
+using StateFunction = std::function<State(const Point&, double time)>;
+
+struct Boundary {
+  BoundaryKind kind = BoundaryKind::periodic;
+  std::string origin{};
+  std::function<BoundaryKind(const Point&, double time)> varying{};  ///< If set, overrides `kind`.
+
+  [[nodiscard]] BoundaryKind kind_at(const Point& x, double time) const {
+    return varying ? varying(x, time) : kind;
+  }
+};
+
+struct PointSource {
+  std::string origin;
+  Point position;
+  std::vector<double> strength;
+  std::function<double(double time)> time_function;
+};
+
+/// Many point sources that share a time function, each with a delay of its own.
+struct SourceList {
+  std::string origin;
+  std::vector<Point> positions;
+  std::vector<double> delays;
+  std::vector<double> strengths;                     ///< The same number for each.
+  std::function<double(double time)> time_function;  ///< It is 0 before t = 0.
+  double negligible = 0;                             ///< A value of that.
+
+  [[nodiscard]] int components() const { return count(strengths) / count(positions); }
+};
+
+/// A perfectly matched layer inside the box.
+struct AbsorbingLayer {
+  std::array<bool, 6> sides{};
+  Point width{};
+  double speed = 0;  ///< The fastest wave's.
+  Point decades{};   ///< By which that wave falls on its way in and out, at normal incidence.
+  Point points{};    ///< Across it, on the base mesh.
+  /// How well the ground at each side guides waves, from 0 if it is uniform to 1 for a plate.
+  std::array<double, 6> guiding{};
+  std::optional<double> sponge;  ///< Its rate over the damping, if the case gives that.
+
+  [[nodiscard]] bool exists() const { return std::ranges::count(sides, true) > 0; }
+
+  /// How far a coordinate is into the layer, from 0 at its inner edge to 1 at the side.
+  [[nodiscard]] double depth(const Domain& domain, int axis, double x) const {
+    const double below = sides[2 * axis] ? 1 - (x - domain.lower[axis]) / width[axis] : 0;
+    const double above = sides[2 * axis + 1] ? 1 - (domain.upper[axis] - x) / width[axis] : 0;
+    return std::max({0.0, below, above});
+  }
+  [[nodiscard]] bool holds(const Domain& domain, const Point& x) const {
+    return std::max({depth(domain, 0, x[0]), depth(domain, 1, x[1]), depth(domain, 2, x[2])}) >
+           1e-9;
+  }
+};
+
+struct Attenuation {
+  std::vector<double> frequencies;  ///< Of its mechanisms. Empty if there is none.
+  /// Writes each one's weight for bulk and for shear.
+  std::function<void(const Point&, double* weights)> weights_at;
+};
+
+struct Refinement {
+  ScalarFunction region;
+  bool region_moves = false;
+  int variable = -1;  ///< Among the primitives.
+  double threshold = 0.01;
+  double hysteresis = 20;  ///< A feature is let go when it is this much weaker than `threshold`.
+  int every = 0;           ///< Steps between reviews. 0 stands for the time to cross a cell.
+};
+
+/// What is to be solved. States are primitives.
+struct Problem {
+  Domain domain;
+  StateFunction initial;
+  StateFunction material;  ///< Only the parameters, from entry 0 on.
+  StateFunction exact;
+  StateFunction inflow;
+  bool initial_varies = false;  ///< In space.
+  bool material_varies = false;
+  bool boundaries_move = false;  ///< Some side may prescribe a state that changes in time.
+  bool boundaries_vary_in_space = false;
+  std::vector<int> exact_variables;  ///< Those whose errors are reported.
+  std::array<Boundary, 6> boundaries;
+  std::vector<PointSource> sources;
+  std::vector<SourceList> source_lists;
+  std::vector<Point> receivers;  ///< Only with local steps, when tasks must sample them.
+  Refinement refinement;
+  AbsorbingLayer layer;
+  Attenuation attenuation;
+
+  /// For messages: where the case gives each variable's initial value, and then the material.
+  std::vector<std::string> origins;
+
+  /// Null for a kind of boundary that prescribes no state.
+  [[nodiscard]] const StateFunction* states_of(BoundaryKind kind) const {
+    if (kind == BoundaryKind::exact) return &exact;
+    return kind == BoundaryKind::inflow ? &inflow : nullptr;
+  }
+
+  [[nodiscard]] bool has_losses() const {
+    return layer.exists() || !attenuation.frequencies.empty();
+  }
+  [[nodiscard]] bool has_sources() const { return !sources.empty() || !source_lists.empty(); }
+  [[nodiscard]] bool has_inflow() const {
+    return std::ranges::any_of(boundaries, [&](const Boundary& side) {
+      return side.varying || states_of(side.kind) != nullptr;
+    });
+  }
+};
+
+enum class Method { ader_dg, godunov, muscl_hancock };
+
+/// How it is to be solved.
+struct SchemeOptions {
+  Method method = Method::ader_dg;
+  AderOptions ader;
+  bool limiter = false;
+  std::optional<double> absolute_tolerance;  ///< Of the relaxed maximum principle.
+  double relative_tolerance = 1e-3;
+};
+
+}  // namespace tacet

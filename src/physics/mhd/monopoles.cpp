@@ -1,0 +1,99 @@
+#include "physics/mhd/monopoles.hpp"
+
+#include <cmath>
+
+namespace tacet {
+namespace {
+
+/// Whether a box has a net flux, by n points along each edge.
+bool has_net_flux(const Problem& problem, int field, const Point& lower, const Point& width,
+                  int n) {
+  const int d = problem.domain.dimension;
+  const int points = power(n, d - 1);
+  Point along{};
+  double strength = 0;
+  for (int side = 0; side < 2 * d; ++side) {
+    const int axis = axis_of(side);
+    for (int point = 0; point < points; ++point) {
+      Point x = lower;
+      x[axis] += is_upper(side) ? width[axis] : 0;
+      for (int i = 0; i < d - 1; ++i)
+        x[tangent(axis, i)] += (digits(point, n)[i] + 0.5) / n * width[tangent(axis, i)];
+      const State w = problem.initial(x, 0);
+      along[axis] += (is_upper(side) ? 1 : -1) * w[field + axis] / (points * width[axis]);
+      for (int i = 0; i < d; ++i) strength += std::abs(w[field + i]) / (2 * d * points);
+    }
+  }
+  // Not by the area of the box, or a jump along a thin tube would go unnoticed.
+  const double size = std::abs(along[0]) + std::abs(along[1]) + std::abs(along[2]) +
+                      strength / std::ranges::max(width);
+  return std::abs(along[0] + along[1] + along[2]) > 0.03 * size;
+}
+
+/// The first side on which `fault(side, x)` is somewhere a clear share of the initial field.
+template <class Fault>
+std::optional<int> faulty_side(const Problem& problem, int field, Fault fault) {
+  const Domain& domain = problem.domain;
+  for (int side = 0; field >= 0 && side < 2 * domain.dimension; ++side) {
+    double strength = 0;
+    double worst = 0;
+    for (int i = 0; i < 256; ++i) {
+      Point x = well_spread_point(domain, i);
+      const State w = problem.initial(x, 0);
+      strength = std::max(strength, std::hypot(w[field], w[field + 1], w[field + 2]));
+      x[axis_of(side)] = (is_upper(side) ? domain.upper : domain.lower)[axis_of(side)];
+      worst = std::max(worst, fault(side, x));
+    }
+    if (worst > 0.03 * strength) return side;
+  }
+  return std::nullopt;
+}
+
+}  // namespace
+
+std::optional<int> side_with_other_field(const Problem& problem, const Physics& physics) {
+  const int field = physics.traits().divergence_free;
+  return faulty_side(problem, field, [&](int side, const Point& x) {
+    const StateFunction* given = problem.states_of(problem.boundaries[side].kind_at(x, 0));
+    const int normal = field + axis_of(side);
+    return given != nullptr ? std::abs((*given)(x, 0)[normal] - problem.initial(x, 0)[normal]) : 0;
+  });
+}
+
+std::optional<int> open_side_with_curved_field(const Problem& problem, const Physics& physics) {
+  const int field = physics.traits().divergence_free;
+  return faulty_side(problem, field, [&](int side, Point x) {
+    if (problem.boundaries[side].kind_at(x, 0) != BoundaryKind::outflow) return 0.0;
+    constexpr double share = 1e-3;
+    const int axis = axis_of(side);
+    const State w = problem.initial(x, 0);
+    x[axis] += (is_upper(side) ? -share : share) *
+               (problem.domain.upper[axis] - problem.domain.lower[axis]);
+    const State within = problem.initial(x, 0);
+    double change = 0;
+    for (int v = field; v < field + 3; ++v) change += std::abs(w[v] - within[v]);
+    return change / share;
+  });
+}
+
+std::optional<Point> find_monopole(const Problem& problem, const Physics& physics) {
+  const int field = physics.traits().divergence_free;
+  if (field < 0 || !problem.initial_varies) return std::nullopt;
+  const Domain& domain = problem.domain;
+  for (int box = 1; box <= 32; ++box) {
+    Point lower = well_spread_point(domain, box);
+    Point width{};
+    Point centre{};
+    for (int axis = 0; axis < domain.dimension; ++axis) {
+      width[axis] = (domain.upper[axis] - domain.lower[axis]) / 4;
+      lower[axis] = std::lerp(domain.lower[axis], lower[axis], 0.75);
+      centre[axis] = lower[axis] + width[axis] / 2;
+    }
+    // The error of the quadrature at a jump along the field falls with more points.
+    const auto leaks = [&](int n) { return has_net_flux(problem, field, lower, width, n); };
+    if (leaks(8) && leaks(31) && leaks(domain.dimension == 2 ? 20'011 : 251)) return centre;
+  }
+  return std::nullopt;
+}
+
+}  // namespace tacet

@@ -1,0 +1,246 @@
+#include "physics/seismic/auxiliaries.hpp"
+
+#include <utility>
+
+#include "support/buffer.hpp"
+#include "tacet/detail/simd.hpp"
+
+namespace tacet {
+namespace {
+
+/// The mechanisms of some nodes.
+struct Relaxation {
+  int nodes;
+  const Lanes* strain;  ///< Of the first node, among the states,
+  Lanes* result;        ///< and among the results.
+  const Lanes* weights;
+  int weight_step;
+  double share;  ///< Of the way to rest that the mechanism goes.
+};
+
+template <int Dim>
+TACET_KERNEL void relax_nodes(Relaxation r, const Lanes* mean, const Lanes* start, Lanes* next) {
+  constexpr int strains = Dim * (Dim + 1) / 2;
+  constexpr int fields = 2 * Dim;
+  for (int node = 0; node < r.nodes; ++node, r.weights += r.weight_step) {
+    const Lanes* strain = r.strain + node * (Dim + strains);
+    Lanes* result = r.result + node * (Dim + strains);
+    simd::Real trace = simd::load(strain[0]);
+    for (int i = 1; i < Dim; ++i) trace += simd::load(strain[i]);
+    const simd::Real shear = simd::load(r.weights[1]);
+    const simd::Real of_trace = (simd::load(r.weights[0]) - shear) * (1.0 / Dim) * trace;
+    simd::unrolled<strains>([&](auto i) {
+      const int at = node * fields + i;
+      simd::Real lag = shear * simd::load(strain[i]) - simd::load(mean[at]);
+      if (i < Dim) lag += of_trace;
+      simd::store(simd::load(start[at]) + r.share * lag, next[at]);
+      simd::store(simd::load(result[i]) - r.share * lag, result[i]);
+    });
+    if (strains < fields) next[node * fields + strains] = {};
+  }
+}
+
+}  // namespace
+
+Auxiliaries::Auxiliaries(const Physics& physics, const AderOptions& options, const Rates& rates)
+    : rates_(rates),
+      d_(physics.dimension()),
+      m_(physics.variables()),
+      n_(options.degree + 1),
+      first_strain_(physics.traits().first_strain),
+      fields_(2 * d_),
+      frequencies_(options.relaxation_frequencies),
+      layout_(rates.nodes(), {fields_}) {
+  for (int i = 0; i < d_ * m_; ++i) {
+    if (physics.traits().flows[i / m_][i % m_]) flowing_[i / m_].push_back(i % m_);
+  }
+}
+
+Auxiliaries::OfBatch::OfBatch(const Auxiliaries& kind, const BatchStep& step)
+    : kind_(kind), step_(step) {
+  for (int l = 0; l < count(kind.frequencies_); ++l) rows_.push_back({-1, l, {}, {}, {}});
+  for (int axis = 0; axis < kind.d_; ++axis) {
+    const auto is_damped = [=](const CellArrays& cell) {
+      return cell.losses->row_of_axis[axis] >= 0;
+    };
+    if (std::ranges::any_of(step.cells, is_damped)) rows_.push_back({axis, 0, {}, {}, {}});
+  }
+  thread_local std::vector<Lanes> scratch;
+  thread_local std::vector<Lanes> nothing;
+  const int size = kind.layout_.size();
+  scratch.resize(std::max(count(scratch), 2 * count(rows_) * size + kind.rates_.slice()));
+  nothing.resize(std::max(count(nothing), size));
+  rate_ = scratch.data();
+  Lanes* free = rate_ + kind.rates_.slice();
+  for (Row& row : rows_) {
+    row.mean = row.start = std::exchange(free, free + 2 * size);
+    row.next = row.start + size;
+    std::array<const double*, lane_count> stored{};
+    for (int lane = 0; lane < lane_count; ++lane) {
+      const int number = number_of(row, lane);
+      stored[lane] = number < 0 ? nothing[0].of_cell.data()
+                                : step.cells[lane].auxiliary + number * padded(size - 1);
+    }
+    kind.layout_.gather(stored, row.start);
+  }
+  if (!kind.frequencies_.empty()) gather_weights();
+}
+
+/// In its cell, or -1.
+int Auxiliaries::OfBatch::number_of(const Row& row, int lane) const {
+  if (lane >= count(step_.cells)) return -1;
+  return row.axis < 0 ? row.mechanism : step_.cells[lane].losses->row_of_axis[row.axis];
+}
+
+void Auxiliaries::OfBatch::gather_weights() {
+  thread_local std::vector<Lanes> weights;
+  const int of_node = 2 * count(kind_.frequencies_);
+  const auto varies = [=](const CellArrays& cell) { return count(cell.losses->weights) > of_node; };
+  weight_step_ = std::ranges::any_of(step_.cells, varies) ? of_node : 0;
+  weights.assign(weight_step_ > 0 ? kind_.rates_.nodes() * of_node : of_node, {});
+  for (int lane = 0; lane < count(step_.cells); ++lane) {
+    const std::vector<double>& own = step_.cells[lane].losses->weights;
+    for (int first = 0; first < count(weights); first += count(own)) {
+      for (int i = 0; i < count(own); ++i) weights[first + i].of_cell[lane] = own[i];
+    }
+  }
+  weights_ = weights.data();
+}
+
+void Auxiliaries::OfBatch::relax(const Lanes* states, double time, Lanes* result) {
+  for (Row& row : std::span(rows_).first(kind_.frequencies_.size())) {
+    const Relaxation nodes{kind_.rates_.nodes(),
+                           states + kind_.first_strain_,
+                           result + kind_.first_strain_,
+                           weights_ + 2 * row.mechanism,
+                           weight_step_,
+                           time * step_.dt * kind_.frequencies_[row.mechanism]};
+    (kind_.d_ == 2 ? relax_nodes<2> : relax_nodes<3>)(nodes, std::exchange(row.mean, row.next),
+                                                      row.start, row.next);
+  }
+}
+
+TACET_KERNEL void Auxiliaries::OfBatch::stretch(Row& row, const Lanes* states, double time,
+                                                bool is_last, Lanes* result) {
+  const int n = kind_.n_;
+  std::array<Lanes, max_degree + 1> damping{};
+  std::array<Lanes, max_degree + 1> sponge{};
+  Lanes shift{};
+  for (int lane = 0; lane < count(step_.cells); ++lane) {
+    const Losses& losses = *step_.cells[lane].losses;
+    for (int i = 0; i < count(losses.damping[row.axis]); ++i) {
+      damping[i].of_cell[lane] = losses.damping[row.axis][i];
+      sponge[i].of_cell[lane] = losses.sponge[row.axis][i];
+    }
+    shift.of_cell[lane] = losses.shift[row.axis];
+  }
+  kind_.rates_.along_axis(step_, row.axis, states, time, is_last, rate_);
+  const double length = time * step_.dt;
+  const std::span<const int> flowing = kind_.flowing_[row.axis];
+  const Lanes* mean = std::exchange(row.mean, row.next);
+  const Lanes* start = row.start;
+  Lanes* next = row.next;
+  const Lanes* rate = rate_;
+  const int m = kind_.m_;
+  const int run = power(n, row.axis);
+  for (int i = 0; i < kind_.rates_.nodes() / run; ++i) {
+    const simd::Real d = simd::load(damping[i % n]);
+    const simd::Real decay = length * (d + simd::load(shift));
+    const simd::Real soaked = length * simd::load(sponge[i % n]);
+    for (int node = 0; node < run; ++node, rate += m, result += m, states += m) {
+      for (int v = 0; v < m; ++v)  // adding 0 keeps the sign of a zero outside the layer
+        simd::store(simd::load(result[v]) - (soaked * simd::load(states[v]) + 0.0), result[v]);
+      for (const int v : flowing) {
+        const simd::Real psi = simd::load(*mean++);
+        simd::store(simd::load(*start++) + d * simd::load(rate[v]) - decay * psi, *next++);
+        simd::store(simd::load(result[v]) - length * psi, result[v]);
+      }
+    }
+  }
+}
+
+/// The layer amplifies ripples that the mesh cannot carry away, and has stretched away the
+/// upwinding that would remove them.
+TACET_KERNEL void Auxiliaries::OfBatch::smooth(int axis, const Lanes* states, double time,
+                                               Lanes* result) const {
+  const auto smooths = [=](const CellArrays& cell) {
+    return cell.losses->smoothing[axis].rows() > 0;
+  };
+  if (std::ranges::none_of(step_.cells, smooths)) return;
+  const int n = kind_.n_;
+  thread_local std::vector<Lanes> filter;
+  filter.assign(static_cast<std::size_t>(n) * n, {});
+  for (int lane = 0; lane < count(step_.cells); ++lane) {
+    const Matrix& own = step_.cells[lane].losses->smoothing[axis];
+    for (int i = 0; i < own.rows() * n; ++i)
+      filter[i].of_cell[lane] = time * step_.dt * own.by_row()[i];
+  }
+  const int run = kind_.m_ * power(n, axis);
+  for (int block = 0; block < kind_.m_ * kind_.rates_.nodes(); block += n * run) {
+    for (int first = block; first < block + run; ++first) {
+      for (int i = 0, at = first; i < n; ++i, at += run) {
+        simd::Real loss = 0;
+        for (int j = 0; j < n; ++j)
+          loss += simd::load(filter[i * n + j]) * simd::load(states[first + j * run]);
+        simd::store(simd::load(result[at]) - loss, result[at]);
+      }
+    }
+  }
+}
+
+/// A moment is taken from the stress, and not from the strain that drives the mechanisms. So these
+/// get back their share of what a source does to the elastic strain.
+void Auxiliaries::OfBatch::add_forcing(std::span<const double> weights) {
+  thread_local std::vector<double> change;
+  const int nodes = kind_.rates_.nodes();
+  const int d = kind_.d_;
+  for (int lane = 0; weights_ != nullptr && lane < count(step_.cells); ++lane) {
+    if (step_.cells[lane].forcing == nullptr) continue;
+    change.assign(kind_.rates_.slice(), 0);
+    step_.cells[lane].forcing->add(weights, step_.dt, Fields{change.data(), nodes});
+    const ConstFields strain{&change[kind_.first_strain_ * nodes], nodes};
+    for (int node = 0; node < nodes; ++node) {
+      double mean = 0;
+      for (int i = 0; i < d; ++i) mean += strain[i][node] / d;
+      for (int l = 0; l < count(kind_.frequencies_); ++l) {
+        const double bulk = weights_[node * weight_step_ + 2 * l].of_cell[lane];
+        const double shear = weights_[node * weight_step_ + 2 * l + 1].of_cell[lane];
+        for (int i = 0; i < kind_.m_ - kind_.first_strain_; ++i)
+          rows_[l].next[node * kind_.fields_ + i].of_cell[lane] +=
+              shear * strain[i][node] + (i < d ? (bulk - shear) * mean : 0);
+      }
+    }
+  }
+}
+
+void Auxiliaries::OfBatch::advance(const Lanes* states, double time,
+                                   std::span<const double> of_forcing, Lanes* result) {
+  ++terms_;
+  relax(states, time, result);
+  for (Row& row : std::span(rows_).subspan(kind_.frequencies_.size())) {
+    stretch(row, states, time, time == 1, result);
+    smooth(row.axis, states, time, result);
+  }
+  add_forcing(of_forcing);
+}
+
+double Auxiliaries::OfBatch::finish(const Lanes* mean, std::span<const double> of_forcing,
+                                    Lanes* update) {
+  advance(mean, 1, of_forcing, update);
+  thread_local Buffer unused;
+  const int stride = padded(kind_.layout_.size() - 1);
+  double flops = 0;
+  for (const Row& row : rows_) {
+    std::array<double*, lane_count> stored{};
+    for (int lane = 0; lane < lane_count; ++lane) {
+      const int number = number_of(row, lane);
+      double* rows = number < 0 ? nullptr : step_.cells[lane].auxiliary_update;
+      stored[lane] = rows == nullptr ? unused.at_least(stride) : rows + number * stride;
+    }
+    kind_.layout_.scatter(row.next, stored);
+    flops += terms_ * (6.0 * stride + (row.axis < 0 ? 0 : kind_.rates_.flops() / kind_.d_));
+  }
+  return flops;
+}
+
+}  // namespace tacet

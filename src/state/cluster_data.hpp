@@ -1,0 +1,64 @@
+#pragma once
+
+#include <array>
+#include <memory>
+#include <vector>
+
+#include "state/patches.hpp"
+#include "state/prediction.hpp"
+
+namespace tacet {
+
+/// The buffers of one channel. Hulls have two, by the step's parity, so that a cluster may write
+/// the next while its neighbour still reads the last.
+struct ChannelData {
+  ChannelData(const Discretisation& method, const Channel& channel);
+
+  std::array<Buffer, 2> hulls;
+  Buffer verdicts;
+};
+
+/// The memory of one cluster. Tasks see it only through views.
+struct ClusterData {
+  Buffer solution;
+  Buffer update;
+  Buffer hull;
+  std::unique_ptr<Patches> patches;  ///< Only with the limiter.
+  std::unique_ptr<Prediction> prediction;
+  std::vector<ChannelData> channels;
+  std::vector<PlacedSource> sources;
+  std::vector<PlacedList> lists;
+  std::vector<PlacedReceiver> receivers;
+  std::vector<Losses> losses;
+  Buffer copy_of_solution;
+  std::vector<Patches::Status> copy_of_status;
+
+  void keep_copy();
+  void return_to_copy();
+
+  /// What it holds between steps.
+  [[nodiscard]] std::size_t bytes() const;
+
+  /// Takes the page faults of the arrays that the first step would otherwise be the first to write.
+  void touch();
+};
+
+/// Names one piece of memory on this rank.
+struct DataId {
+  int owner;  ///< A cluster, or a place in `Mesh::incoming`.
+  Data data;
+  int parity = 0;
+  int channel = 0;  ///< Of the cluster, or `incoming`.
+
+  static constexpr int incoming = -1;
+  static constexpr int buffers_per_channel = 3;
+
+  /// For data on borders: a number of its own for each buffer of each channel.
+  [[nodiscard]] int buffer_number(int channel_number) const {
+    return buffers_per_channel * channel_number + (data == Data::verdicts ? 2 : parity);
+  }
+
+  friend auto operator<=>(const DataId&, const DataId&) = default;
+};
+
+}  // namespace tacet

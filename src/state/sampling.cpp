@@ -1,0 +1,77 @@
+#include "state/sampling.hpp"
+
+#include <numeric>
+#include <optional>
+
+namespace tacet {
+namespace {
+
+/// A polynomial that is physical at its nodes need not be so between them. Such a value moves
+/// towards the cell's mean. In a linear PDE only the material can be at fault.
+void keep_physical(const Physics& physics, const double* at_nodes, const Basis& basis,
+                   Fields primitives, int points) {
+  const auto is_physical = [&](const State& w) {
+    return physics.physical({physics.from_primitive(w).data(), 1}, 1);
+  };
+  std::optional<State> mean;
+  for (int point = 0; point < points; ++point) {
+    State w = primitives.state(point, physics.fields());
+    for (int halvings = 0; halvings < 60 && !is_physical(w); ++halvings) {
+      if (!mean) basis.means(at_nodes, physics.fields(), mean.emplace().data());
+      for (int field = physics.traits().linear ? physics.variables() : 0; field < physics.fields();
+           ++field)
+        w[field] = std::midpoint(w[field], (*mean)[field]);
+    }
+    primitives.set(point, physics.fields(), w);
+  }
+}
+
+/// Likewise a tracer may leave its range between the nodes.
+void keep_fractions(const Physics& physics, const CellView& view, Fields primitives, int points) {
+  const std::span<const Physics::Range> ranges = physics.tracer_ranges();
+  if (ranges.empty() || !view.basis.is_polynomial()) return;
+  State means;
+  view.basis.means(view.values, physics.fields(), means.data());
+  for (int t = 0, v = physics.first_tracer(); t < count(ranges); ++t, ++v) {
+    const double mean = means[v] / means[0];
+    for (double& value : std::span(primitives[v], points))
+      value = std::clamp(value, std::min(ranges[t].low, mean), std::max(ranges[t].high, mean));
+  }
+}
+
+}  // namespace
+
+void sample_grid(const Physics& physics, const CellView& view, const AxisMatrices& sampling,
+                 std::vector<double>& primitives) {
+  int points = 1;
+  for (int axis = 0; axis < physics.dimension(); ++axis) points *= sampling[axis]->rows();
+  primitives.resize(static_cast<std::size_t>(points) * physics.fields());
+  const Fields result{primitives.data(), points};
+  if (physics.traits().parameters == 0) {
+    apply_tensor(sampling, physics.dimension(), view.values, physics.fields(), result.data);
+    const bool physical = physics.physical(result, points);
+    physics.to_primitive(result, points, result);
+    if (physical) return keep_fractions(physics, view, result, points);
+  }
+  thread_local Buffer at_nodes;
+  const int nodes = view.basis.points();
+  double* converted = at_nodes.at_least(static_cast<std::size_t>(nodes) * physics.fields());
+  physics.to_primitive({view.values, nodes}, nodes, {converted, nodes});
+  // Where a material jumps, it is the primitives that are smooth.
+  apply_tensor(sampling, physics.dimension(), converted, physics.fields(), result.data);
+  keep_physical(physics, converted, view.basis, result, points);
+  keep_fractions(physics, view, result, points);
+}
+
+State sample_point(const Site& site, const CellView& view, const Point& point) {
+  const Point unit = site.tree.unit_position(view.cell, point);
+  std::array<Matrix, 3> along;
+  for (int axis = 0; axis < site.tree.dimension(); ++axis) {
+    along[axis] = view.basis.sampling({&unit[axis], 1});
+  }
+  std::vector<double> values;
+  sample_grid(site.physics(), view, on_each_axis(along), values);
+  return ConstFields{values.data(), 1}.state(0, site.physics().fields());
+}
+
+}  // namespace tacet

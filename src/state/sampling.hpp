@@ -1,0 +1,21 @@
+// The solution's primitive variables, away from its own points.
+#pragma once
+
+#include <vector>
+
+#include "numerics/tensor.hpp"
+#include "state/scheme.hpp"
+
+namespace tacet {
+
+/// On the grid that one `Basis::sampling` an axis spans, field by field.
+void sample_grid(const Physics& physics, const CellView& view, const AxisMatrices& sampling,
+                 std::vector<double>& primitives);
+
+State sample_point(const Site& site, const CellView& view, const Point& point);
+
+inline State sample_point(const Scheme& scheme, const Leaf& leaf, const Point& point) {
+  return sample_point(scheme.site(leaf.cluster), scheme.view(leaf.cluster, leaf.index), point);
+}
+
+}  // namespace tacet

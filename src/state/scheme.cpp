@@ -1,0 +1,208 @@
+#include "state/scheme.hpp"
+
+#include <numeric>
+#include <utility>
+
+#include "physics/seismic/losses.hpp"
+#include "physics/sources/merged_list.hpp"
+#include "physics/sources/sources.hpp"
+#include "state/survey.hpp"
+
+namespace tacet {
+
+Scheme::Scheme(const Problem& problem, const Discretisation& method, Mesh mesh)
+    : problem_(problem), method_(method), mesh_(std::move(mesh)), data_(mesh_.clusters().size()) {
+  place_receivers();
+  ranks::agree([&] {
+    team::for_each(clusters(), [&](int c) {
+      allocate_cells(c);
+      allocate_faces(c);
+    });
+  });
+  allocate_incoming();
+  place_sources({});
+}
+
+void Scheme::allocate_cells(int cluster) {
+  ClusterData& own = data_[cluster];
+  own.losses = losses_of(problem_, tree(), kernels().basis(), mesh_.cluster(cluster).cells);
+  own.solution = Buffer(Carver::size_of<Solution>(site(cluster)));
+  own.update = Buffer(Carver::size_of<Update>(site(cluster)));
+  own.prediction = std::make_unique<Prediction>(*pool_);
+  if (method_.limiter() == nullptr) return;
+  own.patches = std::make_unique<Patches>();
+  own.patches->status.resize(mesh_.cluster(cluster).size());
+}
+
+void Scheme::allocate_faces(int cluster) {
+  ClusterData& own = data_[cluster];
+  own.hull.about(Carver::size_of<Hull>(site(cluster)));
+  own.channels.clear();
+  for (const Channel& channel : mesh_.cluster(cluster).channels)
+    own.channels.emplace_back(method_, channel);
+}
+
+void Scheme::allocate_incoming() {
+  incoming_.clear();
+  for (const Channel& channel : mesh_.incoming()) incoming_.emplace_back(method_, channel);
+}
+
+void Scheme::place_sources(std::vector<int> fresh) {
+  auto placed = tacet::place_sources(problem_, method_, mesh_);
+  for (int c = 0; c < clusters(); ++c) data_[c].sources = std::move(placed[c]);
+
+  // Lists cost more, and the old clusters keep theirs unless a source has a new home.
+  std::vector<std::vector<Cell>> homes;
+  for (const SourceList& list : problem_.source_lists)
+    homes.push_back(homes_of(list.positions, mesh_));
+  if (homes != homes_of_lists_) {
+    fresh.resize(clusters());
+    std::iota(fresh.begin(), fresh.end(), 0);
+  }
+  for (const int c : fresh) data_[c].lists.clear();
+  for (int i = 0; i < count(homes); ++i) {
+    const MergedList merged(problem_, method_, mesh_, problem_.source_lists[i], homes[i], fresh);
+    team::for_each(count(fresh), [&](int turn) {
+      std::vector<PlacedList>& parts = data_[fresh[turn]].lists;
+      merged.add_parts(mesh_.cluster(fresh[turn]), parts);
+      std::ranges::stable_sort(parts, {}, &PlacedList::cell);
+    });
+  }
+  homes_of_lists_ = std::move(homes);
+}
+
+void Scheme::place_receivers() {
+  for (ClusterData& own : data_) own.receivers.clear();
+  for (int r = 0; r < count(problem_.receivers); ++r) {
+    if (const auto leaf = mesh_.leaf_at(problem_.receivers[r]))
+      data_[leaf->cluster].receivers.push_back({leaf->index, r});
+  }
+}
+
+std::vector<int> Scheme::replace(const std::vector<bool>& dissolved, std::span<const Cell> leaves,
+                                 const Classes& classes, std::vector<ClusterData>& retired) {
+  std::vector<std::int64_t> serials(clusters());
+  team::for_each(clusters(), [&](int c) {
+    serials[c] = mesh_.cluster(c).serial;
+    if (!dissolved[c]) return;
+    ClusterData kept;
+    kept.solution = std::move(data_[c].solution);
+    kept.patches = std::move(data_[c].patches);
+    data_[c] = std::move(kept);
+  });
+  const std::vector<int> former = mesh_.replace(dissolved, leaves, classes);
+  retired = std::exchange(data_, std::vector<ClusterData>(former.size()));
+  for (int c = 0; c < clusters(); ++c) {
+    if (former[c] >= 0) data_[c] = std::move(retired[former[c]]);
+  }
+  place_receivers();
+  team::for_each(clusters(), [&](int c) {
+    if (former[c] < 0) allocate_cells(c);
+    if (former[c] < 0 || mesh_.cluster(c).serial != serials[former[c]]) allocate_faces(c);
+  });
+  allocate_incoming();
+  std::vector<int> fresh;
+  for (int c = 0; c < clusters(); ++c) {
+    if (former[c] < 0) fresh.push_back(c);
+  }
+  place_sources(fresh);
+  return fresh;
+}
+
+std::span<std::byte> Scheme::memory(const DataId& id) {
+  const auto whole = [](Buffer& buffer) {
+    return std::as_writable_bytes(std::span(buffer.data(), buffer.size()));
+  };
+  const auto channel = [&]() -> ChannelData& {
+    return id.channel == DataId::incoming ? incoming_[id.owner]
+                                          : data_[id.owner].channels[id.channel];
+  };
+  switch (id.data) {
+    case Data::solution:
+      return whole(data_[id.owner].solution);
+    case Data::update:
+      return whole(data_[id.owner].update);
+    case Data::hull:
+      return whole(data_[id.owner].hull);
+    case Data::patches:
+      return std::as_writable_bytes(std::span(data_[id.owner].patches.get(), 1));
+    case Data::prediction:
+      return std::as_writable_bytes(std::span(data_[id.owner].prediction.get(), 1));
+    case Data::border_hulls:
+      return whole(channel().hulls[id.parity]);
+    case Data::verdicts:
+      return whole(channel().verdicts);
+  }
+  return {};
+}
+
+Solution Scheme::solution(int cluster) {
+  Carver block(data_[cluster].solution.data());
+  return {block, site(cluster)};
+}
+
+const Solution Scheme::solution(int cluster) const {
+  return const_cast<Scheme&>(*this).solution(cluster);
+}
+
+void Scheme::assign(Leaf leaf, const double* values, const double* subcells) {
+  Solution own = solution(leaf.cluster);
+  Patches* patches = data_[leaf.cluster].patches.get();
+  std::copy_n(values, kernels().sizes().volume, own.values[leaf.index]);
+  const CellRange rows = site(leaf.cluster).rows_of(leaf.index);
+  std::fill(own.auxiliary[rows.first], own.auxiliary[rows.last], 0.0);
+  survey_material(site(leaf.cluster), leaf.index, own);
+  if (patches != nullptr) patches->status[leaf.index] = {};
+  if (subcells == nullptr) return survey(site(leaf.cluster), leaf.index, values, own);
+  const int size = method_.limiter()->kernels().sizes().volume;
+  std::copy_n(subcells, size, patches->status[leaf.index].subcells.at_least(size));
+  fit_to_subcells(site(leaf.cluster), leaf.index, own, *patches);
+}
+
+void Scheme::sum_up(int cluster) {
+  Solution own = solution(cluster);
+  tacet::sum_up(site(cluster), patches(cluster), own);
+}
+
+Tally Scheme::tally() const {
+  Tally sum;
+  for (int c = 0; c < clusters(); ++c) sum.add(*solution(c).tally[0]);
+  return sum;
+}
+
+void Scheme::keep_copy() {
+  team::for_each(clusters(), [&](int c) { data_[c].keep_copy(); });
+}
+
+void Scheme::return_to_copy() {
+  team::for_each(clusters(), [&](int c) { data_[c].return_to_copy(); });
+}
+
+void Scheme::touch() {
+  team::for_each(clusters(), [&](int c) { data_[c].touch(); });
+}
+
+std::uint64_t Scheme::checksum() const {
+  std::uint64_t sum = 0;
+  for (int c = 0; c < clusters(); ++c) {
+    for (int cell = 0; cell < mesh_.cluster(c).size(); ++cell) {
+      const CellView best = view(c, cell);
+      const std::size_t values = static_cast<std::size_t>(physics().fields()) * best.basis.points();
+      Hash hash = best.cell.hash().add({best.values, values});
+      const CellRange rows = site(c).rows_of(cell);
+      for (int row = rows.first; row < rows.last; ++row)
+        hash.add(solution(c).auxiliary.span(row, 1).first(kernels().auxiliary_row()));
+      sum += hash.value();
+    }
+  }
+  return ranks::sum(sum);
+}
+
+std::size_t Scheme::bytes() const {
+  std::size_t sum = 0;
+  for (const ClusterData& own : data_) sum += own.bytes();
+  for (const ChannelData& channel : incoming_) sum += 2 * channel.hulls[0].bytes();
+  return sum;
+}
+
+}  // namespace tacet

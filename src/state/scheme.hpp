@@ -1,0 +1,94 @@
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "mesh/mesh.hpp"
+#include "state/cluster_data.hpp"
+#include "state/step.hpp"
+
+namespace tacet {
+
+/// The solution on this rank's part of the mesh. No task sees it as a whole.
+class Scheme {
+ public:
+  /// The arrays are allocated, but hold no solution yet.
+  Scheme(const Problem& problem, const Discretisation& method, Mesh mesh);
+
+  [[nodiscard]] const Problem& problem() const { return problem_; }
+  [[nodiscard]] const Discretisation& method() const { return method_; }
+  [[nodiscard]] const Physics& physics() const { return method_.physics(); }
+  [[nodiscard]] const Kernels& kernels() const { return method_.kernels(); }
+  [[nodiscard]] const Mesh& mesh() const { return mesh_; }
+  [[nodiscard]] const Spacetree& tree() const { return mesh_.tree(); }
+  [[nodiscard]] int clusters() const { return count(data_); }
+  [[nodiscard]] Site site(int cluster) const {
+    return {problem_,
+            method_,
+            tree(),
+            mesh_.cluster(cluster),
+            data_[cluster].sources,
+            data_[cluster].lists,
+            data_[cluster].receivers,
+            data_[cluster].losses,
+            largest_};
+  }
+
+  /// For those who run tasks.
+  [[nodiscard]] std::span<std::byte> memory(const DataId& id);
+
+  /// For work between the steps.
+  [[nodiscard]] Solution solution(int cluster);
+  [[nodiscard]] const Solution solution(int cluster) const;
+  [[nodiscard]] const Patches* patches(int cluster) const { return data_[cluster].patches.get(); }
+  [[nodiscard]] CellView view(int cluster, int cell) const {
+    return {site(cluster), cell, solution(cluster), patches(cluster)};
+  }
+
+  /// Takes a cell's solution from elsewhere, with subcells if it is limited. Its auxiliary rows
+  /// become 0.
+  void assign(Leaf leaf, const double* values, const double* subcells);
+
+  /// Once all of a cluster's cells are assigned.
+  void sum_up(int cluster);
+  [[nodiscard]] Tally tally() const;
+
+  /// From the tally of all ranks. Predictors do not read it, and may be running.
+  void set_largest(const State& largest) { largest_ = largest; }
+  [[nodiscard]] const State& largest() const { return largest_; }
+
+  /// As `Mesh::replace`. Returns the new clusters, which hold no solution yet. What the dissolved
+  /// ones held moves to `retired`, so that pointers to their solutions stay valid.
+  std::vector<int> replace(const std::vector<bool>& dissolved, std::span<const Cell> leaves,
+                           const Classes& classes, std::vector<ClusterData>& retired);
+
+  /// Of the solution, so that steps can be taken back. It lasts until the mesh changes.
+  void keep_copy();
+  void return_to_copy();
+
+  /// Takes the page faults that the first step would otherwise take.
+  void touch();
+
+  /// Of every leaf's position and bits. All ranks call this.
+  [[nodiscard]] std::uint64_t checksum() const;
+  [[nodiscard]] std::size_t bytes() const;
+
+ private:
+  void allocate_cells(int cluster);
+  void allocate_faces(int cluster);
+  void allocate_incoming();
+  void place_sources(std::vector<int> fresh);
+  void place_receivers();
+
+  const Problem& problem_;
+  const Discretisation& method_;
+  Mesh mesh_;
+  std::unique_ptr<Prediction::Pool> pool_ = std::make_unique<Prediction::Pool>();
+  std::vector<ClusterData> data_;
+  std::vector<ChannelData> incoming_;
+  std::vector<std::vector<Cell>> homes_of_lists_;
+  State largest_{};
+};
+
+}  // namespace tacet

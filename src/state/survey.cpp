@@ -1,0 +1,165 @@
+#include "state/survey.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "physics/seismic/losses.hpp"
+#include "state/sampling.hpp"
+
+namespace tacet {
+namespace {
+
+/// With this factor, a gas at rest falls at most as far in a step as a wave may run.
+double with_source(const Site& site, int cell, const double* values, int points, double rate) {
+  if (!site.physics().traits().source || !std::isfinite(rate)) return rate;
+  const double of_source =
+      std::sqrt(site.kernels().stability_limit()) *
+      site.physics().source_rate({values, points}, points, site.inverse_width(cell));
+  return std::sqrt(rate * rate + of_source * of_source);
+}
+
+void survey_points(const Site& site, int cell, const Basis& basis, const double* values,
+                   Solution& solution) {
+  const double rate = site.physics().survey(values, std::span(basis.weights(), basis.points()),
+                                            site.inverse_width(cell), solution.means[cell],
+                                            site.limiting() ? solution.bounds[cell] : nullptr);
+  *solution.signal_rate[cell] = std::max(with_source(site, cell, values, basis.points(), rate),
+                                         solution.material[cell]->least_rate);
+}
+
+/// A polynomial lets one node's stiffness act on another's density. Three quarters of the rate of
+/// the worst such mixture keep the step stable, and change nothing where the material is smooth.
+double rate_of_mixtures(const Site& site, int cell, const Bounds& material) {
+  constexpr int most_mixed = 6;
+  const Physics& physics = site.physics();
+  const int parameters = physics.traits().parameters;
+  double worst = 0;
+  for (int mixture = 0; mixture < 1 << std::min(parameters, most_mixed); ++mixture) {
+    State q{};
+    for (int k = 0; k < parameters; ++k) {
+      q[physics.variables() + k] =
+          (mixture >> k % most_mixed & 1) != 0 ? material[parameters + k] : -material[k];
+    }
+    const double rate = physics.signal_rate({q.data(), 1}, 1, site.inverse_width(cell));
+    if (std::isfinite(rate)) worst = std::max(worst, rate);
+  }
+  return 0.75 * worst;
+}
+
+DivergenceSquares divergence_of(const Site& site, const Patches* patches,
+                                const Solution& solution) {
+  DivergenceSquares sum;
+  for (int cell = 0; cell < site.cluster.size(); ++cell) {
+    const CellView best(site, cell, solution, patches);
+    const Point& inverse_width = site.inverse_width(cell);
+    const DivergenceSquares means =
+        mean_squares(site.physics(), best.basis, inverse_width, best.values);
+    const double per_spacing =
+        (site.method.options().ader.degree + 1) *
+        std::ranges::max(std::span(inverse_width).first(site.tree.dimension()));
+    const double volume = site.tree.volume(best.cell.level);
+    sum.divergence += volume * means.divergence / (per_spacing * per_spacing);
+    sum.field += volume * means.field;
+  }
+  return sum;
+}
+
+}  // namespace
+
+void survey_material(const Site& site, int cell, Solution& solution) {
+  const Physics& physics = site.physics();
+  const Basis& basis = site.kernels().basis();
+  const int parameters = physics.traits().parameters;
+  Material& material = *solution.material[cell] = {};
+  if (!physics.traits().linear || !basis.is_polynomial()) return;
+  if (site.kernels().is_lean()) {
+    survey_points(site, cell, basis, solution.values[cell], solution);
+    material.least_rate = *solution.signal_rate[cell];
+  }
+  if (!site.losses.empty()) {
+    material.least_rate = std::max(material.least_rate,
+                                   signal_rate_of_decay(site.kernels(), site.losses[cell].fastest));
+  }
+  Bounds bounds;
+  find_bounds(solution.values[cell] + physics.variables() * basis.points(), parameters,
+              basis.points(), bounds.data());
+  // The limiter may shrink a material that is not physical, so only lean kernels can rely on this.
+  const bool is_uniform =
+      std::equal(bounds.data(), &bounds[parameters], &bounds[parameters],
+                 [](double minus_low, double high) { return -minus_low == high; });
+  material.is_uniform = is_uniform && site.kernels().is_lean();
+  if (!is_uniform)
+    material.least_rate = std::max(material.least_rate, rate_of_mixtures(site, cell, bounds));
+}
+
+void survey(const Site& site, int cell, const double* values, Solution& solution) {
+  const Basis& basis = site.kernels().basis();
+  if (!site.kernels().is_lean()) return survey_points(site, cell, basis, values, solution);
+  const int m = site.physics().variables();
+  double* means = solution.means[cell];
+  basis.means(values, m, means);
+  *solution.signal_rate[cell] = std::isfinite(std::accumulate(means, means + m, 0.0))
+                                    ? solution.material[cell]->least_rate
+                                    : std::numeric_limits<double>::infinity();
+}
+
+void fit_to_subcells(const Site& site, int cell, Solution& solution, Patches& patches) {
+  const Subcells& limiter = *site.method.limiter();
+  const Basis& basis = site.kernels().basis();
+  Patches::Status& status = patches.status[cell];
+  limiter.reconstruct(status.subcells.data(), solution.values[cell]);
+  status.squeezed = make_physical(site.physics(), basis, solution.values[cell]);
+  survey_points(site, cell, limiter.kernels().basis(), status.subcells.data(), solution);
+}
+
+void sum_up(const Site& site, const Patches* patches, Solution& solution) {
+  const std::vector<Cell>& cells = site.cluster.cells;
+  const std::span<const double> rates = solution.signal_rate.span(0, count(cells));
+  const auto fastest = std::ranges::max_element(rates);
+  Tally sum{.signal_rate = std::ldexp(*fastest, site.cluster.step_class()),
+            .fastest = site.tree.centre(cells[fastest - rates.begin()]),
+            .cells = count(cells),
+            .variables = site.physics().variables()};
+  if (patches != nullptr) {
+    sum.limited = std::ranges::count_if(
+        patches->status, [](const Patches::Status& status) { return bool{status.subcells}; });
+    for (int cell = 0; cell < count(cells); ++cell) {
+      const double* bounds = solution.bounds[cell];
+      for (int v = 0; v < sum.variables; ++v)
+        sum.largest[v] = std::max({sum.largest[v], bounds[v], bounds[sum.variables + v]});
+    }
+  }
+  for (int v = 0; v < sum.variables; ++v) {
+    long double total = 0;
+    for (int cell = 0; cell < count(cells); ++cell)
+      total += solution.means[cell][v] * site.tree.volume(cells[cell].level);
+    sum.totals[v] = total;
+  }
+  if (site.method.measures_divergence()) sum.squares = divergence_of(site, patches, solution);
+  *solution.tally[0] = sum;
+}
+
+void close_step(const Site& site, const Step& step, const Patches* patches, Solution& solution) {
+  Tally& tally = *solution.tally[0];
+  const double peak_rate = step.part > 0 ? tally.peak_rate : 0;
+  const double seconds = step.part > 0 ? tally.seconds_limiting : 0;
+  if (step.ends_round()) {
+    sum_up(site, patches, solution);
+  } else {
+    tally.signal_rate =
+        std::ldexp(std::ranges::max(solution.signal_rate.span(0, site.cluster.size())),
+                   site.cluster.step_class());
+    for (int r = 0; r < count(site.receivers); ++r) {
+      const auto [cell, number] = site.receivers[r];
+      const State w =
+          sample_point(site, {site, cell, solution, patches}, site.problem.receivers[number]);
+      std::copy_n(w.begin(), site.physics().variables(),
+                  solution.samples[step.part * count(site.receivers) + r]);
+    }
+  }
+  tally.peak_rate = std::max(peak_rate, tally.signal_rate);
+  tally.seconds_limiting = seconds + (patches != nullptr ? patches->seconds : 0);
+}
+
+}  // namespace tacet

@@ -1,0 +1,24 @@
+// The paper's `calcTimeStep`, and all else that is derived from the values of cells.
+#pragma once
+
+#include "state/patches.hpp"
+#include "state/step.hpp"
+
+namespace tacet {
+
+/// Once for each cell, before any other survey.
+void survey_material(const Site& site, int cell, Solution& solution);
+
+/// Finds the signal rate, means and bounds that a cell has with these values.
+void survey(const Site& site, int cell, const double* values, Solution& solution);
+
+/// Gives a limited cell the polynomial that fits its subcells, and surveys it on those.
+void fit_to_subcells(const Site& site, int cell, Solution& solution, Patches& patches);
+
+/// Makes the cluster's tally from the surveys of its cells.
+void sum_up(const Site& site, const Patches* patches, Solution& solution);
+
+/// After each step. Within a round it only notes the fastest wave, and samples the receivers.
+void close_step(const Site& site, const Step& step, const Patches* patches, Solution& solution);
+
+}  // namespace tacet

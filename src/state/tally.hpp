@@ -1,0 +1,46 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+
+#include "physics/mhd/divergence.hpp"
+
+namespace tacet {
+
+/// What a step needs to know of some cells: a cluster's, a rank's, or all.
+struct Tally {
+  double signal_rate = 0;  ///< The largest, times the steps of class 0 that its cell takes at once.
+  double peak_rate = 0;    ///< The same, after any step of the last round.
+  Point fastest{};         ///< The centre of the cell that has that rate.
+  std::int64_t cells = 0;
+  std::int64_t limited = 0;
+  double seconds_limiting = 0;  ///< In the last step.
+  int variables = 0;
+  std::array<long double, max_fields> totals{};
+  State largest{};              ///< Sizes of the variables. Only with the limiter.
+  DivergenceSquares squares{};  ///< With the divergence times the spacing of the nodes.
+
+  [[nodiscard]] double divergence_error() const {
+    return squares.field > 0 ? std::sqrt(squares.divergence / squares.field) : 0;
+  }
+
+  void add(const Tally& other) {
+    if (other.signal_rate > signal_rate) {
+      signal_rate = other.signal_rate;
+      fastest = other.fastest;
+    }
+    peak_rate = std::max(peak_rate, other.peak_rate);
+    cells += other.cells;
+    limited += other.limited;
+    seconds_limiting += other.seconds_limiting;
+    squares.divergence += other.squares.divergence;
+    squares.field += other.squares.field;
+    variables = std::max(variables, other.variables);
+    for (int v = 0; v < other.variables; ++v) {
+      totals[v] += other.totals[v];
+      largest[v] = std::max(largest[v], other.largest[v]);
+    }
+  }
+};
+
+}  // namespace tacet

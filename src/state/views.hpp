@@ -1,0 +1,120 @@
+// A cluster's arrays, as a task sees them. Each view lays out one block of memory, wherever that
+// is, and can be written only if it is not const.
+#pragma once
+
+#include <cstddef>
+
+#include "state/context.hpp"
+#include "state/tally.hpp"
+#include "support/buffer.hpp"
+
+namespace tacet {
+
+/// The kinds of data that tasks are ordered by.
+enum class Data { solution, update, hull, patches, prediction, border_hulls, verdicts };
+
+/// Cuts a block into arrays that start on cache lines. Without a block it only measures.
+class Carver {
+ public:
+  explicit Carver(void* block = nullptr) : block_(static_cast<std::byte*>(block)) {}
+
+  template <class T>
+  RowsOf<T> take(int number, int stride = 1) {
+    constexpr std::size_t line = 64;
+    T* start = block_ != nullptr ? reinterpret_cast<T*>(block_ + bytes_) : nullptr;
+    bytes_ += (sizeof(T) * number * stride + line - 1) / line * line;
+    return {start, stride};
+  }
+  Rows rows(int number, int values) { return take<double>(number, padded(values)); }
+
+  /// The doubles that the block of a view needs.
+  template <class View>
+  static std::size_t size_of(const Site& site) {
+    Carver carver;
+    static_cast<void>(View(carver, site));
+    return carver.bytes_ / sizeof(double);
+  }
+
+ private:
+  std::byte* block_;
+  std::size_t bytes_ = 0;
+};
+
+/// What the refinement criterion finds in a cell.
+struct Reading {
+  double low = 0;
+  double high = 0;
+  double scale = 0;      ///< A change far below this is round-off.
+  double roughness = 0;  ///< How far the variable is from a linear function.
+  bool in_region = false;
+};
+
+/// What follows from a cell's material alone.
+struct Material {
+  double least_rate = 0;  ///< A bound below its signal rate. For lean kernels it is that rate.
+  bool is_uniform = false;
+};
+
+/// The values of each cell, and all that is derived from them.
+struct Solution {
+  static constexpr Data data = Data::solution;
+
+  Solution(Carver& block, const Site& site)
+      : values(block.rows(site.cluster.size(), site.kernels().sizes().volume)),
+        auxiliary(
+            block.rows(site.rows_of(site.cluster.all()).size(), site.kernels().auxiliary_row())),
+        means(block.take<double>(site.cluster.size(), site.physics().variables())),
+        bounds(block.rows(site.cluster.size(), site.method.bounds())),
+        signal_rate(block.take<double>(site.cluster.size())),
+        material(block.take<Material>(site.cluster.size())),
+        reading(block.take<Reading>(site.cluster.size())),
+        tally(block.take<Tally>(1)),
+        samples(block.take<double>(count(site.receivers)
+                                       << (max_classes - 1 - site.cluster.step_class()),
+                                   site.physics().variables())) {}
+
+  Rows values;
+  Rows auxiliary;  ///< As `Losses` numbers them.
+  Rows means;
+  Rows bounds;       ///< Only with the limiter, as `find_bounds` gives them.
+  Rows signal_rate;  ///< Infinite if the state is not physical.
+  RowsOf<Material> material;
+  RowsOf<Reading> reading;
+  RowsOf<Tally> tally;  ///< One for the whole cluster.
+  Rows samples;  ///< After each step of a round but the last: the primitives at each receiver.
+};
+
+/// The paper's Q + D, which becomes the next solution.
+struct Update {
+  static constexpr Data data = Data::update;
+
+  Update(Carver& block, const Site& site)
+      : values(block.rows(site.cluster.size(), site.kernels().sizes().update)),
+        auxiliary(
+            block.rows(site.rows_of(site.cluster.all()).size(), site.kernels().auxiliary_row())) {}
+
+  Rows values;
+  Rows auxiliary;
+};
+
+/// A trace and a flux for each slot. Only the limiter needs both at once: without it, a flux takes
+/// the place of its trace.
+struct Hull {
+  static constexpr Data data = Data::hull;
+
+  Hull(Carver& block, const Site& site)
+      : traces(block.rows(site.cluster.slots, site.kernels().sizes().trace)),
+        fluxes(site.limiting() ? block.rows(site.cluster.slots, site.kernels().sizes().flux)
+                               : Rows(traces[0], traces.stride())),
+        allowed(block.rows(site.cluster.size(), site.method.bounds())),
+        jumps(block.rows(site.cluster.size(), site.method.bounds() / 2)),
+        halves(block.rows(site.cluster.split_faces, site.method.border_record(Pace::faster))) {}
+
+  Rows traces;
+  Rows fluxes;
+  Rows allowed;  ///< With the limiter: each cell's bounds, merged with its neighbours',
+  Rows jumps;    ///< and the largest jump of each variable on its faces.
+  Rows halves;   ///< For each face with a faster cell: the record that this is given.
+};
+
+}  // namespace tacet

@@ -1,0 +1,145 @@
+#include "stepping/growth_guard.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+#include <utility>
+
+#include "tasks/boundaries.hpp"
+
+namespace tacet {
+namespace {
+
+double tolerated_growth(const Scheme& scheme) {
+  const Physics& physics = scheme.physics();
+  if (!physics.traits().energy) return 1e9;  // its variables may trade sizes in any units
+  State ones;
+  ones.fill(1);
+  const bool feeds_in = physics.outflow(ones, ones, 0)[0] != 0 &&
+                        std::ranges::any_of(scheme.problem().boundaries, [](const Boundary& side) {
+                          return side.varying || side.kind == BoundaryKind::outflow;
+                        });
+  if (!feeds_in) return 2;
+  // What an open side takes from one point may fill the whole box.
+  const Spacetree& tree = scheme.tree();
+  return 2 *
+         std::sqrt(static_cast<double>(tree.base_cells()) *
+                   std::pow(tree.children(), tree.finest()) * scheme.kernels().basis().points());
+}
+
+double size_of(const Scheme& scheme, int cluster, const PlacedSource& part) {
+  const Physics& physics = scheme.physics();
+  const Basis& basis = scheme.kernels().basis();
+  const ConstFields q{scheme.solution(cluster).values[part.cell], basis.points()};
+  const double volume = scheme.tree().volume(scheme.mesh().cluster(cluster).cells[part.cell].level);
+  double energy = 0;
+  for (int point = 0; point < basis.points(); ++point) {
+    State state = q.state(point, physics.fields());
+    std::copy_n(physics.point_source(state, part.source->strength).begin(), physics.variables(),
+                state.begin());
+    const double weight =
+        volume * basis.weights()[point] * part.density[point] * part.density[point];
+    energy += physics.energy({state.data(), 1}, {&weight, 1});
+  }
+  return std::sqrt(energy);
+}
+
+double size_of(const Scheme& scheme, int cluster, const PlacedList& part, int delay) {
+  const Basis& basis = scheme.kernels().basis();
+  const std::size_t points = basis.points();
+  const double* values = scheme.solution(cluster).values[part.cell];
+  std::vector<double> rate(values, values + scheme.kernels().sizes().volume);
+  std::fill_n(rate.begin(), scheme.physics().variables() * points, 0.0);
+  for (int i = 0; i < count(part.variables); ++i)
+    std::copy_n(&part.rates[(delay * part.variables.size() + i) * points], points,
+                &rate[part.variables[i] * points]);
+  return std::sqrt(
+      scheme.tree().volume(scheme.mesh().cluster(cluster).cells[part.cell].level) *
+      scheme.physics().energy({rate.data(), basis.points()}, {basis.weights(), points}));
+}
+
+}  // namespace
+
+GrowthGuard::GrowthGuard(const Scheme& scheme)
+    : scheme_(scheme), tolerance_(tolerated_growth(scheme)) {
+  accept();
+}
+
+void GrowthGuard::accept() {
+  inputs_.clear();
+  for (int c = 0; c < scheme_.clusters(); ++c) {
+    for (const PlacedSource& part : scheme_.site(c).sources)
+      inputs_[{&part.source->time_function, 0}] += size_of(scheme_, c, part);
+    for (const PlacedList& part : scheme_.site(c).lists) {
+      for (int k = 0; k < part.delays; ++k) {
+        inputs_[{&part.list->time_function, part.earliest + (part.first + k) * part.spacing}] +=
+            size_of(scheme_, c, part, k);
+      }
+    }
+  }
+  size_ = size();
+}
+
+double GrowthGuard::size_from_sources() const {
+  const Rule& times = scheme_.kernels().forcing_times();
+  double sum = 0;
+  for (const auto& [input, size] : inputs_) {
+    for (const Step& step : steps_) {
+      for (int i = 0; i < count(times.points); ++i) {
+        const double amplitude =
+            (*input.first)(step.time + times.points[i] * step.dt - input.second);
+        sum += step.dt * times.weights[i] * std::abs(amplitude) * size;
+      }
+    }
+  }
+  return ranks::sum(sum);
+}
+
+double GrowthGuard::energy_from_inflow() const {
+  double sum = 0;
+  for (const Step& step : steps_) {
+    for (const BoundarySample& sample : scheme_.kernels().boundary_samples()) {
+      sum += step.dt * sample.weight *
+             survey_boundaries(scheme_.problem(), scheme_.kernels(), scheme_.mesh(),
+                               step.time + sample.time * step.dt)
+                 .power;
+    }
+  }
+  return ranks::sum(sum);
+}
+
+double GrowthGuard::unexplained_growth() {
+  constexpr double margin = 4;  // for what the limiter makes of the inputs
+  largest_size_ = std::max(largest_size_, size_);
+  double explained = std::exchange(size_, size());
+  if (size_ > explained)
+    explained = std::sqrt(explained * explained + margin * energy_from_inflow()) +
+                margin * size_from_sources();
+  steps_.clear();
+  // What is left once the waves have gone is too little to matter.
+  // Auxiliary fields hold some energy too, and give it back.
+  const double too_little = scheme_.problem().has_losses() ? 1e-2 : 1e-6;
+  if (size_ > too_little * largest_size_ && explained > 0)
+    growth_ = std::max(1.0, growth_ * size_ / explained);
+  return growth_ > tolerance_ ? growth_ : 0;
+}
+
+double GrowthGuard::size() const {
+  std::vector<double> of_cluster(scheme_.clusters());
+  team::for_each(scheme_.clusters(), [&](int c) {
+    const Site site = scheme_.site(c);
+    const Solution solution = scheme_.solution(c);
+    double sum = 0;
+    for (int cell = 0; cell < site.cluster.size(); ++cell) {
+      const CellView view(site, cell, solution, scheme_.patches(c));
+      const auto points = static_cast<std::size_t>(view.basis.points());
+      sum +=
+          site.tree.volume(view.cell.level) *
+          site.physics().energy({view.values, view.basis.points()}, {view.basis.weights(), points});
+    }
+    of_cluster[c] = sum;
+  });
+  return std::sqrt(ranks::sum(std::reduce(of_cluster.begin(), of_cluster.end())));
+}
+
+}  // namespace tacet

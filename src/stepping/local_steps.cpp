@@ -1,0 +1,52 @@
+#include "stepping/local_steps.hpp"
+
+#include <fmt/format.h>
+
+#include "adaptation/indicator.hpp"
+#include "adaptation/remesh.hpp"
+#include "tasks/boundaries.hpp"
+
+namespace tacet {
+
+int steps_to_cross(const Settings& settings, const Discretisation& method) {
+  if (settings.problem.refinement.every > 0) return settings.problem.refinement.every;
+  return std::max(1, static_cast<int>(1 / method.kernels().stability_limit() + 1e-9));
+}
+
+Demands demands_of(const Scheme& scheme, const Plan& plan) {
+  Demands demands{std::vector<double>(scheme.mesh().cells()), weights_of_cells(scheme),
+                  plan.changes, plan.changes_anything};
+  team::for_each(scheme.clusters(), [&](int c) {
+    const Cluster& cluster = scheme.mesh().cluster(c);
+    std::ranges::copy(scheme.solution(c).signal_rate.span(0, cluster.size()),
+                      &demands.rates[cluster.first]);
+  });
+  return demands;
+}
+
+ClassPlan plan_local_steps(const Settings& settings, const Discretisation& method, const Mesh& mesh,
+                           Demands demands, const StepSizes& sizes) {
+  const TimeOptions& time = settings.time;
+  survey_boundaries(settings.problem, method.kernels(), mesh, sizes.clock().time, demands.rates);
+  // The interval reckons with the sum of the speeds along all axes, and a front has only one.
+  const int interval = steps_to_cross(settings, method);
+  return plan_classes(
+      mesh, demands,
+      {.speeds_change = !method.physics().traits().linear,
+       .mesh_adapts = adapts(settings.problem, method),
+       .review_interval = interval,
+       .steps_in_margin = settings.problem.refinement.every > 0 ? interval : 1.6 * interval,
+       .step_at_unit_rate = time.safety * time.cfl * method.kernels().stability_limit(),
+       .fixed_step = time.rule == StepRule::fixed ? time.step : 0,
+       .longest_round = sizes.longest()});
+}
+
+std::string advice_on_local_steps(double saving, double time) {
+  if (saving <= 1.3) return "";
+  return fmt::format(
+      "at t = {:g}, local steps would need {:.1f} times less work. Set time.local = on to use "
+      "them.",
+      time, saving);
+}
+
+}  // namespace tacet

@@ -1,0 +1,25 @@
+// What a case and its present solution ask of the classes. All ranks make every call.
+#pragma once
+
+#include <string>
+
+#include "io/case/settings.hpp"
+#include "state/scheme.hpp"
+#include "stepping/step_classes.hpp"
+
+namespace tacet {
+
+/// In this many steps the fastest wave crosses at most one cell, and so stays within the buffer of
+/// the refined cells. A case may give its own number.
+int steps_to_cross(const Settings& settings, const Discretisation& method);
+
+Demands demands_of(const Scheme& scheme, const Plan& plan = {});
+
+/// Also reckons with what flows in now.
+ClassPlan plan_local_steps(const Settings& settings, const Discretisation& method, const Mesh& mesh,
+                           Demands demands, const StepSizes& sizes);
+
+/// For a case without local steps. It is empty unless they would be worth turning on.
+std::string advice_on_local_steps(double saving, double time);
+
+}  // namespace tacet

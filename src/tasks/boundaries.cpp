@@ -1,0 +1,134 @@
+#include "tasks/boundaries.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "state/initial.hpp"
+#include "support/error.hpp"
+
+namespace tacet {
+namespace {
+
+/// The points of one face on the boundary, and what the case says of them.
+struct BoundaryFace {
+  [[nodiscard]] Point position(int point, double depth) const {
+    Point unit{};
+    const Point on_face = basis.position(point);
+    for (int i = 0; i < basis.dimension(); ++i) unit[tangent(axis_of(side), i)] = on_face[i];
+    unit[axis_of(side)] = is_upper(side) ? 1 + depth : -depth;
+    return tree.position(cell, unit);
+  }
+
+  [[nodiscard]] BoundaryKind kind(int point, double time) const {
+    const Boundary& boundary = problem.boundaries[side];
+    return boundary.kind_at(boundary.varying ? position(point, 0) : Point{}, time);
+  }
+
+  const Problem& problem;
+  const Spacetree& tree;
+  const Basis& basis;
+  const Cell& cell;
+  int side;
+};
+
+/// The fluxes would cut such a fraction down to its range.
+void require_known_fractions(const BoundaryFace& face, const Physics& physics, const State& w,
+                             double time) {
+  for (int v = physics.first_tracer(); const auto [low, high] : physics.tracer_ranges()) {
+    if (std::max(low - w[v], w[v] - high) > 0.01 * (high - low)) {
+      throw Error(1,
+                  fmt::format("{}: at t = {:g} it brings {} = {:g}, but the search before the run "
+                              "found only {:g} to {:g}. Let that value last longer or cover more, "
+                              "or give it somewhere in [initial].",
+                              face.problem.boundaries[face.side].origin, time,
+                              physics.names().primitive[v], w[v], low, high),
+                  Error::on_this_rank);
+    }
+    ++v;
+  }
+}
+
+Inflow prescribed_at(const BoundaryFace& face, const Physics& physics, int point, double time) {
+  const BoundaryKind kind = face.kind(point, time);
+  if (face.problem.states_of(kind) == nullptr) return {};
+  const Point x = face.position(point, 0);
+  const State w = with_material(face.problem, physics, (*face.problem.states_of(kind))(x, time), x);
+  const State q = physics.from_primitive(w);
+  const double rate =
+      physics.signal_rate({q.data(), 1}, 1, face.tree.inverse_width(face.cell.level));
+  if (std::isfinite(rate) && has_heat(physics, w)) {
+    require_known_fractions(face, physics, w, time);
+    const double weight = rate * face.tree.volume(face.cell.level) * face.basis.weights()[point];
+    return {rate, physics.traits().linear ? physics.energy({q.data(), 1}, {&weight, 1}) : 0};
+  }
+  const int d = face.tree.dimension();
+  throw Error(
+      time == 0 ? 2 : 1,
+      fmt::format(
+          "{}: at t = {:g} and ({:g}), [{}] gives ({}) = ({:g}), which is not physical: {}. Change "
+          "its formulas.",
+          face.problem.boundaries[face.side].origin, time, fmt::join(std::span(x).first(d), ", "),
+          kind == BoundaryKind::exact ? "exact" : "inflow",
+          fmt::join(physics.names().primitive, ", "),
+          fmt::join(std::span(w).first(physics.variables()), ", "),
+          physics.names().physical.empty() ? "values must be finite" : physics.names().physical),
+      Error::on_this_rank);
+}
+
+Inflow together(const Inflow& a, const Inflow& b) {
+  return {std::max(a.signal_rate, b.signal_rate), a.power + b.power};
+}
+
+}  // namespace
+
+void solve_boundary(const Site& site, const Kernels& kernels, const Face& on_boundary,
+                    const Step& step, const double* solution, const FaceSide& own) {
+  const BoundaryFace face{site.problem, site.tree, kernels.face_basis(),
+                          site.cluster.cells[on_boundary.cell], on_boundary.side};
+  thread_local std::vector<BoundaryKind> kinds;
+  thread_local std::vector<State> prescribed;
+  const auto samples = kernels.boundary_samples();
+  const int points = face.basis.points();
+  kinds.resize(points);
+  prescribed.resize(std::max(prescribed.size(), samples.size() * points));
+  for (int point = 0; point < points; ++point) {
+    kinds[point] = face.kind(point, step.time + step.dt / 2);
+    if (BoundaryArrays::holds_field(kernels.physics(), kinds[point]))
+      prescribed[point] = face.problem.initial(face.position(point, -1e-9), 0);
+    const StateFunction* given = face.problem.states_of(kinds[point]);
+    for (int s = 0; given != nullptr && s < count(samples); ++s) {
+      prescribed[s * points + point] =
+          (*given)(face.position(point, samples[s].depth), step.time + samples[s].time * step.dt);
+    }
+  }
+  kernels.solve_boundary({face.side, face.tree.inverse_width(face.cell.level), solution, own.trace,
+                          own.flux, own.jumps, kinds, prescribed},
+                         step.dt);
+}
+
+Inflow survey_boundaries(const Problem& problem, const Kernels& kernels, const Mesh& mesh,
+                         double time, std::span<double> rates) {
+  if (!problem.has_inflow()) return {};
+  const Basis& basis = kernels.face_basis();
+  std::vector<Inflow> of_cluster(mesh.clusters().size());
+  team::for_each(count(mesh.clusters()), [&](int c) {
+    const Cluster& cluster = mesh.cluster(c);
+    for (const Face& face : cluster.faces) {
+      for (int point = 0; face.kind == Face::boundary && point < basis.points(); ++point) {
+        const BoundaryFace points{problem, mesh.tree(), basis, cluster.cells[face.cell], face.side};
+        Inflow here = prescribed_at(points, kernels.physics(), point, time);
+        if (!rates.empty())
+          rates[cluster.first + face.cell] =
+              std::max(rates[cluster.first + face.cell], here.signal_rate);
+        here.signal_rate = std::ldexp(here.signal_rate, cluster.step_class());
+        of_cluster[c] = together(of_cluster[c], here);
+      }
+    }
+  });
+  return std::accumulate(of_cluster.begin(), of_cluster.end(), Inflow{}, together);
+}
+
+}  // namespace tacet

@@ -1,0 +1,116 @@
+#include "tasks/corrector.hpp"
+
+#include <algorithm>
+
+#include "state/survey.hpp"
+#include "tasks/detector.hpp"
+#include "tasks/faces.hpp"
+#include "tasks/finish.hpp"
+#include "tasks/halves.hpp"
+#include "tasks/limiter.hpp"
+
+namespace tacet {
+
+namespace {
+
+/// Collects faces by their axis, so that the kernel gets several at a time.
+class FaceQueue {
+ public:
+  FaceQueue(const Kernels& kernels, double dt) : kernels_(kernels), dt_(dt) {}
+
+  FaceArrays& add(int axis) {
+    if (sizes_[axis] == count(faces_[axis])) solve(axis);
+    return faces_[axis][sizes_[axis]++];
+  }
+
+  void solve(int axis) {
+    if (sizes_[axis] > 0)
+      kernels_.solve_riemann(axis, std::span(faces_[axis]).first(sizes_[axis]), dt_);
+    sizes_[axis] = 0;
+  }
+
+ private:
+  const Kernels& kernels_;
+  double dt_;
+  std::array<std::array<FaceArrays, 16>, 3> faces_;
+  std::array<int, 3> sizes_{};
+};
+
+}  // namespace
+
+double solve_riemann(const Site& site, std::span<const Face> faces, const Step& step,
+                     const Solution& solution, const HullsIn& neighbours, Hull& hull) {
+  const int m = site.physics().variables();
+  const bool limiting = site.limiting();
+  const auto side_of = [&](int cell, int slot) {
+    return FaceSide{hull.traces[slot], hull.fluxes[slot], false,
+                    limiting ? hull.jumps[cell] : nullptr};
+  };
+  FaceQueue queue(site.kernels(), step.dt);
+  for (const Face& face : faces) {
+    const FaceSide own = side_of(face.cell, face.slot);
+    if (face.kind == Face::inner) {
+      if (limiting) merge_bounds(solution.bounds[face.other], m, hull.allowed[face.cell]);
+      if (limiting) merge_bounds(solution.bounds[face.cell], m, hull.allowed[face.other]);
+      describe_face(site, site.kernels(), face, own, side_of(face.other, face.other_slot),
+                    queue.add(axis_of(face.side)));
+    } else if (face.kind == Face::boundary) {
+      solve_face(site, site.kernels(), face, own, {}, solution.values[face.cell], step);
+    } else if (face.pace == Pace::faster) {
+      solve_halves(site, face, step, neighbours, hull);
+    } else {
+      const FaceSide other{.trace = neighbours[face].data(), .age = step.half(face.pace) * step.dt};
+      if (limiting) merge_bounds(other.trace + hull.traces.stride(), m, hull.allowed[face.cell]);
+      describe_face(site, site.kernels(), face, own, other, queue.add(axis_of(face.side)));
+    }
+  }
+  for (int axis = 0; axis < site.tree.dimension(); ++axis) queue.solve(axis);
+  return site.method.flops().solve_riemann * count(faces) / site.tree.dimension();
+}
+
+double integrate_face(const Site& site, CellRange cells, const Step& step, Hull& hull,
+                      Update& update) {
+  const int sides = site.tree.sides();
+  for (int cell = cells.first; cell < cells.last; ++cell) {
+    site.cluster.for_each_hanging_side(site.tree, cell, [&](int coarse, int fine) {
+      collect_from_subfaces(site.kernels(), hull.fluxes, coarse, fine);
+    });
+    site.kernels().integrate_face(hull.fluxes[cell * sides], hull.fluxes.stride(),
+                                  site.inverse_width(cell), step.dt, update.values[cell]);
+    finish_step(site, cell, site.kernels().basis(), step.dt, update.values[cell]);
+    if (site.losses.empty()) continue;
+    site.kernels().integrate_face_in_layer(
+        hull.fluxes[cell * sides], hull.fluxes.stride(),
+        {.inverse_width = site.inverse_width(cell),
+         .losses = &site.losses[cell],
+         .auxiliary_update = update.auxiliary[site.losses[cell].first_row]},
+        step.dt);
+  }
+  return site.method.flops().integrate_face * cells.size();
+}
+
+double take_update(const Site& site, CellRange cells, const Update& update, const Hull& hull,
+                   Solution& solution, Patches* patches) {
+  for (int cell = cells.first; cell < cells.last; ++cell) {
+    const double* candidate = update.values[cell];
+    survey(site, cell, candidate, solution);
+    if (patches != nullptr && !is_admissible(site, cell, candidate, hull, solution, *patches)) {
+      mark_troubled(site, cell, *patches);
+      continue;
+    }
+    std::copy_n(candidate, site.kernels().sizes().update, solution.values[cell]);
+    if (patches != nullptr) patches->status[cell].subcells = {};
+  }
+  const CellRange rows = site.rows_of(cells);
+  std::ranges::copy(update.auxiliary.span(rows.first, rows.size()), solution.auxiliary[rows.first]);
+  return site.method.flops().update * cells.size();
+}
+
+double close_update(const Site& site, const Step& step, Solution& solution, Patches* patches,
+                    VerdictsOut& verdicts) {
+  if (patches != nullptr) return announce_troubled(site, solution, *patches, verdicts);
+  close_step(site, step, patches, solution);
+  return 0;
+}
+
+}  // namespace tacet

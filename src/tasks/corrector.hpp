@@ -1,0 +1,25 @@
+// The paper's Riemann and Corrector steps. Each returns the operations that it did.
+#pragma once
+
+#include "state/borders.hpp"
+#include "state/patches.hpp"
+#include "state/step.hpp"
+
+namespace tacet {
+
+double solve_riemann(const Site& site, std::span<const Face> faces, const Step& step,
+                     const Solution& solution, const HullsIn& neighbours, Hull& hull);
+
+double integrate_face(const Site& site, CellRange cells, const Step& step, Hull& hull,
+                      Update& update);
+
+/// Makes the update the solution, and surveys it. With the limiter, a cell whose update fails the
+/// check keeps its solution, and is marked as troubled.
+double take_update(const Site& site, CellRange cells, const Update& update, const Hull& hull,
+                   Solution& solution, Patches* patches);
+
+/// After the last cell: sums the cluster up, or hands its troubled cells to the limiter.
+double close_update(const Site& site, const Step& step, Solution& solution, Patches* patches,
+                    VerdictsOut& verdicts);
+
+}  // namespace tacet

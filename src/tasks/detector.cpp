@@ -1,0 +1,92 @@
+#include "tasks/detector.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace tacet {
+namespace {
+
+/// The bounds that a candidate is held to, and the jumps on its faces. Variable by variable, those
+/// show whether a new extreme is a smooth peak that passes between the nodes, or a ripple.
+class Standard {
+ public:
+  Standard(const Site& site, int cell, const double* candidate, const Hull& hull)
+      : m_(site.physics().variables()),
+        allowed_(hull.allowed[cell]),
+        jumps_(hull.jumps[cell]),
+        relative_(site.method.options().relative_tolerance),
+        rough_share_((site.kernels().basis().per_axis() <= 3 ? 15 : 5) * relative_),
+        absolute_(site.method.tolerance(
+            sizes_within(site.physics(), allowed_, site.kernels().basis(), candidate),
+            site.largest)) {}
+
+  /// Whether some bounds pass the allowed ones by more than this many tolerances.
+  [[nodiscard]] bool is_passed(const double* bounds, int v, double tolerances) const {
+    const double excess = std::max(bounds[v] - allowed_[v], bounds[m_ + v] - allowed_[m_ + v]);
+    return excess > tolerances * std::max(absolute_[v], relative_ * range(v));
+  }
+
+  [[nodiscard]] bool is_smooth(int v) const {
+    return jumps_[v] <= std::max(absolute_[v], 0.03 * range(v));
+  }
+
+  /// There a ripple could grow by one tolerance in each of the many steps that a slow front takes.
+  /// The faint ripples behind a shock are no fronts.
+  [[nodiscard]] bool is_at_front(int v) const {
+    return range(v) > 500 * absolute_[v] &&
+           jumps_[v] > std::max(20 * absolute_[v], rough_share_ * range(v));
+  }
+
+ private:
+  [[nodiscard]] double range(int v) const { return allowed_[v] + allowed_[m_ + v]; }
+
+  int m_;
+  const double* allowed_;
+  const double* jumps_;
+  double relative_;
+  double rough_share_;
+  State absolute_;
+};
+
+/// A cell that held subcells is judged on them.
+bool fails_on_subcells(const Site& site, const double* candidate, const Standard& standard) {
+  const Subcells& limiter = *site.method.limiter();
+  const int points = limiter.kernels().basis().points();
+  thread_local Buffer scratch;
+  double* subcells = scratch.at_least(limiter.kernels().sizes().volume);
+  limiter.project(candidate, subcells);
+  if (!site.physics().physical({subcells, points}, points)) return true;
+  Bounds bounds;
+  find_bounds(subcells, site.physics().variables(), points, bounds.data());
+  for (int v = 0; v < site.physics().variables(); ++v) {
+    const bool excused = standard.is_smooth(v) && !standard.is_at_front(v);
+    if (!excused && standard.is_passed(bounds.data(), v, 1)) return true;
+  }
+  return false;
+}
+
+}  // namespace
+
+bool is_admissible(const Site& site, int cell, const double* candidate, const Hull& hull,
+                   const Solution& surveyed, const Patches& patches) {
+  const Patches::Status& status = patches.status[cell];
+  if (status.squeezed || !std::isfinite(*surveyed.signal_rate[cell])) return false;
+  const Standard standard(site, cell, candidate, hull);
+  const double* at_nodes = surveyed.bounds[cell];
+  const int m = site.physics().variables();
+  bool at_front = false;
+  for (int v = 0; v < m; ++v) {
+    if (!standard.is_smooth(v) && standard.is_passed(at_nodes, v, 1)) return false;
+    if (standard.is_at_front(v) && standard.is_passed(at_nodes, v, 1e-4)) return false;
+    at_front |= standard.is_at_front(v);
+  }
+  if (status.subcells && fails_on_subcells(site, candidate, standard)) return false;
+  if (!at_front) return true;
+  const Bounds between_nodes = site.method.limiter()->bounds_between_nodes(candidate);
+  for (int v = 0; v < m; ++v) {
+    if (standard.is_at_front(v) && standard.is_passed(between_nodes.data(), v, 15)) return false;
+  }
+  return true;
+}
+
+}  // namespace tacet

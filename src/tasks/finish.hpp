@@ -1,0 +1,17 @@
+#pragma once
+
+#include "physics/mhd/divergence.hpp"
+#include "physics/tracers/bounds.hpp"
+#include "state/context.hpp"
+
+namespace tacet {
+
+/// What some equations need after the fluxes of a step, on a polynomial or on subcells.
+inline void finish_step(const Site& site, int cell, const Basis& basis, double dt, double* values) {
+  const Physics& physics = site.physics();
+  if (physics.traits().divergence_cleaner >= 0)
+    fade_cleaner(physics, basis, site.inverse_width(cell), dt, values);
+  if (physics.traits().tracers > 0) bound_tracers(physics, basis, values);
+}
+
+}  // namespace tacet

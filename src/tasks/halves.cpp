@@ -1,0 +1,143 @@
+#include "tasks/halves.hpp"
+
+#include <algorithm>
+
+#include "tasks/faces.hpp"
+#include "tasks/limiter.hpp"
+#include "tasks/predictor.hpp"
+
+namespace tacet {
+namespace {
+
+/// A face's trace, from that of the side of its cell.
+void take_trace(const Site& site, const Kernels& kernels, const Face& face, const double* of_side,
+                double* trace) {
+  const int first_fine = site.cluster.first_subface[face.cell * site.tree.sides() + face.side];
+  if (first_fine >= 0) return kernels.to_subface(face.slot - first_fine, of_side, trace);
+  std::copy_n(of_side, kernels.sizes().trace, trace);
+}
+
+/// The second half is what the mean over the step leaves. Finite volumes have one trace for both.
+void fill_halves(const Site& site, const Face& face, ConstFields first_half, Hull& hull) {
+  const Kernels& kernels = site.kernels();
+  const double* whole = hull.traces[face.cell * site.tree.sides() + face.side];
+  const double* first = kernels.basis().is_polynomial() ? first_half[face.side] : whole;
+  thread_local Buffer scratch;
+  double* second = scratch.at_least(kernels.sizes().trace);
+  for (int i = 0; i < kernels.sizes().trace; ++i) second[i] = 2 * whole[i] - first[i];
+  double* record = hull.halves[site.cluster.split_number(face)];
+  for (const double* half : std::array<const double*, 2>{first, second}) {
+    take_trace(site, kernels, face, half, record);
+    std::ranges::copy(hull.allowed.span(face.cell, 1), record + hull.traces.stride());
+    record += site.method.border_record();
+  }
+}
+
+void add_subcells(const Site& site, const Face& face, const Solution& solution,
+                  const Patches& patches, double* record) {
+  const int points = site.kernels().face_basis().points();
+  const int half = site.method.border_record();
+  const Buffer& subcells = patches.status[face.cell].subcells;
+  const bool needed = subcells || !site.physics().physical({record, points}, points) ||
+                      !site.physics().physical({record + half, points}, points);
+  double* trace = record + 2 * half;
+  trace[site.method.subcell_trace()] = needed ? 1 : 0;
+  if (!needed) return;
+
+  const Kernels& finite_volumes = site.method.limiter()->kernels();
+  thread_local Buffer projected;
+  thread_local Records sides;
+  sides.reshape(site.tree.sides(), finite_volumes.sizes().trace);
+  if (!subcells) project_to_subcells(site, solution.values[face.cell], projected);
+  const CellArrays arrays{.solution = (subcells ? subcells : projected).data(),
+                          .hull = sides[0],
+                          .inverse_width = site.inverse_width(face.cell)};
+  finite_volumes.extrapolate({&arrays, 1}, nullptr);
+  take_trace(site, finite_volumes, face, sides[face.side], trace);
+}
+
+void solve_half(const Site& site, const Face& face, const Step& step, int half,
+                const HullsIn& neighbours, const Hull& hull, FaceSide own) {
+  own.trace = hull.halves[site.cluster.split_number(face)] + half * site.method.border_record();
+  own.age = half * step.dt / 2;
+  solve_face(site, site.kernels(), face, own, {neighbours.of_half(face, half).data()}, nullptr,
+             step.piece(half, 2));
+}
+
+void take_mean(const double* second, int size, double* first) {
+  for (int i = 0; i < size; ++i) first[i] = 0.5 * (first[i] + second[i]);
+}
+
+}  // namespace
+
+double publish_halves(const Site& site, const Step& step, const Solution& solution,
+                      const Patches* patches, Hull& hull, HullsOut& borders) {
+  const std::span<const int> cells = site.cluster.split_cells;
+  const int sides = site.tree.sides();
+  thread_local Records first_half;
+  double flops = 0;
+  for (int first = 0; first < count(cells); first += lane_count) {
+    const auto batch = cells.subspan(first, std::min(lane_count, count(cells) - first));
+    first_half.reshape(lane_count * sides, site.kernels().sizes().trace);
+    if (site.kernels().basis().is_polynomial())
+      flops += predict_traces(site, batch, step.piece(0, 2), solution, first_half);
+    for (int lane = 0; lane < count(batch); ++lane) {
+      for (const Face& face : site.cluster.first_touched_by({batch[lane], batch[lane] + 1})) {
+        if (face.pace != Pace::faster) continue;
+        const int number = site.cluster.split_number(face);
+        fill_halves(site, face, {first_half[lane * sides], first_half.stride()}, hull);
+        if (patches != nullptr) add_subcells(site, face, solution, *patches, hull.halves[number]);
+        std::ranges::copy(hull.halves.span(number, 1), borders[face]);
+      }
+    }
+  }
+  return flops;
+}
+
+void solve_halves(const Site& site, const Face& face, const Step& step, const HullsIn& neighbours,
+                  Hull& hull) {
+  thread_local Buffer scratch;
+  const int size = site.kernels().sizes().flux;
+  const std::array fluxes{hull.fluxes[face.slot], scratch.at_least(size)};
+  for (const int half : {0, 1}) {
+    solve_half(site, face, step, half, neighbours, hull,
+               {.flux = fluxes[half], .jumps = site.limiting() ? hull.jumps[face.cell] : nullptr});
+    if (site.limiting())
+      merge_bounds(&neighbours.of_half(face, half)[hull.traces.stride()],
+                   site.physics().variables(), hull.allowed[face.cell]);
+  }
+  take_mean(fluxes[1], size, fluxes[0]);
+}
+
+void solve_halves_on_subcells(const Site& site, const Face& face, const Step& step,
+                              const HullsIn& neighbours, const TroubledHalves& troubled,
+                              const Hull& hull, double* flux) {
+  const Subcells& limiter = *site.method.limiter();
+  const double* record = hull.halves[site.cluster.split_number(face)];
+  const double* subcells = site.method.subcells_in(record);
+  thread_local Records scratch;
+  scratch.reshape(3, limiter.kernels().sizes().trace);
+  const std::array fluxes{flux, scratch[2]};
+  for (const int half : {0, 1}) {
+    if (subcells == nullptr && troubled[half] == nullptr) {
+      solve_half(site, face, step, half, neighbours, hull, {.flux = scratch[0]});
+      std::fill_n(fluxes[half], limiter.kernels().sizes().flux, 0.0);
+      limiter.project_flux(scratch[0], fluxes[half]);
+      continue;
+    }
+    const auto side_of = [&](const double* own_subcells, const double* polynomial, double* room) {
+      if (own_subcells != nullptr) return FaceSide{own_subcells};
+      limiter.project_trace(polynomial, room);
+      return FaceSide{.trace = room, .projected = true};
+    };
+    FaceSide own = side_of(subcells, record + half * site.method.border_record(), scratch[0]);
+    own.flux = fluxes[half];
+    own.age = half * step.dt / 2;
+    solve_face(site, limiter.kernels(), face, own,
+               side_of(troubled[half], neighbours.of_half(face, half).data(), scratch[1]), nullptr,
+               step.piece(half, 2));
+  }
+  take_mean(fluxes[1], limiter.kernels().sizes().flux, flux);
+}
+
+}  // namespace tacet

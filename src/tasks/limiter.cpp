@@ -1,0 +1,244 @@
+#include "tasks/limiter.hpp"
+
+#include <algorithm>
+
+#include "physics/sources/sources.hpp"
+#include "state/survey.hpp"
+#include "support/stopwatch.hpp"
+#include "tasks/faces.hpp"
+#include "tasks/finish.hpp"
+#include "tasks/halves.hpp"
+
+namespace tacet {
+namespace {
+
+/// The sides of a cell have records that follow each other, as the kernels expect.
+void number_records(const Site& site, Patches& patches) {
+  const int sides = site.tree.sides();
+  patches.record_of.resize(site.cluster.slots);
+  int records = 0;
+  for (const int cell : patches.involved) {
+    if (!patches.is_troubled(cell)) continue;
+    for (int side = 0; side < sides; ++side) patches.record_of[cell * sides + side] = records++;
+    site.cluster.for_each_slot(site.tree, cell, [&](int slot) {
+      if (slot >= site.cluster.size() * sides) patches.record_of[slot] = records++;
+    });
+  }
+  const Kernels::Sizes& sizes = site.method.limiter()->kernels().sizes();
+  patches.traces.reshape(records, sizes.trace);
+  patches.fluxes.reshape(records, sizes.flux);
+}
+
+void roll_back(const Site& site, int cell, const Solution& solution, Patches& patches) {
+  const Kernels& finite_volumes = site.method.limiter()->kernels();
+  Buffer& subcells = patches.status[cell].subcells;
+  if (!subcells) project_to_subcells(site, solution.values[cell], subcells);
+  const int sides = site.tree.sides();
+  const CellArrays arrays{.solution = subcells.data(),
+                          .hull = patches.traces[patches.record_of[cell * sides]],
+                          .inverse_width = site.inverse_width(cell)};
+  finite_volumes.extrapolate({&arrays, 1}, nullptr);
+  site.cluster.for_each_hanging_side(site.tree, cell, [&](int coarse, int fine) {
+    spread_to_subfaces(finite_volumes, patches.traces, patches.record_of[coarse],
+                       patches.record_of[fine]);
+  });
+}
+
+class Limiter {
+ public:
+  Limiter(const Site& site, const Step& step, Hull& hull, Solution& solution, Patches& patches)
+      : site_(site),
+        cluster_(site.cluster),
+        subcells_(*site.method.limiter()),
+        finite_volumes_(subcells_.kernels()),
+        sides_(site.tree.sides()),
+        step_(step),
+        hull_(hull),
+        solution_(solution),
+        patches_(patches) {
+    solved_.assign(cluster_.slots, 0);
+    scratch_.reshape(4, finite_volumes_.sizes().trace);
+  }
+
+  double run(const HullsIn& neighbours, const VerdictsIn& verdicts) {
+    std::vector<TroubledHalves> of_faster(cluster_.split_faces);
+    verdicts.for_each([&](const Face& face, const double* trace, int half) {
+      if (face.pace == Pace::same) solve(face, {trace});
+      if (face.pace == Pace::faster) of_faster[cluster_.split_number(face)][half] = trace;
+    });
+    for (const Border& border : cluster_.borders) {
+      for (int i = 0; border.pace != Pace::same && i < count(border.faces); ++i) {
+        const Face& face = cluster_.faces[border.faces[i]];
+        border.pace == Pace::slower
+            ? meet_slower(face, neighbours)
+            : meet_faster(face, neighbours, of_faster[border.first_split + i]);
+      }
+    }
+    for (const int cell : patches_.involved) {
+      if (!patches_.is_troubled(cell)) continue;
+      cluster_.for_each_slot(site_.tree, cell, [&](int slot) {
+        if (solved_[slot] != 0) return;
+        const Face& face = cluster_.faces[cluster_.face_of_slot[slot]];
+        if (face.kind == Face::inner) solve(face, side_of(face.other, face.other_slot, 1));
+        if (face.kind == Face::border) solve(face, projected(neighbours[face].data(), 1));
+        if (face.kind == Face::boundary) solve(face, {});
+      });
+    }
+    for (const int cell : patches_.involved) {
+      patches_.is_troubled(cell) ? advance_subcells(cell) : swap_fluxes(cell);
+      patches_.status[cell].role = Patches::calm;
+    }
+    patches_.involved.clear();
+    return flops_;
+  }
+
+ private:
+  /// `end` is 0 for the face's own cell and 1 for the other, which each have two scratch records.
+  FaceSide projected(const double* polynomial_trace, int end) {
+    subcells_.project_trace(polynomial_trace, scratch_[2 * end]);
+    return {scratch_[2 * end], scratch_[2 * end + 1], true};
+  }
+
+  FaceSide side_of(int cell, int slot, int end) {
+    if (!patches_.is_troubled(cell)) return projected(hull_.traces[slot], end);
+    return {patches_.traces[patches_.record_of[slot]], patches_.fluxes[patches_.record_of[slot]]};
+  }
+
+  void solve(const Face& face, FaceSide other) {
+    const FaceSide own = side_of(face.cell, face.slot, 0);
+    solve_face(site_, finite_volumes_, face, own, other, nullptr, step_);
+    flops_ += finite_volumes_.flops().solve_riemann / site_.tree.dimension();
+    take_flux(face.slot, own);
+    if (face.kind == Face::inner) take_flux(face.other_slot, other);
+    if (face.kind == Face::border) patches_.involve(face.cell, Patches::beside_troubled);
+  }
+
+  void meet_slower(const Face& face, const HullsIn& neighbours) {
+    if (const double* trace = site_.method.subcells_in(neighbours.of_half(face, 0).data()))
+      solve(face, {.trace = trace, .age = step_.half(Pace::slower) * step_.dt});
+  }
+
+  /// The faster cell has gone on with the fluxes that it could find, so this one must take them.
+  void meet_faster(const Face& face, const HullsIn& neighbours, const TroubledHalves& beyond) {
+    const bool troubled = patches_.is_troubled(face.cell);
+    const bool gave_subcells =
+        site_.method.subcells_in(hull_.halves[cluster_.split_number(face)]) != nullptr;
+    if (!troubled && !gave_subcells && beyond == TroubledHalves{}) return;
+    const FaceSide own =
+        troubled ? side_of(face.cell, face.slot, 0) : FaceSide{nullptr, scratch_[1], true};
+    solve_halves_on_subcells(site_, face, step_, neighbours, beyond, hull_, own.flux);
+    if (troubled && !gave_subcells) subcells_.complete_flux(own.trace, own.flux);
+    flops_ += 2 * finite_volumes_.flops().solve_riemann / site_.tree.dimension();
+    take_flux(face.slot, own);
+    patches_.involve(face.cell, Patches::beside_troubled);
+  }
+
+  /// A cell that is not troubled has used its own flux, and keeps what that falls short by.
+  void take_flux(int slot, const FaceSide& side) {
+    solved_[slot] = 1;
+    if (!side.projected) return;
+    double* wanted = scratch_[0];
+    subcells_.reconstruct_flux(side.flux, wanted);
+    double* flux = hull_.fluxes[slot];
+    for (int i = 0; i < site_.kernels().sizes().flux; ++i) flux[i] = wanted[i] - flux[i];
+  }
+
+  void advance_subcells(int cell) {
+    cluster_.for_each_hanging_side(site_.tree, cell, [&](int coarse, int fine) {
+      collect_from_subfaces(finite_volumes_, patches_.fluxes, patches_.record_of[coarse],
+                            patches_.record_of[fine]);
+    });
+    double* values = patches_.status[cell].subcells.data();
+    const Forcing forcing = SourcesInStep(site_, finite_volumes_, step_).forcing(cell, values);
+    if (!forcing.terms.empty()) {
+      const CellArrays arrays{.solution = values, .update = values, .forcing = &forcing};
+      Prefetcher nothing_ahead;
+      finite_volumes_.predict({&arrays, 1}, step_.dt, nullptr, nothing_ahead);
+    }
+    finite_volumes_.integrate_face(patches_.fluxes[patches_.record_of[cell * sides_]],
+                                   patches_.fluxes.stride(), site_.inverse_width(cell), step_.dt,
+                                   values);
+    finish_step(site_, cell, finite_volumes_.basis(), step_.dt, values);
+    fit_to_subcells(site_, cell, solution_, patches_);
+    flops_ += finite_volumes_.flops().integrate_face + subcells_.transfer_flops();
+  }
+
+  /// The corrector is linear in the fluxes, so it can add what they fell short by.
+  void swap_fluxes(int cell) {
+    const Kernels& dg = site_.kernels();
+    const auto forget = [&](int slot) { std::fill_n(hull_.fluxes[slot], dg.sizes().flux, 0.0); };
+    cluster_.for_each_slot(site_.tree, cell, [&](int slot) {
+      if (solved_[slot] == 0) forget(slot);
+    });
+    cluster_.for_each_hanging_side(site_.tree, cell, [&](int coarse, int fine) {
+      collect_from_subfaces(dg, hull_.fluxes, coarse, fine);
+    });
+    double* values = solution_.values[cell];
+    dg.integrate_face(hull_.fluxes[cell * sides_], hull_.fluxes.stride(), site_.inverse_width(cell),
+                      step_.dt, values);
+    make_physical(site_.physics(), dg.basis(), values);
+    survey(site_, cell, values, solution_);
+    flops_ += site_.method.flops().integrate_face + site_.method.flops().update;
+  }
+
+  const Site& site_;
+  const Cluster& cluster_;
+  const Subcells& subcells_;
+  const Kernels& finite_volumes_;
+  int sides_;
+  const Step& step_;
+  Hull& hull_;
+  Solution& solution_;
+  Patches& patches_;
+  static inline thread_local std::vector<char> solved_of_thread;
+  static inline thread_local Records scratch_of_thread;
+  std::vector<char>& solved_ = solved_of_thread;  ///< By slot.
+  Records& scratch_ = scratch_of_thread;
+  double flops_ = 0;
+};
+
+}  // namespace
+
+void project_to_subcells(const Site& site, const double* polynomial, Buffer& subcells) {
+  const Kernels& finite_volumes = site.method.limiter()->kernels();
+  site.method.limiter()->project(polynomial, subcells.at_least(finite_volumes.sizes().volume));
+  make_physical(site.physics(), finite_volumes.basis(), subcells.data());
+}
+
+void mark_troubled(const Site& site, int cell, Patches& patches) {
+  patches.involve(cell, Patches::troubled);
+  site.cluster.for_each_slot(site.tree, cell, [&](int slot) {
+    const Face& face = site.cluster.faces[site.cluster.face_of_slot[slot]];
+    if (face.kind == Face::inner)
+      patches.involve(face.cell == cell ? face.other : face.cell, Patches::beside_troubled);
+  });
+}
+
+double announce_troubled(const Site& site, const Solution& solution, Patches& patches,
+                         VerdictsOut& verdicts) {
+  const Stopwatch watch(patches.seconds = 0);
+  verdicts.clear();
+  number_records(site, patches);
+  double flops = 0;
+  for (const int cell : patches.involved) {
+    if (!patches.is_troubled(cell)) continue;
+    roll_back(site, cell, solution, patches);
+    for (const Face& face : site.cluster.first_touched_by({cell, cell + 1})) {
+      if (face.kind == Face::border)
+        verdicts.add(face, patches.traces[patches.record_of[face.slot]]);
+    }
+    flops += site.method.limiter()->kernels().flops().extrapolate;
+  }
+  return flops;
+}
+
+double limit(const Site& site, const Step& step, const HullsIn& neighbours,
+             const VerdictsIn& verdicts, Hull& hull, Solution& solution, Patches& patches) {
+  const double start = now();
+  const double flops = Limiter(site, step, hull, solution, patches).run(neighbours, verdicts);
+  patches.seconds += now() - start;
+  close_step(site, step, &patches, solution);
+  return flops;
+}
+
+}  // namespace tacet

@@ -1,0 +1,28 @@
+// Redoes one step of the troubled cells by finite volumes. A troubled cell meets another through
+// their subcells, and any other neighbour through that one's hull. So one word between clusters
+// is enough, and only troubled cells have anything to say.
+#pragma once
+
+#include "state/borders.hpp"
+#include "state/patches.hpp"
+#include "state/step.hpp"
+
+namespace tacet {
+
+/// The subcells of a cell that has none yet, which are physical.
+void project_to_subcells(const Site& site, const double* polynomial, Buffer& subcells);
+
+/// Also marks its neighbours within the cluster, whose solution the limiter will change.
+void mark_troubled(const Site& site, int cell, Patches& patches);
+
+/// Puts the troubled cells on subcells, as they were before the step, and tells the neighbours.
+/// Returns the operations that it did, as `limit` does.
+double announce_troubled(const Site& site, const Solution& solution, Patches& patches,
+                         VerdictsOut& verdicts);
+
+/// Advances the troubled cells, and sums the cluster up. Their neighbours swap their own flux on
+/// the shared faces for the finite-volume flux, so that nothing is lost.
+double limit(const Site& site, const Step& step, const HullsIn& neighbours,
+             const VerdictsIn& verdicts, Hull& hull, Solution& solution, Patches& patches);
+
+}  // namespace tacet

@@ -1,0 +1,24 @@
+// The paper's STP step, on up to one SIMD vector's worth of cells. Like all tasks, these know
+// nothing of who calls them or when, and return the operations that they did.
+#pragma once
+
+#include "state/borders.hpp"
+#include "state/step.hpp"
+
+namespace tacet {
+
+/// With `integrateVolume`. The prediction goes to `means`.
+double predict(const Site& site, std::span<const int> cells, const Step& step,
+               const Solution& solution, Update& update, Lanes* means, Prefetcher& prefetcher);
+
+double extrapolate(const Site& site, std::span<const int> cells, const Lanes* means,
+                   const Solution& solution, Hull& hull);
+
+/// Only the traces of a step, with a row for each side of each of the cells.
+double predict_traces(const Site& site, std::span<const int> cells, const Step& step,
+                      const Solution& solution, Rows& traces);
+
+/// Copies the hull of those cells that lie on borders for the neighbours that are not faster.
+void publish(const Site& site, std::span<const int> cells, const Hull& hull, HullsOut& borders);
+
+}  // namespace tacet
