@@ -6,18 +6,18 @@
 namespace tacet {
 namespace {
 
-double run_check_and_predict(const Site& site, const Task& task, const HullsIn& neighbours,
+double run_check_and_predict(const Context& context, const Task& task, const HullsIn& neighbours,
                              Solution& solution, Update& update, Hull& hull, Patches& patches,
                              VerdictsOut& verdicts) {
-  BatchPredictor predict(site, task, solution, update, hull, nullptr);
+  BatchPredictor predict(context, task, solution, update, hull, nullptr);
   std::vector<int> calm;
   double flops = 0;
-  for_each_batch(site, [&](CellRange cells) {
-    flops += solve_riemann(site, site.cluster.first_touched_by(cells), task.step, solution,
+  for_each_batch(context, [&](CellRange cells) {
+    flops += solve_riemann(context, context.cluster.first_touched_by(cells), task.step, solution,
                            neighbours, hull);
-    flops += integrate_face(site, cells, task.step, hull, update);
-    flops += take_update(site, cells, update, hull, solution, &patches);
-    for (const int cell : site.cluster.enclosed_by(cells)) {
+    flops += integrate_face(context, cells, task.step, hull, update);
+    flops += take_update(context, cells, update, hull, solution, &patches);
+    for (const int cell : context.cluster.enclosed_by(cells)) {
       if (patches.is_calm(cell)) calm.push_back(cell);
     }
     const int whole_batches = count(calm) / lane_count * lane_count;
@@ -25,7 +25,7 @@ double run_check_and_predict(const Site& site, const Task& task, const HullsIn& 
     calm.erase(calm.begin(), calm.begin() + whole_batches);
   });
   flops += predict(calm);
-  return flops + close_update(site, task.step, solution, &patches, verdicts);
+  return flops + close_update(context, task.step, solution, &patches, verdicts);
 }
 
 }  // namespace

@@ -6,18 +6,18 @@
 namespace tacet {
 namespace {
 
-double run_correct_and_predict(const Site& site, const Task& task, const HullsIn& neighbours,
+double run_correct_and_predict(const Context& context, const Task& task, const HullsIn& neighbours,
                                Solution& solution, Update& update, Hull& hull, HullsOut& borders) {
-  BatchPredictor predict(site, task, solution, update, hull, &borders);
+  BatchPredictor predict(context, task, solution, update, hull, &borders);
   double flops = 0;
-  for_each_batch(site, [&](CellRange cells) {
-    flops += solve_riemann(site, site.cluster.first_touched_by(cells), task.step, solution,
+  for_each_batch(context, [&](CellRange cells) {
+    flops += solve_riemann(context, context.cluster.first_touched_by(cells), task.step, solution,
                            neighbours, hull);
-    flops += integrate_face(site, cells, task.step, hull, update);
-    flops += take_update(site, cells, update, hull, solution, nullptr);
+    flops += integrate_face(context, cells, task.step, hull, update);
+    flops += take_update(context, cells, update, hull, solution, nullptr);
     flops += predict(listed(cells), cells, neighbours);
   });
-  close_step(site, task.step, nullptr, solution);
+  close_step(context, task.step, nullptr, solution);
   return flops + predict.halves(nullptr);
 }
 

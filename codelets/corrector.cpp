@@ -5,14 +5,14 @@
 namespace tacet {
 namespace {
 
-double run_corrector(const Site& site, const Task& task, Hull& hull, Update& update,
+double run_corrector(const Context& context, const Task& task, Hull& hull, Update& update,
                      Solution& solution, Patches* patches, VerdictsOut& verdicts) {
   double flops = 0;
-  for_each_batch(site, [&](CellRange cells) {
-    flops += integrate_face(site, cells, task.step, hull, update);
-    flops += take_update(site, cells, update, hull, solution, patches);
+  for_each_batch(context, [&](CellRange cells) {
+    flops += integrate_face(context, cells, task.step, hull, update);
+    flops += take_update(context, cells, update, hull, solution, patches);
   });
-  return flops + close_update(site, task.step, solution, patches, verdicts);
+  return flops + close_update(context, task.step, solution, patches, verdicts);
 }
 
 }  // namespace

@@ -6,16 +6,16 @@
 namespace tacet {
 namespace {
 
-double run_extrapolate(const Site& site, const Task& task, const Solution& solution,
+double run_extrapolate(const Context& context, const Task& task, const Solution& solution,
                        const Patches* patches, Prediction& prediction, Hull& hull,
                        HullsOut& borders) {
   double flops = 0;
-  for_each_batch(site, [&](CellRange cells) {
-    flops += extrapolate(site, listed(cells), prediction.of_batch(cells), solution, hull);
-    publish(site, listed(cells), hull, borders);
+  for_each_batch(context, [&](CellRange cells) {
+    flops += extrapolate(context, listed(cells), prediction.of_batch(cells), solution, hull);
+    publish(context, listed(cells), hull, borders);
   });
   prediction.give_back();
-  return flops + publish_halves(site, *task.predicted, solution, patches, hull, borders);
+  return flops + publish_halves(context, *task.predicted, solution, patches, hull, borders);
 }
 
 }  // namespace

@@ -5,10 +5,10 @@
 namespace tacet {
 namespace {
 
-double run_finite_volumes(const Site& site, const Task& task, const HullsIn& neighbours,
+double run_finite_volumes(const Context& context, const Task& task, const HullsIn& neighbours,
                           const VerdictsIn& verdicts, Hull& hull, Solution& solution,
                           Patches& patches) {
-  return limit(site, task.step, neighbours, verdicts, hull, solution, patches);
+  return limit(context, task.step, neighbours, verdicts, hull, solution, patches);
 }
 
 }  // namespace

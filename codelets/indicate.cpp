@@ -5,9 +5,9 @@
 namespace tacet {
 namespace {
 
-double run_indicate(const Site& site, const Task& task, const Patches* patches,
+double run_indicate(const Context& context, const Task& task, const Patches* patches,
                     Solution& solution) {
-  return take_readings(site, task.step.time, patches, solution);
+  return take_readings(context, task.step.time, patches, solution);
 }
 
 }  // namespace

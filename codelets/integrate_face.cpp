@@ -5,8 +5,8 @@
 namespace tacet {
 namespace {
 
-double run_integrate_face(const Site& site, const Task& task, Hull& hull, Update& update) {
-  return integrate_face(site, site.cluster.all(), task.step, hull, update);
+double run_integrate_face(const Context& context, const Task& task, Hull& hull, Update& update) {
+  return integrate_face(context, context.cluster.all(), task.step, hull, update);
 }
 
 }  // namespace

@@ -5,15 +5,15 @@
 namespace tacet {
 namespace {
 
-double run_limit_and_predict(const Site& site, const Task& task, const HullsIn& neighbours,
+double run_limit_and_predict(const Context& context, const Task& task, const HullsIn& neighbours,
                              const VerdictsIn& verdicts, Solution& solution, Update& update,
                              Hull& hull, Patches& patches, HullsOut& borders) {
   std::vector<int> waiting;
-  for (int cell = 0; cell < site.cluster.size(); ++cell) {
-    if (site.cluster.on_border[cell] != 0 || !patches.is_calm(cell)) waiting.push_back(cell);
+  for (int cell = 0; cell < context.cluster.size(); ++cell) {
+    if (context.cluster.on_border[cell] != 0 || !patches.is_calm(cell)) waiting.push_back(cell);
   }
-  double flops = limit(site, task.step, neighbours, verdicts, hull, solution, patches);
-  BatchPredictor predict(site, task, solution, update, hull, &borders);
+  double flops = limit(context, task.step, neighbours, verdicts, hull, solution, patches);
+  BatchPredictor predict(context, task, solution, update, hull, &borders);
   flops += predict(waiting);
   return flops + predict.halves(&patches);
 }

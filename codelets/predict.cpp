@@ -4,12 +4,12 @@
 namespace tacet {
 namespace {
 
-double run_predict(const Site& site, const Task& task, const Solution& solution, Update& update,
-                   Prediction& prediction) {
-  prediction.borrow(site);
+double run_predict(const Context& context, const Task& task, const Solution& solution,
+                   Update& update, Prediction& prediction) {
+  prediction.borrow(context);
   double flops = 0;
-  for_each_batch(site, [&](CellRange cells) {
-    flops += predict_in_order(site, cells, *task.predicted, solution, update,
+  for_each_batch(context, [&](CellRange cells) {
+    flops += predict_in_order(context, cells, *task.predicted, solution, update,
                               prediction.of_batch(cells));
   });
   return flops;

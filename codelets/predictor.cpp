@@ -4,10 +4,10 @@
 namespace tacet {
 namespace {
 
-double run_predictor(const Site& site, const Task& task, const Solution& solution,
+double run_predictor(const Context& context, const Task& task, const Solution& solution,
                      const Patches* patches, Update& update, Hull& hull, HullsOut& borders) {
-  BatchPredictor predict(site, task, solution, update, hull, &borders);
-  const double flops = predict(listed(site.cluster.all()));
+  BatchPredictor predict(context, task, solution, update, hull, &borders);
+  const double flops = predict(listed(context.cluster.all()));
   return flops + predict.halves(patches);
 }
 

@@ -4,9 +4,9 @@
 namespace tacet {
 namespace {
 
-double run_solve_riemann(const Site& site, const Task& task, const Solution& solution,
+double run_solve_riemann(const Context& context, const Task& task, const Solution& solution,
                          const HullsIn& neighbours, Hull& hull) {
-  return solve_all_riemann(site, task.step, solution, neighbours, hull);
+  return solve_all_riemann(context, task.step, solution, neighbours, hull);
 }
 
 }  // namespace

@@ -5,10 +5,10 @@
 namespace tacet {
 namespace {
 
-double run_update(const Site& site, const Task& task, const Update& update, const Hull& hull,
+double run_update(const Context& context, const Task& task, const Update& update, const Hull& hull,
                   Solution& solution, Patches* patches, VerdictsOut& verdicts) {
-  const double flops = take_update(site, site.cluster.all(), update, hull, solution, patches);
-  return flops + close_update(site, task.step, solution, patches, verdicts);
+  const double flops = take_update(context, context.cluster.all(), update, hull, solution, patches);
+  return flops + close_update(context, task.step, solution, patches, verdicts);
 }
 
 }  // namespace

@@ -37,7 +37,7 @@ class Elsewhere {
                                 : scheme_.memory(access.id).data());
         if (moved && !access.modifies) only_read[access.id] = bytes_of(access.id);
       }
-      codelet.run(scheme_.site(c), task, buffers);
+      codelet.run(scheme_.context(c), task, buffers);
       for (const auto& [id, before] : only_read)
         EXPECT_TRUE(bytes_of(id) == before) << codelet.name;
     }

@@ -206,9 +206,9 @@ TEST(Engines, ALimitedClusterWaitsForItsNeighboursOnly) {
 }
 
 TEST(Engines, AThreadKeepsItsClustersAndThenHelpsTheOthers) {
-  Dealer dealer(7, 3);
+  RoundRobin turns(7, 3);
   std::vector<int> places;
-  for (const int thread : {1, 1, 0, 1, 1, 1, 1}) places.push_back(dealer.take(thread));
+  for (const int thread : {1, 1, 0, 1, 1, 1, 1}) places.push_back(turns.take(thread));
   EXPECT_THAT(places, ::testing::ElementsAre(1, 4, 0, 2, 5, 3, 6));
 }
 

@@ -40,7 +40,7 @@ class GasCells {
   std::vector<double> predict(const std::vector<int>& cells, double courant) {
     const Kernels::Sizes& sizes = kernels_->sizes();
     Records update(lane_count, sizes.volume);
-    Records hull(lane_count * sides_, sizes.trace);
+    Records hull(lane_count * sides_, sizes.face);
     std::vector<CellArrays> batch;
     for (int i = 0; i < count(cells); ++i)
       batch.push_back({solution_[cells[i]], update[i], hull[i * sides_], {1, 2, 1}});
@@ -51,7 +51,7 @@ class GasCells {
     kernels_->extrapolate(batch, prediction.data());
     std::vector<double> result(update[0], update[0] + sizes.volume);
     for (int side = 0; side < sides_; ++side)
-      result.insert(result.end(), hull[side], hull[side] + sizes.trace);
+      result.insert(result.end(), hull[side], hull[side] + sizes.face);
     return result;
   }
 
@@ -136,7 +136,7 @@ TEST(Kernels, ASmoothMaterialMakesNoJumpInAProduct) {
   const auto physics = equation_entry<Horn, 2>().make({});
   const auto kernels = make_ader_dg(*physics, {1});
   Records cells(2, kernels->sizes().volume);
-  Records hull(8, kernels->sizes().trace);
+  Records hull(8, kernels->sizes().face);
   std::vector<CellArrays> batch;
   for (const int cell : {0, 1}) {
     for (int point = 0; point < 4; ++point)
@@ -158,11 +158,12 @@ TEST(Kernels, SubfacesAndSqueezedCellsArePhysical) {
   const auto kernels = make_ader_dg(*physics, {3});
   const Basis& face = kernels->face_basis();
   const int n = face.points();
-  std::vector<double> trace(kernels->sizes().trace, 0.0);
-  std::fill_n(trace.begin(), n, 1.0);
-  std::ranges::copy(std::array{1e-6, 1e-6, 1e-6, 1e3}, &trace[3 * face.points()]);  // the energy
-  std::vector<double> fine(trace.size());
-  face.to_child(1, trace.data(), physics->fields(), fine.data());
+  std::vector<double> face_state(kernels->sizes().face, 0.0);
+  std::fill_n(face_state.begin(), n, 1.0);
+  std::ranges::copy(std::array{1e-6, 1e-6, 1e-6, 1e3},
+                    &face_state[3 * face.points()]);  // the energy
+  std::vector<double> fine(face_state.size());
+  face.to_child(1, face_state.data(), physics->fields(), fine.data());
   ASSERT_FALSE(physics->physical({fine.data(), n}, n));
 
   State before{};
@@ -178,7 +179,7 @@ TEST(Kernels, SubfacesAndSqueezedCellsArePhysical) {
   EXPECT_NEAR(after[3], before[3], 1e-12);
 
   for (int subface = 0; subface < 3; ++subface) {
-    kernels->to_subface(subface, trace.data(), fine.data());
+    kernels->to_subface(subface, face_state.data(), fine.data());
     EXPECT_TRUE(physics->physical({fine.data(), n}, n));
   }
 }

@@ -30,7 +30,7 @@ struct Bench {
         sides(2 * physics->dimension()),
         solution(lane_count, kernels->sizes().volume),
         update(lane_count, kernels->sizes().volume),
-        hull(lane_count * sides, kernels->sizes().trace),
+        hull(lane_count * sides, kernels->sizes().face),
         flux(lane_count * sides, kernels->sizes().flux),
         prediction(kernels->sizes().prediction),
         dt(0.1 * kernels->stability_limit()) {
@@ -59,7 +59,7 @@ struct Bench {
     for (int axis = 0; axis < physics->dimension(); ++axis) {
       std::array<FaceArrays, lane_count> faces{};
       for (int cell = 0, slot = 2 * axis; cell < lane_count; ++cell, slot += sides) {
-        faces[cell].traces = {hull[slot + 1], hull[slot]};
+        faces[cell].states = {hull[slot + 1], hull[slot]};
         faces[cell].fluxes = {flux[slot + 1], flux[slot]};
       }
       kernels->solve_riemann(axis, faces, dt);
@@ -125,7 +125,7 @@ void transposition(benchmark::State& state) {
   Bench bench(state, "euler", Predictor::ladder);
   const int m = bench.physics->variables();
   const Transposition volume(bench.kernels->basis().points(), {m});
-  const Transposition trace(bench.kernels->face_basis().points(), {m, m});
+  const Transposition face_state(bench.kernels->face_basis().points(), {m, m});
   std::array<const double*, lane_count> from{};
   std::array<double*, lane_count> to{};
   std::array<double*, lane_count> hulls{};
@@ -137,7 +137,8 @@ void transposition(benchmark::State& state) {
   for ([[maybe_unused]] auto round : state) {
     volume.gather(from, bench.prediction.data());
     volume.scatter(bench.prediction.data(), to);
-    for (int side = 0; side < bench.sides; ++side) trace.scatter(bench.prediction.data(), hulls);
+    for (int side = 0; side < bench.sides; ++side)
+      face_state.scatter(bench.prediction.data(), hulls);
   }
   report(state, bench, 0);
 }

@@ -42,21 +42,21 @@ double primitive_scale(const Physics& physics, const CellView& view, int primiti
 }
 
 /// The distance from a linear function falls ninefold a level, whatever the degree.
-Reading read(const Site& site, const CellView& view, const LinearModes& modes) {
-  const Physics& physics = site.physics();
+Reading read(const Context& context, const CellView& view, const LinearModes& modes) {
+  const Physics& physics = context.physics();
   const int points = view.basis.points();
   thread_local Buffer scratch;
   const Fields primitive{scratch.at_least(static_cast<std::size_t>(physics.fields()) * points),
                          points};
   physics.to_primitive({view.values, points}, points, primitive);
-  double* values = primitive[site.problem.refinement.variable];
+  double* values = primitive[context.problem.refinement.variable];
   const double* weights = view.basis.weights();
 
   std::array<double, 2> bounds{};
   find_bounds(values, 1, points, bounds.data());
   Reading reading{-bounds[0], bounds[1], std::max(bounds[0], bounds[1])};
   reading.scale =
-      std::max(reading.scale, primitive_scale(physics, view, site.problem.refinement.variable));
+      std::max(reading.scale, primitive_scale(physics, view, context.problem.refinement.variable));
   if (view.basis.per_axis() <= 2) {  // too few points to bend
     reading.roughness = (reading.high - reading.low) / 8;
     return reading;
@@ -138,21 +138,22 @@ bool adapts(const Problem& problem, const Discretisation& method) {
          (refinement.variable >= 0 || refinement.region_moves || follows_troubled_cells);
 }
 
-double take_readings(const Site& site, double time, const Patches* patches, Solution& solution) {
+double take_readings(const Context& context, double time, const Patches* patches,
+                     Solution& solution) {
   constexpr int region_samples = 81;
-  const Refinement& options = site.problem.refinement;
+  const Refinement& options = context.problem.refinement;
   std::array<LinearModes, 2> modes;  // of polynomials, and of subcells
-  for (int i = 0; i < site.cluster.size(); ++i) {
-    const CellView view(site, i, solution, patches);
+  for (int i = 0; i < context.cluster.size(); ++i) {
+    const CellView view(context, i, solution, patches);
     LinearModes& own = modes[view.limited ? 1 : 0];
-    for (int axis = count(own); axis < site.tree.dimension(); ++axis)
+    for (int axis = count(own); axis < context.tree.dimension(); ++axis)
       own.push_back(linear_mode(view.basis, axis));
     Reading& reading = *solution.reading[i];
-    reading = options.variable >= 0 ? read(site, view, own) : Reading{};
-    reading.in_region =
-        options.region && meets_region(site.tree, options.region, view.cell, time, region_samples);
+    reading = options.variable >= 0 ? read(context, view, own) : Reading{};
+    reading.in_region = options.region &&
+                        meets_region(context.tree, options.region, view.cell, time, region_samples);
   }
-  return options.variable >= 0 ? site.method.flops().update * site.cluster.size() : 0;
+  return options.variable >= 0 ? context.method.flops().update * context.cluster.size() : 0;
 }
 
 std::vector<Wish> wishes_of(const Scheme& scheme) {

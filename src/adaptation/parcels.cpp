@@ -56,7 +56,7 @@ class Courier {
     const Solution solution = scheme_.solution(c);
     const Patches* patches = scheme_.patches(c);
     for (int i = 0, at = cluster.first; i < cluster.size(); ++i, ++at) {
-      const CellRange rows = scheme_.site(c).rows_of(i);
+      const CellRange rows = scheme_.context(c).rows_of(i);
       const Parcel parcel{cluster.cells[i],
                           moves_.changes[at],
                           moves_.classes[at],

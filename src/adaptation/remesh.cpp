@@ -110,7 +110,7 @@ class Remesher {
 
   [[nodiscard]] double* auxiliary_of(Leaf leaf) const {
     return scheme_.solution(leaf.cluster)
-        .auxiliary[scheme_.site(leaf.cluster).rows_of(leaf.index).first];
+        .auxiliary[scheme_.context(leaf.cluster).rows_of(leaf.index).first];
   }
 
   /// A polynomial that is physical at its nodes may have a child whose mean is not, and which no

@@ -1,4 +1,4 @@
-// Traced runs that are to be set side by side.
+// WithTracers runs that are to be set side by side.
 #pragma once
 
 #include <functional>

@@ -9,9 +9,9 @@ namespace tacet {
 
 /// Deals the places of a sweep to the threads in turn, so that each finds its clusters in its own
 /// cache at the next sweep. A thread that has done its share takes from the others.
-class Dealer {
+class RoundRobin {
  public:
-  Dealer(int places, int threads) : places_(places), taken_(threads) {}
+  RoundRobin(int places, int threads) : places_(places), taken_(threads) {}
 
   /// Call it once for each place.
   int take(int thread) {

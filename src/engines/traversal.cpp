@@ -45,7 +45,7 @@ void Traversal::wait() {
     try {
       const auto sweep = std::ranges::upper_bound(sweeps_, turn, {}, &Sweep::first_turn) - 1;
       take_turn(static_cast<int>(sweep - sweeps_.begin()),
-                sweep->clusters[sweep->dealer.take(Threads::number())]);
+                sweep->clusters[sweep->places.take(Threads::number())]);
     } catch (...) {
       failed_ = true;  // or the others would wait for this turn for ever
       throw;

@@ -35,7 +35,7 @@ class Traversal : public Engine {
     int first_turn;
     std::array<int, max_classes>
         follows;  ///< For each class: the last earlier sweep over it, or -1.
-    Dealer dealer;
+    RoundRobin places;
   };
 
   void start_pass(const Codelet& codelet, const Pass& pass) override { sweep(codelet, pass); }

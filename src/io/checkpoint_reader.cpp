@@ -170,7 +170,7 @@ void Checkpoint::restore_auxiliaries(Scheme& scheme) {
   for (int k = 0; k < scheme.mesh().classes(); ++k) {
     const auto rows_of = [&](int c) {
       const Cluster& cluster = scheme.mesh().cluster(c);
-      return cluster.step_class() == k ? scheme.site(c).rows_of(cluster.all()).size() : 0;
+      return cluster.step_class() == k ? scheme.context(c).rows_of(cluster.all()).size() : 0;
     };
     std::int64_t own = 0;
     for (int c = 0; c < scheme.clusters(); ++c) own += rows_of(c);

@@ -31,7 +31,7 @@ class OwnRows {
         const CellRange cells = scheme.mesh().cluster(c).all();
         own[cells_part] = own[limited_part] = own[solution_part] += cells.size();
         own[subcells_part] += scheme.solution(c).tally[0]->limited;
-        own[auxiliary_part] += scheme.site(c).rows_of(cells).size();
+        own[auxiliary_part] += scheme.context(c).rows_of(cells).size();
       }
       for (int part = 0; part < count(own); ++part) {
         const ranks::Prefix rows = ranks::prefix_sum(own[part]);
@@ -68,7 +68,7 @@ class OwnRows {
     take(subcells_part, first_[c][subcells_part], patch, std::span<const double>(subcells));
     const std::size_t row = scheme_.kernels().auxiliary_row();
     solution.clear();
-    for (int i = 0; i < scheme_.site(c).rows_of(scheme_.mesh().cluster(c).all()).size(); ++i)
+    for (int i = 0; i < scheme_.context(c).rows_of(scheme_.mesh().cluster(c).all()).size(); ++i)
       std::copy_n(scheme_.solution(c).auxiliary[i], row, std::back_inserter(solution));
     take(auxiliary_part, first_[c][auxiliary_part], row, std::span<const double>(solution));
   }
@@ -164,7 +164,7 @@ double checkpoint_bytes(const Scheme& scheme) {
   std::int64_t values = scheme.tally().cells * (scheme.kernels().sizes().volume + 3);
   if (limiter != nullptr) values += scheme.tally().limited * limiter->kernels().sizes().volume;
   for (int c = 0; c < scheme.clusters(); ++c)
-    values += std::int64_t{scheme.site(c).rows_of(scheme.mesh().cluster(c).all()).size()} *
+    values += std::int64_t{scheme.context(c).rows_of(scheme.mesh().cluster(c).all()).size()} *
               scheme.kernels().auxiliary_row();
   return sizeof(double) * static_cast<double>(ranks::sum(values)) + 1e5;
 }

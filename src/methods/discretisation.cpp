@@ -39,7 +39,7 @@ double Discretisation::bytes_per_cell(int cluster_size) const {
   const double values = padded(sizes.volume) + padded(sizes.update) + physics().variables() + 2 +
                         2 * padded(bounds()) + padded(bounds() / 2) +
                         2 * d *
-                            (padded(sizes.trace) + (limiter_ ? padded(sizes.flux) : 0) +
+                            (padded(sizes.face) + (limiter_ ? padded(sizes.flux) : 0) +
                              2 * share_on_borders * border_record());
   constexpr int links = 150;  // its place in the directory and in the lists of its cluster
   return values * sizeof(double) + sizeof(Reading) + (d + 1.0) * sizeof(Face) + links;

@@ -28,24 +28,22 @@ class Discretisation {
   /// The values that bound a cell's variables. Only the limiter needs them.
   [[nodiscard]] int bounds() const { return limiter_ ? 2 * physics().variables() : 0; }
 
-  /// A record of a border: a padded trace, and with the limiter the bounds of its cell.
+  /// A record of a border: a padded face state, and with the limiter the bounds of its cell.
   [[nodiscard]] int border_record() const {
-    return padded(kernels_->sizes().trace) + padded(bounds());
+    return padded(kernels_->sizes().face) + padded(bounds());
   }
 
   /// Between classes, there is one for each half of the slower step. Faster readers may also get
-  /// the trace of the subcells, followed by 1 if they do.
+  /// the face state of the subcells, followed by 1 if they do.
   [[nodiscard]] int border_record(Pace readers) const {
     if (readers == Pace::same) return border_record();
     return 2 * border_record() +
-           (readers == Pace::faster && limiter_ ? padded(subcell_trace() + 1) : 0);
+           (readers == Pace::faster && limiter_ ? padded(subcell_face() + 1) : 0);
   }
-  [[nodiscard]] int subcell_trace() const {
-    return limiter_ ? limiter_->kernels().sizes().trace : 0;
-  }
+  [[nodiscard]] int subcell_face() const { return limiter_ ? limiter_->kernels().sizes().face : 0; }
   [[nodiscard]] const double* subcells_in(const double* record) const {
-    const double* trace = record + 2 * border_record();
-    return trace[subcell_trace()] != 0 ? trace : nullptr;
+    const double* face_state = record + 2 * border_record();
+    return face_state[subcell_face()] != 0 ? face_state : nullptr;
   }
 
   /// The changes of the variables that the limiter overlooks. The sizes are those of

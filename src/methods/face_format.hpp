@@ -6,25 +6,25 @@
 
 namespace tacet {
 
-/// A polynomial's trace holds the mean of Q over the step, the material, and the mean of the normal
-/// flux. A lean one leaves out Q, and the fluxes that are always 0.
-class TraceFormat {
+/// A polynomial's face state holds the mean of Q over the step, the material, and the mean of the
+/// normal flux. A flux-only one leaves out Q, and the fluxes that are always 0.
+class FaceFormat {
  public:
-  /// One point of a trace. What is left out reads as 0.
+  /// One point of a face state. What is left out reads as 0.
   struct Values {
     State state;
     State flux;
   };
 
-  TraceFormat(const Physics& physics, int per_axis, bool lean)
+  FaceFormat(const Physics& physics, int per_axis, bool flux_only)
       : m_(physics.variables()),
-        states_(lean ? 0 : m_),
+        states_(flux_only ? 0 : m_),
         parameters_(physics.traits().parameters),
         points_(power(per_axis, physics.dimension() - 1)),
         axes_(m_) {
     for (int axis = 0; axis < physics.dimension(); ++axis) {
       for (int v = 0; v < m_; ++v) {
-        if (lean && !physics.traits().flows[axis][v]) continue;
+        if (flux_only && !physics.traits().flows[axis][v]) continue;
         flowing_[axis].push_back(v);
         axes_[v] |= 1 << axis;
       }
@@ -32,13 +32,13 @@ class TraceFormat {
     }
   }
 
-  [[nodiscard]] bool is_lean() const { return states_ == 0; }
+  [[nodiscard]] bool is_flux_only() const { return states_ == 0; }
   [[nodiscard]] int points() const { return points_; }
   [[nodiscard]] int fields() const { return states_ + parameters_ + fluxes_; }
   [[nodiscard]] int fluxes() const { return fluxes_; }
   [[nodiscard]] std::span<const int> axes() const { return axes_; }
 
-  /// For each field of a full trace: whether it is left out.
+  /// For each field of a full face state: whether it is left out.
   [[nodiscard]] std::vector<bool> absent(int axis) const {
     std::vector<bool> fields(2 * m_ + parameters_, true);
     std::fill_n(fields.begin() + m_ - states_, states_ + parameters_, false);
@@ -46,18 +46,18 @@ class TraceFormat {
     return fields;
   }
 
-  [[nodiscard]] Values get(const double* trace, int axis, int point) const {
+  [[nodiscard]] Values get(const double* face_state, int axis, int point) const {
     Values values;
     std::fill_n(values.state.begin(), m_, 0.0);
     std::fill_n(values.flux.begin(), m_ + parameters_, 0.0);
     for_each_field(values, axis,
-                   [&](double& value, int field) { value = trace[field * points_ + point]; });
+                   [&](double& value, int field) { value = face_state[field * points_ + point]; });
     return values;
   }
 
-  void set(double* trace, int axis, int point, const Values& values) const {
+  void set(double* face_state, int axis, int point, const Values& values) const {
     for_each_field(values, axis,
-                   [&](double value, int field) { trace[field * points_ + point] = value; });
+                   [&](double value, int field) { face_state[field * points_ + point] = value; });
   }
 
  private:

@@ -13,21 +13,21 @@ Kernels::Kernels(const Physics& physics, Basis basis, FluxChoice flux, Shape sha
       basis_(std::move(basis)),
       face_basis_(basis_.face()),
       flux_(flux),
-      sizes_{shape.trace_fields,
+      sizes_{shape.face_fields,
              shape.flux_fields,
              physics.fields() * basis_.points(),
-             (flux.lean ? physics.variables() : physics.fields()) * basis_.points(),
-             shape.trace_fields * face_basis_.points(),
+             (flux.flux_only ? physics.variables() : physics.fields()) * basis_.points(),
+             shape.face_fields * face_basis_.points(),
              shape.flux_fields * face_basis_.points(),
              shape.prediction} {}
 
-void Kernels::to_subface(int subface, const double* trace, double* fine) const {
+void Kernels::to_subface(int subface, const double* face_state, double* fine) const {
   const int points = face_basis_.points();
-  face_basis_.to_child(subface, trace, sizes_.trace_fields, fine);
-  const int left_out = is_lean() ? physics_.variables() : 0;
+  face_basis_.to_child(subface, face_state, sizes_.face_fields, fine);
+  const int left_out = is_flux_only() ? physics_.variables() : 0;
   const int fields = physics_.fields() - left_out;
   const double* states = fine;
-  if (is_lean()) {
+  if (is_flux_only()) {
     thread_local Buffer scratch;
     double* at_rest = scratch.at_least(static_cast<std::size_t>(physics_.fields()) * points);
     std::copy_n(fine, fields * points, std::fill_n(at_rest, left_out * points, 0.0));
@@ -36,7 +36,7 @@ void Kernels::to_subface(int subface, const double* trace, double* fine) const {
   if (physics_.physical({states, points}, points)) return;
   // The interpolant undershoots between the coarse points. Their mean cannot.
   State mean;
-  face_basis_.means(trace, fields, mean.data());
+  face_basis_.means(face_state, fields, mean.data());
   for (int field = 0; field < fields; ++field)
     std::fill_n(fine + field * points, points, mean[field]);
 }

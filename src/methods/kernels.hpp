@@ -19,7 +19,7 @@ namespace tacet {
 struct CellArrays {
   const double* solution = nullptr;
   double* update = nullptr;  ///< Becomes the next solution: the paper's Q + D.
-  double* hull = nullptr;    ///< One padded trace a side.
+  double* hull = nullptr;    ///< One padded face state a side.
   Point inverse_width{};
   const Forcing* forcing = nullptr;
   bool has_one_material = false;  ///< A hint, which changes no result.
@@ -45,8 +45,8 @@ struct BoundaryArrays {
   int side;
   const Point& inverse_width;
   const double* solution;
-  const double* trace;
-  double* flux;                         ///< The result. It may lie on the trace.
+  const double* face_state;
+  double* flux;                         ///< The result. It may lie on the face state.
   double* jumps;                        ///< As in `FaceArrays`.
   std::span<const BoundaryKind> kinds;  ///< One a face point.
   /// Primitives, by sample and then by point. A wall that `holds_field` has the initial ones.
@@ -69,7 +69,7 @@ struct BoundaryArrays {
   }
 
   [[nodiscard]] FluxChoice flux_for(const Physics& physics, FluxChoice usual) const {
-    if (has_two_images(physics)) return {.sharp = true, .lean = usual.lean};
+    if (has_two_images(physics)) return {.sharp = true, .flux_only = usual.flux_only};
     usual.sharp |= is_open();
     return usual;
   }
@@ -80,11 +80,11 @@ class Kernels {
  public:
   /// Sizes, in fields of a face, and in values.
   struct Sizes {
-    int trace_fields;
+    int face_fields;
     int flux_fields;
     int volume;
-    int update;  ///< Lean kernels leave the material out of it.
-    int trace;
+    int update;  ///< Flux-only kernels leave the material out of it.
+    int face;
     int flux;
     int prediction;  ///< In `Lanes`: what `predict` hands to `extrapolate`, for one batch.
   };
@@ -105,8 +105,8 @@ class Kernels {
   [[nodiscard]] const Basis& basis() const { return basis_; }
   [[nodiscard]] const Basis& face_basis() const { return face_basis_; }
   [[nodiscard]] bool sharp_flux() const { return flux_.sharp; }
-  /// Whether its traces are, as in `TraceFormat`.
-  [[nodiscard]] bool is_lean() const { return flux_.lean; }
+  /// Whether its face states are, as in `FaceFormat`.
+  [[nodiscard]] bool is_flux_only() const { return flux_.flux_only; }
   [[nodiscard]] const Sizes& sizes() const { return sizes_; }
   /// The values in a row of `Losses`: a field for each variable that flows along an axis.
   [[nodiscard]] int auxiliary_row() const { return 2 * basis_.dimension() * basis_.points(); }
@@ -136,12 +136,12 @@ class Kernels {
   [[nodiscard]] virtual double stability_limit() const = 0;
   [[nodiscard]] virtual Flops flops() const = 0;
 
-  /// A coarse cell's trace on one of the 3^(d-1) subfaces of a hanging face.
-  void to_subface(int subface, const double* trace, double* fine) const;
+  /// A coarse cell's face state on one of the 3^(d-1) subfaces of a hanging face.
+  void to_subface(int subface, const double* face_state, double* fine) const;
 
  protected:
   struct Shape {
-    int trace_fields;
+    int face_fields;
     int flux_fields;
     int prediction;
   };
@@ -178,7 +178,7 @@ struct AderOptions {
   /// A cap on the ladder's order in time. Without it, each cell takes the order that it needs.
   std::optional<int> time_order{};
   bool sharp_flux = false;
-  bool keeps_states = false;  ///< In the traces, for a limiter.
+  bool keeps_states = false;  ///< In the face states, for a limiter.
   bool has_losses = false;
   std::vector<double> relaxation_frequencies{};  ///< Of the mechanisms of attenuation.
 };

@@ -13,26 +13,26 @@ std::span<const Access> accesses_of(const Scheme& scheme, const Codelet& codelet
                                     const Task& task) {
   thread_local std::vector<Access> list;
   list.clear();
-  const Site site = scheme.site(task.cluster);
+  const Context context = scheme.context(task.cluster);
   for (const Claim& claim : codelet.claims) {
     const Data data = claim.data;
     const Step& step = claim.step_of(task);
-    for (int i = 0, buffers = claim.buffers(site, task); i < buffers; ++i) {
+    for (int i = 0, buffers = claim.buffers(context, task); i < buffers; ++i) {
       if (!claim.on_borders()) {
         list.push_back({{task.cluster, data}, claim.modifies});
       } else if (claim.modifies) {
-        const int number = count(site.cluster.channels) - buffers + i;
-        const Channel& channel = site.cluster.channels[number];
+        const int number = count(context.cluster.channels) - buffers + i;
+        const Channel& channel = context.cluster.channels[number];
         list.push_back({{task.cluster, data, parity_of(data, step, channel.pace), number},
                         true,
                         channel.remote() ? &channel : nullptr,
                         channel.remote() && step.ends_step_of(channel.pace)});
       } else {
-        const Border& border = site.cluster.borders[i];
+        const Border& border = context.cluster.borders[i];
         const int values =
             data == Data::verdicts
                 ? 1
-                : count(border.faces) * site.method.border_record(reversed(border.pace));
+                : count(border.faces) * context.method.border_record(reversed(border.pace));
         list.push_back({{border.peer, data, parity_of(data, step, border.pace),
                          border.remote ? DataId::incoming : border.peer_channel},
                         false,

@@ -14,11 +14,11 @@ std::span<const int> batch_from(std::span<const int> cells, int first) {
                               : cells.last(0);
 }
 
-CellRange batch_after(const Site& site, CellRange cells) {
-  return {cells.last, std::min(cells.last + lane_count, site.cluster.size())};
+CellRange batch_after(const Context& context, CellRange cells) {
+  return {cells.last, std::min(cells.last + lane_count, context.cluster.size())};
 }
 
-void fetch_cells(const Site& site, CellRange cells, const Solution& solution,
+void fetch_cells(const Context& context, CellRange cells, const Solution& solution,
                  const Update& update) {
   if (update.values.stride() == solution.values.stride()) {
     prefetcher.add(solution.values.span(cells.first, cells.size()));
@@ -30,14 +30,14 @@ void fetch_cells(const Site& site, CellRange cells, const Solution& solution,
     }
   }
   prefetcher.add(update.values.span(cells.first, cells.size()));
-  const CellRange rows = site.rows_of(cells);
+  const CellRange rows = context.rows_of(cells);
   prefetcher.add(solution.auxiliary.span(rows.first, rows.size()));
   prefetcher.add(update.auxiliary.span(rows.first, rows.size()));
 }
 
-std::span<const double> other_trace(const Face& face, const Hull& hull, const HullsIn& neighbours) {
+std::span<const double> other_state(const Face& face, const Hull& hull, const HullsIn& neighbours) {
   if (face.kind == Face::boundary) return {};
-  return face.kind == Face::inner ? hull.traces.span(face.other_slot, 1) : neighbours[face];
+  return face.kind == Face::inner ? hull.states.span(face.other_slot, 1) : neighbours[face];
 }
 
 }  // namespace
@@ -48,47 +48,48 @@ std::span<const int> listed(CellRange cells) {
   return std::span(numbers).subspan(cells.first, cells.size());
 }
 
-double predict_in_order(const Site& site, CellRange cells, const Step& step,
+double predict_in_order(const Context& context, CellRange cells, const Step& step,
                         const Solution& solution, Update& update, Lanes* means) {
-  fetch_cells(site, batch_after(site, cells), solution, update);
-  const double flops = predict(site, listed(cells), step, solution, update, means, prefetcher);
+  fetch_cells(context, batch_after(context, cells), solution, update);
+  const double flops = predict(context, listed(cells), step, solution, update, means, prefetcher);
   prefetcher.fetch_rest();
   return flops;
 }
 
-double solve_all_riemann(const Site& site, const Step& step, const Solution& solution,
+double solve_all_riemann(const Context& context, const Step& step, const Solution& solution,
                          const HullsIn& neighbours, Hull& hull) {
-  const std::span<const Face> faces = site.cluster.faces;
-  const int run = std::min(32, 1 + 400 / hull.traces.stride());
+  const std::span<const Face> faces = context.cluster.faces;
+  const int run = std::min(32, 1 + 400 / hull.states.stride());
   const auto run_from = [&](int first) {
     return faces.subspan(std::min(first, count(faces)), std::clamp(count(faces) - first, 0, run));
   };
   double flops = 0;
   for (int first = 0; first < count(faces); first += run) {
     for (const Face& face : run_from(first + run)) {
-      prefetch(hull.traces.span(face.slot, 1));
-      prefetch(other_trace(face, hull, neighbours));
+      prefetch(hull.states.span(face.slot, 1));
+      prefetch(other_state(face, hull, neighbours));
     }
-    flops += solve_riemann(site, run_from(first), step, solution, neighbours, hull);
+    flops += solve_riemann(context, run_from(first), step, solution, neighbours, hull);
   }
   return flops;
 }
 
 double BatchPredictor::operator()(std::span<const int> cells) {
   thread_local std::vector<Lanes> means;
-  means.resize(std::max(count(means), site_.kernels().sizes().prediction));
-  const int sides = site_.tree.sides();
+  means.resize(std::max(count(means), context_.kernels().sizes().prediction));
+  const int sides = context_.tree.sides();
   double flops = 0;
   for (int first = 0; task_.predicted && first < count(cells); first += lane_count) {
     for (const int cell : batch_from(cells, first + lane_count)) {
-      fetch_cells(site_, {cell, cell + 1}, solution_, update_);
-      prefetcher.add(hull_.traces.span(cell * sides, sides));
+      fetch_cells(context_, {cell, cell + 1}, solution_, update_);
+      prefetcher.add(hull_.states.span(cell * sides, sides));
     }
     const std::span<const int> batch = batch_from(cells, first);
-    flops += predict(site_, batch, *task_.predicted, solution_, update_, means.data(), prefetcher);
+    flops +=
+        predict(context_, batch, *task_.predicted, solution_, update_, means.data(), prefetcher);
     prefetcher.fetch_rest();
-    flops += extrapolate(site_, batch, means.data(), solution_, hull_);
-    if (borders_ != nullptr) publish(site_, batch, hull_, *borders_);
+    flops += extrapolate(context_, batch, means.data(), solution_, hull_);
+    if (borders_ != nullptr) publish(context_, batch, hull_, *borders_);
   }
   return flops;
 }
@@ -96,23 +97,23 @@ double BatchPredictor::operator()(std::span<const int> cells) {
 double BatchPredictor::operator()(std::span<const int> cells, CellRange corrected,
                                   const HullsIn& neighbours) {
   if (!task_.predicted || cells.empty()) return 0;
-  const CellRange next = batch_after(site_, corrected);
-  const int sides = site_.tree.sides();
-  prefetcher.add(hull_.traces.span(next.first * sides, next.size() * sides));
-  for (const Face& face : site_.cluster.first_touched_by(next)) {
+  const CellRange next = batch_after(context_, corrected);
+  const int sides = context_.tree.sides();
+  prefetcher.add(hull_.states.span(next.first * sides, next.size() * sides));
+  for (const Face& face : context_.cluster.first_touched_by(next)) {
     if (face.kind == Face::inner && face.other < next.last) continue;
-    prefetcher.add(other_trace(face, hull_, neighbours));
-    if (face.kind == Face::inner && site_.limiting()) {
+    prefetcher.add(other_state(face, hull_, neighbours));
+    if (face.kind == Face::inner && context_.limiting()) {
       prefetcher.add(hull_.fluxes.span(face.other_slot, 1));
       prefetcher.add(solution_.bounds.span(face.other, 1));
       prefetcher.add(hull_.allowed.span(face.other, 1));
       prefetcher.add(hull_.jumps.span(face.other, 1));
     }
     if (face.kind == Face::border && borders_ != nullptr)
-      prefetcher.add({(*borders_)[face], (*borders_)[face] + hull_.traces.stride()});
+      prefetcher.add({(*borders_)[face], (*borders_)[face] + hull_.states.stride()});
   }
-  fetch_cells(site_, next, solution_, update_);
-  if (site_.limiting()) {
+  fetch_cells(context_, next, solution_, update_);
+  if (context_.limiting()) {
     prefetcher.add(hull_.fluxes.span(next.first * sides, next.size() * sides));
     prefetcher.add(solution_.bounds.span(next.first, next.size()));
     prefetcher.add(hull_.allowed.span(next.first, next.size()));
@@ -123,7 +124,7 @@ double BatchPredictor::operator()(std::span<const int> cells, CellRange correcte
 
 double BatchPredictor::halves(const Patches* patches) {
   return task_.predicted
-             ? publish_halves(site_, *task_.predicted, solution_, patches, hull_, *borders_)
+             ? publish_halves(context_, *task_.predicted, solution_, patches, hull_, *borders_)
              : 0;
 }
 

@@ -7,9 +7,9 @@
 namespace tacet {
 
 template <class Body>
-void for_each_batch(const Site& site, Body body) {
-  for (int first = 0; first < site.cluster.size(); first += lane_count) {
-    body(CellRange{first, std::min(first + lane_count, site.cluster.size())});
+void for_each_batch(const Context& context, Body body) {
+  for (int first = 0; first < context.cluster.size(); first += lane_count) {
+    body(CellRange{first, std::min(first + lane_count, context.cluster.size())});
   }
 }
 
@@ -17,11 +17,11 @@ void for_each_batch(const Site& site, Body body) {
 std::span<const int> listed(CellRange cells);
 
 /// `predict` on a batch of a whole cluster.
-double predict_in_order(const Site& site, CellRange cells, const Step& step,
+double predict_in_order(const Context& context, CellRange cells, const Step& step,
                         const Solution& solution, Update& update, Lanes* means);
 
-/// `solve_riemann` on a whole cluster, which has no predictor before it to fetch its traces.
-double solve_all_riemann(const Site& site, const Step& step, const Solution& solution,
+/// `solve_riemann` on a whole cluster, which has no predictor before it to fetch its face states.
+double solve_all_riemann(const Context& context, const Step& step, const Solution& solution,
                          const HullsIn& neighbours, Hull& hull);
 
 /// Predicts and extrapolates a batch at a time, so that the prediction stays in the cache.
@@ -29,9 +29,9 @@ class BatchPredictor {
  public:
   /// `borders` may be null if no cell on a border is given. A task that predicts no step does
   /// nothing here.
-  BatchPredictor(const Site& site, const Task& task, const Solution& solution, Update& update,
+  BatchPredictor(const Context& context, const Task& task, const Solution& solution, Update& update,
                  Hull& hull, HullsOut* borders)
-      : site_(site),
+      : context_(context),
         task_(task),
         solution_(solution),
         update_(update),
@@ -48,7 +48,7 @@ class BatchPredictor {
   double halves(const Patches* patches);
 
  private:
-  const Site& site_;
+  const Context& context_;
   const Task& task_;
   const Solution& solution_;
   Update& update_;

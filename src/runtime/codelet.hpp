@@ -31,11 +31,11 @@ struct Claim {
   }
 
   /// How many buffers it stands for. Data that the run or the task has no use for have none.
-  [[nodiscard]] int buffers(const Site& site, const Task& task) const {
-    if ((data == Data::patches || data == Data::verdicts) && !site.limiting()) return 0;
+  [[nodiscard]] int buffers(const Context& context, const Task& task) const {
+    if ((data == Data::patches || data == Data::verdicts) && !context.limiting()) return 0;
     if (data == Data::border_hulls && modifies && !task.predicted) return 0;
     if (!on_borders()) return 1;
-    const Cluster& cluster = site.cluster;
+    const Cluster& cluster = context.cluster;
     const int unheard = modifies ? cluster.channels_to_faster : cluster.borders_to_slower;
     return (modifies ? count(cluster.channels) : count(cluster.borders)) -
            (data == Data::verdicts ? unheard : 0);
@@ -49,7 +49,7 @@ struct Codelet {
   int priority;
   std::span<const Claim> claims;
   /// Takes the buffers of all claims in order, and returns the operations that it did.
-  double (*run)(const Site& site, const Task& task, Buffers buffers);
+  double (*run)(const Context& context, const Task& task, Buffers buffers);
 
   /// What its tasks tell their neighbours.
   [[nodiscard]] std::optional<Data> sends() const {
@@ -66,9 +66,9 @@ template <class Parameter>
 class Argument {
   using Target = std::remove_pointer_t<std::remove_reference_t<Parameter>>;
   using View = std::remove_const_t<Target>;
-  static constexpr bool is_block = std::is_constructible_v<View, Carver&, const Site&>;
+  static constexpr bool is_block = std::is_constructible_v<View, Carver&, const Context&>;
   static constexpr bool is_border =
-      std::is_constructible_v<View, Buffers, const Site&, const Step&>;
+      std::is_constructible_v<View, Buffers, const Context&, const Step&>;
   static_assert(std::is_const_v<Target>
                     ? !std::is_same_v<View, HullsOut> && !std::is_same_v<View, VerdictsOut>
                     : !std::is_same_v<View, HullsIn> && !std::is_same_v<View, VerdictsIn>,
@@ -78,9 +78,9 @@ class Argument {
   static constexpr Claim claim{View::data, !std::is_const_v<Target>};
 
   /// Takes its buffers from the front.
-  Argument(const Site& site, const Task& task, Buffers& buffers)
-      : held_(view_of(site, task, buffers.first(claim.buffers(site, task)))) {
-    buffers = buffers.subspan(claim.buffers(site, task));
+  Argument(const Context& context, const Task& task, Buffers& buffers)
+      : held_(view_of(context, task, buffers.first(claim.buffers(context, task)))) {
+    buffers = buffers.subspan(claim.buffers(context, task));
   }
 
   Parameter get() {
@@ -94,13 +94,13 @@ class Argument {
  private:
   using Held = std::conditional_t<is_block || is_border, View, View*>;
 
-  static Held view_of([[maybe_unused]] const Site& site, [[maybe_unused]] const Task& task,
+  static Held view_of([[maybe_unused]] const Context& context, [[maybe_unused]] const Task& task,
                       Buffers own) {
     if constexpr (is_block) {
       Carver block(own[0]);
-      return View(block, site);
+      return View(block, context);
     } else if constexpr (is_border) {
-      return View(own, site, claim.step_of(task));
+      return View(own, context, claim.step_of(task));
     } else {
       return own.empty() ? nullptr : static_cast<View*>(own[0]);
     }
@@ -112,13 +112,13 @@ class Argument {
 template <auto Function>
 struct Adapter;
 
-template <class... Parameters, double (*Function)(const Site&, const Task&, Parameters...)>
+template <class... Parameters, double (*Function)(const Context&, const Task&, Parameters...)>
 struct Adapter<Function> {
   static constexpr std::array claims{Argument<Parameters>::claim...};
 
-  static double run(const Site& site, const Task& task, Buffers buffers) {
-    std::tuple<Argument<Parameters>...> arguments{Argument<Parameters>(site, task, buffers)...};
-    return std::apply([&](auto&... each) { return Function(site, task, each.get()...); },
+  static double run(const Context& context, const Task& task, Buffers buffers) {
+    std::tuple<Argument<Parameters>...> arguments{Argument<Parameters>(context, task, buffers)...};
+    return std::apply([&](auto&... each) { return Function(context, task, each.get()...); },
                       arguments);
   }
 };

@@ -71,9 +71,9 @@ MessageEvent* Journal::add_receive(const Access& receive) {
 
 double Journal::run(const Scheme& scheme, const Codelet& codelet, const Task& task,
                     std::span<const Access> accesses, Buffers buffers, Entry entry, int worker) {
-  const Site site = scheme.site(task.cluster);
+  const Context context = scheme.context(task.cluster);
   if (entry.event != nullptr) entry.event->start = now();
-  const double flops = codelet.run(site, task, buffers);
+  const double flops = codelet.run(context, task, buffers);
   if (entry.event != nullptr) {
     entry.event->end = now();
     entry.event->worker = worker;
@@ -81,7 +81,8 @@ double Journal::run(const Scheme& scheme, const Codelet& codelet, const Task& ta
   }
   for (int i = 0; i < count(accesses); ++i) {
     if (!accesses[i].sends) continue;
-    const std::size_t bytes = sizeof(double) * message_size(site.method, accesses[i], buffers[i]);
+    const std::size_t bytes =
+        sizeof(double) * message_size(context.method, accesses[i], buffers[i]);
     const std::scoped_lock lock(mutex_);
     bytes_sent_ += bytes;
     if (entry.event != nullptr) sends_[entry.first_send++].bytes = bytes;

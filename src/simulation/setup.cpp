@@ -117,7 +117,7 @@ double Setup::bytes_needed(double cells, double limited) const {
   const int size =
       settings_.run.cells_per_task > 0 ? settings_.run.cells_per_task : costs_.cluster_size(cells);
   const Subcells* limiter = method_.limiter();
-  // With its traces and fluxes while the limiter works.
+  // With its face states and fluxes while the limiter works.
   const double subcell_bytes =
       limiter != nullptr ? 5.0 * sizeof(double) * limiter->kernels().sizes().volume : 0;
   const double copy_bytes = may_redo_steps(settings_, settings_.time.local)
@@ -213,26 +213,26 @@ Scheme Setup::from_initial_data() const {
 }
 
 Setup::Outlook Setup::check_initial_data(Warnings& warnings) const {
-  const auto outlook_of = [&](const Mesh& mesh, Demands demands) {
+  const auto outlook_of = [&](const Mesh& mesh, CellRates of_cells) {
     ranks::agree([&] { survey_boundaries(settings_.problem, method_.kernels(), mesh, 0); });
     warn_of_case(settings_, method_, mesh, warnings);
     const StepSizes sizes(settings_.time, {}, caps_for(settings_, warnings));
     return Outlook{ranks::sum<std::int64_t>(mesh.cells()),
-                   plan_local_steps(settings_, method_, mesh, std::move(demands), sizes).saving};
+                   plan_local_steps(settings_, method_, mesh, std::move(of_cells), sizes).saving};
   };
   if (adapts(settings_.problem, method_)) {
     const Scheme scheme = from_initial_data();
-    return outlook_of(scheme.mesh(), demands_of(scheme));
+    return outlook_of(scheme.mesh(), cell_rates_of(scheme));
   }
   const Mesh mesh = initial_mesh();
-  Demands demands{std::vector<double>(mesh.cells()), std::vector(mesh.cells(), 1), {}};
+  CellRates of_cells{std::vector<double>(mesh.cells()), std::vector(mesh.cells(), 1), {}};
   ranks::agree([&] {
     mesh.for_each_cluster([&](const Cluster& cluster) {
       check_initial_cells(settings_.problem, method_, tree_, cluster.cells,
-                          &demands.rates[cluster.first]);
+                          &of_cells.rates[cluster.first]);
     });
   });
-  return outlook_of(mesh, std::move(demands));
+  return outlook_of(mesh, std::move(of_cells));
 }
 
 void Setup::adapt_to_initial_data(Scheme& scheme) const {
@@ -240,7 +240,7 @@ void Setup::adapt_to_initial_data(Scheme& scheme) const {
   for (;;) {
     team::for_each(scheme.clusters(), [&](int c) {
       Solution solution = scheme.solution(c);
-      take_readings(scheme.site(c), 0, scheme.patches(c), solution);
+      take_readings(scheme.context(c), 0, scheme.patches(c), solution);
     });
     std::vector<Wish> wishes = wishes_of(scheme);
     probe.add_wishes(scheme.mesh(), wishes);

@@ -17,7 +17,7 @@ class Trial {
         sides_(2 * problem.domain.dimension),
         solution_(lane_count, kernels.sizes().volume),
         update_(lane_count, kernels.sizes().volume),
-        hull_(lane_count * sides_, kernels.sizes().trace),
+        hull_(lane_count * sides_, kernels.sizes().face),
         prediction_(kernels.sizes().prediction) {
     const Spacetree tree(problem.domain);
     const Physics& physics = kernels.physics();

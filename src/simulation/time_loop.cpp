@@ -163,7 +163,7 @@ void TimeLoop::advise_on_local_steps() {
   const auto steps = static_cast<std::uint64_t>(history_.clock.steps);
   if (!advises_ || steps % 64 != 0 || std::popcount(steps) > 1) return;
   const std::string advice = advice_on_local_steps(
-      plan_local_steps(settings_, scheme_.method(), scheme_.mesh(), demands_of(scheme_), sizes_)
+      plan_local_steps(settings_, scheme_.method(), scheme_.mesh(), cell_rates_of(scheme_), sizes_)
           .saving,
       history_.clock.time);
   advises_ = advice.empty();
@@ -277,7 +277,7 @@ bool TimeLoop::change_mesh(const Plan& plan) {
   ClassPlan sorted{.changes_anything = scheme_.mesh().classes() > 1};
   if (settings_.time.local) {
     sorted = plan_local_steps(settings_, scheme_.method(), scheme_.mesh(),
-                              demands_of(scheme_, plan), sizes_);
+                              cell_rates_of(scheme_, plan), sizes_);
     history_.next_review = history_.clock.steps + sorted.rounds;
   }
   if (!plan.changes_anything && !sorted.changes_anything) return false;

@@ -9,13 +9,13 @@ namespace tacet {
 
 using Buffers = std::span<void* const>;
 
-/// A copy of the hull on each border face: its trace, and with the limiter its cell's bounds.
+/// A copy of the hull on each border face: its face state, and with the limiter its cell's bounds.
 class HullsOut {
  public:
   static constexpr Data data = Data::border_hulls;
 
-  HullsOut(Buffers channels, const Site& site, const Step& predicted)
-      : channels_(channels), cluster_(site.cluster), method_(site.method), step_(predicted) {}
+  HullsOut(Buffers channels, const Context& context, const Step& predicted)
+      : channels_(channels), cluster_(context.cluster), method_(context.method), step_(predicted) {}
 
   static std::size_t size(const Discretisation& method, const Channel& channel) {
     return static_cast<std::size_t>(channel.faces) * method.border_record(channel.pace);
@@ -41,8 +41,8 @@ class HullsIn {
  public:
   static constexpr Data data = Data::border_hulls;
 
-  HullsIn(Buffers borders, const Site& site, const Step& step)
-      : borders_(borders), cluster_(site.cluster), method_(site.method), step_(step) {}
+  HullsIn(Buffers borders, const Context& context, const Step& step)
+      : borders_(borders), cluster_(context.cluster), method_(context.method), step_(step) {}
 
   /// For this step. A faster cell has another for its second half.
   std::span<const double> operator[](const Face& face) const {
@@ -64,7 +64,7 @@ class HullsIn {
   const Step& step_;
 };
 
-/// A verdict names a border face whose cell is troubled, and has the trace of its subcells. A
+/// A verdict names a border face whose cell is troubled, and has the face state of its subcells. A
 /// buffer starts with the number of values in use, so it is nearly empty far from any shock.
 /// Slower clusters get those of two steps at once. Faster ones get none, as they could not wait.
 class Verdicts {
@@ -73,7 +73,7 @@ class Verdicts {
 
   static std::size_t most(const Discretisation& method, const Channel& channel) {
     const std::size_t steps = 1 + static_cast<int>(channel.pace);
-    return header + steps * channel.faces * padded(method.subcell_trace() + 1);
+    return header + steps * channel.faces * padded(method.subcell_face() + 1);
   }
   static void clear(void* buffer) { *static_cast<double*>(buffer) = header; }
   static std::size_t in_use(const void* buffer) {
@@ -83,18 +83,19 @@ class Verdicts {
  protected:
   static constexpr int header = padded(1);
 
-  Verdicts(Buffers buffers, const Site& site)
-      : buffers(buffers), cluster(site.cluster), trace(site.method.subcell_trace()) {}
+  Verdicts(Buffers buffers, const Context& context)
+      : buffers(buffers), cluster(context.cluster), face_state(context.method.subcell_face()) {}
 
   Buffers buffers;
   const Cluster& cluster;
-  int trace;  ///< Its values are followed by twice the face's place in the channel, plus the half.
+  int face_state;  ///< Its values are followed by twice the face's place in the channel, plus the
+                   ///< half.
 };
 
 class VerdictsOut : public Verdicts {
  public:
-  VerdictsOut(Buffers channels, const Site& site, const Step& step)
-      : Verdicts(channels, site), step_(step) {}
+  VerdictsOut(Buffers channels, const Context& context, const Step& step)
+      : Verdicts(channels, context), step_(step) {}
 
   void clear() {
     for (int i = 0; i < count(buffers); ++i) {
@@ -103,13 +104,13 @@ class VerdictsOut : public Verdicts {
     }
   }
 
-  void add(const Face& face, const double* subcell_trace) {
+  void add(const Face& face, const double* of_subcells) {
     if (face.pace == Pace::faster) return;
     const Border& border = cluster.borders[face.other];
     auto* buffer = static_cast<double*>(buffers[border.channel - cluster.channels_to_faster]);
-    *std::copy_n(subcell_trace, trace, buffer + in_use(buffer)) =
+    *std::copy_n(of_subcells, face_state, buffer + in_use(buffer)) =
         2 * (border.first + face.other_slot) + step_.half(face.pace);
-    *buffer += padded(trace + 1);
+    *buffer += padded(face_state + 1);
   }
 
  private:
@@ -118,17 +119,18 @@ class VerdictsOut : public Verdicts {
 
 class VerdictsIn : public Verdicts {
  public:
-  VerdictsIn(Buffers borders, const Site& site, const Step& /*step*/) : Verdicts(borders, site) {}
+  VerdictsIn(Buffers borders, const Context& context, const Step& /*step*/)
+      : Verdicts(borders, context) {}
 
-  /// Calls `body` with each face that has a troubled cell beyond it, with that cell's trace, and
-  /// with the half of the step in which a faster one was troubled.
+  /// Calls `body` with each face that has a troubled cell beyond it, with that cell's face state,
+  /// and with the half of the step in which a faster one was troubled.
   template <class Body>
   void for_each(Body body) const {
     for (int b = 0; b < count(buffers); ++b) {
       const Border& border = cluster.borders[b];
       const auto* buffer = static_cast<const double*>(buffers[b]);
-      for (std::size_t at = header; at < in_use(buffer); at += padded(trace + 1)) {
-        const auto label = static_cast<int>(buffer[at + trace]);
+      for (std::size_t at = header; at < in_use(buffer); at += padded(face_state + 1)) {
+        const auto label = static_cast<int>(buffer[at + face_state]);
         const int place = label / 2 - border.peer_first;
         if (0 <= place && place < count(border.faces))
           body(cluster.faces[border.faces[place]], buffer + at, label % 2);

@@ -14,7 +14,7 @@ void copy_status(const std::vector<Patches::Status>& from, std::vector<Patches::
   to.resize(from.size());
   for (int cell = 0; cell < count(from); ++cell) {
     copy_buffer(from[cell].subcells, to[cell].subcells);
-    to[cell].squeezed = from[cell].squeezed;
+    to[cell].has_no_fit = from[cell].has_no_fit;
   }
 }
 

@@ -40,7 +40,7 @@ struct PlacedReceiver {
 
 /// What a task knows beside its data: the problem, the method and the shape of its cluster. None
 /// of it changes while tasks run, and none of it leads to any cell's values.
-struct Site {
+struct Context {
   const Problem& problem;
   const Discretisation& method;
   const Spacetree& tree;

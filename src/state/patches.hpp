@@ -13,9 +13,9 @@ struct Patches {
   enum Role : std::int8_t { calm, beside_troubled, troubled };
 
   struct Status {
-    Buffer subcells;        ///< Only while the cell is limited.
-    bool squeezed = false;  ///< No physical polynomial fits its subcells, so it stays on them.
-    Role role = calm;       ///< From the check of a step until the limiter has redone it.
+    Buffer subcells;          ///< Only while the cell is limited.
+    bool has_no_fit = false;  ///< No physical polynomial fits its subcells, so it stays on them.
+    Role role = calm;         ///< From the check of a step until the limiter has redone it.
   };
 
   void involve(int cell, Role role) {
@@ -28,17 +28,17 @@ struct Patches {
   std::vector<Status> status;  ///< By cell.
   std::vector<int> involved;   ///< The cells that are not calm.
   std::vector<int> record_of;  ///< For the slots of troubled cells: their record in the next two.
-  Records traces;
+  Records states;
   Records fluxes;
   double seconds = 0;  ///< Spent on the present step.
 };
 
 /// One cell's solution in the best form that it has: its subcells, if it is limited.
 struct CellView {
-  CellView(const Site& site, int index, const Solution& solution, const Patches* patches)
-      : cell(site.cluster.cells[index]),
+  CellView(const Context& context, int index, const Solution& solution, const Patches* patches)
+      : cell(context.cluster.cells[index]),
         limited(patches != nullptr && patches->status[index].subcells),
-        basis((limited ? site.method.limiter()->kernels() : site.kernels()).basis()),
+        basis((limited ? context.method.limiter()->kernels() : context.kernels()).basis()),
         values(limited ? patches->status[index].subcells.data() : solution.values[index]) {}
 
   const Cell& cell;

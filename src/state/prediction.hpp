@@ -24,7 +24,7 @@ class Prediction {
 
   explicit Prediction(Pool& pool) : pool_(pool) {}
 
-  void borrow(const Site& site) {
+  void borrow(const Context& context) {
     if (const std::scoped_lock lock(pool_.mutex); !pool_.free.empty()) {
       auto best = pool_.free.end() - 1;
       while (best != pool_.free.begin() && best->first != std::this_thread::get_id()) --best;
@@ -33,8 +33,8 @@ class Prediction {
         pool_.free.erase(best);
       }
     }
-    batch_size_ = site.kernels().sizes().prediction;
-    const std::size_t size = (site.cluster.size() + lane_count - 1) / lane_count * batch_size_;
+    batch_size_ = context.kernels().sizes().prediction;
+    const std::size_t size = (context.cluster.size() + lane_count - 1) / lane_count * batch_size_;
     if (size > means_.capacity()) {
       means_ = std::vector<Lanes>();
       means_.reserve(std::bit_ceil(size));  // or each slightly larger cluster would leave a hole

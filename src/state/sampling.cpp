@@ -63,15 +63,15 @@ void sample_grid(const Physics& physics, const CellView& view, const AxisMatrice
   keep_fractions(physics, view, result, points);
 }
 
-State sample_point(const Site& site, const CellView& view, const Point& point) {
-  const Point unit = site.tree.unit_position(view.cell, point);
+State sample_point(const Context& context, const CellView& view, const Point& point) {
+  const Point unit = context.tree.unit_position(view.cell, point);
   std::array<Matrix, 3> along;
-  for (int axis = 0; axis < site.tree.dimension(); ++axis) {
+  for (int axis = 0; axis < context.tree.dimension(); ++axis) {
     along[axis] = view.basis.sampling({&unit[axis], 1});
   }
   std::vector<double> values;
-  sample_grid(site.physics(), view, on_each_axis(along), values);
-  return ConstFields{values.data(), 1}.state(0, site.physics().fields());
+  sample_grid(context.physics(), view, on_each_axis(along), values);
+  return ConstFields{values.data(), 1}.state(0, context.physics().fields());
 }
 
 }  // namespace tacet

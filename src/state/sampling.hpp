@@ -12,10 +12,10 @@ namespace tacet {
 void sample_grid(const Physics& physics, const CellView& view, const AxisMatrices& sampling,
                  std::vector<double>& primitives);
 
-State sample_point(const Site& site, const CellView& view, const Point& point);
+State sample_point(const Context& context, const CellView& view, const Point& point);
 
 inline State sample_point(const Scheme& scheme, const Leaf& leaf, const Point& point) {
-  return sample_point(scheme.site(leaf.cluster), scheme.view(leaf.cluster, leaf.index), point);
+  return sample_point(scheme.context(leaf.cluster), scheme.view(leaf.cluster, leaf.index), point);
 }
 
 }  // namespace tacet

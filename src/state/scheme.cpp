@@ -26,8 +26,8 @@ Scheme::Scheme(const Problem& problem, const Discretisation& method, Mesh mesh)
 void Scheme::allocate_cells(int cluster) {
   ClusterData& own = data_[cluster];
   own.losses = losses_of(problem_, tree(), kernels().basis(), mesh_.cluster(cluster).cells);
-  own.solution = Buffer(Carver::size_of<Solution>(site(cluster)));
-  own.update = Buffer(Carver::size_of<Update>(site(cluster)));
+  own.solution = Buffer(Carver::size_of<Solution>(context(cluster)));
+  own.update = Buffer(Carver::size_of<Update>(context(cluster)));
   own.prediction = std::make_unique<Prediction>(*pool_);
   if (method_.limiter() == nullptr) return;
   own.patches = std::make_unique<Patches>();
@@ -36,7 +36,7 @@ void Scheme::allocate_cells(int cluster) {
 
 void Scheme::allocate_faces(int cluster) {
   ClusterData& own = data_[cluster];
-  own.hull.about(Carver::size_of<Hull>(site(cluster)));
+  own.hull.about(Carver::size_of<Hull>(context(cluster)));
   own.channels.clear();
   for (const Channel& channel : mesh_.cluster(cluster).channels)
     own.channels.emplace_back(method_, channel);
@@ -138,7 +138,7 @@ std::span<std::byte> Scheme::memory(const DataId& id) {
 
 Solution Scheme::solution(int cluster) {
   Carver block(data_[cluster].solution.data());
-  return {block, site(cluster)};
+  return {block, context(cluster)};
 }
 
 const Solution Scheme::solution(int cluster) const {
@@ -149,19 +149,19 @@ void Scheme::assign(Leaf leaf, const double* values, const double* subcells) {
   Solution own = solution(leaf.cluster);
   Patches* patches = data_[leaf.cluster].patches.get();
   std::copy_n(values, kernels().sizes().volume, own.values[leaf.index]);
-  const CellRange rows = site(leaf.cluster).rows_of(leaf.index);
+  const CellRange rows = context(leaf.cluster).rows_of(leaf.index);
   std::fill(own.auxiliary[rows.first], own.auxiliary[rows.last], 0.0);
-  survey_material(site(leaf.cluster), leaf.index, own);
+  survey_material(context(leaf.cluster), leaf.index, own);
   if (patches != nullptr) patches->status[leaf.index] = {};
-  if (subcells == nullptr) return survey(site(leaf.cluster), leaf.index, values, own);
+  if (subcells == nullptr) return survey(context(leaf.cluster), leaf.index, values, own);
   const int size = method_.limiter()->kernels().sizes().volume;
   std::copy_n(subcells, size, patches->status[leaf.index].subcells.at_least(size));
-  fit_to_subcells(site(leaf.cluster), leaf.index, own, *patches);
+  fit_to_subcells(context(leaf.cluster), leaf.index, own, *patches);
 }
 
 void Scheme::sum_up(int cluster) {
   Solution own = solution(cluster);
-  tacet::sum_up(site(cluster), patches(cluster), own);
+  tacet::sum_up(context(cluster), patches(cluster), own);
 }
 
 Tally Scheme::tally() const {
@@ -189,7 +189,7 @@ std::uint64_t Scheme::checksum() const {
       const CellView best = view(c, cell);
       const std::size_t values = static_cast<std::size_t>(physics().fields()) * best.basis.points();
       Hash hash = best.cell.hash().add({best.values, values});
-      const CellRange rows = site(c).rows_of(cell);
+      const CellRange rows = context(c).rows_of(cell);
       for (int row = rows.first; row < rows.last; ++row)
         hash.add(solution(c).auxiliary.span(row, 1).first(kernels().auxiliary_row()));
       sum += hash.value();

@@ -23,7 +23,7 @@ class Scheme {
   [[nodiscard]] const Mesh& mesh() const { return mesh_; }
   [[nodiscard]] const Spacetree& tree() const { return mesh_.tree(); }
   [[nodiscard]] int clusters() const { return count(data_); }
-  [[nodiscard]] Site site(int cluster) const {
+  [[nodiscard]] Context context(int cluster) const {
     return {problem_,
             method_,
             tree(),
@@ -43,7 +43,7 @@ class Scheme {
   [[nodiscard]] const Solution solution(int cluster) const;
   [[nodiscard]] const Patches* patches(int cluster) const { return data_[cluster].patches.get(); }
   [[nodiscard]] CellView view(int cluster, int cell) const {
-    return {site(cluster), cell, solution(cluster), patches(cluster)};
+    return {context(cluster), cell, solution(cluster), patches(cluster)};
   }
 
   /// Takes a cell's solution from elsewhere, with subcells if it is limited. Its auxiliary rows

@@ -11,28 +11,29 @@ namespace tacet {
 namespace {
 
 /// With this factor, a gas at rest falls at most as far in a step as a wave may run.
-double with_source(const Site& site, int cell, const double* values, int points, double rate) {
-  if (!site.physics().traits().source || !std::isfinite(rate)) return rate;
+double with_source(const Context& context, int cell, const double* values, int points,
+                   double rate) {
+  if (!context.physics().traits().source || !std::isfinite(rate)) return rate;
   const double of_source =
-      std::sqrt(site.kernels().stability_limit()) *
-      site.physics().source_rate({values, points}, points, site.inverse_width(cell));
+      std::sqrt(context.kernels().stability_limit()) *
+      context.physics().source_rate({values, points}, points, context.inverse_width(cell));
   return std::sqrt(rate * rate + of_source * of_source);
 }
 
-void survey_points(const Site& site, int cell, const Basis& basis, const double* values,
+void survey_points(const Context& context, int cell, const Basis& basis, const double* values,
                    Solution& solution) {
-  const double rate = site.physics().survey(values, std::span(basis.weights(), basis.points()),
-                                            site.inverse_width(cell), solution.means[cell],
-                                            site.limiting() ? solution.bounds[cell] : nullptr);
-  *solution.signal_rate[cell] = std::max(with_source(site, cell, values, basis.points(), rate),
+  const double rate = context.physics().survey(
+      values, std::span(basis.weights(), basis.points()), context.inverse_width(cell),
+      solution.means[cell], context.limiting() ? solution.bounds[cell] : nullptr);
+  *solution.signal_rate[cell] = std::max(with_source(context, cell, values, basis.points(), rate),
                                          solution.material[cell]->least_rate);
 }
 
 /// A polynomial lets one node's stiffness act on another's density. Three quarters of the rate of
 /// the worst such mixture keep the step stable, and change nothing where the material is smooth.
-double rate_of_mixtures(const Site& site, int cell, const Bounds& material) {
+double rate_of_mixtures(const Context& context, int cell, const Bounds& material) {
   constexpr int most_mixed = 6;
-  const Physics& physics = site.physics();
+  const Physics& physics = context.physics();
   const int parameters = physics.traits().parameters;
   double worst = 0;
   for (int mixture = 0; mixture < 1 << std::min(parameters, most_mixed); ++mixture) {
@@ -41,24 +42,24 @@ double rate_of_mixtures(const Site& site, int cell, const Bounds& material) {
       q[physics.variables() + k] =
           (mixture >> k % most_mixed & 1) != 0 ? material[parameters + k] : -material[k];
     }
-    const double rate = physics.signal_rate({q.data(), 1}, 1, site.inverse_width(cell));
+    const double rate = physics.signal_rate({q.data(), 1}, 1, context.inverse_width(cell));
     if (std::isfinite(rate)) worst = std::max(worst, rate);
   }
   return 0.75 * worst;
 }
 
-DivergenceSquares divergence_of(const Site& site, const Patches* patches,
+DivergenceSquares divergence_of(const Context& context, const Patches* patches,
                                 const Solution& solution) {
   DivergenceSquares sum;
-  for (int cell = 0; cell < site.cluster.size(); ++cell) {
-    const CellView best(site, cell, solution, patches);
-    const Point& inverse_width = site.inverse_width(cell);
+  for (int cell = 0; cell < context.cluster.size(); ++cell) {
+    const CellView best(context, cell, solution, patches);
+    const Point& inverse_width = context.inverse_width(cell);
     const DivergenceSquares means =
-        mean_squares(site.physics(), best.basis, inverse_width, best.values);
+        mean_squares(context.physics(), best.basis, inverse_width, best.values);
     const double per_spacing =
-        (site.method.options().ader.degree + 1) *
-        std::ranges::max(std::span(inverse_width).first(site.tree.dimension()));
-    const double volume = site.tree.volume(best.cell.level);
+        (context.method.options().ader.degree + 1) *
+        std::ranges::max(std::span(inverse_width).first(context.tree.dimension()));
+    const double volume = context.tree.volume(best.cell.level);
     sum.divergence += volume * means.divergence / (per_spacing * per_spacing);
     sum.field += volume * means.field;
   }
@@ -67,36 +68,38 @@ DivergenceSquares divergence_of(const Site& site, const Patches* patches,
 
 }  // namespace
 
-void survey_material(const Site& site, int cell, Solution& solution) {
-  const Physics& physics = site.physics();
-  const Basis& basis = site.kernels().basis();
+void survey_material(const Context& context, int cell, Solution& solution) {
+  const Physics& physics = context.physics();
+  const Basis& basis = context.kernels().basis();
   const int parameters = physics.traits().parameters;
   Material& material = *solution.material[cell] = {};
   if (!physics.traits().linear || !basis.is_polynomial()) return;
-  if (site.kernels().is_lean()) {
-    survey_points(site, cell, basis, solution.values[cell], solution);
+  if (context.kernels().is_flux_only()) {
+    survey_points(context, cell, basis, solution.values[cell], solution);
     material.least_rate = *solution.signal_rate[cell];
   }
-  if (!site.losses.empty()) {
-    material.least_rate = std::max(material.least_rate,
-                                   signal_rate_of_decay(site.kernels(), site.losses[cell].fastest));
+  if (!context.losses.empty()) {
+    material.least_rate = std::max(
+        material.least_rate, signal_rate_of_decay(context.kernels(), context.losses[cell].fastest));
   }
   Bounds bounds;
   find_bounds(solution.values[cell] + physics.variables() * basis.points(), parameters,
               basis.points(), bounds.data());
-  // The limiter may shrink a material that is not physical, so only lean kernels can rely on this.
+  // The limiter may shrink a material that is not physical, so only flux-only kernels can rely on
+  // this.
   const bool is_uniform =
       std::equal(bounds.data(), &bounds[parameters], &bounds[parameters],
                  [](double minus_low, double high) { return -minus_low == high; });
-  material.is_uniform = is_uniform && site.kernels().is_lean();
+  material.is_uniform = is_uniform && context.kernels().is_flux_only();
   if (!is_uniform)
-    material.least_rate = std::max(material.least_rate, rate_of_mixtures(site, cell, bounds));
+    material.least_rate = std::max(material.least_rate, rate_of_mixtures(context, cell, bounds));
 }
 
-void survey(const Site& site, int cell, const double* values, Solution& solution) {
-  const Basis& basis = site.kernels().basis();
-  if (!site.kernels().is_lean()) return survey_points(site, cell, basis, values, solution);
-  const int m = site.physics().variables();
+void survey(const Context& context, int cell, const double* values, Solution& solution) {
+  const Basis& basis = context.kernels().basis();
+  if (!context.kernels().is_flux_only())
+    return survey_points(context, cell, basis, values, solution);
+  const int m = context.physics().variables();
   double* means = solution.means[cell];
   basis.means(values, m, means);
   *solution.signal_rate[cell] = std::isfinite(std::accumulate(means, means + m, 0.0))
@@ -104,23 +107,23 @@ void survey(const Site& site, int cell, const double* values, Solution& solution
                                     : std::numeric_limits<double>::infinity();
 }
 
-void fit_to_subcells(const Site& site, int cell, Solution& solution, Patches& patches) {
-  const Subcells& limiter = *site.method.limiter();
-  const Basis& basis = site.kernels().basis();
+void fit_to_subcells(const Context& context, int cell, Solution& solution, Patches& patches) {
+  const Subcells& limiter = *context.method.limiter();
+  const Basis& basis = context.kernels().basis();
   Patches::Status& status = patches.status[cell];
   limiter.reconstruct(status.subcells.data(), solution.values[cell]);
-  status.squeezed = make_physical(site.physics(), basis, solution.values[cell]);
-  survey_points(site, cell, limiter.kernels().basis(), status.subcells.data(), solution);
+  status.has_no_fit = make_physical(context.physics(), basis, solution.values[cell]);
+  survey_points(context, cell, limiter.kernels().basis(), status.subcells.data(), solution);
 }
 
-void sum_up(const Site& site, const Patches* patches, Solution& solution) {
-  const std::vector<Cell>& cells = site.cluster.cells;
+void sum_up(const Context& context, const Patches* patches, Solution& solution) {
+  const std::vector<Cell>& cells = context.cluster.cells;
   const std::span<const double> rates = solution.signal_rate.span(0, count(cells));
   const auto fastest = std::ranges::max_element(rates);
-  Tally sum{.signal_rate = std::ldexp(*fastest, site.cluster.step_class()),
-            .fastest = site.tree.centre(cells[fastest - rates.begin()]),
+  Tally sum{.signal_rate = std::ldexp(*fastest, context.cluster.step_class()),
+            .fastest = context.tree.centre(cells[fastest - rates.begin()]),
             .cells = count(cells),
-            .variables = site.physics().variables()};
+            .variables = context.physics().variables()};
   if (patches != nullptr) {
     sum.limited = std::ranges::count_if(
         patches->status, [](const Patches::Status& status) { return bool{status.subcells}; });
@@ -133,29 +136,30 @@ void sum_up(const Site& site, const Patches* patches, Solution& solution) {
   for (int v = 0; v < sum.variables; ++v) {
     long double total = 0;
     for (int cell = 0; cell < count(cells); ++cell)
-      total += solution.means[cell][v] * site.tree.volume(cells[cell].level);
+      total += solution.means[cell][v] * context.tree.volume(cells[cell].level);
     sum.totals[v] = total;
   }
-  if (site.method.measures_divergence()) sum.squares = divergence_of(site, patches, solution);
+  if (context.method.measures_divergence()) sum.squares = divergence_of(context, patches, solution);
   *solution.tally[0] = sum;
 }
 
-void close_step(const Site& site, const Step& step, const Patches* patches, Solution& solution) {
+void close_step(const Context& context, const Step& step, const Patches* patches,
+                Solution& solution) {
   Tally& tally = *solution.tally[0];
   const double peak_rate = step.part > 0 ? tally.peak_rate : 0;
   const double seconds = step.part > 0 ? tally.seconds_limiting : 0;
   if (step.ends_round()) {
-    sum_up(site, patches, solution);
+    sum_up(context, patches, solution);
   } else {
     tally.signal_rate =
-        std::ldexp(std::ranges::max(solution.signal_rate.span(0, site.cluster.size())),
-                   site.cluster.step_class());
-    for (int r = 0; r < count(site.receivers); ++r) {
-      const auto [cell, number] = site.receivers[r];
-      const State w =
-          sample_point(site, {site, cell, solution, patches}, site.problem.receivers[number]);
-      std::copy_n(w.begin(), site.physics().variables(),
-                  solution.samples[step.part * count(site.receivers) + r]);
+        std::ldexp(std::ranges::max(solution.signal_rate.span(0, context.cluster.size())),
+                   context.cluster.step_class());
+    for (int r = 0; r < count(context.receivers); ++r) {
+      const auto [cell, number] = context.receivers[r];
+      const State w = sample_point(context, {context, cell, solution, patches},
+                                   context.problem.receivers[number]);
+      std::copy_n(w.begin(), context.physics().variables(),
+                  solution.samples[step.part * count(context.receivers) + r]);
     }
   }
   tally.peak_rate = std::max(peak_rate, tally.signal_rate);

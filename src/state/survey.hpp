@@ -7,18 +7,19 @@
 namespace tacet {
 
 /// Once for each cell, before any other survey.
-void survey_material(const Site& site, int cell, Solution& solution);
+void survey_material(const Context& context, int cell, Solution& solution);
 
 /// Finds the signal rate, means and bounds that a cell has with these values.
-void survey(const Site& site, int cell, const double* values, Solution& solution);
+void survey(const Context& context, int cell, const double* values, Solution& solution);
 
 /// Gives a limited cell the polynomial that fits its subcells, and surveys it on those.
-void fit_to_subcells(const Site& site, int cell, Solution& solution, Patches& patches);
+void fit_to_subcells(const Context& context, int cell, Solution& solution, Patches& patches);
 
 /// Makes the cluster's tally from the surveys of its cells.
-void sum_up(const Site& site, const Patches* patches, Solution& solution);
+void sum_up(const Context& context, const Patches* patches, Solution& solution);
 
 /// After each step. Within a round it only notes the fastest wave, and samples the receivers.
-void close_step(const Site& site, const Step& step, const Patches* patches, Solution& solution);
+void close_step(const Context& context, const Step& step, const Patches* patches,
+                Solution& solution);
 
 }  // namespace tacet

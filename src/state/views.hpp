@@ -29,9 +29,9 @@ class Carver {
 
   /// The doubles that the block of a view needs.
   template <class View>
-  static std::size_t size_of(const Site& site) {
+  static std::size_t size_of(const Context& context) {
     Carver carver;
-    static_cast<void>(View(carver, site));
+    static_cast<void>(View(carver, context));
     return carver.bytes_ / sizeof(double);
   }
 
@@ -51,7 +51,7 @@ struct Reading {
 
 /// What follows from a cell's material alone.
 struct Material {
-  double least_rate = 0;  ///< A bound below its signal rate. For lean kernels it is that rate.
+  double least_rate = 0;  ///< A bound below its signal rate. For flux-only kernels it is that rate.
   bool is_uniform = false;
 };
 
@@ -59,19 +59,19 @@ struct Material {
 struct Solution {
   static constexpr Data data = Data::solution;
 
-  Solution(Carver& block, const Site& site)
-      : values(block.rows(site.cluster.size(), site.kernels().sizes().volume)),
-        auxiliary(
-            block.rows(site.rows_of(site.cluster.all()).size(), site.kernels().auxiliary_row())),
-        means(block.take<double>(site.cluster.size(), site.physics().variables())),
-        bounds(block.rows(site.cluster.size(), site.method.bounds())),
-        signal_rate(block.take<double>(site.cluster.size())),
-        material(block.take<Material>(site.cluster.size())),
-        reading(block.take<Reading>(site.cluster.size())),
+  Solution(Carver& block, const Context& context)
+      : values(block.rows(context.cluster.size(), context.kernels().sizes().volume)),
+        auxiliary(block.rows(context.rows_of(context.cluster.all()).size(),
+                             context.kernels().auxiliary_row())),
+        means(block.take<double>(context.cluster.size(), context.physics().variables())),
+        bounds(block.rows(context.cluster.size(), context.method.bounds())),
+        signal_rate(block.take<double>(context.cluster.size())),
+        material(block.take<Material>(context.cluster.size())),
+        reading(block.take<Reading>(context.cluster.size())),
         tally(block.take<Tally>(1)),
-        samples(block.take<double>(count(site.receivers)
-                                       << (max_classes - 1 - site.cluster.step_class()),
-                                   site.physics().variables())) {}
+        samples(block.take<double>(count(context.receivers)
+                                       << (max_classes - 1 - context.cluster.step_class()),
+                                   context.physics().variables())) {}
 
   Rows values;
   Rows auxiliary;  ///< As `Losses` numbers them.
@@ -88,29 +88,31 @@ struct Solution {
 struct Update {
   static constexpr Data data = Data::update;
 
-  Update(Carver& block, const Site& site)
-      : values(block.rows(site.cluster.size(), site.kernels().sizes().update)),
-        auxiliary(
-            block.rows(site.rows_of(site.cluster.all()).size(), site.kernels().auxiliary_row())) {}
+  Update(Carver& block, const Context& context)
+      : values(block.rows(context.cluster.size(), context.kernels().sizes().update)),
+        auxiliary(block.rows(context.rows_of(context.cluster.all()).size(),
+                             context.kernels().auxiliary_row())) {}
 
   Rows values;
   Rows auxiliary;
 };
 
-/// A trace and a flux for each slot. Only the limiter needs both at once: without it, a flux takes
-/// the place of its trace.
+/// A face state and a flux for each slot. Only the limiter needs both at once: without it, a flux
+/// takes the place of its face state.
 struct Hull {
   static constexpr Data data = Data::hull;
 
-  Hull(Carver& block, const Site& site)
-      : traces(block.rows(site.cluster.slots, site.kernels().sizes().trace)),
-        fluxes(site.limiting() ? block.rows(site.cluster.slots, site.kernels().sizes().flux)
-                               : Rows(traces[0], traces.stride())),
-        allowed(block.rows(site.cluster.size(), site.method.bounds())),
-        jumps(block.rows(site.cluster.size(), site.method.bounds() / 2)),
-        halves(block.rows(site.cluster.split_faces, site.method.border_record(Pace::faster))) {}
+  Hull(Carver& block, const Context& context)
+      : states(block.rows(context.cluster.slots, context.kernels().sizes().face)),
+        fluxes(context.limiting()
+                   ? block.rows(context.cluster.slots, context.kernels().sizes().flux)
+                   : Rows(states[0], states.stride())),
+        allowed(block.rows(context.cluster.size(), context.method.bounds())),
+        jumps(block.rows(context.cluster.size(), context.method.bounds() / 2)),
+        halves(
+            block.rows(context.cluster.split_faces, context.method.border_record(Pace::faster))) {}
 
-  Rows traces;
+  Rows states;
   Rows fluxes;
   Rows allowed;  ///< With the limiter: each cell's bounds, merged with its neighbours',
   Rows jumps;    ///< and the largest jump of each variable on its faces.

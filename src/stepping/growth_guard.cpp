@@ -68,9 +68,9 @@ GrowthGuard::GrowthGuard(const Scheme& scheme)
 void GrowthGuard::accept() {
   inputs_.clear();
   for (int c = 0; c < scheme_.clusters(); ++c) {
-    for (const PlacedSource& part : scheme_.site(c).sources)
+    for (const PlacedSource& part : scheme_.context(c).sources)
       inputs_[{&part.source->time_function, 0}] += size_of(scheme_, c, part);
-    for (const PlacedList& part : scheme_.site(c).lists) {
+    for (const PlacedList& part : scheme_.context(c).lists) {
       for (int k = 0; k < part.delays; ++k) {
         inputs_[{&part.list->time_function, part.earliest + (part.first + k) * part.spacing}] +=
             size_of(scheme_, c, part, k);
@@ -127,15 +127,15 @@ double GrowthGuard::unexplained_growth() {
 double GrowthGuard::size() const {
   std::vector<double> of_cluster(scheme_.clusters());
   team::for_each(scheme_.clusters(), [&](int c) {
-    const Site site = scheme_.site(c);
+    const Context context = scheme_.context(c);
     const Solution solution = scheme_.solution(c);
     double sum = 0;
-    for (int cell = 0; cell < site.cluster.size(); ++cell) {
-      const CellView view(site, cell, solution, scheme_.patches(c));
+    for (int cell = 0; cell < context.cluster.size(); ++cell) {
+      const CellView view(context, cell, solution, scheme_.patches(c));
       const auto points = static_cast<std::size_t>(view.basis.points());
-      sum +=
-          site.tree.volume(view.cell.level) *
-          site.physics().energy({view.values, view.basis.points()}, {view.basis.weights(), points});
+      sum += context.tree.volume(view.cell.level) *
+             context.physics().energy({view.values, view.basis.points()},
+                                      {view.basis.weights(), points});
     }
     of_cluster[c] = sum;
   });

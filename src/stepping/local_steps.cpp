@@ -13,25 +13,25 @@ int steps_to_cross(const Settings& settings, const Discretisation& method) {
   return std::max(1, static_cast<int>(1 / method.kernels().stability_limit() + 1e-9));
 }
 
-Demands demands_of(const Scheme& scheme, const Plan& plan) {
-  Demands demands{std::vector<double>(scheme.mesh().cells()), weights_of_cells(scheme),
-                  plan.changes, plan.changes_anything};
+CellRates cell_rates_of(const Scheme& scheme, const Plan& plan) {
+  CellRates of_cells{std::vector<double>(scheme.mesh().cells()), weights_of_cells(scheme),
+                     plan.changes, plan.changes_anything};
   team::for_each(scheme.clusters(), [&](int c) {
     const Cluster& cluster = scheme.mesh().cluster(c);
     std::ranges::copy(scheme.solution(c).signal_rate.span(0, cluster.size()),
-                      &demands.rates[cluster.first]);
+                      &of_cells.rates[cluster.first]);
   });
-  return demands;
+  return of_cells;
 }
 
 ClassPlan plan_local_steps(const Settings& settings, const Discretisation& method, const Mesh& mesh,
-                           Demands demands, const StepSizes& sizes) {
+                           CellRates of_cells, const StepSizes& sizes) {
   const TimeOptions& time = settings.time;
-  survey_boundaries(settings.problem, method.kernels(), mesh, sizes.clock().time, demands.rates);
+  survey_boundaries(settings.problem, method.kernels(), mesh, sizes.clock().time, of_cells.rates);
   // The interval reckons with the sum of the speeds along all axes, and a front has only one.
   const int interval = steps_to_cross(settings, method);
   return plan_classes(
-      mesh, demands,
+      mesh, of_cells,
       {.speeds_change = !method.physics().traits().linear,
        .mesh_adapts = adapts(settings.problem, method),
        .review_interval = interval,

@@ -13,11 +13,11 @@ namespace tacet {
 /// the refined cells. A case may give its own number.
 int steps_to_cross(const Settings& settings, const Discretisation& method);
 
-Demands demands_of(const Scheme& scheme, const Plan& plan = {});
+CellRates cell_rates_of(const Scheme& scheme, const Plan& plan = {});
 
 /// Also reckons with what flows in now.
 ClassPlan plan_local_steps(const Settings& settings, const Discretisation& method, const Mesh& mesh,
-                           Demands demands, const StepSizes& sizes);
+                           CellRates of_cells, const StepSizes& sizes);
 
 /// For a case without local steps. It is empty unless they would be worth turning on.
 std::string advice_on_local_steps(double saving, double time);

@@ -47,12 +47,12 @@ struct Fastest {
 
 /// The weight of the cells in each bin, and the most that one falls short of its class by.
 template <int Bins>
-struct Census {
+struct Histogram {
   std::array<std::int64_t, Bins> weights{};
   int shortfall = 0;
   bool differs = false;
 
-  void add(const Census& other) {
+  void add(const Histogram& other) {
     for (int bin = 0; bin < Bins; ++bin) weights[bin] += other.weights[bin];
     shortfall = std::max(shortfall, other.shortfall);
     differs |= other.differs;
@@ -61,13 +61,13 @@ struct Census {
 
 class Classifier {
  public:
-  Classifier(const Mesh& mesh, const Demands& demands, const ClassRules& rules)
-      : mesh_(mesh), demands_(demands), rules_(rules), slack_(mesh.cells()) {}
+  Classifier(const Mesh& mesh, const CellRates& of_cells, const ClassRules& rules)
+      : mesh_(mesh), of_cells_(of_cells), rules_(rules), slack_(mesh.cells()) {}
 
   ClassPlan run() {
     const auto fastest =
         over_all_cells<Fastest>(mesh_, [&](Fastest& sum, int i, const Cluster& cluster) {
-          const double rate = refined(demands_.rates[i], change_of(i));
+          const double rate = refined(of_cells_.rates[i], change_of(i));
           const bool finest =
               cluster.cells[i - cluster.first].level + change_of(i) == mesh_.tree().finest();
           sum.add({rate, finest ? rate : 0});
@@ -78,7 +78,7 @@ class Classifier {
     if (choice.top == 0) return one_class();
 
     ClassPlan fresh = judged(graded(choice));
-    if (!demands_.mesh_changes && mesh_.classes() > 1) {  // sorting the cells anew has a cost too
+    if (!of_cells_.mesh_changes && mesh_.classes() > 1) {  // sorting the cells anew has a cost too
       ClassPlan kept = judged(mesh_.classes_of_cells());
       if (kept.saving > 0.95 * fresh.saving) return kept;
     }
@@ -91,14 +91,14 @@ class Classifier {
     int shift = 0;
     int top = 0;
   };
-  using Histogram = Census<max_classes * grades>;
+  using ByGrade = Histogram<max_classes * grades>;
 
   [[nodiscard]] int change_of(int i) const {
-    return demands_.mesh_changes ? static_cast<int>(demands_.changes[i]) : 0;
+    return of_cells_.mesh_changes ? static_cast<int>(of_cells_.changes[i]) : 0;
   }
 
   [[nodiscard]] std::int64_t weight_of(int i) const {
-    return std::int64_t{demands_.weights[i]} * power(mesh_.tree().children(), 1 + change_of(i));
+    return std::int64_t{of_cells_.weights[i]} * power(mesh_.tree().children(), 1 + change_of(i));
   }
 
   [[nodiscard]] ClassPlan one_class() const {
@@ -123,8 +123,8 @@ class Classifier {
 
   /// By how many grades each cell's step may be longer than the shortest. A cell reckons with the
   /// waves that can reach it within the period.
-  Histogram find_slack(double fastest) {
-    std::vector<double> rates = demands_.rates;
+  ByGrade find_slack(double fastest) {
+    std::vector<double> rates = of_cells_.rates;
     const double reach = rules_.mesh_adapts ? 1 : period_ / rules_.steps_in_margin;
     const int layers = rules_.speeds_change ? static_cast<int>(std::ceil(reach)) : 0;
     for (int layer = 0; layer < layers; ++layer) {
@@ -133,7 +133,7 @@ class Classifier {
                                    own = std::max(own, refined(other, levels));
                                  });
     }
-    return over_all_cells<Histogram>(mesh_, [&](Histogram& sum, int i, const Cluster& /*cluster*/) {
+    return over_all_cells<ByGrade>(mesh_, [&](ByGrade& sum, int i, const Cluster& /*cluster*/) {
       const double slack = grades * std::log2(fastest / refined(rates[i], change_of(i))) + 1e-6;
       slack_[i] = static_cast<int>(std::clamp(slack, 0.0, max_classes * grades - 1.0));
       sum.weights[slack_[i]] += weight_of(i);
@@ -141,7 +141,7 @@ class Classifier {
   }
 
   /// A shorter shortest step may let many cells take one twice as long. Each class costs a little.
-  [[nodiscard]] Choice best_choice(const Histogram& histogram) const {
+  [[nodiscard]] Choice best_choice(const ByGrade& histogram) const {
     Choice best;
     double least = std::numeric_limits<double>::infinity();
     for (int shift = 0; shift < (rules_.fixed_step > 0 ? 1 : grades); ++shift) {
@@ -186,8 +186,8 @@ class Classifier {
   }
 
   [[nodiscard]] ClassPlan judged(Classes classes) const {
-    using ByClass = Census<max_classes>;
-    const auto census =
+    using ByClass = Histogram<max_classes>;
+    const auto by_class =
         over_all_cells<ByClass>(mesh_, [&](ByClass& sum, int i, const Cluster& cluster) {
           sum.weights[classes[i]] += weight_of(i);
           sum.shortfall = std::max(sum.shortfall, grades * classes[i] - slack_[i]);
@@ -196,17 +196,18 @@ class Classifier {
     double work = 0;
     double round = 0;
     for (int k = 0; k < max_classes; ++k) {
-      work += static_cast<double>(census.weights[k]) * factor_of(census.shortfall - k * grades);
-      if (census.weights[k] > 0) round = factor_of(k * grades - census.shortfall);
+      work += static_cast<double>(by_class.weights[k]) * factor_of(by_class.shortfall - k * grades);
+      if (by_class.weights[k] > 0) round = factor_of(k * grades - by_class.shortfall);
     }
-    const bool fits = round <= longest_ && (rules_.fixed_step <= 0 || census.shortfall == 0);
-    const auto all = static_cast<double>(std::reduce(census.weights.begin(), census.weights.end()));
-    return {std::move(classes), census.differs, fits ? all / work : 0,
+    const bool fits = round <= longest_ && (rules_.fixed_step <= 0 || by_class.shortfall == 0);
+    const auto all =
+        static_cast<double>(std::reduce(by_class.weights.begin(), by_class.weights.end()));
+    return {std::move(classes), by_class.differs, fits ? all / work : 0,
             static_cast<int>(std::clamp(period_ / round + 1e-6, 1.0, 64.0))};
   }
 
   const Mesh& mesh_;
-  const Demands& demands_;
+  const CellRates& of_cells_;
   const ClassRules& rules_;
   std::vector<int> slack_;
   double period_ = 0;   ///< Until the next review,
@@ -215,8 +216,8 @@ class Classifier {
 
 }  // namespace
 
-ClassPlan plan_classes(const Mesh& mesh, const Demands& demands, const ClassRules& rules) {
-  return Classifier(mesh, demands, rules).run();
+ClassPlan plan_classes(const Mesh& mesh, const CellRates& of_cells, const ClassRules& rules) {
+  return Classifier(mesh, of_cells, rules).run();
 }
 
 }  // namespace tacet

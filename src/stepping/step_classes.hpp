@@ -9,7 +9,7 @@
 namespace tacet {
 
 /// Of each of this rank's cells.
-struct Demands {
+struct CellRates {
   std::vector<double> rates;    ///< Its admissible step is in proportion to one over this.
   std::vector<int> weights;     ///< The cost of a step.
   std::vector<Change> changes;  ///< What is about to become of it,
@@ -34,6 +34,6 @@ struct ClassPlan {
 };
 
 /// All ranks call this.
-ClassPlan plan_classes(const Mesh& mesh, const Demands& demands, const ClassRules& rules);
+ClassPlan plan_classes(const Mesh& mesh, const CellRates& of_cells, const ClassRules& rules);
 
 }  // namespace tacet

@@ -84,10 +84,10 @@ Inflow together(const Inflow& a, const Inflow& b) {
 
 }  // namespace
 
-void solve_boundary(const Site& site, const Kernels& kernels, const Face& on_boundary,
+void solve_boundary(const Context& context, const Kernels& kernels, const Face& on_boundary,
                     const Step& step, const double* solution, const FaceSide& own) {
-  const BoundaryFace face{site.problem, site.tree, kernels.face_basis(),
-                          site.cluster.cells[on_boundary.cell], on_boundary.side};
+  const BoundaryFace face{context.problem, context.tree, kernels.face_basis(),
+                          context.cluster.cells[on_boundary.cell], on_boundary.side};
   thread_local std::vector<BoundaryKind> kinds;
   thread_local std::vector<State> prescribed;
   const auto samples = kernels.boundary_samples();
@@ -104,8 +104,8 @@ void solve_boundary(const Site& site, const Kernels& kernels, const Face& on_bou
           (*given)(face.position(point, samples[s].depth), step.time + samples[s].time * step.dt);
     }
   }
-  kernels.solve_boundary({face.side, face.tree.inverse_width(face.cell.level), solution, own.trace,
-                          own.flux, own.jumps, kinds, prescribed},
+  kernels.solve_boundary({face.side, face.tree.inverse_width(face.cell.level), solution,
+                          own.face_state, own.flux, own.jumps, kinds, prescribed},
                          step.dt);
 }
 

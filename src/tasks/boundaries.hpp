@@ -7,7 +7,7 @@
 namespace tacet {
 
 /// Finds the flux of a face, given its cell's `solution` and its `own` side.
-void solve_boundary(const Site& site, const Kernels& kernels, const Face& on_boundary,
+void solve_boundary(const Context& context, const Kernels& kernels, const Face& on_boundary,
                     const Step& step, const double* solution, const FaceSide& own);
 
 /// What this rank's boundaries prescribe at one time.

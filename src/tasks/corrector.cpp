@@ -38,78 +38,80 @@ class FaceQueue {
 
 }  // namespace
 
-double solve_riemann(const Site& site, std::span<const Face> faces, const Step& step,
+double solve_riemann(const Context& context, std::span<const Face> faces, const Step& step,
                      const Solution& solution, const HullsIn& neighbours, Hull& hull) {
-  const int m = site.physics().variables();
-  const bool limiting = site.limiting();
+  const int m = context.physics().variables();
+  const bool limiting = context.limiting();
   const auto side_of = [&](int cell, int slot) {
-    return FaceSide{hull.traces[slot], hull.fluxes[slot], false,
+    return FaceSide{hull.states[slot], hull.fluxes[slot], false,
                     limiting ? hull.jumps[cell] : nullptr};
   };
-  FaceQueue queue(site.kernels(), step.dt);
+  FaceQueue queue(context.kernels(), step.dt);
   for (const Face& face : faces) {
     const FaceSide own = side_of(face.cell, face.slot);
     if (face.kind == Face::inner) {
       if (limiting) merge_bounds(solution.bounds[face.other], m, hull.allowed[face.cell]);
       if (limiting) merge_bounds(solution.bounds[face.cell], m, hull.allowed[face.other]);
-      describe_face(site, site.kernels(), face, own, side_of(face.other, face.other_slot),
+      describe_face(context, context.kernels(), face, own, side_of(face.other, face.other_slot),
                     queue.add(axis_of(face.side)));
     } else if (face.kind == Face::boundary) {
-      solve_face(site, site.kernels(), face, own, {}, solution.values[face.cell], step);
+      solve_face(context, context.kernels(), face, own, {}, solution.values[face.cell], step);
     } else if (face.pace == Pace::faster) {
-      solve_halves(site, face, step, neighbours, hull);
+      solve_halves(context, face, step, neighbours, hull);
     } else {
-      const FaceSide other{.trace = neighbours[face].data(), .age = step.half(face.pace) * step.dt};
-      if (limiting) merge_bounds(other.trace + hull.traces.stride(), m, hull.allowed[face.cell]);
-      describe_face(site, site.kernels(), face, own, other, queue.add(axis_of(face.side)));
+      const FaceSide other{.face_state = neighbours[face].data(),
+                           .age = step.half(face.pace) * step.dt};
+      if (limiting)
+        merge_bounds(other.face_state + hull.states.stride(), m, hull.allowed[face.cell]);
+      describe_face(context, context.kernels(), face, own, other, queue.add(axis_of(face.side)));
     }
   }
-  for (int axis = 0; axis < site.tree.dimension(); ++axis) queue.solve(axis);
-  return site.method.flops().solve_riemann * count(faces) / site.tree.dimension();
+  for (int axis = 0; axis < context.tree.dimension(); ++axis) queue.solve(axis);
+  return context.method.flops().solve_riemann * count(faces) / context.tree.dimension();
 }
 
-double integrate_face(const Site& site, CellRange cells, const Step& step, Hull& hull,
+double integrate_face(const Context& context, CellRange cells, const Step& step, Hull& hull,
                       Update& update) {
-  const int sides = site.tree.sides();
+  const int sides = context.tree.sides();
   for (int cell = cells.first; cell < cells.last; ++cell) {
-    site.cluster.for_each_hanging_side(site.tree, cell, [&](int coarse, int fine) {
-      collect_from_subfaces(site.kernels(), hull.fluxes, coarse, fine);
+    context.cluster.for_each_hanging_side(context.tree, cell, [&](int coarse, int fine) {
+      collect_from_subfaces(context.kernels(), hull.fluxes, coarse, fine);
     });
-    site.kernels().integrate_face(hull.fluxes[cell * sides], hull.fluxes.stride(),
-                                  site.inverse_width(cell), step.dt, update.values[cell]);
-    finish_step(site, cell, site.kernels().basis(), step.dt, update.values[cell]);
-    if (site.losses.empty()) continue;
-    site.kernels().integrate_face_in_layer(
+    context.kernels().integrate_face(hull.fluxes[cell * sides], hull.fluxes.stride(),
+                                     context.inverse_width(cell), step.dt, update.values[cell]);
+    finish_step(context, cell, context.kernels().basis(), step.dt, update.values[cell]);
+    if (context.losses.empty()) continue;
+    context.kernels().integrate_face_in_layer(
         hull.fluxes[cell * sides], hull.fluxes.stride(),
-        {.inverse_width = site.inverse_width(cell),
-         .losses = &site.losses[cell],
-         .auxiliary_update = update.auxiliary[site.losses[cell].first_row]},
+        {.inverse_width = context.inverse_width(cell),
+         .losses = &context.losses[cell],
+         .auxiliary_update = update.auxiliary[context.losses[cell].first_row]},
         step.dt);
   }
-  return site.method.flops().integrate_face * cells.size();
+  return context.method.flops().integrate_face * cells.size();
 }
 
-double take_update(const Site& site, CellRange cells, const Update& update, const Hull& hull,
+double take_update(const Context& context, CellRange cells, const Update& update, const Hull& hull,
                    Solution& solution, Patches* patches) {
   for (int cell = cells.first; cell < cells.last; ++cell) {
     const double* candidate = update.values[cell];
-    survey(site, cell, candidate, solution);
-    if (patches != nullptr && !is_admissible(site, cell, candidate, hull, solution, *patches)) {
-      mark_troubled(site, cell, *patches);
+    survey(context, cell, candidate, solution);
+    if (patches != nullptr && !is_admissible(context, cell, candidate, hull, solution, *patches)) {
+      mark_troubled(context, cell, *patches);
       continue;
     }
-    std::copy_n(candidate, site.kernels().sizes().update, solution.values[cell]);
+    std::copy_n(candidate, context.kernels().sizes().update, solution.values[cell]);
     if (patches != nullptr) patches->status[cell].subcells = {};
   }
-  const CellRange rows = site.rows_of(cells);
+  const CellRange rows = context.rows_of(cells);
   std::ranges::copy(update.auxiliary.span(rows.first, rows.size()), solution.auxiliary[rows.first]);
-  return site.method.flops().update * cells.size();
+  return context.method.flops().update * cells.size();
 }
 
-double close_update(const Site& site, const Step& step, Solution& solution, Patches* patches,
+double close_update(const Context& context, const Step& step, Solution& solution, Patches* patches,
                     VerdictsOut& verdicts) {
-  if (patches != nullptr) return announce_troubled(site, solution, *patches, verdicts);
-  close_step(site, step, patches, solution);
+  if (patches != nullptr) return announce_troubled(context, solution, *patches, verdicts);
+  close_step(context, step, patches, solution);
   return 0;
 }
 

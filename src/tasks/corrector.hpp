@@ -7,19 +7,19 @@
 
 namespace tacet {
 
-double solve_riemann(const Site& site, std::span<const Face> faces, const Step& step,
+double solve_riemann(const Context& context, std::span<const Face> faces, const Step& step,
                      const Solution& solution, const HullsIn& neighbours, Hull& hull);
 
-double integrate_face(const Site& site, CellRange cells, const Step& step, Hull& hull,
+double integrate_face(const Context& context, CellRange cells, const Step& step, Hull& hull,
                       Update& update);
 
 /// Makes the update the solution, and surveys it. With the limiter, a cell whose update fails the
 /// check keeps its solution, and is marked as troubled.
-double take_update(const Site& site, CellRange cells, const Update& update, const Hull& hull,
+double take_update(const Context& context, CellRange cells, const Update& update, const Hull& hull,
                    Solution& solution, Patches* patches);
 
 /// After the last cell: sums the cluster up, or hands its troubled cells to the limiter.
-double close_update(const Site& site, const Step& step, Solution& solution, Patches* patches,
+double close_update(const Context& context, const Step& step, Solution& solution, Patches* patches,
                     VerdictsOut& verdicts);
 
 }  // namespace tacet

@@ -10,15 +10,15 @@ namespace {
 /// show whether a new extreme is a smooth peak that passes between the nodes, or a ripple.
 class Standard {
  public:
-  Standard(const Site& site, int cell, const double* candidate, const Hull& hull)
-      : m_(site.physics().variables()),
+  Standard(const Context& context, int cell, const double* candidate, const Hull& hull)
+      : m_(context.physics().variables()),
         allowed_(hull.allowed[cell]),
         jumps_(hull.jumps[cell]),
-        relative_(site.method.options().relative_tolerance),
-        rough_share_((site.kernels().basis().per_axis() <= 3 ? 15 : 5) * relative_),
-        absolute_(site.method.tolerance(
-            sizes_within(site.physics(), allowed_, site.kernels().basis(), candidate),
-            site.largest)) {}
+        relative_(context.method.options().relative_tolerance),
+        rough_share_((context.kernels().basis().per_axis() <= 3 ? 15 : 5) * relative_),
+        absolute_(context.method.tolerance(
+            sizes_within(context.physics(), allowed_, context.kernels().basis(), candidate),
+            context.largest)) {}
 
   /// Whether some bounds pass the allowed ones by more than this many tolerances.
   [[nodiscard]] bool is_passed(const double* bounds, int v, double tolerances) const {
@@ -49,16 +49,16 @@ class Standard {
 };
 
 /// A cell that held subcells is judged on them.
-bool fails_on_subcells(const Site& site, const double* candidate, const Standard& standard) {
-  const Subcells& limiter = *site.method.limiter();
+bool fails_on_subcells(const Context& context, const double* candidate, const Standard& standard) {
+  const Subcells& limiter = *context.method.limiter();
   const int points = limiter.kernels().basis().points();
   thread_local Buffer scratch;
   double* subcells = scratch.at_least(limiter.kernels().sizes().volume);
   limiter.project(candidate, subcells);
-  if (!site.physics().physical({subcells, points}, points)) return true;
+  if (!context.physics().physical({subcells, points}, points)) return true;
   Bounds bounds;
-  find_bounds(subcells, site.physics().variables(), points, bounds.data());
-  for (int v = 0; v < site.physics().variables(); ++v) {
+  find_bounds(subcells, context.physics().variables(), points, bounds.data());
+  for (int v = 0; v < context.physics().variables(); ++v) {
     const bool excused = standard.is_smooth(v) && !standard.is_at_front(v);
     if (!excused && standard.is_passed(bounds.data(), v, 1)) return true;
   }
@@ -67,22 +67,22 @@ bool fails_on_subcells(const Site& site, const double* candidate, const Standard
 
 }  // namespace
 
-bool is_admissible(const Site& site, int cell, const double* candidate, const Hull& hull,
+bool is_admissible(const Context& context, int cell, const double* candidate, const Hull& hull,
                    const Solution& surveyed, const Patches& patches) {
   const Patches::Status& status = patches.status[cell];
-  if (status.squeezed || !std::isfinite(*surveyed.signal_rate[cell])) return false;
-  const Standard standard(site, cell, candidate, hull);
+  if (status.has_no_fit || !std::isfinite(*surveyed.signal_rate[cell])) return false;
+  const Standard standard(context, cell, candidate, hull);
   const double* at_nodes = surveyed.bounds[cell];
-  const int m = site.physics().variables();
+  const int m = context.physics().variables();
   bool at_front = false;
   for (int v = 0; v < m; ++v) {
     if (!standard.is_smooth(v) && standard.is_passed(at_nodes, v, 1)) return false;
     if (standard.is_at_front(v) && standard.is_passed(at_nodes, v, 1e-4)) return false;
     at_front |= standard.is_at_front(v);
   }
-  if (status.subcells && fails_on_subcells(site, candidate, standard)) return false;
+  if (status.subcells && fails_on_subcells(context, candidate, standard)) return false;
   if (!at_front) return true;
-  const Bounds between_nodes = site.method.limiter()->bounds_between_nodes(candidate);
+  const Bounds between_nodes = context.method.limiter()->bounds_between_nodes(candidate);
   for (int v = 0; v < m; ++v) {
     if (standard.is_at_front(v) && standard.is_passed(between_nodes.data(), v, 15)) return false;
   }

@@ -11,33 +11,35 @@ int subfaces(const Kernels& kernels) { return power(3, kernels.face_basis().dime
 
 }  // namespace
 
-void describe_face(const Site& site, const Kernels& kernels, const Face& face, const FaceSide& own,
-                   const FaceSide& other, FaceArrays& arrays) {
+void describe_face(const Context& context, const Kernels& kernels, const Face& face,
+                   const FaceSide& own, const FaceSide& other, FaceArrays& arrays) {
   thread_local Buffer unused;
   const auto describe = [&](int end, const FaceSide& side, int level) {
-    arrays.traces[end] = side.trace;
+    arrays.states[end] = side.face_state;
     arrays.fluxes[end] = side.flux != nullptr ? side.flux : unused.at_least(kernels.sizes().flux);
     arrays.jumps[end] = side.jumps;
     arrays.inverse_width[end] =
-        side.projected ? 0 : site.tree.inverse_width(level)[axis_of(face.side)];
+        side.projected ? 0 : context.tree.inverse_width(level)[axis_of(face.side)];
     arrays.age[end] = side.age;
   };
   const int own_end = is_upper(face.side) ? 0 : 1;
-  describe(own_end, own, site.cluster.cells[face.cell].level);
+  describe(own_end, own, context.cluster.cells[face.cell].level);
   describe(1 - own_end, other, face.other_level);
 }
 
-void solve_face(const Site& site, const Kernels& kernels, const Face& face, const FaceSide& own,
-                const FaceSide& other, const double* solution, const Step& step) {
-  if (face.kind == Face::boundary) return solve_boundary(site, kernels, face, step, solution, own);
+void solve_face(const Context& context, const Kernels& kernels, const Face& face,
+                const FaceSide& own, const FaceSide& other, const double* solution,
+                const Step& step) {
+  if (face.kind == Face::boundary)
+    return solve_boundary(context, kernels, face, step, solution, own);
   FaceArrays arrays;
-  describe_face(site, kernels, face, own, other, arrays);
+  describe_face(context, kernels, face, own, other, arrays);
   kernels.solve_riemann(axis_of(face.side), {&arrays, 1}, step.dt);
 }
 
-void spread_to_subfaces(const Kernels& kernels, Rows& traces, int coarse, int first_fine) {
+void spread_to_subfaces(const Kernels& kernels, Rows& states, int coarse, int first_fine) {
   for (int subface = 0; subface < subfaces(kernels); ++subface) {
-    kernels.to_subface(subface, traces[coarse], traces[first_fine + subface]);
+    kernels.to_subface(subface, states[coarse], states[first_fine + subface]);
   }
 }
 

@@ -7,25 +7,26 @@
 
 namespace tacet {
 
-/// The trace on one side of a face, and where its flux goes.
+/// The face state on one side of a face, and where its flux goes.
 struct FaceSide {
-  const double* trace = nullptr;  ///< Left out beyond a boundary.
-  double* flux = nullptr;         ///< Left out where that side solves for itself.
-  bool projected = false;         ///< It comes from `Subcells::project_trace`.
-  double* jumps = nullptr;        ///< As in `FaceArrays`,
-  double age = 0;                 ///< and this too.
+  const double* face_state = nullptr;  ///< Left out beyond a boundary.
+  double* flux = nullptr;              ///< Left out where that side solves for itself.
+  bool projected = false;              ///< It comes from `Subcells::project_face`.
+  double* jumps = nullptr;             ///< As in `FaceArrays`,
+  double age = 0;                      ///< and this too.
 };
 
 /// For a face that is not on the boundary.
-void describe_face(const Site& site, const Kernels& kernels, const Face& face, const FaceSide& own,
-                   const FaceSide& other, FaceArrays& arrays);
+void describe_face(const Context& context, const Kernels& kernels, const Face& face,
+                   const FaceSide& own, const FaceSide& other, FaceArrays& arrays);
 
 /// Solves one Riemann problem. On a boundary, the other side is made from the cell's `solution`.
-void solve_face(const Site& site, const Kernels& kernels, const Face& face, const FaceSide& own,
-                const FaceSide& other, const double* solution, const Step& step);
+void solve_face(const Context& context, const Kernels& kernels, const Face& face,
+                const FaceSide& own, const FaceSide& other, const double* solution,
+                const Step& step);
 
-/// Interpolates a coarse trace to the records of its subfaces.
-void spread_to_subfaces(const Kernels& kernels, Rows& traces, int coarse, int first_fine);
+/// Interpolates a coarse face state to the records of its subfaces.
+void spread_to_subfaces(const Kernels& kernels, Rows& states, int coarse, int first_fine);
 
 /// Replaces a coarse flux by the projection of those of its subfaces, which loses nothing.
 void collect_from_subfaces(const Kernels& kernels, Rows& fluxes, int coarse, int first_fine);

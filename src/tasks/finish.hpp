@@ -7,10 +7,11 @@
 namespace tacet {
 
 /// What some equations need after the fluxes of a step, on a polynomial or on subcells.
-inline void finish_step(const Site& site, int cell, const Basis& basis, double dt, double* values) {
-  const Physics& physics = site.physics();
+inline void finish_step(const Context& context, int cell, const Basis& basis, double dt,
+                        double* values) {
+  const Physics& physics = context.physics();
   if (physics.traits().divergence_cleaner >= 0)
-    fade_cleaner(physics, basis, site.inverse_width(cell), dt, values);
+    fade_cleaner(physics, basis, context.inverse_width(cell), dt, values);
   if (physics.traits().tracers > 0) bound_tracers(physics, basis, values);
 }
 

@@ -9,59 +9,62 @@
 namespace tacet {
 namespace {
 
-/// A face's trace, from that of the side of its cell.
-void take_trace(const Site& site, const Kernels& kernels, const Face& face, const double* of_side,
-                double* trace) {
-  const int first_fine = site.cluster.first_subface[face.cell * site.tree.sides() + face.side];
-  if (first_fine >= 0) return kernels.to_subface(face.slot - first_fine, of_side, trace);
-  std::copy_n(of_side, kernels.sizes().trace, trace);
+/// The state on a face, from that on the side of its cell.
+void take_face_state(const Context& context, const Kernels& kernels, const Face& face,
+                     const double* of_side, double* face_state) {
+  const int first_fine =
+      context.cluster.first_subface[face.cell * context.tree.sides() + face.side];
+  if (first_fine >= 0) return kernels.to_subface(face.slot - first_fine, of_side, face_state);
+  std::copy_n(of_side, kernels.sizes().face, face_state);
 }
 
-/// The second half is what the mean over the step leaves. Finite volumes have one trace for both.
-void fill_halves(const Site& site, const Face& face, ConstFields first_half, Hull& hull) {
-  const Kernels& kernels = site.kernels();
-  const double* whole = hull.traces[face.cell * site.tree.sides() + face.side];
+/// The second half is what the mean over the step leaves. Finite volumes have one face state for
+/// both.
+void fill_halves(const Context& context, const Face& face, ConstFields first_half, Hull& hull) {
+  const Kernels& kernels = context.kernels();
+  const double* whole = hull.states[face.cell * context.tree.sides() + face.side];
   const double* first = kernels.basis().is_polynomial() ? first_half[face.side] : whole;
   thread_local Buffer scratch;
-  double* second = scratch.at_least(kernels.sizes().trace);
-  for (int i = 0; i < kernels.sizes().trace; ++i) second[i] = 2 * whole[i] - first[i];
-  double* record = hull.halves[site.cluster.split_number(face)];
+  double* second = scratch.at_least(kernels.sizes().face);
+  for (int i = 0; i < kernels.sizes().face; ++i) second[i] = 2 * whole[i] - first[i];
+  double* record = hull.halves[context.cluster.split_number(face)];
   for (const double* half : std::array<const double*, 2>{first, second}) {
-    take_trace(site, kernels, face, half, record);
-    std::ranges::copy(hull.allowed.span(face.cell, 1), record + hull.traces.stride());
-    record += site.method.border_record();
+    take_face_state(context, kernels, face, half, record);
+    std::ranges::copy(hull.allowed.span(face.cell, 1), record + hull.states.stride());
+    record += context.method.border_record();
   }
 }
 
-void add_subcells(const Site& site, const Face& face, const Solution& solution,
+void add_subcells(const Context& context, const Face& face, const Solution& solution,
                   const Patches& patches, double* record) {
-  const int points = site.kernels().face_basis().points();
-  const int half = site.method.border_record();
+  const int points = context.kernels().face_basis().points();
+  const int half = context.method.border_record();
   const Buffer& subcells = patches.status[face.cell].subcells;
-  const bool needed = subcells || !site.physics().physical({record, points}, points) ||
-                      !site.physics().physical({record + half, points}, points);
-  double* trace = record + 2 * half;
-  trace[site.method.subcell_trace()] = needed ? 1 : 0;
+  const bool needed = subcells || !context.physics().physical({record, points}, points) ||
+                      !context.physics().physical({record + half, points}, points);
+  double* face_state = record + 2 * half;
+  face_state[context.method.subcell_face()] = needed ? 1 : 0;
   if (!needed) return;
 
-  const Kernels& finite_volumes = site.method.limiter()->kernels();
+  const Kernels& finite_volumes = context.method.limiter()->kernels();
   thread_local Buffer projected;
   thread_local Records sides;
-  sides.reshape(site.tree.sides(), finite_volumes.sizes().trace);
-  if (!subcells) project_to_subcells(site, solution.values[face.cell], projected);
+  sides.reshape(context.tree.sides(), finite_volumes.sizes().face);
+  if (!subcells) project_to_subcells(context, solution.values[face.cell], projected);
   const CellArrays arrays{.solution = (subcells ? subcells : projected).data(),
                           .hull = sides[0],
-                          .inverse_width = site.inverse_width(face.cell)};
+                          .inverse_width = context.inverse_width(face.cell)};
   finite_volumes.extrapolate({&arrays, 1}, nullptr);
-  take_trace(site, finite_volumes, face, sides[face.side], trace);
+  take_face_state(context, finite_volumes, face, sides[face.side], face_state);
 }
 
-void solve_half(const Site& site, const Face& face, const Step& step, int half,
+void solve_half(const Context& context, const Face& face, const Step& step, int half,
                 const HullsIn& neighbours, const Hull& hull, FaceSide own) {
-  own.trace = hull.halves[site.cluster.split_number(face)] + half * site.method.border_record();
+  own.face_state =
+      hull.halves[context.cluster.split_number(face)] + half * context.method.border_record();
   own.age = half * step.dt / 2;
-  solve_face(site, site.kernels(), face, own, {neighbours.of_half(face, half).data()}, nullptr,
-             step.piece(half, 2));
+  solve_face(context, context.kernels(), face, own, {neighbours.of_half(face, half).data()},
+             nullptr, step.piece(half, 2));
 }
 
 void take_mean(const double* second, int size, double* first) {
@@ -70,23 +73,24 @@ void take_mean(const double* second, int size, double* first) {
 
 }  // namespace
 
-double publish_halves(const Site& site, const Step& step, const Solution& solution,
+double publish_halves(const Context& context, const Step& step, const Solution& solution,
                       const Patches* patches, Hull& hull, HullsOut& borders) {
-  const std::span<const int> cells = site.cluster.split_cells;
-  const int sides = site.tree.sides();
+  const std::span<const int> cells = context.cluster.split_cells;
+  const int sides = context.tree.sides();
   thread_local Records first_half;
   double flops = 0;
   for (int first = 0; first < count(cells); first += lane_count) {
     const auto batch = cells.subspan(first, std::min(lane_count, count(cells) - first));
-    first_half.reshape(lane_count * sides, site.kernels().sizes().trace);
-    if (site.kernels().basis().is_polynomial())
-      flops += predict_traces(site, batch, step.piece(0, 2), solution, first_half);
+    first_half.reshape(lane_count * sides, context.kernels().sizes().face);
+    if (context.kernels().basis().is_polynomial())
+      flops += predict_faces(context, batch, step.piece(0, 2), solution, first_half);
     for (int lane = 0; lane < count(batch); ++lane) {
-      for (const Face& face : site.cluster.first_touched_by({batch[lane], batch[lane] + 1})) {
+      for (const Face& face : context.cluster.first_touched_by({batch[lane], batch[lane] + 1})) {
         if (face.pace != Pace::faster) continue;
-        const int number = site.cluster.split_number(face);
-        fill_halves(site, face, {first_half[lane * sides], first_half.stride()}, hull);
-        if (patches != nullptr) add_subcells(site, face, solution, *patches, hull.halves[number]);
+        const int number = context.cluster.split_number(face);
+        fill_halves(context, face, {first_half[lane * sides], first_half.stride()}, hull);
+        if (patches != nullptr)
+          add_subcells(context, face, solution, *patches, hull.halves[number]);
         std::ranges::copy(hull.halves.span(number, 1), borders[face]);
       }
     }
@@ -94,46 +98,47 @@ double publish_halves(const Site& site, const Step& step, const Solution& soluti
   return flops;
 }
 
-void solve_halves(const Site& site, const Face& face, const Step& step, const HullsIn& neighbours,
-                  Hull& hull) {
+void solve_halves(const Context& context, const Face& face, const Step& step,
+                  const HullsIn& neighbours, Hull& hull) {
   thread_local Buffer scratch;
-  const int size = site.kernels().sizes().flux;
+  const int size = context.kernels().sizes().flux;
   const std::array fluxes{hull.fluxes[face.slot], scratch.at_least(size)};
   for (const int half : {0, 1}) {
-    solve_half(site, face, step, half, neighbours, hull,
-               {.flux = fluxes[half], .jumps = site.limiting() ? hull.jumps[face.cell] : nullptr});
-    if (site.limiting())
-      merge_bounds(&neighbours.of_half(face, half)[hull.traces.stride()],
-                   site.physics().variables(), hull.allowed[face.cell]);
+    solve_half(
+        context, face, step, half, neighbours, hull,
+        {.flux = fluxes[half], .jumps = context.limiting() ? hull.jumps[face.cell] : nullptr});
+    if (context.limiting())
+      merge_bounds(&neighbours.of_half(face, half)[hull.states.stride()],
+                   context.physics().variables(), hull.allowed[face.cell]);
   }
   take_mean(fluxes[1], size, fluxes[0]);
 }
 
-void solve_halves_on_subcells(const Site& site, const Face& face, const Step& step,
+void solve_halves_on_subcells(const Context& context, const Face& face, const Step& step,
                               const HullsIn& neighbours, const TroubledHalves& troubled,
                               const Hull& hull, double* flux) {
-  const Subcells& limiter = *site.method.limiter();
-  const double* record = hull.halves[site.cluster.split_number(face)];
-  const double* subcells = site.method.subcells_in(record);
+  const Subcells& limiter = *context.method.limiter();
+  const double* record = hull.halves[context.cluster.split_number(face)];
+  const double* subcells = context.method.subcells_in(record);
   thread_local Records scratch;
-  scratch.reshape(3, limiter.kernels().sizes().trace);
+  scratch.reshape(3, limiter.kernels().sizes().face);
   const std::array fluxes{flux, scratch[2]};
   for (const int half : {0, 1}) {
     if (subcells == nullptr && troubled[half] == nullptr) {
-      solve_half(site, face, step, half, neighbours, hull, {.flux = scratch[0]});
+      solve_half(context, face, step, half, neighbours, hull, {.flux = scratch[0]});
       std::fill_n(fluxes[half], limiter.kernels().sizes().flux, 0.0);
       limiter.project_flux(scratch[0], fluxes[half]);
       continue;
     }
     const auto side_of = [&](const double* own_subcells, const double* polynomial, double* room) {
       if (own_subcells != nullptr) return FaceSide{own_subcells};
-      limiter.project_trace(polynomial, room);
-      return FaceSide{.trace = room, .projected = true};
+      limiter.project_face(polynomial, room);
+      return FaceSide{.face_state = room, .projected = true};
     };
-    FaceSide own = side_of(subcells, record + half * site.method.border_record(), scratch[0]);
+    FaceSide own = side_of(subcells, record + half * context.method.border_record(), scratch[0]);
     own.flux = fluxes[half];
     own.age = half * step.dt / 2;
-    solve_face(site, limiter.kernels(), face, own,
+    solve_face(context, limiter.kernels(), face, own,
                side_of(troubled[half], neighbours.of_half(face, half).data(), scratch[1]), nullptr,
                step.piece(half, 2));
   }

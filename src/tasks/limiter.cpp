@@ -13,58 +13,59 @@ namespace tacet {
 namespace {
 
 /// The sides of a cell have records that follow each other, as the kernels expect.
-void number_records(const Site& site, Patches& patches) {
-  const int sides = site.tree.sides();
-  patches.record_of.resize(site.cluster.slots);
+void number_records(const Context& context, Patches& patches) {
+  const int sides = context.tree.sides();
+  patches.record_of.resize(context.cluster.slots);
   int records = 0;
   for (const int cell : patches.involved) {
     if (!patches.is_troubled(cell)) continue;
     for (int side = 0; side < sides; ++side) patches.record_of[cell * sides + side] = records++;
-    site.cluster.for_each_slot(site.tree, cell, [&](int slot) {
-      if (slot >= site.cluster.size() * sides) patches.record_of[slot] = records++;
+    context.cluster.for_each_slot(context.tree, cell, [&](int slot) {
+      if (slot >= context.cluster.size() * sides) patches.record_of[slot] = records++;
     });
   }
-  const Kernels::Sizes& sizes = site.method.limiter()->kernels().sizes();
-  patches.traces.reshape(records, sizes.trace);
+  const Kernels::Sizes& sizes = context.method.limiter()->kernels().sizes();
+  patches.states.reshape(records, sizes.face);
   patches.fluxes.reshape(records, sizes.flux);
 }
 
-void roll_back(const Site& site, int cell, const Solution& solution, Patches& patches) {
-  const Kernels& finite_volumes = site.method.limiter()->kernels();
+void roll_back(const Context& context, int cell, const Solution& solution, Patches& patches) {
+  const Kernels& finite_volumes = context.method.limiter()->kernels();
   Buffer& subcells = patches.status[cell].subcells;
-  if (!subcells) project_to_subcells(site, solution.values[cell], subcells);
-  const int sides = site.tree.sides();
+  if (!subcells) project_to_subcells(context, solution.values[cell], subcells);
+  const int sides = context.tree.sides();
   const CellArrays arrays{.solution = subcells.data(),
-                          .hull = patches.traces[patches.record_of[cell * sides]],
-                          .inverse_width = site.inverse_width(cell)};
+                          .hull = patches.states[patches.record_of[cell * sides]],
+                          .inverse_width = context.inverse_width(cell)};
   finite_volumes.extrapolate({&arrays, 1}, nullptr);
-  site.cluster.for_each_hanging_side(site.tree, cell, [&](int coarse, int fine) {
-    spread_to_subfaces(finite_volumes, patches.traces, patches.record_of[coarse],
+  context.cluster.for_each_hanging_side(context.tree, cell, [&](int coarse, int fine) {
+    spread_to_subfaces(finite_volumes, patches.states, patches.record_of[coarse],
                        patches.record_of[fine]);
   });
 }
 
 class Limiter {
  public:
-  Limiter(const Site& site, const Step& step, Hull& hull, Solution& solution, Patches& patches)
-      : site_(site),
-        cluster_(site.cluster),
-        subcells_(*site.method.limiter()),
+  Limiter(const Context& context, const Step& step, Hull& hull, Solution& solution,
+          Patches& patches)
+      : context_(context),
+        cluster_(context.cluster),
+        subcells_(*context.method.limiter()),
         finite_volumes_(subcells_.kernels()),
-        sides_(site.tree.sides()),
+        sides_(context.tree.sides()),
         step_(step),
         hull_(hull),
         solution_(solution),
         patches_(patches) {
     solved_.assign(cluster_.slots, 0);
-    scratch_.reshape(4, finite_volumes_.sizes().trace);
+    scratch_.reshape(4, finite_volumes_.sizes().face);
   }
 
   double run(const HullsIn& neighbours, const VerdictsIn& verdicts) {
     std::vector<TroubledHalves> of_faster(cluster_.split_faces);
-    verdicts.for_each([&](const Face& face, const double* trace, int half) {
-      if (face.pace == Pace::same) solve(face, {trace});
-      if (face.pace == Pace::faster) of_faster[cluster_.split_number(face)][half] = trace;
+    verdicts.for_each([&](const Face& face, const double* face_state, int half) {
+      if (face.pace == Pace::same) solve(face, {face_state});
+      if (face.pace == Pace::faster) of_faster[cluster_.split_number(face)][half] = face_state;
     });
     for (const Border& border : cluster_.borders) {
       for (int i = 0; border.pace != Pace::same && i < count(border.faces); ++i) {
@@ -76,7 +77,7 @@ class Limiter {
     }
     for (const int cell : patches_.involved) {
       if (!patches_.is_troubled(cell)) continue;
-      cluster_.for_each_slot(site_.tree, cell, [&](int slot) {
+      cluster_.for_each_slot(context_.tree, cell, [&](int slot) {
         if (solved_[slot] != 0) return;
         const Face& face = cluster_.faces[cluster_.face_of_slot[slot]];
         if (face.kind == Face::inner) solve(face, side_of(face.other, face.other_slot, 1));
@@ -94,41 +95,41 @@ class Limiter {
 
  private:
   /// `end` is 0 for the face's own cell and 1 for the other, which each have two scratch records.
-  FaceSide projected(const double* polynomial_trace, int end) {
-    subcells_.project_trace(polynomial_trace, scratch_[2 * end]);
+  FaceSide projected(const double* of_polynomial, int end) {
+    subcells_.project_face(of_polynomial, scratch_[2 * end]);
     return {scratch_[2 * end], scratch_[2 * end + 1], true};
   }
 
   FaceSide side_of(int cell, int slot, int end) {
-    if (!patches_.is_troubled(cell)) return projected(hull_.traces[slot], end);
-    return {patches_.traces[patches_.record_of[slot]], patches_.fluxes[patches_.record_of[slot]]};
+    if (!patches_.is_troubled(cell)) return projected(hull_.states[slot], end);
+    return {patches_.states[patches_.record_of[slot]], patches_.fluxes[patches_.record_of[slot]]};
   }
 
   void solve(const Face& face, FaceSide other) {
     const FaceSide own = side_of(face.cell, face.slot, 0);
-    solve_face(site_, finite_volumes_, face, own, other, nullptr, step_);
-    flops_ += finite_volumes_.flops().solve_riemann / site_.tree.dimension();
+    solve_face(context_, finite_volumes_, face, own, other, nullptr, step_);
+    flops_ += finite_volumes_.flops().solve_riemann / context_.tree.dimension();
     take_flux(face.slot, own);
     if (face.kind == Face::inner) take_flux(face.other_slot, other);
     if (face.kind == Face::border) patches_.involve(face.cell, Patches::beside_troubled);
   }
 
   void meet_slower(const Face& face, const HullsIn& neighbours) {
-    if (const double* trace = site_.method.subcells_in(neighbours.of_half(face, 0).data()))
-      solve(face, {.trace = trace, .age = step_.half(Pace::slower) * step_.dt});
+    if (const double* face_state = context_.method.subcells_in(neighbours.of_half(face, 0).data()))
+      solve(face, {.face_state = face_state, .age = step_.half(Pace::slower) * step_.dt});
   }
 
   /// The faster cell has gone on with the fluxes that it could find, so this one must take them.
   void meet_faster(const Face& face, const HullsIn& neighbours, const TroubledHalves& beyond) {
     const bool troubled = patches_.is_troubled(face.cell);
     const bool gave_subcells =
-        site_.method.subcells_in(hull_.halves[cluster_.split_number(face)]) != nullptr;
+        context_.method.subcells_in(hull_.halves[cluster_.split_number(face)]) != nullptr;
     if (!troubled && !gave_subcells && beyond == TroubledHalves{}) return;
     const FaceSide own =
         troubled ? side_of(face.cell, face.slot, 0) : FaceSide{nullptr, scratch_[1], true};
-    solve_halves_on_subcells(site_, face, step_, neighbours, beyond, hull_, own.flux);
-    if (troubled && !gave_subcells) subcells_.complete_flux(own.trace, own.flux);
-    flops_ += 2 * finite_volumes_.flops().solve_riemann / site_.tree.dimension();
+    solve_halves_on_subcells(context_, face, step_, neighbours, beyond, hull_, own.flux);
+    if (troubled && !gave_subcells) subcells_.complete_flux(own.face_state, own.flux);
+    flops_ += 2 * finite_volumes_.flops().solve_riemann / context_.tree.dimension();
     take_flux(face.slot, own);
     patches_.involve(face.cell, Patches::beside_troubled);
   }
@@ -140,48 +141,48 @@ class Limiter {
     double* wanted = scratch_[0];
     subcells_.reconstruct_flux(side.flux, wanted);
     double* flux = hull_.fluxes[slot];
-    for (int i = 0; i < site_.kernels().sizes().flux; ++i) flux[i] = wanted[i] - flux[i];
+    for (int i = 0; i < context_.kernels().sizes().flux; ++i) flux[i] = wanted[i] - flux[i];
   }
 
   void advance_subcells(int cell) {
-    cluster_.for_each_hanging_side(site_.tree, cell, [&](int coarse, int fine) {
+    cluster_.for_each_hanging_side(context_.tree, cell, [&](int coarse, int fine) {
       collect_from_subfaces(finite_volumes_, patches_.fluxes, patches_.record_of[coarse],
                             patches_.record_of[fine]);
     });
     double* values = patches_.status[cell].subcells.data();
-    const Forcing forcing = SourcesInStep(site_, finite_volumes_, step_).forcing(cell, values);
+    const Forcing forcing = SourcesInStep(context_, finite_volumes_, step_).forcing(cell, values);
     if (!forcing.terms.empty()) {
       const CellArrays arrays{.solution = values, .update = values, .forcing = &forcing};
       Prefetcher nothing_ahead;
       finite_volumes_.predict({&arrays, 1}, step_.dt, nullptr, nothing_ahead);
     }
     finite_volumes_.integrate_face(patches_.fluxes[patches_.record_of[cell * sides_]],
-                                   patches_.fluxes.stride(), site_.inverse_width(cell), step_.dt,
+                                   patches_.fluxes.stride(), context_.inverse_width(cell), step_.dt,
                                    values);
-    finish_step(site_, cell, finite_volumes_.basis(), step_.dt, values);
-    fit_to_subcells(site_, cell, solution_, patches_);
+    finish_step(context_, cell, finite_volumes_.basis(), step_.dt, values);
+    fit_to_subcells(context_, cell, solution_, patches_);
     flops_ += finite_volumes_.flops().integrate_face + subcells_.transfer_flops();
   }
 
   /// The corrector is linear in the fluxes, so it can add what they fell short by.
   void swap_fluxes(int cell) {
-    const Kernels& dg = site_.kernels();
+    const Kernels& dg = context_.kernels();
     const auto forget = [&](int slot) { std::fill_n(hull_.fluxes[slot], dg.sizes().flux, 0.0); };
-    cluster_.for_each_slot(site_.tree, cell, [&](int slot) {
+    cluster_.for_each_slot(context_.tree, cell, [&](int slot) {
       if (solved_[slot] == 0) forget(slot);
     });
-    cluster_.for_each_hanging_side(site_.tree, cell, [&](int coarse, int fine) {
+    cluster_.for_each_hanging_side(context_.tree, cell, [&](int coarse, int fine) {
       collect_from_subfaces(dg, hull_.fluxes, coarse, fine);
     });
     double* values = solution_.values[cell];
-    dg.integrate_face(hull_.fluxes[cell * sides_], hull_.fluxes.stride(), site_.inverse_width(cell),
-                      step_.dt, values);
-    make_physical(site_.physics(), dg.basis(), values);
-    survey(site_, cell, values, solution_);
-    flops_ += site_.method.flops().integrate_face + site_.method.flops().update;
+    dg.integrate_face(hull_.fluxes[cell * sides_], hull_.fluxes.stride(),
+                      context_.inverse_width(cell), step_.dt, values);
+    make_physical(context_.physics(), dg.basis(), values);
+    survey(context_, cell, values, solution_);
+    flops_ += context_.method.flops().integrate_face + context_.method.flops().update;
   }
 
-  const Site& site_;
+  const Context& context_;
   const Cluster& cluster_;
   const Subcells& subcells_;
   const Kernels& finite_volumes_;
@@ -199,45 +200,45 @@ class Limiter {
 
 }  // namespace
 
-void project_to_subcells(const Site& site, const double* polynomial, Buffer& subcells) {
-  const Kernels& finite_volumes = site.method.limiter()->kernels();
-  site.method.limiter()->project(polynomial, subcells.at_least(finite_volumes.sizes().volume));
-  make_physical(site.physics(), finite_volumes.basis(), subcells.data());
+void project_to_subcells(const Context& context, const double* polynomial, Buffer& subcells) {
+  const Kernels& finite_volumes = context.method.limiter()->kernels();
+  context.method.limiter()->project(polynomial, subcells.at_least(finite_volumes.sizes().volume));
+  make_physical(context.physics(), finite_volumes.basis(), subcells.data());
 }
 
-void mark_troubled(const Site& site, int cell, Patches& patches) {
+void mark_troubled(const Context& context, int cell, Patches& patches) {
   patches.involve(cell, Patches::troubled);
-  site.cluster.for_each_slot(site.tree, cell, [&](int slot) {
-    const Face& face = site.cluster.faces[site.cluster.face_of_slot[slot]];
+  context.cluster.for_each_slot(context.tree, cell, [&](int slot) {
+    const Face& face = context.cluster.faces[context.cluster.face_of_slot[slot]];
     if (face.kind == Face::inner)
       patches.involve(face.cell == cell ? face.other : face.cell, Patches::beside_troubled);
   });
 }
 
-double announce_troubled(const Site& site, const Solution& solution, Patches& patches,
+double announce_troubled(const Context& context, const Solution& solution, Patches& patches,
                          VerdictsOut& verdicts) {
   const Stopwatch watch(patches.seconds = 0);
   verdicts.clear();
-  number_records(site, patches);
+  number_records(context, patches);
   double flops = 0;
   for (const int cell : patches.involved) {
     if (!patches.is_troubled(cell)) continue;
-    roll_back(site, cell, solution, patches);
-    for (const Face& face : site.cluster.first_touched_by({cell, cell + 1})) {
+    roll_back(context, cell, solution, patches);
+    for (const Face& face : context.cluster.first_touched_by({cell, cell + 1})) {
       if (face.kind == Face::border)
-        verdicts.add(face, patches.traces[patches.record_of[face.slot]]);
+        verdicts.add(face, patches.states[patches.record_of[face.slot]]);
     }
-    flops += site.method.limiter()->kernels().flops().extrapolate;
+    flops += context.method.limiter()->kernels().flops().extrapolate;
   }
   return flops;
 }
 
-double limit(const Site& site, const Step& step, const HullsIn& neighbours,
+double limit(const Context& context, const Step& step, const HullsIn& neighbours,
              const VerdictsIn& verdicts, Hull& hull, Solution& solution, Patches& patches) {
   const double start = now();
-  const double flops = Limiter(site, step, hull, solution, patches).run(neighbours, verdicts);
+  const double flops = Limiter(context, step, hull, solution, patches).run(neighbours, verdicts);
   patches.seconds += now() - start;
-  close_step(site, step, &patches, solution);
+  close_step(context, step, &patches, solution);
   return flops;
 }
 

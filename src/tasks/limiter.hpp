@@ -10,19 +10,19 @@
 namespace tacet {
 
 /// The subcells of a cell that has none yet, which are physical.
-void project_to_subcells(const Site& site, const double* polynomial, Buffer& subcells);
+void project_to_subcells(const Context& context, const double* polynomial, Buffer& subcells);
 
 /// Also marks its neighbours within the cluster, whose solution the limiter will change.
-void mark_troubled(const Site& site, int cell, Patches& patches);
+void mark_troubled(const Context& context, int cell, Patches& patches);
 
 /// Puts the troubled cells on subcells, as they were before the step, and tells the neighbours.
 /// Returns the operations that it did, as `limit` does.
-double announce_troubled(const Site& site, const Solution& solution, Patches& patches,
+double announce_troubled(const Context& context, const Solution& solution, Patches& patches,
                          VerdictsOut& verdicts);
 
 /// Advances the troubled cells, and sums the cluster up. Their neighbours swap their own flux on
 /// the shared faces for the finite-volume flux, so that nothing is lost.
-double limit(const Site& site, const Step& step, const HullsIn& neighbours,
+double limit(const Context& context, const Step& step, const HullsIn& neighbours,
              const VerdictsIn& verdicts, Hull& hull, Solution& solution, Patches& patches);
 
 }  // namespace tacet

@@ -10,88 +10,91 @@ namespace tacet {
 namespace {
 
 /// Member by member, as reading back a whole temporary would stall the processor.
-void describe_cell(const Site& site, int cell, const Solution& solution, CellArrays& arrays) {
+void describe_cell(const Context& context, int cell, const Solution& solution, CellArrays& arrays) {
   arrays.solution = solution.values[cell];
-  arrays.inverse_width = site.inverse_width(cell);
+  arrays.inverse_width = context.inverse_width(cell);
   arrays.has_one_material = solution.material[cell]->is_uniform;
-  if (site.losses.empty()) return;
-  arrays.losses = &site.losses[cell];
+  if (context.losses.empty()) return;
+  arrays.losses = &context.losses[cell];
   if (arrays.losses->rows > 0) arrays.auxiliary = solution.auxiliary[arrays.losses->first_row];
 }
 
 /// Without an `update`, only the means are found.
-double predict_batch(const Site& site, std::span<const int> cells, const Step& step,
+double predict_batch(const Context& context, std::span<const int> cells, const Step& step,
                      const Solution& solution, Update* update, Lanes* means,
                      Prefetcher& prefetcher) {
   thread_local Buffer unused;
   std::array<CellArrays, lane_count> batch;
-  std::vector<Forcing> forcing(site.sources.empty() && site.lists.empty() ? 0 : cells.size());
-  SourcesInStep sources(site, site.kernels(), step);
+  std::vector<Forcing> forcing(context.sources.empty() && context.lists.empty() ? 0 : cells.size());
+  SourcesInStep sources(context, context.kernels(), step);
   for (int lane = 0; lane < count(cells); ++lane) {
     const int cell = cells[lane];
-    describe_cell(site, cell, solution, batch[lane]);
-    batch[lane].update = update != nullptr ? update->values[cell]
-                                           : unused.at_least(padded(site.kernels().sizes().volume));
+    describe_cell(context, cell, solution, batch[lane]);
+    batch[lane].update = update != nullptr
+                             ? update->values[cell]
+                             : unused.at_least(padded(context.kernels().sizes().volume));
     if (update != nullptr)
-      batch[lane].auxiliary_update = update->auxiliary[site.rows_of(cell).first];
+      batch[lane].auxiliary_update = update->auxiliary[context.rows_of(cell).first];
     if (forcing.empty()) continue;
     forcing[lane] = sources.forcing(cell, solution.values[cell]);
     if (!forcing[lane].terms.empty()) batch[lane].forcing = &forcing[lane];
   }
-  return site.kernels().predict(std::span(batch).first(cells.size()), step.dt, means, prefetcher);
+  return context.kernels().predict(std::span(batch).first(cells.size()), step.dt, means,
+                                   prefetcher);
 }
 
 template <class HullOf>
-double extrapolate_batch(const Site& site, std::span<const int> cells, const Lanes* means,
+double extrapolate_batch(const Context& context, std::span<const int> cells, const Lanes* means,
                          const Solution& solution, HullOf hull_of) {
   std::array<CellArrays, lane_count> batch;
   for (int lane = 0; lane < count(cells); ++lane) {
-    describe_cell(site, cells[lane], solution, batch[lane]);
+    describe_cell(context, cells[lane], solution, batch[lane]);
     batch[lane].hull = hull_of(lane);
   }
-  site.kernels().extrapolate(std::span(batch).first(cells.size()), means);
-  return site.method.flops().extrapolate * count(cells);
+  context.kernels().extrapolate(std::span(batch).first(cells.size()), means);
+  return context.method.flops().extrapolate * count(cells);
 }
 
 }  // namespace
 
-double predict(const Site& site, std::span<const int> cells, const Step& step,
+double predict(const Context& context, std::span<const int> cells, const Step& step,
                const Solution& solution, Update& update, Lanes* means, Prefetcher& prefetcher) {
-  return predict_batch(site, cells, step, solution, &update, means, prefetcher);
+  return predict_batch(context, cells, step, solution, &update, means, prefetcher);
 }
 
-double predict_traces(const Site& site, std::span<const int> cells, const Step& step,
-                      const Solution& solution, Rows& traces) {
+double predict_faces(const Context& context, std::span<const int> cells, const Step& step,
+                     const Solution& solution, Rows& states) {
   thread_local std::vector<Lanes> means;
-  means.resize(std::max(count(means), site.kernels().sizes().prediction));
+  means.resize(std::max(count(means), context.kernels().sizes().prediction));
   Prefetcher nothing_ahead;
   const double flops =
-      predict_batch(site, cells, step, solution, nullptr, means.data(), nothing_ahead);
-  return flops + extrapolate_batch(site, cells, means.data(), solution,
-                                   [&](int lane) { return traces[lane * site.tree.sides()]; });
+      predict_batch(context, cells, step, solution, nullptr, means.data(), nothing_ahead);
+  return flops + extrapolate_batch(context, cells, means.data(), solution,
+                                   [&](int lane) { return states[lane * context.tree.sides()]; });
 }
 
-double extrapolate(const Site& site, std::span<const int> cells, const Lanes* means,
+double extrapolate(const Context& context, std::span<const int> cells, const Lanes* means,
                    const Solution& solution, Hull& hull) {
-  const double flops = extrapolate_batch(site, cells, means, solution, [&](int lane) {
-    return hull.traces[cells[lane] * site.tree.sides()];
+  const double flops = extrapolate_batch(context, cells, means, solution, [&](int lane) {
+    return hull.states[cells[lane] * context.tree.sides()];
   });
   for (const int cell : cells) {
     std::ranges::copy(solution.bounds.span(cell, 1), hull.allowed[cell]);
     std::fill_n(hull.jumps[cell], hull.jumps.stride(), 0.0);
-    site.cluster.for_each_hanging_side(site.tree, cell, [&](int coarse, int fine) {
-      spread_to_subfaces(site.kernels(), hull.traces, coarse, fine);
+    context.cluster.for_each_hanging_side(context.tree, cell, [&](int coarse, int fine) {
+      spread_to_subfaces(context.kernels(), hull.states, coarse, fine);
     });
   }
   return flops;
 }
 
-void publish(const Site& site, std::span<const int> cells, const Hull& hull, HullsOut& borders) {
+void publish(const Context& context, std::span<const int> cells, const Hull& hull,
+             HullsOut& borders) {
   for (const int cell : cells) {
-    if (site.cluster.on_border[cell] == 0) continue;
-    for (const Face& face : site.cluster.first_touched_by({cell, cell + 1})) {
+    if (context.cluster.on_border[cell] == 0) continue;
+    for (const Face& face : context.cluster.first_touched_by({cell, cell + 1})) {
       if (face.kind != Face::border || face.pace == Pace::faster) continue;
-      double* rest = std::ranges::copy(hull.traces.span(face.slot, 1), borders[face]).out;
+      double* rest = std::ranges::copy(hull.states.span(face.slot, 1), borders[face]).out;
       std::ranges::copy(hull.allowed.span(cell, 1), rest);
     }
   }

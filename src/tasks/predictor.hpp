@@ -8,17 +8,18 @@
 namespace tacet {
 
 /// With `integrateVolume`. The prediction goes to `means`.
-double predict(const Site& site, std::span<const int> cells, const Step& step,
+double predict(const Context& context, std::span<const int> cells, const Step& step,
                const Solution& solution, Update& update, Lanes* means, Prefetcher& prefetcher);
 
-double extrapolate(const Site& site, std::span<const int> cells, const Lanes* means,
+double extrapolate(const Context& context, std::span<const int> cells, const Lanes* means,
                    const Solution& solution, Hull& hull);
 
-/// Only the traces of a step, with a row for each side of each of the cells.
-double predict_traces(const Site& site, std::span<const int> cells, const Step& step,
-                      const Solution& solution, Rows& traces);
+/// Only the face states of a step, with a row for each side of each of the cells.
+double predict_faces(const Context& context, std::span<const int> cells, const Step& step,
+                     const Solution& solution, Rows& states);
 
 /// Copies the hull of those cells that lie on borders for the neighbours that are not faster.
-void publish(const Site& site, std::span<const int> cells, const Hull& hull, HullsOut& borders);
+void publish(const Context& context, std::span<const int> cells, const Hull& hull,
+             HullsOut& borders);
 
 }  // namespace tacet

@@ -71,14 +71,14 @@ struct LaneOperator {
 
 /// A face between two cells, "left" being the lower along the axis.
 struct FaceArrays {
-  std::array<const double*, 2> traces;  ///< Left and right.
-  std::array<double*, 2> fluxes;        ///< Results. Each may lie on its own trace.
+  std::array<const double*, 2> states;  ///< Left and right.
+  std::array<double*, 2> fluxes;        ///< Results. Each may lie on its own face state.
   /// For a limiter: the largest jump of each variable on the faces of each cell so far. With one, a
   /// state that is not physical makes both results NaN, so that the limiter may trust all others.
   std::array<double*, 2> jumps;
   std::array<double, 2>
       inverse_width;          ///< Along the axis. 0 stands for a state on the face itself.
-  std::array<double, 2> age;  ///< How long before the step a trace of subcells was taken.
+  std::array<double, 2> age;  ///< How long before the step a face state of subcells was taken.
 };
 
 /// One side of the Riemann problems between subcells.
@@ -89,10 +89,10 @@ struct RiemannSide {
 
 /// Which numerical flux to take.
 struct FluxChoice {
-  bool sharp = false;  ///< The equation's `sharp_flux`, if it has one.
-  double shear = 1;    ///< The share of a shear wave that this keeps.
-  bool lean = false;   ///< Whether the traces are, as in `TraceFormat`.
-  int tracers = 0;     ///< Fields of the traces that lie between the states and the fluxes.
+  bool sharp = false;      ///< The equation's `sharp_flux`, if it has one.
+  double shear = 1;        ///< The share of a shear wave that this keeps.
+  bool flux_only = false;  ///< Whether the face states are, as in `FaceFormat`.
+  int tracers = 0;  ///< Fields of the face states that lie between the states and the fluxes.
 };
 
 /// The extremes of an equation's shock sensor among some subcells.
@@ -218,7 +218,7 @@ class Physics {
   [[nodiscard]] virtual double energy(ConstFields q, std::span<const double> weights) const = 0;
   virtual void solve_riemann(int axis, FluxChoice choice, const RiemannSide& left,
                              const RiemannSide& right, int points) const = 0;
-  /// Between the traces of polynomials, which have the fluxes too.
+  /// Between the face states of polynomials, which have the fluxes too.
   virtual void solve_riemann(int axis, FluxChoice choice, std::span<const FaceArrays> faces,
                              int points) const = 0;
   virtual SensorRange hancock(const HancockStep& step, int points) const = 0;

@@ -148,8 +148,8 @@ class PhysicsOf final : public Physics {
                      int points) const override {
     simd::unrolled<Dim>([&](auto normal) {
       if (normal != axis) return;
-      choice.lean ? between_traces<normal, P::waves_of_material>(choice, faces, points)
-                  : between_traces<normal, false>(choice, faces, points);
+      choice.flux_only ? between_faces<normal, P::waves_of_material>(choice, faces, points)
+                       : between_faces<normal, false>(choice, faces, points);
     });
   }
 
@@ -283,20 +283,20 @@ class PhysicsOf final : public Physics {
     });
   }
 
-  template <int Axis, bool Lean>
-  TACET_KERNEL void between_traces(FluxChoice choice, std::span<const FaceArrays> faces,
-                                   int points) const {
+  template <int Axis, bool FluxOnly>
+  TACET_KERNEL void between_faces(FluxChoice choice, std::span<const FaceArrays> faces,
+                                  int points) const {
     const P pde = pde_;
     if (Dim == 2 && points == PairOfFaces::points) {
       for (int i = 0; i < count(faces); i += 2)
-        solve_between_traces<Axis, Lean>(
+        solve_between_faces<Axis, FluxOnly>(
             pde, choice, PairOfFaces{faces[i], faces[std::min(i + 1, count(faces) - 1)]});
       return;
     }
     for (const FaceArrays& face : faces) {
       simd::for_each_chunk(points, [&](auto chunk) {
-        solve_between_traces<Axis, Lean>(pde, choice,
-                                         PartOfFace<decltype(chunk)>{face, chunk, points});
+        solve_between_faces<Axis, FluxOnly>(pde, choice,
+                                            PartOfFace<decltype(chunk)>{face, chunk, points});
       });
     }
   }

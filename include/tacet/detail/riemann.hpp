@@ -37,7 +37,7 @@ inline void note_jump(const FaceArrays& face, int variable, double jump) {
 template <class Chunk>
 struct PartOfFace {
   [[nodiscard]] simd::Real load(int side, int field) const {
-    return chunk.load(face.traces[side] + field * points);
+    return chunk.load(face.states[side] + field * points);
   }
   void store(simd::Real value, int side, int field) const {
     chunk.store(value, face.fluxes[side] + field * points);
@@ -56,7 +56,7 @@ struct PairOfFaces {
   static constexpr int points = lane_count / 2;
 
   [[nodiscard]] simd::Real load(int side, int field) const {
-    return simd::HalfChunk{field * points}.load(face.traces[side], second.traces[side]);
+    return simd::HalfChunk{field * points}.load(face.states[side], second.states[side]);
   }
   void store(simd::Real value, int side, int field) const {
     simd::HalfChunk{field * points}.store(value, face.fluxes[side], second.fluxes[side]);
@@ -71,27 +71,27 @@ struct PairOfFaces {
   const FaceArrays& second;
 };
 
-/// Reads and writes the fields in the order of `TraceFormat`.
-template <int Axis, bool Lean, class P, class Points>
-void solve_between_traces(const P& pde, FluxChoice choice, const Points& points) {
+/// Reads and writes the fields in the order of `FaceFormat`.
+template <int Axis, bool FluxOnly, class P, class Points>
+void solve_between_faces(const P& pde, FluxChoice choice, const Points& points) {
   using Vectors = typename P::Vectors;
   constexpr int m = P::variables;
   const auto for_each_flux = [](int field, auto body) {
     simd::unrolled<m>([&](auto v) {
-      if (!Lean || P::flows(v, Axis)) body(v, field++);
+      if (!FluxOnly || P::flows(v, Axis)) body(v, field++);
     });
   };
-  constexpr int left_out = Lean ? m : 0;
+  constexpr int left_out = FluxOnly ? m : 0;
   std::array q{P::template zero<Vectors>(), P::template zero<Vectors>()};
   std::array f = q;
   simd::unrolled<2>([&](auto side) {
     simd::unrolled<P::fields - left_out>(
         [&](auto field) { q[side][left_out + field] = points.load(side, field); });
-    for_each_flux(P::fields - left_out + (Lean ? 0 : choice.tracers),
+    for_each_flux(P::fields - left_out + (FluxOnly ? 0 : choice.tracers),
                   [&](int v, int field) { f[side][v] = points.load(side, field); });
   });
   std::array results = numerical_flux(pde, choice, Axis, q, f);
-  if (!Lean && (points.face.jumps[0] != nullptr || points.face.jumps[1] != nullptr)) {
+  if (!FluxOnly && (points.face.jumps[0] != nullptr || points.face.jumps[1] != nullptr)) {
     simd::unrolled<m>([&](auto v) {
       if (v != P::divergence_cleaner()) points.note(v, abs(q[1][v] - q[0][v]));
     });

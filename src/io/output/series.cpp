@@ -110,7 +110,7 @@ void Series::record(double time, double dt, const Tally& all_ranks) {
 
 void Series::record_within(const Step& round) {
   for (int c = 0; c < scheme_.clusters(); ++c) {
-    const std::span<const PlacedReceiver> receivers = scheme_.site(c).receivers;
+    const std::span<const PlacedReceiver> receivers = scheme_.context(c).receivers;
     const int parts = scheme_.mesh().beats() >> scheme_.mesh().cluster(c).step_class();
     for (int i = 0; i < (parts - 1) * count(receivers); ++i) {
       put(receivers[i % count(receivers)].number, round.piece(i / count(receivers), parts).end,

@@ -41,9 +41,9 @@ LiftWeights lift_of(const Basis& basis) {
 
 class AderDg final : public Kernels {
  public:
-  AderDg(const Physics& pde, const AderOptions& options, const TraceFormat& format)
+  AderDg(const Physics& pde, const AderOptions& options, const FaceFormat& format)
       : Kernels(pde, Basis::polynomial(pde.dimension(), options.degree),
-                {.sharp = options.sharp_flux, .lean = format.is_lean()},
+                {.sharp = options.sharp_flux, .flux_only = format.is_flux_only()},
                 {format.fields(), format.fluxes(), prediction_size(pde, options.degree + 1)}),
         d_(pde.dimension()),
         m_(pde.variables()),
@@ -60,8 +60,9 @@ class AderDg final : public Kernels {
         at_lower_end_(basis().sampling(std::array{0.0})),
         lift_(lift_of(basis())) {
     for (int axis = 0; axis < d_; ++axis) {
-      traces_.emplace_back(face_points_, std::vector{m_, parameters_, m_}, format.absent(axis));
-      lines_of_trace_.push_back(lines_of_trace(axis));
+      face_layouts_.emplace_back(face_points_, std::vector{m_, parameters_, m_},
+                                 format.absent(axis));
+      lines_of_face_.push_back(lines_of_face(axis));
     }
   }
 
@@ -84,21 +85,21 @@ class AderDg final : public Kernels {
       if (const Forcing* forcing = cells[lane].forcing)
         forcing->add(forcing_times().weights, dt, result.update, m_, lane);
     }
-    if (!is_lean()) std::copy_n(material, parameters_ * nodes_, result.update + m_ * nodes_);
-    (is_lean() ? variables_ : all_fields_)
+    if (!is_flux_only()) std::copy_n(material, parameters_ * nodes_, result.update + m_ * nodes_);
+    (is_flux_only() ? variables_ : all_fields_)
         .scatter(result.update, per_lane(cells, [](const CellArrays& c) { return c.update; }));
     return flops * count(cells);
   }
 
   void extrapolate(Batch cells, const Lanes* prediction) const override {
-    const int stride = padded(sizes().trace);
+    const int stride = padded(sizes().face);
     auto hulls = per_lane(cells, [](const CellArrays& c) { return c.hull; });
     for (int axis = 0; axis < d_; ++axis) {
       if (physics().traits().linear) {
         extrapolate_linear({prediction, prediction + m_ * nodes_, material_step(cells)}, axis,
                            hulls);
       } else {
-        lines_.ends_in_cells(at_lower_end_.by_row(), lines_of_trace_[axis], prediction, hulls,
+        lines_.ends_in_cells(at_lower_end_.by_row(), lines_of_face_[axis], prediction, hulls,
                              stride);
       }
       for (double*& hull : hulls) hull += 2 * stride;
@@ -106,7 +107,8 @@ class AderDg final : public Kernels {
   }
 
   void solve_riemann(int axis, std::span<const FaceArrays> faces, double /*dt*/) const override {
-    physics().solve_riemann(axis, {.sharp = sharp_flux(), .lean = is_lean()}, faces, face_points_);
+    physics().solve_riemann(axis, {.sharp = sharp_flux(), .flux_only = is_flux_only()}, faces,
+                            face_points_);
   }
 
   void integrate_face(const double* fluxes, int stride, const Point& inverse_width, double dt,
@@ -144,7 +146,7 @@ class AderDg final : public Kernels {
 
   void solve_boundary(const BoundaryArrays& boundary, double /*dt*/) const override {
     thread_local Buffer scratch;
-    double* ghost = scratch.at_least(2 * sizes().trace);
+    double* ghost = scratch.at_least(2 * sizes().face);
     ghosts_.fill(boundary, ghost);
     // The jump to a mean says nothing of how smooth the cell is.
     State unheeded{};
@@ -155,18 +157,18 @@ class AderDg final : public Kernels {
       jumps = unheeded.data();
     }
     const bool has_field = BoundaryArrays::holds_field(physics(), BoundaryKind::wall);
-    double* trace = ghost + sizes().trace;  // the flux may overwrite the cell's own
-    if (has_field) std::copy_n(boundary.trace, sizes().trace, trace);
+    double* face_state = ghost + sizes().face;  // the flux may overwrite the cell's own
+    if (has_field) std::copy_n(boundary.face_state, sizes().face, face_state);
     const int inside = is_upper(boundary.side) ? 0 : 1;
     FaceArrays face{{ghost, ghost}, {ghost, ghost}, {}, {}, {}};
-    face.traces[inside] = boundary.trace;
+    face.states[inside] = boundary.face_state;
     face.fluxes[inside] = boundary.flux;
     face.jumps[inside] = jumps;
     physics().solve_riemann(
         axis_of(boundary.side),
-        boundary.flux_for(physics(), {.sharp = sharp_flux(), .lean = is_lean()}), {&face, 1},
-        face_points_);
-    if (has_field) ghosts_.hold_field(boundary, trace);
+        boundary.flux_for(physics(), {.sharp = sharp_flux(), .flux_only = is_flux_only()}),
+        {&face, 1}, face_points_);
+    if (has_field) ghosts_.hold_field(boundary, face_state);
   }
 
   [[nodiscard]] std::span<const BoundarySample> boundary_samples() const override {
@@ -187,7 +189,7 @@ class AderDg final : public Kernels {
     return {.extrapolate = of_flux + d_ * (format_.fields() - parameters_) * 3.0 * nodes_,
             .solve_riemann = 1.0 * d_ * face_points_ * (flux + 5 * fluxes),
             .integrate_face = 4.0 * d_ * fluxes * nodes_,
-            .update = 1.0 * nodes_ * ((is_lean() ? 0 : flux) + 2 * m_)};
+            .update = 1.0 * nodes_ * ((is_flux_only() ? 0 : flux) + 2 * m_)};
   }
 
  private:
@@ -197,8 +199,8 @@ class AderDg final : public Kernels {
     return absent;
   }
 
-  /// Where each value of a nonlinear PDE's trace comes from, in a prediction.
-  [[nodiscard]] std::vector<NodeLine> lines_of_trace(int axis) const {
+  /// Where each value of a nonlinear PDE's face state comes from, in a prediction.
+  [[nodiscard]] std::vector<NodeLine> lines_of_face(int axis) const {
     std::vector<NodeLine> lines;
     for (const auto& [offset, fields] :
          {std::pair{0, m_}, {m_ * nodes_, parameters_}, {flux_offset(axis), m_}}) {
@@ -238,13 +240,13 @@ class AderDg final : public Kernels {
   /// But a B would take the difference of two such means for a jump.
   void extrapolate_linear(LaneStates mean, int axis, std::array<double*, lane_count> hulls) const {
     thread_local std::vector<Lanes> scratch;
-    const Transposition& layout = traces_[axis];
+    const Transposition& layout = face_layouts_[axis];
     scratch.resize(std::max(count(scratch), 2 * layout.size()));
     Lanes* lower = scratch.data();
     Lanes* upper = lower + layout.size();
     const int material = m_ * face_points_;
     const int flux = material + parameters_ * face_points_;
-    if (!is_lean())
+    if (!is_flux_only())
       lines_.ends(at_lower_end_.by_row(), lines_along(axis, nodes_, n_, m_), mean.variables, lower,
                   upper);
     lines_.ends(physics().traits().product ? at_lower_end_.by_row() : basis().rule().weights.data(),
@@ -253,7 +255,7 @@ class AderDg final : public Kernels {
     physics().flux_at_ends(axis, std::span(at_lower_end_.by_row(), n_), mean, lower + flux,
                            upper + flux);
     layout.scatter(lower, hulls);
-    for (double*& hull : hulls) hull += padded(sizes().trace);
+    for (double*& hull : hulls) hull += padded(sizes().face);
     layout.scatter(upper, hulls);
   }
 
@@ -265,7 +267,7 @@ class AderDg final : public Kernels {
   int n_;
   int nodes_;
   int face_points_;
-  TraceFormat format_;
+  FaceFormat format_;
   const LineKernels& lines_;
   std::unique_ptr<BatchEvolution> evolution_;
   Ghosts ghosts_;
@@ -273,8 +275,8 @@ class AderDg final : public Kernels {
   Transposition variables_;
   Matrix at_lower_end_;
   LiftWeights lift_;
-  std::vector<Transposition> traces_;                  ///< For each axis,
-  std::vector<std::vector<NodeLine>> lines_of_trace_;  ///< and these too.
+  std::vector<Transposition> face_layouts_;           ///< For each axis,
+  std::vector<std::vector<NodeLine>> lines_of_face_;  ///< and these too.
 };
 
 }  // namespace
@@ -282,8 +284,8 @@ class AderDg final : public Kernels {
 std::unique_ptr<Kernels> make_ader_dg(const Physics& physics, const AderOptions& options) {
   return std::make_unique<AderDg>(
       physics, options,
-      TraceFormat(physics, options.degree + 1,
-                  physics.traits().waves_of_material && !options.keeps_states));
+      FaceFormat(physics, options.degree + 1,
+                 physics.traits().waves_of_material && !options.keeps_states));
 }
 
 }  // namespace tacet

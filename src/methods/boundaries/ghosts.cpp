@@ -5,7 +5,7 @@
 
 namespace tacet {
 
-Ghosts::Ghosts(const Physics& physics, const Basis& basis, const TraceFormat& format)
+Ghosts::Ghosts(const Physics& physics, const Basis& basis, const FaceFormat& format)
     : physics_(physics),
       basis_(basis),
       format_(format),
@@ -19,23 +19,23 @@ Ghosts::Ghosts(const Physics& physics, const Basis& basis, const TraceFormat& fo
 
 void Ghosts::fill(const BoundaryArrays& boundary, double* ghost) const {
   const int axis = axis_of(boundary.side);
-  if (format_.is_lean() &&
+  if (format_.is_flux_only() &&
       std::ranges::count(boundary.kinds, BoundaryKind::outflow) == format_.points()) {
     // Beyond lies the same material, at rest.
     const int material = physics_.traits().parameters * format_.points();
-    std::fill_n(std::copy_n(boundary.trace, material, ghost), format_.fluxes() * format_.points(),
-                0.0);
+    std::fill_n(std::copy_n(boundary.face_state, material, ghost),
+                format_.fluxes() * format_.points(), 0.0);
     return;
   }
   for (int point = 0; point < format_.points(); ++point)
     format_.set(ghost, axis, point,
-                ghost_point(boundary, point, format_.get(boundary.trace, axis, point)));
+                ghost_point(boundary, point, format_.get(boundary.face_state, axis, point)));
 }
 
 void Ghosts::note_jumps(const BoundaryArrays& boundary, const double* ghost) const {
   const int axis = axis_of(boundary.side);
   for (int point = 0; point < format_.points(); ++point) {
-    const State inside = format_.get(boundary.trace, axis, point).state;
+    const State inside = format_.get(boundary.face_state, axis, point).state;
     const State beyond = boundary.kinds[point] == BoundaryKind::wall
                              ? physics_.wall(inside, axis)
                              : format_.get(ghost, axis, point).state;
@@ -46,19 +46,19 @@ void Ghosts::note_jumps(const BoundaryArrays& boundary, const double* ghost) con
   }
 }
 
-void Ghosts::hold_field(const BoundaryArrays& boundary, const double* trace) const {
+void Ghosts::hold_field(const BoundaryArrays& boundary, const double* face_state) const {
   for (int point = 0; point < format_.points(); ++point) {
     if (boundary.kinds[point] != BoundaryKind::wall) continue;
-    const Trace inside = format_.get(trace, axis_of(boundary.side), point);
+    const FacePoint inside = format_.get(face_state, axis_of(boundary.side), point);
     hold_field_at_wall(physics_, boundary, point, inside.state, inside.flux);
   }
 }
 
-Ghosts::Trace Ghosts::ghost_point(const BoundaryArrays& boundary, int point,
-                                  const Trace& inside) const {
+Ghosts::FacePoint Ghosts::ghost_point(const BoundaryArrays& boundary, int point,
+                                      const FacePoint& inside) const {
   const int axis = axis_of(boundary.side);
   const auto mirrored = [&](auto mirror) {
-    Trace image{(physics_.*mirror)(inside.state, axis), (physics_.*mirror)(inside.flux, axis)};
+    FacePoint image{(physics_.*mirror)(inside.state, axis), (physics_.*mirror)(inside.flux, axis)};
     for (int v = 0; v < m_; ++v) image.flux[v] = -image.flux[v];
     return image;
   };
@@ -124,9 +124,9 @@ State Ghosts::on_normal(const BoundaryArrays& boundary, int point, int i) const 
   return ConstFields{boundary.solution, basis_.points()}.state(node, physics_.fields());
 }
 
-Ghosts::Trace Ghosts::open(const Trace& inside, const State& mean, int side) const {
+Ghosts::FacePoint Ghosts::open(const FacePoint& inside, const State& mean, int side) const {
   const State state = physics_.outflow(inside.state, mean, side);
-  Trace outside{state, physics_.flux(state, axis_of(side))};
+  FacePoint outside{state, physics_.flux(state, axis_of(side))};
   if (physics_.traits().linear) return outside;
   // The mean flux is not the flux of the mean. Keep that difference, which is of high order.
   const State of_mean = physics_.flux(inside.state, axis_of(side));
@@ -134,7 +134,8 @@ Ghosts::Trace Ghosts::open(const Trace& inside, const State& mean, int side) con
   return outside;
 }
 
-Ghosts::Trace Ghosts::prescribed(const BoundaryArrays& boundary, int point, Trace mean) const {
+Ghosts::FacePoint Ghosts::prescribed(const BoundaryArrays& boundary, int point,
+                                     FacePoint mean) const {
   State primitive = physics_.to_primitive(mean.state);  // for its material
   std::fill_n(mean.state.begin(), m_, 0.0);
   std::fill_n(mean.flux.begin(), m_, 0.0);

@@ -25,7 +25,7 @@ void Subcells::project(const double* polynomial, double* subcells) const {
                subcells);
 }
 
-void Subcells::project_trace(const double* polynomial, double* on_subcells) const {
+void Subcells::project_face(const double* polynomial, double* on_subcells) const {
   const Physics& physics = dg_.physics();
   const Basis& face = kernels().face_basis();
   const int layer = physics.fields() * face.points();
@@ -33,7 +33,7 @@ void Subcells::project_trace(const double* polynomial, double* on_subcells) cons
                on_subcells);
   make_physical(physics, face, on_subcells);
   std::copy_n(on_subcells, layer, on_subcells + layer);
-  std::fill(on_subcells + 2 * layer, on_subcells + kernels().sizes().trace, 0.0);
+  std::fill(on_subcells + 2 * layer, on_subcells + kernels().sizes().face, 0.0);
 }
 
 void Subcells::project_flux(const double* polynomial, double* on_subcells) const {
@@ -42,9 +42,9 @@ void Subcells::project_flux(const double* polynomial, double* on_subcells) const
                on_subcells);
 }
 
-void Subcells::complete_flux(const double* trace, double* on_subcells) const {
+void Subcells::complete_flux(const double* face_state, double* on_subcells) const {
   const int points = kernels().face_basis().points();
-  std::copy_n(trace, dg_.physics().fields() * points,
+  std::copy_n(face_state, dg_.physics().fields() * points,
               on_subcells + dg_.physics().variables() * points);
 }
 

@@ -19,15 +19,16 @@ class Subcells {
   /// The means of a polynomial over the subcells.
   void project(const double* polynomial, double* subcells) const;
 
-  /// A polynomial cell's trace as that of subcells. It already holds the state on the face in the
-  /// middle of the step, so it has no slope and no drift.
-  void project_trace(const double* polynomial, double* on_subcells) const;
+  /// A polynomial cell's face state as that of subcells. It already holds the state on the face in
+  /// the middle of the step, so it has no slope and no drift.
+  void project_face(const double* polynomial, double* on_subcells) const;
 
   /// A polynomial's flux as that of subcells.
   void project_flux(const double* polynomial, double* on_subcells) const;
 
-  /// Completes a flux that was not found from the subcells' own `trace`. They then have no slope.
-  void complete_flux(const double* trace, double* on_subcells) const;
+  /// Completes a flux that was not found from the subcells' own `face_state`. They then have no
+  /// slope.
+  void complete_flux(const double* face_state, double* on_subcells) const;
 
   /// The polynomial that fits the variables best and has their mean. The material is left alone.
   void reconstruct(const double* subcells, double* polynomial) const;

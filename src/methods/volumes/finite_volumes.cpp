@@ -1,7 +1,7 @@
 // Finite volumes as a predictor-corrector scheme, as in the paper's appendix. The predictor is the
-// identity. A trace holds a cell's outer layer of volumes, the next layer in, and the drift of the
-// outer one. A Riemann result holds the flux, and the state on the inward side of the outer layer,
-// with which `integrate_face` does the inside.
+// identity. A face state holds a cell's outer layer of volumes, the next layer in, and the drift of
+// the outer one. A Riemann result holds the flux, and the state on the inward side of the outer
+// layer, with which `integrate_face` does the inside.
 #include <algorithm>
 #include <utility>
 
@@ -91,11 +91,12 @@ class FiniteVolumes final : public Kernels {
   void extrapolate(Batch cells, const Lanes* /*prediction*/) const override {
     for (const CellArrays& cell : cells) {
       for (int side = 0; side < 2 * d_; ++side) {
-        double* trace = cell.hull + side * padded(sizes().trace);
+        double* face_state = cell.hull + side * padded(sizes().face);
         for (const int depth : {0, 1}) {
-          copy_from({cell.solution, points_}, layers_[side][depth], fields_, layer(trace, depth));
+          copy_from({cell.solution, points_}, layers_[side][depth], fields_,
+                    layer(face_state, depth));
         }
-        find_drift(axis_of(side), cell.inverse_width, trace);
+        find_drift(axis_of(side), cell.inverse_width, face_state);
       }
     }
   }
@@ -132,8 +133,8 @@ class FiniteVolumes final : public Kernels {
     const int axis = axis_of(boundary.side);
     const auto arrays = scratch_fields<4>(fields_, face_points_);
     const Fields ghost = arrays[3];
-    HancockEdge edge =
-        edge_of(boundary.side, boundary.trace, boundary.inverse_width[axis], dt, arrays.data());
+    HancockEdge edge = edge_of(boundary.side, boundary.face_state, boundary.inverse_width[axis], dt,
+                               arrays.data());
     for (int point = 0; point < face_points_; ++point) {
       ghost.set(point, fields_,
                 volume_beyond(physics(), boundary, point, {edge.edge, edge.inner}, n_));
@@ -185,8 +186,8 @@ class FiniteVolumes final : public Kernels {
       const double own = face.inverse_width[i];
       const double other = face.inverse_width[1 - i];
       edges[i] =
-          edge_of(2 * axis + 1 - i, face.traces[i], own, dt + 2 * face.age[i], &arrays[3 * i]);
-      edges[i].beyond = layer(face.traces[1 - i], 0);
+          edge_of(2 * axis + 1 - i, face.states[i], own, dt + 2 * face.age[i], &arrays[3 * i]);
+      edges[i].beyond = layer(face.states[1 - i], 0);
       edges[i].nearness = other > 0 ? 2 * other / (own + other) : 2;
       if (own == 0) edges[i].dt = 0;  // it is in the middle of the step already
     }
@@ -204,13 +205,13 @@ class FiniteVolumes final : public Kernels {
   }
 
   /// `room` is three arrays for the results.
-  [[nodiscard]] HancockEdge edge_of(int side, const double* trace, double inverse_width, double dt,
-                                    const Fields* room) const {
+  [[nodiscard]] HancockEdge edge_of(int side, const double* face_state, double inverse_width,
+                                    double dt, const Fields* room) const {
     return {.side = side,
-            .inner = layer(trace, 1),
-            .edge = layer(trace, 0),
+            .inner = layer(face_state, 1),
+            .edge = layer(face_state, 0),
             .beyond = {},
-            .drift = drift_of(trace),
+            .drift = drift_of(face_state),
             .inverse_width = n_ * inverse_width,
             .nearness = 1,
             .dt = dt,
@@ -261,14 +262,14 @@ class FiniteVolumes final : public Kernels {
     return {sharp_flux(), n_ > 1 ? std::clamp(4 * sensor.low / sensor.high - 2, 0.0, 1.0) : 0};
   }
 
-  void find_drift(int normal, const Point& inverse_width, double* trace) const {
+  void find_drift(int normal, const Point& inverse_width, double* face_state) const {
     if (steepness_ == 0 && !physics().traits().source) {
-      std::fill_n(drift_of(trace).data, m_ * face_points_, 0.0);
+      std::fill_n(drift_of(face_state).data, m_ * face_points_, 0.0);
       return;
     }
     const auto [primitive] = scratch_fields<1>(fields_, face_points_);
-    physics().to_primitive(layer(trace, 0), face_points_, primitive);
-    physics().drift(grid(primitive, inverse_width, normal), face_points_, drift_of(trace));
+    physics().to_primitive(layer(face_state, 0), face_points_, primitive);
+    physics().drift(grid(primitive, inverse_width, normal), face_points_, drift_of(face_state));
   }
 
   /// What B adds within the outer layer joins its flux.
@@ -322,13 +323,13 @@ class FiniteVolumes final : public Kernels {
   }
 
   template <class T>
-  [[nodiscard]] FieldsOf<T> layer(T* trace, int depth) const {
-    return {trace + depth * fields_ * face_points_, face_points_};
+  [[nodiscard]] FieldsOf<T> layer(T* face_state, int depth) const {
+    return {face_state + depth * fields_ * face_points_, face_points_};
   }
 
   template <class T>
-  [[nodiscard]] FieldsOf<T> drift_of(T* trace) const {
-    return layer(trace, 2);
+  [[nodiscard]] FieldsOf<T> drift_of(T* face_state) const {
+    return layer(face_state, 2);
   }
 
   int d_;

@@ -25,14 +25,14 @@ TACET_KERNEL void relax_nodes(Relaxation r, const Lanes* mean, const Lanes* star
   for (int node = 0; node < r.nodes; ++node, r.weights += r.weight_step) {
     const Lanes* strain = r.strain + node * (Dim + strains);
     Lanes* result = r.result + node * (Dim + strains);
-    simd::Real trace = simd::load(strain[0]);
-    for (int i = 1; i < Dim; ++i) trace += simd::load(strain[i]);
+    simd::Real dilatation = simd::load(strain[0]);
+    for (int i = 1; i < Dim; ++i) dilatation += simd::load(strain[i]);
     const simd::Real shear = simd::load(r.weights[1]);
-    const simd::Real of_trace = (simd::load(r.weights[0]) - shear) * (1.0 / Dim) * trace;
+    const simd::Real of_dilatation = (simd::load(r.weights[0]) - shear) * (1.0 / Dim) * dilatation;
     simd::unrolled<strains>([&](auto i) {
       const int at = node * fields + i;
       simd::Real lag = shear * simd::load(strain[i]) - simd::load(mean[at]);
-      if (i < Dim) lag += of_trace;
+      if (i < Dim) lag += of_dilatation;
       simd::store(simd::load(start[at]) + r.share * lag, next[at]);
       simd::store(simd::load(result[i]) - r.share * lag, result[i]);
     });

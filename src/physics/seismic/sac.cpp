@@ -56,27 +56,27 @@ struct SacHeader {
   }
 };
 
-SacHeader header_of(const SacTrace& trace) {
+SacHeader header_of(const Seismogram& seismogram) {
   constexpr int undefined = -12345;
   SacHeader header{};
   header.reals.fill(undefined);
   header.wholes.fill(undefined);
   for (int field = 0; field < count(header.texts); ++field)
     header.set(field, field == kevnm_end ? "" : std::to_string(undefined));
-  const int size = count(trace.values);
+  const int size = count(seismogram.values);
   for (const auto& [field, value] : std::initializer_list<std::pair<int, double>>{
-           {delta, trace.interval},
-           {depmin, std::ranges::min(trace.values)},
-           {depmax, std::ranges::max(trace.values)},
-           {depmen, std::reduce(trace.values.begin(), trace.values.end()) / size},
-           {b, trace.start},
-           {e, trace.start + (size - 1) * trace.interval},
+           {delta, seismogram.interval},
+           {depmin, std::ranges::min(seismogram.values)},
+           {depmax, std::ranges::max(seismogram.values)},
+           {depmen, std::reduce(seismogram.values.begin(), seismogram.values.end()) / size},
+           {b, seismogram.start},
+           {e, seismogram.start + (size - 1) * seismogram.interval},
            {o, 0},
-           {user0, trace.position[0]},
-           {user0 + 1, trace.position[1]},
-           {user0 + 2, trace.position[2]},
-           {cmpaz, trace.direction == 'E' ? 90 : 0},
-           {cmpinc, trace.direction == 'Z' ? 0 : 90}})
+           {user0, seismogram.position[0]},
+           {user0 + 1, seismogram.position[1]},
+           {user0 + 2, seismogram.position[2]},
+           {cmpaz, seismogram.direction == 'E' ? 90 : 0},
+           {cmpinc, seismogram.direction == 'Z' ? 0 : 90}})
     header.reals[field] = static_cast<float>(value);
   // SAC's own codes for velocity and displacement would claim nanometres.
   constexpr int time_series = 1;
@@ -99,19 +99,19 @@ SacHeader header_of(const SacTrace& trace) {
                                                   {lovrok, 1},
                                                   {lcalda, 0}})
     header.wholes[field] = value;
-  header.set(kstnm, trace.station);
-  header.set(khole, trace.is_displacement ? "SD" : "SV");
-  header.set(kuser0, trace.is_displacement ? "displace" : "velocity");
-  header.set(kcmpnm, {band_of(trace.interval), 'X', trace.direction});
+  header.set(kstnm, seismogram.station);
+  header.set(khole, seismogram.is_displacement ? "SD" : "SV");
+  header.set(kuser0, seismogram.is_displacement ? "displace" : "velocity");
+  header.set(kcmpnm, {band_of(seismogram.interval), 'X', seismogram.direction});
   header.set(knetwk, "XX");
   return header;
 }
 
 }  // namespace
 
-void write_sac(const Path& path, const SacTrace& trace) {
-  const SacHeader header = header_of(trace);
-  const std::vector<float> values(trace.values.begin(), trace.values.end());
+void write_sac(const Path& path, const Seismogram& seismogram) {
+  const SacHeader header = header_of(seismogram);
+  const std::vector<float> values(seismogram.values.begin(), seismogram.values.end());
   write_stream(path, [&](std::ostream& out) {
     out.write(reinterpret_cast<const char*>(&header), sizeof(header));
     out.write(reinterpret_cast<const char*>(values.data()), std::ssize(values) * 4);

@@ -8,7 +8,7 @@
 
 namespace tacet {
 
-struct SacTrace {
+struct Seismogram {
   std::string station;
   Point position;
   char direction;  ///< E, N or Z.
@@ -19,6 +19,6 @@ struct SacTrace {
 };
 
 /// In version 6 of the binary format of the Seismic Analysis Code, with t = 0 at the start of 1970.
-void write_sac(const Path& path, const SacTrace& trace);
+void write_sac(const Path& path, const Seismogram& seismogram);
 
 }  // namespace tacet

@@ -140,18 +140,18 @@ void SourcesInStep::add_list(const PlacedList& part, Forcing& forcing) {
 }
 
 Forcing SourcesInStep::forcing(int cell, const double* values) {
-  const Physics& physics = site_.physics();
+  const Physics& physics = context_.physics();
   const int points = kernels_.basis().points();
   const ConstFields q{values, points};
-  const std::span parts(std::ranges::lower_bound(site_.sources, cell, {}, &PlacedSource::cell),
-                        std::ranges::upper_bound(site_.sources, cell, {}, &PlacedSource::cell));
+  const std::span parts(std::ranges::lower_bound(context_.sources, cell, {}, &PlacedSource::cell),
+                        std::ranges::upper_bound(context_.sources, cell, {}, &PlacedSource::cell));
   const bool evenly = !parts.empty() && acts_evenly(physics, q, points);
   Forcing forcing;
   forcing.terms.reserve(parts.size() * physics.variables());
   for (const PlacedSource& part : parts) {
     const Forcing::OverTime& amplitude = amplitude_of(*part.source);
     const std::vector<double>& density =
-        &kernels_ == &site_.kernels() ? part.density : part.on_subcells;
+        &kernels_ == &context_.kernels() ? part.density : part.on_subcells;
     if (amplitude == Forcing::OverTime{} || density.empty()) continue;
     const auto rate_at = [&](int point) {
       return physics.point_source(q.state(point, physics.fields()), part.source->strength);
@@ -173,8 +173,8 @@ Forcing SourcesInStep::forcing(int cell, const double* values) {
     for (int v = 0; v < physics.variables(); ++v)
       forcing.terms.push_back({v, {shape[v], density.size()}, amplitude});
   }
-  for (auto part = std::ranges::lower_bound(site_.lists, cell, {}, &PlacedList::cell);
-       part != site_.lists.end() && part->cell == cell; ++part)
+  for (auto part = std::ranges::lower_bound(context_.lists, cell, {}, &PlacedList::cell);
+       part != context_.lists.end() && part->cell == cell; ++part)
     add_list(*part, forcing);
   return forcing;
 }

@@ -27,8 +27,8 @@ std::vector<std::vector<PlacedSource>> place_sources(const Problem& problem,
 /// The point sources during one step, for the cells of `kernels`.
 class SourcesInStep {
  public:
-  SourcesInStep(const Site& site, const Kernels& kernels, const Step& step)
-      : site_(site), kernels_(kernels), step_(step) {}
+  SourcesInStep(const Context& context, const Kernels& kernels, const Step& step)
+      : context_(context), kernels_(kernels), step_(step) {}
 
   /// It has no terms if no source acts on the cell.
   Forcing forcing(int cell, const double* values);
@@ -38,7 +38,7 @@ class SourcesInStep {
   const Forcing::OverTime& amplitude_of(const PlacedList& part, int delay);
   void add_list(const PlacedList& part, Forcing& forcing);
 
-  const Site& site_;
+  const Context& context_;
   const Kernels& kernels_;
   const Step& step_;
   std::vector<std::pair<const PointSource*, Forcing::OverTime>> known_;

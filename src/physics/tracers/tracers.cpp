@@ -36,9 +36,9 @@ Real carried(Real mass, Real left, Real right) {
   return mass * select(mass > Real(0.0), left, right);
 }
 
-class Traced final : public Physics {
+class WithTracers final : public Physics {
  public:
-  Traced(std::shared_ptr<Physics> gas, const std::vector<std::string>& tracers)
+  WithTracers(std::shared_ptr<Physics> gas, const std::vector<std::string>& tracers)
       : Physics(with_tracers(gas->names(), tracers), traits_with(gas->traits(), count(tracers))),
         gas_(std::move(gas)),
         g_(gas_->variables()),
@@ -158,7 +158,7 @@ class Traced final : public Physics {
       for_each_tracer(points, [&](int t, auto chunk) {
         Kept own{{}, Real(0.0)};
         for (const int side : {0, 1}) {
-          const auto at = [&](int field) { return chunk.load(face.traces[side] + field * points); };
+          const auto at = [&](int field) { return chunk.load(face.states[side] + field * points); };
           const Real fraction = at(t) / at(0);
           own.fractions[side] = within_range(t, fraction);
           own.excess += 0.5 * (at(m_ + t) - fraction * at(m_));
@@ -304,7 +304,7 @@ Description with_tracers(Description gas, const std::vector<std::string>& tracer
 std::shared_ptr<Physics> with_tracers(std::shared_ptr<Physics> gas,
                                       const std::vector<std::string>& tracers) {
   if (tracers.empty()) return gas;
-  return std::make_shared<Traced>(std::move(gas), tracers);
+  return std::make_shared<WithTracers>(std::move(gas), tracers);
 }
 
 }  // namespace tacet

@@ -246,13 +246,14 @@ TEST(Elastic, TracesWithoutStatesGiveTheSameSolution) {
                   {"boundary.y_upper", "x < 0.45 ? free_surface : outflow"},
                   {"boundary.x_lower", "inflow"},
                   {"boundary.y_lower", "wall"}};
-  const auto lean = RecordedRun(solid, keys).nodes();
+  const auto flux_only = RecordedRun(solid, keys).nodes();
   const auto full =
       RecordedRun(solid, keys + Keys{{"scheme.limiter", "on"}, {"limiter.absolute", "1e9"}})
           .nodes();
-  ASSERT_EQ(lean.size(), full.size());
-  for (int i = 0; i < count(lean); ++i) {
-    for (int v = 0; v < 5; ++v) ASSERT_NEAR(lean[i].primitive[v], full[i].primitive[v], 1e-13) << i;
+  ASSERT_EQ(flux_only.size(), full.size());
+  for (int i = 0; i < count(flux_only); ++i) {
+    for (int v = 0; v < 5; ++v)
+      ASSERT_NEAR(flux_only[i].primitive[v], full[i].primitive[v], 1e-13) << i;
   }
 }
 
