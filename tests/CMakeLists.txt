@@ -1,7 +1,11 @@
 find_package(GTest REQUIRED)
 include(GoogleTest)
 
-file(GLOB sources CONFIGURE_DEPENDS *.cpp support/*.cpp physics/*/*.cpp)
+file(GLOB sources CONFIGURE_DEPENDS *.cpp support/*.cpp)
+foreach(package ${tacet_packages})
+  file(GLOB of_package CONFIGURE_DEPENDS physics/${package}/*.cpp)
+  list(APPEND sources ${of_package})
+endforeach()
 add_executable(tacet-tests ${sources})
 target_include_directories(tacet-tests PRIVATE .)
 target_link_libraries(tacet-tests PRIVATE tacet tacet_internals GTest::gmock_main)

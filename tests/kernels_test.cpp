@@ -133,7 +133,7 @@ struct Horn {
 };
 
 TEST(Kernels, ASmoothMaterialMakesNoJumpInAProduct) {
-  const auto physics = equation_entry<Horn, 2>().make({});
+  const auto physics = entries_of<Horn>().at(0).make({});
   const auto kernels = make_ader_dg(*physics, {1});
   Records cells(2, kernels->sizes().volume);
   Records hull(8, kernels->sizes().face);

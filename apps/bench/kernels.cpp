@@ -5,14 +5,16 @@
 
 #include "methods/ader/transposition.hpp"
 #include "methods/kernels.hpp"
-#include "physics/built_in.hpp"
+#include "physics/packages.hpp"
+#include "simulation/setup.hpp"
 #include "support/buffer.hpp"
 
 namespace tacet {
 namespace {
 
 std::unique_ptr<Physics> default_physics(const std::string& name, int dimension) {
-  for (const EquationEntry& entry : built_in_equations()) {
+  const Catalogue catalogue = make_catalogue(installed_packages());
+  for (const EquationEntry& entry : catalogue.equations) {
     if (entry.names.name != name || entry.dimension != dimension) continue;
     Constants constants;
     for (const Constant& key : entry.names.constants) constants[key.name] = key.defaults;

@@ -11,6 +11,7 @@
 #include "io/case/keys.hpp"
 #include "io/case/text.hpp"
 #include "parallel/ranks.hpp"
+#include "physics/packages.hpp"
 #include "support/error.hpp"
 
 namespace tacet {
@@ -45,7 +46,7 @@ std::string help(const Command& command, const po::options_description& options)
   if (!command.takes_overrides) return text.str();
   text << "\nCASE is a file, or a name from `tacet list`. Any key of a case is an option too, as\n"
           "--section.key=value. An empty value takes a key out. Defaults are in parentheses.\n\n";
-  for (const auto& [key, fallback, meaning] : fixed_keys()) {
+  for (const auto& [key, fallback, meaning] : keys_with(installed_packages())) {
     text << fmt::format("  {:<19} {}{}\n", key, meaning,
                         *fallback != '\0' ? fmt::format(" ({})", fallback) : "");
   }
@@ -77,7 +78,7 @@ std::vector<po::option> take_key(std::vector<std::string>& words) {
   const std::string typed = word.substr(0, word.find('='));
   std::vector<std::string> names;
   for (const auto& option : options.options()) names.push_back("--" + option->long_name());
-  for (const KeyInfo& info : fixed_keys()) {
+  for (const KeyInfo& info : keys_with(installed_packages())) {
     const std::string key = info.key;
     if (command.takes_overrides && "--" + key.substr(key.find('.') + 1) == typed)
       names = {"--" + key};

@@ -6,7 +6,7 @@
 #include "cli/commands.hpp"
 #include "io/case/text.hpp"
 #include "parallel/memory.hpp"
-#include "physics/built_in.hpp"
+#include "physics/packages.hpp"
 #include "runtime/runtime.hpp"
 #include "simulation/progress_line.hpp"
 #include "simulation/setup.hpp"
@@ -16,7 +16,7 @@
 namespace tacet {
 namespace {
 
-using AddEquations = void (*)(std::vector<EquationEntry>&);
+using OwnEquations = std::vector<EquationEntry> (*)();
 
 std::string overview(const std::vector<Command>& commands) {
   std::string text =
@@ -32,9 +32,7 @@ std::string overview(const std::vector<Command>& commands) {
          "Exit status: 0 done; 2 bad command line or case; 1 the run failed.\n";
 }
 
-Catalogue catalogue_with(AddEquations add_equations) {
-  std::vector<EquationEntry> equations;
-  add_equations(equations);  // first, so that they win over built-in ones of their name
+Catalogue catalogue_with(std::vector<EquationEntry> equations) {
   for (const EquationEntry& equation : equations) {
     if (equation.lanes == lane_count) continue;
     throw RunError(fmt::format("{} was compiled for {} SIMD lanes and Tacet for {}. Compile both "
@@ -42,11 +40,10 @@ Catalogue catalogue_with(AddEquations add_equations) {
                                equation.names.name, equation.lanes, lane_count),
                    Error::on_all_ranks);
   }
-  std::ranges::copy(built_in_equations(), std::back_inserter(equations));
-  return make_catalogue(std::move(equations));
+  return make_catalogue(installed_packages(), std::move(equations));
 }
 
-int dispatch(const std::vector<std::string>& words, AddEquations add_equations) {
+int dispatch(const std::vector<std::string>& words, OwnEquations own_equations) {
   const std::vector<Command> commands{run_command(),      compare_command(), replay_command(),
                                       converge_command(), check_command(),   list_command(),
                                       init_command()};
@@ -75,7 +72,7 @@ int dispatch(const std::vector<std::string>& words, AddEquations add_equations) 
         parse_arguments(command, {words.begin() + 2, words.end()});
     if (!invocation) return 0;
     invocation->words = words;
-    invocation->catalogue = catalogue_with(add_equations);
+    invocation->catalogue = catalogue_with(own_equations());
     if (invocation->catalogue.scheduler_variable == "help") tell(scheduler_list(*invocation));
     return command.run(*invocation);
   }
@@ -85,14 +82,14 @@ int dispatch(const std::vector<std::string>& words, AddEquations add_equations) 
 
 }  // namespace
 
-int detail::run_command_line(int argc, char** argv, AddEquations add_equations) {
+int detail::run_command_line(int argc, char** argv, OwnEquations own_equations) {
   std::signal(SIGXFSZ, SIG_IGN);  // a limit on file sizes then fails a write, which has a message
   retain_freed_memory();
   std::optional<ranks::Session> session;
   int status = 0;
   try {
     session.emplace();
-    ranks::abort_on_lone_error([&] { status = dispatch({argv, argv + argc}, add_equations); });
+    ranks::abort_on_lone_error([&] { status = dispatch({argv, argv + argc}, own_equations); });
   } catch (...) {
     const Error error = current_error();
     tell(std::string("tacet: ") + error.what());

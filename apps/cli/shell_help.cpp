@@ -6,6 +6,7 @@
 #include "engines/engine.hpp"
 #include "io/case/keys.hpp"
 #include "io/case/text.hpp"
+#include "physics/packages.hpp"
 #include "support/version.hpp"
 
 namespace tacet {
@@ -73,7 +74,7 @@ std::string manual_page(const std::vector<Command>& commands) {
         fmt::format("short for --{}={}", form.key, form.value != nullptr ? form.value : "on"));
   }
   text += ".SH KEYS\nDefaults are in parentheses.\n";
-  for (const auto& [key, fallback, meaning] : fixed_keys())
+  for (const auto& [key, fallback, meaning] : keys_with(installed_packages()))
     text += roff_item(key, *fallback != '\0' ? fmt::format("{} ({})", meaning, fallback) : meaning);
   text += ".SH SHIPPED CASES\n";
   for (const ShippedCase& shipped : shipped_cases())
@@ -88,7 +89,8 @@ std::string manual_page(const std::vector<Command>& commands) {
 std::string bash_completion(const std::vector<Command>& commands) {
   std::string keys;
   for (const ShortForm& form : short_forms) keys += long_option_of(form) + ' ';
-  for (const KeyInfo& info : fixed_keys()) keys += fmt::format("--{}= ", info.key);
+  for (const KeyInfo& info : keys_with(installed_packages()))
+    keys += fmt::format("--{}= ", info.key);
   std::string names;
   std::string options;
   for (const Command& command : commands) {

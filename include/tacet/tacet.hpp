@@ -12,25 +12,13 @@
 
 namespace tacet {
 namespace detail {
-
-int run_command_line(int argc, char** argv, void (*add_equations)(std::vector<EquationEntry>&));
-
-template <template <int> class Equation, int Dim>
-void add_if_defined(std::vector<EquationEntry>& entries) {
-  if constexpr (requires { Equation<Dim>::variables; })
-    entries.push_back(equation_entry<Equation, Dim>());
-}
-
+int run_command_line(int argc, char** argv, std::vector<EquationEntry> (*equations)());
 }  // namespace detail
 
 /// Returns the exit status. An equation is added in each dimension, 2 or 3, that it accepts.
 template <template <int> class... Equations>
 int main(int argc, char** argv) {
-  return detail::run_command_line(argc, argv,
-                                  []([[maybe_unused]] std::vector<EquationEntry>& entries) {
-                                    (detail::add_if_defined<Equations, 2>(entries), ...);
-                                    (detail::add_if_defined<Equations, 3>(entries), ...);
-                                  });
+  return detail::run_command_line(argc, argv, entries_of<Equations...>);
 }
 
 }  // namespace tacet

@@ -10,6 +10,7 @@
 #include "adaptation/probe.hpp"
 #include "adaptation/remesh.hpp"
 #include "engines/graph_engine.hpp"
+#include "io/case/package.hpp"
 #include "parallel/memory.hpp"
 #include "physics/seismic/losses.hpp"
 #include "physics/tracers/ranges.hpp"
@@ -63,8 +64,13 @@ std::vector<int> all_clusters_of(const Scheme& scheme) {
 
 }  // namespace
 
-Catalogue make_catalogue(std::vector<EquationEntry> equations) {
-  Catalogue catalogue{.equations = std::move(equations),
+Catalogue make_catalogue(const std::vector<MakePackage>& packages,
+                         std::vector<EquationEntry> equations) {
+  for (const MakePackage make : packages)
+    std::ranges::copy(make()->equations(), std::back_inserter(equations));
+  Catalogue catalogue{.packages = packages,
+                      .equations = std::move(equations),
+                      .keys = keys_with(packages),
                       .engines = {},
                       .task_kinds = GraphEngine::task_kinds(),
                       .scheduler_variable = ranks::variable_of_root("STARPU_SCHED"),

@@ -11,8 +11,10 @@
 
 namespace tacet {
 
-/// The names that cases may use, given the equations of this program. All ranks call this.
-Catalogue make_catalogue(std::vector<EquationEntry> equations);
+/// The names that cases may use. The program's own equations win over those of the packages.
+/// All ranks call this.
+Catalogue make_catalogue(const std::vector<MakePackage>& packages,
+                         std::vector<EquationEntry> equations = {});
 
 /// What the engine of a case asks for.
 WorkerRequest workers_for(const Settings& settings);

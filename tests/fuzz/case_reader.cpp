@@ -1,14 +1,14 @@
 // For libFuzzer: any bytes are either a case, which then reads back as itself, or an InputError.
 #include <cstdlib>
 
-#include "physics/built_in.hpp"
+#include "physics/packages.hpp"
 #include "simulation/setup.hpp"
 #include "support/error.hpp"
 
 // NOLINTNEXTLINE(readability-identifier-naming): libFuzzer's name
 extern "C" int LLVMFuzzerTestOneInput(const char* data, std::size_t size) {
   using namespace tacet;
-  static Catalogue catalogue = make_catalogue(built_in_equations());
+  static Catalogue catalogue = make_catalogue(installed_packages());
   catalogue.may_load_libraries = false;
   std::string resolved;
   try {

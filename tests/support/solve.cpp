@@ -8,7 +8,7 @@
 
 #include "cli/shipped_cases.hpp"
 #include "io/case/text.hpp"
-#include "physics/built_in.hpp"
+#include "physics/packages.hpp"
 #include "simulation/setup.hpp"
 #include "support/error.hpp"
 
@@ -31,7 +31,7 @@ Keys operator+(const Keys& base, Keys changes) {
 }
 
 Settings settings_of(const std::string& source, const Keys& keys) {
-  static const Catalogue catalogue = make_catalogue(built_in_equations());
+  static const Catalogue catalogue = make_catalogue(installed_packages());
   const ShippedCase* shipped = find_shipped_case(source);
   CaseFile file(shipped != nullptr ? shipped->text : source, "case.ini", "case");
   for (const auto& [key, value] : Keys{{"run.engine", "fused"}, {"run.workers", "1"}} + keys)

@@ -304,9 +304,9 @@ class PhysicsOf final : public Physics {
   P pde_;
 };
 
-template <template <int> class Equation, int Dim>
+template <class Equation, int Dim>
 EquationEntry equation_entry() {
-  using P = Pde<Equation<Dim>, Dim>;
+  using P = Pde<Equation, Dim>;
   const Description names = P::describe();
   if (count(names.conserved) != P::variables || count(names.primitive) != P::variables ||
       count(names.material) != P::parameters) {
@@ -320,8 +320,20 @@ EquationEntry equation_entry() {
                            "linear, product, point_source or parameters");
   }
   return {names, Dim, lane_count, [](const Constants& constants) -> std::unique_ptr<Physics> {
-            return std::make_unique<PhysicsOf<Equation<Dim>, Dim>>(P(constants));
+            return std::make_unique<PhysicsOf<Equation, Dim>>(P(constants));
           }};
+}
+
+/// Each equation in each dimension, 2 or 3, that it accepts.
+template <template <int> class... Equations>
+std::vector<EquationEntry> entries_of() {
+  std::vector<EquationEntry> entries;
+  [[maybe_unused]] const auto add = [&]<template <int> class Equation, int Dim>() {
+    if constexpr (requires { typename Equation<Dim>; })
+      entries.push_back(equation_entry<Equation<Dim>, Dim>());
+  };
+  ((add.template operator()<Equations, 2>(), add.template operator()<Equations, 3>()), ...);
+  return entries;
 }
 
 }  // namespace tacet

@@ -1,6 +1,7 @@
 #pragma once
 
-#include <span>
+#include <memory>
+#include <vector>
 
 namespace tacet {
 
@@ -10,7 +11,10 @@ struct KeyInfo {
   const char* meaning;
 };
 
-/// The keys that every case may have. Equations and users add those of their own names.
-std::span<const KeyInfo> fixed_keys();
+class Package;
+using MakePackage = std::unique_ptr<Package> (*)();
+
+/// The keys that every case may have, by section. Equations and users add those of their own names.
+std::vector<KeyInfo> keys_with(const std::vector<MakePackage>& packages);
 
 }  // namespace tacet

@@ -8,7 +8,6 @@
 
 #include "io/case/boundary_reader.hpp"
 #include "io/case/formula_text.hpp"
-#include "io/case/keys.hpp"
 #include "io/case/text.hpp"
 #include "physics/sources/source_reader.hpp"
 #include "physics/tracers/tracers.hpp"
@@ -56,7 +55,7 @@ class ProblemReader {
 
   void read(const Catalogue& catalogue) {
     std::vector<std::string> known;
-    for (const KeyInfo& info : fixed_keys()) known.emplace_back(info.key);
+    for (const KeyInfo& info : catalogue.keys) known.emplace_back(info.key);
     reader_.refuse_unknown(known, {"equation", "define", "initial", "exact", "inflow", "material",
                                    "receivers", "source", "priority", "data"});
     read_data_files();

@@ -3,9 +3,8 @@
 #include <fmt/format.h>
 
 #include "io/case/formula_text.hpp"
-#include "io/case/reader.hpp"
+#include "io/case/package.hpp"
 #include "io/case/text.hpp"
-#include "mesh/spacetree.hpp"
 
 namespace tacet {
 namespace {
@@ -15,34 +14,27 @@ int number_of(const std::string& name, const std::vector<std::string>& names) {
   return found == names.end() ? -1 : static_cast<int>(found - names.begin());
 }
 
-/// The formula that a derived quantity stands for, if the equation has what it needs.
-std::string formula_of(const std::string& name, const Description& equation) {
-  std::vector<std::string> squares;
-  for (const int v : components_of("velocity", equation.primitive))
-    squares.push_back(equation.primitive[v] + "^2");
-  const std::string speed = fmt::format("sqrt({})", fmt::join(squares, " + "));
-  const bool is_gas = number_of("pressure", equation.primitive) >= 0 &&
-                      std::ranges::count(equation.constants, "gamma", &Constant::name) > 0;
-  if (squares.empty()) return "";
-  if (name == "mach" && is_gas) return speed + " / sqrt(gamma * pressure / density)";
-  return name == "speed" ? speed : "";
+std::vector<NamedFormula> derived_quantities(const Settings& settings) {
+  const Description& equation = settings.physics->names();
+  std::vector<NamedFormula> all{{"speed", "speed", formula_of_speed(equation)}};
+  if (all[0].text.empty()) all.clear();
+  for (const auto& package : settings.packages)
+    std::ranges::copy(package->quantities(equation), std::back_inserter(all));
+  return all;
 }
 
 /// A formula may use the derived quantities too, unless the case has taken their names.
-std::string written_out(std::string formula, Reader& reader, const Description& equation) {
-  for (const std::string name : {"speed", "mach"}) {
-    const std::string meaning = formula_of(name, equation);
-    if (meaning.empty() || reader.has("define." + name) || reader.has("data." + name) ||
-        number_of(name, field_names(equation)) >= 0)
-      continue;
-    formula = replace_word(formula, name, fmt::format("({})", meaning));
+std::string written_out(std::string formula, Reader& reader, const Settings& settings) {
+  for (const auto& [name, title, text] : derived_quantities(settings)) {
+    if (!reader.has("define." + name) && !reader.has("data." + name) &&
+        number_of(name, field_names(settings.physics->names())) < 0)
+      formula = replace_word(formula, name, fmt::format("({})", text));
   }
   return formula;
 }
 
-Quantity quantity_of(Reader& reader, const Description& equation, const Entry& item, int number,
-                     int dimension) {
-  const std::vector<std::string> fields = field_names(equation);
+Quantity quantity_of(Reader& reader, const Settings& settings, const Entry& item, int number) {
+  const std::vector<std::string> fields = field_names(settings.physics->names());
   const std::string name = plain_name(item.value);
   if (const int field = number_of(name, fields); field >= 0)
     return {fields[field], fields[field], Quantity::field, {field}};
@@ -56,20 +48,19 @@ Quantity quantity_of(Reader& reader, const Description& equation, const Entry& i
   };
   if (!is_identifier(item.value))
     return by_formula(fmt::format("formula{}", number), item.value,
-                      written_out(item.value, reader, equation));
-  if (const std::string text = formula_of(name, equation); !text.empty())
-    return by_formula(name, name == "mach" ? "Mach number" : name, text);
+                      written_out(item.value, reader, settings));
+  std::vector<std::string> known = fields;
+  for (const NamedFormula& derived : derived_quantities(settings)) {
+    if (known.emplace_back(derived.name) == name)
+      return by_formula(name, derived.title, derived.text);
+  }
   std::vector<int> velocity = components_of("velocity", fields);
-  if (count(velocity) < dimension) velocity.clear();
+  if (count(velocity) < settings.physics->dimension()) velocity.clear();
   if (name == "vorticity" && !velocity.empty()) return {name, name, Quantity::vorticity, velocity};
   if (name == "schlieren")
     return {name, "gradient of " + fields[0], Quantity::schlieren, {0}, Formulas(nullptr), {},
             true};
   if (reader.has("define." + item.value)) return by_formula(item.value, item.value, item.value);
-  std::vector<std::string> known = fields;
-  for (const char* derived : {"speed", "mach"}) {
-    if (!formula_of(derived, equation).empty()) known.emplace_back(derived);
-  }
   if (!velocity.empty()) known.emplace_back("vorticity");
   known.emplace_back("schlieren");
   item.fail(fmt::format("unknown name {}. {}", in_quotes(item.value), suggestion(name, known)));
@@ -175,14 +166,21 @@ std::vector<int> components_of(const std::string& vector, const std::vector<std:
   return fields;
 }
 
-PictureOptions read_pictures(Reader& reader, const Description& equation, const Domain& domain) {
+std::string formula_of_speed(const Description& equation) {
+  std::vector<std::string> squares;
+  for (const int v : components_of("velocity", equation.primitive))
+    squares.push_back(equation.primitive[v] + "^2");
+  return squares.empty() ? "" : fmt::format("sqrt({})", fmt::join(squares, " + "));
+}
+
+PictureOptions read_pictures(Reader& reader, const Settings& settings) {
   PictureOptions options;
   const Entry list = reader.has("output.variable")
                          ? reader.entry("output.variable")
-                         : Entry{"output.variable", equation.primitive[0], ""};
+                         : Entry{"output.variable", settings.physics->names().primitive[0], ""};
   std::vector<std::string> resolved;
   for (const Entry& item : pictures_in(list)) {
-    Quantity quantity = quantity_of(reader, equation, item, count(resolved) + 1, domain.dimension);
+    Quantity quantity = quantity_of(reader, settings, item, count(resolved) + 1);
     if (std::ranges::count(options.quantities, quantity.name, &Quantity::name) > 0)
       list.fail(in_quotes(quantity.name) + " is there twice. Remove one.");
     resolved.push_back(quantity.kind == Quantity::field ? quantity.name : item.value);
@@ -191,7 +189,7 @@ PictureOptions read_pictures(Reader& reader, const Description& equation, const 
   reader.keep(list.key, fmt::format("{}", fmt::join(resolved, ", ")));
   read_scales(reader, options.quantities);
   if (reader.has("picture.slice") && !reader.is("picture.slice", "auto"))
-    options.slice = read_slice(reader, domain);
+    options.slice = read_slice(reader, settings.problem.domain);
   if (reader.has("picture.mesh") && !reader.is("picture.mesh", "auto"))
     options.mesh = reader.flag("picture.mesh") ? PictureOptions::on : PictureOptions::off;
   return options;

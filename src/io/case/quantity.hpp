@@ -42,8 +42,18 @@ std::vector<std::string> field_names(const Description& equation);
 /// The numbers of NAME_x, NAME_y and NAME_z, as far as they exist.
 std::vector<int> components_of(const std::string& vector, const std::vector<std::string>& names);
 
+/// Of the fields. Pictures may show it, and their formulas may use it.
+struct NamedFormula {
+  std::string name;
+  std::string title;
+  std::string text;
+};
+
+/// Empty if the equation has no velocity.
+std::string formula_of_speed(const Description& equation);
+
 class Reader;
-struct Domain;
-PictureOptions read_pictures(Reader& reader, const Description& equation, const Domain& domain);
+struct Settings;
+PictureOptions read_pictures(Reader& reader, const Settings& settings);
 
 }  // namespace tacet

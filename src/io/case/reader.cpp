@@ -6,7 +6,6 @@
 #include <cmath>
 
 #include "io/case/formula_text.hpp"
-#include "io/case/keys.hpp"
 #include "io/case/text.hpp"
 #include "support/error.hpp"
 
@@ -42,12 +41,13 @@ std::string plain_name(const std::string& name) {
   return replace_all(replace_all(lower_case(plain_signs(name)), "-", "_"), " ", "_");
 }
 
-Reader::Reader(const CaseFile& file) : file_(file), vocabulary_(file.section("define")) {}
+Reader::Reader(const CaseFile& file, std::span<const KeyInfo> keys)
+    : file_(file), keys_(keys), vocabulary_(file.section("define")) {}
 
 Entry Reader::entry(const std::string& key) const {
   if (const Entry* given = file_.find(key)) return *given;
   Entry missing{key, "", file_.source()};
-  for (const KeyInfo& info : fixed_keys()) {
+  for (const KeyInfo& info : keys_) {
     if (key != info.key) continue;
     if (*info.fallback != '\0') return {key, info.fallback, file_.source()};
     missing.fail(fmt::format("this key is missing. Add it under [{}]: {}.", missing.section(),

@@ -6,10 +6,11 @@
 #include <vector>
 
 #include "io/case/formula.hpp"
+#include "io/case/keys.hpp"
 
 namespace tacet {
 
-/// Typed values of a case, with the defaults of `fixed_keys`. It keeps each value that it hands
+/// Typed values of a case, with the defaults of its `keys`. It keeps each value that it hands
 /// out, in one spelling, and throws an `InputError` for any that is wrong.
 class Reader {
  public:
@@ -21,7 +22,7 @@ class Reader {
   static constexpr Interval any{-huge, huge};
   static constexpr Interval positive{0, huge};
 
-  explicit Reader(const CaseFile& file);
+  Reader(const CaseFile& file, std::span<const KeyInfo> keys);
 
   [[nodiscard]] const CaseFile& file() const { return file_; }
   Vocabulary& vocabulary() { return vocabulary_; }
@@ -62,6 +63,7 @@ class Reader {
   [[nodiscard]] std::int64_t whole(const Entry& entry, std::int64_t least, std::int64_t most) const;
 
   const CaseFile& file_;
+  std::span<const KeyInfo> keys_;
   Vocabulary vocabulary_;
   std::vector<Entry> resolved_;
 };

@@ -7,6 +7,7 @@
 #include <cstdlib>
 
 #include "io/case/formula_text.hpp"
+#include "io/case/package.hpp"
 #include "io/case/problem_reader.hpp"
 #include "io/case/receiver_reader.hpp"
 #include "io/case/resource_reader.hpp"
@@ -125,7 +126,7 @@ void read_output(Reader& reader, Settings& settings) {
           .fail("this asks for more than a million snapshots. Give a longer time.");
     }
   }
-  output.pictures = read_pictures(reader, settings.physics->names(), domain);
+  output.pictures = read_pictures(reader, settings);
   if (reader.has("output.line")) output.line = read_line(reader, domain);
   read_receivers(reader, settings);
   if (reader.has("checkpoint.every") && !reader.is("checkpoint.every", "off")) {
@@ -194,9 +195,10 @@ const Entry* Settings::find(const std::string& key) const {
 }
 
 Settings read_settings(const CaseFile& file, const Catalogue& catalogue) {
-  Reader reader(file);
+  Reader reader(file, catalogue.keys);
   Settings settings;
   settings.name = file.name();
+  for (const MakePackage make : catalogue.packages) settings.packages.push_back(make());
   read_problem(reader, catalogue, settings);
   refuse_idle_definitions(file);
   settings.scheme = read_scheme(reader, *settings.physics, settings.problem);

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "io/case/case_file.hpp"
+#include "io/case/keys.hpp"
 #include "io/case/quantity.hpp"
 #include "pde/problem.hpp"
 #include "runtime/policies.hpp"
@@ -22,7 +23,9 @@ struct Catalogue {
     std::string name;
     bool must_guess;
   };
+  std::vector<MakePackage> packages;
   std::vector<EquationEntry> equations;
+  std::vector<KeyInfo> keys;
   std::vector<EngineName> engines;
   std::vector<std::string> task_kinds;
   std::string scheduler_variable;  ///< STARPU_SCHED,
@@ -75,6 +78,7 @@ struct InputFile {
 /// A case, understood and checked.
 struct Settings {
   std::string name;
+  std::vector<std::shared_ptr<Package>> packages;
   std::shared_ptr<Physics> physics;
   Problem problem;
   SchemeOptions scheme;

@@ -4,12 +4,12 @@
 //   p = (gamma - 1) (E - j . j / (2 rho)).
 #pragma once
 
-#include "tacet/equation.hpp"
+#include "physics/gravity.hpp"
 
 namespace tacet {
 
 template <int Dim>
-struct Euler {
+struct Euler : Gravity<Dim, Dim + 1> {
   static constexpr int variables = Dim + 2;
   static constexpr int density = 0;
   static constexpr int momentum = 1;      // velocity, among the primitives
@@ -29,9 +29,8 @@ struct Euler {
             .carries_tracers = true};
   }
 
-  explicit Euler(const Constants& constants) : gamma(constants.at("gamma")[0]) {
-    std::ranges::copy(constants.at("gravity"), gravity.begin());
-  }
+  explicit Euler(const Constants& constants)
+      : Gravity<Dim, energy>(constants), gamma(constants.at("gamma")[0]) {}
 
   template <class State>
   [[nodiscard]] State to_primitive(State q) const {
@@ -135,36 +134,6 @@ struct Euler {
     return near;
   }
 
-  [[nodiscard]] bool has_source() const { return gravity != std::array<double, Dim>{}; }
-
-  template <class State>
-  [[nodiscard]] State source(const State& q) const {
-    State s;
-    s.fill(typename State::value_type(0.0));
-    for (int axis = 0; axis < Dim; ++axis) {
-      s[momentum + axis] = gravity[axis] * q[density];
-      s[energy] += gravity[axis] * q[momentum + axis];
-    }
-    return s;
-  }
-
-  /// One over the time in which a gas falls through a cell.
-  template <class State>
-  [[nodiscard]] auto source_rate(const State& /*q*/, std::span<const double> inverse_width) const {
-    double sum = 0;
-    for (int axis = 0; axis < Dim; ++axis) sum += abs(gravity[axis]) * inverse_width[axis];
-    return typename State::value_type(sqrt(sum));
-  }
-
-  /// Hydrostatic balance.
-  template <class State>
-  [[nodiscard]] State resting_slope(const State& w, int axis) const {
-    State slope;
-    slope.fill(typename State::value_type(0.0));
-    slope[energy] = gravity[axis] * w[density];
-    return slope;
-  }
-
   template <class State>
   [[nodiscard]] State wall(State q, int axis) const {
     q[momentum + axis] = -q[momentum + axis];
@@ -191,7 +160,6 @@ struct Euler {
   }
 
   double gamma;
-  std::array<double, Dim> gravity{};
 };
 
 }  // namespace tacet

@@ -11,12 +11,12 @@
 // the variable and not psi, all equations are still conservation laws.
 #pragma once
 
-#include "tacet/equation.hpp"
+#include "physics/gravity.hpp"
 
 namespace tacet {
 
 template <int Dim>
-struct Mhd {
+struct Mhd : Gravity<Dim, 4> {
   static constexpr int variables = 9;
   static constexpr int density = 0;
   static constexpr int momentum = 1;  // velocity, among the primitives
@@ -46,9 +46,8 @@ struct Mhd {
             .carries_tracers = true};
   }
 
-  explicit Mhd(const Constants& constants) : gamma(constants.at("gamma")[0]) {
-    std::ranges::copy(constants.at("gravity"), gravity.begin());
-  }
+  explicit Mhd(const Constants& constants)
+      : Gravity<Dim, energy>(constants), gamma(constants.at("gamma")[0]) {}
 
   /// Of the vectors that start at two places of a state.
   template <class State>
@@ -288,36 +287,6 @@ struct Mhd {
     return near;
   }
 
-  [[nodiscard]] bool has_source() const { return gravity != std::array<double, Dim>{}; }
-
-  template <class State>
-  [[nodiscard]] State source(const State& q) const {
-    State s;
-    s.fill(typename State::value_type(0.0));
-    for (int axis = 0; axis < Dim; ++axis) {
-      s[momentum + axis] = gravity[axis] * q[density];
-      s[energy] += gravity[axis] * q[momentum + axis];
-    }
-    return s;
-  }
-
-  /// One over the time in which a gas falls through a cell.
-  template <class State>
-  [[nodiscard]] auto source_rate(const State& /*q*/, std::span<const double> inverse_width) const {
-    double sum = 0;
-    for (int axis = 0; axis < Dim; ++axis) sum += abs(gravity[axis]) * inverse_width[axis];
-    return typename State::value_type(sqrt(sum));
-  }
-
-  /// Hydrostatic balance.
-  template <class State>
-  [[nodiscard]] State resting_slope(const State& w, int axis) const {
-    State slope;
-    slope.fill(typename State::value_type(0.0));
-    slope[energy] = gravity[axis] * w[density];
-    return slope;
-  }
-
   template <class State>
   [[nodiscard]] State wall(State q, int axis) const {
     for (const int v : {momentum + axis, cleaning}) q[v] = -q[v];
@@ -333,7 +302,6 @@ struct Mhd {
   }
 
   double gamma;
-  std::array<double, Dim> gravity{};
 };
 
 }  // namespace tacet
