@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "mesh/refinement.hpp"
-#include "methods/discretisation.hpp"
+#include "state/discretisation.hpp"
 
 namespace tacet {
 

@@ -1,7 +1,7 @@
 // What `run.cells_per_task = auto` stands for.
 #pragma once
 
-#include "methods/discretisation.hpp"
+#include "state/discretisation.hpp"
 
 namespace tacet {
 

@@ -6,7 +6,7 @@
 
 #include "io/case/settings.hpp"
 #include "mesh/mesh.hpp"
-#include "methods/discretisation.hpp"
+#include "state/discretisation.hpp"
 #include "stepping/scan.hpp"
 
 namespace tacet {

@@ -4,7 +4,7 @@
 #include <span>
 
 #include "mesh/cluster.hpp"
-#include "methods/discretisation.hpp"
+#include "state/discretisation.hpp"
 
 namespace tacet {
 

@@ -3,7 +3,7 @@
 #include <vector>
 
 #include "mesh/spacetree.hpp"
-#include "methods/discretisation.hpp"
+#include "state/discretisation.hpp"
 
 namespace tacet {
 

@@ -1,4 +1,4 @@
-#include "methods/discretisation.hpp"
+#include "state/discretisation.hpp"
 
 #include <algorithm>
 #include <cmath>
