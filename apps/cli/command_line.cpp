@@ -5,10 +5,10 @@
 
 #include "cli/commands.hpp"
 #include "io/case/text.hpp"
+#include "io/messages.hpp"
 #include "parallel/memory.hpp"
 #include "physics/packages.hpp"
 #include "runtime/runtime.hpp"
-#include "simulation/progress_line.hpp"
 #include "simulation/setup.hpp"
 #include "support/error.hpp"
 #include "support/version.hpp"

@@ -7,7 +7,7 @@
 #include "cli/commands.hpp"
 #include "io/case/scheduling_reader.hpp"
 #include "io/case/text.hpp"
-#include "simulation/progress_line.hpp"
+#include "io/messages.hpp"
 #include "support/error.hpp"
 
 namespace tacet {

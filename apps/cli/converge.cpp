@@ -5,8 +5,8 @@
 #include "cli/commands.hpp"
 #include "io/case/formula_text.hpp"
 #include "io/case/text.hpp"
+#include "io/messages.hpp"
 #include "io/report/convergence.hpp"
-#include "simulation/progress_line.hpp"
 #include "simulation/simulation.hpp"
 #include "support/error.hpp"
 

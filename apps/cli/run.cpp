@@ -5,7 +5,7 @@
 
 #include "cli/commands.hpp"
 #include "io/case/text.hpp"
-#include "simulation/progress_line.hpp"
+#include "io/messages.hpp"
 #include "simulation/results.hpp"
 #include "simulation/simulation.hpp"
 

@@ -8,8 +8,10 @@
 
 namespace tacet {
 
-Kernels::Kernels(const Physics& physics, Basis basis, FluxChoice flux, Shape shape)
+Kernels::Kernels(const Physics& physics, KernelTerms terms, Basis basis, FluxChoice flux,
+                 Shape shape)
     : physics_(physics),
+      terms_(std::move(terms)),
       basis_(std::move(basis)),
       face_basis_(basis_.face()),
       flux_(flux),

@@ -1,79 +1,10 @@
 #pragma once
 
-#include <algorithm>
-#include <array>
-#include <memory>
 #include <optional>
-#include <span>
-#include <vector>
 
-#include "methods/forcing.hpp"
-#include "numerics/basis.hpp"
-#include "physics/seismic/cell_losses.hpp"
-#include "tacet/detail/physics.hpp"
-#include "tacet/detail/prefetcher.hpp"
+#include "methods/kernel_term.hpp"
 
 namespace tacet {
-
-/// The arrays of one cell. Each starts on a cache line and is padded to whole lines.
-struct CellArrays {
-  const double* solution = nullptr;
-  double* update = nullptr;  ///< Becomes the next solution: the paper's Q + D.
-  double* hull = nullptr;    ///< One padded face state a side.
-  Point inverse_width{};
-  const Forcing* forcing = nullptr;
-  bool has_one_material = false;  ///< A hint, which changes no result.
-  const Losses* losses = nullptr;
-  const double* auxiliary = nullptr;   ///< The padded rows of those, if it has any,
-  double* auxiliary_update = nullptr;  ///< and where their update goes, if it is wanted.
-};
-
-/// Up to `lane_count` cells. No result depends on which cells share a batch.
-using Batch = std::span<const CellArrays>;
-
-enum class BoundaryKind { periodic, wall, outflow, exact, free_surface, inflow };
-
-/// Where a boundary wants prescribed states: at a fraction of the step, and of a width outwards.
-struct BoundarySample {
-  double time;
-  double depth;
-  double weight;
-};
-
-/// One face on the boundary of the domain.
-struct BoundaryArrays {
-  int side;
-  const Point& inverse_width;
-  const double* solution;
-  const double* face_state;
-  double* flux;                         ///< The result. It may lie on the face state.
-  double* jumps;                        ///< As in `FaceArrays`.
-  std::span<const BoundaryKind> kinds;  ///< One a face point.
-  /// Primitives, by sample and then by point. A wall that `holds_field` has the initial ones.
-  std::span<const State> prescribed;
-
-  static bool holds_field(const Physics& physics, BoundaryKind kind) {
-    return kind == BoundaryKind::wall && physics.traits().divergence_free >= 0 &&
-           physics.traits().divergence_cleaner >= 0;
-  }
-
-  /// There the sharp flux is taken in any case. Rusanov's would mix the gas beyond into an
-  /// atmosphere at rest.
-  [[nodiscard]] bool is_open() const {
-    return std::ranges::count(kinds, BoundaryKind::outflow) > 0;
-  }
-
-  /// There the flux sees another image than the slopes and the limiter do.
-  [[nodiscard]] bool has_two_images(const Physics& physics) const {
-    return physics.traits().wall_in_flux && std::ranges::count(kinds, BoundaryKind::wall) > 0;
-  }
-
-  [[nodiscard]] FluxChoice flux_for(const Physics& physics, FluxChoice usual) const {
-    if (has_two_images(physics)) return {.sharp = true, .flux_only = usual.flux_only};
-    usual.sharp |= is_open();
-    return usual;
-  }
-};
 
 /// The paper's tasks on plain arrays. Every engine calls these and nothing else computes.
 class Kernels {
@@ -102,6 +33,7 @@ class Kernels {
   virtual ~Kernels() = default;
 
   [[nodiscard]] const Physics& physics() const { return physics_; }
+  [[nodiscard]] const KernelTerms& terms() const { return terms_; }
   [[nodiscard]] const Basis& basis() const { return basis_; }
   [[nodiscard]] const Basis& face_basis() const { return face_basis_; }
   [[nodiscard]] bool sharp_flux() const { return flux_.sharp; }
@@ -145,10 +77,11 @@ class Kernels {
     int flux_fields;
     int prediction;
   };
-  Kernels(const Physics& physics, Basis basis, FluxChoice flux, Shape shape);
+  Kernels(const Physics& physics, KernelTerms terms, Basis basis, FluxChoice flux, Shape shape);
 
  private:
   const Physics& physics_;
+  KernelTerms terms_;
   Basis basis_;
   Basis face_basis_;
   FluxChoice flux_;
@@ -183,10 +116,11 @@ struct AderOptions {
   std::vector<double> relaxation_frequencies{};  ///< Of the mechanisms of attenuation.
 };
 
-std::unique_ptr<Kernels> make_ader_dg(const Physics& physics, const AderOptions& options);
+std::unique_ptr<Kernels> make_ader_dg(const Physics& physics, const AderOptions& options,
+                                      const KernelTerms& terms = {});
 
 /// Godunov's method (order 1) or MUSCL-Hancock (order 2) on (2 degree + 1)^d volumes a cell.
 std::unique_ptr<Kernels> make_finite_volumes(const Physics& physics, int degree, int order,
-                                             bool sharp_flux);
+                                             bool sharp_flux, const KernelTerms& terms);
 
 }  // namespace tacet

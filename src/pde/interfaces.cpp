@@ -43,11 +43,10 @@ struct Diagonal {
 
 }  // namespace
 
-std::optional<Point> interface_within_a_cell(const Problem& problem, const Kernels& kernels,
-                                             const Mesh& mesh) {
+std::optional<Point> interface_within_a_cell(const Problem& problem, const Physics& physics,
+                                             const Basis& basis, const Mesh& mesh) {
   if (!problem.material_varies) return std::nullopt;
   constexpr double beside_face = 1e-4;
-  const Basis& basis = kernels.basis();
   constexpr int pieces = 16;
   const double volumes = basis.is_polynomial() ? 1 : basis.per_axis();
   const auto share = [&](int i) {
@@ -59,7 +58,7 @@ std::optional<Point> interface_within_a_cell(const Problem& problem, const Kerne
       State first = line.at(share(0));
       for (int i = 1; i <= pieces; ++i) {
         const State last = line.at(share(i));
-        for (int k = 0; k < kernels.physics().traits().parameters; ++k) {
+        for (int k = 0; k < physics.traits().parameters; ++k) {
           const auto jump = line.jump_between(share(i - 1), share(i), first[k], last[k], k);
           if (jump && std::abs(std::remainder(*jump, 1 / volumes)) > beside_face / 2)
             return line.place(*jump);

@@ -7,13 +7,16 @@
 #include <vector>
 
 #include "mesh/spacetree.hpp"
-#include "methods/kernels.hpp"
+#include "tacet/detail/physics.hpp"
 
 namespace tacet {
 
 /// Functions of place and time. They may be called from any thread.
 using ScalarFunction = std::function<double(const Point&, double time)>;
+using TimeFunction = std::function<double(double time)>;
 using StateFunction = std::function<State(const Point&, double time)>;
+
+enum class BoundaryKind { periodic, wall, outflow, exact, free_surface, inflow };
 
 struct Boundary {
   BoundaryKind kind = BoundaryKind::periodic;
@@ -122,17 +125,6 @@ struct Problem {
       return side.varying || states_of(side.kind) != nullptr;
     });
   }
-};
-
-enum class Method { ader_dg, godunov, muscl_hancock };
-
-/// How it is to be solved.
-struct SchemeOptions {
-  Method method = Method::ader_dg;
-  AderOptions ader;
-  bool limiter = false;
-  std::optional<double> absolute_tolerance;  ///< Of the relaxed maximum principle.
-  double relative_tolerance = 1e-3;
 };
 
 }  // namespace tacet

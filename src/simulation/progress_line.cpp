@@ -12,11 +12,6 @@
 
 namespace tacet {
 
-// A log that cannot be written is no reason to end a run, so failures are ignored.
-void tell(const std::string& text) {
-  if (ranks::is_root()) std::fputs((text + '\n').c_str(), stderr);
-}
-
 std::string in_clock_time(double seconds) {
   const auto whole = static_cast<std::int64_t>(std::min(seconds + 0.5, 1e12));
   if (whole < 3600) return fmt::format("{}:{:02}", whole / 60, whole % 60);

@@ -1,14 +1,9 @@
 #pragma once
 
-#include <cstdint>
-#include <string>
-
+#include "io/messages.hpp"
 #include "stepping/step_size.hpp"
 
 namespace tacet {
-
-/// Writes a line to stderr, once for all ranks.
-void tell(const std::string& text);
 
 /// "2:05", or "1:02:05".
 std::string in_clock_time(double seconds);

@@ -5,9 +5,9 @@
 #include <cstdio>
 #include <utility>
 
+#include "io/messages.hpp"
 #include "io/output/line.hpp"
 #include "io/trace/trace_files.hpp"
-#include "simulation/progress_line.hpp"
 
 namespace tacet {
 namespace {

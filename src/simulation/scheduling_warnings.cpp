@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "simulation/progress_line.hpp"
+#include "io/messages.hpp"
 
 namespace tacet {
 

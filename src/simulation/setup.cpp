@@ -23,6 +23,12 @@
 namespace tacet {
 namespace {
 
+Model model_of(const Settings& settings) {
+  Model model{settings.physics};
+  for (const auto& package : settings.packages) package->add_terms(settings, model);
+  return model;
+}
+
 double memory_of_a_rank(const Settings& settings, const Placement& placement) {
   const double own =
       settings.run.memory_bytes > 0
@@ -91,7 +97,7 @@ Setup::Setup(const Settings& settings, const std::optional<WorkerRequest>& worke
       uses_starpu_(engine_named(settings.run.engine).uses_starpu),
       placement_(workers.value_or(workers_for(settings))),
       threads_(placement_),
-      method_(*settings.physics, settings.scheme),
+      method_(model_of(settings), settings.scheme),
       tree_(settings.problem.domain),
       costs_(costs_of(settings, method_, placement_)),
       tasks_for_(tasks_for),

@@ -4,7 +4,6 @@
 
 #include <cmath>
 #include <limits>
-#include <set>
 
 #include "adaptation/indicator.hpp"
 #include "adaptation/probe.hpp"
@@ -14,7 +13,6 @@
 #include "physics/seismic/warnings.hpp"
 #include "physics/sources/merged_list.hpp"
 #include "physics/sources/sources.hpp"
-#include "simulation/progress_line.hpp"
 
 namespace tacet {
 namespace {
@@ -187,7 +185,8 @@ void warn_of_case(const Settings& settings, const Discretisation& method, const 
                   Warnings& warnings) {
   const Problem& problem = settings.problem;
   warn_of_refinement(problem, method, mesh, warnings);
-  if (const auto place = interface_within_a_cell(problem, method.kernels(), mesh)) {
+  if (const auto place =
+          interface_within_a_cell(problem, method.physics(), method.kernels().basis(), mesh)) {
     warnings.add(
         fmt::format("the material jumps inside a cell near ({:g}). That is only first-order "
                     "accurate, and may shorten the steps. Choose mesh.cells so that the interface "
@@ -197,6 +196,7 @@ void warn_of_case(const Settings& settings, const Discretisation& method, const 
   warn_of_field(problem, method.physics(), warnings);
   warn_of_receivers(settings, method, mesh, warnings);
   warn_of_seismic_case(settings, method, mesh, warnings);
+  for (const auto& package : settings.packages) package->warn(settings, method, mesh, warnings);
   if (!problem.sources.empty() && settings.scheme.ader.sharp_flux) {
     warnings.add(
         "under this flux, a point source that heats the gas drives it all out, and the steps may "
@@ -205,19 +205,6 @@ void warn_of_case(const Settings& settings, const Discretisation& method, const 
   if (settings.time.cfl > 1 && settings.time.rule != StepRule::fixed)
     warnings.add(
         "time.cfl is above the stability limit, and the result may be unstable. Give 0.9 or less.");
-}
-
-std::string some_of(const std::vector<std::string>& names) {
-  const int shown = count(names) > 4 ? 3 : count(names) - 1;
-  if (shown == 0) return names[0];
-  return fmt::format("{} and {}", fmt::join(names.begin(), names.begin() + shown, ", "),
-                     count(names) > 4 ? fmt::format("{} more", count(names) - 3) : names.back());
-}
-
-void Warnings::add(const std::string& text) {
-  static std::set<std::string> told;
-  all_.push_back(text);
-  if (told.insert(text).second) tell("warning: " + text);
 }
 
 StepCaps caps_for(const Settings& settings, Warnings& warnings) {

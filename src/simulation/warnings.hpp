@@ -1,28 +1,9 @@
 // What a run cannot vouch for, although it can go on.
 #pragma once
 
-#include <string>
-#include <vector>
-
-#include "io/case/settings.hpp"
-#include "mesh/mesh.hpp"
-#include "state/discretisation.hpp"
-#include "stepping/scan.hpp"
+#include "io/case/package.hpp"
 
 namespace tacet {
-
-/// All ranks add the same. A process prints each once, however many runs it makes.
-class Warnings {
- public:
-  void add(const std::string& text);
-  [[nodiscard]] const std::vector<std::string>& all() const { return all_; }
-
- private:
-  std::vector<std::string> all_;
-};
-
-/// "a", "a and b", or "a, b, c and 7 more".
-std::string some_of(const std::vector<std::string>& names);
 
 /// From degree 4 on, ADER-DG lets some waves grow a little in each step. After this many steps one
 /// that cannot leave the box may be a quarter larger.

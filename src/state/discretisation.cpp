@@ -8,18 +8,23 @@
 namespace tacet {
 namespace {
 
-std::unique_ptr<Kernels> make_kernels(const Physics& physics, const SchemeOptions& options) {
+std::unique_ptr<Kernels> make_kernels(const Model& model, const SchemeOptions& options) {
+  KernelTerms terms;
+  for (const auto& term : model.terms) terms.push_back(term.get());
   AderOptions ader = options.ader;
   ader.keeps_states = options.limiter;
-  if (options.method == Method::ader_dg) return make_ader_dg(physics, ader);
-  return make_finite_volumes(physics, options.ader.degree,
-                             options.method == Method::godunov ? 1 : 2, options.ader.sharp_flux);
+  if (options.method == Method::ader_dg) return make_ader_dg(*model.physics, ader, terms);
+  return make_finite_volumes(*model.physics, ader.degree, options.method == Method::godunov ? 1 : 2,
+                             ader.sharp_flux, terms);
 }
 
 }  // namespace
 
-Discretisation::Discretisation(const Physics& physics, const SchemeOptions& options)
-    : options_(options), kernels_(make_kernels(physics, options)), flops_(kernels_->flops()) {
+Discretisation::Discretisation(Model model, const SchemeOptions& options)
+    : model_(std::move(model)),
+      options_(options),
+      kernels_(make_kernels(model_, options)),
+      flops_(kernels_->flops()) {
   if (options.limiter && options.method == Method::ader_dg)
     limiter_ = std::make_unique<Subcells>(*kernels_);
 }

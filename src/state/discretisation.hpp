@@ -1,21 +1,30 @@
 #pragma once
 
-#include <memory>
-
-#include "mesh/classes.hpp"
 #include "methods/limiter/subcells.hpp"
-#include "pde/problem.hpp"
+#include "state/term.hpp"
 #include "support/buffer.hpp"
 
 namespace tacet {
 
-/// The kernels that a set of options stands for.
+enum class Method { ader_dg, godunov, muscl_hancock };
+
+/// How it is to be solved.
+struct SchemeOptions {
+  Method method = Method::ader_dg;
+  AderOptions ader;
+  bool limiter = false;
+  std::optional<double> absolute_tolerance;  ///< Of the relaxed maximum principle.
+  double relative_tolerance = 1e-3;
+};
+
+/// The kernels that a set of options stands for, and the terms of a run.
 class Discretisation {
  public:
-  Discretisation(const Physics& physics, const SchemeOptions& options);
+  Discretisation(Model model, const SchemeOptions& options);
 
   [[nodiscard]] const SchemeOptions& options() const { return options_; }
   [[nodiscard]] const Physics& physics() const { return kernels_->physics(); }
+  [[nodiscard]] std::span<const std::unique_ptr<Term>> terms() const { return model_.terms; }
   [[nodiscard]] const Kernels& kernels() const { return *kernels_; }
   [[nodiscard]] const Kernels::Flops& flops() const { return flops_; }
   [[nodiscard]] const Subcells* limiter() const { return limiter_.get(); }
@@ -54,6 +63,7 @@ class Discretisation {
   [[nodiscard]] double bytes_per_cell(int cluster_size) const;
 
  private:
+  Model model_;
   SchemeOptions options_;
   std::unique_ptr<Kernels> kernels_;
   Kernels::Flops flops_;

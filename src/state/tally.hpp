@@ -9,6 +9,8 @@ namespace tacet {
 
 /// What a step needs to know of some cells: a cluster's, a rank's, or all.
 struct Tally {
+  using Sums = std::array<double, 2>;
+
   double signal_rate = 0;  ///< The largest, times the steps of class 0 that its cell takes at once.
   double peak_rate = 0;    ///< The same, after any step of the last round.
   Point fastest{};         ///< The centre of the cell that has that rate.

@@ -3,8 +3,23 @@
 
 #include "io/case/reader.hpp"
 #include "io/case/settings.hpp"
+#include "io/messages.hpp"
+#include "io/output/time_series.hpp"
+#include "stepping/scan.hpp"
 
 namespace tacet {
+
+/// A part of a case that a restart may not change.
+struct Binding {
+  enum Kind {
+    value,     ///< Of each key that starts with `key`.
+    formula,   ///< The same, and of all that it uses.
+    presence,  ///< Whether the key is given.
+  };
+  Kind kind;
+  std::string key;
+  std::string what{};  ///< That a change would do, in words.
+};
 
 /// Each case gets one of every package, which keeps what it has read. A hook that does not concern
 /// the case does nothing. All ranks make every call.
@@ -15,9 +30,32 @@ class Package {
   // What it offers to any case.
   [[nodiscard]] virtual std::vector<EquationEntry> equations() const { return {}; }
   [[nodiscard]] virtual std::vector<KeyInfo> keys() const { return {}; }
-  [[nodiscard]] virtual std::vector<NamedFormula> quantities(const Description& /*of*/) const {
+  /// Names for whole sides, and the kind that each acts as. `Boundary::name` says which was given.
+  [[nodiscard]] virtual std::map<std::string, BoundaryKind> kinds_of_side() const { return {}; }
+  [[nodiscard]] virtual std::vector<NamedFormula> quantities(const Description&) const {
     return {};
   }
+
+  // Reading a case, in this order.
+  virtual void extend_equation(Reader&, Settings&) {}
+  /// Keys that depend on the equation, or on names that the case chooses.
+  [[nodiscard]] virtual std::vector<std::string> keys_of(const CaseFile&, const Physics&) const {
+    return {};
+  }
+  /// Once the box, its data and its sides are known,
+  virtual void read_problem(Reader&, Settings&) {}
+  /// and once the scheme, the times and the output are too.
+  virtual void read_rest(Reader&, Settings&) {}
+
+  // Running it.
+  virtual void add_terms(const Settings&, Model&) const {}
+  /// Bounds on the step, for its formulas in t.
+  virtual void add_to_scan(Scan&) const {}
+  virtual void warn(const Settings&, const Discretisation&, const Mesh&, Warnings&) const {}
+  [[nodiscard]] virtual std::string advice_on_failure(const Settings&) const { return ""; }
+  [[nodiscard]] virtual std::vector<Binding> bindings(const Settings&) const { return {}; }
+  /// More files of a receiver, from its evenly spaced rows. Only one rank makes this call.
+  virtual void write_receiver(const Settings&, const Receiver&, const TimeSeries&) const {}
 };
 
 }  // namespace tacet

@@ -8,6 +8,7 @@
 
 #include "io/case/boundary_reader.hpp"
 #include "io/case/formula_text.hpp"
+#include "io/case/package.hpp"
 #include "io/case/text.hpp"
 #include "physics/sources/source_reader.hpp"
 #include "physics/tracers/tracers.hpp"
@@ -67,6 +68,7 @@ class ProblemReader {
     read_data();
     read_boundaries(reader_, settings_, inflow_, exact_);
     read_sources(reader_, settings_);
+    for (const auto& package : settings_.packages) package->read_problem(reader_, settings_);
     read_refinement();
   }
 

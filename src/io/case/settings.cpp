@@ -206,6 +206,7 @@ Settings read_settings(const CaseFile& file, const Catalogue& catalogue) {
   settings.time = read_time(reader);
   settle_sources(settings);
   read_output(reader, settings);
+  for (const auto& package : settings.packages) package->read_rest(reader, settings);
   settings.run = read_run(reader, catalogue, settings.time.rule);
   settings.resolved = reader.resolved();
   return settings;

@@ -10,8 +10,8 @@
 #include "io/case/case_file.hpp"
 #include "io/case/keys.hpp"
 #include "io/case/quantity.hpp"
-#include "pde/problem.hpp"
 #include "runtime/policies.hpp"
+#include "state/discretisation.hpp"
 #include "stepping/step_size.hpp"
 #include "support/trace.hpp"
 

@@ -41,8 +41,9 @@ LiftWeights lift_of(const Basis& basis) {
 
 class AderDg final : public Kernels {
  public:
-  AderDg(const Physics& pde, const AderOptions& options, const FaceFormat& format)
-      : Kernels(pde, Basis::polynomial(pde.dimension(), options.degree),
+  AderDg(const Physics& pde, const KernelTerms& terms, const AderOptions& options,
+         const FaceFormat& format)
+      : Kernels(pde, terms, Basis::polynomial(pde.dimension(), options.degree),
                 {.sharp = options.sharp_flux, .flux_only = format.is_flux_only()},
                 {format.fields(), format.fluxes(), prediction_size(pde, options.degree + 1)}),
         d_(pde.dimension()),
@@ -281,9 +282,10 @@ class AderDg final : public Kernels {
 
 }  // namespace
 
-std::unique_ptr<Kernels> make_ader_dg(const Physics& physics, const AderOptions& options) {
+std::unique_ptr<Kernels> make_ader_dg(const Physics& physics, const AderOptions& options,
+                                      const KernelTerms& terms) {
   return std::make_unique<AderDg>(
-      physics, options,
+      physics, terms, options,
       FaceFormat(physics, options.degree + 1,
                  physics.traits().waves_of_material && !options.keeps_states));
 }

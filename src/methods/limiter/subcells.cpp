@@ -10,8 +10,8 @@ namespace tacet {
 
 Subcells::Subcells(const Kernels& dg)
     : dg_(dg),
-      finite_volumes_(
-          make_finite_volumes(dg.physics(), dg.basis().per_axis() - 1, 2, dg.sharp_flux())),
+      finite_volumes_(make_finite_volumes(dg.physics(), dg.basis().per_axis() - 1, 2,
+                                          dg.sharp_flux(), dg.terms())),
       to_subcells_(to_subcells(dg.basis().per_axis(), kernels().basis().per_axis())),
       from_subcells_(from_subcells(dg.basis().per_axis(), kernels().basis().per_axis())) {
   std::vector<double> places(dg.basis().per_axis() + 1);

@@ -55,8 +55,9 @@ std::array<std::vector<double>, 3> ends_of_lines(int n) {
 
 class FiniteVolumes final : public Kernels {
  public:
-  FiniteVolumes(const Physics& pde, int degree, int order, bool sharp_flux)
-      : Kernels(pde, Basis::subcells(pde.dimension(), 2 * degree + 1), {sharp_flux},
+  FiniteVolumes(const Physics& pde, const KernelTerms& terms, int degree, int order,
+                bool sharp_flux)
+      : Kernels(pde, terms, Basis::subcells(pde.dimension(), 2 * degree + 1), {sharp_flux},
                 {2 * pde.fields() + pde.variables(), pde.variables() + pde.fields(), 0}),
         d_(pde.dimension()),
         m_(pde.variables()),
@@ -348,8 +349,8 @@ class FiniteVolumes final : public Kernels {
 }  // namespace
 
 std::unique_ptr<Kernels> make_finite_volumes(const Physics& physics, int degree, int order,
-                                             bool sharp_flux) {
-  return std::make_unique<FiniteVolumes>(physics, degree, order, sharp_flux);
+                                             bool sharp_flux, const KernelTerms& terms) {
+  return std::make_unique<FiniteVolumes>(physics, terms, degree, order, sharp_flux);
 }
 
 }  // namespace tacet

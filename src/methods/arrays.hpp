@@ -1,0 +1,77 @@
+// What the kernels work on.
+#pragma once
+
+#include <functional>
+
+#include "methods/forcing.hpp"
+#include "pde/problem.hpp"
+#include "physics/seismic/cell_losses.hpp"
+
+namespace tacet {
+
+/// The arrays of one cell. Each starts on a cache line and is padded to whole lines.
+struct CellArrays {
+  const double* solution = nullptr;
+  double* update = nullptr;  ///< Becomes the next solution: the paper's Q + D.
+  double* hull = nullptr;    ///< One padded face state a side.
+  Point inverse_width{};
+  const Forcing* forcing = nullptr;
+  bool has_one_material = false;  ///< A hint, which changes no result.
+  const Losses* losses = nullptr;
+  const double* auxiliary = nullptr;   ///< The padded rows of those, if it has any,
+  double* auxiliary_update = nullptr;  ///< and where their update goes, if it is wanted.
+};
+
+/// Up to `lane_count` cells. No result depends on which cells share a batch.
+using Batch = std::span<const CellArrays>;
+
+/// Cells whose `update` has taken a step of `dt`, with the fluxes in their `hull`.
+struct Corrected {
+  Batch cells;
+  int stride;  ///< From one side's fluxes to the next.
+  double dt;
+};
+
+/// Where a boundary wants prescribed states: at a fraction of the step, and of a width outwards.
+struct BoundarySample {
+  double time;
+  double depth;
+  double weight;
+};
+
+/// One face on the boundary of the domain.
+struct BoundaryArrays {
+  int side;
+  const Point& inverse_width;
+  const double* solution;
+  const double* face_state;
+  double* flux;                         ///< The result. It may lie on the face state.
+  double* jumps;                        ///< As in `FaceArrays`.
+  std::span<const BoundaryKind> kinds;  ///< One a face point.
+  /// Primitives, by sample and then by point. A wall that `holds_field` has the initial ones.
+  std::span<const State> prescribed;
+
+  static bool holds_field(const Physics& physics, BoundaryKind kind) {
+    return kind == BoundaryKind::wall && physics.traits().divergence_free >= 0 &&
+           physics.traits().divergence_cleaner >= 0;
+  }
+
+  /// There the sharp flux is taken in any case. Rusanov's would mix the gas beyond into an
+  /// atmosphere at rest.
+  [[nodiscard]] bool is_open() const {
+    return std::ranges::count(kinds, BoundaryKind::outflow) > 0;
+  }
+
+  /// There the flux sees another image than the slopes and the limiter do.
+  [[nodiscard]] bool has_two_images(const Physics& physics) const {
+    return physics.traits().wall_in_flux && std::ranges::count(kinds, BoundaryKind::wall) > 0;
+  }
+
+  [[nodiscard]] FluxChoice flux_for(const Physics& physics, FluxChoice usual) const {
+    if (has_two_images(physics)) return {.sharp = true, .flux_only = usual.flux_only};
+    usual.sharp |= is_open();
+    return usual;
+  }
+};
+
+}  // namespace tacet
