@@ -9,11 +9,11 @@
 
 namespace tacet {
 
-/// What point sources add to one cell's rate, at the times of `Kernels::forcing_times`.
+/// What terms add to one cell's rate, at the times of `Kernels::forcing_times`.
 struct Forcing {
   using OverTime = std::array<double, std::max(3, max_degree + 1)>;
 
-  struct Term {
+  struct Part {
     int variable;
     std::span<const double> shape;
     OverTime amplitude;
@@ -23,11 +23,11 @@ struct Forcing {
   /// point)`.
   template <class At>
   void add(std::span<const double> weights, double factor, At at) const {
-    for (const Term& term : terms) {
+    for (const Part& part : parts) {
       double sum = 0;
-      for (int time = 0; time < count(weights); ++time) sum += weights[time] * term.amplitude[time];
-      for (int point = 0; point < count(term.shape); ++point)
-        at(term.variable, point) += factor * sum * term.shape[point];
+      for (int time = 0; time < count(weights); ++time) sum += weights[time] * part.amplitude[time];
+      for (int point = 0; point < count(part.shape); ++point)
+        at(part.variable, point) += factor * sum * part.shape[point];
     }
   }
 
@@ -42,7 +42,7 @@ struct Forcing {
     add(weights, factor, [=](int v, int point) -> double& { return values[v][point]; });
   }
 
-  std::vector<Term> terms;
+  std::vector<Part> parts;
   std::list<std::vector<double>> shapes;  ///< Those that last for this step only.
 };
 

@@ -28,23 +28,10 @@ struct Boundary {
   }
 };
 
-struct PointSource {
-  std::string origin;
-  Point position;
-  std::vector<double> strength;
-  std::function<double(double time)> time_function;
-};
-
-/// Many point sources that share a time function, each with a delay of its own.
-struct SourceList {
-  std::string origin;
+/// Places at which a term forces the solution.
+struct ForcedPlaces {
   std::vector<Point> positions;
-  std::vector<double> delays;
-  std::vector<double> strengths;                     ///< The same number for each.
-  std::function<double(double time)> time_function;  ///< It is 0 before t = 0.
-  double negligible = 0;                             ///< A value of that.
-
-  [[nodiscard]] int components() const { return count(strengths) / count(positions); }
+  bool is_crowd = false;  ///< Too many to show each.
 };
 
 /// A perfectly matched layer inside the box.
@@ -100,8 +87,7 @@ struct Problem {
   bool boundaries_vary_in_space = false;
   std::vector<int> exact_variables;  ///< Those whose errors are reported.
   std::array<Boundary, 6> boundaries;
-  std::vector<PointSource> sources;
-  std::vector<SourceList> source_lists;
+  std::vector<ForcedPlaces> forced;
   std::vector<Point> receivers;  ///< Only with local steps, when tasks must sample them.
   Refinement refinement;
   AbsorbingLayer layer;
@@ -119,7 +105,7 @@ struct Problem {
   [[nodiscard]] bool has_losses() const {
     return layer.exists() || !attenuation.frequencies.empty();
   }
-  [[nodiscard]] bool has_sources() const { return !sources.empty() || !source_lists.empty(); }
+  [[nodiscard]] bool is_forced() const { return !forced.empty(); }
   [[nodiscard]] bool has_inflow() const {
     return std::ranges::any_of(boundaries, [&](const Boundary& side) {
       return side.varying || states_of(side.kind) != nullptr;

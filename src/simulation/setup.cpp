@@ -4,7 +4,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 
 #include "adaptation/indicator.hpp"
 #include "adaptation/probe.hpp"
@@ -60,12 +59,6 @@ bool may_hold_all_predictions(const Settings& settings) {
   const bool keeps_order = (scheduling.policy == "lws" || scheduling.policy == "prio") &&
                            scheduling.library.empty() && scheduling.priorities.empty();
   return settings.run.engine == starpu_engine.name && !keeps_order;
-}
-
-std::vector<int> all_clusters_of(const Scheme& scheme) {
-  std::vector<int> clusters(scheme.clusters());
-  std::iota(clusters.begin(), clusters.end(), 0);
-  return clusters;
 }
 
 }  // namespace
@@ -207,20 +200,20 @@ void Setup::initialise_clusters(Scheme& scheme, const std::vector<int>& clusters
 Scheme Setup::from_initial_data() const {
   settings_.physics->set_tracer_ranges({});
   Scheme scheme(settings_.problem, method_, initial_mesh());
-  initialise_clusters(scheme, all_clusters_of(scheme));
+  initialise_clusters(scheme, scheme.all_clusters());
   if (method_.limiter() != nullptr) {  // whether a cell is rough may depend on all others
     scheme.set_largest(ranks::reduce(scheme.tally(), [](Tally a, const Tally& b) {
                          a.add(b);
                          return a;
                        }).largest);
-    std::vector<int> rough = all_clusters_of(scheme);
+    std::vector<int> rough = scheme.all_clusters();
     std::erase_if(rough, [&](int c) { return scheme.solution(c).tally[0]->limited == 0; });
     initialise_clusters(scheme, rough);
   }
   if (adapts(settings_.problem, method_)) adapt_to_initial_data(scheme);
   settings_.physics->set_tracer_ranges(first_tracer_ranges(scheme, settings_.time.end));
   if (!scheme.physics().tracer_ranges().empty())  // they bound the polynomials of limited cells
-    initialise_clusters(scheme, all_clusters_of(scheme));
+    initialise_clusters(scheme, scheme.all_clusters());
   return scheme;
 }
 

@@ -11,8 +11,6 @@
 #include "pde/interfaces.hpp"
 #include "physics/mhd/monopoles.hpp"
 #include "physics/seismic/warnings.hpp"
-#include "physics/sources/merged_list.hpp"
-#include "physics/sources/sources.hpp"
 
 namespace tacet {
 namespace {
@@ -52,32 +50,6 @@ void warn_of_refinement(const Problem& problem, const Discretisation& method, co
                     "the mesh. Cover it with refine.region, or give refine.variable.",
                     fmt::join(std::span(*place).first(problem.domain.dimension), ", ")));
   }
-}
-
-void warn_of_receivers(const Settings& settings, const Discretisation& method, const Mesh& mesh,
-                       Warnings& warnings) {
-  const Problem& problem = settings.problem;
-  const std::vector<SourceSpread> spreads = spread_sources(problem, method, mesh);
-  std::map<Key, Cell> homes;
-  for (const SourceList& list : problem.source_lists) {
-    for (const Cell& home : homes_of(list.positions, mesh)) homes[mesh.tree().key(home)] = home;
-  }
-  std::vector<std::string> too_near;
-  for (const Receiver& receiver : settings.output.receivers) {
-    const Point& x = receiver.position;
-    const auto reaches = [&](const auto& home) {
-      return is_within_reach(mesh.tree(), home.second, {x, x});
-    };
-    if (std::ranges::any_of(spreads,
-                            [&](const SourceSpread& spread) { return spread.meets(x, x); }) ||
-        std::ranges::any_of(homes, reaches))
-      too_near.push_back(receiver.name);
-  }
-  if (too_near.empty()) return;
-  warnings.add(fmt::format(
-      "the receiver{} {} {} among the cells that a source is spread over, and will "
-      "not record the waves of a point. Refine the mesh round the source.",
-      too_near.size() > 1 ? "s" : "", some_of(too_near), too_near.size() > 1 ? "are" : "is"));
 }
 
 void warn_of_field(const Problem& problem, const Physics& physics, Warnings& warnings) {
@@ -194,14 +166,9 @@ void warn_of_case(const Settings& settings, const Discretisation& method, const 
                     fmt::join(std::span(*place).first(problem.domain.dimension), ", ")));
   }
   warn_of_field(problem, method.physics(), warnings);
-  warn_of_receivers(settings, method, mesh, warnings);
+
   warn_of_seismic_case(settings, method, mesh, warnings);
   for (const auto& package : settings.packages) package->warn(settings, method, mesh, warnings);
-  if (!problem.sources.empty() && settings.scheme.ader.sharp_flux) {
-    warnings.add(
-        "under this flux, a point source that heats the gas drives it all out, and the steps may "
-        "shrink without end. Use scheme.flux = rusanov.");
-  }
   if (settings.time.cfl > 1 && settings.time.rule != StepRule::fixed)
     warnings.add(
         "time.cfl is above the stability limit, and the result may be unstable. Give 0.9 or less.");
@@ -210,7 +177,7 @@ void warn_of_case(const Settings& settings, const Discretisation& method, const 
 StepCaps caps_for(const Settings& settings, Warnings& warnings) {
   const Problem& problem = settings.problem;
   const TimeOptions& time = settings.time;
-  if ((!problem.has_sources() && !problem.boundaries_move) || time.end == 0) return {};
+  if ((!problem.is_forced() && !problem.boundaries_move) || time.end == 0) return {};
   const bool user_bounds_steps = std::isfinite(time.max_step) || time.rule == StepRule::fixed;
   if (!std::isfinite(time.end)) {
     if (!user_bounds_steps) {
@@ -220,10 +187,13 @@ StepCaps caps_for(const Settings& settings, Warnings& warnings) {
     }
     return {};
   }
-  Scan scan;
-  ranks::agree([&] { scan = scan_formulas(problem, *settings.physics, time.end); });
-  for (const std::string& origin :
-       user_bounds_steps ? std::vector<std::string>() : scan.silent_sources) {
+  Scan scan(time.end);
+  ranks::agree([&] {
+    for (const auto& package : settings.packages) package->add_to_scan(scan);
+    scan.add_boundaries(problem, *settings.physics);
+  });
+  for (const auto& [origin, is_heard] : scan.is_heard) {
+    if (is_heard || user_bounds_steps) continue;
     warnings.add(
         fmt::format("{}: this is 0 at all of {} times up to time.end. If it has a shorter burst, "
                     "give a time.max_step that resolves it.",

@@ -39,7 +39,7 @@ void ClusterData::return_to_copy() {
 std::size_t ClusterData::bytes() const {
   std::size_t sum = solution.bytes() + update.bytes() + hull.bytes() + copy_of_solution.bytes();
   for (const ChannelData& channel : channels) sum += 2 * channel.hulls[0].bytes();
-  for (const PlacedList& part : lists) sum += sizeof(double) * part.rates.size();
+  for (const auto& forcing : forcings) sum += forcing ? forcing->bytes() : 0;
   if (!patches) return sum;
   for (const Patches::Status& cell : patches->status) sum += sizeof(cell) + cell.subcells.bytes();
   return sum;

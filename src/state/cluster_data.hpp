@@ -26,8 +26,7 @@ struct ClusterData {
   std::unique_ptr<Patches> patches;  ///< Only with the limiter.
   std::unique_ptr<Prediction> prediction;
   std::vector<ChannelData> channels;
-  std::vector<PlacedSource> sources;
-  std::vector<PlacedList> lists;
+  std::vector<std::unique_ptr<ClusterForcing>> forcings;
   std::vector<PlacedReceiver> receivers;
   std::vector<Losses> losses;
   Buffer copy_of_solution;

@@ -1,37 +1,11 @@
 #pragma once
 
-#include <cmath>
 #include <span>
 
 #include "mesh/cluster.hpp"
 #include "state/discretisation.hpp"
 
 namespace tacet {
-
-/// The part of a source in one cell.
-struct PlacedSource {
-  int cell;
-  const PointSource* source;
-  std::vector<double> density;      ///< At the points of the cell,
-  std::vector<double> on_subcells;  ///< and with the limiter at those of its subcells.
-};
-
-/// The part of a list in one cell: the rate that it makes for each of some evenly spaced delays.
-struct PlacedList {
-  int cell;
-  const SourceList* list;
-  double earliest;  ///< The delay numbered 0, in all cells,
-  double spacing;   ///< and the time to the next.
-  int first;
-  int delays;
-  std::vector<int> variables;  ///< Those that it acts on.
-  std::vector<double> rates;   ///< By delay, variable and point.
-
-  [[nodiscard]] double amplitude(int delay, double time) const {
-    const double value = list->time_function(time - (earliest + delay * spacing));
-    return std::abs(value) <= list->negligible ? 0 : value;
-  }
-};
 
 struct PlacedReceiver {
   int cell;
@@ -45,8 +19,7 @@ struct Context {
   const Discretisation& method;
   const Spacetree& tree;
   const Cluster& cluster;
-  std::span<const PlacedSource> sources;  ///< In the order of their cells.
-  std::span<const PlacedList> lists;      ///< Likewise.
+  std::span<const std::unique_ptr<ClusterForcing>> forcings;  ///< By term. Most are null.
   std::span<const PlacedReceiver> receivers;
   std::span<const Losses> losses;  ///< Of each cell, if the problem has any.
   const State& largest;  ///< With the limiter: each variable's largest size in the domain.

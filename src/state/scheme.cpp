@@ -4,8 +4,6 @@
 #include <utility>
 
 #include "physics/seismic/losses.hpp"
-#include "physics/sources/merged_list.hpp"
-#include "physics/sources/sources.hpp"
 #include "state/survey.hpp"
 
 namespace tacet {
@@ -20,11 +18,18 @@ Scheme::Scheme(const Problem& problem, const Discretisation& method, Mesh mesh)
     });
   });
   allocate_incoming();
-  place_sources({});
+  place_terms(all_clusters());
+}
+
+std::vector<int> Scheme::all_clusters() const {
+  std::vector<int> all(clusters());
+  std::iota(all.begin(), all.end(), 0);
+  return all;
 }
 
 void Scheme::allocate_cells(int cluster) {
   ClusterData& own = data_[cluster];
+  own.forcings.resize(method_.terms().size());
   own.losses = losses_of(problem_, tree(), kernels().basis(), mesh_.cluster(cluster).cells);
   own.solution = Buffer(Carver::size_of<Solution>(context(cluster)));
   own.update = Buffer(Carver::size_of<Update>(context(cluster)));
@@ -47,28 +52,11 @@ void Scheme::allocate_incoming() {
   for (const Channel& channel : mesh_.incoming()) incoming_.emplace_back(method_, channel);
 }
 
-void Scheme::place_sources(std::vector<int> fresh) {
-  auto placed = tacet::place_sources(problem_, method_, mesh_);
-  for (int c = 0; c < clusters(); ++c) data_[c].sources = std::move(placed[c]);
-
-  // Lists cost more, and the old clusters keep theirs unless a source has a new home.
-  std::vector<std::vector<Cell>> homes;
-  for (const SourceList& list : problem_.source_lists)
-    homes.push_back(homes_of(list.positions, mesh_));
-  if (homes != homes_of_lists_) {
-    fresh.resize(clusters());
-    std::iota(fresh.begin(), fresh.end(), 0);
+void Scheme::place_terms(const std::vector<int>& fresh) {
+  for (int t = 0; t < count(method_.terms()); ++t) {
+    method_.terms()[t]->place(
+        method_, mesh_, fresh, [&](int c) -> auto& { return data_[c].forcings[t]; });
   }
-  for (const int c : fresh) data_[c].lists.clear();
-  for (int i = 0; i < count(homes); ++i) {
-    const MergedList merged(problem_, method_, mesh_, problem_.source_lists[i], homes[i], fresh);
-    team::for_each(count(fresh), [&](int turn) {
-      std::vector<PlacedList>& parts = data_[fresh[turn]].lists;
-      merged.add_parts(mesh_.cluster(fresh[turn]), parts);
-      std::ranges::stable_sort(parts, {}, &PlacedList::cell);
-    });
-  }
-  homes_of_lists_ = std::move(homes);
 }
 
 void Scheme::place_receivers() {
@@ -105,7 +93,7 @@ std::vector<int> Scheme::replace(const std::vector<bool>& dissolved, std::span<c
   for (int c = 0; c < clusters(); ++c) {
     if (former[c] < 0) fresh.push_back(c);
   }
-  place_sources(fresh);
+  place_terms(fresh);
   return fresh;
 }
 

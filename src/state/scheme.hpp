@@ -23,13 +23,13 @@ class Scheme {
   [[nodiscard]] const Mesh& mesh() const { return mesh_; }
   [[nodiscard]] const Spacetree& tree() const { return mesh_.tree(); }
   [[nodiscard]] int clusters() const { return count(data_); }
+  [[nodiscard]] std::vector<int> all_clusters() const;
   [[nodiscard]] Context context(int cluster) const {
     return {problem_,
             method_,
             tree(),
             mesh_.cluster(cluster),
-            data_[cluster].sources,
-            data_[cluster].lists,
+            data_[cluster].forcings,
             data_[cluster].receivers,
             data_[cluster].losses,
             largest_};
@@ -78,7 +78,7 @@ class Scheme {
   void allocate_cells(int cluster);
   void allocate_faces(int cluster);
   void allocate_incoming();
-  void place_sources(std::vector<int> fresh);
+  void place_terms(const std::vector<int>& fresh);
   void place_receivers();
 
   const Problem& problem_;
@@ -87,7 +87,7 @@ class Scheme {
   std::unique_ptr<Prediction::Pool> pool_ = std::make_unique<Prediction::Pool>();
   std::vector<ClusterData> data_;
   std::vector<ChannelData> incoming_;
-  std::vector<std::vector<Cell>> homes_of_lists_;
+
   State largest_{};
 };
 

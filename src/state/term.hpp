@@ -46,7 +46,7 @@ class Term : public KernelTerm {
   using Lists = std::map<std::string, std::vector<double>>;
 
   /// Gives the clusters of a new mesh their forcing. Those that are not `fresh` have their old one.
-  virtual void place(const Discretisation&, const Mesh&, std::span<const int> /*fresh*/,
+  virtual void place(const Discretisation&, const Mesh&, std::vector<int> /*fresh*/,
                      const ForcingOf&) {}
 
   /// Sums over a cluster after a step, and what it makes of those over the whole mesh.

@@ -27,37 +27,6 @@ double tolerated_growth(const Scheme& scheme) {
                    std::pow(tree.children(), tree.finest()) * scheme.kernels().basis().points());
 }
 
-double size_of(const Scheme& scheme, int cluster, const PlacedSource& part) {
-  const Physics& physics = scheme.physics();
-  const Basis& basis = scheme.kernels().basis();
-  const ConstFields q{scheme.solution(cluster).values[part.cell], basis.points()};
-  const double volume = scheme.tree().volume(scheme.mesh().cluster(cluster).cells[part.cell].level);
-  double energy = 0;
-  for (int point = 0; point < basis.points(); ++point) {
-    State state = q.state(point, physics.fields());
-    std::copy_n(physics.point_source(state, part.source->strength).begin(), physics.variables(),
-                state.begin());
-    const double weight =
-        volume * basis.weights()[point] * part.density[point] * part.density[point];
-    energy += physics.energy({state.data(), 1}, {&weight, 1});
-  }
-  return std::sqrt(energy);
-}
-
-double size_of(const Scheme& scheme, int cluster, const PlacedList& part, int delay) {
-  const Basis& basis = scheme.kernels().basis();
-  const std::size_t points = basis.points();
-  const double* values = scheme.solution(cluster).values[part.cell];
-  std::vector<double> rate(values, values + scheme.kernels().sizes().volume);
-  std::fill_n(rate.begin(), scheme.physics().variables() * points, 0.0);
-  for (int i = 0; i < count(part.variables); ++i)
-    std::copy_n(&part.rates[(delay * part.variables.size() + i) * points], points,
-                &rate[part.variables[i] * points]);
-  return std::sqrt(
-      scheme.tree().volume(scheme.mesh().cluster(cluster).cells[part.cell].level) *
-      scheme.physics().energy({rate.data(), basis.points()}, {basis.weights(), points}));
-}
-
 }  // namespace
 
 GrowthGuard::GrowthGuard(const Scheme& scheme)
@@ -68,13 +37,8 @@ GrowthGuard::GrowthGuard(const Scheme& scheme)
 void GrowthGuard::accept() {
   inputs_.clear();
   for (int c = 0; c < scheme_.clusters(); ++c) {
-    for (const PlacedSource& part : scheme_.context(c).sources)
-      inputs_[{&part.source->time_function, 0}] += size_of(scheme_, c, part);
-    for (const PlacedList& part : scheme_.context(c).lists) {
-      for (int k = 0; k < part.delays; ++k) {
-        inputs_[{&part.list->time_function, part.earliest + (part.first + k) * part.spacing}] +=
-            size_of(scheme_, c, part, k);
-      }
+    for (const auto& forcing : scheme_.context(c).forcings) {
+      if (forcing) forcing->add_sizes(scheme_.context(c), scheme_.solution(c), inputs_);
     }
   }
   size_ = size();

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <map>
 #include <vector>
 
 #include "state/scheme.hpp"
@@ -33,9 +32,8 @@ class GrowthGuard {
 
   const Scheme& scheme_;
   double tolerance_;
-  /// For each time function and delay: the size of this rank's parts, where that is 1.
-  std::map<std::pair<const std::function<double(double)>*, double>, double> inputs_;
-  double size_ = 0;  ///< The root of the energy, when it was last measured.
+  ClusterForcing::Sizes inputs_;  ///< Of this rank's clusters.
+  double size_ = 0;               ///< The root of the energy, when it was last measured.
   double largest_size_ = 0;
   std::vector<Step> steps_;  ///< Since then.
   double growth_ = 1;

@@ -7,7 +7,7 @@ namespace tacet {
 bool may_redo_steps(const Settings& settings, bool has_classes) {
   const Physics::Traits& traits = settings.physics->traits();
   const bool driven =
-      traits.source || settings.problem.has_sources() || settings.problem.has_inflow();
+      traits.source || settings.problem.is_forced() || settings.problem.has_inflow();
   return !traits.linear && settings.time.rule != StepRule::fixed &&
          (driven || has_classes || settings.scheme.limiter ||
           settings.scheme.method != Method::ader_dg);

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <map>
 #include <numeric>
 
 #include "parallel/team.hpp"
@@ -191,39 +190,38 @@ Signal signal_of_side(const Problem& problem, int side, std::vector<Point> point
 
 }  // namespace
 
-Scan scan_formulas(const Problem& problem, const Physics& physics, double end) {
-  Scan scan;
-  std::map<std::string, bool> is_heard;  // the rows of a file share their origin
-  for (const PointSource& source : problem.sources) {
-    const double start = source.time_function(0);
-    const Signal signal = [&](double time) {
-      const double value = source.time_function(time);
-      return std::vector{change_between(start, value) == 0 && std::isfinite(start) ? start : value};
-    };
-    const Recording recording(signal, end);
-    is_heard[source.origin] |= !recording.is_silent();
-    scan.caps.add(StepCaps(recording.corners(0.005)));
-  }
-  // Some source of a list bends at any time, so the steps only keep well within the pulse.
-  for (const SourceList& list : problem.source_lists) {
-    const Signal signal = [&](double time) { return std::vector{list.time_function(time)}; };
-    const Recording recording(signal, end);
-    is_heard[list.origin] |= !recording.is_silent();
-    if (recording.is_silent()) continue;
-    const double length = recording.last_sound(list.negligible);
-    for (const auto& [from, to] : stretches_after(list.delays, length))
-      scan.caps.add(StepCaps(from, to, recording.duration() / 8));
-  }
-  for (const auto& [origin, heard] : is_heard) {
-    if (!heard) scan.silent_sources.push_back(origin);
-  }
+void Scan::add_function(const std::string& origin, const TimeFunction& function) {
+  constexpr double straight = 0.005;  // a share of the function's range
+  const double start = function(0);
+  const Signal signal = [&](double time) {
+    const double value = function(time);
+    return std::vector{change_between(start, value) == 0 && std::isfinite(start) ? start : value};
+  };
+  const Recording recording(signal, end);
+  is_heard[origin] |= !recording.is_silent();
+  caps.add(StepCaps(recording.corners(straight)));
+}
+
+/// Some copy bends at any time, so the steps only keep well within the pulse.
+void Scan::add_delayed(const std::string& origin, const TimeFunction& function, double negligible,
+                       const std::vector<double>& delays) {
+  constexpr int steps_a_pulse = 8;
+  const Signal signal = [&](double time) { return std::vector{function(time)}; };
+  const Recording recording(signal, end);
+  is_heard[origin] |= !recording.is_silent();
+  if (recording.is_silent()) return;
+  for (const auto& [from, to] : stretches_after(delays, recording.last_sound(negligible)))
+    caps.add(StepCaps(from, to, recording.duration() / steps_a_pulse));
+}
+
+void Scan::add_boundaries(const Problem& problem, const Physics& physics) {
+  constexpr double straight = 0.04;  // what enters also bounds the step by its own waves
   for (int side = 0; problem.boundaries_move && side < 2 * problem.domain.dimension; ++side) {
     std::vector<Point> points = points_to_watch(problem, side, end);
     if (points.empty()) continue;
     const Signal signal = signal_of_side(problem, side, std::move(points), physics.variables());
-    scan.caps.add(StepCaps(Recording(signal, end).corners(0.04)));
+    caps.add(StepCaps(Recording(signal, end).corners(straight)));
   }
-  return scan;
 }
 
 }  // namespace tacet

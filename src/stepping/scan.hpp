@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include <map>
 #include "pde/problem.hpp"
 #include "stepping/step_caps.hpp"
 
@@ -12,12 +13,19 @@ namespace tacet {
 
 inline constexpr int scan_intervals = 8192;
 
+/// From t = 0 to the end. Every rank finds the same.
 struct Scan {
-  StepCaps caps;
-  std::vector<std::string> silent_sources;  ///< Those that were 0 at every time that it tried.
-};
+  explicit Scan(double last_time) : end(last_time) {}
 
-/// From t = 0 to `end`. Every rank finds the same.
-Scan scan_formulas(const Problem& problem, const Physics& physics, double end);
+  void add_function(const std::string& origin, const TimeFunction& function);
+  /// One that acts many times, once after each delay. It is silent below the `negligible` value.
+  void add_delayed(const std::string& origin, const TimeFunction& function, double negligible,
+                   const std::vector<double>& delays);
+  void add_boundaries(const Problem& problem, const Physics& physics);
+
+  double end;
+  StepCaps caps;
+  std::map<std::string, bool> is_heard;  ///< By origin: whether it was ever other than 0.
+};
 
 }  // namespace tacet

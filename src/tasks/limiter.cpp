@@ -2,12 +2,12 @@
 
 #include <algorithm>
 
-#include "physics/sources/sources.hpp"
 #include "state/survey.hpp"
 #include "support/stopwatch.hpp"
 #include "tasks/faces.hpp"
 #include "tasks/finish.hpp"
 #include "tasks/halves.hpp"
+#include "tasks/predictor.hpp"
 
 namespace tacet {
 namespace {
@@ -150,15 +150,17 @@ class Limiter {
                             patches_.record_of[fine]);
     });
     double* values = patches_.status[cell].subcells.data();
-    const Forcing forcing = SourcesInStep(context_, finite_volumes_, step_).forcing(cell, values);
-    if (!forcing.terms.empty()) {
-      const CellArrays arrays{.solution = values, .update = values, .forcing = &forcing};
+    CellArrays arrays{.solution = values,
+                      .update = values,
+                      .hull = patches_.fluxes[patches_.record_of[cell * sides_]],
+                      .inverse_width = context_.inverse_width(cell)};
+    const auto forcings = force(context_, finite_volumes_, step_, {&cell, 1}, {&arrays, 1});
+    if (arrays.forcing != nullptr) {
       Prefetcher nothing_ahead;
       finite_volumes_.predict({&arrays, 1}, step_.dt, nullptr, nothing_ahead);
     }
-    finite_volumes_.integrate_face(patches_.fluxes[patches_.record_of[cell * sides_]],
-                                   patches_.fluxes.stride(), context_.inverse_width(cell), step_.dt,
-                                   values);
+    finite_volumes_.integrate_face(arrays.hull, patches_.fluxes.stride(), arrays.inverse_width,
+                                   step_.dt, values);
     finish_step(context_, cell, finite_volumes_.basis(), step_.dt, values);
     fit_to_subcells(context_, cell, solution_, patches_);
     flops_ += finite_volumes_.flops().integrate_face + subcells_.transfer_flops();

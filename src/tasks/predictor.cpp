@@ -2,7 +2,6 @@
 
 #include <algorithm>
 
-#include "physics/sources/sources.hpp"
 #include "tasks/faces.hpp"
 
 namespace tacet {
@@ -25,8 +24,6 @@ double predict_batch(const Context& context, std::span<const int> cells, const S
                      Prefetcher& prefetcher) {
   thread_local Buffer unused;
   std::array<CellArrays, lane_count> batch;
-  std::vector<Forcing> forcing(context.sources.empty() && context.lists.empty() ? 0 : cells.size());
-  SourcesInStep sources(context, context.kernels(), step);
   for (int lane = 0; lane < count(cells); ++lane) {
     const int cell = cells[lane];
     describe_cell(context, cell, solution, batch[lane]);
@@ -35,12 +32,10 @@ double predict_batch(const Context& context, std::span<const int> cells, const S
                              : unused.at_least(padded(context.kernels().sizes().volume));
     if (update != nullptr)
       batch[lane].auxiliary_update = update->auxiliary[context.rows_of(cell).first];
-    if (forcing.empty()) continue;
-    forcing[lane] = sources.forcing(cell, solution.values[cell]);
-    if (!forcing[lane].terms.empty()) batch[lane].forcing = &forcing[lane];
   }
-  return context.kernels().predict(std::span(batch).first(cells.size()), step.dt, means,
-                                   prefetcher);
+  const std::span arrays = std::span(batch).first(cells.size());
+  const std::vector<Forcing> forcings = force(context, context.kernels(), step, cells, arrays);
+  return context.kernels().predict(arrays, step.dt, means, prefetcher);
 }
 
 template <class HullOf>
@@ -56,6 +51,20 @@ double extrapolate_batch(const Context& context, std::span<const int> cells, con
 }
 
 }  // namespace
+
+std::vector<Forcing> force(const Context& context, const Kernels& kernels, const Step& step,
+                           std::span<const int> cells, std::span<CellArrays> arrays) {
+  std::vector<Forcing> forcings;
+  for (const auto& of_term : context.forcings) {
+    if (!of_term) continue;
+    forcings.resize(cells.size());
+    of_term->add(context, kernels, step, cells, arrays, forcings.data());
+  }
+  for (int i = 0; i < count(forcings); ++i) {
+    if (!forcings[i].parts.empty()) arrays[i].forcing = &forcings[i];
+  }
+  return forcings;
+}
 
 double predict(const Context& context, std::span<const int> cells, const Step& step,
                const Solution& solution, Update& update, Lanes* means, Prefetcher& prefetcher) {

@@ -7,6 +7,11 @@
 
 namespace tacet {
 
+/// What the terms add to the rates of some cells of `kernels`. Their `arrays` then point to it.
+[[nodiscard]] std::vector<Forcing> force(const Context& context, const Kernels& kernels,
+                                         const Step& step, std::span<const int> cells,
+                                         std::span<CellArrays> arrays);
+
 /// With `integrateVolume`. The prediction goes to `means`.
 double predict(const Context& context, std::span<const int> cells, const Step& step,
                const Solution& solution, Update& update, Lanes* means, Prefetcher& prefetcher);

@@ -6,6 +6,7 @@
 #include <memory>
 #include <span>
 
+#include <optional>
 #include "tacet/detail/geometry.hpp"
 #include "tacet/detail/lanes.hpp"
 #include "tacet/detail/prefetcher.hpp"
@@ -177,6 +178,10 @@ class Physics {
   [[nodiscard]] int dimension() const { return traits_.dimension; }
   [[nodiscard]] int variables() const { return traits_.variables; }
   [[nodiscard]] int fields() const { return traits_.variables + traits_.parameters; }
+  [[nodiscard]] std::optional<int> role(const std::string& name) const {
+    return name == "first_strain" && traits_.first_strain >= 0 ? std::optional(traits_.first_strain)
+                                                               : std::nullopt;
+  }
   [[nodiscard]] int first_tracer() const { return traits_.variables - traits_.tracers; }
 
   /// What the fraction of each tracer is kept within. Empty if nothing is known of that.

@@ -30,6 +30,8 @@ class Package {
   // What it offers to any case.
   [[nodiscard]] virtual std::vector<EquationEntry> equations() const { return {}; }
   [[nodiscard]] virtual std::vector<KeyInfo> keys() const { return {}; }
+  /// Sections whose keys depend on the case. `keys_of` lists those.
+  [[nodiscard]] virtual std::vector<std::string> open_sections() const { return {}; }
   /// Names for whole sides, and the kind that each acts as. `Boundary::name` says which was given.
   [[nodiscard]] virtual std::map<std::string, BoundaryKind> kinds_of_side() const { return {}; }
   [[nodiscard]] virtual std::vector<NamedFormula> quantities(const Description&) const {

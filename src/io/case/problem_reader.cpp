@@ -10,7 +10,6 @@
 #include "io/case/formula_text.hpp"
 #include "io/case/package.hpp"
 #include "io/case/text.hpp"
-#include "physics/sources/source_reader.hpp"
 #include "physics/tracers/tracers.hpp"
 #include "support/error.hpp"
 
@@ -57,17 +56,20 @@ class ProblemReader {
   void read(const Catalogue& catalogue) {
     std::vector<std::string> known;
     for (const KeyInfo& info : catalogue.keys) known.emplace_back(info.key);
-    reader_.refuse_unknown(known, {"equation", "define", "initial", "exact", "inflow", "material",
-                                   "receivers", "source", "priority", "data"});
+    std::vector<std::string> open{"equation", "define",    "initial",  "exact", "inflow",
+                                  "material", "receivers", "priority", "data"};
+    for (const auto& package : settings_.packages)
+      std::ranges::copy(package->open_sections(), std::back_inserter(open));
+    reader_.refuse_unknown(known, open);
     read_data_files();
     const EquationEntry& equation = read_equation_and_cells(catalogue);
-    const std::vector<std::string> tracers = read_tracers(reader_, equation.names);
-    refuse_unknown_keys(with_tracers(equation.names, tracers), known);
-    read_constants(equation, tracers);
+    read_constants(equation, read_tracers(reader_, equation.names));
+    refuse_unknown_keys(known);
+    read_definitions();
     read_box();
     read_data();
     read_boundaries(reader_, settings_, inflow_, exact_);
-    read_sources(reader_, settings_);
+
     for (const auto& package : settings_.packages) package->read_problem(reader_, settings_);
     read_refinement();
   }
@@ -122,7 +124,8 @@ class ProblemReader {
                           domain_.dimension));
   }
 
-  void refuse_unknown_keys(const Description& equation, std::vector<std::string> known) const {
+  void refuse_unknown_keys(std::vector<std::string> known) const {
+    const Description& equation = names();
     if (domain_.dimension == 2)
       std::erase_if(known, [](const std::string& key) { return key.starts_with("boundary.z"); });
     for (const Constant& constant : equation.constants)
@@ -133,7 +136,9 @@ class ProblemReader {
     for (const std::string section : {"initial.", "exact.", "inflow."}) {
       for (const std::string& variable : equation.primitive) known.push_back(section + variable);
     }
-    std::ranges::copy(source_keys(reader_.file(), equation), std::back_inserter(known));
+    for (const auto& package : settings_.packages)
+      std::ranges::copy(package->keys_of(reader_.file(), *settings_.physics),
+                        std::back_inserter(known));
     reader_.refuse_unknown(known, {"define", "receivers", "priority", "data"});
   }
 
@@ -154,6 +159,9 @@ class ProblemReader {
       }
     }
     settings_.physics = with_tracers(equation.make(constants), tracers);
+  }
+
+  void read_definitions() {
     const std::vector<Entry> definitions = reader_.file().section("define");
     std::vector<Entry> uses;  // finds the faults of those that nothing else uses
     for (const Entry& definition : definitions) {

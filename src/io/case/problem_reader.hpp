@@ -5,7 +5,7 @@
 
 namespace tacet {
 
-/// Reads what is to be solved: equation, box, boundaries, data, sources and refinement.
+/// Reads what is to be solved: equation, box, boundaries, data and refinement.
 void read_problem(Reader& reader, const Catalogue& catalogue, Settings& settings);
 
 /// A point of the domain, its boundary included.

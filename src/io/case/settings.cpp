@@ -14,7 +14,6 @@
 #include "io/case/scheduling_reader.hpp"
 #include "io/case/text.hpp"
 #include "physics/seismic/loss_reader.hpp"
-#include "physics/sources/source_reader.hpp"
 #include "support/error.hpp"
 
 namespace tacet {
@@ -54,7 +53,7 @@ SchemeOptions read_scheme(Reader& reader, const Physics& physics, const Problem&
   }
   scheme.limiter = reader.flag("scheme.limiter");
   const bool has_volumes = scheme.limiter || scheme.method != Method::ader_dg;
-  scheme.ader.sharp_flux = read_sharp_flux(reader, physics, has_volumes && !problem.has_sources());
+  scheme.ader.sharp_flux = read_sharp_flux(reader, physics, has_volumes && !problem.is_forced());
   if (!reader.is("limiter.absolute", "auto"))
     scheme.absolute_tolerance = reader.number("limiter.absolute", Reader::positive);
   scheme.relative_tolerance = reader.number("limiter.relative", Reader::positive);
@@ -204,7 +203,7 @@ Settings read_settings(const CaseFile& file, const Catalogue& catalogue) {
   settings.scheme = read_scheme(reader, *settings.physics, settings.problem);
   read_losses(reader, settings);
   settings.time = read_time(reader);
-  settle_sources(settings);
+
   read_output(reader, settings);
   for (const auto& package : settings.packages) package->read_rest(reader, settings);
   settings.run = read_run(reader, catalogue, settings.time.rule);

@@ -94,10 +94,11 @@ void mark_points(const Canvas& canvas, const Rectangle& area, const Settings& se
     return std::pair(right, down);
   };
   constexpr Colour yellow{1, 0.85, 0};
-  for (const PointSource& source : settings.problem.sources) mark(source.position, 10, 9, yellow);
-  for (const SourceList& list : settings.problem.source_lists) {
-    for (int i = 0; i < count(list.positions); i += 1 + count(list.positions) / 200)
-      mark(list.positions[i], 10, 4, yellow);
+  constexpr int most_of_a_crowd = 200;
+  for (const auto& [positions, is_crowd] : settings.problem.forced) {
+    for (int i = 0; i < count(positions);
+         i += 1 + (is_crowd ? count(positions) / most_of_a_crowd : 0))
+      mark(positions[i], 10, is_crowd ? 4 : 9, yellow);
   }
   const bool are_few = settings.output.receivers.size() <= 12;
   for (const Receiver& receiver : settings.output.receivers) {

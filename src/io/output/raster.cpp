@@ -159,8 +159,7 @@ Slice telling_slice(const Problem& problem, int variables) {
   const Domain& domain = problem.domain;
   const Slice middle{2, std::midpoint(domain.lower[2], domain.upper[2])};
   if (domain.dimension == 2) return middle;
-  if (!problem.sources.empty()) return {2, problem.sources[0].position[2]};
-  if (!problem.source_lists.empty()) return {2, problem.source_lists[0].positions[0][2]};
+  if (problem.is_forced()) return {2, problem.forced[0].positions[0][2]};
   if (!problem.initial_varies) return middle;
   constexpr int n = 41;
   const PlaneRanges planes = ranges_on_planes(problem, variables, n);

@@ -15,12 +15,10 @@ void warn_of_layer(const Settings& settings, const Mesh& mesh, Warnings& warning
   for (const Receiver& receiver : settings.output.receivers) {
     if (is_inside(receiver.position)) inside.push_back("the receiver " + receiver.name);
   }
-  const auto has_one_inside = [&](const SourceList& list) {
-    return std::ranges::any_of(list.positions, is_inside);
+  const auto has_one_inside = [&](const ForcedPlaces& places) {
+    return std::ranges::any_of(places.positions, is_inside);
   };
-  if (std::ranges::any_of(problem.sources, is_inside, &PointSource::position) ||
-      std::ranges::any_of(problem.source_lists, has_one_inside))
-    inside.emplace_back("a source");
+  if (std::ranges::any_of(problem.forced, has_one_inside)) inside.emplace_back("a source");
   if (!inside.empty()) {
     warnings.add(
         fmt::format("the absorbing layer holds {}, and waves there are not those of the problem. "

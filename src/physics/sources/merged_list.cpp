@@ -6,7 +6,6 @@
 #include <numeric>
 
 #include "numerics/tensor.hpp"
-#include "physics/sources/sources.hpp"
 #include "state/initial.hpp"
 
 namespace tacet {

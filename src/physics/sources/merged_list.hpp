@@ -1,8 +1,7 @@
 #pragma once
 
-#include "mesh/mesh.hpp"
+#include "physics/sources/forcing.hpp"
 #include "physics/sources/spread.hpp"
-#include "state/context.hpp"
 
 namespace tacet {
 

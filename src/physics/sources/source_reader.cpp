@@ -5,7 +5,6 @@
 #include <cmath>
 #include <numbers>
 #include <set>
-#include <utility>
 
 #include "io/case/problem_reader.hpp"
 #include "io/case/sheet.hpp"
@@ -222,35 +221,11 @@ std::vector<std::string> source_keys(const CaseFile& file, const Description& eq
   return keys;
 }
 
-void read_sources(Reader& reader, Settings& settings) {
+std::vector<SourceList> read_sources(Reader& reader, Settings& settings) {
+  std::vector<SourceList> lists;
   for (const std::string& name : source_names(reader.file()))
-    settings.problem.source_lists.push_back(SourceReader(reader, settings, name).read());
-}
-
-void settle_sources(Settings& settings) {
-  constexpr int most_apart = 16;
-  Problem& problem = settings.problem;
-  const Physics::Traits& traits = settings.physics->traits();
-  const bool can_merge = traits.linear && (!traits.own_point_source || traits.first_strain >= 0) &&
-                         settings.scheme.method == Method::ader_dg && !settings.scheme.limiter;
-  for (SourceList& list : std::exchange(problem.source_lists, {})) {
-    if (can_merge && count(list.delays) > most_apart) {
-      for (int i = 0; i <= 8192 && std::isfinite(settings.time.end); ++i) {
-        const double value = list.time_function(settings.time.end * i / 8192);
-        list.negligible = std::max(list.negligible, 1e-8 * std::abs(value));
-      }
-      problem.source_lists.push_back(std::move(list));
-      continue;
-    }
-    for (int i = 0; i < count(list.delays); ++i) {
-      const auto strength = list.strengths.begin() + i * list.components();
-      problem.sources.push_back({list.origin,
-                                 list.positions[i],
-                                 {strength, strength + list.components()},
-                                 [function = list.time_function, delay = list.delays[i]](
-                                     double time) { return function(time - delay); }});
-    }
-  }
+    lists.push_back(SourceReader(reader, settings, name).read());
+  return lists;
 }
 
 }  // namespace tacet

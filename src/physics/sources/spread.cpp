@@ -192,4 +192,39 @@ std::vector<double> SourceSpread::along(int axis, const Cell& cell, const Basis&
   return result;
 }
 
+std::vector<Cell> homes_of(std::span<const Point> points, const Mesh& mesh) {
+  using Levels = std::array<std::int8_t, 2048>;
+  const Spacetree& tree = mesh.tree();
+  std::vector<Cell> homes;
+  for (const Point& point : points) homes.push_back(tree.finest_at(point));
+  for (int first = 0; tree.finest() > 0 && first < count(points); first += count(Levels{})) {
+    Levels levels{};
+    const int number = std::min(count(levels), count(points) - first);
+    for (int i = 0; i < number; ++i) {
+      if (const auto leaf = mesh.leaf_at(points[first + i]))
+        levels[i] = static_cast<std::int8_t>(mesh.cluster(leaf->cluster).cells[leaf->index].level);
+    }
+    levels = ranks::reduce(levels, [](Levels a, const Levels& b) {
+      for (int i = 0; i < count(a); ++i) a[i] = std::max(a[i], b[i]);
+      return a;
+    });
+    for (int i = 0; i < number; ++i) {
+      while (homes[first + i].level > levels[i]) homes[first + i] = homes[first + i].parent();
+    }
+  }
+  return homes;
+}
+
+std::array<Point, 2> box_round(std::span<const Cell> cells, const Spacetree& tree) {
+  Point lower = tree.domain().upper;
+  Point upper = tree.domain().lower;
+  for (const Cell& cell : cells) {
+    const auto least = [](double a, double b) { return std::min(a, b); };
+    const auto most = [](double a, double b) { return std::max(a, b); };
+    std::ranges::transform(lower, tree.position(cell, {}), lower.begin(), least);
+    std::ranges::transform(upper, tree.position(cell, {1, 1, 1}), upper.begin(), most);
+  }
+  return {lower, upper};
+}
+
 }  // namespace tacet

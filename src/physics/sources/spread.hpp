@@ -2,7 +2,6 @@
 
 #include <vector>
 
-#include "mesh/spacetree.hpp"
 #include "state/discretisation.hpp"
 
 namespace tacet {
@@ -46,5 +45,11 @@ class SourceSpread {
   double radius_;  ///< In widths of its home.
   std::array<Bump, 3> bumps_;
 };
+
+/// The leaf that holds each point, on whichever rank. All ranks call this.
+std::vector<Cell> homes_of(std::span<const Point> points, const Mesh& mesh);
+
+/// The corners of the box round some cells.
+std::array<Point, 2> box_round(std::span<const Cell> cells, const Spacetree& tree);
 
 }  // namespace tacet

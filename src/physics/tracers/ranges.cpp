@@ -79,7 +79,7 @@ Physics::Range held(const Scheme& scheme, int variable) {
 }
 
 bool can_be_known(const Problem& problem, double end) {
-  return !problem.has_sources() && (std::isfinite(end) || !problem.boundaries_move);
+  return !problem.is_forced() && (std::isfinite(end) || !problem.boundaries_move);
 }
 
 }  // namespace

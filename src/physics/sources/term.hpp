@@ -1,0 +1,30 @@
+#pragma once
+
+#include "physics/sources/sources.hpp"
+#include "physics/sources/spread.hpp"
+
+namespace tacet {
+
+/// Gives each cluster its `SourceForcing`.
+class SourceTerm final : public Term {
+ public:
+  SourceTerm(const Problem& problem, const Sources& sources)
+      : problem_(problem), sources_(sources) {}
+
+  void place(const Discretisation& method, const Mesh& mesh, std::vector<int> fresh,
+             const ForcingOf& forcing_of) override;
+
+  /// Those of the places that some source is spread over. All ranks call this.
+  [[nodiscard]] std::vector<int> covered(std::span<const Point> places,
+                                         const Discretisation& method, const Mesh& mesh) const;
+
+ private:
+  [[nodiscard]] std::vector<SourceSpread> spreads_on(const Discretisation& method,
+                                                     const Mesh& mesh) const;
+
+  const Problem& problem_;
+  const Sources& sources_;
+  std::vector<std::vector<Cell>> homes_of_lists_;
+};
+
+}  // namespace tacet
