@@ -7,7 +7,6 @@
 #include "adaptation/parcels.hpp"
 #include "numerics/tensor.hpp"
 #include "physics/seismic/losses.hpp"
-#include "physics/tracers/bounds.hpp"
 #include "state/initial.hpp"
 
 namespace tacet {
@@ -125,9 +124,9 @@ class Remesher {
     for (int halvings = 0; halvings < 60; ++halvings) {
       apply_tensor(on_all_axes(to_thirds_), tree_.dimension(), parent, fields_, means);
       if (physics.physical({means, children}, children)) {
-        if (physics.tracer_ranges().empty()) break;
         if (parent != shrunk) std::copy_n(parent, volume_, shrunk);
-        bound_parts(physics, basis_, {means, children}, shrunk);
+        for (const auto& term : scheme_.method().terms())
+          term->bound_parts(basis_, {means, children}, shrunk);
         return shrunk;
       }
       State mean;
@@ -141,7 +140,7 @@ class Remesher {
 
   void settle(const Cell& cell, const Basis& basis, double* values) const {
     renew_material(scheme_, cell, basis, values);
-    make_physical(scheme_.physics(), basis, values);
+    scheme_.kernels().make_physical(basis, values);
   }
 
   Scheme& scheme_;

@@ -55,7 +55,6 @@ class Checkpoint {
 
   [[nodiscard]] const History& history() const { return history_; }
   [[nodiscard]] std::int64_t cells() const { return cells_; }
-  [[nodiscard]] const std::vector<Physics::Range>& tracer_ranges() const { return tracer_ranges_; }
 
   /// The resolved case of the run that wrote it.
   [[nodiscard]] CaseFile stored_case() const;
@@ -84,6 +83,7 @@ class Checkpoint {
   };
   [[nodiscard]] Share share_of(int step_class) const;
   void restore_class(Scheme& scheme, int step_class, std::int64_t& limited_before);
+  void restore_term(Term& term) const;
   void restore_auxiliaries(Scheme& scheme);
 
   /// Rows of a table, and the check that all ranks together have read it as it was written.
@@ -95,7 +95,7 @@ class Checkpoint {
   std::optional<hdf5::File> file_;
   std::map<std::string, std::uint64_t> row_sums_;
   History history_;
-  std::vector<Physics::Range> tracer_ranges_;
+
   std::string case_text_;
   std::string case_name_;
   std::string fingerprints_;

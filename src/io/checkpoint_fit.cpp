@@ -2,12 +2,23 @@
 #include <fmt/format.h>
 
 #include "io/case/formula_text.hpp"
+#include "io/case/package.hpp"
 #include "io/case/text.hpp"
 #include "io/checkpoint.hpp"
 #include "support/error.hpp"
 
 namespace tacet {
 namespace {
+
+std::vector<Binding> bindings_of(const Settings& settings, Binding::Kind kind) {
+  std::vector<Binding> found;
+  for (const auto& package : settings.packages) {
+    for (const Binding& binding : package->bindings(settings)) {
+      if (binding.kind == kind) found.push_back(binding);
+    }
+  }
+  return found;
+}
 
 /// The keys that say what the stored numbers mean.
 bool is_binding(const Entry& entry) {
@@ -125,10 +136,11 @@ void Checkpoint::require_fit(const Settings& settings, bool mesh_adapts) const {
                      "material.qs as they were, or start from the beginning.");
   }
   require_same_formulas(settings, stored);
-  if ((stored.find("equation.tracers") != nullptr) != (settings.physics->traits().tracers > 0)) {
-    throw InputError(path_.string() +
-                     ": a restart cannot add or remove tracers. Leave equation.tracers as it was, "
-                     "or start from the beginning.");
+  for (const Binding& binding : bindings_of(settings, Binding::presence)) {
+    if ((stored.find(binding.key) == nullptr) == (settings.find(binding.key) == nullptr)) continue;
+    throw InputError(
+        fmt::format("{}: a restart cannot {}. Leave {} as it was, or start from the beginning.",
+                    path_.string(), binding.what, binding.key));
   }
   const Entry* interval = stored.find("output.sample_interval");
   if ((interval != nullptr && interval->value != "off") != (settings.output.sample_interval > 0) &&

@@ -54,10 +54,6 @@ void Checkpoint::read_header() {
   case_text_ = file.text("case");
   case_name_ = file.text("case_name");
   if (file.has_table("files")) fingerprints_ = file.text("files");
-  if (file.has_table("tracer_ranges")) {
-    const std::vector<double> ends = file.table("tracer_ranges").read<double>();
-    for (int i = 0; i + 1 < count(ends); i += 2) tracer_ranges_.push_back({ends[i], ends[i + 1]});
-  }
   checksum_ = file.number<std::uint64_t>("checksum");
   finest_level_ = file.number<int>("finest_level");
   cells_ = file.table("cells").rows();
@@ -188,7 +184,18 @@ void Checkpoint::restore_auxiliaries(Scheme& scheme) {
   verify("auxiliary");
 }
 
+void Checkpoint::restore_term(Term& term) const {
+  Term::Lists lists = term.stored();
+  guarded([&] {
+    for (auto& [name, values] : lists) {
+      if (file_->has_table(name.c_str())) values = file_->table(name.c_str()).read<double>();
+    }
+  });
+  term.resume(lists);
+}
+
 void Checkpoint::restore(Scheme& scheme) {
+  for (const auto& term : scheme.method().terms()) restore_term(*term);
   std::int64_t limited_before = 0;
   for (int k = 0; k < count(cells_per_class_); ++k) restore_class(scheme, k, limited_before);
   for (const char* table : {"limited", "solution", "subcells"}) verify(table);

@@ -194,10 +194,9 @@ void write_checkpoint(const Path& path, const Scheme& scheme, const Settings& se
       for (const InputFile& input : settings.files) fingerprints += fingerprint_line(input);
       for (const Receiver& one : settings.output.receivers) fingerprints += fingerprint_line(one);
       file.write_list("files", fingerprints);
-      std::vector<double> ends;
-      for (const auto [low, high] : scheme.physics().tracer_ranges())
-        ends.insert(ends.end(), {low, high});
-      file.write_list("tracer_ranges", ends);
+      for (const auto& term : scheme.method().terms()) {
+        for (const auto& [name, values] : term->stored()) file.write_list(name.c_str(), values);
+      }
       write_history(file, history);
       layout.put(reserve_parts(file, scheme, rows, sums));
       file.close();

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <utility>
 
-#include "physics/tracers/bounds.hpp"
 #include "support/buffer.hpp"
 
 namespace tacet {
@@ -99,9 +98,9 @@ bool shrink_until_physical(const Physics& physics, const Basis& basis, double* v
 
 }  // namespace
 
-bool make_physical(const Physics& physics, const Basis& basis, double* values) {
-  const bool shrunk = shrink_until_physical(physics, basis, values);
-  bound_tracers(physics, basis, values);
+bool Kernels::make_physical(const Basis& basis, double* values) const {
+  const bool shrunk = shrink_until_physical(physics_, basis, values);
+  for (const KernelTerm* term : terms_) term->bound(basis, values);
   return shrunk;
 }
 

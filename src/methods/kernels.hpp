@@ -71,6 +71,14 @@ class Kernels {
   /// A coarse cell's face state on one of the 3^(d-1) subfaces of a hanging face.
   void to_subface(int subface, const double* face_state, double* fine) const;
 
+  /// Shrinks a function towards its mean until it is physical, and returns whether it had to. It
+  /// then keeps the bounds of the terms too.
+  bool make_physical(const Basis& basis, double* values) const;
+
+  void after_corrector(const Corrected& step) const {
+    for (const KernelTerm* term : terms_) term->after_corrector(physics_, basis_, step);
+  }
+
  protected:
   struct Shape {
     int face_fields;
@@ -98,10 +106,6 @@ constexpr int on_line(int face_point, int axis, int i, int per_axis) {
 /// other points of the cell then lend it heat, which unlike shrinking adds no divergence. Returns
 /// whether the function is physical after that, and else leaves it as it was.
 bool lend_heat(const Physics& physics, const Basis& basis, double* values);
-
-/// Shrinks a function towards its mean until it is physical, and returns whether it had to. Its
-/// tracers then come within their ranges too.
-bool make_physical(const Physics& physics, const Basis& basis, double* values);
 
 enum class Predictor { ladder, picard };
 

@@ -12,7 +12,6 @@
 #include "io/case/package.hpp"
 #include "parallel/memory.hpp"
 #include "physics/seismic/losses.hpp"
-#include "physics/tracers/ranges.hpp"
 #include "runtime/runtime.hpp"
 #include "state/initial.hpp"
 #include "stepping/local_steps.hpp"
@@ -198,7 +197,6 @@ void Setup::initialise_clusters(Scheme& scheme, const std::vector<int>& clusters
 }
 
 Scheme Setup::from_initial_data() const {
-  settings_.physics->set_tracer_ranges({});
   Scheme scheme(settings_.problem, method_, initial_mesh());
   initialise_clusters(scheme, scheme.all_clusters());
   if (method_.limiter() != nullptr) {  // whether a cell is rough may depend on all others
@@ -211,9 +209,9 @@ Scheme Setup::from_initial_data() const {
     initialise_clusters(scheme, rough);
   }
   if (adapts(settings_.problem, method_)) adapt_to_initial_data(scheme);
-  settings_.physics->set_tracer_ranges(first_tracer_ranges(scheme, settings_.time.end));
-  if (!scheme.physics().tracer_ranges().empty())  // they bound the polynomials of limited cells
-    initialise_clusters(scheme, scheme.all_clusters());
+  for (const auto& term : method_.terms()) {
+    if (term->start(scheme)) initialise_clusters(scheme, scheme.all_clusters());
+  }
   return scheme;
 }
 
@@ -260,8 +258,6 @@ void Setup::adapt_to_initial_data(Scheme& scheme) const {
 Scheme Setup::from_checkpoint(Checkpoint& checkpoint) const {
   admit(static_cast<double>(checkpoint.cells()) / ranks::size(), "mesh.cells");
   Scheme scheme(settings_.problem, method_, mesh_of(checkpoint.leaves(), checkpoint.classes()));
-  settings_.physics->set_tracer_ranges(
-      resumed_tracer_ranges(scheme, settings_.time.end, checkpoint.tracer_ranges()));
   checkpoint.restore(scheme);
   return scheme;
 }

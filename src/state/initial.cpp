@@ -95,7 +95,7 @@ class InitialData {
     find_bounds(samples_.data(), m, points, bounds.data());
     const State near = sizes_within(physics_, bounds.data(), volumes_, samples_.data());
     const State tolerance = method_.tolerance(near, largest_);
-    for (int v = 0; v < physics_.first_tracer(); ++v) {
+    for (int v = 0; v < physics_.first_passive(); ++v) {
       const double slack =
           std::max({0.05 * (bounds[v] + bounds[m + v]), 0.02 * near[v], tolerance[v]});
       for (int i = v * points; i < (v + 1) * points; ++i) {

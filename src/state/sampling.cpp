@@ -26,23 +26,16 @@ void keep_physical(const Physics& physics, const double* at_nodes, const Basis& 
   }
 }
 
-/// Likewise a tracer may leave its range between the nodes.
-void keep_fractions(const Physics& physics, const CellView& view, Fields primitives, int points) {
-  const std::span<const Physics::Range> ranges = physics.tracer_ranges();
-  if (ranges.empty() || !view.basis.is_polynomial()) return;
-  State means;
-  view.basis.means(view.values, physics.fields(), means.data());
-  for (int t = 0, v = physics.first_tracer(); t < count(ranges); ++t, ++v) {
-    const double mean = means[v] / means[0];
-    for (double& value : std::span(primitives[v], points))
-      value = std::clamp(value, std::min(ranges[t].low, mean), std::max(ranges[t].high, mean));
-  }
+void keep_bounds(const Kernels& kernels, const CellView& view, Fields primitives) {
+  for (const KernelTerm* term : kernels.terms())
+    term->bound_samples(view.basis, view.values, primitives);
 }
 
 }  // namespace
 
-void sample_grid(const Physics& physics, const CellView& view, const AxisMatrices& sampling,
+void sample_grid(const Kernels& kernels, const CellView& view, const AxisMatrices& sampling,
                  std::vector<double>& primitives) {
+  const Physics& physics = kernels.physics();
   int points = 1;
   for (int axis = 0; axis < physics.dimension(); ++axis) points *= sampling[axis]->rows();
   primitives.resize(static_cast<std::size_t>(points) * physics.fields());
@@ -51,7 +44,7 @@ void sample_grid(const Physics& physics, const CellView& view, const AxisMatrice
     apply_tensor(sampling, physics.dimension(), view.values, physics.fields(), result.data);
     const bool physical = physics.physical(result, points);
     physics.to_primitive(result, points, result);
-    if (physical) return keep_fractions(physics, view, result, points);
+    if (physical) return keep_bounds(kernels, view, result);
   }
   thread_local Buffer at_nodes;
   const int nodes = view.basis.points();
@@ -60,7 +53,7 @@ void sample_grid(const Physics& physics, const CellView& view, const AxisMatrice
   // Where a material jumps, it is the primitives that are smooth.
   apply_tensor(sampling, physics.dimension(), converted, physics.fields(), result.data);
   keep_physical(physics, converted, view.basis, result, points);
-  keep_fractions(physics, view, result, points);
+  keep_bounds(kernels, view, result);
 }
 
 State sample_point(const Context& context, const CellView& view, const Point& point) {
@@ -70,7 +63,7 @@ State sample_point(const Context& context, const CellView& view, const Point& po
     along[axis] = view.basis.sampling({&unit[axis], 1});
   }
   std::vector<double> values;
-  sample_grid(context.physics(), view, on_each_axis(along), values);
+  sample_grid(context.kernels(), view, on_each_axis(along), values);
   return ConstFields{values.data(), 1}.state(0, context.physics().fields());
 }
 

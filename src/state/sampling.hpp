@@ -9,7 +9,7 @@
 namespace tacet {
 
 /// On the grid that one `Basis::sampling` an axis spans, field by field.
-void sample_grid(const Physics& physics, const CellView& view, const AxisMatrices& sampling,
+void sample_grid(const Kernels& kernels, const CellView& view, const AxisMatrices& sampling,
                  std::vector<double>& primitives);
 
 State sample_point(const Context& context, const CellView& view, const Point& point);

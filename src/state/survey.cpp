@@ -112,7 +112,7 @@ void fit_to_subcells(const Context& context, int cell, Solution& solution, Patch
   const Basis& basis = context.kernels().basis();
   Patches::Status& status = patches.status[cell];
   limiter.reconstruct(status.subcells.data(), solution.values[cell]);
-  status.has_no_fit = make_physical(context.physics(), basis, solution.values[cell]);
+  status.has_no_fit = context.kernels().make_physical(basis, solution.values[cell]);
   survey_points(context, cell, limiter.kernels().basis(), status.subcells.data(), solution);
 }
 

@@ -58,7 +58,7 @@ class Term : public KernelTerm {
   /// Learns from the initial data. Returns whether those must then be made again.
   virtual bool start(const Scheme&) { return false; }
 
-  /// What a checkpoint keeps of that, and its return before the solution's.
+  /// What a checkpoint keeps of that. A restart gets the same lists back, before the solution.
   [[nodiscard]] virtual Lists stored() const { return {}; }
   virtual void resume(const Lists&) {}
 };

@@ -34,24 +34,9 @@ struct BoundaryFace {
   int side;
 };
 
-/// The fluxes would cut such a fraction down to its range.
-void require_known_fractions(const BoundaryFace& face, const Physics& physics, const State& w,
-                             double time) {
-  for (int v = physics.first_tracer(); const auto [low, high] : physics.tracer_ranges()) {
-    if (std::max(low - w[v], w[v] - high) > 0.01 * (high - low)) {
-      throw Error(1,
-                  fmt::format("{}: at t = {:g} it brings {} = {:g}, but the search before the run "
-                              "found only {:g} to {:g}. Let that value last longer or cover more, "
-                              "or give it somewhere in [initial].",
-                              face.problem.boundaries[face.side].origin, time,
-                              physics.names().primitive[v], w[v], low, high),
-                  Error::on_this_rank);
-    }
-    ++v;
-  }
-}
-
-Inflow prescribed_at(const BoundaryFace& face, const Physics& physics, int point, double time) {
+/// Adds the state to `given`.
+Inflow prescribed_at(const BoundaryFace& face, const Physics& physics, int point, double time,
+                     std::vector<State>& given) {
   const BoundaryKind kind = face.kind(point, time);
   if (face.problem.states_of(kind) == nullptr) return {};
   const Point x = face.position(point, 0);
@@ -60,7 +45,7 @@ Inflow prescribed_at(const BoundaryFace& face, const Physics& physics, int point
   const double rate =
       physics.signal_rate({q.data(), 1}, 1, face.tree.inverse_width(face.cell.level));
   if (std::isfinite(rate) && has_heat(physics, w)) {
-    require_known_fractions(face, physics, w, time);
+    given.push_back(w);
     const double weight = rate * face.tree.volume(face.cell.level) * face.basis.weights()[point];
     return {rate, physics.traits().linear ? physics.energy({q.data(), 1}, {&weight, 1}) : 0};
   }
@@ -116,16 +101,21 @@ Inflow survey_boundaries(const Problem& problem, const Kernels& kernels, const M
   std::vector<Inflow> of_cluster(mesh.clusters().size());
   team::for_each(count(mesh.clusters()), [&](int c) {
     const Cluster& cluster = mesh.cluster(c);
+    std::vector<State> given;
     for (const Face& face : cluster.faces) {
-      for (int point = 0; face.kind == Face::boundary && point < basis.points(); ++point) {
-        const BoundaryFace points{problem, mesh.tree(), basis, cluster.cells[face.cell], face.side};
-        Inflow here = prescribed_at(points, kernels.physics(), point, time);
+      if (face.kind != Face::boundary) continue;
+      const BoundaryFace points{problem, mesh.tree(), basis, cluster.cells[face.cell], face.side};
+      given.clear();
+      for (int point = 0; point < basis.points(); ++point) {
+        Inflow here = prescribed_at(points, kernels.physics(), point, time, given);
         if (!rates.empty())
           rates[cluster.first + face.cell] =
               std::max(rates[cluster.first + face.cell], here.signal_rate);
         here.signal_rate = std::ldexp(here.signal_rate, cluster.step_class());
         of_cluster[c] = together(of_cluster[c], here);
       }
+      for (const KernelTerm* term : kernels.terms())
+        term->check_inflow(problem.boundaries[face.side].origin, time, given);
     }
   });
   return std::accumulate(of_cluster.begin(), of_cluster.end(), Inflow{}, together);

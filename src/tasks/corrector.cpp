@@ -36,6 +36,21 @@ class FaceQueue {
   std::array<int, 3> sizes_{};
 };
 
+void apply_terms(const Context& context, CellRange cells, const Step& step, Hull& hull,
+                 Update& update) {
+  std::array<CellArrays, lane_count> batch;
+  for (int first = cells.first; first < cells.last; first += lane_count) {
+    const int size = std::min(lane_count, cells.last - first);
+    for (int lane = 0, cell = first; lane < size; ++lane, ++cell) {
+      batch[lane].update = update.values[cell];
+      batch[lane].hull = hull.fluxes[cell * context.tree.sides()];
+      batch[lane].inverse_width = context.inverse_width(cell);
+    }
+    context.kernels().after_corrector(
+        {std::span(batch).first(size), hull.fluxes.stride(), step.dt});
+  }
+}
+
 }  // namespace
 
 double solve_riemann(const Context& context, std::span<const Face> faces, const Step& step,
@@ -88,6 +103,7 @@ double integrate_face(const Context& context, CellRange cells, const Step& step,
          .auxiliary_update = update.auxiliary[context.losses[cell].first_row]},
         step.dt);
   }
+  if (!context.method.terms().empty()) apply_terms(context, cells, step, hull, update);
   return context.method.flops().integrate_face * cells.size();
 }
 

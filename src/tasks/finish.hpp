@@ -1,7 +1,6 @@
 #pragma once
 
 #include "physics/mhd/divergence.hpp"
-#include "physics/tracers/bounds.hpp"
 #include "state/context.hpp"
 
 namespace tacet {
@@ -12,7 +11,6 @@ inline void finish_step(const Context& context, int cell, const Basis& basis, do
   const Physics& physics = context.physics();
   if (physics.traits().divergence_cleaner >= 0)
     fade_cleaner(physics, basis, context.inverse_width(cell), dt, values);
-  if (physics.traits().tracers > 0) bound_tracers(physics, basis, values);
 }
 
 }  // namespace tacet

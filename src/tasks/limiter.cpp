@@ -162,6 +162,7 @@ class Limiter {
     finite_volumes_.integrate_face(arrays.hull, patches_.fluxes.stride(), arrays.inverse_width,
                                    step_.dt, values);
     finish_step(context_, cell, finite_volumes_.basis(), step_.dt, values);
+    finite_volumes_.after_corrector({{&arrays, 1}, patches_.fluxes.stride(), step_.dt});
     fit_to_subcells(context_, cell, solution_, patches_);
     flops_ += finite_volumes_.flops().integrate_face + subcells_.transfer_flops();
   }
@@ -179,7 +180,7 @@ class Limiter {
     double* values = solution_.values[cell];
     dg.integrate_face(hull_.fluxes[cell * sides_], hull_.fluxes.stride(),
                       context_.inverse_width(cell), step_.dt, values);
-    make_physical(context_.physics(), dg.basis(), values);
+    dg.make_physical(dg.basis(), values);
     survey(context_, cell, values, solution_);
     flops_ += context_.method.flops().integrate_face + context_.method.flops().update;
   }
@@ -205,7 +206,7 @@ class Limiter {
 void project_to_subcells(const Context& context, const double* polynomial, Buffer& subcells) {
   const Kernels& finite_volumes = context.method.limiter()->kernels();
   context.method.limiter()->project(polynomial, subcells.at_least(finite_volumes.sizes().volume));
-  make_physical(context.physics(), finite_volumes.basis(), subcells.data());
+  finite_volumes.make_physical(finite_volumes.basis(), subcells.data());
 }
 
 void mark_troubled(const Context& context, int cell, Patches& patches) {

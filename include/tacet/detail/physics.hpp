@@ -93,7 +93,7 @@ struct FluxChoice {
   bool sharp = false;      ///< The equation's `sharp_flux`, if it has one.
   double shear = 1;        ///< The share of a shear wave that this keeps.
   bool flux_only = false;  ///< Whether the face states are, as in `FaceFormat`.
-  int tracers = 0;  ///< Fields of the face states that lie between the states and the fluxes.
+  int passive = 0;  ///< Fields of the face states that lie between the states and the fluxes.
 };
 
 /// The extremes of an equation's shock sensor among some subcells.
@@ -161,12 +161,8 @@ class Physics {
     int heat;                ///< A pressure that the points of a cell may lend each other, or -1.
     int divergence_free;     ///< The first component of a field that should be so, or -1.
     int divergence_cleaner;  ///< The variable that carries its errors away, or -1.
-    int tracers = 0;         ///< The last variables.
-  };
-
-  struct Range {
-    double low;
-    double high;
+    int passive =
+        0;  ///< The last variables, which act on no other. The limiter does not judge them.
   };
 
   Physics(const Physics&) = delete;
@@ -182,11 +178,7 @@ class Physics {
     return name == "first_strain" && traits_.first_strain >= 0 ? std::optional(traits_.first_strain)
                                                                : std::nullopt;
   }
-  [[nodiscard]] int first_tracer() const { return traits_.variables - traits_.tracers; }
-
-  /// What the fraction of each tracer is kept within. Empty if nothing is known of that.
-  [[nodiscard]] std::span<const Range> tracer_ranges() const { return tracer_ranges_; }
-  void set_tracer_ranges(std::vector<Range> ranges) { tracer_ranges_ = std::move(ranges); }
+  [[nodiscard]] int first_passive() const { return traits_.variables - traits_.passive; }
 
   // On one state.
   [[nodiscard]] virtual State to_primitive(const State& q) const = 0;
@@ -254,7 +246,6 @@ class Physics {
  private:
   Description names_;
   Traits traits_;
-  std::vector<Range> tracer_ranges_;
 };
 
 /// An equation that a case can name, in one dimension.

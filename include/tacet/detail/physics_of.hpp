@@ -313,12 +313,6 @@ EquationEntry equation_entry() {
     throw std::logic_error("describe() of '" + names.name +
                            "' must give one name for each variable and each parameter");
   }
-  if (names.carries_tracers && (P::linear || P::has_product || P::has_point_source ||
-                                P::parameters > 0 || P::variables <= Dim)) {
-    throw std::logic_error("'" + names.name +
-                           "' cannot carry tracers: that needs a density and a momentum, and no "
-                           "linear, product, point_source or parameters");
-  }
   return {names, Dim, lane_count, [](const Constants& constants) -> std::unique_ptr<Physics> {
             return std::make_unique<PhysicsOf<Equation, Dim>>(P(constants));
           }};

@@ -87,7 +87,7 @@ void solve_between_faces(const P& pde, FluxChoice choice, const Points& points) 
   simd::unrolled<2>([&](auto side) {
     simd::unrolled<P::fields - left_out>(
         [&](auto field) { q[side][left_out + field] = points.load(side, field); });
-    for_each_flux(P::fields - left_out + (FluxOnly ? 0 : choice.tracers),
+    for_each_flux(P::fields - left_out + (FluxOnly ? 0 : choice.passive),
                   [&](int v, int field) { f[side][v] = points.load(side, field); });
   });
   std::array results = numerical_flux(pde, choice, Axis, q, f);

@@ -8,7 +8,6 @@ namespace {
 
 constexpr auto common_keys = std::to_array<KeyInfo>({
     {"equation.name", "", "the PDE; see `tacet list`"},
-    {"equation.tracers", "", "names of passive fractions that a gas carries"},
     {"mesh.cells", "", "two or three counts, which set the dimension"},
     {"mesh.lower", "", "the lower corner of the box (0 along each axis)"},
     {"mesh.upper", "", "the upper corner (1 along each axis)"},

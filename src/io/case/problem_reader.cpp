@@ -4,46 +4,15 @@
 
 #include <algorithm>
 #include <cmath>
-#include <sstream>
 
 #include "io/case/boundary_reader.hpp"
 #include "io/case/formula_text.hpp"
 #include "io/case/package.hpp"
 #include "io/case/text.hpp"
-#include "physics/tracers/tracers.hpp"
 #include "support/error.hpp"
 
 namespace tacet {
 namespace {
-
-std::vector<std::string> read_tracers(Reader& reader, const Description& equation) {
-  constexpr int most = 16;
-  if (!reader.has("equation.tracers")) return {};
-  const Entry entry = reader.entry("equation.tracers");
-  if (!equation.carries_tracers)
-    entry.fail(equation.name + " carries no tracers. Take this key out, or use euler or mhd.");
-  std::vector<std::string> taken = split(
-      "x y z t pi time step_size cells troubled_cells level rank troubled "
-      "divergence_error velocity velocity_z magnetic",
-      ' ');
-  for (const Constant& constant : equation.constants) taken.push_back(constant.name);
-  for (const auto* names : {&equation.conserved, &equation.primitive})
-    taken.insert(taken.end(), names->begin(), names->end());
-  std::vector<std::string> tracers;
-  std::istringstream words(replace_all(lower_case(entry.value), ",", " "));
-  for (std::string name; words >> name; taken.push_back(tracers.emplace_back(name))) {
-    if (!is_identifier(name))
-      entry.fail(in_quotes(name) +
-                 " is no name. Give names of letters, digits and _, such as dye.");
-    if (std::ranges::count(taken, name) > 0)
-      entry.fail("formulas or results already use the name " + in_quotes(name) +
-                 ". Choose another.");
-  }
-  if (count(tracers) > std::min(most, max_fields - count(equation.conserved)))
-    entry.fail(fmt::format("these are too many. Give at most {}.", most));
-  reader.keep(entry.key, fmt::format("{}", fmt::join(tracers, " ")));
-  return tracers;
-}
 
 class ProblemReader {
  public:
@@ -62,8 +31,8 @@ class ProblemReader {
       std::ranges::copy(package->open_sections(), std::back_inserter(open));
     reader_.refuse_unknown(known, open);
     read_data_files();
-    const EquationEntry& equation = read_equation_and_cells(catalogue);
-    read_constants(equation, read_tracers(reader_, equation.names));
+    read_constants(read_equation_and_cells(catalogue, known));
+    for (const auto& package : settings_.packages) package->extend_equation(reader_, settings_);
     refuse_unknown_keys(known);
     read_definitions();
     read_box();
@@ -87,9 +56,10 @@ class ProblemReader {
     }
   }
 
-  const EquationEntry& read_equation_and_cells(const Catalogue& catalogue) {
+  const EquationEntry& read_equation_and_cells(const Catalogue& catalogue,
+                                               std::vector<std::string> keys) {
     std::vector<std::string> equations;
-    std::vector<std::string> keys{"equation.name", "equation.tracers"};
+
     for (const EquationEntry& entry : catalogue.equations) {
       if (std::ranges::count(equations, entry.names.name) == 0)
         equations.push_back(entry.names.name);
@@ -98,7 +68,8 @@ class ProblemReader {
     }
     for (const Entry& given : reader_.file().section("equation")) {
       if (reader_.has("equation.name") || std::ranges::count(keys, given.key) > 0) continue;
-      given.fail("unknown key. " + suggestion(given.key, std::span(keys).first(1)));
+      given.fail("unknown key. " +
+                 suggestion(given.key, std::vector<std::string>{"equation.name"}));
     }
     const std::string name = equations[reader_.choice("equation.name", equations)];
 
@@ -142,7 +113,7 @@ class ProblemReader {
     reader_.refuse_unknown(known, {"define", "receivers", "priority", "data"});
   }
 
-  void read_constants(const EquationEntry& equation, const std::vector<std::string>& tracers) {
+  void read_constants(const EquationEntry& equation) {
     Constants constants;
     for (const Constant& constant : equation.names.constants) {
       const auto& values = constants[constant.name] = reader_.numbers(
@@ -158,7 +129,7 @@ class ProblemReader {
                         constant.name, values[0]));
       }
     }
-    settings_.physics = with_tracers(equation.make(constants), tracers);
+    settings_.physics = equation.make(constants);
   }
 
   void read_definitions() {

@@ -79,7 +79,7 @@ struct InputFile {
 struct Settings {
   std::string name;
   std::vector<std::shared_ptr<Package>> packages;
-  std::shared_ptr<Physics> physics;
+  std::shared_ptr<const Physics> physics;
   Problem problem;
   SchemeOptions scheme;
   TimeOptions time;

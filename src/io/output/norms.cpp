@@ -29,7 +29,7 @@ struct ErrorRule {
 
   void add(const Scheme& scheme, const CellView& view, double time, Sums& sums) const {
     thread_local std::vector<double> computed;
-    sample_grid(scheme.physics(), view, on_all_axes(sampling), computed);
+    sample_grid(scheme.kernels(), view, on_all_axes(sampling), computed);
     const std::vector<int>& variables = scheme.problem().exact_variables;
     const Fields errors{computed.data(), at.points()};
     for (int point = 0; point < at.points(); ++point) {

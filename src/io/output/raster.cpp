@@ -50,7 +50,7 @@ class CellSampler {
  private:
   void evaluate(const Quantity& quantity, double time, std::vector<double>& values) const {
     std::vector<double> all;
-    sample_grid(scheme_.physics(), view_, on_each_axis(sampling_), all);
+    sample_grid(scheme_.kernels(), view_, on_each_axis(sampling_), all);
     const ConstFields w{all.data(), points_};
     if (quantity.kind == Quantity::field) {
       std::copy_n(w[quantity.fields[0]], points_, values.begin());

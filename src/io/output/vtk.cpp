@@ -149,9 +149,9 @@ class Piece {
     const int components = fields.size() > 1 ? 3 : 1;
     add(
         "PointData", name, "Float64", {.per_point = 8 * components},
-        [&physics = scheme_.physics(), fields, components](const Visit& visit, Block& out) {
+        [&kernels = scheme_.kernels(), fields, components](const Visit& visit, Block& out) {
           thread_local std::vector<double> values;
-          sample_grid(physics, visit.view, on_all_axes(visit.shape.sampling), values);
+          sample_grid(kernels, visit.view, on_all_axes(visit.shape.sampling), values);
           const int points = visit.shape.points();
           for (int point = 0; point < points; ++point) {
             for (int i = 0; i < components; ++i)

@@ -39,7 +39,7 @@ void Ghosts::note_jumps(const BoundaryArrays& boundary, const double* ghost) con
     const State beyond = boundary.kinds[point] == BoundaryKind::wall
                              ? physics_.wall(inside, axis)
                              : format_.get(ghost, axis, point).state;
-    for (int v = 0; v < physics_.first_tracer(); ++v) {
+    for (int v = 0; v < physics_.first_passive(); ++v) {
       if (v != physics_.traits().divergence_cleaner)
         boundary.jumps[v] = std::max(boundary.jumps[v], std::abs(beyond[v] - inside[v]));
     }

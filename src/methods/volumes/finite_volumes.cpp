@@ -126,7 +126,7 @@ class FiniteVolumes final : public Kernels {
       }
     }
     std::copy_n(next.data, m_ * points_, update);
-    make_physical(physics(), basis(), update);
+    make_physical(basis(), update);
   }
 
   /// The state outside is made from the one on the face, so a wall lets nothing through.

@@ -9,15 +9,13 @@
 namespace tacet {
 namespace {
 
-constexpr Physics::Range no_range{std::numeric_limits<double>::infinity(),
-                                  -std::numeric_limits<double>::infinity()};
+constexpr Range no_range{std::numeric_limits<double>::infinity(),
+                         -std::numeric_limits<double>::infinity()};
 
-Physics::Range joined(Physics::Range a, Physics::Range b) {
-  return {std::min(a.low, b.low), std::max(a.high, b.high)};
-}
+Range joined(Range a, Range b) { return {std::min(a.low, b.low), std::max(a.high, b.high)}; }
 
 /// It spares a smooth peak that the nodes miss, and round-off.
-Physics::Range with_margin(Physics::Range range) {
+Range with_margin(Range range) {
   const double margin = 2e-3 * (range.high - range.low) + 1e-12 * std::abs(range.high);
   return {range.low - margin, range.high + margin};
 }
@@ -44,14 +42,14 @@ double peak_of(const ScalarFunction& function, const Domain& domain, double end)
   return peak;
 }
 
-Physics::Range range_of(const ScalarFunction& function, const Domain& domain, double end) {
+Range range_of(const ScalarFunction& function, const Domain& domain, double end) {
   return {-peak_of([&](const Point& x, double time) { return -function(x, time); }, domain, end),
           peak_of(function, domain, end)};
 }
 
-Physics::Range brought_in(const Problem& problem, int variable, double end) {
+Range brought_in(const Problem& problem, int variable, double end) {
   const Domain& domain = problem.domain;
-  Physics::Range range = no_range;
+  Range range = no_range;
   for (int side = 0; side < 2 * domain.dimension; ++side) {
     const Boundary& boundary = problem.boundaries[side];
     if (!boundary.varying && problem.states_of(boundary.kind) == nullptr) continue;
@@ -65,8 +63,8 @@ Physics::Range brought_in(const Problem& problem, int variable, double end) {
   return range;
 }
 
-Physics::Range held(const Scheme& scheme, int variable) {
-  Physics::Range range = no_range;
+Range held(const Scheme& scheme, int variable) {
+  Range range = no_range;
   for (int c = 0; c < scheme.clusters(); ++c) {
     for (int cell = 0; cell < scheme.mesh().cluster(c).size(); ++cell) {
       const CellView best = scheme.view(c, cell);
@@ -88,8 +86,8 @@ TracerRanges first_tracer_ranges(const Scheme& scheme, double end) {
   const Problem& problem = scheme.problem();
   if (!can_be_known(problem, end)) return {};
   TracerRanges ranges;
-  for (int v = scheme.physics().first_tracer(); v < scheme.physics().variables(); ++v) {
-    Physics::Range range = held(scheme, v);
+  for (int v = scheme.physics().first_passive(); v < scheme.physics().variables(); ++v) {
+    Range range = held(scheme, v);
     const auto initial = [&](const Point& x, double /*time*/) { return problem.initial(x, 0)[v]; };
     ranks::agree([&] {
       range =
@@ -100,11 +98,12 @@ TracerRanges first_tracer_ranges(const Scheme& scheme, double end) {
   return ranges;
 }
 
-TracerRanges resumed_tracer_ranges(const Scheme& scheme, double end, TracerRanges stored) {
-  if (!can_be_known(scheme.problem(), end)) return {};
+TracerRanges resumed_tracer_ranges(const Problem& problem, int first_tracer, double end,
+                                   TracerRanges stored) {
+  if (!can_be_known(problem, end)) return {};
   ranks::agree([&] {
-    for (int v = scheme.physics().first_tracer(); Physics::Range & range : stored) {
-      const Physics::Range more = brought_in(scheme.problem(), v++, end);
+    for (int v = first_tracer; Range & range : stored) {
+      const Range more = brought_in(problem, v++, end);
       if (more.low < range.low || more.high > range.high) range = with_margin(joined(range, more));
     }
   });

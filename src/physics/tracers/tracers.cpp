@@ -13,8 +13,15 @@ namespace {
 
 using simd::Real;
 
+Description names_with(Description gas, const std::vector<std::string>& tracers) {
+  for (std::vector<std::string>* names : {&gas.conserved, &gas.primitive})
+    names->insert(names->end(), tracers.begin(), tracers.end());
+  gas.point_source.at(0).defaults.resize(gas.conserved.size());
+  return gas;
+}
+
 Physics::Traits traits_with(Physics::Traits traits, int tracers) {
-  traits.tracers = tracers;
+  traits.passive = tracers;
   for (int t = 0; t < tracers; ++t, ++traits.variables) {
     for (int axis = 0; axis < traits.dimension; ++axis) traits.flows[axis].set(traits.variables);
   }
@@ -38,9 +45,11 @@ Real carried(Real mass, Real left, Real right) {
 
 class WithTracers final : public Physics {
  public:
-  WithTracers(std::shared_ptr<Physics> gas, const std::vector<std::string>& tracers)
-      : Physics(with_tracers(gas->names(), tracers), traits_with(gas->traits(), count(tracers))),
+  WithTracers(std::shared_ptr<const Physics> gas, const std::vector<std::string>& tracers,
+              std::shared_ptr<const TracerRanges> ranges)
+      : Physics(names_with(gas->names(), tracers), traits_with(gas->traits(), count(tracers))),
         gas_(std::move(gas)),
+        ranges_(std::move(ranges)),
         g_(gas_->variables()),
         m_(variables()) {}
 
@@ -152,7 +161,7 @@ class WithTracers final : public Physics {
       Real excess;  ///< The mean flux over a step is not the product of two means.
     };
     thread_local std::vector<Kept> kept;
-    choice.tracers = m_ - g_;
+    choice.passive = m_ - g_;
     for (const FaceArrays& face : faces) {
       kept.clear();
       for_each_tracer(points, [&](int t, auto chunk) {
@@ -260,8 +269,8 @@ class WithTracers final : public Physics {
 
   /// A polynomial that is within the range at its nodes may pass it on a face.
   [[nodiscard]] Real within_range(int t, Real fraction) const {
-    if (tracer_ranges().empty()) return fraction;
-    const Range range = tracer_ranges()[t - g_];
+    if (ranges_->empty()) return fraction;
+    const Range range = (*ranges_)[t - g_];
     return min(max(fraction, Real(range.low)), Real(range.high));
   }
 
@@ -287,24 +296,18 @@ class WithTracers final : public Physics {
     }
   }
 
-  std::shared_ptr<Physics> gas_;
+  std::shared_ptr<const Physics> gas_;
+  std::shared_ptr<const TracerRanges> ranges_;
   int g_;
   int m_;
 };
 
 }  // namespace
 
-Description with_tracers(Description gas, const std::vector<std::string>& tracers) {
-  for (std::vector<std::string>* names : {&gas.conserved, &gas.primitive})
-    names->insert(names->end(), tracers.begin(), tracers.end());
-  if (!tracers.empty()) gas.point_source.at(0).defaults.resize(gas.conserved.size());
-  return gas;
-}
-
-std::shared_ptr<Physics> with_tracers(std::shared_ptr<Physics> gas,
-                                      const std::vector<std::string>& tracers) {
-  if (tracers.empty()) return gas;
-  return std::make_shared<WithTracers>(std::move(gas), tracers);
+std::shared_ptr<const Physics> with_tracers(std::shared_ptr<const Physics> gas,
+                                            const std::vector<std::string>& tracers,
+                                            std::shared_ptr<const TracerRanges> ranges) {
+  return std::make_shared<WithTracers>(std::move(gas), tracers, std::move(ranges));
 }
 
 }  // namespace tacet

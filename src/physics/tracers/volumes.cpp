@@ -29,7 +29,7 @@ Real slope_within(const SubcellGrid& grid, int tracer, int axis, Chunk chunk, Re
 
 template <class Body>
 void for_each_fraction(const Physics& physics, int points, Body body) {
-  for (int t = physics.first_tracer(); t < physics.variables(); ++t)
+  for (int t = physics.first_passive(); t < physics.variables(); ++t)
     simd::for_each_chunk(points, [&](auto chunk) { body(t, chunk); });
 }
 
