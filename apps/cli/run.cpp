@@ -39,7 +39,8 @@ void show_outcome(const Summary& s, const Settings& settings) {
     show(fmt::format("{:.4g} cell updates; cells in each class at the end: {}\n",
                      static_cast<double>(s.cell_updates), fmt::join(s.cells_per_class, ", ")));
   if (s.steps_redone > 0) show(fmt::format("{} steps were redone shorter\n", s.steps_redone));
-  if (s.divergence_error) show(fmt::format("divergence error {:.3e}\n", *s.divergence_error));
+  for (const auto& [name, value] : s.figures)
+    show(fmt::format("{} {:.3e}\n", replace_all(name, "_", " "), value));
   for (int i = 0; i < count(s.errors); ++i) {
     show(fmt::format("error of {:<11} L1 {:.3e}  L2 {:.3e}  max {:.3e}\n",
                      settings.physics->names().primitive[settings.problem.exact_variables[i]],

@@ -55,25 +55,16 @@ const Entry* change_among(const std::string& start, const Settings& settings,
 
 /// Some formulas are read again in every step, and must agree with the stored solution.
 void require_same_formulas(const Settings& settings, const CaseFile& stored) {
-  const auto refuse = [&](const std::string& start, const char* what) {
-    if (const Entry* change = change_among(start, settings, stored)) {
+  std::vector<Binding> bindings = bindings_of(settings, Binding::formula);
+  if (settings.problem.has_losses())
+    bindings.push_back({Binding::formula, "material.",
+                        "the material, on which attenuation and absorbing layers depend"});
+  for (const Binding& binding : bindings) {
+    if (const Entry* change = change_among(binding.key, settings, stored)) {
       change->fail(fmt::format(
           "this changes {}. Restart with the value of the first run, or from the beginning.",
-          what));
+          binding.what));
     }
-  };
-  if (settings.problem.has_losses())
-    refuse("material.", "the material, on which attenuation and absorbing layers depend");
-  const Physics& physics = *settings.physics;
-  for (int side = 0; side < 2 * physics.dimension(); ++side) {
-    const Boundary& boundary = settings.problem.boundaries[side];
-    if (!BoundaryArrays::holds_field(physics,
-                                     boundary.varying ? BoundaryKind::wall : boundary.kind))
-      continue;
-    const std::string& name =
-        physics.names().primitive[physics.traits().divergence_free + axis_of(side)];
-    const char* section = settings.find("initial." + name) != nullptr ? "initial." : "exact.";
-    refuse(section + name, "the initial field, which a wall holds");
   }
 }
 

@@ -97,14 +97,14 @@ std::string as_json(const Summary& s, const Settings& settings) {
         {"l1", l1}, {"l2", l2}, {"linf", linf}};
   }
   for (int v = 0; v < count(names.conserved); ++v) {
-    if (v == settings.physics->traits().divergence_cleaner) continue;
+    if (v == settings.physics->traits().artificial) continue;
     json["totals"]["initial"][names.conserved[v]] = s.initial_totals.at(v);
     json["totals"]["final"][names.conserved[v]] = s.final_totals.at(v);
   }
   json["receivers"] = Json::array();
   for (const Receiver& receiver : settings.output.receivers)
     json["receivers"].push_back(receiver.name);
-  if (s.divergence_error) json["divergence_error"] = *s.divergence_error;
+  for (const Figure& figure : s.figures) json[figure.name] = figure.value;
   for (const auto& [name, total] : s.tasks) {
     json[s.policy ? "tasks" : "visits"][name] = {{"count", total.tasks}, {"cells", total.cells}};
   }

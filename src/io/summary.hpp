@@ -53,7 +53,7 @@ struct Summary {
   std::vector<Norms> errors;
   std::vector<double> initial_totals;
   std::vector<double> final_totals;
-  std::optional<double> divergence_error;
+  std::vector<Figure> figures;          ///< After the last step.
   std::optional<PolicyInForce> policy;  ///< If StarPU ran the tasks.
   std::map<std::string, TaskCount> tasks;
   std::string starpu_version;

@@ -48,15 +48,10 @@ struct BoundaryArrays {
   double* flux;                         ///< The result. It may lie on the face state.
   double* jumps;                        ///< As in `FaceArrays`.
   std::span<const BoundaryKind> kinds;  ///< One a face point.
-  /// Primitives, by sample and then by point. A wall that `holds_field` has the initial ones.
-  std::span<const State> prescribed;
+  std::span<const State> prescribed;    ///< Primitives, by sample and then by point.
+  std::function<Point(int point, double depth)> position;  ///< Outwards, in widths of the cell.
 
-  static bool holds_field(const Physics& physics, BoundaryKind kind) {
-    return kind == BoundaryKind::wall && physics.traits().divergence_free >= 0 &&
-           physics.traits().divergence_cleaner >= 0;
-  }
-
-  /// There the sharp flux is taken in any case. Rusanov's would mix the gas beyond into an
+  /// There the sharp flux is taken in any case. Rusanov's would mix what lies beyond into an
   /// atmosphere at rest.
   [[nodiscard]] bool is_open() const {
     return std::ranges::count(kinds, BoundaryKind::outflow) > 0;

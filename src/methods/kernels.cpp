@@ -42,39 +42,19 @@ void Kernels::to_subface(int subface, const double* face_state, double* fine) co
     std::fill_n(fine + field * points, points, mean[field]);
 }
 
-bool lend_heat(const Physics& physics, const Basis& basis, double* values) {
-  const int heat = physics.traits().heat;
-  if (heat < 0) return false;
-  const int points = basis.points();
-  thread_local Buffer scratch;
-  const Fields w{scratch.at_least(static_cast<std::size_t>(physics.fields() + 1) * points), points};
-  const Fields q{values, points};
-  physics.to_primitive(q, points, w);
-  double owned = 0;
-  basis.means(w[heat], 1, &owned);
-  if (!(owned > 0)) return false;
-  for (double& pressure : std::span(w[heat], points))
-    pressure = pressure > 0 ? pressure : 0.01 * owned;
-  double wanted = 0;
-  basis.means(w[heat], 1, &wanted);
-  double* before = w[physics.fields()];
-  std::copy_n(q[heat], points, before);
-  for (int point = 0; point < points; ++point) {
-    w[heat][point] *= owned / wanted;
-    q[heat][point] = physics.from_primitive(w.state(point, physics.fields()))[heat];
-  }
-  if (physics.physical(q, points)) return true;
-  std::copy_n(before, points, q[heat]);
-  return false;
+bool Kernels::repair(const Basis& basis, double* values) const {
+  return std::ranges::any_of(
+      terms_, [&](const KernelTerm* term) { return term->repair(physics_, basis, values); });
 }
 
 namespace {
 
-bool shrink_until_physical(const Physics& physics, const Basis& basis, double* values) {
+void shrink_until_physical(const Physics& physics, const Basis& basis, double* values) {
+  constexpr int most_halvings = 8;
+  constexpr double margin = 0.8;  // keeps clear of the vacuum and its huge speeds
   const int points = basis.points();
   const Fields q{values, points};
-  if (physics.physical(q, points)) return false;
-  if (lend_heat(physics, basis, values)) return true;
+
   State mean;
   basis.means(values, physics.fields(), mean.data());
   const auto shrink = [&](int fields, double factor) {
@@ -84,24 +64,21 @@ bool shrink_until_physical(const Physics& physics, const Basis& basis, double* v
       }
     }
   };
-  for (int halvings = 0; halvings < 8; ++halvings) {
+  for (int halvings = 0; halvings < most_halvings; ++halvings) {
     shrink(physics.variables(), 0.5);
-    if (physics.physical(q, points)) {
-      shrink(physics.variables(), 0.8);  // stay clear of the vacuum and its huge speeds
-      return true;
-    }
+    if (physics.physical(q, points)) return shrink(physics.variables(), margin);
   }
   shrink(physics.variables(), 0);
   if (!physics.physical(q, points)) shrink(physics.fields(), 0);  // the material is at fault
-  return true;
 }
 
 }  // namespace
 
 bool Kernels::make_physical(const Basis& basis, double* values) const {
-  const bool shrunk = shrink_until_physical(physics_, basis, values);
+  const bool fails = !physics_.physical({values, basis.points()}, basis.points());
+  if (fails && !repair(basis, values)) shrink_until_physical(physics_, basis, values);
   for (const KernelTerm* term : terms_) term->bound(basis, values);
-  return shrunk;
+  return fails;
 }
 
 }  // namespace tacet

@@ -87,6 +87,9 @@ class Kernels {
   };
   Kernels(const Physics& physics, KernelTerms terms, Basis basis, FluxChoice flux, Shape shape);
 
+  /// As `KernelTerm::repair`, by the first term that can.
+  bool repair(const Basis& basis, double* values) const;
+
  private:
   const Physics& physics_;
   KernelTerms terms_;
@@ -101,11 +104,6 @@ constexpr int on_line(int face_point, int axis, int i, int per_axis) {
   const int stride = power(per_axis, axis);
   return face_point % stride + (face_point / stride * per_axis + i) * stride;
 }
-
-/// Where a pressure is a small rest of the energy, errors in the field can make it negative. The
-/// other points of the cell then lend it heat, which unlike shrinking adds no divergence. Returns
-/// whether the function is physical after that, and else leaves it as it was.
-bool lend_heat(const Physics& physics, const Basis& basis, double* values);
 
 enum class Predictor { ladder, picard };
 

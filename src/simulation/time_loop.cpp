@@ -367,7 +367,7 @@ Summary TimeLoop::conclude(std::int64_t steps_taken) {
   }
   s.final_totals.assign(report_.tally.totals.begin(),
                         report_.tally.totals.begin() + scheme_.physics().variables());
-  if (scheme_.method().measures_divergence()) s.divergence_error = report_.tally.divergence_error();
+  s.figures = scheme_.method().figures(report_.tally);
   s.ends_between_frames = std::isfinite(settings_.time.output_every) &&
                           history_.clock.time < settings_.time.end && !sizes_.at_output_time();
   s.tasks = journal_.counts();

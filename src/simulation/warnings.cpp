@@ -9,7 +9,6 @@
 #include "adaptation/probe.hpp"
 #include "parallel/ranks.hpp"
 #include "pde/interfaces.hpp"
-#include "physics/mhd/monopoles.hpp"
 #include "physics/seismic/warnings.hpp"
 
 namespace tacet {
@@ -49,36 +48,6 @@ void warn_of_refinement(const Problem& problem, const Discretisation& method, co
         fmt::format("the initial data have a feature near ({:g}) that falls between the points of "
                     "the mesh. Cover it with refine.region, or give refine.variable.",
                     fmt::join(std::span(*place).first(problem.domain.dimension), ", ")));
-  }
-}
-
-void warn_of_field(const Problem& problem, const Physics& physics, Warnings& warnings) {
-  std::optional<Point> monopole;
-  std::optional<int> other;
-  std::optional<int> open;
-  ranks::agree([&] {
-    monopole = find_monopole(problem, physics);
-    other = side_with_other_field(problem, physics);
-    open = open_side_with_curved_field(problem, physics);
-  });
-  if (monopole) {
-    warnings.add(fmt::format(
-        "the initial field has a divergence near ({:g}), so the result is not that of the "
-        "equations. Give the curl of a potential, and no jump of the component across a surface.",
-        fmt::join(std::span(*monopole).first(problem.domain.dimension), ", ")));
-  }
-  if (other) {
-    warnings.add(fmt::format(
-        "{}: this side prescribes another {} than the initial one beside it. That jump is a "
-        "divergence, so the result is not that of the equations. Give both the same value.",
-        problem.boundaries[*other].origin,
-        physics.names().primitive[physics.traits().divergence_free + axis_of(*other)]));
-  }
-  if (open) {
-    warnings.add(fmt::format(
-        "{}: the initial field changes towards this outflow side, and nothing beyond holds it in "
-        "that shape. If it should stay, make the side an inflow with the initial state.",
-        problem.boundaries[*open].origin));
   }
 }
 
@@ -136,19 +105,18 @@ std::string advice_on_failure(const Settings& settings) {
   const SchemeOptions& scheme = settings.scheme;
   if (settings.time.rule == StepRule::fixed) return "Lower time.step, or use time.rule = creeping.";
   if (settings.time.cfl > 0.9) return "Lower time.cfl to 0.9 or less.";
+  for (const auto& package : settings.packages) {
+    if (std::string advice = package->advice_on_failure(settings); !advice.empty()) return advice;
+  }
   if (settings.problem.layer.exists()) {
     return "An absorbing layer can amplify guided waves. Set absorbing.sponge = 0.3 or more, or "
            "keep fine cells out of the layer.";
   }
   if (settings.physics->traits().linear && grows_weakly(scheme))
     return fmt::format("Set {}, or lower time.cfl.", third_order_in_time(scheme));
-  if (scheme.method == Method::ader_dg && !scheme.limiter) {
+  if (!scheme.has_volumes()) {
     return "If the solution has shocks or steep fronts, set scheme.limiter = on. Otherwise lower "
            "time.cfl.";
-  }
-  if (settings.physics->traits().heat >= 0) {
-    return "The pressure of the gas may be too small beside that of the field. Raise it, or refine "
-           "the mesh there.";
   }
   return "Lower time.cfl, and check the formulas of the boundaries and sources at that place.";
 }
@@ -165,7 +133,6 @@ void warn_of_case(const Settings& settings, const Discretisation& method, const 
                     "lies on faces, or refine round it.",
                     fmt::join(std::span(*place).first(problem.domain.dimension), ", ")));
   }
-  warn_of_field(problem, method.physics(), warnings);
 
   warn_of_seismic_case(settings, method, mesh, warnings);
   for (const auto& package : settings.packages) package->warn(settings, method, mesh, warnings);

@@ -3,12 +3,15 @@
 #include <algorithm>
 #include <cmath>
 
+#include <stdexcept>
 #include "state/views.hpp"
 
 namespace tacet {
 namespace {
 
 std::unique_ptr<Kernels> make_kernels(const Model& model, const SchemeOptions& options) {
+  if (count(model.terms) > Tally::most_terms)
+    throw std::logic_error("the packages give too many terms");
   KernelTerms terms;
   for (const auto& term : model.terms) terms.push_back(term.get());
   AderOptions ader = options.ader;
@@ -27,6 +30,14 @@ Discretisation::Discretisation(Model model, const SchemeOptions& options)
       flops_(kernels_->flops()) {
   if (options.limiter && options.method == Method::ader_dg)
     limiter_ = std::make_unique<Subcells>(*kernels_);
+}
+
+std::vector<Figure> Discretisation::figures(const Tally& tally) const {
+  std::vector<Figure> all;
+  for (int t = 0; t < count(terms()); ++t) {
+    if (const auto figure = terms()[t]->figure(tally.of_terms[t])) all.push_back(*figure);
+  }
+  return all;
 }
 
 State Discretisation::tolerance(const State& near, const State& anywhere) const {

@@ -15,6 +15,8 @@ struct SchemeOptions {
   bool limiter = false;
   std::optional<double> absolute_tolerance;  ///< Of the relaxed maximum principle.
   double relative_tolerance = 1e-3;
+
+  [[nodiscard]] bool has_volumes() const { return limiter || method != Method::ader_dg; }
 };
 
 /// The kernels that a set of options stands for, and the terms of a run.
@@ -29,10 +31,8 @@ class Discretisation {
   [[nodiscard]] const Kernels::Flops& flops() const { return flops_; }
   [[nodiscard]] const Subcells* limiter() const { return limiter_.get(); }
 
-  /// A cell of one point has no slopes to tell it by.
-  [[nodiscard]] bool measures_divergence() const {
-    return physics().traits().divergence_free >= 0 && options_.ader.degree > 0;
-  }
+  /// What the terms report, from the tally of all ranks.
+  [[nodiscard]] std::vector<Figure> figures(const Tally& tally) const;
 
   /// The values that bound a cell's variables. Only the limiter needs them.
   [[nodiscard]] int bounds() const { return limiter_ ? 2 * physics().variables() : 0; }

@@ -16,7 +16,7 @@ int culprit(const Physics& physics, const State& primitive) {
   for (int field = 0; field < physics.fields(); ++field) {
     if (!std::isfinite(primitive[field])) return field;
   }
-  if (!has_heat(physics, primitive) && primitive[0] > 0) return physics.traits().heat;
+  if (!is_positive(physics, primitive) && primitive[0] > 0) return physics.traits().positive;
   for (const double replacement : {0.0, 1.0}) {
     for (int field = physics.fields() - 1; field >= 0; --field) {
       State mended = primitive;
@@ -65,7 +65,7 @@ class InitialData {
     const auto place = [&](int point) { return tree_.position(cell, basis.position(point)); };
     for (int point = 0; point < basis.points(); ++point) {
       const State w = primitive_at(place(point));
-      if (!has_heat(physics_, w)) refuse(place(point));
+      if (!is_positive(physics_, w)) refuse(place(point));
       q.set(point, physics_.fields(), physics_.from_primitive(w));
     }
     if (physics_.physical(q, basis.points())) return;
@@ -133,8 +133,8 @@ class InitialData {
 
 }  // namespace
 
-bool has_heat(const Physics& physics, const State& primitive) {
-  return physics.traits().heat < 0 || primitive[physics.traits().heat] > 0;
+bool is_positive(const Physics& physics, const State& primitive) {
+  return physics.traits().positive < 0 || primitive[physics.traits().positive] > 0;
 }
 
 State with_material(const Problem& problem, const Physics& physics, State primitive,

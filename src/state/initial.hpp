@@ -21,6 +21,6 @@ void check_initial_cells(const Problem& problem, const Discretisation& method,
 void renew_material(const Scheme& scheme, const Cell& cell, const Basis& basis, double* values);
 
 /// A pressure of 0 could pass for positive in the conserved state, by round-off.
-bool has_heat(const Physics& physics, const State& primitive);
+bool is_positive(const Physics& physics, const State& primitive);
 
 }  // namespace tacet

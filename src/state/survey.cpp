@@ -10,7 +10,7 @@
 namespace tacet {
 namespace {
 
-/// With this factor, a gas at rest falls at most as far in a step as a wave may run.
+/// With this factor, a fluid at rest falls at most as far in a step as a wave may run.
 double with_source(const Context& context, int cell, const double* values, int points,
                    double rate) {
   if (!context.physics().traits().source || !std::isfinite(rate)) return rate;
@@ -46,24 +46,6 @@ double rate_of_mixtures(const Context& context, int cell, const Bounds& material
     if (std::isfinite(rate)) worst = std::max(worst, rate);
   }
   return 0.75 * worst;
-}
-
-DivergenceSquares divergence_of(const Context& context, const Patches* patches,
-                                const Solution& solution) {
-  DivergenceSquares sum;
-  for (int cell = 0; cell < context.cluster.size(); ++cell) {
-    const CellView best(context, cell, solution, patches);
-    const Point& inverse_width = context.inverse_width(cell);
-    const DivergenceSquares means =
-        mean_squares(context.physics(), best.basis, inverse_width, best.values);
-    const double per_spacing =
-        (context.method.options().ader.degree + 1) *
-        std::ranges::max(std::span(inverse_width).first(context.tree.dimension()));
-    const double volume = context.tree.volume(best.cell.level);
-    sum.divergence += volume * means.divergence / (per_spacing * per_spacing);
-    sum.field += volume * means.field;
-  }
-  return sum;
 }
 
 }  // namespace
@@ -139,7 +121,8 @@ void sum_up(const Context& context, const Patches* patches, Solution& solution) 
       total += solution.means[cell][v] * context.tree.volume(cells[cell].level);
     sum.totals[v] = total;
   }
-  if (context.method.measures_divergence()) sum.squares = divergence_of(context, patches, solution);
+  for (int t = 0; t < count(context.method.terms()); ++t)
+    sum.of_terms[t] = context.method.terms()[t]->measure(context, solution, patches);
   *solution.tally[0] = sum;
 }
 

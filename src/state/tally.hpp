@@ -2,14 +2,14 @@
 
 #include <array>
 #include <cstdint>
-
-#include "physics/mhd/divergence.hpp"
+#include "tacet/detail/physics.hpp"
 
 namespace tacet {
 
 /// What a step needs to know of some cells: a cluster's, a rank's, or all.
 struct Tally {
   using Sums = std::array<double, 2>;
+  static constexpr int most_terms = 8;
 
   double signal_rate = 0;  ///< The largest, times the steps of class 0 that its cell takes at once.
   double peak_rate = 0;    ///< The same, after any step of the last round.
@@ -19,12 +19,8 @@ struct Tally {
   double seconds_limiting = 0;  ///< In the last step.
   int variables = 0;
   std::array<long double, max_fields> totals{};
-  State largest{};              ///< Sizes of the variables. Only with the limiter.
-  DivergenceSquares squares{};  ///< With the divergence times the spacing of the nodes.
-
-  [[nodiscard]] double divergence_error() const {
-    return squares.field > 0 ? std::sqrt(squares.divergence / squares.field) : 0;
-  }
+  State largest{};                          ///< Sizes of the variables. Only with the limiter.
+  std::array<Sums, most_terms> of_terms{};  ///< From `Term::measure`.
 
   void add(const Tally& other) {
     if (other.signal_rate > signal_rate) {
@@ -35,8 +31,9 @@ struct Tally {
     cells += other.cells;
     limited += other.limited;
     seconds_limiting += other.seconds_limiting;
-    squares.divergence += other.squares.divergence;
-    squares.field += other.squares.field;
+    for (int t = 0; t < most_terms; ++t) {
+      for (int i = 0; i < count(of_terms[t]); ++i) of_terms[t][i] += other.of_terms[t][i];
+    }
     variables = std::max(variables, other.variables);
     for (int v = 0; v < other.variables; ++v) {
       totals[v] += other.totals[v];

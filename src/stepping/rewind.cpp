@@ -9,8 +9,7 @@ bool may_redo_steps(const Settings& settings, bool has_classes) {
   const bool driven =
       traits.source || settings.problem.is_forced() || settings.problem.has_inflow();
   return !traits.linear && settings.time.rule != StepRule::fixed &&
-         (driven || has_classes || settings.scheme.limiter ||
-          settings.scheme.method != Method::ader_dg);
+         (driven || has_classes || settings.scheme.has_volumes());
 }
 
 void Rewind::prepare(const Step& step) {

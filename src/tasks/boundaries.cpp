@@ -44,7 +44,7 @@ Inflow prescribed_at(const BoundaryFace& face, const Physics& physics, int point
   const State q = physics.from_primitive(w);
   const double rate =
       physics.signal_rate({q.data(), 1}, 1, face.tree.inverse_width(face.cell.level));
-  if (std::isfinite(rate) && has_heat(physics, w)) {
+  if (std::isfinite(rate) && is_positive(physics, w)) {
     given.push_back(w);
     const double weight = rate * face.tree.volume(face.cell.level) * face.basis.weights()[point];
     return {rate, physics.traits().linear ? physics.energy({q.data(), 1}, {&weight, 1}) : 0};
@@ -81,8 +81,6 @@ void solve_boundary(const Context& context, const Kernels& kernels, const Face& 
   prescribed.resize(std::max(prescribed.size(), samples.size() * points));
   for (int point = 0; point < points; ++point) {
     kinds[point] = face.kind(point, step.time + step.dt / 2);
-    if (BoundaryArrays::holds_field(kernels.physics(), kinds[point]))
-      prescribed[point] = face.problem.initial(face.position(point, -1e-9), 0);
     const StateFunction* given = face.problem.states_of(kinds[point]);
     for (int s = 0; given != nullptr && s < count(samples); ++s) {
       prescribed[s * points + point] =
@@ -90,7 +88,8 @@ void solve_boundary(const Context& context, const Kernels& kernels, const Face& 
     }
   }
   kernels.solve_boundary({face.side, face.tree.inverse_width(face.cell.level), solution,
-                          own.face_state, own.flux, own.jumps, kinds, prescribed},
+                          own.face_state, own.flux, own.jumps, kinds, prescribed,
+                          [&face](int point, double depth) { return face.position(point, depth); }},
                          step.dt);
 }
 

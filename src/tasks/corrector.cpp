@@ -5,7 +5,6 @@
 #include "state/survey.hpp"
 #include "tasks/detector.hpp"
 #include "tasks/faces.hpp"
-#include "tasks/finish.hpp"
 #include "tasks/halves.hpp"
 #include "tasks/limiter.hpp"
 
@@ -94,7 +93,6 @@ double integrate_face(const Context& context, CellRange cells, const Step& step,
     });
     context.kernels().integrate_face(hull.fluxes[cell * sides], hull.fluxes.stride(),
                                      context.inverse_width(cell), step.dt, update.values[cell]);
-    finish_step(context, cell, context.kernels().basis(), step.dt, update.values[cell]);
     if (context.losses.empty()) continue;
     context.kernels().integrate_face_in_layer(
         hull.fluxes[cell * sides], hull.fluxes.stride(),

@@ -5,7 +5,6 @@
 #include "state/survey.hpp"
 #include "support/stopwatch.hpp"
 #include "tasks/faces.hpp"
-#include "tasks/finish.hpp"
 #include "tasks/halves.hpp"
 #include "tasks/predictor.hpp"
 
@@ -161,7 +160,6 @@ class Limiter {
     }
     finite_volumes_.integrate_face(arrays.hull, patches_.fluxes.stride(), arrays.inverse_width,
                                    step_.dt, values);
-    finish_step(context_, cell, finite_volumes_.basis(), step_.dt, values);
     finite_volumes_.after_corrector({{&arrays, 1}, patches_.fluxes.stride(), step_.dt});
     fit_to_subcells(context_, cell, solution_, patches_);
     flops_ += finite_volumes_.flops().integrate_face + subcells_.transfer_flops();

@@ -4,6 +4,7 @@
 #include <type_traits>
 #include <utility>
 
+#include "tacet/detail/roles.hpp"
 #include "tacet/detail/simd.hpp"
 #include "tacet/equation.hpp"
 
@@ -55,25 +56,7 @@ class Pde {
   static_assert(!waves_of_material || (has_riemann && !has_product),
                 "an equation with waves_of_material needs a riemann, and may have no product");
 
-  static constexpr int first_strain() {
-    if constexpr (requires { Equation::first_strain; }) return Equation::first_strain;
-    return -1;
-  }
-
-  static constexpr int heat() {
-    if constexpr (requires { Equation::heat; }) return Equation::heat;
-    return -1;
-  }
-
-  static constexpr int divergence_free() {
-    if constexpr (requires { Equation::divergence_free; }) return Equation::divergence_free;
-    return -1;
-  }
-
-  static constexpr int divergence_cleaner() {
-    if constexpr (requires { Equation::divergence_cleaner; }) return Equation::divergence_cleaner;
-    return -1;
-  }
+  static constexpr int artificial = Roles<Equation>::artificial;
 
   /// Whether the flux of a variable along an axis can be other than 0.
   static constexpr bool flows([[maybe_unused]] int variable, [[maybe_unused]] int axis) {

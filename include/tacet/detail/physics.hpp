@@ -154,13 +154,12 @@ class Physics {
     bool scale;
     bool own_flux;           ///< It has a Riemann solver in place of Rusanov's.
     bool waves_of_material;  ///< Speeds, Riemann solver and physical states ask only for that.
-    int first_strain;        ///< Of elastic waves, whose other variables come before. Else -1.
     std::array<std::bitset<max_fields>, 3>
         flows;  ///< The variables that have a flux along an axis.
     bool wall_in_flux;
-    int heat;                ///< A pressure that the points of a cell may lend each other, or -1.
-    int divergence_free;     ///< The first component of a field that should be so, or -1.
-    int divergence_cleaner;  ///< The variable that carries its errors away, or -1.
+    int positive;    ///< A primitive that a case must give as above 0, or -1.
+    int artificial;  ///< A variable that only serves the method, or -1. Results leave it out.
+    std::map<std::string, int> roles;  ///< The variables that the equation names for packages.
     int passive =
         0;  ///< The last variables, which act on no other. The limiter does not judge them.
   };
@@ -175,8 +174,8 @@ class Physics {
   [[nodiscard]] int variables() const { return traits_.variables; }
   [[nodiscard]] int fields() const { return traits_.variables + traits_.parameters; }
   [[nodiscard]] std::optional<int> role(const std::string& name) const {
-    return name == "first_strain" && traits_.first_strain >= 0 ? std::optional(traits_.first_strain)
-                                                               : std::nullopt;
+    const auto found = traits_.roles.find(name);
+    return found != traits_.roles.end() ? std::optional(found->second) : std::nullopt;
   }
   [[nodiscard]] int first_passive() const { return traits_.variables - traits_.passive; }
 

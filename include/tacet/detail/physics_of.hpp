@@ -28,8 +28,8 @@ class PhysicsOf final : public Physics {
       : Physics(P::describe(),
                 {Dim, m, P::parameters, P::linear, P::has_product, pde.source_is_on(), P::has_wall,
                  P::has_free_surface, P::has_point_source, P::has_energy, P::has_scale,
-                 P::has_riemann, P::waves_of_material, P::first_strain(), flows(),
-                 P::has_wall_in_flux, P::heat(), P::divergence_free(), P::divergence_cleaner()}),
+                 P::has_riemann, P::waves_of_material, flows(), P::has_wall_in_flux,
+                 Roles<Equation>::positive, P::artificial, Roles<Equation>::all()}),
         pde_(pde) {}
 
   [[nodiscard]] State to_primitive(const State& q) const override {

@@ -93,7 +93,7 @@ void solve_between_faces(const P& pde, FluxChoice choice, const Points& points) 
   std::array results = numerical_flux(pde, choice, Axis, q, f);
   if (!FluxOnly && (points.face.jumps[0] != nullptr || points.face.jumps[1] != nullptr)) {
     simd::unrolled<m>([&](auto v) {
-      if (v != P::divergence_cleaner()) points.note(v, abs(q[1][v] - q[0][v]));
+      if (v != P::artificial) points.note(v, abs(q[1][v] - q[0][v]));
     });
     const auto physical = pde.physical(q[0]) && pde.physical(q[1]);
     for (Vectors& result : results)

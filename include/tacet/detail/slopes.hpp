@@ -24,7 +24,7 @@ struct Differences {
   using Real = typename Vectors::value_type;
 
   /// The generalised minmod slope: central, but at most `steepness` times either difference, and
-  /// at most `most` times each. Only what departs from rest is limited, so a gas can rest.
+  /// at most `most` times each. Only what departs from rest is limited, so a fluid can rest.
   [[nodiscard]] Vectors slope(const P& pde, const Vectors& w, int axis, double inverse_width,
                               double steepness, std::array<double, 2> most = {2, 2}) const {
     auto result = P::template zero<Vectors>();

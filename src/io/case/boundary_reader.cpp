@@ -68,7 +68,7 @@ class BoundaryReader {
     if (entry.value.find('?') == std::string::npos) {
       const int choice = reader_.choice(key, boundary_names, entry);
       problem_.layer.sides[side] = choice == absorbing;
-      if (choice == absorbing && physics_.traits().first_strain < 0)
+      if (choice == absorbing && !physics_.role("first_strain"))
         entry.fail("only elastic waves have an absorbing layer. Use outflow.");
       const auto kind =
           choice == absorbing ? BoundaryKind::outflow : static_cast<BoundaryKind>(choice);

@@ -81,7 +81,7 @@ void read_receivers(Reader& reader, Settings& settings) {
   output.displacement = reader.has("output.displacement") && reader.flag("output.displacement");
   if (!output.displacement) return;
   const Entry key = reader.entry("output.displacement");
-  if (settings.physics->traits().first_strain < 0)
+  if (!settings.physics->role("first_strain"))
     key.fail("only elastic waves have a displacement. Take this key out.");
   if (output.sample_interval == 0) key.fail("it needs output.sample_interval. Add that key.");
 }

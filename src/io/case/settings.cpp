@@ -52,8 +52,9 @@ SchemeOptions read_scheme(Reader& reader, const Physics& physics, const Problem&
         static_cast<int>(reader.integer("scheme.time_order", 3, max_degree + 1));
   }
   scheme.limiter = reader.flag("scheme.limiter");
-  const bool has_volumes = scheme.limiter || scheme.method != Method::ader_dg;
-  scheme.ader.sharp_flux = read_sharp_flux(reader, physics, has_volumes && !problem.is_forced());
+
+  scheme.ader.sharp_flux =
+      read_sharp_flux(reader, physics, scheme.has_volumes() && !problem.is_forced());
   if (!reader.is("limiter.absolute", "auto"))
     scheme.absolute_tolerance = reader.number("limiter.absolute", Reader::positive);
   scheme.relative_tolerance = reader.number("limiter.relative", Reader::positive);

@@ -60,8 +60,8 @@ void write_line(const Scheme& scheme, const OutputOptions& options, const std::s
         }
       }
     });
-    if (const int cleaner = scheme.physics().traits().divergence_cleaner; cleaner >= 0)
-      panels.erase(panels.begin() + cleaner);
+    if (const int left_out = scheme.physics().traits().artificial; left_out >= 0)
+      panels.erase(panels.begin() + left_out);
     if (options.snapshots)
       write_plot(options.directory / "line.png", {title, {"xyz"[axis]}, panels});
   });

@@ -35,11 +35,10 @@ std::uintmax_t length_until(const Path& path, const std::string& header, double 
   return length;
 }
 
-/// It fades, so its total means nothing.
 template <class T>
-std::vector<T> without_cleaner(const Physics& physics, std::vector<T> of_variables) {
-  const int cleaner = physics.traits().divergence_cleaner;
-  if (cleaner >= 0) of_variables.erase(of_variables.begin() + cleaner);
+std::vector<T> without_artificial(const Physics& physics, std::vector<T> of_variables) {
+  const int left_out = physics.traits().artificial;
+  if (left_out >= 0) of_variables.erase(of_variables.begin() + left_out);
   return of_variables;
 }
 
@@ -48,11 +47,11 @@ std::vector<T> without_cleaner(const Physics& physics, std::vector<T> of_variabl
 Series::Series(const Scheme& scheme, const OutputOptions& options)
     : scheme_(scheme), options_(options) {
   const Description& names = scheme.physics().names();
+  std::vector<std::string> columns = without_artificial(scheme.physics(), names.conserved);
+  for (const Figure& figure : scheme.method().figures({})) columns.push_back(figure.name);
   tables_.push_back(
       {options.directory / "integrals.csv",
-       fmt::format("time,step_size,cells,troubled_cells,{}{}\n",
-                   fmt::join(without_cleaner(scheme.physics(), names.conserved), ","),
-                   scheme.method().measures_divergence() ? ",divergence_error" : "")});
+       fmt::format("time,step_size,cells,troubled_cells,{}\n", fmt::join(columns, ","))});
   for (const Receiver& receiver : options.receivers) {
     tables_.push_back({folder_of_steps() / (receiver.name + ".csv"),
                        fmt::format("time,{}\n", fmt::join(names.primitive, ","))});
@@ -93,10 +92,10 @@ void Series::Table::add(double time, std::string_view values) {
 void Series::record(double time, double dt, const Tally& all_ranks) {
   const int m = scheme_.physics().variables();
   if (ranks::is_root()) {
-    std::vector<double> totals = without_cleaner(
+    std::vector<double> totals = without_artificial(
         scheme_.physics(),
         std::vector<double>(all_ranks.totals.begin(), all_ranks.totals.begin() + m));
-    if (scheme_.method().measures_divergence()) totals.push_back(all_ranks.divergence_error());
+    for (const Figure& figure : scheme_.method().figures(all_ranks)) totals.push_back(figure.value);
     tables_[0].add(time, fmt::format("{},{},{},{}", dt, all_ranks.cells, all_ranks.limited,
                                      fmt::join(totals, ",")));
   }
@@ -142,7 +141,7 @@ bool Series::resample() {
   if (options_.sample_interval == 0) return true;
   const SchemeOptions& scheme = scheme_.method().options();
   const int d = scheme_.tree().dimension();
-  const bool is_seismic = scheme_.physics().traits().first_strain >= 0;
+  const bool is_seismic = scheme_.physics().role("first_strain").has_value();
   const Resampling how{options_.sample_interval,
                        scheme.method == Method::ader_dg ? scheme.ader.degree + 2 : 2,
                        scheme.limiter, options_.displacement ? d : 0};

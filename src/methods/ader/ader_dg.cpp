@@ -157,9 +157,10 @@ class AderDg final : public Kernels {
       ghosts_.note_jumps(boundary, ghost);
       jumps = unheeded.data();
     }
-    const bool has_field = BoundaryArrays::holds_field(physics(), BoundaryKind::wall);
-    double* face_state = ghost + sizes().face;  // the flux may overwrite the cell's own
-    if (has_field) std::copy_n(boundary.face_state, sizes().face, face_state);
+    const bool has_terms = !terms().empty() && !is_flux_only();
+    const Fields states{ghost + sizes().face,
+                        face_points_};  // the flux may overwrite the cell's own
+    if (has_terms) std::copy_n(boundary.face_state, sizes().face, states.data);
     const int inside = is_upper(boundary.side) ? 0 : 1;
     FaceArrays face{{ghost, ghost}, {ghost, ghost}, {}, {}, {}};
     face.states[inside] = boundary.face_state;
@@ -169,7 +170,9 @@ class AderDg final : public Kernels {
         axis_of(boundary.side),
         boundary.flux_for(physics(), {.sharp = sharp_flux(), .flux_only = is_flux_only()}),
         {&face, 1}, face_points_);
-    if (has_field) ghosts_.hold_field(boundary, face_state);
+    if (!has_terms) return;
+    for (const KernelTerm* term : terms())
+      term->after_boundary(physics(), boundary, states, {states[physics().fields()], face_points_});
   }
 
   [[nodiscard]] std::span<const BoundarySample> boundary_samples() const override {

@@ -40,7 +40,7 @@ LaneSet Tolerances::met(const BatchStep& step, const Matrix& to_last_terms,
   const int k = to_last_terms.columns();
   const auto keep_within = [&](std::span<const int> places) {
     for (int v = 0; v < physics_.variables() && candidates.any(); ++v) {
-      if (v == physics_.traits().divergence_cleaner) continue;  // it is all error
+      if (v == physics_.traits().artificial) continue;  // it is all error
       const auto [last, before] = largest_products(to_last_terms, rates, v, places);
       const simd::Real fall = k == 1 ? simd::Real(1.0) : decay(last, before);
       const double share = k == 1 ? 1.0 / 3 : k * k / ((k + 1.0) * (k + 2.0) * (k + 3.0));

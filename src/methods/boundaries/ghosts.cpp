@@ -1,6 +1,5 @@
 #include "methods/boundaries/ghosts.hpp"
 
-#include "physics/mhd/divergence.hpp"
 #include "tacet/detail/slopes.hpp"
 
 namespace tacet {
@@ -40,17 +39,9 @@ void Ghosts::note_jumps(const BoundaryArrays& boundary, const double* ghost) con
                              ? physics_.wall(inside, axis)
                              : format_.get(ghost, axis, point).state;
     for (int v = 0; v < physics_.first_passive(); ++v) {
-      if (v != physics_.traits().divergence_cleaner)
+      if (v != physics_.traits().artificial)
         boundary.jumps[v] = std::max(boundary.jumps[v], std::abs(beyond[v] - inside[v]));
     }
-  }
-}
-
-void Ghosts::hold_field(const BoundaryArrays& boundary, const double* face_state) const {
-  for (int point = 0; point < format_.points(); ++point) {
-    if (boundary.kinds[point] != BoundaryKind::wall) continue;
-    const FacePoint inside = format_.get(face_state, axis_of(boundary.side), point);
-    hold_field_at_wall(physics_, boundary, point, inside.state, inside.flux);
   }
 }
 
@@ -91,7 +82,7 @@ State Ghosts::line_mean(const BoundaryArrays& boundary, int point, const State& 
   return physics_.physical({later.data(), 1}, 1) ? later : mean;
 }
 
-/// As if each node's state had followed the slope that balances the source. A gas at rest takes
+/// As if each node's state had followed the slope that balances the source. A fluid at rest takes
 /// the first of the `means`, that of the step's start, or the predictor's error would push it.
 State Ghosts::carried_to_face(const BoundaryArrays& boundary, int point,
                               const std::array<State, 2>& means, const State& face) const {

@@ -16,9 +16,6 @@ class Ghosts {
   /// For a boundary that `has_two_images`.
   void note_jumps(const BoundaryArrays& boundary, const double* ghost) const;
 
-  /// `hold_field_at_wall` for each point of a wall, from a copy of the cell's `face_state`.
-  void hold_field(const BoundaryArrays& boundary, const double* face_state) const;
-
  private:
   using FacePoint = FaceFormat::Values;
 

@@ -26,21 +26,13 @@ State image_of(const Physics& physics, const BoundaryArrays& boundary, int point
   }
 }
 
-State volume_beyond(const Physics& physics, const BoundaryArrays& boundary, int point,
-                    const std::array<ConstFields, 2>& layers, int per_axis) {
+namespace {
+
+/// A volume beyond the boundary, with the balance of the source continued into it.
+State balanced(const Physics& physics, const BoundaryArrays& boundary, int point,
+               const std::array<ConstFields, 2>& layers, int per_axis, const State& beyond) {
   const BoundaryKind kind = boundary.kinds[point];
   const auto at = [&](int depth) { return layers[depth].state(point, physics.fields()); };
-  State beyond = image_of(physics, boundary, point, at(0), GhostPlace::in_next_volume);
-  if (BoundaryArrays::holds_field(physics, kind)) {  // a curved field has no mirror image
-    beyond = physics.to_primitive(beyond);
-    const int first = physics.traits().divergence_free;
-    for (int v = first; v < first + 3; ++v)
-      beyond[v] = 2 * layers[0][v][point] - layers[1][v][point];
-    beyond = physics.from_primitive(beyond);
-  }
-  if (!physics.traits().source || kind == BoundaryKind::exact || kind == BoundaryKind::inflow)
-    return beyond;
-
   const int axis = axis_of(boundary.side);
   const State edge = physics.to_primitive(at(0));
   const State inner = physics.to_primitive(at(1));
@@ -52,6 +44,29 @@ State volume_beyond(const Physics& physics, const BoundaryArrays& boundary, int 
   for (int v = 0; v < physics.variables(); ++v)
     w[v] += may_fall ? supported(edge[v] - inner[v], outwards * slope[v]) : outwards * slope[v];
   return physics.from_primitive(w);
+}
+
+}  // namespace
+
+void fill_volumes_beyond(const Kernels& kernels, const BoundaryArrays& boundary,
+                         const std::array<ConstFields, 2>& layers, Fields ghosts) {
+  const Physics& physics = kernels.physics();
+  const int fields = physics.fields();
+  for (int point = 0; point < count(boundary.kinds); ++point) {
+    ghosts.set(point, fields,
+               image_of(physics, boundary, point, layers[0].state(point, fields),
+                        GhostPlace::in_next_volume));
+  }
+  for (const KernelTerm* term : kernels.terms())
+    term->shape_ghosts(physics, boundary, layers, ghosts);
+  for (int point = 0; physics.traits().source && point < count(boundary.kinds); ++point) {
+    if (boundary.kinds[point] == BoundaryKind::exact ||
+        boundary.kinds[point] == BoundaryKind::inflow)
+      continue;
+    ghosts.set(point, fields,
+               balanced(physics, boundary, point, layers, kernels.basis().per_axis(),
+                        ghosts.state(point, fields)));
+  }
 }
 
 }  // namespace tacet

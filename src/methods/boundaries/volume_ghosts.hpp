@@ -14,7 +14,7 @@ State image_of(const Physics& physics, const BoundaryArrays& boundary, int point
 
 /// For the slope, from the outer layer of volumes and the next. Unless the case prescribes it, it
 /// continues the balance with the source.
-State volume_beyond(const Physics& physics, const BoundaryArrays& boundary, int point,
-                    const std::array<ConstFields, 2>& layers, int per_axis);
+void fill_volumes_beyond(const Kernels& kernels, const BoundaryArrays& boundary,
+                         const std::array<ConstFields, 2>& layers, Fields ghosts);
 
 }  // namespace tacet

@@ -7,7 +7,6 @@
 
 #include "methods/boundaries/volume_ghosts.hpp"
 #include "methods/kernels.hpp"
-#include "physics/mhd/divergence.hpp"
 #include "support/buffer.hpp"
 #include "tacet/detail/simd.hpp"
 
@@ -120,7 +119,7 @@ class FiniteVolumes final : public Kernels {
     for (const double steepness : {steepness_, 0.0}) {
       step.grid.steepness = steepness;
       advance(step, q, {fluxes, stride}, {arrays[9], arrays[10]}, next);
-      if (physics().physical(next, points_) || lend_heat(physics(), basis(), next.data)) {
+      if (physics().physical(next, points_) || repair(basis(), next.data)) {
         std::copy_n(next.data, m_ * points_, update);
         return;
       }
@@ -136,10 +135,7 @@ class FiniteVolumes final : public Kernels {
     const Fields ghost = arrays[3];
     HancockEdge edge = edge_of(boundary.side, boundary.face_state, boundary.inverse_width[axis], dt,
                                arrays.data());
-    for (int point = 0; point < face_points_; ++point) {
-      ghost.set(point, fields_,
-                volume_beyond(physics(), boundary, point, {edge.edge, edge.inner}, n_));
-    }
+    fill_volumes_beyond(*this, boundary, {edge.edge, edge.inner}, ghost);
     edge.beyond = ghost;
     const FluxChoice choice =
         boundary.flux_for(physics(), flux_among(physics().hancock(edge, face_points_)));
@@ -153,11 +149,8 @@ class FiniteVolumes final : public Kernels {
     std::array sides{RiemannSide{edge.outward, result}, RiemannSide{ghost, ghost}};
     if (!is_upper(boundary.side)) std::swap(sides[0], sides[1]);
     physics().solve_riemann(axis, choice, sides[0], sides[1], face_points_);
-    for (int point = 0; point < face_points_; ++point) {
-      if (!BoundaryArrays::holds_field(physics(), boundary.kinds[point])) continue;
-      const State q = edge.outward.state(point, fields_);
-      hold_field_at_wall(physics(), boundary, point, q, physics().flux(q, axis));
-    }
+    for (const KernelTerm* term : terms())
+      term->after_boundary(physics(), boundary, edge.outward, {});
     hand_over(edge, result);
   }
 

@@ -1,41 +1,19 @@
 #include "physics/mhd/divergence.hpp"
 
 #include "numerics/tensor.hpp"
-#include "support/buffer.hpp"
+#include "state/patches.hpp"
 #include "tacet/detail/simd.hpp"
 
 namespace tacet {
+namespace {
 
-void fade_cleaner(const Physics& physics, const Basis& basis, const Point& inverse_width, double dt,
-                  double* values) {
-  const int cleaner = physics.traits().divergence_cleaner;
-  State mean;
-  basis.means(values, physics.fields(), mean.data());
-  const double kept = 1 / (1 + dt * physics.signal_rate({mean.data(), 1}, 1, inverse_width));
-  for (double& value : std::span(values + cleaner * basis.points(), basis.points())) value *= kept;
-}
-
-void hold_field_at_wall(const Physics& physics, const BoundaryArrays& boundary, int point,
-                        const State& q, const State& flux) {
-  const int axis = axis_of(boundary.side);
-  const int normal = physics.traits().divergence_free + axis;
-  Point across{};
-  across[axis] = boundary.inverse_width[axis];
-  const double speed = physics.signal_rate({q.data(), 1}, 1, across) / across[axis];
-  if (!std::isfinite(speed)) return;  // the cell fails its check anyway
-  const double held = boundary.prescribed[point][normal];
-  const Fields result{boundary.flux, count(boundary.kinds)};
-  result[normal][point] =
-      flux[normal] + (is_upper(boundary.side) ? speed : -speed) * (q[normal] - held);
-  result[physics.traits().divergence_cleaner][point] = held;
-}
-
-TACET_KERNEL DivergenceSquares mean_squares(const Physics& physics, const Basis& basis,
-                                            const Point& inverse_width, const double* values) {
+/// Of the divergence, and of the field that starts at the variable `first`.
+TACET_KERNEL Tally::Sums mean_squares(int first, const Basis& basis, const Point& inverse_width,
+                                      const double* values) {
   const int d = basis.dimension();
   const int n = basis.per_axis();
   const int points = basis.points();
-  const ConstFields field{values + physics.traits().divergence_free * points, points};
+  const ConstFields field{values + first * points, points};
   thread_local Buffer scratch;
   const Fields slopes{scratch.at_least(3 * padded(points)), padded(points)};
   for (int axis = 0; axis < d; ++axis)
@@ -52,6 +30,108 @@ TACET_KERNEL DivergenceSquares mean_squares(const Physics& physics, const Basis&
     of_divergence += weight * divergence * divergence;
   });
   return {simd::sum(of_divergence), simd::sum(of_field)};
+}
+
+}  // namespace
+
+/// Damps the variable that carries errors in the divergence away. Its exact value is 0, so doing
+/// this apart from the step costs no order.
+void DivergenceControl::after_corrector(const Physics& physics, const Basis& basis,
+                                        const Corrected& step) const {
+  if (cleaner_ < 0) return;
+  for (const CellArrays& cell : step.cells) {
+    State mean;
+    basis.means(cell.update, physics.fields(), mean.data());
+    const double kept =
+        1 / (1 + step.dt * physics.signal_rate({mean.data(), 1}, 1, cell.inverse_width));
+    for (double& value : std::span(cell.update + cleaner_ * basis.points(), basis.points()))
+      value *= kept;
+  }
+}
+
+/// Where a pressure is a small rest of the energy, errors in the field can make it negative. The
+/// other points of the cell then lend it heat, which unlike shrinking adds no divergence.
+bool DivergenceControl::repair(const Physics& physics, const Basis& basis, double* values) const {
+  constexpr double lent = 0.01;  // of the mean pressure: enough to be physical, too little to see
+  if (heat_ < 0) return false;
+  const int points = basis.points();
+  thread_local Buffer scratch;
+  const Fields w{scratch.at_least(static_cast<std::size_t>(physics.fields() + 1) * points), points};
+  const Fields q{values, points};
+  physics.to_primitive(q, points, w);
+  double owned = 0;
+  basis.means(w[heat_], 1, &owned);
+  if (!(owned > 0)) return false;
+  for (double& pressure : std::span(w[heat_], points))
+    pressure = pressure > 0 ? pressure : lent * owned;
+  double wanted = 0;
+  basis.means(w[heat_], 1, &wanted);
+  double* before = w[physics.fields()];
+  std::copy_n(q[heat_], points, before);
+  for (int point = 0; point < points; ++point) {
+    w[heat_][point] *= owned / wanted;
+    q[heat_][point] = physics.from_primitive(w.state(point, physics.fields()))[heat_];
+  }
+  if (physics.physical(q, points)) return true;
+  std::copy_n(before, points, q[heat_]);
+  return false;
+}
+
+/// A curved field has no mirror image.
+void DivergenceControl::shape_ghosts(const Physics& physics, const BoundaryArrays& boundary,
+                                     const std::array<ConstFields, 2>& layers,
+                                     Fields ghosts) const {
+  for (int point = 0; point < count(boundary.kinds); ++point) {
+    if (!holds_field(boundary.kinds[point])) continue;
+    State w = physics.to_primitive(ghosts.state(point, physics.fields()));
+    for (int v = field_; v < field_ + 3; ++v) w[v] = 2 * layers[0][v][point] - layers[1][v][point];
+    ghosts.set(point, physics.fields(), physics.from_primitive(w));
+  }
+}
+
+/// The field through a rigid conductor never changes. Left to the cleaning waves it would drift, so
+/// they are reflected about its initial value.
+void DivergenceControl::after_boundary(const Physics& physics, const BoundaryArrays& boundary,
+                                       ConstFields states, ConstFields fluxes) const {
+  constexpr double just_inside = -1e-9;
+  const int axis = axis_of(boundary.side);
+  const int normal = field_ + axis;
+  Point across{};
+  across[axis] = boundary.inverse_width[axis];
+  const Fields result{boundary.flux, count(boundary.kinds)};
+  for (int point = 0; point < count(boundary.kinds); ++point) {
+    if (!holds_field(boundary.kinds[point])) continue;
+    const State q = states.state(point, physics.fields());
+    const double speed = physics.signal_rate({q.data(), 1}, 1, across) / across[axis];
+    if (!std::isfinite(speed)) continue;  // the cell fails its check anyway
+    const double held = problem_.initial(boundary.position(point, just_inside), 0)[normal];
+    const double flux =
+        fluxes.data != nullptr ? fluxes[normal][point] : physics.flux(q, axis)[normal];
+    result[normal][point] = flux + (is_upper(boundary.side) ? speed : -speed) * (q[normal] - held);
+    result[cleaner_][point] = held;
+  }
+}
+
+/// The divergence counts times the spacing of the nodes.
+Tally::Sums DivergenceControl::measure(const Context& context, const Solution& solution,
+                                       const Patches* patches) const {
+  Tally::Sums sums{};
+  for (int cell = 0; measures() && cell < context.cluster.size(); ++cell) {
+    const CellView best(context, cell, solution, patches);
+    const Point& inverse_width = context.inverse_width(cell);
+    const auto [divergence, field] = mean_squares(field_, best.basis, inverse_width, best.values);
+    const double per_spacing =
+        (degree_ + 1) * std::ranges::max(std::span(inverse_width).first(context.tree.dimension()));
+    const double volume = context.tree.volume(best.cell.level);
+    sums[0] += volume * divergence / (per_spacing * per_spacing);
+    sums[1] += volume * field;
+  }
+  return sums;
+}
+
+std::optional<Figure> DivergenceControl::figure(const Tally::Sums& squares) const {
+  if (!measures()) return std::nullopt;
+  return Figure{"divergence_error", squares[1] > 0 ? std::sqrt(squares[0] / squares[1]) : 0};
 }
 
 }  // namespace tacet

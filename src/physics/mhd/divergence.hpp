@@ -1,29 +1,46 @@
-// What is done for a field that should have no divergence, such as a magnetic one.
 #pragma once
 
-#include "methods/kernels.hpp"
-#include "numerics/basis.hpp"
+#include "state/term.hpp"
 
 namespace tacet {
 
-/// Damps the variable that carries errors in the divergence away. Its exact value is 0, so doing
-/// this apart from the step costs no order.
-void fade_cleaner(const Physics& physics, const Basis& basis, const Point& inverse_width, double dt,
-                  double* values);
+/// What is done for a field that should have no divergence, such as a magnetic one. Each part needs
+/// the equation to name some variables, and does nothing without them.
+class DivergenceControl final : public Term {
+ public:
+  DivergenceControl(const Problem& problem, const Physics& physics, int degree)
+      : problem_(problem),
+        field_(physics.role("divergence_free").value_or(-1)),
+        cleaner_(physics.role("divergence_cleaner").value_or(-1)),
+        heat_(physics.role("heat").value_or(-1)),
+        degree_(degree) {}
 
-/// The field through a rigid conductor never changes. Left to the cleaning waves it would drift, so
-/// they are reflected about its initial value. This mends one point of `boundary.flux`, from the
-/// state and the flux inside.
-void hold_field_at_wall(const Physics& physics, const BoundaryArrays& boundary, int point,
-                        const State& q, const State& flux);
+  [[nodiscard]] bool has_work() const { return field_ >= 0 || cleaner_ >= 0 || heat_ >= 0; }
+  [[nodiscard]] bool holds_field(BoundaryKind kind) const {
+    return kind == BoundaryKind::wall && field_ >= 0 && cleaner_ >= 0;
+  }
 
-/// Means over a cell, or integrals over some.
-struct DivergenceSquares {
-  double divergence = 0;
-  double field = 0;
+  void after_corrector(const Physics& physics, const Basis& basis,
+                       const Corrected& step) const override;
+  bool repair(const Physics& physics, const Basis& basis, double* values) const override;
+  void shape_ghosts(const Physics& physics, const BoundaryArrays& boundary,
+                    const std::array<ConstFields, 2>& layers, Fields ghosts) const override;
+  void after_boundary(const Physics& physics, const BoundaryArrays& boundary, ConstFields states,
+                      ConstFields fluxes) const override;
+
+  [[nodiscard]] Tally::Sums measure(const Context& context, const Solution& solution,
+                                    const Patches* patches) const override;
+  [[nodiscard]] std::optional<Figure> figure(const Tally::Sums& squares) const override;
+
+ private:
+  /// A cell of one point has no slopes to tell it by.
+  [[nodiscard]] bool measures() const { return field_ >= 0 && degree_ > 0; }
+
+  const Problem& problem_;
+  int field_;
+  int cleaner_;
+  int heat_;
+  int degree_;
 };
-
-DivergenceSquares mean_squares(const Physics& physics, const Basis& basis,
-                               const Point& inverse_width, const double* values);
 
 }  // namespace tacet

@@ -1,9 +1,13 @@
 #include "physics/mhd/monopoles.hpp"
 
+#include <fmt/format.h>
 #include <cmath>
+#include "parallel/ranks.hpp"
 
 namespace tacet {
 namespace {
+
+constexpr double clear_share = 0.03;  // of the field, which is above the error of the searches
 
 /// Whether a box has a net flux, by n points along each edge.
 bool has_net_flux(const Problem& problem, int field, const Point& lower, const Point& width,
@@ -27,14 +31,14 @@ bool has_net_flux(const Problem& problem, int field, const Point& lower, const P
   // Not by the area of the box, or a jump along a thin tube would go unnoticed.
   const double size = std::abs(along[0]) + std::abs(along[1]) + std::abs(along[2]) +
                       strength / std::ranges::max(width);
-  return std::abs(along[0] + along[1] + along[2]) > 0.03 * size;
+  return std::abs(along[0] + along[1] + along[2]) > clear_share * size;
 }
 
 /// The first side on which `fault(side, x)` is somewhere a clear share of the initial field.
 template <class Fault>
 std::optional<int> faulty_side(const Problem& problem, int field, Fault fault) {
   const Domain& domain = problem.domain;
-  for (int side = 0; field >= 0 && side < 2 * domain.dimension; ++side) {
+  for (int side = 0; side < 2 * domain.dimension; ++side) {
     double strength = 0;
     double worst = 0;
     for (int i = 0; i < 256; ++i) {
@@ -44,15 +48,13 @@ std::optional<int> faulty_side(const Problem& problem, int field, Fault fault) {
       x[axis_of(side)] = (is_upper(side) ? domain.upper : domain.lower)[axis_of(side)];
       worst = std::max(worst, fault(side, x));
     }
-    if (worst > 0.03 * strength) return side;
+    if (worst > clear_share * strength) return side;
   }
   return std::nullopt;
 }
 
-}  // namespace
-
-std::optional<int> side_with_other_field(const Problem& problem, const Physics& physics) {
-  const int field = physics.traits().divergence_free;
+/// A side, such as an inflow, that prescribes another field across it than the initial one.
+std::optional<int> side_with_other_field(const Problem& problem, int field) {
   return faulty_side(problem, field, [&](int side, const Point& x) {
     const StateFunction* given = problem.states_of(problem.boundaries[side].kind_at(x, 0));
     const int normal = field + axis_of(side);
@@ -60,8 +62,8 @@ std::optional<int> side_with_other_field(const Problem& problem, const Physics& 
   });
 }
 
-std::optional<int> open_side_with_curved_field(const Problem& problem, const Physics& physics) {
-  const int field = physics.traits().divergence_free;
+/// An open side towards which the initial field changes. Nothing beyond it holds that shape.
+std::optional<int> open_side_with_curved_field(const Problem& problem, int field) {
   return faulty_side(problem, field, [&](int side, Point x) {
     if (problem.boundaries[side].kind_at(x, 0) != BoundaryKind::outflow) return 0.0;
     constexpr double share = 1e-3;
@@ -76,9 +78,9 @@ std::optional<int> open_side_with_curved_field(const Problem& problem, const Phy
   });
 }
 
-std::optional<Point> find_monopole(const Problem& problem, const Physics& physics) {
-  const int field = physics.traits().divergence_free;
-  if (field < 0 || !problem.initial_varies) return std::nullopt;
+/// It looks at boxes, so that it finds a jump of the normal component too.
+std::optional<Point> find_monopole(const Problem& problem, int field) {
+  if (!problem.initial_varies) return std::nullopt;
   const Domain& domain = problem.domain;
   for (int box = 1; box <= 32; ++box) {
     Point lower = well_spread_point(domain, box);
@@ -94,6 +96,37 @@ std::optional<Point> find_monopole(const Problem& problem, const Physics& physic
     if (leaks(8) && leaks(31) && leaks(domain.dimension == 2 ? 20'011 : 251)) return centre;
   }
   return std::nullopt;
+}
+
+}  // namespace
+
+void warn_of_field(const Problem& problem, const Physics& physics, int field, Warnings& warnings) {
+  std::optional<Point> monopole;
+  std::optional<int> other;
+  std::optional<int> open;
+  ranks::agree([&] {
+    monopole = find_monopole(problem, field);
+    other = side_with_other_field(problem, field);
+    open = open_side_with_curved_field(problem, field);
+  });
+  if (monopole) {
+    warnings.add(fmt::format(
+        "the initial field has a divergence near ({:g}), so the result is not that of the "
+        "equations. Give the curl of a potential, and no jump of the component across a surface.",
+        fmt::join(std::span(*monopole).first(problem.domain.dimension), ", ")));
+  }
+  if (other) {
+    warnings.add(fmt::format(
+        "{}: this side prescribes another {} than the initial one beside it. That jump is a "
+        "divergence, so the result is not that of the equations. Give both the same value.",
+        problem.boundaries[*other].origin, physics.names().primitive[field + axis_of(*other)]));
+  }
+  if (open) {
+    warnings.add(fmt::format(
+        "{}: the initial field changes towards this outflow side, and nothing beyond holds it in "
+        "that shape. If it should stay, make the side an inflow with the initial state.",
+        problem.boundaries[*open].origin));
+  }
 }
 
 }  // namespace tacet

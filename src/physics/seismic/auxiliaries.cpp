@@ -47,7 +47,7 @@ Auxiliaries::Auxiliaries(const Physics& physics, const AderOptions& options, con
       d_(physics.dimension()),
       m_(physics.variables()),
       n_(options.degree + 1),
-      first_strain_(physics.traits().first_strain),
+      first_strain_(*physics.role("first_strain")),
       fields_(2 * d_),
       frequencies_(options.relaxation_frequencies),
       layout_(rates.nodes(), {fields_}) {

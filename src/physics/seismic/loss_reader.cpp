@@ -169,7 +169,7 @@ void read_losses(Reader& reader, Settings& settings) {
     if (!attenuates)
       entry.fail("nothing attenuates. Add material.qp and material.qs, or take this key out.");
   }
-  if (attenuates && settings.physics->traits().first_strain < 0) return;  // its own parameters
+  if (attenuates && !settings.physics->role("first_strain")) return;  // its own parameters
   if (attenuates) read_attenuation(reader, problem);
   if (problem.layer.exists()) {
     read_layer(reader, problem);

@@ -101,7 +101,7 @@ void warn_of_seismic_case(const Settings& settings, const Discretisation& method
   const Problem& problem = settings.problem;
   if (problem.layer.exists()) warn_of_layer(settings, mesh, warnings);
   if (!problem.attenuation.frequencies.empty()) warn_of_band(problem, method, mesh, warnings);
-  if (settings.output.sample_interval > 0 && method.physics().traits().first_strain >= 0)
+  if (settings.output.sample_interval > 0 && method.physics().role("first_strain"))
     warn_of_station_names(settings.output.receivers, warnings);
 }
 

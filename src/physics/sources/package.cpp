@@ -14,7 +14,7 @@ bool can_merge(const Settings& settings) {
   const Physics& physics = *settings.physics;
   return physics.traits().linear &&
          (!physics.traits().own_point_source || physics.role("first_strain")) &&
-         settings.scheme.method == Method::ader_dg && !settings.scheme.limiter;
+         !settings.scheme.has_volumes();
 }
 
 double negligible_value(const TimeFunction& function, double end) {

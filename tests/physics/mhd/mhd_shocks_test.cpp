@@ -134,7 +134,7 @@ TEST(LongMhd, OrszagTangKeepsItsSymmetryAndTotalsAndABoundedDivergence) {
   EXPECT_LT(errors.front(), 1e-14);
   EXPECT_LT(std::ranges::max(errors), 0.04);
   EXPECT_LT(errors.back(), 0.8 * std::ranges::max(errors));
-  EXPECT_EQ(longer.summary().divergence_error, errors.back());
+  EXPECT_EQ(longer.summary().figures.at(0).value, errors.back());
 }
 
 TEST(Mhd, ADivergenceIsMeasuredWarnedOfAndCleanedAway) {
