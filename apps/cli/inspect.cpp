@@ -43,6 +43,8 @@ std::string equation_list(const Catalogue& catalogue) {
                         entry.dimension, fmt::join(names.primitive, ", "));
     if (!names.material.empty())
       text += fmt::format("{:22}[material]: {}\n", "", fmt::join(names.material, ", "));
+    if (!names.sharp_flux.empty())
+      text += fmt::format("{:22}sharp flux: {}\n", "", names.sharp_flux);
     for (const Constant& constant : names.constants) {
       text += fmt::format("{:22}equation.{}: {} ({})\n", "", constant.name, constant.meaning,
                           fmt::join(constant.defaults, " "));

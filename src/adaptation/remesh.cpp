@@ -6,7 +6,6 @@
 
 #include "adaptation/parcels.hpp"
 #include "numerics/tensor.hpp"
-#include "physics/seismic/losses.hpp"
 #include "state/initial.hpp"
 
 namespace tacet {
@@ -101,9 +100,23 @@ class Remesher {
     scheme_.assign(leaf, solution, subcells);
     const int origins = parcel.change == Change::refine ? 1 : tree_.children();
     for (const Parcel& from : std::span(parcels_).subspan(origin, origins)) {
-      if (from.auxiliary.empty()) continue;
-      project_rows(scheme_.problem(), tree_, scheme_.kernels(), from.cell, from.auxiliary.data(),
-                   cell, auxiliary_of(leaf));
+      if (!from.auxiliary.empty()) project_rows(from, cell, auxiliary_of(leaf));
+    }
+  }
+
+  /// Adds what a parent or child gives to the rows that it shares with the cell `to`.
+  void project_rows(const Parcel& from, const Cell& to, double* rows) const {
+    const AuxiliaryTerm& term = *scheme_.method().auxiliary();
+    const int stride = padded(scheme_.method().auxiliary_row());
+    const auto had = term.kinds_in(tree_, from.cell);
+    const auto has = term.kinds_in(tree_, to);
+    for (int kind = 0; kind < static_cast<int>(has.size()); ++kind) {
+      if (!had[kind] || !has[kind]) continue;
+      const double* source = &from.auxiliary[AuxiliaryTerm::row_of(had, kind) * stride];
+      double* target = rows + AuxiliaryTerm::row_of(has, kind) * stride;
+      to.level > from.cell.level
+          ? basis_.to_child(to.child_number(), source, term.fields(), target)
+          : basis_.add_from_child(from.cell.child_number(), source, term.fields(), target);
     }
   }
 

@@ -20,11 +20,17 @@ std::vector<Binding> bindings_of(const Settings& settings, Binding::Kind kind) {
   return found;
 }
 
-/// The keys that say what the stored numbers mean.
-bool is_binding(const Entry& entry) {
+/// Whether a value says what the stored numbers mean.
+bool is_binding(const Entry& entry, const Settings& settings) {
+  const auto binds = [&](const Binding& binding) { return entry.key.starts_with(binding.key); };
+  const auto offers = [&](const auto& package) {
+    return package->kinds_of_side().contains(entry.value);
+  };
+  if (entry.section() == "boundary")
+    return entry.value == "periodic" || std::ranges::any_of(settings.packages, offers);
   return entry.section() == "equation" || entry.section() == "mesh" ||
-         entry.section() == "absorbing" || entry.section() == "attenuation" ||
-         entry.key == "scheme.method" || entry.key == "scheme.degree";
+         entry.key == "scheme.method" || entry.key == "scheme.degree" ||
+         std::ranges::any_of(bindings_of(settings, Binding::value), binds);
 }
 
 /// The entry by which a formula differs from the stored one: its own, or one that it uses.
@@ -55,11 +61,7 @@ const Entry* change_among(const std::string& start, const Settings& settings,
 
 /// Some formulas are read again in every step, and must agree with the stored solution.
 void require_same_formulas(const Settings& settings, const CaseFile& stored) {
-  std::vector<Binding> bindings = bindings_of(settings, Binding::formula);
-  if (settings.problem.has_losses())
-    bindings.push_back({Binding::formula, "material.",
-                        "the material, on which attenuation and absorbing layers depend"});
-  for (const Binding& binding : bindings) {
+  for (const Binding& binding : bindings_of(settings, Binding::formula)) {
     if (const Entry* change = change_among(binding.key, settings, stored)) {
       change->fail(fmt::format(
           "this changes {}. Restart with the value of the first run, or from the beginning.",
@@ -78,7 +80,8 @@ void Checkpoint::require_same_files(const Settings& settings, const CaseFile& st
     if (was == nullptr || Path(was->value).filename() != Path(is.value).filename() ||
         fingerprints_.find(fingerprint_line(file)) != std::string::npos)
       continue;
-    const bool may_differ = is.section() != "data" || !settings.problem.has_losses();
+    const bool may_differ =
+        is.section() != "data" || bindings_of(settings, Binding::formula).empty();
     is.fail(fmt::format(
         "{} has changed since the checkpoint was written. Restore it, or start from the "
         "beginning.{}",
@@ -112,27 +115,19 @@ void Checkpoint::require_fit(const Settings& settings, bool mesh_adapts) const {
   for (const Entry& was : stored.entries()) {
     const Entry* is = settings.find(was.key);
     if (is == nullptr || is->value == was.value) continue;
-    const auto shapes_side = [&](const char* kind) {
-      return was.section() == "boundary" && (was.value == kind || is->value == kind);
-    };
-    if (!is_binding(was) && !shapes_side("periodic") && !shapes_side("absorbing")) continue;
+    if (!is_binding(was, settings) && !is_binding(*is, settings)) continue;
     is->fail(
         fmt::format("the checkpoint {} was written with {}, not {}. Restart with that value, or "
                     "from the beginning.",
                     path_.string(), in_quotes(was.value), in_quotes(is->value)));
   }
-  if ((stored.find("material.qs") != nullptr) != (settings.find("material.qs") != nullptr)) {
-    throw InputError(path_.string() +
-                     ": a restart cannot turn attenuation on or off. Leave material.qp and "
-                     "material.qs as they were, or start from the beginning.");
-  }
-  require_same_formulas(settings, stored);
   for (const Binding& binding : bindings_of(settings, Binding::presence)) {
     if ((stored.find(binding.key) == nullptr) == (settings.find(binding.key) == nullptr)) continue;
     throw InputError(
         fmt::format("{}: a restart cannot {}. Leave {} as it was, or start from the beginning.",
                     path_.string(), binding.what, binding.key));
   }
+  require_same_formulas(settings, stored);
   const Entry* interval = stored.find("output.sample_interval");
   if ((interval != nullptr && interval->value != "off") != (settings.output.sample_interval > 0) &&
       std::filesystem::exists(settings.output.directory / "receivers")) {

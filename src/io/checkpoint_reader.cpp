@@ -161,7 +161,7 @@ void Checkpoint::restore_class(Scheme& scheme, int step_class, std::int64_t& lim
 }
 
 void Checkpoint::restore_auxiliaries(Scheme& scheme) {
-  const int size = scheme.kernels().auxiliary_row();
+  const int size = scheme.method().auxiliary_row();
   std::int64_t before = 0;
   for (int k = 0; k < scheme.mesh().classes(); ++k) {
     const auto rows_of = [&](int c) {
@@ -199,7 +199,7 @@ void Checkpoint::restore(Scheme& scheme) {
   std::int64_t limited_before = 0;
   for (int k = 0; k < count(cells_per_class_); ++k) restore_class(scheme, k, limited_before);
   for (const char* table : {"limited", "solution", "subcells"}) verify(table);
-  if (scheme.problem().has_losses()) restore_auxiliaries(scheme);
+  if (scheme.method().auxiliary() != nullptr) restore_auxiliaries(scheme);
   const bool intact = scheme.checksum() == checksum_;
   guarded([&] {
     if (!intact) throw hdf5::Failure("checksum");

@@ -66,7 +66,7 @@ class OwnRows {
     take(limited_part, first_[c][limited_part], 1, std::span<const char>(limited));
     take(solution_part, first_[c][solution_part], volume, std::span<const double>(solution));
     take(subcells_part, first_[c][subcells_part], patch, std::span<const double>(subcells));
-    const std::size_t row = scheme_.kernels().auxiliary_row();
+    const std::size_t row = scheme_.method().auxiliary_row();
     solution.clear();
     for (int i = 0; i < scheme_.context(c).rows_of(scheme_.mesh().cluster(c).all()).size(); ++i)
       std::copy_n(scheme_.solution(c).auxiliary[i], row, std::back_inserter(solution));
@@ -138,13 +138,14 @@ PerPart<std::int64_t> reserve_parts(const hdf5::File& file, const Scheme& scheme
   const Kernels* kernels = &scheme.kernels();
   const Subcells* limiter = scheme.method().limiter();
   const int fields = scheme.physics().fields();
+  const AuxiliaryTerm* term = scheme.method().auxiliary();
   using enum hdf5::Type;
   return {reserve(cells_part, "cells", int32, {4}), reserve(limited_part, "limited", byte, {}),
           reserve(solution_part, "solution", float64, {fields}, kernels),
           reserve(subcells_part, "subcells", float64, {fields},
                   limiter != nullptr ? &limiter->kernels() : kernels),
-          reserve(auxiliary_part, "auxiliary", float64,
-                  {std::int64_t{2} * scheme.tree().dimension()}, kernels)};
+          term != nullptr ? reserve(auxiliary_part, "auxiliary", float64, {term->fields()}, kernels)
+                          : 0};
 }
 
 /// HDF5 does not recover from a write that fails, so a disk that is too full is found beforehand.
@@ -165,7 +166,7 @@ double checkpoint_bytes(const Scheme& scheme) {
   if (limiter != nullptr) values += scheme.tally().limited * limiter->kernels().sizes().volume;
   for (int c = 0; c < scheme.clusters(); ++c)
     values += std::int64_t{scheme.context(c).rows_of(scheme.mesh().cluster(c).all()).size()} *
-              scheme.kernels().auxiliary_row();
+              scheme.method().auxiliary_row();
   return sizeof(double) * static_cast<double>(ranks::sum(values)) + 1e5;
 }
 

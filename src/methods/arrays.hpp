@@ -5,9 +5,17 @@
 
 #include "methods/forcing.hpp"
 #include "pde/problem.hpp"
-#include "physics/seismic/cell_losses.hpp"
 
 namespace tacet {
+
+/// The rows of auxiliary fields that a cell has. Its term derives from this for all else.
+struct Auxiliary {
+  virtual ~Auxiliary() = default;
+
+  int first_row = 0;  ///< Among those of its cluster.
+  int rows = 0;
+  double least_rate = 0;  ///< They bound the step as a wave of this signal rate would.
+};
 
 /// The arrays of one cell. Each starts on a cache line and is padded to whole lines.
 struct CellArrays {
@@ -17,8 +25,8 @@ struct CellArrays {
   Point inverse_width{};
   const Forcing* forcing = nullptr;
   bool has_one_material = false;  ///< A hint, which changes no result.
-  const Losses* losses = nullptr;
-  const double* auxiliary = nullptr;   ///< The padded rows of those, if it has any,
+  const Auxiliary* kind = nullptr;
+  const double* auxiliary = nullptr;   ///< The padded rows of that, if it has any,
   double* auxiliary_update = nullptr;  ///< and where their update goes, if it is wanted.
 };
 

@@ -18,8 +18,8 @@ class BatchRate {
  public:
   virtual ~BatchRate() = default;
 
-  /// One term of the Taylor series: takes `time` of the step from the start, at the rates of
-  /// `states`. `result` has the rest of its own term already.
+  /// One stage of Horner's rule: takes `time` of the step from the start, at the rates of
+  /// `states`. `result` has the equation's own part already.
   virtual void advance(const Lanes* states, double time, std::span<const double> of_forcing,
                        Lanes* result) = 0;
 

@@ -40,8 +40,6 @@ class Kernels {
   /// Whether its face states are, as in `FaceFormat`.
   [[nodiscard]] bool is_flux_only() const { return flux_.flux_only; }
   [[nodiscard]] const Sizes& sizes() const { return sizes_; }
-  /// The values in a row of `Losses`: a field for each variable that flows along an axis.
-  [[nodiscard]] int auxiliary_row() const { return 2 * basis_.dimension() * basis_.points(); }
 
   /// `predict` and `integrateVolume`: fills `update` and `prediction`, and returns the
   /// operations that it did, which depend on the data.
@@ -53,10 +51,6 @@ class Kernels {
   /// Adds the fluxes of all sides, `stride` values apart, to `update`.
   virtual void integrate_face(const double* fluxes, int stride, const Point& inverse_width,
                               double dt, double* update) const = 0;
-
-  /// The same for the rows of an absorbing layer.
-  virtual void integrate_face_in_layer(const double* /*fluxes*/, int /*stride*/,
-                                       const CellArrays& /*cell*/, double /*dt*/) const {}
 
   virtual void solve_boundary(const BoundaryArrays& boundary, double dt) const = 0;
   [[nodiscard]] virtual std::span<const BoundarySample> boundary_samples() const = 0;
@@ -114,8 +108,6 @@ struct AderOptions {
   std::optional<int> time_order{};
   bool sharp_flux = false;
   bool keeps_states = false;  ///< In the face states, for a limiter.
-  bool has_losses = false;
-  std::vector<double> relaxation_frequencies{};  ///< Of the mechanisms of attenuation.
 };
 
 std::unique_ptr<Kernels> make_ader_dg(const Physics& physics, const AderOptions& options,

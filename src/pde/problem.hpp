@@ -22,6 +22,7 @@ struct Boundary {
   BoundaryKind kind = BoundaryKind::periodic;
   std::string origin{};
   std::function<BoundaryKind(const Point&, double time)> varying{};  ///< If set, overrides `kind`.
+  std::string name{};  ///< As the case gives it, unless it varies.
 
   [[nodiscard]] BoundaryKind kind_at(const Point& x, double time) const {
     return varying ? varying(x, time) : kind;
@@ -32,37 +33,6 @@ struct Boundary {
 struct ForcedPlaces {
   std::vector<Point> positions;
   bool is_crowd = false;  ///< Too many to show each.
-};
-
-/// A perfectly matched layer inside the box.
-struct AbsorbingLayer {
-  std::array<bool, 6> sides{};
-  Point width{};
-  double speed = 0;  ///< The fastest wave's.
-  Point decades{};   ///< By which that wave falls on its way in and out, at normal incidence.
-  Point points{};    ///< Across it, on the base mesh.
-  /// How well the ground at each side guides waves, from 0 if it is uniform to 1 for a plate.
-  std::array<double, 6> guiding{};
-  std::optional<double> sponge;  ///< Its rate over the damping, if the case gives that.
-
-  [[nodiscard]] bool exists() const { return std::ranges::count(sides, true) > 0; }
-
-  /// How far a coordinate is into the layer, from 0 at its inner edge to 1 at the side.
-  [[nodiscard]] double depth(const Domain& domain, int axis, double x) const {
-    const double below = sides[2 * axis] ? 1 - (x - domain.lower[axis]) / width[axis] : 0;
-    const double above = sides[2 * axis + 1] ? 1 - (domain.upper[axis] - x) / width[axis] : 0;
-    return std::max({0.0, below, above});
-  }
-  [[nodiscard]] bool holds(const Domain& domain, const Point& x) const {
-    return std::max({depth(domain, 0, x[0]), depth(domain, 1, x[1]), depth(domain, 2, x[2])}) >
-           1e-9;
-  }
-};
-
-struct Attenuation {
-  std::vector<double> frequencies;  ///< Of its mechanisms. Empty if there is none.
-  /// Writes each one's weight for bulk and for shear.
-  std::function<void(const Point&, double* weights)> weights_at;
 };
 
 struct Refinement {
@@ -90,8 +60,6 @@ struct Problem {
   std::vector<ForcedPlaces> forced;
   std::vector<Point> receivers;  ///< Only with local steps, when tasks must sample them.
   Refinement refinement;
-  AbsorbingLayer layer;
-  Attenuation attenuation;
 
   /// For messages: where the case gives each variable's initial value, and then the material.
   std::vector<std::string> origins;
@@ -102,9 +70,6 @@ struct Problem {
     return kind == BoundaryKind::inflow ? &inflow : nullptr;
   }
 
-  [[nodiscard]] bool has_losses() const {
-    return layer.exists() || !attenuation.frequencies.empty();
-  }
   [[nodiscard]] bool is_forced() const { return !forced.empty(); }
   [[nodiscard]] bool has_inflow() const {
     return std::ranges::any_of(boundaries, [&](const Boundary& side) {

@@ -33,7 +33,7 @@ Results::Results(const Settings& settings, const Scheme& scheme, History& histor
       scheme_(scheme),
       history_(history),
       directory_(settings.output.directory),
-      series_(scheme, settings.output),
+      series_(scheme, settings),
       owns_checkpoint_(continuing) {
   const double bytes = checkpoint_bytes(scheme);
   // A new checkpoint stands beside the old one for a moment.
@@ -100,17 +100,18 @@ void Results::keep_earlier_checkpoint() const {
 
 void Results::finish(Summary& summary) {
   flush();
-  if (!series_.resample() && settings_.output.displacement) {
+  if (!series_.resample() && !settings_.output.integrals.empty()) {
     tell("warning: " + summary.warnings.emplace_back(
-                           "the folder has no rows from before the restart, so displacements "
-                           "count from there. Restart in the folder of the first run."));
+                           "the folder has no rows from before the restart, so " +
+                           some_of(settings_.output.integrals) +
+                           " count from there. Restart in the folder of the first run."));
   }
   if (summary.ending == Ending::done) {
     if (settings_.output.line) {
       write_line(scheme_, settings_.output,
                  fmt::format("{} at t = {:.6g}", settings_.name, summary.time));
     }
-    if (settings_.output.snapshots) series_.draw_seismograms(settings_.name);
+    if (settings_.output.snapshots) series_.draw_receivers(settings_.name);
   }
   if (summary.analysis) write_trace(*summary.trace, *summary.analysis, directory_ / "trace");
   ranks::on_root([&] { write_text(directory_ / "summary.json", as_json(summary, settings_)); });

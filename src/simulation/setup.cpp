@@ -11,7 +11,6 @@
 #include "engines/graph_engine.hpp"
 #include "io/case/package.hpp"
 #include "parallel/memory.hpp"
-#include "physics/seismic/losses.hpp"
 #include "runtime/runtime.hpp"
 #include "state/initial.hpp"
 #include "stepping/local_steps.hpp"
@@ -131,13 +130,13 @@ double Setup::bytes_needed(double cells, double limited) const {
                            : may_hold_all_predictions(settings_)
                                ? cells
                                : std::min(cells, 2.0 * size * costs_.workers);
-  const double of_losses =
-      2.0 * sizeof(double) * mean_rows(settings_.problem) * method_.kernels().auxiliary_row();
+  const double rows = method_.auxiliary() != nullptr ? method_.auxiliary()->mean_rows() : 0;
+  const double of_rows = 2.0 * sizeof(double) * rows * method_.auxiliary_row();
   double files = 0;
   for (const InputFile& file : settings_.files) files += file.bytes;
   return program + files + limited * subcell_bytes +
          predicted * sizeof(double) * method_.kernels().sizes().prediction +
-         cells * (method_.bytes_per_cell(size) + copy_bytes + of_losses +
+         cells * (method_.bytes_per_cell(size) + copy_bytes + of_rows +
                   (uses_starpu_ ? cluster_with_handles : plain_cluster) / size);
 }
 

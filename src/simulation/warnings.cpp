@@ -9,7 +9,6 @@
 #include "adaptation/probe.hpp"
 #include "parallel/ranks.hpp"
 #include "pde/interfaces.hpp"
-#include "physics/seismic/warnings.hpp"
 
 namespace tacet {
 namespace {
@@ -108,10 +107,6 @@ std::string advice_on_failure(const Settings& settings) {
   for (const auto& package : settings.packages) {
     if (std::string advice = package->advice_on_failure(settings); !advice.empty()) return advice;
   }
-  if (settings.problem.layer.exists()) {
-    return "An absorbing layer can amplify guided waves. Set absorbing.sponge = 0.3 or more, or "
-           "keep fine cells out of the layer.";
-  }
   if (settings.physics->traits().linear && grows_weakly(scheme))
     return fmt::format("Set {}, or lower time.cfl.", third_order_in_time(scheme));
   if (!scheme.has_volumes()) {
@@ -134,7 +129,6 @@ void warn_of_case(const Settings& settings, const Discretisation& method, const 
                     fmt::join(std::span(*place).first(problem.domain.dimension), ", ")));
   }
 
-  warn_of_seismic_case(settings, method, mesh, warnings);
   for (const auto& package : settings.packages) package->warn(settings, method, mesh, warnings);
   if (settings.time.cfl > 1 && settings.time.rule != StepRule::fixed)
     warnings.add(

@@ -28,7 +28,7 @@ struct ClusterData {
   std::vector<ChannelData> channels;
   std::vector<std::unique_ptr<ClusterForcing>> forcings;
   std::vector<PlacedReceiver> receivers;
-  std::vector<Losses> losses;
+  std::vector<std::unique_ptr<Auxiliary>> auxiliaries;
   Buffer copy_of_solution;
   std::vector<Patches::Status> copy_of_status;
 

@@ -21,7 +21,7 @@ struct Context {
   const Cluster& cluster;
   std::span<const std::unique_ptr<ClusterForcing>> forcings;  ///< By term. Most are null.
   std::span<const PlacedReceiver> receivers;
-  std::span<const Losses> losses;  ///< Of each cell, if the problem has any.
+  std::span<const std::unique_ptr<Auxiliary>> auxiliaries;  ///< Of each cell, or of none.
   const State& largest;  ///< With the limiter: each variable's largest size in the domain.
 
   [[nodiscard]] const Physics& physics() const { return method.physics(); }
@@ -29,9 +29,9 @@ struct Context {
   [[nodiscard]] bool limiting() const { return method.limiter() != nullptr; }
   /// The auxiliary rows of some cells.
   [[nodiscard]] CellRange rows_of(CellRange cells) const {
-    if (losses.empty() || cells.size() == 0) return {0, 0};
-    const Losses& last = losses[cells.last - 1];
-    return {losses[cells.first].first_row, last.first_row + last.rows};
+    if (auxiliaries.empty() || cells.size() == 0) return {0, 0};
+    const Auxiliary& last = *auxiliaries[cells.last - 1];
+    return {auxiliaries[cells.first]->first_row, last.first_row + last.rows};
   }
   [[nodiscard]] CellRange rows_of(int cell) const { return rows_of({cell, cell + 1}); }
   [[nodiscard]] const Point& inverse_width(int cell) const {

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include <stdexcept>
+#include <utility>
 #include "state/views.hpp"
 
 namespace tacet {
@@ -30,6 +31,11 @@ Discretisation::Discretisation(Model model, const SchemeOptions& options)
       flops_(kernels_->flops()) {
   if (options.limiter && options.method == Method::ader_dg)
     limiter_ = std::make_unique<Subcells>(*kernels_);
+  for (const auto& term : terms()) {
+    const auto* with_rows = dynamic_cast<const AuxiliaryTerm*>(term.get());
+    if (with_rows != nullptr && std::exchange(auxiliary_, with_rows) != nullptr)
+      throw std::logic_error("two terms have auxiliary fields");
+  }
 }
 
 std::vector<Figure> Discretisation::figures(const Tally& tally) const {

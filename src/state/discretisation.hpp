@@ -31,6 +31,12 @@ class Discretisation {
   [[nodiscard]] const Kernels::Flops& flops() const { return flops_; }
   [[nodiscard]] const Subcells* limiter() const { return limiter_.get(); }
 
+  [[nodiscard]] const AuxiliaryTerm* auxiliary() const { return auxiliary_; }
+  /// The values in one of its rows.
+  [[nodiscard]] int auxiliary_row() const {
+    return auxiliary_ != nullptr ? auxiliary_->fields() * kernels_->basis().points() : 0;
+  }
+
   /// What the terms report, from the tally of all ranks.
   [[nodiscard]] std::vector<Figure> figures(const Tally& tally) const;
 
@@ -68,6 +74,7 @@ class Discretisation {
   std::unique_ptr<Kernels> kernels_;
   Kernels::Flops flops_;
   std::unique_ptr<Subcells> limiter_;
+  const AuxiliaryTerm* auxiliary_ = nullptr;
 };
 
 }  // namespace tacet

@@ -3,7 +3,6 @@
 #include <numeric>
 #include <utility>
 
-#include "physics/seismic/losses.hpp"
 #include "state/survey.hpp"
 
 namespace tacet {
@@ -30,7 +29,13 @@ std::vector<int> Scheme::all_clusters() const {
 void Scheme::allocate_cells(int cluster) {
   ClusterData& own = data_[cluster];
   own.forcings.resize(method_.terms().size());
-  own.losses = losses_of(problem_, tree(), kernels().basis(), mesh_.cluster(cluster).cells);
+  if (const AuxiliaryTerm* term = method_.auxiliary()) {
+    for (int rows = 0; const Cell& cell : mesh_.cluster(cluster).cells) {
+      Auxiliary& added = *own.auxiliaries.emplace_back(term->describe(kernels(), tree(), cell));
+      added.rows = static_cast<int>(term->kinds_in(tree(), cell).count());
+      added.first_row = std::exchange(rows, rows + added.rows);
+    }
+  }
   own.solution = Buffer(Carver::size_of<Solution>(context(cluster)));
   own.update = Buffer(Carver::size_of<Update>(context(cluster)));
   own.prediction = std::make_unique<Prediction>(*pool_);
@@ -179,7 +184,7 @@ std::uint64_t Scheme::checksum() const {
       Hash hash = best.cell.hash().add({best.values, values});
       const CellRange rows = context(c).rows_of(cell);
       for (int row = rows.first; row < rows.last; ++row)
-        hash.add(solution(c).auxiliary.span(row, 1).first(kernels().auxiliary_row()));
+        hash.add(solution(c).auxiliary.span(row, 1).first(method_.auxiliary_row()));
       sum += hash.value();
     }
   }

@@ -31,7 +31,7 @@ class Scheme {
             mesh_.cluster(cluster),
             data_[cluster].forcings,
             data_[cluster].receivers,
-            data_[cluster].losses,
+            data_[cluster].auxiliaries,
             largest_};
   }
 

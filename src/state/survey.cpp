@@ -4,7 +4,6 @@
 #include <cmath>
 #include <numeric>
 
-#include "physics/seismic/losses.hpp"
 #include "state/sampling.hpp"
 
 namespace tacet {
@@ -60,10 +59,8 @@ void survey_material(const Context& context, int cell, Solution& solution) {
     survey_points(context, cell, basis, solution.values[cell], solution);
     material.least_rate = *solution.signal_rate[cell];
   }
-  if (!context.losses.empty()) {
-    material.least_rate = std::max(
-        material.least_rate, signal_rate_of_decay(context.kernels(), context.losses[cell].fastest));
-  }
+  if (!context.auxiliaries.empty())
+    material.least_rate = std::max(material.least_rate, context.auxiliaries[cell]->least_rate);
   Bounds bounds;
   find_bounds(solution.values[cell] + physics.variables() * basis.points(), parameters,
               basis.points(), bounds.data());

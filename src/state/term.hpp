@@ -63,7 +63,26 @@ class Term : public KernelTerm {
   virtual void resume(const Lists&) {}
 };
 
-/// What a run solves.
+/// A term with fields of its own in some cells, which have no flux. They come in rows of a few
+/// kinds. The solver keeps them through adaptation, migration, redone steps and checkpoints.
+class AuxiliaryTerm : public Term {
+ public:
+  using Kinds = std::bitset<32>;
+
+  /// A cell's rows are in the order of their kinds. -1 if it has none of this kind.
+  static int row_of(Kinds kinds, int kind) {
+    return kinds[kind] ? static_cast<int>((kinds << (kinds.size() - kind)).count()) : -1;
+  }
+
+  [[nodiscard]] virtual int fields() const = 0;        ///< In a row.
+  [[nodiscard]] virtual double mean_rows() const = 0;  ///< Over the box, for estimates of memory.
+  [[nodiscard]] virtual Kinds kinds_in(const Spacetree&, const Cell&) const = 0;
+  /// The solver then numbers its rows.
+  [[nodiscard]] virtual std::unique_ptr<Auxiliary> describe(const Kernels&, const Spacetree&,
+                                                            const Cell&) const = 0;
+};
+
+/// What a run solves. At most one of the terms may be an `AuxiliaryTerm`.
 struct Model {
   std::shared_ptr<const Physics> physics;
   std::vector<std::unique_ptr<Term>> terms{};

@@ -62,7 +62,7 @@ struct Solution {
   Solution(Carver& block, const Context& context)
       : values(block.rows(context.cluster.size(), context.kernels().sizes().volume)),
         auxiliary(block.rows(context.rows_of(context.cluster.all()).size(),
-                             context.kernels().auxiliary_row())),
+                             context.method.auxiliary_row())),
         means(block.take<double>(context.cluster.size(), context.physics().variables())),
         bounds(block.rows(context.cluster.size(), context.method.bounds())),
         signal_rate(block.take<double>(context.cluster.size())),
@@ -74,7 +74,7 @@ struct Solution {
                                    context.physics().variables())) {}
 
   Rows values;
-  Rows auxiliary;  ///< As `Losses` numbers them.
+  Rows auxiliary;  ///< As each cell's `Auxiliary` numbers them.
   Rows means;
   Rows bounds;       ///< Only with the limiter, as `find_bounds` gives them.
   Rows signal_rate;  ///< Infinite if the state is not physical.
@@ -91,7 +91,7 @@ struct Update {
   Update(Carver& block, const Context& context)
       : values(block.rows(context.cluster.size(), context.kernels().sizes().update)),
         auxiliary(block.rows(context.rows_of(context.cluster.all()).size(),
-                             context.kernels().auxiliary_row())) {}
+                             context.method.auxiliary_row())) {}
 
   Rows values;
   Rows auxiliary;

@@ -82,7 +82,7 @@ double GrowthGuard::unexplained_growth() {
   steps_.clear();
   // What is left once the waves have gone is too little to matter.
   // Auxiliary fields hold some energy too, and give it back.
-  const double too_little = scheme_.problem().has_losses() ? 1e-2 : 1e-6;
+  const double too_little = scheme_.method().auxiliary() != nullptr ? 1e-2 : 1e-6;
   if (size_ > too_little * largest_size_ && explained > 0)
     growth_ = std::max(1.0, growth_ * size_ / explained);
   return growth_ > tolerance_ ? growth_ : 0;

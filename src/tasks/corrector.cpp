@@ -44,6 +44,9 @@ void apply_terms(const Context& context, CellRange cells, const Step& step, Hull
       batch[lane].update = update.values[cell];
       batch[lane].hull = hull.fluxes[cell * context.tree.sides()];
       batch[lane].inverse_width = context.inverse_width(cell);
+      if (context.auxiliaries.empty()) continue;
+      batch[lane].kind = context.auxiliaries[cell].get();
+      batch[lane].auxiliary_update = update.auxiliary[batch[lane].kind->first_row];
     }
     context.kernels().after_corrector(
         {std::span(batch).first(size), hull.fluxes.stride(), step.dt});
@@ -93,13 +96,6 @@ double integrate_face(const Context& context, CellRange cells, const Step& step,
     });
     context.kernels().integrate_face(hull.fluxes[cell * sides], hull.fluxes.stride(),
                                      context.inverse_width(cell), step.dt, update.values[cell]);
-    if (context.losses.empty()) continue;
-    context.kernels().integrate_face_in_layer(
-        hull.fluxes[cell * sides], hull.fluxes.stride(),
-        {.inverse_width = context.inverse_width(cell),
-         .losses = &context.losses[cell],
-         .auxiliary_update = update.auxiliary[context.losses[cell].first_row]},
-        step.dt);
   }
   if (!context.method.terms().empty()) apply_terms(context, cells, step, hull, update);
   return context.method.flops().integrate_face * cells.size();

@@ -13,9 +13,9 @@ void describe_cell(const Context& context, int cell, const Solution& solution, C
   arrays.solution = solution.values[cell];
   arrays.inverse_width = context.inverse_width(cell);
   arrays.has_one_material = solution.material[cell]->is_uniform;
-  if (context.losses.empty()) return;
-  arrays.losses = &context.losses[cell];
-  if (arrays.losses->rows > 0) arrays.auxiliary = solution.auxiliary[arrays.losses->first_row];
+  if (context.auxiliaries.empty()) return;
+  arrays.kind = context.auxiliaries[cell].get();
+  if (arrays.kind->rows > 0) arrays.auxiliary = solution.auxiliary[arrays.kind->first_row];
 }
 
 /// Without an `update`, only the means are found.

@@ -3,15 +3,15 @@
 #include <fmt/format.h>
 
 #include "io/case/formula_text.hpp"
+#include "io/case/package.hpp"
 #include "io/case/text.hpp"
 #include "support/error.hpp"
 
 namespace tacet {
 namespace {
 
-const std::vector<std::string> boundary_names{"periodic",     "wall",   "outflow",  "exact",
-                                              "free_surface", "inflow", "absorbing"};
-constexpr int absorbing = 6;  // an outflow with a layer before it
+const std::vector<std::string> boundary_names{"periodic", "wall",         "outflow",
+                                              "exact",    "free_surface", "inflow"};
 
 std::string side_key(int side) {
   return fmt::format("boundary.{}_{}", "xyz"[axis_of(side)], is_upper(side) ? "upper" : "lower");
@@ -25,7 +25,9 @@ class BoundaryReader {
         problem_(settings.problem),
         domain_(problem_.domain),
         inflow_(inflow),
-        exact_(exact) {}
+        exact_(exact) {
+    for (const auto& package : settings.packages) of_packages_.merge(package->kinds_of_side());
+  }
 
   void read() {
     const auto entry_of = [&](int side) {
@@ -66,23 +68,26 @@ class BoundaryReader {
   Boundary read_boundary(int side, const Entry& entry) {
     const std::string key = side_key(side);
     if (entry.value.find('?') == std::string::npos) {
-      const int choice = reader_.choice(key, boundary_names, entry);
-      problem_.layer.sides[side] = choice == absorbing;
-      if (choice == absorbing && !physics_.role("first_strain"))
-        entry.fail("only elastic waves have an absorbing layer. Use outflow.");
-      const auto kind =
-          choice == absorbing ? BoundaryKind::outflow : static_cast<BoundaryKind>(choice);
+      std::vector<std::string> names = boundary_names;
+      for (const auto& [name, kind] : of_packages_) names.push_back(name);
+      const int choice = reader_.choice(key, names, entry);
+      const auto kind = choice < count(boundary_names) ? static_cast<BoundaryKind>(choice)
+                                                       : of_packages_.at(names[choice]);
       admit_kind(entry, kind);
-      return {kind, entry.place()};
+      return {kind, entry.place(), {}, names[choice]};
     }
     // Numbers that no arithmetic on coordinates yields by chance stand for the kinds.
     static constexpr double first_kind = 7e15;
     Vocabulary::Numbers kinds;
-    for (int kind = 0; kind < absorbing; ++kind) kinds[boundary_names[kind]] = first_kind + kind;
+    for (int kind = 0; kind < count(boundary_names); ++kind)
+      kinds[boundary_names[kind]] = first_kind + kind;
     std::optional<BoundaryKind> last_named;
     rewrite_formula(entry, [&](const std::string& name, bool /*called*/) {
-      if (lower_case(name) == "absorbing" && reader_.file().find("define." + name) == nullptr)
-        entry.fail("only a whole side can be absorbing. Use outflow for a part of one.");
+      if (const auto whole = of_packages_.find(lower_case(name));
+          whole != of_packages_.end() && !reader_.has("define." + name)) {
+        entry.fail(fmt::format("only a whole side can be {}. Use {} for a part of one.",
+                               whole->first, boundary_names[static_cast<int>(whole->second)]));
+      }
       if (const auto named = kinds.find(lower_case(name)); named != kinds.end()) {
         last_named = static_cast<BoundaryKind>(named->second - first_kind);
         if (last_named == BoundaryKind::periodic)
@@ -100,7 +105,7 @@ class BoundaryReader {
         *last_named, entry.place(), [formula, entry](const Point& x, double time) {
           const double value = formula.scalar(x, time);
           const double kind = value - first_kind;
-          if (kind >= 1 && kind < absorbing) return static_cast<BoundaryKind>(kind);
+          if (kind >= 1 && kind < count(boundary_names)) return static_cast<BoundaryKind>(kind);
           throw Error(
               2,
               fmt::format(
@@ -116,6 +121,7 @@ class BoundaryReader {
   Domain& domain_;
   const Formulas& inflow_;
   const Formulas& exact_;
+  std::map<std::string, BoundaryKind> of_packages_;
 };
 
 }  // namespace

@@ -102,8 +102,6 @@ class ProblemReader {
     for (const Constant& constant : equation.constants)
       known.push_back("equation." + constant.name);
     for (const std::string& parameter : equation.material) known.push_back("material." + parameter);
-    if (std::ranges::count(equation.material, "cs") > 0)
-      known.insert(known.end(), {"material.qp", "material.qs"});
     for (const std::string section : {"initial.", "exact.", "inflow."}) {
       for (const std::string& variable : equation.primitive) known.push_back(section + variable);
     }

@@ -78,12 +78,6 @@ void read_receivers(Reader& reader, Settings& settings) {
           .fail("this asks for more than ten million rows. Give a longer time.");
     }
   }
-  output.displacement = reader.has("output.displacement") && reader.flag("output.displacement");
-  if (!output.displacement) return;
-  const Entry key = reader.entry("output.displacement");
-  if (!settings.physics->role("first_strain"))
-    key.fail("only elastic waves have a displacement. Take this key out.");
-  if (output.sample_interval == 0) key.fail("it needs output.sample_interval. Add that key.");
 }
 
 }  // namespace tacet

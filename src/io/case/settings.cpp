@@ -13,7 +13,6 @@
 #include "io/case/resource_reader.hpp"
 #include "io/case/scheduling_reader.hpp"
 #include "io/case/text.hpp"
-#include "physics/seismic/loss_reader.hpp"
 #include "support/error.hpp"
 
 namespace tacet {
@@ -202,7 +201,7 @@ Settings read_settings(const CaseFile& file, const Catalogue& catalogue) {
   read_problem(reader, catalogue, settings);
   refuse_idle_definitions(file);
   settings.scheme = read_scheme(reader, *settings.physics, settings.problem);
-  read_losses(reader, settings);
+
   settings.time = read_time(reader);
 
   read_output(reader, settings);

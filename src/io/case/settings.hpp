@@ -50,8 +50,8 @@ struct OutputOptions {
   PictureOptions pictures;
   std::optional<Line> line;
   std::vector<Receiver> receivers;
-  double sample_interval = 0;  ///< 0 stands for each step.
-  bool displacement = false;
+  double sample_interval = 0;          ///< 0 stands for each step.
+  std::vector<std::string> integrals;  ///< Names for those of the first variables, in those rows.
   std::int64_t checkpoint_every = 0;
 };
 

@@ -8,10 +8,10 @@
 #include <utility>
 
 #include "io/case/formula_text.hpp"
+#include "io/case/package.hpp"
 #include "io/case/text.hpp"
 #include "io/output/plot.hpp"
 #include "io/output/time_series.hpp"
-#include "physics/seismic/sac.hpp"
 #include "state/sampling.hpp"
 
 namespace tacet {
@@ -44,15 +44,15 @@ std::vector<T> without_artificial(const Physics& physics, std::vector<T> of_vari
 
 }  // namespace
 
-Series::Series(const Scheme& scheme, const OutputOptions& options)
-    : scheme_(scheme), options_(options) {
+Series::Series(const Scheme& scheme, const Settings& settings)
+    : scheme_(scheme), settings_(settings), options_(settings.output) {
   const Description& names = scheme.physics().names();
   std::vector<std::string> columns = without_artificial(scheme.physics(), names.conserved);
   for (const Figure& figure : scheme.method().figures({})) columns.push_back(figure.name);
   tables_.push_back(
-      {options.directory / "integrals.csv",
+      {options_.directory / "integrals.csv",
        fmt::format("time,step_size,cells,troubled_cells,{}\n", fmt::join(columns, ","))});
-  for (const Receiver& receiver : options.receivers) {
+  for (const Receiver& receiver : options_.receivers) {
     tables_.push_back({folder_of_steps() / (receiver.name + ".csv"),
                        fmt::format("time,{}\n", fmt::join(names.primitive, ","))});
   }
@@ -140,12 +140,9 @@ Path Series::folder_of_steps() const {
 bool Series::resample() {
   if (options_.sample_interval == 0) return true;
   const SchemeOptions& scheme = scheme_.method().options();
-  const int d = scheme_.tree().dimension();
-  const bool is_seismic = scheme_.physics().role("first_strain").has_value();
   const Resampling how{options_.sample_interval,
                        scheme.method == Method::ader_dg ? scheme.ader.degree + 2 : 2,
-                       scheme.limiter, options_.displacement ? d : 0};
-  const std::string components = d == 2 ? "EZ" : "ENZ";
+                       scheme.limiter, options_.integrals};
   bool from_start = true;
   for_own_tables([&](const Table& table) {
     if (&table == tables_.data()) return;
@@ -153,19 +150,14 @@ bool Series::resample() {
     const TimeSeries steps = TimeSeries::read(table.path);
     from_start = from_start && !steps.times.empty() && steps.times[0] == 0;
     const TimeSeries series = resampled(steps, how);
-    const Path folder = options_.directory / "receivers";
-    series.write(folder / (receiver.name + ".csv"));
-    for (int i = 0; is_seismic && !series.times.empty() && i < d + how.integrated; ++i) {
-      const int column = i < d ? i : count(steps.columns) + i - d;
-      write_sac(folder / fmt::format("{}.{}.sac", receiver.name, series.names[column]),
-                {receiver.name, receiver.position, components[i % d], i >= d, series.times[0],
-                 how.interval, series.columns[column]});
-    }
+    series.write(options_.directory / "receivers" / (receiver.name + ".csv"));
+    for (const auto& package : settings_.packages)
+      package->write_receiver(settings_, receiver, series);
   });
   return !ranks::any(!from_start);
 }
 
-void Series::draw_seismograms(const std::string& title) const {
+void Series::draw_receivers(const std::string& title) const {
   constexpr int most = 6;
   const int receivers = count(options_.receivers);
   if (receivers == 0) return;

@@ -12,7 +12,7 @@ namespace tacet {
 /// The files that have a row a step: integrals.csv and the receivers'. All ranks make every call.
 class Series {
  public:
-  Series(const Scheme& scheme, const OutputOptions& options);
+  Series(const Scheme& scheme, const Settings& settings);
 
   /// Starts the files afresh, or keeps the rows up to `time` that an earlier run left.
   void open(double time, bool continuing);
@@ -28,7 +28,7 @@ class Series {
   bool resample();
 
   /// Of up to six receivers, from their files.
-  void draw_seismograms(const std::string& title) const;
+  void draw_receivers(const std::string& title) const;
 
  private:
   struct Table {
@@ -46,6 +46,7 @@ class Series {
   void put(int receiver, double time, std::span<const double> values);
 
   const Scheme& scheme_;
+  const Settings& settings_;
   const OutputOptions& options_;
   std::vector<Table> tables_;  ///< The integrals, then each receiver.
   ranks::Mail samples_;        ///< Of the receivers that this rank holds, for those who write them.

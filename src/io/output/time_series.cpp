@@ -91,13 +91,12 @@ void TimeSeries::write(const Path& path) const {
 TimeSeries resampled(const TimeSeries& steps, const Resampling& how) {
   constexpr double slack = 1e-9;
   TimeSeries result{steps.names, {}, {}};
-  for (int v = 0; v < how.integrated; ++v)
-    result.names.push_back(replace_all(steps.names[v], "velocity", "displacement"));
+  result.names.insert(result.names.end(), how.integrals.begin(), how.integrals.end());
   result.columns.resize(result.names.size());
   const std::vector<double>& times = steps.times;
   if (times.empty()) return result;
   const Rule rule = gauss_rule((how.points + 1) / 2);
-  std::vector<double> so_far(how.integrated);
+  std::vector<double> so_far(count(how.integrals));
   double next = std::max(0.0, std::ceil(times[0] / how.interval - slack));
   for (int step = 0; step < std::max(1, count(times) - 1); ++step) {
     const Stencil stencil(times, step, how.points);
@@ -115,10 +114,10 @@ TimeSeries resampled(const TimeSeries& steps, const Resampling& how) {
         result.columns[v].push_back(how.keeps_bounds ? std::min(std::max(value, low), high)
                                                      : value);
       }
-      for (int v = 0; v < how.integrated; ++v)
+      for (int v = 0; v < count(how.integrals); ++v)
         result.columns[count(steps.columns) + v].push_back(integral_to(time, v));
     }
-    for (int v = 0; v < how.integrated; ++v) so_far[v] = integral_to(end, v);
+    for (int v = 0; v < count(how.integrals); ++v) so_far[v] = integral_to(end, v);
   }
   return result;
 }

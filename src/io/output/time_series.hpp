@@ -21,8 +21,7 @@ struct Resampling {
   double interval;
   int points;         ///< Of each polynomial, which is the order in time.
   bool keeps_bounds;  ///< No value leaves the range of its points, as it would at a shock.
-  int integrated =
-      0;  ///< So many of the first columns, which are velocities, also give displacements.
+  std::vector<std::string> integrals{};  ///< Names for those of the first columns, which it adds.
 };
 
 /// At each multiple of the interval between the first time and the last.

@@ -19,9 +19,10 @@ auto per_lane(Batch cells, Entry entry) {
   return result;
 }
 
-std::unique_ptr<BatchEvolution> evolution_for(const Physics& physics, const AderOptions& options) {
+std::unique_ptr<BatchEvolution> evolution_for(const Physics& physics, const AderOptions& options,
+                                              const KernelTerms& terms) {
   if (options.predictor == Predictor::picard) return make_picard(physics, options);
-  return physics.traits().linear ? make_taylor_series(physics, options)
+  return physics.traits().linear ? make_taylor_series(physics, options, terms)
                                  : make_ladder(physics, options);
 }
 
@@ -30,13 +31,6 @@ std::unique_ptr<BatchEvolution> evolution_for(const Physics& physics, const Ader
 int prediction_size(const Physics& pde, int per_axis) {
   const int fluxes = pde.traits().linear ? 0 : pde.dimension() * pde.variables();
   return power(per_axis, pde.dimension()) * (pde.fields() + fluxes);
-}
-
-LiftWeights lift_of(const Basis& basis) {
-  const Matrix at_lower_end = basis.sampling(std::array{0.0});
-  std::vector<double> weights = basis.rule().weights;
-  for (int i = 0; i < count(weights); ++i) weights[i] = at_lower_end(0, i) / weights[i];
-  return LiftWeights(weights);
 }
 
 class AderDg final : public Kernels {
@@ -54,12 +48,12 @@ class AderDg final : public Kernels {
         face_points_(face_basis().points()),
         format_(format),
         lines_(line_kernels(n_)),
-        evolution_(evolution_for(pde, options)),
+        evolution_(evolution_for(pde, options, terms)),
         ghosts_(pde, basis(), format_),
         all_fields_(nodes_, {m_, parameters_}),
         variables_(nodes_, {m_, parameters_}, without_material()),
         at_lower_end_(basis().sampling(std::array{0.0})),
-        lift_(lift_of(basis())) {
+        lift_(basis()) {
     for (int axis = 0; axis < d_; ++axis) {
       face_layouts_.emplace_back(face_points_, std::vector{m_, parameters_, m_},
                                  format.absent(axis));
@@ -116,33 +110,6 @@ class AderDg final : public Kernels {
                       double* update) const override {
     const Point factor{dt * inverse_width[0], dt * inverse_width[1], dt * inverse_width[2]};
     lines_.lift_fluxes[d_ - 2](lift_, factor, {fluxes, stride, format_.axes()}, update);
-  }
-
-  void integrate_face_in_layer(const double* fluxes, int stride, const CellArrays& cell,
-                               double dt) const override {
-    thread_local std::vector<double> lifted;
-    thread_local std::vector<double> damping;
-    for (int axis = 0; axis < d_; ++axis) {
-      const int row = cell.losses->row_of_axis[axis];
-      if (row < 0) continue;
-      std::array<int, 6> only_this_axis{};
-      only_this_axis.fill(1 << axis);
-      Point factor{};
-      factor[axis] = dt * cell.inverse_width[axis];
-      lifted.assign(auxiliary_row(), 0);
-      lines_.lift_fluxes[d_ - 2](
-          lift_, factor, {fluxes, stride, std::span(only_this_axis).first(2 * d_)}, lifted.data());
-      damping.clear();
-      while (count(damping) < nodes_) {
-        for (const double rate : cell.losses->damping[axis])
-          damping.insert(damping.end(), power(n_, axis), rate);
-      }
-      double* update = cell.auxiliary_update + row * padded(auxiliary_row());
-      for (int first = 0; first < auxiliary_row(); first += nodes_) {
-        for (int node = 0; node < nodes_; ++node)
-          update[first + node] += damping[node] * lifted[first + node];
-      }
-    }
   }
 
   void solve_boundary(const BoundaryArrays& boundary, double /*dt*/) const override {

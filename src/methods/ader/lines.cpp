@@ -192,8 +192,11 @@ void apply_lines_alone(LaneOperator matrix, LineLayout layout, const Lanes* in, 
 
 }  // namespace
 
-LiftWeights::LiftWeights(std::span<const double> of_lower_side) {
-  const int n = count(of_lower_side);
+LiftWeights::LiftWeights(const Basis& basis) {
+  const int n = basis.per_axis();
+  const Matrix at_lower_end = basis.sampling(std::array{0.0});
+  std::vector<double> of_lower_side = basis.rule().weights;
+  for (int i = 0; i < n; ++i) of_lower_side[i] = at_lower_end(0, i) / of_lower_side[i];
   for (int i = 0; i < n; ++i) {
     on_line[0].push_back(of_lower_side[i]);
     on_line[1].push_back(-of_lower_side[n - 1 - i]);

@@ -4,7 +4,7 @@
 
 #include <array>
 
-#include "numerics/matrix.hpp"
+#include "numerics/basis.hpp"
 #include "tacet/detail/physics.hpp"
 
 namespace tacet {
@@ -39,7 +39,7 @@ struct SideFluxes {
 
 /// What a flux through a side adds to each node of its line, for a cell of width 1 and a step of 1.
 struct LiftWeights {
-  explicit LiftWeights(std::span<const double> of_lower_side);
+  explicit LiftWeights(const Basis& basis);
 
   std::array<std::vector<double>, 2> on_line;   ///< For the lower and the upper side.
   std::array<std::vector<double>, 4> in_plane;  ///< The same at each node of a plane, for x and y.

@@ -27,7 +27,8 @@ inline int degree_in_time(const Physics& physics, const AderOptions& options) {
 
 std::unique_ptr<BatchEvolution> make_ladder(const Physics& physics, const AderOptions& options);
 std::unique_ptr<BatchEvolution> make_taylor_series(const Physics& physics,
-                                                   const AderOptions& options);
+                                                   const AderOptions& options,
+                                                   const KernelTerms& terms);
 std::unique_ptr<BatchEvolution> make_picard(const Physics& physics, const AderOptions& options);
 
 }  // namespace tacet

@@ -7,7 +7,6 @@
 
 #include "parallel/ranks.hpp"
 #include "physics/seismic/constant_q.hpp"
-#include "physics/seismic/losses.hpp"
 #include "support/error.hpp"
 
 namespace tacet {
@@ -116,7 +115,7 @@ class Viscoelastic {
   int dimension_;
 };
 
-void read_attenuation(Reader& reader, Problem& problem) {
+Attenuation read_attenuation(Reader& reader, Problem& problem) {
   constexpr double turn = 2 * std::numbers::pi;
   const double frequency = reader.number("attenuation.frequency", Reader::positive);
   const Entry key = reader.entry("attenuation.band");
@@ -133,14 +132,11 @@ void read_attenuation(Reader& reader, Problem& problem) {
   const auto medium =
       std::make_shared<const Viscoelastic>(reader, problem, *model, turn * frequency);
   problem.material = [medium](const Point& x, double /*time*/) { return medium->material_at(x); };
-  problem.attenuation = {model->frequencies(), [medium](const Point& x, double* weights) {
-                           medium->weights_at(x, weights);
-                         }};
+  return {model->frequencies(),
+          [medium](const Point& x, double* weights) { medium->weights_at(x, weights); }};
 }
 
-void read_layer(Reader& reader, Problem& problem) {
-  const Domain& domain = problem.domain;
-  AbsorbingLayer& layer = problem.layer;
+void read_layer(Reader& reader, const Domain& domain, AbsorbingLayer& layer) {
   const double given = reader.has("absorbing.width") && !reader.is("absorbing.width", "auto")
                            ? reader.number("absorbing.width", Reader::positive)
                            : 0;
@@ -162,21 +158,29 @@ void read_layer(Reader& reader, Problem& problem) {
 
 }  // namespace
 
-void read_losses(Reader& reader, Settings& settings) {
+LossyGround read_losses(Reader& reader, Settings& settings) {
   Problem& problem = settings.problem;
+  LossyGround ground;
+  const bool is_elastic = settings.physics->role("first_strain").has_value();
+  for (int side = 0; side < 2 * problem.domain.dimension; ++side) {
+    const Boundary& boundary = problem.boundaries[side];
+    ground.layer.sides[side] = boundary.name == "absorbing";
+    if (ground.layer.sides[side] && !is_elastic)
+      throw InputError(boundary.origin +
+                       ": only elastic waves have an absorbing layer. Use outflow.");
+  }
   const bool attenuates = reader.has("material.qp") || reader.has("material.qs");
   for (const Entry& entry : reader.file().section("attenuation")) {
     if (!attenuates)
       entry.fail("nothing attenuates. Add material.qp and material.qs, or take this key out.");
   }
-  if (attenuates && !settings.physics->role("first_strain")) return;  // its own parameters
-  if (attenuates) read_attenuation(reader, problem);
-  if (problem.layer.exists()) {
-    read_layer(reader, problem);
-    ranks::agree([&] { design_layer(problem, settings.scheme.ader.degree); });
+  if (attenuates && is_elastic) ground.attenuation = read_attenuation(reader, problem);
+  if (ground.layer.exists()) {
+    read_layer(reader, problem.domain, ground.layer);
+    ranks::agree([&] { ground.layer.design(problem, settings.scheme.ader.degree); });
   }
-  if (!problem.has_losses()) return;
-  SchemeOptions& scheme = settings.scheme;
+  if (!ground.has_losses()) return ground;
+  const SchemeOptions& scheme = settings.scheme;
   const char* fault = scheme.method != Method::ader_dg             ? "scheme.method"
                       : scheme.limiter                             ? "scheme.limiter"
                       : scheme.ader.predictor != Predictor::ladder ? "scheme.predictor"
@@ -186,8 +190,7 @@ void read_losses(Reader& reader, Settings& settings) {
         fmt::format("{} needs ader-dg with the ladder, and no limiter. Take this key out.",
                     attenuates ? "attenuation" : "an absorbing layer"));
   }
-  scheme.ader.has_losses = true;
-  scheme.ader.relaxation_frequencies = problem.attenuation.frequencies;
+  return ground;
 }
 
 }  // namespace tacet

@@ -2,10 +2,20 @@
 
 #include "io/case/reader.hpp"
 #include "io/case/settings.hpp"
+#include "physics/seismic/losses.hpp"
 
 namespace tacet {
 
-/// Attenuation and the absorbing layer, once the material, the sides and the scheme are read.
-void read_losses(Reader& reader, Settings& settings);
+struct LossyGround {
+  AbsorbingLayer layer;
+  Attenuation attenuation;
+
+  [[nodiscard]] bool has_losses() const {
+    return layer.exists() || !attenuation.frequencies.empty();
+  }
+};
+
+/// Once the material, the sides and the scheme are read. Attenuation changes the material.
+LossyGround read_losses(Reader& reader, Settings& settings);
 
 }  // namespace tacet

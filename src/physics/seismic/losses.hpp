@@ -1,35 +1,77 @@
-// The `Losses` of a problem's cells, and their rows when the mesh changes.
+// The auxiliary fields of elastic waves that lose energy. With R_i for the part of the rate that
+// comes from axis i, and e for the elastic strain:
+//
+//   an absorbing layer:  Q_t = ... - psi_i - s_i Q,  psi_i,t = d_i R_i - (d_i + alpha_i) psi_i,
+//   attenuation:         e_t = ... - a_l,t,          a_l,t = omega_l (Y_l e - a_l).
+//
+// The first stretches axis i by 1 + d_i / (alpha_i + i omega), and has a sponge s_i. R_i includes
+// the fluxes through the faces, without which the layer would be unstable. In the second, a_l is
+// the strain of a spring and dashpot in series with the elastic spring. Neither has a flux, so
+// hulls do not grow.
 #pragma once
 
-#include "pde/problem.hpp"
+#include "methods/ader/lines.hpp"
+#include "methods/ader/transposition.hpp"
+#include "physics/seismic/layer.hpp"
+#include "state/term.hpp"
 
 namespace tacet {
 
-/// Sets the strength of a layer whose sides and widths are known. Damping stretches the slowest
-/// waves, so it is as strong as the layer's points can resolve.
-///
-/// Plates and uneven materials guide some waves whose crests run against their energy. A matched
-/// layer amplifies those, so it then gets a plain sponge at its far end, which takes more from
-/// them.
-void design_layer(Problem& problem, int degree);
+struct Attenuation {
+  std::vector<double> frequencies;  ///< Of its mechanisms. Empty if there is none.
+  /// Writes each one's weight for bulk and for shear.
+  std::function<void(const Point&, double* weights)> weights_at;
+};
 
-/// Only its rows, which depend on nothing but the cell's place.
-Losses rows_of(const Problem& problem, const Spacetree& tree, const Cell& cell);
+/// What takes energy from the waves in one cell. Its rows are those of the mechanisms, and then
+/// those of the axes along which it is in the layer.
+struct CellLosses : Auxiliary {
+  static const CellLosses& of(const CellArrays& cell) {
+    return static_cast<const CellLosses&>(*cell.kind);
+  }
 
-/// Empty if the problem has none.
-std::vector<Losses> losses_of(const Problem& problem, const Spacetree& tree, const Basis& basis,
-                              std::span<const Cell> cells);
+  std::array<int, 3> row_of_axis{-1, -1, -1};
+  std::array<Damping, 3> along;
+  /// For each node, or once if all are alike: each mechanism's weight for bulk and for shear.
+  std::vector<double> weights;
+};
 
-/// Over the volume of the box, for estimates of memory.
-double mean_rows(const Problem& problem);
-
-/// Adds what a parent or child gives to the rows that it shares with the cell `to`.
-void project_rows(const Problem& problem, const Spacetree& tree, const Kernels& kernels,
-                  const Cell& from, const double* rows, const Cell& to, double* result);
-
-/// An explicit step must be shorter than any decay.
+/// An explicit step must be shorter than any decay. It is then at most 0.8 of that time.
 inline double signal_rate_of_decay(const Kernels& kernels, double decay_rate) {
   return 1.25 * kernels.stability_limit() * decay_rate;
 }
+
+class Losses final : public AuxiliaryTerm {
+ public:
+  Losses(const Domain& domain, const AbsorbingLayer& layer, const Attenuation& attenuation,
+         const Physics& physics, const Basis& basis);
+
+  /// One for each variable that flows along an axis.
+  [[nodiscard]] int fields() const override { return 2 * d_; }
+  [[nodiscard]] double mean_rows() const override;
+  [[nodiscard]] Kinds kinds_in(const Spacetree& tree, const Cell& cell) const override;
+  [[nodiscard]] std::unique_ptr<Auxiliary> describe(const Kernels& kernels, const Spacetree& tree,
+                                                    const Cell& cell) const override;
+
+  [[nodiscard]] std::unique_ptr<BatchRate> join_predictor(const Rates& rates,
+                                                          const BatchStep& step) const override;
+  void after_corrector(const Physics& physics, const Basis& basis,
+                       const Corrected& step) const override;
+
+ private:
+  class OfBatch;
+
+  const Domain& domain_;
+  const AbsorbingLayer& layer_;
+  const Attenuation& attenuation_;
+  int d_;
+  int m_;
+  int n_;
+  int first_strain_;
+  int mechanisms_;
+  std::array<std::vector<int>, 3> flowing_;
+  Transposition layout_;  ///< Of a row.
+  LiftWeights lift_;
+};
 
 }  // namespace tacet

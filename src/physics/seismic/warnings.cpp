@@ -2,15 +2,15 @@
 
 #include <fmt/format.h>
 
-#include "physics/seismic/losses.hpp"
 #include "state/initial.hpp"
 
 namespace tacet {
 namespace {
 
-void warn_of_layer(const Settings& settings, const Mesh& mesh, Warnings& warnings) {
+void warn_of_layer(const Settings& settings, const AbsorbingLayer& layer, const Mesh& mesh,
+                   Warnings& warnings) {
   const Problem& problem = settings.problem;
-  const auto is_inside = [&](const Point& x) { return problem.layer.holds(problem.domain, x); };
+  const auto is_inside = [&](const Point& x) { return layer.holds(problem.domain, x); };
   std::vector<std::string> inside;
   for (const Receiver& receiver : settings.output.receivers) {
     if (is_inside(receiver.position)) inside.push_back("the receiver " + receiver.name);
@@ -26,10 +26,9 @@ void warn_of_layer(const Settings& settings, const Mesh& mesh, Warnings& warning
                     some_of(inside)));
   }
   const auto thin = mesh.first_place([&](const Cell& cell) -> std::optional<Point> {
-    const Losses losses = rows_of(problem, mesh.tree(), cell);
     for (int axis = 0; axis < problem.domain.dimension; ++axis) {
-      if (losses.row_of_axis[axis] >= 0 &&
-          problem.layer.width[axis] * mesh.tree().inverse_width(cell.level)[axis] < 0.999)
+      if (layer.reaches(mesh.tree(), cell, axis) &&
+          layer.width[axis] * mesh.tree().inverse_width(cell.level)[axis] < 0.999)
         return mesh.tree().centre(cell);
     }
     return std::nullopt;
@@ -38,7 +37,8 @@ void warn_of_layer(const Settings& settings, const Mesh& mesh, Warnings& warning
     const Point x = mesh.tree().centre(cell);
     return cell.level > 1 && is_inside(x) ? std::optional(x) : std::nullopt;
   });
-  if (!problem.layer.sponge && std::ranges::max(problem.layer.guiding) > 0.2) {
+  constexpr double strong_guiding = 0.2;  // its sponge is then some per cent of the damping
+  if (!layer.sponge && std::ranges::max(layer.guiding) > strong_guiding) {
     warnings.add(
         "the ground in the absorbing layer guides waves, so the layer needs a sponge, which may "
         "change seismograms by some per cent. Check them with absorbing.sponge = off, or with a "
@@ -57,8 +57,8 @@ void warn_of_layer(const Settings& settings, const Mesh& mesh, Warnings& warning
 }
 
 /// The fastest mechanism bounds the step as a wave does.
-void warn_of_band(const Problem& problem, const Discretisation& method, const Mesh& mesh,
-                  Warnings& warnings) {
+void warn_of_band(const Problem& problem, double highest, const Discretisation& method,
+                  const Mesh& mesh, Warnings& warnings) {
   const Physics& physics = method.physics();
   double of_waves = 0;
   ranks::agree([&] {
@@ -71,9 +71,7 @@ void warn_of_band(const Problem& problem, const Discretisation& method, const Me
       }
     }
   });
-  const double shortening =
-      signal_rate_of_decay(method.kernels(), problem.attenuation.frequencies.back()) /
-      ranks::max(of_waves);
+  const double shortening = signal_rate_of_decay(method.kernels(), highest) / ranks::max(of_waves);
   if (!(shortening > 2)) return;
   warnings.add(
       fmt::format("attenuation.band reaches far above what the mesh resolves, and makes the steps "
@@ -96,11 +94,11 @@ void warn_of_station_names(const std::vector<Receiver>& receivers, Warnings& war
 
 }  // namespace
 
-void warn_of_seismic_case(const Settings& settings, const Discretisation& method, const Mesh& mesh,
-                          Warnings& warnings) {
-  const Problem& problem = settings.problem;
-  if (problem.layer.exists()) warn_of_layer(settings, mesh, warnings);
-  if (!problem.attenuation.frequencies.empty()) warn_of_band(problem, method, mesh, warnings);
+void warn_of_seismic_case(const Settings& settings, const LossyGround& ground,
+                          const Discretisation& method, const Mesh& mesh, Warnings& warnings) {
+  if (ground.layer.exists()) warn_of_layer(settings, ground.layer, mesh, warnings);
+  if (const auto& band = ground.attenuation.frequencies; !band.empty())
+    warn_of_band(settings.problem, band.back(), method, mesh, warnings);
   if (settings.output.sample_interval > 0 && method.physics().role("first_strain"))
     warn_of_station_names(settings.output.receivers, warnings);
 }
