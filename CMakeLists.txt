@@ -21,6 +21,7 @@ set(CMAKE_CXX_EXTENSIONS OFF)
 include(GNUInstallDirs)
 include(tools/cmake/dependencies.cmake)
 include(tools/cmake/flags.cmake)
+include(tools/cmake/slips.cmake)
 
 add_library(tacet SHARED)
 add_library(Tacet::tacet ALIAS tacet)
@@ -48,7 +49,8 @@ tacet_unit(cli apps/cli)
 set_target_properties(tacet PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP
                                        VERSION ${PROJECT_VERSION})
 target_include_directories(tacet PUBLIC
-  $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+  $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<BUILD_INTERFACE:${PROJECT_BINARY_DIR}/include>
+  $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 target_compile_features(tacet PUBLIC cxx_std_20)
 target_compile_options(tacet PUBLIC "$<$<COMPILE_LANGUAGE:CXX>:${TACET_KERNEL_FLAGS}>")
 target_include_directories(tacet SYSTEM PUBLIC ${XSIMD_INCLUDE_DIR})

@@ -7,7 +7,7 @@ set_target_properties(tacet_command PROPERTIES INSTALL_RPATH "$ORIGIN/${bin_to_l
 set_target_properties(tacet PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
 install(TARGETS tacet_command)
 install(TARGETS tacet EXPORT TacetTargets)
-install(DIRECTORY include/tacet TYPE INCLUDE)
+install(DIRECTORY include/tacet ${PROJECT_BINARY_DIR}/include/tacet TYPE INCLUDE)
 install(DIRECTORY docs apps/cases DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/tacet)
 install(FILES README.md DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/tacet)
 

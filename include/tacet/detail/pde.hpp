@@ -4,17 +4,10 @@
 #include <type_traits>
 #include <utility>
 
+#include "tacet/detail/members.hpp"
 #include "tacet/detail/roles.hpp"
-#include "tacet/detail/simd.hpp"
-#include "tacet/equation.hpp"
 
 namespace tacet {
-
-template <class Equation>
-constexpr int parameters_of() {
-  if constexpr (requires { Equation::parameters; }) return Equation::parameters;
-  return 0;
-}
 
 /// An equation with a default for each member that it leaves out.
 template <class Equation, int Dim>

@@ -318,13 +318,22 @@ EquationEntry equation_entry() {
           }};
 }
 
+template <template <int> class Equation, int Dim>
+concept has_variables = requires {
+  Equation<Dim>::variables;
+};
+
 /// Each equation in each dimension, 2 or 3, that it accepts.
 template <template <int> class... Equations>
 std::vector<EquationEntry> entries_of() {
+  static_assert(((has_variables<Equations, 2> || has_variables<Equations, 3>)&&...),
+                "the equation needs `static constexpr int variables`, in two dimensions or three");
   std::vector<EquationEntry> entries;
   [[maybe_unused]] const auto add = [&]<template <int> class Equation, int Dim>() {
-    if constexpr (requires { typename Equation<Dim>; })
-      entries.push_back(equation_entry<Equation<Dim>, Dim>());
+    if constexpr (has_variables<Equation, Dim>) {
+      if constexpr (check_members<Equation<Dim>>())
+        entries.push_back(equation_entry<Equation<Dim>, Dim>());
+    }
   };
   ((add.template operator()<Equations, 2>(), add.template operator()<Equations, 3>()), ...);
   return entries;
