@@ -9,16 +9,17 @@ namespace {
 double run_correct_and_predict(const Context& context, const Task& task, const HullsIn& neighbours,
                                Solution& solution, Update& update, Hull& hull, HullsOut& borders) {
   BatchPredictor predict(context, task, solution, update, hull, &borders);
+  Patches none;
   double flops = 0;
   for_each_batch(context, [&](CellRange cells) {
     flops += solve_riemann(context, context.cluster.first_touched_by(cells), task.step, solution,
                            neighbours, hull);
     flops += integrate_face(context, cells, task.step, hull, update);
-    flops += take_update(context, cells, update, hull, solution, nullptr);
+    flops += take_update(context, cells, update, hull, solution, none);
     flops += predict(listed(cells), cells, neighbours);
   });
-  close_step(context, task.step, nullptr, solution);
-  return flops + predict.halves(nullptr);
+  close_step(context, task.step, none, solution);
+  return flops + predict.halves(none);
 }
 
 }  // namespace

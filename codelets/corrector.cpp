@@ -6,7 +6,7 @@ namespace tacet {
 namespace {
 
 double run_corrector(const Context& context, const Task& task, Hull& hull, Update& update,
-                     Solution& solution, Patches* patches, VerdictsOut& verdicts) {
+                     Solution& solution, Patches& patches, VerdictsOut& verdicts) {
   double flops = 0;
   for_each_batch(context, [&](CellRange cells) {
     flops += integrate_face(context, cells, task.step, hull, update);

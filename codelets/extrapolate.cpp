@@ -7,14 +7,13 @@ namespace tacet {
 namespace {
 
 double run_extrapolate(const Context& context, const Task& task, const Solution& solution,
-                       const Patches* patches, Prediction& prediction, Hull& hull,
-                       HullsOut& borders) {
+                       const Patches& patches, const Prediction& prediction,
+                       Overwritten<Hull>& hull, HullsOut& borders) {
   double flops = 0;
   for_each_batch(context, [&](CellRange cells) {
-    flops += extrapolate(context, listed(cells), prediction.of_batch(cells), solution, hull);
+    flops += extrapolate(context, listed(cells), prediction.of(cells), solution, hull);
     publish(context, listed(cells), hull, borders);
   });
-  prediction.give_back();
   return flops + publish_halves(context, *task.predicted, solution, patches, hull, borders);
 }
 

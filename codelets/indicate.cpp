@@ -5,7 +5,7 @@
 namespace tacet {
 namespace {
 
-double run_indicate(const Context& context, const Task& task, const Patches* patches,
+double run_indicate(const Context& context, const Task& task, const Patches& patches,
                     Solution& solution) {
   return take_readings(context, task.step.time, patches, solution);
 }

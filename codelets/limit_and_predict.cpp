@@ -15,7 +15,7 @@ double run_limit_and_predict(const Context& context, const Task& task, const Hul
   double flops = limit(context, task.step, neighbours, verdicts, hull, solution, patches);
   BatchPredictor predict(context, task, solution, update, hull, &borders);
   flops += predict(waiting);
-  return flops + predict.halves(&patches);
+  return flops + predict.halves(patches);
 }
 
 }  // namespace

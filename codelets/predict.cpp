@@ -5,12 +5,11 @@ namespace tacet {
 namespace {
 
 double run_predict(const Context& context, const Task& task, const Solution& solution,
-                   Update& update, Prediction& prediction) {
-  prediction.borrow(context);
+                   Overwritten<Update>& update, Overwritten<Prediction>& prediction) {
   double flops = 0;
   for_each_batch(context, [&](CellRange cells) {
-    flops += predict_in_order(context, cells, *task.predicted, solution, update,
-                              prediction.of_batch(cells));
+    flops +=
+        predict_in_order(context, cells, *task.predicted, solution, update, prediction.of(cells));
   });
   return flops;
 }

@@ -5,7 +5,8 @@ namespace tacet {
 namespace {
 
 double run_predictor(const Context& context, const Task& task, const Solution& solution,
-                     const Patches* patches, Update& update, Hull& hull, HullsOut& borders) {
+                     const Patches& patches, Overwritten<Update>& update, Overwritten<Hull>& hull,
+                     HullsOut& borders) {
   BatchPredictor predict(context, task, solution, update, hull, &borders);
   const double flops = predict(listed(context.cluster.all()));
   return flops + predict.halves(patches);

@@ -13,12 +13,15 @@ namespace {
 static_assert(!std::is_copy_constructible_v<Solution> && !std::is_copy_constructible_v<Hull>);
 static_assert(std::is_same_v<decltype(std::declval<const Solution&>().values[0]), const double*>);
 
-/// Keeps all arrays in other memory, as a runtime may, and leaves NaN in the scheme's own.
+/// Keeps all arrays in other memory, as a runtime may, and leaves NaN in the scheme's own and in
+/// all that a task declares to overwrite.
 class Elsewhere {
  public:
   explicit Elsewhere(Scheme& scheme) : scheme_(scheme) {
     for (int c = 0; c < scheme.clusters(); ++c) {
-      for (const Data data : {Data::solution, Data::update, Data::hull}) move_out({c, data});
+      for (const Data data : {Data::solution, Data::update, Data::hull, Data::patches})
+        move_out({c, data});
+      arrays_[{c, Data::prediction}] = Buffer(Carver::size_of<Prediction>(scheme.context(c)));
       for (int channel = 0; channel < count(scheme.mesh().cluster(c).channels); ++channel) {
         for (const int parity : {0, 1}) move_out({c, Data::border_hulls, parity, channel});
         move_out({c, Data::verdicts, 0, channel});
@@ -32,10 +35,10 @@ class Elsewhere {
       std::vector<void*> buffers;
       std::map<DataId, std::string> only_read;
       for (const Access& access : accesses_of(scheme_, codelet, task)) {
-        const bool moved = arrays_.contains(access.id);
-        buffers.push_back(moved ? static_cast<void*>(arrays_[access.id].data())
-                                : scheme_.memory(access.id).data());
-        if (moved && !access.modifies) only_read[access.id] = bytes_of(access.id);
+        Buffer& array = arrays_.at(access.id);
+        buffers.push_back(array.data());
+        if (access.overwrites) std::memset(array.data(), 0xff, array.bytes());
+        if (!access.modifies) only_read[access.id] = bytes_of(access.id);
       }
       codelet.run(scheme_.context(c), task, buffers);
       for (const auto& [id, before] : only_read)
@@ -44,9 +47,10 @@ class Elsewhere {
   }
 
   std::uint64_t checksum() {
-    for (const auto& [id, array] : arrays_)
-      std::ranges::copy(std::as_bytes(std::span(array.data(), array.size())),
-                        scheme_.memory(id).begin());
+    for (const auto& [id, array] : arrays_) {
+      const std::span<std::byte> own = scheme_.memory(id);
+      std::copy_n(reinterpret_cast<const std::byte*>(array.data()), own.size(), own.begin());
+    }
     return scheme_.checksum();
   }
 

@@ -138,7 +138,7 @@ bool adapts(const Problem& problem, const Discretisation& method) {
          (refinement.variable >= 0 || refinement.region_moves || follows_troubled_cells);
 }
 
-double take_readings(const Context& context, double time, const Patches* patches,
+double take_readings(const Context& context, double time, const Patches& patches,
                      Solution& solution) {
   constexpr int region_samples = 81;
   const Refinement& options = context.problem.refinement;
@@ -168,14 +168,14 @@ std::vector<Wish> wishes_of(const Scheme& scheme) {
   std::vector<Wish> wishes(scheme.mesh().cells());
   team::for_each(scheme.clusters(), [&](int c) {
     const Cluster& cluster = scheme.mesh().cluster(c);
-    const Patches* patches = scheme.patches(c);
+    const Patches patches = scheme.patches(c);
     for (int i = 0; i < cluster.size(); ++i) {
       const Reading& reading = readings[cluster.first + i];
       const auto level = static_cast<std::int8_t>(cluster.cells[i].level);
       Wish& wish = wishes[cluster.first + i];
       if (reading.roughness > threshold / hysteresis) wish.keep = level;
       if (reading.roughness > threshold) wish.around = level < finest ? level + 1 : finest;
-      if (patches != nullptr && patches->status[i].subcells) wish.around = finest;
+      if (patches.subcells(i) != nullptr) wish.around = finest;
       if (reading.in_region) wish.own = finest;
     }
   });

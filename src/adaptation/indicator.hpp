@@ -17,7 +17,7 @@ bool meets_region(const Spacetree& tree, const ScalarFunction& region, const Cel
 bool adapts(const Problem& problem, const Discretisation& method);
 
 /// Gives each cell of a cluster its reading. Returns the operations that it did.
-double take_readings(const Context& context, double time, const Patches* patches,
+double take_readings(const Context& context, double time, const Patches& patches,
                      Solution& solution);
 
 /// All ranks call this, once all their clusters have readings.

@@ -54,15 +54,12 @@ class Courier {
   void for_each_parcel(int c, Body body) const {
     const Cluster& cluster = mesh_.cluster(c);
     const Solution solution = scheme_.solution(c);
-    const Patches* patches = scheme_.patches(c);
+    const Patches patches = scheme_.patches(c);
     for (int i = 0, at = cluster.first; i < cluster.size(); ++i, ++at) {
       const CellRange rows = scheme_.context(c).rows_of(i);
-      const Parcel parcel{cluster.cells[i],
-                          moves_.changes[at],
-                          moves_.classes[at],
-                          solution.values[i],
-                          patches != nullptr ? patches->status[i].subcells.data() : nullptr,
-                          solution.auxiliary.span(rows.first, rows.size())};
+      const Parcel parcel{cluster.cells[i],    moves_.changes[at],
+                          moves_.classes[at],  solution.values[i],
+                          patches.subcells(i), solution.auxiliary.span(rows.first, rows.size())};
       body(parcel, moves_.ranks[at],
            moves_.ranks[at] == here_ && parcel.step_class == cluster.step_class());
     }

@@ -196,10 +196,9 @@ std::vector<int> weights_of_cells(const Scheme& scheme) {
   std::vector<int> weights(mesh.cells());
   team::for_each(scheme.clusters(), [&](int c) {
     const Cluster& cluster = mesh.cluster(c);
-    const Patches* patches = scheme.patches(c);
+    const Patches patches = scheme.patches(c);
     for (int i = 0; i < cluster.size(); ++i)
-      weights[cluster.first + i] =
-          patches != nullptr && patches->status[i].subcells ? limited_cell_weight : 1;
+      weights[cluster.first + i] = patches.subcells(i) != nullptr ? limited_cell_weight : 1;
   });
   return weights;
 }

@@ -19,12 +19,14 @@ std::span<const Access> accesses_of(const Scheme& scheme, const Codelet& codelet
     const Step& step = claim.step_of(task);
     for (int i = 0, buffers = claim.buffers(context, task); i < buffers; ++i) {
       if (!claim.on_borders()) {
-        list.push_back({{task.cluster, data}, claim.modifies});
+        list.push_back({{task.cluster, data}, claim.modifies, claim.overwrites});
       } else if (claim.modifies) {
         const int number = count(context.cluster.channels) - buffers + i;
         const Channel& channel = context.cluster.channels[number];
         list.push_back({{task.cluster, data, parity_of(data, step, channel.pace), number},
                         true,
+                        step.half(channel.pace) == 0,  // else it adds to the first half
+
                         channel.remote() ? &channel : nullptr,
                         channel.remote() && step.ends_step_of(channel.pace)});
       } else {
@@ -35,6 +37,7 @@ std::span<const Access> accesses_of(const Scheme& scheme, const Codelet& codelet
                 : count(border.faces) * context.method.border_record(reversed(border.pace));
         list.push_back({{border.peer, data, parity_of(data, step, border.pace),
                          border.remote ? DataId::incoming : border.peer_channel},
+                        false,
                         false,
                         border.remote ? &scheme.mesh().incoming()[border.peer] : nullptr,
                         false,
@@ -56,8 +59,9 @@ std::vector<Access> receives_in(const Scheme& scheme, const Pass& pass, std::opt
                                                     : task.predicted.has_value();
     const Step& step = Claim{*sent, true}.step_of(task);
     if (channel.step_class < pass.classes && is_written && step.ends_step_of(channel.pace))
-      list.push_back(
-          {{i, *sent, parity_of(*sent, step, channel.pace), DataId::incoming}, false, &channel});
+      list.push_back({.id = {i, *sent, parity_of(*sent, step, channel.pace), DataId::incoming},
+                      .modifies = false,
+                      .remote = &channel});
   }
   return list;
 }

@@ -11,6 +11,7 @@ namespace tacet {
 struct Access {
   DataId id;
   bool modifies;
+  bool overwrites = false;          ///< The task reads nothing of what it held.
   const Channel* remote = nullptr;  ///< If it comes from another rank, or goes to one.
   bool sends = false;               ///< It goes there now.
   int border_bytes = 0;  ///< If it reads a neighbour's: about what a message would have to carry.

@@ -122,7 +122,7 @@ double BatchPredictor::operator()(std::span<const int> cells, CellRange correcte
   return (*this)(cells);
 }
 
-double BatchPredictor::halves(const Patches* patches) {
+double BatchPredictor::halves(const Patches& patches) {
   return task_.predicted
              ? publish_halves(context_, *task_.predicted, solution_, patches, hull_, *borders_)
              : 0;

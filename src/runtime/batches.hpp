@@ -45,7 +45,7 @@ class BatchPredictor {
   double operator()(std::span<const int> cells, CellRange corrected, const HullsIn& neighbours);
 
   /// After the last cell: `publish_halves`.
-  double halves(const Patches* patches);
+  double halves(const Patches& patches);
 
  private:
   const Context& context_;

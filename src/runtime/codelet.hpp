@@ -11,7 +11,6 @@
 #include "runtime/task.hpp"
 #include "state/borders.hpp"
 #include "state/patches.hpp"
-#include "state/prediction.hpp"
 
 namespace tacet {
 
@@ -20,6 +19,7 @@ namespace tacet {
 struct Claim {
   Data data;
   bool modifies;
+  bool overwrites = false;  ///< It reads nothing of what they held.
 
   [[nodiscard]] bool on_borders() const {
     return data == Data::border_hulls || data == Data::verdicts;
@@ -61,53 +61,30 @@ struct Codelet {
 
 namespace detail {
 
-/// The argument for a parameter `View&`, `const View&`, or a pointer for data that may be absent.
+/// The view for a parameter `View&` or `const View&`.
 template <class Parameter>
-class Argument {
-  using Target = std::remove_pointer_t<std::remove_reference_t<Parameter>>;
-  using View = std::remove_const_t<Target>;
-  static constexpr bool is_block = std::is_constructible_v<View, Carver&, const Context&>;
-  static constexpr bool is_border =
-      std::is_constructible_v<View, Buffers, const Context&, const Step&>;
-  static_assert(std::is_const_v<Target>
-                    ? !std::is_same_v<View, HullsOut> && !std::is_same_v<View, VerdictsOut>
-                    : !std::is_same_v<View, HullsIn> && !std::is_same_v<View, VerdictsIn>,
-                "what comes in from the neighbours is const, and what goes out is not");
+struct Argument {
+  using View = std::remove_cvref_t<Parameter>;
+  static constexpr bool modifies = !std::is_const_v<std::remove_reference_t<Parameter>>;
+  static constexpr Claim claim{View::data, modifies, requires {View::is_overwritten;
+}
+};  // namespace detail
+static_assert(modifies ? !std::is_same_v<View, HullsIn> && !std::is_same_v<View, VerdictsIn>
+                       : !std::is_same_v<View, HullsOut> && !std::is_same_v<View, VerdictsOut>,
+              "what comes in from the neighbours is const, and what goes out is not");
 
- public:
-  static constexpr Claim claim{View::data, !std::is_const_v<Target>};
-
-  /// Takes its buffers from the front.
-  Argument(const Context& context, const Task& task, Buffers& buffers)
-      : held_(view_of(context, task, buffers.first(claim.buffers(context, task)))) {
-    buffers = buffers.subspan(claim.buffers(context, task));
+/// Takes its buffers from the front.
+static View take(const Context& context, const Task& task, Buffers& buffers) {
+  const Buffers own = buffers.first(claim.buffers(context, task));
+  buffers = buffers.subspan(own.size());
+  if constexpr (std::is_constructible_v<View, Carver&, const Context&>) {
+    Carver block(own.empty() ? nullptr : own[0]);
+    return View(block, context);
+  } else {
+    return View(own, context, claim.step_of(task));
   }
-
-  Parameter get() {
-    if constexpr (is_block || is_border || std::is_pointer_v<Parameter>) {
-      return held_;
-    } else {
-      return *held_;
-    }
-  }
-
- private:
-  using Held = std::conditional_t<is_block || is_border, View, View*>;
-
-  static Held view_of([[maybe_unused]] const Context& context, [[maybe_unused]] const Task& task,
-                      Buffers own) {
-    if constexpr (is_block) {
-      Carver block(own[0]);
-      return View(block, context);
-    } else if constexpr (is_border) {
-      return View(own, context, claim.step_of(task));
-    } else {
-      return own.empty() ? nullptr : static_cast<View*>(own[0]);
-    }
-  }
-
-  Held held_;
-};
+}
+};  // namespace tacet
 
 template <auto Function>
 struct Adapter;
@@ -117,9 +94,8 @@ struct Adapter<Function> {
   static constexpr std::array claims{Argument<Parameters>::claim...};
 
   static double run(const Context& context, const Task& task, Buffers buffers) {
-    std::tuple<Argument<Parameters>...> arguments{Argument<Parameters>(context, task, buffers)...};
-    return std::apply([&](auto&... each) { return Function(context, task, each.get()...); },
-                      arguments);
+    std::tuple views{Argument<Parameters>::take(context, task, buffers)...};
+    return std::apply([&](auto&... each) { return Function(context, task, each...); }, views);
   }
 };
 

@@ -3,6 +3,7 @@
 #include <cstring>
 #include <utility>
 
+#include <bit>
 #include "state/borders.hpp"
 
 namespace tacet {
@@ -52,6 +53,7 @@ int place_of(const DataId& id) {
 
 Handles::Handles(Scheme& scheme)
     : scheme_(scheme), verdict_interface_(partly_used(starpu_interface_vector_ops)) {
+  starpu_malloc_set_align(sizeof(double) * padded(1));
   follow_mesh();
 }
 
@@ -105,17 +107,19 @@ starpu_data_handle_t Handles::operator[](const DataId& id) {
 }
 
 starpu_data_handle_t Handles::register_handle(const DataId& id) {
-  static_assert(sizeof(Patches) % sizeof(double) == 0 && sizeof(Prediction) % sizeof(double) == 0);
   const std::span<std::byte> bytes = scheme_.memory(id);
+  const bool is_lent = id.data == Data::prediction;  // StarPU allocates it for the task that writes
   starpu_vector_interface vector{};
   vector.id = STARPU_VECTOR_INTERFACE_ID;
   vector.ptr = vector.dev_handle = reinterpret_cast<uintptr_t>(bytes.data());
-  vector.nx = bytes.size() / sizeof(double);
+  vector.nx = is_lent ? Carver::size_of<Prediction>(scheme_.context(id.owner))
+                      : bytes.size() / sizeof(double);
   vector.elemsize = sizeof(double);
-  vector.allocsize = bytes.size();
+  // In few sizes, or each slightly larger cluster would leave a hole in the heap.
+  vector.allocsize = sizeof(double) * (is_lent ? std::bit_ceil(vector.nx) : vector.nx);
   starpu_data_handle_t handle = nullptr;
   starpu_data_register(
-      &handle, STARPU_MAIN_RAM, &vector,
+      &handle, is_lent ? -1 : STARPU_MAIN_RAM, &vector,
       id.data == Data::verdicts ? &verdict_interface_ : &starpu_interface_vector_ops);
   constexpr std::array names{"solution",   "update",      "hull",    "patches",
                              "prediction", "borderHulls", "verdicts"};

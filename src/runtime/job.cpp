@@ -58,7 +58,9 @@ void attach(starpu_task& task, std::span<const Access> accesses, Handles& handle
   }
   for (int i = 0; i < task.nbuffers; ++i) {
     STARPU_TASK_SET_HANDLE(&task, handles[accesses[i].id], i);
-    const starpu_data_access_mode mode = accesses[i].modifies ? STARPU_RW : STARPU_R;
+    const starpu_data_access_mode mode = accesses[i].overwrites ? STARPU_W
+                                         : accesses[i].modifies ? STARPU_RW
+                                                                : STARPU_R;
     STARPU_TASK_SET_MODE(&task, mode, i);
   }
 }

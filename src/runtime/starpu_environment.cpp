@@ -108,6 +108,8 @@ StarpuEnvironment::StarpuEnvironment(bool mpi_thread_works) {
     set(name, variable(name).value_or(value));
   };
   prefer("STARPU_MPI_NDETACHED_SEND", "1000000");
+  // With one memory there is nothing to fetch, but each prediction would be allocated early.
+  prefer("STARPU_PREFETCH", "0");
   prefer("STARPU_SILENT", "1");
   // Without accelerators, a search of the buses only costs time, and leaks.
   prefer("HWLOC_COMPONENTS", "-pci,-opencl,-gl");

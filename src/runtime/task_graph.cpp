@@ -146,6 +146,8 @@ void TaskGraph::submit(const Codelet& codelet, const Task& task, Urgency urgency
   }
   for (const Access& access : accesses) {
     if (access.sends) s.send(access);
+    if (access.id.data == Data::prediction && !access.modifies)
+      starpu_data_invalidate_submit(s.handles[access.id]);  // which frees it
   }
   if (entry.event != nullptr) entry.event->submitting = now() - entry.event->submitted;
 }

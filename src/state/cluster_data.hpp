@@ -5,7 +5,6 @@
 #include <vector>
 
 #include "state/patches.hpp"
-#include "state/prediction.hpp"
 
 namespace tacet {
 
@@ -23,19 +22,15 @@ struct ClusterData {
   Buffer solution;
   Buffer update;
   Buffer hull;
-  std::unique_ptr<Patches> patches;  ///< Only with the limiter.
-  std::unique_ptr<Prediction> prediction;
+  Buffer patches;
   std::vector<ChannelData> channels;
   std::vector<std::unique_ptr<ClusterForcing>> forcings;
   std::vector<PlacedReceiver> receivers;
   std::vector<std::unique_ptr<Auxiliary>> auxiliaries;
   Buffer copy_of_solution;
-  std::vector<Patches::Status> copy_of_status;
+  std::vector<double> copy_of_patches;
 
-  void keep_copy();
-  void return_to_copy();
-
-  /// What it holds between steps.
+  /// What it holds between steps, but for its patches.
   [[nodiscard]] std::size_t bytes() const;
 
   /// Takes the page faults of the arrays that the first step would otherwise be the first to write.

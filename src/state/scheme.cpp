@@ -38,10 +38,11 @@ void Scheme::allocate_cells(int cluster) {
   }
   own.solution = Buffer(Carver::size_of<Solution>(context(cluster)));
   own.update = Buffer(Carver::size_of<Update>(context(cluster)));
-  own.prediction = std::make_unique<Prediction>(*pool_);
-  if (method_.limiter() == nullptr) return;
-  own.patches = std::make_unique<Patches>();
-  own.patches->status.resize(mesh_.cluster(cluster).size());
+  own.patches = Buffer::reserved(Carver::size_of<Patches>(context(cluster)));
+  Patches fresh = patches(cluster);
+  if (!fresh) return;
+  *fresh.head = {};
+  std::fill_n(fresh.status[0], mesh_.cluster(cluster).size(), Patches::Status{});
 }
 
 void Scheme::allocate_faces(int cluster) {
@@ -118,9 +119,9 @@ std::span<std::byte> Scheme::memory(const DataId& id) {
     case Data::hull:
       return whole(data_[id.owner].hull);
     case Data::patches:
-      return std::as_writable_bytes(std::span(data_[id.owner].patches.get(), 1));
+      return whole(data_[id.owner].patches);
     case Data::prediction:
-      return std::as_writable_bytes(std::span(data_[id.owner].prediction.get(), 1));
+      return {};
     case Data::border_hulls:
       return whole(channel().hulls[id.parity]);
     case Data::verdicts:
@@ -138,18 +139,27 @@ const Solution Scheme::solution(int cluster) const {
   return const_cast<Scheme&>(*this).solution(cluster);
 }
 
+Patches Scheme::patches(int cluster) {
+  Carver block(data_[cluster].patches.data());
+  return {block, context(cluster)};
+}
+
+const Patches Scheme::patches(int cluster) const {
+  return const_cast<Scheme&>(*this).patches(cluster);
+}
+
 void Scheme::assign(Leaf leaf, const double* values, const double* subcells) {
   Solution own = solution(leaf.cluster);
-  Patches* patches = data_[leaf.cluster].patches.get();
+  Patches limited = patches(leaf.cluster);
   std::copy_n(values, kernels().sizes().volume, own.values[leaf.index]);
   const CellRange rows = context(leaf.cluster).rows_of(leaf.index);
   std::fill(own.auxiliary[rows.first], own.auxiliary[rows.last], 0.0);
   survey_material(context(leaf.cluster), leaf.index, own);
-  if (patches != nullptr) patches->status[leaf.index] = {};
+  if (limited) limited.release(leaf.index);
+  if (limited) *limited.status[leaf.index] = {};
   if (subcells == nullptr) return survey(context(leaf.cluster), leaf.index, values, own);
-  const int size = method_.limiter()->kernels().sizes().volume;
-  std::copy_n(subcells, size, patches->status[leaf.index].subcells.at_least(size));
-  fit_to_subcells(context(leaf.cluster), leaf.index, own, *patches);
+  std::copy_n(subcells, method_.limiter()->kernels().sizes().volume, limited.hold(leaf.index));
+  fit_to_subcells(context(leaf.cluster), leaf.index, own, limited);
 }
 
 void Scheme::sum_up(int cluster) {
@@ -164,11 +174,21 @@ Tally Scheme::tally() const {
 }
 
 void Scheme::keep_copy() {
-  team::for_each(clusters(), [&](int c) { data_[c].keep_copy(); });
+  team::for_each(clusters(), [&](int c) {
+    ClusterData& own = data_[c];
+    const std::span<const double> in_use = patches(c).in_use();
+    std::copy_n(own.solution.data(), own.solution.size(),
+                own.copy_of_solution.at_least(own.solution.size()));
+    own.copy_of_patches.assign(in_use.begin(), in_use.end());
+  });
 }
 
 void Scheme::return_to_copy() {
-  team::for_each(clusters(), [&](int c) { data_[c].return_to_copy(); });
+  team::for_each(clusters(), [&](int c) {
+    ClusterData& own = data_[c];
+    std::copy_n(own.copy_of_solution.data(), own.solution.size(), own.solution.data());
+    std::ranges::copy(own.copy_of_patches, own.patches.data());
+  });
 }
 
 void Scheme::touch() {
@@ -193,7 +213,7 @@ std::uint64_t Scheme::checksum() const {
 
 std::size_t Scheme::bytes() const {
   std::size_t sum = 0;
-  for (const ClusterData& own : data_) sum += own.bytes();
+  for (int c = 0; c < clusters(); ++c) sum += data_[c].bytes() + patches(c).in_use().size_bytes();
   for (const ChannelData& channel : incoming_) sum += 2 * channel.hulls[0].bytes();
   return sum;
 }

@@ -35,13 +35,14 @@ class Scheme {
             largest_};
   }
 
-  /// For those who run tasks.
+  /// For those who run tasks. A prediction has none here, as it lives only from one to the next.
   [[nodiscard]] std::span<std::byte> memory(const DataId& id);
 
   /// For work between the steps.
   [[nodiscard]] Solution solution(int cluster);
   [[nodiscard]] const Solution solution(int cluster) const;
-  [[nodiscard]] const Patches* patches(int cluster) const { return data_[cluster].patches.get(); }
+  [[nodiscard]] Patches patches(int cluster);
+  [[nodiscard]] const Patches patches(int cluster) const;
   [[nodiscard]] CellView view(int cluster, int cell) const {
     return {context(cluster), cell, solution(cluster), patches(cluster)};
   }
@@ -84,7 +85,6 @@ class Scheme {
   const Problem& problem_;
   const Discretisation& method_;
   Mesh mesh_;
-  std::unique_ptr<Prediction::Pool> pool_ = std::make_unique<Prediction::Pool>();
   std::vector<ClusterData> data_;
   std::vector<ChannelData> incoming_;
 

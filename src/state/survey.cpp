@@ -89,13 +89,12 @@ void survey(const Context& context, int cell, const double* values, Solution& so
 void fit_to_subcells(const Context& context, int cell, Solution& solution, Patches& patches) {
   const Subcells& limiter = *context.method.limiter();
   const Basis& basis = context.kernels().basis();
-  Patches::Status& status = patches.status[cell];
-  limiter.reconstruct(status.subcells.data(), solution.values[cell]);
-  status.has_no_fit = context.kernels().make_physical(basis, solution.values[cell]);
-  survey_points(context, cell, limiter.kernels().basis(), status.subcells.data(), solution);
+  limiter.reconstruct(patches.subcells(cell), solution.values[cell]);
+  patches.status[cell]->has_no_fit = context.kernels().make_physical(basis, solution.values[cell]);
+  survey_points(context, cell, limiter.kernels().basis(), patches.subcells(cell), solution);
 }
 
-void sum_up(const Context& context, const Patches* patches, Solution& solution) {
+void sum_up(const Context& context, const Patches& patches, Solution& solution) {
   const std::vector<Cell>& cells = context.cluster.cells;
   const std::span<const double> rates = solution.signal_rate.span(0, count(cells));
   const auto fastest = std::ranges::max_element(rates);
@@ -103,9 +102,8 @@ void sum_up(const Context& context, const Patches* patches, Solution& solution) 
             .fastest = context.tree.centre(cells[fastest - rates.begin()]),
             .cells = count(cells),
             .variables = context.physics().variables()};
-  if (patches != nullptr) {
-    sum.limited = std::ranges::count_if(
-        patches->status, [](const Patches::Status& status) { return bool{status.subcells}; });
+  if (patches) {
+    sum.limited = patches.head->patches;
     for (int cell = 0; cell < count(cells); ++cell) {
       const double* bounds = solution.bounds[cell];
       for (int v = 0; v < sum.variables; ++v)
@@ -123,7 +121,7 @@ void sum_up(const Context& context, const Patches* patches, Solution& solution) 
   *solution.tally[0] = sum;
 }
 
-void close_step(const Context& context, const Step& step, const Patches* patches,
+void close_step(const Context& context, const Step& step, const Patches& patches,
                 Solution& solution) {
   Tally& tally = *solution.tally[0];
   const double peak_rate = step.part > 0 ? tally.peak_rate : 0;
@@ -143,7 +141,7 @@ void close_step(const Context& context, const Step& step, const Patches* patches
     }
   }
   tally.peak_rate = std::max(peak_rate, tally.signal_rate);
-  tally.seconds_limiting = seconds + (patches != nullptr ? patches->seconds : 0);
+  tally.seconds_limiting = seconds + (patches ? patches.head->seconds : 0);
 }
 
 }  // namespace tacet

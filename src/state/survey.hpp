@@ -16,10 +16,10 @@ void survey(const Context& context, int cell, const double* values, Solution& so
 void fit_to_subcells(const Context& context, int cell, Solution& solution, Patches& patches);
 
 /// Makes the cluster's tally from the surveys of its cells.
-void sum_up(const Context& context, const Patches* patches, Solution& solution);
+void sum_up(const Context& context, const Patches& patches, Solution& solution);
 
 /// After each step. Within a round it only notes the fastest wave, and samples the receivers.
-void close_step(const Context& context, const Step& step, const Patches* patches,
+void close_step(const Context& context, const Step& step, const Patches& patches,
                 Solution& solution);
 
 }  // namespace tacet

@@ -50,7 +50,7 @@ class Term : public KernelTerm {
                      const ForcingOf&) {}
 
   /// Sums over a cluster after a step, and what it makes of those over the whole mesh.
-  [[nodiscard]] virtual Tally::Sums measure(const Context&, const Solution&, const Patches*) const {
+  [[nodiscard]] virtual Tally::Sums measure(const Context&, const Solution&, const Patches&) const {
     return {};
   }
   [[nodiscard]] virtual std::optional<Figure> figure(const Tally::Sums&) const { return {}; }

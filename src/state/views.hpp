@@ -40,6 +40,13 @@ class Carver {
   std::size_t bytes_ = 0;
 };
 
+/// A view of data that a task only writes. What they held before need not be brought to it.
+template <class View>
+struct Overwritten : View {
+  using View::View;
+  static constexpr bool is_overwritten = true;
+};
+
 /// What the refinement criterion finds in a cell.
 struct Reading {
   double low = 0;
@@ -95,6 +102,20 @@ struct Update {
 
   Rows values;
   Rows auxiliary;
+};
+
+/// What `predict` hands to `extrapolate`. Only the hull persists, so the runtime lends the memory.
+struct Prediction {
+  static constexpr Data data = Data::prediction;
+
+  Prediction(Carver& block, const Context& context)
+      : batches(block.take<Lanes>((context.cluster.size() + lane_count - 1) / lane_count,
+                                  context.kernels().sizes().prediction)) {}
+
+  Lanes* of(CellRange cells) { return batches[cells.first / lane_count]; }
+  [[nodiscard]] const Lanes* of(CellRange cells) const { return batches[cells.first / lane_count]; }
+
+  RowsOf<Lanes> batches;
 };
 
 /// A face state and a flux for each slot. Only the limiter needs both at once: without it, a flux

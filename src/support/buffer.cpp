@@ -3,7 +3,7 @@
 #include <sys/mman.h>
 
 #include <algorithm>
-#include <cstdint>
+#include <cstdlib>
 #include <limits>
 #include <new>
 
@@ -33,6 +33,23 @@ Buffer::Buffer(std::size_t size) : size_(size) {
 #ifdef TACET_SANITIZED
   std::fill_n(data(), size, std::numeric_limits<double>::quiet_NaN());
 #endif
+}
+
+Buffer Buffer::reserved(std::size_t size) {
+  const std::size_t bytes = size * sizeof(double);
+  if (bytes < 4 * page) return Buffer(size);  // whole pages would save nothing
+  void* start = mmap(nullptr, bytes, PROT_READ | PROT_WRITE,
+                     MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
+  if (start == MAP_FAILED) throw std::bad_alloc();
+  madvise(start, bytes, MADV_NOHUGEPAGE);
+  Buffer buffer;
+  buffer.data_ = {static_cast<double*>(start), Free{bytes}};
+  buffer.size_ = size;
+  return buffer;
+}
+
+void Buffer::Free::operator()(double* data) const {
+  mapped_bytes > 0 ? static_cast<void>(munmap(data, mapped_bytes)) : std::free(data);
 }
 
 void Buffer::touch() {

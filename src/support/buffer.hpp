@@ -1,7 +1,6 @@
 #pragma once
 
 #include <cstddef>
-#include <cstdlib>
 #include <memory>
 #include <span>
 
@@ -16,6 +15,9 @@ class Buffer {
  public:
   Buffer() = default;
   explicit Buffer(std::size_t size);
+
+  /// For values of which few will be used: only the pages that are written take memory.
+  static Buffer reserved(std::size_t size);
 
   [[nodiscard]] double* data() { return data_.get(); }
   [[nodiscard]] const double* data() const { return data_.get(); }
@@ -40,7 +42,8 @@ class Buffer {
 
  private:
   struct Free {
-    void operator()(double* data) const { std::free(data); }
+    void operator()(double* data) const;
+    std::size_t mapped_bytes;
   };
   std::unique_ptr<double, Free> data_;
   std::size_t size_ = 0;

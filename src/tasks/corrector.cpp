@@ -102,25 +102,25 @@ double integrate_face(const Context& context, CellRange cells, const Step& step,
 }
 
 double take_update(const Context& context, CellRange cells, const Update& update, const Hull& hull,
-                   Solution& solution, Patches* patches) {
+                   Solution& solution, Patches& patches) {
   for (int cell = cells.first; cell < cells.last; ++cell) {
     const double* candidate = update.values[cell];
     survey(context, cell, candidate, solution);
-    if (patches != nullptr && !is_admissible(context, cell, candidate, hull, solution, *patches)) {
-      mark_troubled(context, cell, *patches);
+    if (patches && !is_admissible(context, cell, candidate, hull, solution, patches)) {
+      mark_troubled(context, cell, patches);
       continue;
     }
     std::copy_n(candidate, context.kernels().sizes().update, solution.values[cell]);
-    if (patches != nullptr) patches->status[cell].subcells = {};
+    if (patches) patches.release(cell);
   }
   const CellRange rows = context.rows_of(cells);
   std::ranges::copy(update.auxiliary.span(rows.first, rows.size()), solution.auxiliary[rows.first]);
   return context.method.flops().update * cells.size();
 }
 
-double close_update(const Context& context, const Step& step, Solution& solution, Patches* patches,
+double close_update(const Context& context, const Step& step, Solution& solution, Patches& patches,
                     VerdictsOut& verdicts) {
-  if (patches != nullptr) return announce_troubled(context, solution, *patches, verdicts);
+  if (patches) return announce_troubled(context, solution, patches, verdicts);
   close_step(context, step, patches, solution);
   return 0;
 }

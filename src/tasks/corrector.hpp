@@ -16,10 +16,10 @@ double integrate_face(const Context& context, CellRange cells, const Step& step,
 /// Makes the update the solution, and surveys it. With the limiter, a cell whose update fails the
 /// check keeps its solution, and is marked as troubled.
 double take_update(const Context& context, CellRange cells, const Update& update, const Hull& hull,
-                   Solution& solution, Patches* patches);
+                   Solution& solution, Patches& patches);
 
 /// After the last cell: sums the cluster up, or hands its troubled cells to the limiter.
-double close_update(const Context& context, const Step& step, Solution& solution, Patches* patches,
+double close_update(const Context& context, const Step& step, Solution& solution, Patches& patches,
                     VerdictsOut& verdicts);
 
 }  // namespace tacet

@@ -69,8 +69,7 @@ bool fails_on_subcells(const Context& context, const double* candidate, const St
 
 bool is_admissible(const Context& context, int cell, const double* candidate, const Hull& hull,
                    const Solution& surveyed, const Patches& patches) {
-  const Patches::Status& status = patches.status[cell];
-  if (status.has_no_fit || !std::isfinite(*surveyed.signal_rate[cell])) return false;
+  if (patches.status[cell]->has_no_fit || !std::isfinite(*surveyed.signal_rate[cell])) return false;
   const Standard standard(context, cell, candidate, hull);
   const double* at_nodes = surveyed.bounds[cell];
   const int m = context.physics().variables();
@@ -80,7 +79,8 @@ bool is_admissible(const Context& context, int cell, const double* candidate, co
     if (standard.is_at_front(v) && standard.is_passed(at_nodes, v, 1e-4)) return false;
     at_front |= standard.is_at_front(v);
   }
-  if (status.subcells && fails_on_subcells(context, candidate, standard)) return false;
+  if (patches.subcells(cell) != nullptr && fails_on_subcells(context, candidate, standard))
+    return false;
   if (!at_front) return true;
   const Bounds between_nodes = context.method.limiter()->bounds_between_nodes(candidate);
   for (int v = 0; v < m; ++v) {

@@ -39,8 +39,9 @@ void add_subcells(const Context& context, const Face& face, const Solution& solu
                   const Patches& patches, double* record) {
   const int points = context.kernels().face_basis().points();
   const int half = context.method.border_record();
-  const Buffer& subcells = patches.status[face.cell].subcells;
-  const bool needed = subcells || !context.physics().physical({record, points}, points) ||
+  const double* subcells = patches.subcells(face.cell);
+  const bool needed = subcells != nullptr ||
+                      !context.physics().physical({record, points}, points) ||
                       !context.physics().physical({record + half, points}, points);
   double* face_state = record + 2 * half;
   face_state[context.method.subcell_face()] = needed ? 1 : 0;
@@ -50,10 +51,13 @@ void add_subcells(const Context& context, const Face& face, const Solution& solu
   thread_local Buffer projected;
   thread_local Records sides;
   sides.reshape(context.tree.sides(), finite_volumes.sizes().face);
-  if (!subcells) project_to_subcells(context, solution.values[face.cell], projected);
-  const CellArrays arrays{.solution = (subcells ? subcells : projected).data(),
-                          .hull = sides[0],
-                          .inverse_width = context.inverse_width(face.cell)};
+  if (subcells == nullptr) {
+    project_to_subcells(context, solution.values[face.cell],
+                        projected.at_least(finite_volumes.sizes().volume));
+    subcells = projected.data();
+  }
+  const CellArrays arrays{
+      .solution = subcells, .hull = sides[0], .inverse_width = context.inverse_width(face.cell)};
   finite_volumes.extrapolate({&arrays, 1}, nullptr);
   take_face_state(context, finite_volumes, face, sides[face.side], face_state);
 }
@@ -74,7 +78,7 @@ void take_mean(const double* second, int size, double* first) {
 }  // namespace
 
 double publish_halves(const Context& context, const Step& step, const Solution& solution,
-                      const Patches* patches, Hull& hull, HullsOut& borders) {
+                      const Patches& patches, Hull& hull, HullsOut& borders) {
   const std::span<const int> cells = context.cluster.split_cells;
   const int sides = context.tree.sides();
   thread_local Records first_half;
@@ -89,8 +93,7 @@ double publish_halves(const Context& context, const Step& step, const Solution& 
         if (face.pace != Pace::faster) continue;
         const int number = context.cluster.split_number(face);
         fill_halves(context, face, {first_half[lane * sides], first_half.stride()}, hull);
-        if (patches != nullptr)
-          add_subcells(context, face, solution, *patches, hull.halves[number]);
+        if (patches) add_subcells(context, face, solution, patches, hull.halves[number]);
         std::ranges::copy(hull.halves.span(number, 1), borders[face]);
       }
     }

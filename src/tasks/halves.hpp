@@ -13,7 +13,7 @@ namespace tacet {
 /// also gets the subcells of a cell that is limited now, or whose hull is not physical.
 /// Returns the operations that it did.
 double publish_halves(const Context& context, const Step& step, const Solution& solution,
-                      const Patches* patches, Hull& hull, HullsOut& borders);
+                      const Patches& patches, Hull& hull, HullsOut& borders);
 
 /// The flux through a face with a faster cell.
 void solve_halves(const Context& context, const Face& face, const Step& step,

@@ -11,37 +11,43 @@
 namespace tacet {
 namespace {
 
-/// The sides of a cell have records that follow each other, as the kernels expect.
-void number_records(const Context& context, Patches& patches) {
+/// Gives each slot of a troubled cell a record, and returns how many there are. The sides of a cell
+/// follow each other, as the kernels expect.
+int number_records(const Context& context, const Patches& patches, std::vector<int>& record_of) {
   const int sides = context.tree.sides();
-  patches.record_of.resize(context.cluster.slots);
+  record_of.resize(std::max(count(record_of), context.cluster.slots));
   int records = 0;
-  for (const int cell : patches.involved) {
+  for (const int cell : patches.involved()) {
     if (!patches.is_troubled(cell)) continue;
-    for (int side = 0; side < sides; ++side) patches.record_of[cell * sides + side] = records++;
+    for (int side = 0; side < sides; ++side) record_of[cell * sides + side] = records++;
     context.cluster.for_each_slot(context.tree, cell, [&](int slot) {
-      if (slot >= context.cluster.size() * sides) patches.record_of[slot] = records++;
+      if (slot >= context.cluster.size() * sides) record_of[slot] = records++;
     });
   }
-  const Kernels::Sizes& sizes = context.method.limiter()->kernels().sizes();
-  patches.states.reshape(records, sizes.face);
-  patches.fluxes.reshape(records, sizes.flux);
+  return records;
 }
 
-void roll_back(const Context& context, int cell, const Solution& solution, Patches& patches) {
+void roll_back(const Context& context, int cell, const Solution& solution,
+               std::span<const int> record_of, Patches& patches) {
   const Kernels& finite_volumes = context.method.limiter()->kernels();
-  Buffer& subcells = patches.status[cell].subcells;
-  if (!subcells) project_to_subcells(context, solution.values[cell], subcells);
-  const int sides = context.tree.sides();
-  const CellArrays arrays{.solution = subcells.data(),
-                          .hull = patches.states[patches.record_of[cell * sides]],
+  if (patches.subcells(cell) == nullptr)
+    project_to_subcells(context, solution.values[cell], patches.hold(cell));
+  const CellArrays arrays{.solution = patches.subcells(cell),
+                          .hull = patches.states[record_of[cell * context.tree.sides()]],
                           .inverse_width = context.inverse_width(cell)};
   finite_volumes.extrapolate({&arrays, 1}, nullptr);
   context.cluster.for_each_hanging_side(context.tree, cell, [&](int coarse, int fine) {
-    spread_to_subfaces(finite_volumes, patches.states, patches.record_of[coarse],
-                       patches.record_of[fine]);
+    spread_to_subfaces(finite_volumes, patches.states, record_of[coarse], record_of[fine]);
   });
 }
+
+/// Kept from task to task, only so that it need not be allocated.
+thread_local struct Workspace {
+  std::vector<char> solved;  ///< By slot.
+  std::vector<int> record_of;
+  Records fluxes;
+  Records scratch;
+} workspace;
 
 class Limiter {
  public:
@@ -57,6 +63,7 @@ class Limiter {
         solution_(solution),
         patches_(patches) {
     solved_.assign(cluster_.slots, 0);
+    fluxes_.reshape(number_records(context, patches, record_of_), finite_volumes_.sizes().flux);
     scratch_.reshape(4, finite_volumes_.sizes().face);
   }
 
@@ -74,7 +81,7 @@ class Limiter {
             : meet_faster(face, neighbours, of_faster[border.first_split + i]);
       }
     }
-    for (const int cell : patches_.involved) {
+    for (const int cell : patches_.involved()) {
       if (!patches_.is_troubled(cell)) continue;
       cluster_.for_each_slot(context_.tree, cell, [&](int slot) {
         if (solved_[slot] != 0) return;
@@ -84,11 +91,11 @@ class Limiter {
         if (face.kind == Face::boundary) solve(face, {});
       });
     }
-    for (const int cell : patches_.involved) {
+    for (const int cell : patches_.involved()) {
       patches_.is_troubled(cell) ? advance_subcells(cell) : swap_fluxes(cell);
-      patches_.status[cell].role = Patches::calm;
+      patches_.status[cell]->role = Patches::calm;
     }
-    patches_.involved.clear();
+    patches_.head->involved = 0;
     return flops_;
   }
 
@@ -101,7 +108,7 @@ class Limiter {
 
   FaceSide side_of(int cell, int slot, int end) {
     if (!patches_.is_troubled(cell)) return projected(hull_.states[slot], end);
-    return {patches_.states[patches_.record_of[slot]], patches_.fluxes[patches_.record_of[slot]]};
+    return {patches_.states[record_of_[slot]], fluxes_[record_of_[slot]]};
   }
 
   void solve(const Face& face, FaceSide other) {
@@ -145,22 +152,21 @@ class Limiter {
 
   void advance_subcells(int cell) {
     cluster_.for_each_hanging_side(context_.tree, cell, [&](int coarse, int fine) {
-      collect_from_subfaces(finite_volumes_, patches_.fluxes, patches_.record_of[coarse],
-                            patches_.record_of[fine]);
+      collect_from_subfaces(finite_volumes_, fluxes_, record_of_[coarse], record_of_[fine]);
     });
-    double* values = patches_.status[cell].subcells.data();
+    double* values = patches_.hold(cell);
     CellArrays arrays{.solution = values,
                       .update = values,
-                      .hull = patches_.fluxes[patches_.record_of[cell * sides_]],
+                      .hull = fluxes_[record_of_[cell * sides_]],
                       .inverse_width = context_.inverse_width(cell)};
     const auto forcings = force(context_, finite_volumes_, step_, {&cell, 1}, {&arrays, 1});
     if (arrays.forcing != nullptr) {
       Prefetcher nothing_ahead;
       finite_volumes_.predict({&arrays, 1}, step_.dt, nullptr, nothing_ahead);
     }
-    finite_volumes_.integrate_face(arrays.hull, patches_.fluxes.stride(), arrays.inverse_width,
-                                   step_.dt, values);
-    finite_volumes_.after_corrector({{&arrays, 1}, patches_.fluxes.stride(), step_.dt});
+    finite_volumes_.integrate_face(arrays.hull, fluxes_.stride(), arrays.inverse_width, step_.dt,
+                                   values);
+    finite_volumes_.after_corrector({{&arrays, 1}, fluxes_.stride(), step_.dt});
     fit_to_subcells(context_, cell, solution_, patches_);
     flops_ += finite_volumes_.flops().integrate_face + subcells_.transfer_flops();
   }
@@ -192,19 +198,19 @@ class Limiter {
   Hull& hull_;
   Solution& solution_;
   Patches& patches_;
-  static inline thread_local std::vector<char> solved_of_thread;
-  static inline thread_local Records scratch_of_thread;
-  std::vector<char>& solved_ = solved_of_thread;  ///< By slot.
-  Records& scratch_ = scratch_of_thread;
+  std::vector<char>& solved_ = workspace.solved;
+  std::vector<int>& record_of_ = workspace.record_of;
+  Records& fluxes_ = workspace.fluxes;
+  Records& scratch_ = workspace.scratch;
   double flops_ = 0;
 };
 
 }  // namespace
 
-void project_to_subcells(const Context& context, const double* polynomial, Buffer& subcells) {
+void project_to_subcells(const Context& context, const double* polynomial, double* subcells) {
   const Kernels& finite_volumes = context.method.limiter()->kernels();
-  context.method.limiter()->project(polynomial, subcells.at_least(finite_volumes.sizes().volume));
-  finite_volumes.make_physical(finite_volumes.basis(), subcells.data());
+  context.method.limiter()->project(polynomial, subcells);
+  finite_volumes.make_physical(finite_volumes.basis(), subcells);
 }
 
 void mark_troubled(const Context& context, int cell, Patches& patches) {
@@ -218,16 +224,16 @@ void mark_troubled(const Context& context, int cell, Patches& patches) {
 
 double announce_troubled(const Context& context, const Solution& solution, Patches& patches,
                          VerdictsOut& verdicts) {
-  const Stopwatch watch(patches.seconds = 0);
+  const Stopwatch watch(patches.head->seconds = 0);
   verdicts.clear();
-  number_records(context, patches);
+  std::vector<int>& record_of = workspace.record_of;
+  number_records(context, patches, record_of);
   double flops = 0;
-  for (const int cell : patches.involved) {
+  for (const int cell : patches.involved()) {
     if (!patches.is_troubled(cell)) continue;
-    roll_back(context, cell, solution, patches);
+    roll_back(context, cell, solution, record_of, patches);
     for (const Face& face : context.cluster.first_touched_by({cell, cell + 1})) {
-      if (face.kind == Face::border)
-        verdicts.add(face, patches.states[patches.record_of[face.slot]]);
+      if (face.kind == Face::border) verdicts.add(face, patches.states[record_of[face.slot]]);
     }
     flops += context.method.limiter()->kernels().flops().extrapolate;
   }
@@ -238,8 +244,8 @@ double limit(const Context& context, const Step& step, const HullsIn& neighbours
              const VerdictsIn& verdicts, Hull& hull, Solution& solution, Patches& patches) {
   const double start = now();
   const double flops = Limiter(context, step, hull, solution, patches).run(neighbours, verdicts);
-  patches.seconds += now() - start;
-  close_step(context, step, &patches, solution);
+  patches.head->seconds += now() - start;
+  close_step(context, step, patches, solution);
   return flops;
 }
 

@@ -10,7 +10,7 @@
 namespace tacet {
 
 /// The subcells of a cell that has none yet, which are physical.
-void project_to_subcells(const Context& context, const double* polynomial, Buffer& subcells);
+void project_to_subcells(const Context& context, const double* polynomial, double* subcells);
 
 /// Also marks its neighbours within the cluster, whose solution the limiter will change.
 void mark_troubled(const Context& context, int cell, Patches& patches);

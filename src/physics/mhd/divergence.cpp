@@ -114,7 +114,7 @@ void DivergenceControl::after_boundary(const Physics& physics, const BoundaryArr
 
 /// The divergence counts times the spacing of the nodes.
 Tally::Sums DivergenceControl::measure(const Context& context, const Solution& solution,
-                                       const Patches* patches) const {
+                                       const Patches& patches) const {
   Tally::Sums sums{};
   for (int cell = 0; measures() && cell < context.cluster.size(); ++cell) {
     const CellView best(context, cell, solution, patches);

@@ -29,7 +29,7 @@ class DivergenceControl final : public Term {
                       ConstFields fluxes) const override;
 
   [[nodiscard]] Tally::Sums measure(const Context& context, const Solution& solution,
-                                    const Patches* patches) const override;
+                                    const Patches& patches) const override;
   [[nodiscard]] std::optional<Figure> figure(const Tally::Sums& squares) const override;
 
  private:
