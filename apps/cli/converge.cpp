@@ -66,10 +66,12 @@ int converge(const Invocation& invocation) {
   for (const int v : base.problem.exact_variables)
     study.variables.push_back(base.physics->names().primitive[v]);
   show(Convergence::header());
+  Experience experience;
   for (const Settings& settings : runs) {
     const int cells = std::ranges::max(settings.problem.domain.cells);
     if (!study.runs.empty() && cells == study.runs.back().cells) continue;
-    const Summary summary = simulate(settings, {.writes_results = false});
+    const Summary summary =
+        simulate(settings, {.writes_results = false, .experience = &experience});
     if (summary.ending == Ending::failed) throw RunError(summary.message, Error::on_all_ranks);
     study.runs.push_back({replace_all(settings.find("mesh.cells")->value, " ", "x"), cells,
                           summary.seconds, summary.errors});

@@ -131,16 +131,17 @@ class Contest {
     entrants_.push_back({file, count(result_.heats) - 1, count(contenders) - 1});
   }
 
-  [[nodiscard]] Summary solve(const Settings& settings, bool finds_errors) const {
+  [[nodiscard]] Summary solve(const Settings& settings, bool finds_errors) {
     reset_peak_resident_bytes();
-    Summary summary = simulate(
-        settings,
-        {.writes_results = false, .finds_errors = finds_errors, .workers = workers_of(settings)});
+    Summary summary = simulate(settings, {.writes_results = false,
+                                          .finds_errors = finds_errors,
+                                          .workers = workers_of(settings),
+                                          .experience = &experience_});
     if (summary.ending == Ending::failed) throw RunError(summary.message, Error::on_all_ranks);
     return summary;
   }
 
-  /// The performance models settle within some tasks of a kind, and last until the process ends.
+  /// The performance models settle within some tasks of a kind.
   void calibrate(const Entrant& entrant) {
     if (contender_of(entrant).scheduler.empty()) return;
     Settings settings = settings_of(entrant.file);
@@ -191,6 +192,7 @@ class Contest {
   int repeats_;
   WorkerRequest limits_{.for_openmp = false};  ///< Of all engines, so that all get the same count.
   std::vector<Entrant> entrants_;
+  Experience experience_;
   Comparison result_;
 };
 

@@ -10,6 +10,7 @@
 #include "mesh/refinement.hpp"
 #include "parallel/placement.hpp"
 #include "runtime/journal.hpp"
+#include "runtime/performance_model.hpp"
 #include "runtime/policies.hpp"
 
 namespace tacet {
@@ -19,6 +20,7 @@ struct EngineSetup {
   Journal& journal;
   const Placement& placement;
   const Scheduling& scheduling;
+  PerformanceModels& models;
 };
 
 /// An order in which to run the tasks. It decides when and where a kernel runs, and nothing else.

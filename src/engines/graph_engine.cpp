@@ -3,7 +3,8 @@
 namespace tacet {
 
 GraphEngine::GraphEngine(const EngineSetup& setup)
-    : Engine(setup), graph_(setup.scheme, setup.journal, setup.scheduling, setup.placement) {}
+    : Engine(setup),
+      graph_(setup.scheme, setup.journal, setup.scheduling, setup.placement, setup.models) {}
 
 std::vector<std::string> GraphEngine::task_kinds() {
   std::vector<std::string> names;

@@ -2,8 +2,6 @@
 
 #include <fmt/format.h>
 
-#include <set>
-
 #include "parallel/ranks.hpp"
 #include "tacet/detail/geometry.hpp"
 
@@ -22,9 +20,8 @@ std::string some_of(const std::vector<std::string>& names) {
 }
 
 void Warnings::add(const std::string& text) {
-  static std::set<std::string> told;
   all_.push_back(text);
-  if (told.insert(text).second) tell("warning: " + text);
+  if (printed_ == nullptr || printed_->insert(text).second) tell("warning: " + text);
 }
 
 }  // namespace tacet

@@ -67,9 +67,9 @@ void attach(starpu_task& task, std::span<const Access> accesses, Handles& handle
 
 }  // namespace
 
-Registration::Registration(const Codelet& own, int values)
+Registration::Registration(const Codelet& own, int values, PerformanceModels& models)
     : values_per_cell(values),
-      timings(PerformanceModel::of(own, values)),
+      timings(models.try_emplace({&own, values}, values).first->second),
       keeps_history(keeps_performance_models()) {
   model.type = STARPU_PER_ARCH;
   model.arch_cost_function = [](starpu_task* task, starpu_perfmodel_arch*, unsigned) {

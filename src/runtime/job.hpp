@@ -13,7 +13,7 @@ namespace tacet {
 
 /// StarPU's view of a codelet.
 struct Registration {
-  Registration(const Codelet& own, int values);
+  Registration(const Codelet& own, int values, PerformanceModels& models);
 
   int values_per_cell;
   PerformanceModel& timings;

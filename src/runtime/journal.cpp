@@ -9,8 +9,6 @@
 
 namespace tacet {
 
-Journal::~Journal() { Activity::log = nullptr; }
-
 void Journal::begin_step(std::int64_t number, bool full) {
   const bool wanted = options_.on && options_.first_step <= number && number <= options_.last_step;
   capped_ = capped_ || (wanted && full);

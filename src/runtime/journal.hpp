@@ -18,7 +18,9 @@ class Journal {
   Journal(const TraceOptions& options, int workers) : options_(options), workers_(workers) {}
   Journal(const Journal&) = delete;
   Journal& operator=(const Journal&) = delete;
-  ~Journal();
+  ~Journal() { stop(); }
+
+  static void stop() { Activity::log = nullptr; }
 
   /// All ranks must agree on `full`, so that they record the same steps.
   void begin_step(std::int64_t number, bool full);

@@ -30,7 +30,6 @@ void add_senders(Trace& trace) {
 }  // namespace
 
 Trace Journal::trace() {
-  Activity::log = nullptr;
   Trace trace{.workers = workers_,
               .tasks = {tasks_.begin(), tasks_.end()},
               .dependencies = std::move(dependencies_),

@@ -14,13 +14,8 @@ namespace tacet {
 /// made. Without one, StarPU 1.3's modular-heteroprio policies never run the task.
 class PerformanceModel {
  public:
-  /// A model lasts as long as the process, so one run calibrates the next.
-  static PerformanceModel& of(const Codelet& codelet, int values_per_cell) {
-    static std::map<std::pair<const Codelet*, int>, PerformanceModel> models;
-    return models.try_emplace({&codelet, values_per_cell}, values_per_cell).first->second;
-  }
-
-  explicit PerformanceModel(int values_per_cell) : seconds_per_cell_(2e-9 * values_per_cell) {}
+  explicit PerformanceModel(int values_per_cell)
+      : seconds_per_cell_(first_guess * values_per_cell) {}
 
   [[nodiscard]] double expected_microseconds(int cells) const {
     return 1 + 1e6 * cells * seconds_per_cell_;
@@ -32,12 +27,19 @@ class PerformanceModel {
   void learn(int cells, double seconds, double flops) {
     flops_per_cell_.store(flops / cells, std::memory_order_relaxed);
     const double before = seconds_per_cell_.load(std::memory_order_relaxed);
-    seconds_per_cell_.store(before + (seconds / cells - before) / 8, std::memory_order_relaxed);
+    seconds_per_cell_.store(before + (seconds / cells - before) / memory,
+                            std::memory_order_relaxed);
   }
 
  private:
+  static constexpr double first_guess = 2e-9;  ///< Seconds for each value.
+  static constexpr int memory = 8;             ///< In tasks.
+
   std::atomic<double> seconds_per_cell_;
   std::atomic<double> flops_per_cell_ = 0;  ///< Of the last task.
 };
+
+/// By codelet, and by the values in a cell.
+using PerformanceModels = std::map<std::pair<const Codelet*, int>, PerformanceModel>;
 
 }  // namespace tacet

@@ -52,16 +52,18 @@ TacetTask facts_of(const Codelet& codelet, const Task& task, const Mesh& mesh) {
 }  // namespace
 
 struct TaskGraph::State {
-  State(Scheme& solution, Journal& record, const Scheduling& scheduling, const Placement& where)
+  State(Scheme& solution, Journal& record, const Scheduling& scheduling, const Placement& where,
+        PerformanceModels& known)
       : scheme(solution),
         journal(record),
+        models(known),
         runtime(scheduling, where),
         handles(solution),
         priorities(scheduling, runtime.policy()) {}
 
   Registration& registration_of(const Codelet& codelet) {
     const std::scoped_lock lock(mutex);
-    return registrations.try_emplace(codelet.name, codelet, scheme.kernels().sizes().volume)
+    return registrations.try_emplace(codelet.name, codelet, scheme.kernels().sizes().volume, models)
         .first->second;
   }
 
@@ -92,6 +94,7 @@ struct TaskGraph::State {
 
   Scheme& scheme;
   Journal& journal;
+  PerformanceModels& models;
   std::mutex mutex;
   std::map<std::string_view, Registration> registrations;  // StarPU reads them until it shuts down
   Progress progress;
@@ -102,8 +105,8 @@ struct TaskGraph::State {
 };
 
 TaskGraph::TaskGraph(Scheme& scheme, Journal& journal, const Scheduling& scheduling,
-                     const Placement& placement)
-    : state_(std::make_unique<State>(scheme, journal, scheduling, placement)) {}
+                     const Placement& placement, PerformanceModels& models)
+    : state_(std::make_unique<State>(scheme, journal, scheduling, placement, models)) {}
 
 TaskGraph::~TaskGraph() { state_->wait_for_everything(); }
 

@@ -5,6 +5,7 @@
 #include "parallel/placement.hpp"
 #include "parallel/team.hpp"
 #include "runtime/journal.hpp"
+#include "runtime/performance_model.hpp"
 #include "runtime/policies.hpp"
 
 namespace tacet {
@@ -22,7 +23,7 @@ class TaskGraph {
   using Body = std::function<void(const Task&)>;
 
   TaskGraph(Scheme& scheme, Journal& journal, const Scheduling& scheduling,
-            const Placement& placement);
+            const Placement& placement, PerformanceModels& models);
   TaskGraph(const TaskGraph&) = delete;
   TaskGraph& operator=(const TaskGraph&) = delete;
   ~TaskGraph();

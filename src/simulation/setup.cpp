@@ -14,7 +14,7 @@
 #include "runtime/runtime.hpp"
 #include "state/initial.hpp"
 #include "stepping/local_steps.hpp"
-#include "stepping/rewind.hpp"
+#include "stepping/stepper.hpp"
 #include "tasks/boundaries.hpp"
 
 namespace tacet {
@@ -120,12 +120,15 @@ double Setup::bytes_needed(double cells, double limited) const {
   const int size =
       settings_.run.cells_per_task > 0 ? settings_.run.cells_per_task : costs_.cluster_size(cells);
   const Subcells* limiter = method_.limiter();
-  // With its face states and fluxes while the limiter works.
+  // A limit on the address space counts the room for patches too, used or not.
+  if (bytes_allowed_ == process_memory_limit()) limited = cells;
+  // With its face states while the limiter works, and a copy.
   const double subcell_bytes =
       limiter != nullptr ? 5.0 * sizeof(double) * limiter->kernels().sizes().volume : 0;
-  const double copy_bytes = may_redo_steps(settings_, settings_.time.local)
-                                ? 1.0 * sizeof(double) * (method_.kernels().sizes().volume + 20)
-                                : 0;
+  const double copy_bytes =
+      may_redo_steps(settings_.problem, method_, settings_.time, settings_.time.local)
+          ? 1.0 * sizeof(double) * (method_.kernels().sizes().volume + 20)
+          : 0;
   const double predicted = settings_.run.engine != starpu_engine.name ? 0
                            : may_hold_all_predictions(settings_)
                                ? cells
@@ -219,8 +222,9 @@ Setup::Outlook Setup::check_initial_data(Warnings& warnings) const {
     ranks::agree([&] { survey_boundaries(settings_.problem, method_.kernels(), mesh, 0); });
     warn_of_case(settings_, method_, mesh, warnings);
     const StepSizes sizes(settings_.time, {}, caps_for(settings_, warnings));
-    return Outlook{ranks::sum<std::int64_t>(mesh.cells()),
-                   plan_local_steps(settings_, method_, mesh, std::move(of_cells), sizes).saving};
+    return Outlook{
+        ranks::sum<std::int64_t>(mesh.cells()),
+        plan_local_steps(settings_.problem, method_, mesh, std::move(of_cells), sizes).saving};
   };
   if (adapts(settings_.problem, method_)) {
     const Scheme scheme = from_initial_data();

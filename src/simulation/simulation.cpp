@@ -84,20 +84,17 @@ Summary simulate(const Settings& settings, const RunRequest& request) {
     results.emplace(settings, scheme, history, continuing);
   }
 
-  Summary summary;
-  Warnings warnings;
+  Experience none;
+  Experience& experience = request.experience != nullptr ? *request.experience : none;
+  Warnings warnings(&experience.warnings);
   if (request.writes_results || request.workers) {  // the others do not report their times
     for (const std::string& warning : setup.placement().warnings()) warnings.add(warning);
   }
   if (const auto doubt = continuing ? request.restart->doubt_about(settings) : std::nullopt)
     warnings.add(*doubt);
   warn_of_case(settings, setup.method(), scheme.mesh(), warnings);
-  {
-    TimeLoop loop(settings, setup, scheme, history, results ? &*results : nullptr, warnings,
-                  started);
-    // Here, before the engine's destructor waits for messages that will never come.
-    ranks::abort_on_lone_error([&] { summary = loop.run(); });
-  }
+  Summary summary = run_time_loop({settings, setup, scheme, history, results ? &*results : nullptr,
+                                   warnings, experience.models, started});
   const bool ends_with_checkpoint =
       summary.ending == Ending::done && settings.output.checkpoint_every > 0;
   if (results && summary.ending == Ending::done)

@@ -4,8 +4,15 @@
 #include "io/summary.hpp"
 #include "io/trace/replay.hpp"
 #include "parallel/placement.hpp"
+#include "runtime/performance_model.hpp"
 
 namespace tacet {
+
+/// What one run of a series leaves for the next.
+struct Experience {
+  std::set<std::string> warnings;  ///< Those that have been printed.
+  PerformanceModels models;
+};
 
 struct RunRequest {
   bool writes_results = true;  ///< Also shows progress, and stops in order on a signal.
@@ -13,6 +20,7 @@ struct RunRequest {
   Checkpoint* restart = nullptr;
   std::optional<WorkerRequest> workers{};
   std::optional<Machine> tasks_for{};  ///< Clusters get the size that they would have there.
+  Experience* experience = nullptr;
 };
 
 /// Solves a case. All ranks call this. A run that fails or is stopped says so in its summary.

@@ -3,7 +3,6 @@
 #include <fmt/format.h>
 
 #include <cmath>
-#include <limits>
 
 #include "adaptation/indicator.hpp"
 #include "adaptation/probe.hpp"
@@ -12,17 +11,6 @@
 
 namespace tacet {
 namespace {
-
-bool grows_weakly(const SchemeOptions& scheme) {
-  return scheme.method == Method::ader_dg && scheme.ader.degree >= 4 &&
-         (scheme.ader.time_order != 3 || scheme.ader.predictor == Predictor::picard);
-}
-
-std::string third_order_in_time(const SchemeOptions& scheme) {
-  return fmt::format("scheme.time_order = 3{}", scheme.ader.predictor == Predictor::picard
-                                                    ? " with scheme.predictor = ladder"
-                                                    : "");
-}
 
 void warn_of_refinement(const Problem& problem, const Discretisation& method, const Mesh& mesh,
                         Warnings& warnings) {
@@ -51,70 +39,6 @@ void warn_of_refinement(const Problem& problem, const Discretisation& method, co
 }
 
 }  // namespace
-
-/// The rates are those of a von Neumann analysis of advection.
-std::int64_t steps_until_weak_growth(const Settings& settings) {
-  constexpr std::int64_t never = std::numeric_limits<std::int64_t>::max();
-  constexpr std::array at_full_order{4e-6, 4e-5, 8e-5, 9e-5, 5e-5, 1e-8};
-  constexpr std::array at_third_order{2e-7, 4e-6, 1e-5, 1e-5, 0.0, 0.0};
-  const SchemeOptions& scheme = settings.scheme;
-  if (scheme.method != Method::ader_dg || scheme.ader.degree < 4) return never;
-  // At third order only a wave grows that is well below the fastest. Where a scalar has one, the
-  // guard of its energy speaks.
-  const double per_step = grows_weakly(scheme) ? at_full_order.at(scheme.ader.degree - 4)
-                          : settings.physics->variables() > 1
-                              ? at_third_order.at(scheme.ader.degree - 4)
-                              : 0;
-  const auto reflects = [&](int side) {
-    const Boundary& boundary = settings.problem.boundaries[side];
-    return boundary.varying || (boundary.kind != BoundaryKind::outflow &&
-                                settings.problem.states_of(boundary.kind) == nullptr);
-  };
-  for (int axis = 0; per_step > 0 && axis < settings.problem.domain.dimension; ++axis) {
-    if (reflects(2 * axis) && reflects(2 * axis + 1)) return std::llround(0.22 / per_step);
-  }
-  return never;
-}
-
-std::string of_weak_growth(const Settings& settings) {
-  return fmt::format(
-      "at degree {}, a wave that stays in the box for {} steps may grow by a quarter, and this run "
-      "is longer. {}A degree of 3 or less prevents that.",
-      settings.scheme.ader.degree, steps_until_weak_growth(settings),
-      grows_weakly(settings.scheme)
-          ? third_order_in_time(settings.scheme) + " makes it at least eight times slower. "
-          : "");
-}
-
-std::string of_fixed_step(const Step& step, double admissible) {
-  return fmt::format(
-      "at t = {:g}, time.step is {:.3g} times the admissible step, and the result may be unstable. "
-      "Give {:.3g} or less, or use time.rule = creeping.",
-      step.time, step.dt / admissible, 0.995 * admissible);
-}
-
-std::string of_long_step(const Step& step) {
-  return fmt::format(
-      "at t = {:g}, even a step of {:.3g} was too long for the waves that it made, and the result "
-      "may be wrong. Check the formulas of the boundaries and sources at that time.",
-      step.time, step.dt);
-}
-
-std::string advice_on_failure(const Settings& settings) {
-  const SchemeOptions& scheme = settings.scheme;
-  if (settings.time.rule == StepRule::fixed) return "Lower time.step, or use time.rule = creeping.";
-  if (settings.time.cfl > 0.9) return "Lower time.cfl to 0.9 or less.";
-  for (const auto& package : settings.packages) {
-    if (std::string advice = package->advice_on_failure(settings); !advice.empty()) return advice;
-  }
-  if (settings.physics->traits().linear && grows_weakly(scheme))
-    return fmt::format("Set {}, or lower time.cfl.", third_order_in_time(scheme));
-  if (!scheme.has_volumes()) {
-    return "If the solution has shocks or steep fronts, set scheme.limiter = on. Otherwise lower "
-           "time.cfl.";
-  }
-  return "Lower time.cfl, and check the formulas of the boundaries and sources at that place.";
-}
 
 void warn_of_case(const Settings& settings, const Discretisation& method, const Mesh& mesh,
                   Warnings& warnings) {

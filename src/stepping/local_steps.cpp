@@ -8,8 +8,8 @@
 
 namespace tacet {
 
-int steps_to_cross(const Settings& settings, const Discretisation& method) {
-  if (settings.problem.refinement.every > 0) return settings.problem.refinement.every;
+int steps_to_cross(const Problem& problem, const Discretisation& method) {
+  if (problem.refinement.every > 0) return problem.refinement.every;
   return std::max(1, static_cast<int>(1 / method.kernels().stability_limit() + 1e-9));
 }
 
@@ -24,25 +24,27 @@ CellRates cell_rates_of(const Scheme& scheme, const Plan& plan) {
   return of_cells;
 }
 
-ClassPlan plan_local_steps(const Settings& settings, const Discretisation& method, const Mesh& mesh,
+ClassPlan plan_local_steps(const Problem& problem, const Discretisation& method, const Mesh& mesh,
                            CellRates of_cells, const StepSizes& sizes) {
-  const TimeOptions& time = settings.time;
-  survey_boundaries(settings.problem, method.kernels(), mesh, sizes.clock().time, of_cells.rates);
+  const TimeOptions& time = sizes.options();
+  survey_boundaries(problem, method.kernels(), mesh, sizes.clock().time, of_cells.rates);
   // The interval reckons with the sum of the speeds along all axes, and a front has only one.
-  const int interval = steps_to_cross(settings, method);
+  constexpr double steps_of_a_front = 1.6;
+  const int interval = steps_to_cross(problem, method);
   return plan_classes(
       mesh, of_cells,
       {.speeds_change = !method.physics().traits().linear,
-       .mesh_adapts = adapts(settings.problem, method),
+       .mesh_adapts = adapts(problem, method),
        .review_interval = interval,
-       .steps_in_margin = settings.problem.refinement.every > 0 ? interval : 1.6 * interval,
+       .steps_in_margin = problem.refinement.every > 0 ? interval : steps_of_a_front * interval,
        .step_at_unit_rate = time.safety * time.cfl * method.kernels().stability_limit(),
        .fixed_step = time.rule == StepRule::fixed ? time.step : 0,
        .longest_round = sizes.longest()});
 }
 
 std::string advice_on_local_steps(double saving, double time) {
-  if (saving <= 1.3) return "";
+  constexpr double worth_their_cost = 1.3;
+  if (saving <= worth_their_cost) return "";
   return fmt::format(
       "at t = {:g}, local steps would need {:.1f} times less work. Set time.local = on to use "
       "them.",

@@ -3,20 +3,20 @@
 
 #include <string>
 
-#include "io/case/settings.hpp"
 #include "state/scheme.hpp"
 #include "stepping/step_classes.hpp"
+#include "stepping/step_size.hpp"
 
 namespace tacet {
 
 /// In this many steps the fastest wave crosses at most one cell, and so stays within the buffer of
 /// the refined cells. A case may give its own number.
-int steps_to_cross(const Settings& settings, const Discretisation& method);
+int steps_to_cross(const Problem& problem, const Discretisation& method);
 
 CellRates cell_rates_of(const Scheme& scheme, const Plan& plan = {});
 
 /// Also reckons with what flows in now.
-ClassPlan plan_local_steps(const Settings& settings, const Discretisation& method, const Mesh& mesh,
+ClassPlan plan_local_steps(const Problem& problem, const Discretisation& method, const Mesh& mesh,
                            CellRates of_cells, const StepSizes& sizes);
 
 /// For a case without local steps. It is empty unless they would be worth turning on.

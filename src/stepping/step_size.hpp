@@ -40,6 +40,7 @@ class StepSizes {
   explicit StepSizes(const TimeOptions& options, const Clock& clock = {}, StepCaps caps = {})
       : options_(options), clock_(clock), caps_(std::move(caps)) {}
 
+  [[nodiscard]] const TimeOptions& options() const { return options_; }
   [[nodiscard]] const Clock& clock() const { return clock_; }
   [[nodiscard]] bool finished() const { return is_end(clock_); }
   [[nodiscard]] bool at_output_time() const { return landed_; }
