@@ -5,7 +5,7 @@
 #include <algorithm>
 
 #include "cli/commands.hpp"
-#include "io/case/scheduling_reader.hpp"
+#include "io/case/sections.hpp"
 #include "io/case/text.hpp"
 #include "io/messages.hpp"
 #include "support/error.hpp"

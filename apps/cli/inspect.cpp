@@ -7,7 +7,7 @@
 #include "cli/commands.hpp"
 #include "cli/shipped_cases.hpp"
 #include "engines/engine.hpp"
-#include "io/case/scheduling_reader.hpp"
+#include "io/case/sections.hpp"
 #include "simulation/setup.hpp"
 #include "stepping/local_steps.hpp"
 #include "support/error.hpp"

@@ -3,7 +3,7 @@
 #include <fmt/format.h>
 
 #include "cli/commands.hpp"
-#include "comparison/recording.hpp"
+#include "comparison/compare.hpp"
 #include "engines/engine.hpp"
 #include "io/case/text.hpp"
 #include "io/report/conditions.hpp"

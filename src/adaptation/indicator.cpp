@@ -111,7 +111,8 @@ double find_threshold(const Scheme& scheme, std::vector<Reading>& readings) {
   const Reading all =
       ranks::reduce(std::accumulate(of_cluster.begin(), of_cluster.end(), none, merged), merged);
   // In a uniform field, the range is round-off.
-  return options.threshold * std::max(all.high - all.low, 1e-6 * all.scale);
+  constexpr double least_range = 1e-6;
+  return options.threshold * std::max(all.high - all.low, least_range * all.scale);
 }
 
 }  // namespace

@@ -34,9 +34,10 @@ struct LinearFit {
 }  // namespace
 
 int probed_levels(const Spacetree& tree) {
+  constexpr double most_points = 2e7;  // some seconds of formulas
   double points = static_cast<double>(tree.base_cells()) * power(2, tree.dimension());
   int level = 0;
-  while (level < tree.finest() && (points *= tree.children()) <= 2e7) ++level;
+  while (level < tree.finest() && (points *= tree.children()) <= most_points) ++level;
   return level;
 }
 

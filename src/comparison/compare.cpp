@@ -5,7 +5,6 @@
 #include <algorithm>
 #include <utility>
 
-#include "comparison/recording.hpp"
 #include "engines/engine.hpp"
 #include "io/case/text.hpp"
 #include "io/messages.hpp"

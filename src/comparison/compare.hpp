@@ -1,6 +1,9 @@
 #pragma once
 
+#include <functional>
+
 #include "io/report/comparison.hpp"
+#include "io/summary.hpp"
 
 namespace tacet {
 
@@ -21,5 +24,13 @@ Comparison compare(const CaseFile& file, const Catalogue& catalogue, const Compa
 
 /// Marks the contenders whose checksum differs from the first of those that must agree with them.
 void compare_checksums(Comparison& comparison);
+
+/// The case with tracing on, up to the end of `trace.steps`, or else for at most 200 steps.
+Settings traced(Settings settings);
+
+/// Has each of some runs record the same steps, as the mesh and the work may change from step to
+/// step. Where `trace.most_tasks` cuts one short, those that got further record again.
+/// `record` solves a case that is `traced`, for at most so many steps.
+void record_alike(int runs, const std::function<Summary(int run, std::int64_t steps)>& record);
 
 }  // namespace tacet

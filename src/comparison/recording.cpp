@@ -1,4 +1,4 @@
-#include "comparison/recording.hpp"
+#include "comparison/compare.hpp"
 
 #include <algorithm>
 #include <limits>

@@ -8,14 +8,29 @@ namespace tacet {
 /// The engines that turn the mesh into StarPU tasks each step.
 class GraphEngine : public Engine {
  public:
-  explicit GraphEngine(const EngineSetup& setup);
+  explicit GraphEngine(const EngineSetup& setup)
+      : Engine(setup),
+        graph_(setup.scheme, setup.journal, setup.scheduling, setup.placement, setup.models) {}
 
   void drain() override { graph_.drain(); }
-  void mesh_changed() override;
+  void mesh_changed() override {
+    Engine::mesh_changed();
+    graph_.mesh_changed();
+  }
+
   [[nodiscard]] std::optional<PolicyInForce> policy() const override { return graph_.policy(); }
 
   /// The names of the tasks that either graph has.
-  static std::vector<std::string> task_kinds();
+  static std::vector<std::string> task_kinds() {
+    std::vector<std::string> names;
+    for (const Codelet* codelet :
+         {&codelets::predict, &codelets::extrapolate, &codelets::solve_riemann,
+          &codelets::integrate_face, &codelets::update, &codelets::finite_volumes,
+          &codelets::predictor, &codelets::correct_and_predict, &codelets::limit_and_predict,
+          &codelets::indicate})
+      names.emplace_back(codelet->name);
+    return names;
+  }
 
  protected:
   /// The tasks that give a cluster its hull for the step that `task` predicts.
@@ -35,11 +50,30 @@ class GraphEngine : public Engine {
   }
 
   /// The predictors of the last clusters keep the workers busy while dT_adm is reduced.
-  [[nodiscard]] Urgency urgency_of_predictor(const Task& task) const;
+  [[nodiscard]] Urgency urgency_of_predictor(const Task& task) const {
+    const std::span<const int> all = clusters_of(max_classes);
+    const bool is_last =
+        std::ranges::count(all.last(std::min(count(all), team::size())), task.cluster) > 0;
+    const bool fills =
+        is_last && task.predicted->part == 0 && !mesh().cluster(task.cluster).touches_other_rank;
+    return fills ? Urgency::filler : Urgency::background;
+  }
 
  private:
-  void start_step(const Beat& beat) final;
-  void start_pass(const Codelet& codelet, const Pass& pass) override;
+  void start_step(const Beat& beat) final {
+    if (take_unpredicted(beat))
+      for_each_task(beat.starting(), Data::border_hulls,
+                    [&](const Task& task) { submit_predictor(task); });
+    const Pass pass = beat.ending_and_next();
+    submit_step(pass);
+    anticipate(pass);
+  }
+
+  void start_pass(const Codelet& codelet, const Pass& pass) override {
+    for_each_task(pass, codelet.sends(),
+                  [&](const Task& task) { submit(codelet, task, Urgency::awaited); });
+  }
+
   void wait() override { graph_.wait(); }
 
   TaskGraph graph_;

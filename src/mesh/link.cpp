@@ -1,4 +1,4 @@
-#include "mesh/link.hpp"
+#include "mesh/directory.hpp"
 
 #include <algorithm>
 #include <numeric>

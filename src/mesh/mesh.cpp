@@ -5,7 +5,7 @@
 #include <set>
 #include <utility>
 
-#include "mesh/link.hpp"
+#include "mesh/directory.hpp"
 #include "tacet/detail/lanes.hpp"
 
 namespace tacet {

@@ -19,7 +19,8 @@ struct Diagonal {
   /// A smooth change fades as the interval is halved, and a jump does not.
   [[nodiscard]] std::optional<double> jump_between(double from, double to, double first,
                                                    double last, int parameter) const {
-    const double least = 0.02 * std::max(std::abs(first), std::abs(last));
+    constexpr double least_jump = 0.02;
+    const double least = least_jump * std::max(std::abs(first), std::abs(last));
     while (std::abs(last - first) > least) {
       const double middle = std::midpoint(from, to);
       if (to - from < 1e-8) return middle;

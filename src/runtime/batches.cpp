@@ -59,7 +59,9 @@ double predict_in_order(const Context& context, CellRange cells, const Step& ste
 double solve_all_riemann(const Context& context, const Step& step, const Solution& solution,
                          const HullsIn& neighbours, Hull& hull) {
   const std::span<const Face> faces = context.cluster.faces;
-  const int run = std::min(32, 1 + 400 / hull.states.stride());
+  constexpr int values_ahead = 400;  // longer bursts of prefetches stall the core
+  constexpr int most_faces = 32;
+  const int run = std::min(most_faces, 1 + values_ahead / hull.states.stride());
   const auto run_from = [&](int first) {
     return faces.subspan(std::min(first, count(faces)), std::clamp(count(faces) - first, 0, run));
   };

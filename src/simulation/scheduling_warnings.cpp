@@ -1,4 +1,4 @@
-#include "simulation/scheduling_warnings.hpp"
+#include "simulation/warnings.hpp"
 
 #include <fmt/format.h>
 

@@ -7,9 +7,9 @@
 #include "parallel/memory.hpp"
 #include "parallel/variables.hpp"
 #include "runtime/runtime.hpp"
-#include "simulation/scheduling_warnings.hpp"
 #include "simulation/signals.hpp"
 #include "simulation/time_loop.hpp"
+#include "simulation/warnings.hpp"
 #include "support/stopwatch.hpp"
 
 namespace tacet {

@@ -85,8 +85,12 @@ int TaskCosts::cluster_size(double cells) const {
 
   // What five tasks hand on to each other should stay in the last cache level. A cluster is also
   // what a change of the mesh rebuilds, and the most that a worker can be left alone with.
-  double most = std::min(4096.0, (is_graph && tasks > 2 ? 1e6 : 2e6) / bytes_per_cell);
-  if (mesh_is_fixed && workers * ranks == 1 && !(is_graph && tasks > 2)) most = 65536;
+  const double cached_bytes = is_graph && tasks > 2 ? 1e6 : 2e6;
+  constexpr double most_cells = 4096;
+  constexpr double most_for_a_lone_worker = 65536;
+  double most = std::min(most_cells, cached_bytes / bytes_per_cell);
+  if (mesh_is_fixed && workers * ranks == 1 && !(is_graph && tasks > 2))
+    most = most_for_a_lone_worker;
   const double clusters = std::max({best, std::ceil(of_a_worker / most), workers > 1 ? 2.0 : 1.0});
   return lane_count *
          static_cast<int>(std::max(1.0, std::ceil(of_a_worker / clusters / lane_count)));

@@ -1,8 +1,8 @@
 #include "simulation/time_loop.hpp"
 
 #include "simulation/mesh_review.hpp"
-#include "simulation/scheduling_warnings.hpp"
 #include "simulation/signals.hpp"
+#include "simulation/warnings.hpp"
 
 namespace tacet {
 namespace {

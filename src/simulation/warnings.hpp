@@ -2,6 +2,7 @@
 #pragma once
 
 #include "io/case/package.hpp"
+#include "io/summary.hpp"
 
 namespace tacet {
 
@@ -11,5 +12,15 @@ void warn_of_case(const Settings& settings, const Discretisation& method, const 
 
 /// Scans the formulas in t, and warns of what the steps may miss. All ranks call this.
 StepCaps caps_for(const Settings& settings, Warnings& warnings);
+
+/// Of a policy that hides one of StarPU's, and of priorities that it does not take. Unless the case
+/// gives any, that is only worth a note.
+void warn_of_policy(const Scheduling& scheduling, const PolicyInForce& policy, bool with_note,
+                    Warnings& warnings);
+
+/// After a run in which no task had a priority of the case. A traversal that runs only as the
+/// yardstick of a graph needs no such warning.
+void warn_of_idle_priorities(const Settings& settings, const Summary& summary, bool runs_alone,
+                             Warnings& warnings);
 
 }  // namespace tacet

@@ -4,6 +4,7 @@
 #include <memory>
 #include <vector>
 
+#include "state/borders.hpp"
 #include "state/patches.hpp"
 
 namespace tacet {
@@ -11,7 +12,11 @@ namespace tacet {
 /// The buffers of one channel. Hulls have two, by the step's parity, so that a cluster may write
 /// the next while its neighbour still reads the last.
 struct ChannelData {
-  ChannelData(const Discretisation& method, const Channel& channel);
+  ChannelData(const Discretisation& method, const Channel& channel)
+      : hulls{Buffer(HullsOut::size(method, channel)), Buffer(HullsOut::size(method, channel))},
+        verdicts(method.limiter() != nullptr ? Verdicts::most(method, channel) : 0) {
+    if (verdicts) Verdicts::clear(verdicts.data());  // it is sent even if its task has failed
+  }
 
   std::array<Buffer, 2> hulls;
   Buffer verdicts;
@@ -31,10 +36,21 @@ struct ClusterData {
   std::vector<double> copy_of_patches;
 
   /// What it holds between steps, but for its patches.
-  [[nodiscard]] std::size_t bytes() const;
+  [[nodiscard]] std::size_t bytes() const {
+    std::size_t sum = solution.bytes() + update.bytes() + hull.bytes() + copy_of_solution.bytes();
+    for (const ChannelData& channel : channels) sum += 2 * channel.hulls[0].bytes();
+    for (const auto& forcing : forcings) sum += forcing ? forcing->bytes() : 0;
+    return sum;
+  }
 
   /// Takes the page faults of the arrays that the first step would otherwise be the first to write.
-  void touch();
+  void touch() {
+    update.touch();
+    hull.touch();
+    for (ChannelData& channel : channels) {
+      for (Buffer& buffer : channel.hulls) buffer.touch();
+    }
+  }
 };
 
 /// Names one piece of memory on this rank.

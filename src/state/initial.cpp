@@ -95,9 +95,11 @@ class InitialData {
     find_bounds(samples_.data(), m, points, bounds.data());
     const State near = sizes_within(physics_, bounds.data(), volumes_, samples_.data());
     const State tolerance = method_.tolerance(near, largest_);
+    constexpr double of_range = 0.05;  // a polynomial may miss a smooth peak by these shares
+    constexpr double of_size = 0.02;
     for (int v = 0; v < physics_.first_passive(); ++v) {
       const double slack =
-          std::max({0.05 * (bounds[v] + bounds[m + v]), 0.02 * near[v], tolerance[v]});
+          std::max({of_range * (bounds[v] + bounds[m + v]), of_size * near[v], tolerance[v]});
       for (int i = v * points; i < (v + 1) * points; ++i) {
         if (std::abs(fit[i] - samples_[i]) > slack) return true;
       }

@@ -44,7 +44,8 @@ double rate_of_mixtures(const Context& context, int cell, const Bounds& material
     const double rate = physics.signal_rate({q.data(), 1}, 1, context.inverse_width(cell));
     if (std::isfinite(rate)) worst = std::max(worst, rate);
   }
-  return 0.75 * worst;
+  constexpr double share_needed = 0.75;
+  return share_needed * worst;
 }
 
 }  // namespace

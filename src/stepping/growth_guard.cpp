@@ -12,7 +12,8 @@ namespace {
 
 double tolerated_growth(const Scheme& scheme) {
   const Physics& physics = scheme.physics();
-  if (!physics.traits().energy) return 1e9;  // its variables may trade sizes in any units
+  constexpr double in_any_units = 1e9;  // without an energy, variables may trade their sizes
+  if (!physics.traits().energy) return in_any_units;
   State ones;
   ones.fill(1);
   const bool feeds_in = physics.outflow(ones, ones, 0)[0] != 0 &&

@@ -91,6 +91,7 @@ class Recording {
 
   /// Halves each interval whose jump could move the integral of a value by a thousandth.
   bool halve_jumps() {
+    constexpr double thousandth = 1.1e-3;
     std::vector<bool> halved(rows_.size());
     for (int v = 0; v < values(); ++v) {
       const std::vector<double> f = column(v);
@@ -99,7 +100,7 @@ class Recording {
       for (int i = 1; i < count(f); ++i)
         integral += length(i) * (std::abs(f[i]) + std::abs(f[i - 1])) / 2;
       for (int i = 1; i < count(f); ++i) {
-        if (length(i) * std::abs(f[i] - f[i - 1]) > 1.1e-3 * integral) halved[i] = true;
+        if (length(i) * std::abs(f[i] - f[i - 1]) > thousandth * integral) halved[i] = true;
       }
     }
     if (std::ranges::count(halved, true) == 0) return false;
@@ -151,15 +152,16 @@ double change_between(double first, double later) {
 std::vector<Point> points_to_watch(const Problem& problem, int side, double end) {
   const Domain& domain = problem.domain;
   const Boundary& boundary = problem.boundaries[side];
+  constexpr int candidates = 4096;
   const int most = problem.boundaries_vary_in_space ? 32 : 1;
   std::vector<Point> points;
-  for (int i = 0; i < 4096 && count(points) < most; ++i) {
+  for (int i = 0; i < candidates && count(points) < most; ++i) {
     Point x = well_spread_point(domain, i);
     x[axis_of(side)] = (is_upper(side) ? domain.upper : domain.lower)[axis_of(side)];
     const auto prescribes = [&](int eighths) {
       return problem.states_of(boundary.kind_at(x, end * eighths / 8)) != nullptr;
     };
-    const bool is_last_resort = boundary.varying && i >= 4096 - most;
+    const bool is_last_resort = boundary.varying && i >= candidates - most;
     if (is_last_resort || std::ranges::any_of(std::array{0, 1, 2, 3, 4, 5, 6, 7, 8}, prescribes))
       points.push_back(x);
   }

@@ -7,6 +7,14 @@
 namespace tacet {
 namespace {
 
+// Rough estimates of costs, as shares of the work: of each further class, of having classes at
+// all, and of sorting the cells anew.
+constexpr double cost_of_a_class = 0.03;
+constexpr double least_saving = 1.08;
+constexpr double good_enough_to_keep = 0.95;
+constexpr int most_rounds = 64;     ///< Between two reviews.
+constexpr double round_off = 1e-6;  ///< Keeps a whole number from falling to the one below.
+
 /// Steps are compared in grades, of which this many make a factor of two.
 constexpr int grades = 16;
 
@@ -80,9 +88,9 @@ class Classifier {
     ClassPlan fresh = judged(graded(choice));
     if (!of_cells_.mesh_changes && mesh_.classes() > 1) {  // sorting the cells anew has a cost too
       ClassPlan kept = judged(mesh_.classes_of_cells());
-      if (kept.saving > 0.95 * fresh.saving) return kept;
+      if (kept.saving > good_enough_to_keep * fresh.saving) return kept;
     }
-    return fresh.saving > 1.08 ? std::move(fresh) : one_class();
+    return fresh.saving > least_saving ? std::move(fresh) : one_class();
   }
 
  private:
@@ -103,7 +111,7 @@ class Classifier {
 
   [[nodiscard]] ClassPlan one_class() const {
     return {Classes(mesh_.cells()), mesh_.classes() > 1, 1,
-            rules_.mesh_adapts ? rules_.review_interval : 64};
+            rules_.mesh_adapts ? rules_.review_interval : most_rounds};
   }
 
   /// Both are in shortest admissible steps. An adapting mesh must be reviewed before a wave leaves
@@ -114,11 +122,13 @@ class Classifier {
       const double rate = fastest.on_finest_level > 0 ? fastest.on_finest_level : fastest.anywhere;
       period_ = steps * std::min(4.0, fastest.anywhere / rate);
     } else {
-      period_ = rules_.speeds_change ? std::max(steps, 8.0) : 1024;
+      constexpr double shortest_worth_a_review = 8;
+      constexpr double as_good_as_never = 1024;
+      period_ = rules_.speeds_change ? std::max(steps, shortest_worth_a_review) : as_good_as_never;
     }
     const double shortest =
         rules_.fixed_step > 0 ? rules_.fixed_step : rules_.step_at_unit_rate / fastest.anywhere;
-    longest_ = std::min(period_, rules_.longest_round / shortest) * (1 + 1e-6);
+    longest_ = std::min(period_, rules_.longest_round / shortest) * (1 + round_off);
   }
 
   /// By how many grades each cell's step may be longer than the shortest. A cell reckons with the
@@ -134,7 +144,8 @@ class Classifier {
                                  });
     }
     return over_all_cells<ByGrade>(mesh_, [&](ByGrade& sum, int i, const Cluster& /*cluster*/) {
-      const double slack = grades * std::log2(fastest / refined(rates[i], change_of(i))) + 1e-6;
+      const double slack =
+          grades * std::log2(fastest / refined(rates[i], change_of(i))) + round_off;
       slack_[i] = static_cast<int>(std::clamp(slack, 0.0, max_classes * grades - 1.0));
       sum.weights[slack_[i]] += weight_of(i);
     });
@@ -151,7 +162,7 @@ class Classifier {
         for (int slack = 0; slack < count(histogram.weights); ++slack)
           work += static_cast<double>(histogram.weights[slack]) /
                   (1 << std::min(top, (slack + shift) / grades));
-        work *= factor_of(shift) * (1 + 0.03 * top);
+        work *= factor_of(shift) * (1 + cost_of_a_class * top);
         if (work < least) best = {shift, top};
         least = std::min(least, work);
       }
@@ -203,7 +214,7 @@ class Classifier {
     const auto all =
         static_cast<double>(std::reduce(by_class.weights.begin(), by_class.weights.end()));
     return {std::move(classes), by_class.differs, fits ? all / work : 0,
-            static_cast<int>(std::clamp(period_ / round + 1e-6, 1.0, 64.0))};
+            static_cast<int>(std::clamp(period_ / round + round_off, 1.0, 1.0 * most_rounds))};
   }
 
   const Mesh& mesh_;

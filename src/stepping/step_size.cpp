@@ -50,9 +50,11 @@ double StepSizes::longest() const {
 double StepSizes::next_stop(double time) const {
   const double every = options_.output_every;
   if (!std::isfinite(every)) return options_.end;
-  const double output = (std::floor(time / every + 1e-6) + 1) * every;
+  constexpr double round_off = 1e-6;
+  const double output = (std::floor(time / every + round_off) + 1) * every;
   // An output time that all but meets the end, as 3 * 0.3333 meets 1, is the end.
-  return output < options_.end - 1e-3 * every ? output : options_.end;
+  constexpr double all_but = 1e-3;
+  return output < options_.end - all_but * every ? output : options_.end;
 }
 
 Step StepSizes::fit(const Clock& clock, double size) const {

@@ -3,7 +3,6 @@
 #include <algorithm>
 
 #include "state/survey.hpp"
-#include "tasks/detector.hpp"
 #include "tasks/faces.hpp"
 #include "tasks/halves.hpp"
 #include "tasks/limiter.hpp"

@@ -1,10 +1,19 @@
-#include "tasks/detector.hpp"
+#include "tasks/limiter.hpp"
 
 #include <algorithm>
 #include <cmath>
 
 namespace tacet {
 namespace {
+
+// Found by trial on moving contacts and shocks: they keep a contact from overshooting by 3% of
+// its jump. The first is a share of the range, and the others count tolerances.
+constexpr double smooth_jump = 0.03;
+constexpr double least_range_of_front = 500;
+constexpr double least_jump_at_front = 20;
+constexpr std::array least_share_at_front{15, 5};  // up to degree 2, and above
+constexpr double excess_at_front = 1e-4;
+constexpr double excess_between_nodes = 15;
 
 /// The bounds that a candidate is held to, and the jumps on its faces. Variable by variable, those
 /// show whether a new extreme is a smooth peak that passes between the nodes, or a ripple.
@@ -15,7 +24,7 @@ class Standard {
         allowed_(hull.allowed[cell]),
         jumps_(hull.jumps[cell]),
         relative_(context.method.options().relative_tolerance),
-        rough_share_((context.kernels().basis().per_axis() <= 3 ? 15 : 5) * relative_),
+        rough_share_(least_share_at_front[context.kernels().basis().per_axis() > 3] * relative_),
         absolute_(context.method.tolerance(
             sizes_within(context.physics(), allowed_, context.kernels().basis(), candidate),
             context.largest)) {}
@@ -27,14 +36,14 @@ class Standard {
   }
 
   [[nodiscard]] bool is_smooth(int v) const {
-    return jumps_[v] <= std::max(absolute_[v], 0.03 * range(v));
+    return jumps_[v] <= std::max(absolute_[v], smooth_jump * range(v));
   }
 
   /// There a ripple could grow by one tolerance in each of the many steps that a slow front takes.
   /// The faint ripples behind a shock are no fronts.
   [[nodiscard]] bool is_at_front(int v) const {
-    return range(v) > 500 * absolute_[v] &&
-           jumps_[v] > std::max(20 * absolute_[v], rough_share_ * range(v));
+    return range(v) > least_range_of_front * absolute_[v] &&
+           jumps_[v] > std::max(least_jump_at_front * absolute_[v], rough_share_ * range(v));
   }
 
  private:
@@ -76,7 +85,7 @@ bool is_admissible(const Context& context, int cell, const double* candidate, co
   bool at_front = false;
   for (int v = 0; v < m; ++v) {
     if (!standard.is_smooth(v) && standard.is_passed(at_nodes, v, 1)) return false;
-    if (standard.is_at_front(v) && standard.is_passed(at_nodes, v, 1e-4)) return false;
+    if (standard.is_at_front(v) && standard.is_passed(at_nodes, v, excess_at_front)) return false;
     at_front |= standard.is_at_front(v);
   }
   if (patches.subcells(cell) != nullptr && fails_on_subcells(context, candidate, standard))
@@ -84,7 +93,9 @@ bool is_admissible(const Context& context, int cell, const double* candidate, co
   if (!at_front) return true;
   const Bounds between_nodes = context.method.limiter()->bounds_between_nodes(candidate);
   for (int v = 0; v < m; ++v) {
-    if (standard.is_at_front(v) && standard.is_passed(between_nodes.data(), v, 15)) return false;
+    if (standard.is_at_front(v) &&
+        standard.is_passed(between_nodes.data(), v, excess_between_nodes))
+      return false;
   }
   return true;
 }

@@ -25,4 +25,9 @@ double announce_troubled(const Context& context, const Solution& solution, Patch
 double limit(const Context& context, const Step& step, const HullsIn& neighbours,
              const VerdictsIn& verdicts, Hull& hull, Solution& solution, Patches& patches);
 
+/// The paper's `Admissible` task, for a candidate that has been surveyed: whether it is finite and
+/// physical, and keeps the relaxed maximum principle.
+bool is_admissible(const Context& context, int cell, const double* candidate, const Hull& hull,
+                   const Solution& surveyed, const Patches& patches);
+
 }  // namespace tacet

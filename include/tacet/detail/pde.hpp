@@ -153,7 +153,8 @@ class Pde {
       const Vectors unchanged = source(from);
       std::array<Vectors, variables> jacobian;
       for (int j = 0; j < variables; ++j) {
-        const simd::Real change = linear ? simd::Real(1.0) : 1e-7 * abs(q[j]);
+        constexpr double nudge = 1e-7;  // about the root of the round-off
+        const simd::Real change = linear ? simd::Real(1.0) : nudge * abs(q[j]);
         // A variable that is 0 has no size to go by. If it matters, the step will be redone.
         const simd::Real per_change =
             select(change > simd::Real(1e-150), 1.0 / change, simd::Real(0.0));

@@ -1,11 +1,10 @@
-#include "io/case/problem_reader.hpp"
+#include "io/case/sections.hpp"
 
 #include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
 
-#include "io/case/boundary_reader.hpp"
 #include "io/case/formula_text.hpp"
 #include "io/case/package.hpp"
 #include "io/case/text.hpp"

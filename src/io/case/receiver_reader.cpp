@@ -1,11 +1,10 @@
-#include "io/case/receiver_reader.hpp"
 
 #include <fmt/format.h>
 
 #include <cmath>
 #include <set>
 
-#include "io/case/problem_reader.hpp"
+#include "io/case/sections.hpp"
 #include "io/case/sheet.hpp"
 #include "io/case/text.hpp"
 #include "parallel/ranks.hpp"

@@ -1,4 +1,4 @@
-#include "io/case/resource_reader.hpp"
+#include "io/case/sections.hpp"
 
 #include <fmt/format.h>
 

@@ -1,4 +1,4 @@
-#include "io/case/scheduling_reader.hpp"
+#include "io/case/sections.hpp"
 
 #include <fmt/format.h>
 

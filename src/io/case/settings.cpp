@@ -8,10 +8,7 @@
 
 #include "io/case/formula_text.hpp"
 #include "io/case/package.hpp"
-#include "io/case/problem_reader.hpp"
-#include "io/case/receiver_reader.hpp"
-#include "io/case/resource_reader.hpp"
-#include "io/case/scheduling_reader.hpp"
+#include "io/case/sections.hpp"
 #include "io/case/text.hpp"
 #include "support/error.hpp"
 

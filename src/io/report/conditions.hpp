@@ -1,9 +1,13 @@
 #pragma once
 
+#include <fmt/chrono.h>
+#include <fmt/format.h>
+
 #include <string>
 
 #include "io/json.hpp"
 #include "parallel/load.hpp"
+#include "parallel/topology.hpp"
 
 namespace tacet {
 
@@ -16,11 +20,29 @@ struct Conditions {
   double cores_of_others = 0;
 
   /// Of the time since the meter started, but without the command. All ranks call this.
-  static Conditions during(const LoadMeter& load);
+  static Conditions during(const LoadMeter& load) {
+    return {host_name(), Topology::get().processor(),
+            fmt::format("{:%FT%TZ}", fmt::gmtime(std::time(nullptr))), "", load.cores_of_others()};
+  }
 
   /// Empty if the machine was quiet.
-  [[nodiscard]] std::string warning() const;
-  [[nodiscard]] Json json() const;
+  [[nodiscard]] std::string warning() const {
+    constexpr double busy = 0.15;  // cores
+    if (cores_of_others < busy) return {};
+    return fmt::format(
+        "the machine was busy: other programs took {:.1f} cores during the timing. Repeat it when "
+        "nothing else runs.",
+        cores_of_others);
+  }
+
+  [[nodiscard]] Json json() const {
+    return {{"host", host},
+            {"processor", processor},
+            {"date", date},
+            {"command", command},
+            {"cores_of_others", cores_of_others},
+            {"warning", warning()}};
+  }
 };
 
 }  // namespace tacet

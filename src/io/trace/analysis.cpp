@@ -5,7 +5,6 @@
 #include <set>
 #include <utility>
 
-#include "io/trace/critical_path.hpp"
 #include "io/trace/replay.hpp"
 #include "parallel/sum_by_name.hpp"
 #include "tacet/detail/geometry.hpp"

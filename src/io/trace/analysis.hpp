@@ -5,6 +5,7 @@
 #include <string>
 
 #include "io/trace/waiting.hpp"
+#include "support/trace.hpp"
 
 namespace tacet {
 
@@ -27,5 +28,9 @@ struct GraphAnalysis {
 
 /// All ranks call this, and get the same. Empty if no task was traced.
 std::optional<GraphAnalysis> analyse(const Trace& trace);
+
+/// The longest chain of tasks through all ranks, which all call this. A round starts once the
+/// awaited tasks before it have ended.
+double critical_path(const Trace& trace);
 
 }  // namespace tacet

@@ -1,4 +1,4 @@
-#include "io/trace/critical_path.hpp"
+#include "io/trace/analysis.hpp"
 
 #include <algorithm>
 #include <limits>

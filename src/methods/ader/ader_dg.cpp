@@ -150,7 +150,8 @@ class AderDg final : public Kernels {
 
   /// From a von Neumann analysis of advection. p = 1 is not stable at the formula's 1/3.
   [[nodiscard]] double stability_limit() const override {
-    return n_ == 2 ? 0.22 : 2.0 / (n_ * (n_ + 1));
+    constexpr double at_degree_1 = 0.22;
+    return n_ == 2 ? at_degree_1 : 2.0 / (n_ * (n_ + 1));
   }
 
   [[nodiscard]] Flops flops() const override {

@@ -3,7 +3,10 @@
 #include <array>
 #include <vector>
 
+#include "support/buffer.hpp"
+#include "tacet/detail/geometry.hpp"
 #include "tacet/detail/lanes.hpp"
+#include "tacet/detail/simd.hpp"
 
 namespace tacet {
 
@@ -13,14 +16,45 @@ class Transposition {
  public:
   /// Consecutive groups of fields. A cell stores each field by field, the lanes node by node.
   /// The fields are numbered through all groups, and a cell does not store those that are `absent`.
-  Transposition(int points, const std::vector<int>& groups, const std::vector<bool>& absent = {});
+  Transposition(int points, const std::vector<int>& groups, const std::vector<bool>& absent = {}) {
+    int number = 0;
+    for (const int fields : groups) {
+      for (int field = 0; field < fields; ++field, ++number) {
+        if (number < count(absent) && absent[number]) continue;
+        for (int point = 0; point < points; ++point)
+          place_.push_back(size_ + point * fields + field);
+      }
+      size_ += fields * points;
+    }
+    place_.resize(padded(count(place_)), size_);
+    ++size_;
+  }
 
   /// The number of `Lanes` that both directions touch: the values, and one for the padding.
   [[nodiscard]] int size() const { return size_; }
 
-  void gather(const std::array<const double*, lane_count>& cells, Lanes* lanes) const;
+  void gather(const std::array<const double*, lane_count>& cells, Lanes* lanes) const {
+    const auto from = cells;
+    const int* place = place_.data();
+    for (int first = 0, end = count(place_); first < end; first += lane_count) {
+      std::array<simd::Real, lane_count> block;
+      for (int i = 0; i < lane_count; ++i) block[i] = simd::Real::load_aligned(from[i] + first);
+      simd::transpose(block);
+      for (int i = 0; i < lane_count; ++i) simd::store(block[i], lanes[place[first + i]]);
+    }
+  }
+
   /// Where a cell is named twice, the lower lane counts.
-  void scatter(const Lanes* lanes, const std::array<double*, lane_count>& cells) const;
+  void scatter(const Lanes* lanes, const std::array<double*, lane_count>& cells) const {
+    const auto to = cells;
+    const int* place = place_.data();
+    for (int first = 0, end = count(place_); first < end; first += lane_count) {
+      std::array<simd::Real, lane_count> block;
+      for (int i = 0; i < lane_count; ++i) block[i] = simd::load(lanes[place[first + i]]);
+      simd::transpose(block);
+      for (int i = lane_count - 1; i >= 0; --i) block[i].store_aligned(to[i] + first);
+    }
+  }
 
  private:
   std::vector<int> place_;

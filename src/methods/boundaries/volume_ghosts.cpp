@@ -1,4 +1,4 @@
-#include "methods/boundaries/volume_ghosts.hpp"
+#include "methods/boundaries/ghosts.hpp"
 
 #include <algorithm>
 

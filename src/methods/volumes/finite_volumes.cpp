@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <utility>
 
-#include "methods/boundaries/volume_ghosts.hpp"
+#include "methods/boundaries/ghosts.hpp"
 #include "methods/kernels.hpp"
 #include "support/buffer.hpp"
 #include "tacet/detail/simd.hpp"

@@ -1,5 +1,7 @@
 #pragma once
 
+#include "io/messages.hpp"
+#include "pde/problem.hpp"
 #include "state/term.hpp"
 
 namespace tacet {
@@ -42,5 +44,9 @@ class DivergenceControl final : public Term {
   int heat_;
   int degree_;
 };
+
+/// Searches a case for a field that the equations cannot keep as it is given. Its components start
+/// at the variable `field`. All ranks call this.
+void warn_of_field(const Problem& problem, const Physics& physics, int field, Warnings& warnings);
 
 }  // namespace tacet

@@ -1,4 +1,4 @@
-#include "physics/mhd/monopoles.hpp"
+#include "physics/mhd/divergence.hpp"
 
 #include <fmt/format.h>
 #include <cmath>
@@ -38,10 +38,11 @@ bool has_net_flux(const Problem& problem, int field, const Point& lower, const P
 template <class Fault>
 std::optional<int> faulty_side(const Problem& problem, int field, Fault fault) {
   const Domain& domain = problem.domain;
+  constexpr int samples = 256;
   for (int side = 0; side < 2 * domain.dimension; ++side) {
     double strength = 0;
     double worst = 0;
-    for (int i = 0; i < 256; ++i) {
+    for (int i = 0; i < samples; ++i) {
       Point x = well_spread_point(domain, i);
       const State w = problem.initial(x, 0);
       strength = std::max(strength, std::hypot(w[field], w[field + 1], w[field + 2]));
@@ -82,7 +83,8 @@ std::optional<int> open_side_with_curved_field(const Problem& problem, int field
 std::optional<Point> find_monopole(const Problem& problem, int field) {
   if (!problem.initial_varies) return std::nullopt;
   const Domain& domain = problem.domain;
-  for (int box = 1; box <= 32; ++box) {
+  constexpr int boxes = 32;
+  for (int box = 1; box <= boxes; ++box) {
     Point lower = well_spread_point(domain, box);
     Point width{};
     Point centre{};

@@ -3,7 +3,6 @@
 
 #include "physics/mhd/divergence.hpp"
 #include "physics/mhd/mhd.hpp"
-#include "physics/mhd/monopoles.hpp"
 #include "tacet/detail/physics_of.hpp"
 
 namespace tacet {

@@ -37,9 +37,10 @@ ConstantQ::ConstantQ(double lowest, double highest, int mechanisms, double sprea
 }
 
 std::optional<ConstantQ> ConstantQ::for_band(double lowest, double highest) {
+  constexpr double most_misfit = 0.04;  // of Q, anywhere in the band
   for (int mechanisms = 1; mechanisms <= most_mechanisms; ++mechanisms) {
     std::optional<ConstantQ> best;
-    double least = 0.04;
+    double least = most_misfit;
     for (int twentieths = 10; twentieths <= 60; ++twentieths) {
       const ConstantQ trial(lowest, highest, mechanisms, twentieths / 20.0);
       if (const double misfit = trial.misfit(); misfit < least) {

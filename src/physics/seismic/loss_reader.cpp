@@ -72,7 +72,8 @@ class Viscoelastic {
     const double shear_loss = cs != 0 ? 1 / qs : 0;
     AtPoint own{given, cp, cs, model_.weights(0), model_.weights(shear_loss)};
     if (!(cp > 0 && cs >= 0 && share < 1)) return own;  // which the initial data will refuse
-    if (share * shear_loss > 1.02 / qp) {
+    constexpr double rounding_of_q = 0.02;              // a qp at the limit may have been rounded
+    if (share * shear_loss > (1 + rounding_of_q) / qp) {
       refuse(0, x,
              fmt::format("{:g}, but shear alone gives P waves a Q of {:.4g}, and compression "
                          "cannot add energy. Give at most that",

@@ -2,6 +2,7 @@
 
 #include "io/case/reader.hpp"
 #include "io/case/settings.hpp"
+#include "io/messages.hpp"
 #include "physics/seismic/losses.hpp"
 
 namespace tacet {
@@ -17,5 +18,9 @@ struct LossyGround {
 
 /// Once the material, the sides and the scheme are read. Attenuation changes the material.
 LossyGround read_losses(Reader& reader, Settings& settings);
+
+/// Of absorbing layers, attenuation and SAC files. All ranks call this.
+void warn_of_seismic_case(const Settings& settings, const LossyGround& ground,
+                          const Discretisation& method, const Mesh& mesh, Warnings& warnings);
 
 }  // namespace tacet

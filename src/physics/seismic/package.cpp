@@ -5,8 +5,8 @@
 
 #include "io/case/text.hpp"
 #include "physics/seismic/elastic.hpp"
+#include "physics/seismic/loss_reader.hpp"
 #include "physics/seismic/sac.hpp"
-#include "physics/seismic/warnings.hpp"
 #include "tacet/detail/physics_of.hpp"
 
 namespace tacet {

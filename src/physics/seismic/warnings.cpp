@@ -1,4 +1,4 @@
-#include "physics/seismic/warnings.hpp"
+#include "physics/seismic/loss_reader.hpp"
 
 #include <fmt/format.h>
 

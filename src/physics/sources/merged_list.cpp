@@ -66,7 +66,9 @@ double MergedList::spacing_for(const std::vector<Cloud>& clouds) const {
   }
   const double range = std::ranges::max(list_.delays) - earliest_;
   if (range == 0) return 1;
-  return std::clamp(3.5 / (rate * (count(lattice_) - 1)), 1e-6 * range, range / (stencil_ - 1));
+  constexpr double lattice_crossings = 3.5;
+  return std::clamp(lattice_crossings / (rate * (count(lattice_) - 1)), 1e-6 * range,
+                    range / (stencil_ - 1));
 }
 
 int MergedList::first_delay_of(int source) const {

@@ -6,7 +6,7 @@
 #include <numbers>
 #include <set>
 
-#include "io/case/problem_reader.hpp"
+#include "io/case/sections.hpp"
 #include "io/case/sheet.hpp"
 #include "io/case/text.hpp"
 #include "parallel/ranks.hpp"

@@ -8,6 +8,10 @@
 namespace tacet {
 namespace {
 
+constexpr double half_width = 1.5;     ///< Of a bump, in cells.
+constexpr double jump_on_face = 1e-3;  ///< A share of the material, from which on a bump stops.
+constexpr double jump_within = 0.05;  ///< The same between samples, which a smooth one stays below.
+
 const Rule& exact_rule() {
   static const Rule rule = gauss_rule(20);
   return rule;
@@ -38,7 +42,7 @@ double room(const Problem& problem, int parameters, const Spacetree& tree, Cell 
     if (!next) return distance;
     const State here = material_at(cell, is_upper(side));
     const State there = material_at(*next, !is_upper(side));
-    if (differ(here, there, parameters, 1e-3)) return distance;
+    if (differ(here, there, parameters, jump_on_face)) return distance;
     cell = *next;
   }
   return most;
@@ -93,7 +97,7 @@ SourceSpread::SourceSpread(const Problem& problem, const Discretisation& method,
   const bool on_volumes = !method.kernels().basis().is_polynomial();
   // Higher moments need negative lobes, which would drain a gas that is cold enough to make shocks.
   const bool narrow = on_volumes || (!linear && method.limiter() != nullptr);
-  radius_ = narrow ? 1.5 / (2 * degree + 1) : 1.5;
+  radius_ = narrow ? half_width / (2 * degree + 1) : half_width;
   const int moments = narrow ? (linear ? 1 : 0) : (degree + 3) / 2 * 2;
   for (int axis = 0; axis < tree.dimension(); ++axis) {
     const auto reach = [&](int side) {
@@ -126,7 +130,7 @@ bool SourceSpread::covers_a_jump(const Problem& problem, int parameters) const {
     const State& here = materials.emplace_back(problem.material(tree_->position(home_, unit), 0));
     for (int axis = 0; axis < domain.dimension; ++axis) {
       if (digits(point, n)[axis] > 0 &&
-          differ(here, materials[point - power(n, axis)], parameters, 0.05))
+          differ(here, materials[point - power(n, axis)], parameters, jump_within))
         return true;
     }
   }

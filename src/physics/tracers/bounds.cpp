@@ -1,4 +1,4 @@
-#include "physics/tracers/bounds.hpp"
+#include "physics/tracers/term.hpp"
 
 #include <cmath>
 

@@ -1,10 +1,9 @@
-#include "physics/tracers/ranges.hpp"
 
 #include <algorithm>
 #include <cmath>
 #include <numbers>
 
-#include "physics/tracers/bounds.hpp"
+#include "physics/tracers/term.hpp"
 
 namespace tacet {
 namespace {
@@ -16,7 +15,8 @@ Range joined(Range a, Range b) { return {std::min(a.low, b.low), std::max(a.high
 
 /// It spares a smooth peak that the nodes miss, and round-off.
 Range with_margin(Range range) {
-  const double margin = 2e-3 * (range.high - range.low) + 1e-12 * std::abs(range.high);
+  constexpr double of_missed_peak = 2e-3;
+  const double margin = of_missed_peak * (range.high - range.low) + 1e-12 * std::abs(range.high);
   return {range.low - margin, range.high + margin};
 }
 
@@ -24,9 +24,10 @@ Range with_margin(Range range) {
 /// ever closer round the best place. A NaN does not count.
 double peak_of(const ScalarFunction& function, const Domain& domain, double end) {
   constexpr int everywhere = 20'000;
+  constexpr int nearby = 1000;
   std::pair<Point, double> best;
   double peak = no_range.high;
-  for (int i = 0; i < everywhere + 1000; ++i) {
+  for (int i = 0; i < everywhere + nearby; ++i) {
     Point x = well_spread_point(domain, i);
     double time = end * std::fmod(i * std::numbers::sqrt2, 1);
     if (i >= everywhere) {

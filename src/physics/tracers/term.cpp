@@ -2,8 +2,6 @@
 
 #include <fmt/format.h>
 
-#include "physics/tracers/bounds.hpp"
-#include "physics/tracers/ranges.hpp"
 #include "support/error.hpp"
 
 namespace tacet {

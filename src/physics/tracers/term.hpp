@@ -1,7 +1,10 @@
 #pragma once
 
+#include "numerics/basis.hpp"
 #include "physics/tracers/tracers.hpp"
+#include "state/scheme.hpp"
 #include "state/term.hpp"
+#include "support/range.hpp"
 
 namespace tacet {
 
@@ -31,5 +34,20 @@ class TracerBounds final : public Term {
   const Physics& physics_;
   std::shared_ptr<TracerRanges> ranges_;
 };
+
+Range range_of_fraction(const double* tracer, const double* density, int points);
+
+/// Clips a fraction to its range, and gives what was cut off to the cell's other points. That
+/// keeps the total and leaves the gas alone. It smears a front far less than scaling about the
+/// mean.
+void clip(Range range, const Basis& basis, const double* density, double* tracer);
+
+/// What the initial data have and the boundaries bring, with a small margin. There are none if the
+/// gas is forced, which may make any fraction. All ranks call this.
+TracerRanges first_tracer_ranges(const Scheme& scheme, double end);
+
+/// Those of a checkpoint stay, unless the boundaries now bring more.
+TracerRanges resumed_tracer_ranges(const Problem& problem, int first_tracer, double end,
+                                   TracerRanges stored);
 
 }  // namespace tacet

@@ -4,7 +4,6 @@
 
 #include "methods/ader/lines.hpp"
 #include "methods/limiter/subcells.hpp"
-#include "physics/tracers/volumes.hpp"
 #include "support/buffer.hpp"
 #include "tacet/detail/simd.hpp"
 

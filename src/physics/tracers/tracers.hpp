@@ -19,4 +19,10 @@ std::shared_ptr<const Physics> with_tracers(std::shared_ptr<const Physics> gas,
                                             const std::vector<std::string>& tracers,
                                             std::shared_ptr<const TracerRanges> ranges);
 
+/// The fractions in MUSCL-Hancock's predictor. Each function follows that of the gas, whose density
+/// on the faces it needs. A drift holds the rate of the fraction.
+void hancock_of_tracers(const Physics& physics, const HancockStep& step, int points);
+void hancock_of_tracers(const Physics& physics, const HancockEdge& edge, int points);
+void drift_of_tracers(const Physics& physics, const SubcellGrid& layer, int points, Fields rate);
+
 }  // namespace tacet

@@ -1,4 +1,4 @@
-#include "physics/tracers/volumes.hpp"
+#include "physics/tracers/tracers.hpp"
 
 #include "tacet/detail/simd.hpp"
 #include "tacet/detail/slopes.hpp"
