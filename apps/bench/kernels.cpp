@@ -1,13 +1,9 @@
 // Each kernel on cells that stay in the cache, in ns per point and GFlop/s.
 #include <benchmark/benchmark.h>
 
-#include <cmath>
-
 #include "methods/ader/transposition.hpp"
-#include "methods/kernels.hpp"
 #include "physics/packages.hpp"
 #include "simulation/setup.hpp"
-#include "support/buffer.hpp"
 
 namespace tacet {
 namespace {

@@ -1,18 +1,12 @@
-#include <fmt/format.h>
-
 #include <boost/program_options.hpp>
-#include <cmath>
 #include <cstdio>
 #include <sstream>
 
 #include "cli/commands.hpp"
 #include "cli/shipped_cases.hpp"
 #include "io/case/formula_text.hpp"
-#include "io/case/keys.hpp"
 #include "io/case/text.hpp"
-#include "parallel/ranks.hpp"
 #include "physics/packages.hpp"
-#include "support/error.hpp"
 
 namespace tacet {
 namespace {

@@ -1,16 +1,12 @@
-#include <fmt/format.h>
-
 #include <csignal>
 #include <tacet/tacet.hpp>
 
 #include "cli/commands.hpp"
 #include "io/case/text.hpp"
-#include "io/messages.hpp"
 #include "parallel/memory.hpp"
 #include "physics/packages.hpp"
 #include "runtime/runtime.hpp"
 #include "simulation/setup.hpp"
-#include "support/error.hpp"
 #include "support/version.hpp"
 
 namespace tacet {

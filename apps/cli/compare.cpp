@@ -1,14 +1,9 @@
 #include "comparison/compare.hpp"
 
-#include <fmt/format.h>
-
-#include <algorithm>
-
 #include "cli/commands.hpp"
 #include "io/case/sections.hpp"
 #include "io/case/text.hpp"
 #include "io/messages.hpp"
-#include "support/error.hpp"
 
 namespace tacet {
 namespace {

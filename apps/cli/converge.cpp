@@ -1,14 +1,9 @@
-#include <fmt/format.h>
-
-#include <cmath>
-
 #include "cli/commands.hpp"
 #include "io/case/formula_text.hpp"
 #include "io/case/text.hpp"
 #include "io/messages.hpp"
 #include "io/report/convergence.hpp"
 #include "simulation/simulation.hpp"
-#include "support/error.hpp"
 
 namespace tacet {
 namespace {

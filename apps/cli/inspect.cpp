@@ -1,16 +1,11 @@
 // The commands that solve nothing: check, list and init.
-#include <fmt/format.h>
 
-#include <set>
-
-#include "adaptation/indicator.hpp"
 #include "cli/commands.hpp"
 #include "cli/shipped_cases.hpp"
 #include "engines/engine.hpp"
 #include "io/case/sections.hpp"
 #include "simulation/setup.hpp"
 #include "stepping/local_steps.hpp"
-#include "support/error.hpp"
 
 namespace tacet {
 namespace {

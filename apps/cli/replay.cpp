@@ -1,12 +1,7 @@
-#include "io/trace/replay.hpp"
-
-#include <fmt/format.h>
-
 #include "cli/commands.hpp"
 #include "comparison/compare.hpp"
 #include "engines/engine.hpp"
 #include "io/case/text.hpp"
-#include "io/report/conditions.hpp"
 #include "io/trace/trace_files.hpp"
 #include "runtime/runtime.hpp"
 #include "simulation/setup.hpp"

@@ -1,8 +1,3 @@
-#include <fmt/format.h>
-
-#include <algorithm>
-#include <cmath>
-
 #include "cli/commands.hpp"
 #include "io/case/text.hpp"
 #include "io/messages.hpp"

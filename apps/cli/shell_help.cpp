@@ -1,10 +1,8 @@
 // The manual page, and the completion for bash.
-#include <fmt/format.h>
 
 #include "cli/commands.hpp"
 #include "cli/shipped_cases.hpp"
 #include "engines/engine.hpp"
-#include "io/case/keys.hpp"
 #include "io/case/text.hpp"
 #include "physics/packages.hpp"
 #include "support/version.hpp"

@@ -4,12 +4,10 @@
 
 #include <array>
 #include <cerrno>
-#include <cstring>
 
 #include "io/case/text.hpp"
 #include "io/files.hpp"
 #include "parallel/ranks.hpp"
-#include "support/error.hpp"
 
 namespace tacet {
 namespace {

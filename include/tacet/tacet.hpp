@@ -5,10 +5,7 @@
 // `tacet::main` and what <tacet/equation.hpp> declares are the public interface. Nothing else is.
 #pragma once
 
-#include <vector>
-
 #include "tacet/detail/physics_of.hpp"
-#include "tacet/equation.hpp"
 
 namespace tacet {
 namespace detail {

@@ -1,8 +1,5 @@
 #include "adaptation/indicator.hpp"
 
-#include <algorithm>
-#include <cmath>
-#include <limits>
 #include <numeric>
 
 namespace tacet {

@@ -1,8 +1,6 @@
 // The refinement criterion: what each cell reads by itself, and what it then wishes for.
 #pragma once
 
-#include <vector>
-
 #include "mesh/refinement.hpp"
 #include "state/scheme.hpp"
 

@@ -1,8 +1,5 @@
 #include "adaptation/parcels.hpp"
 
-#include <algorithm>
-#include <utility>
-
 namespace tacet {
 namespace {
 

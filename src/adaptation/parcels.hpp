@@ -1,8 +1,6 @@
 // Taking the leaves out of the clusters that change, and bringing each to its rank and place.
 #pragma once
 
-#include <vector>
-
 #include "mesh/refinement.hpp"
 #include "state/scheme.hpp"
 

@@ -1,8 +1,5 @@
 #include "adaptation/probe.hpp"
 
-#include <algorithm>
-#include <cmath>
-
 namespace tacet {
 namespace {
 

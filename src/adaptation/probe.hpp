@@ -2,11 +2,6 @@
 // them. So the formulas are also read on a lattice of two points per finest cell along each axis.
 #pragma once
 
-#include <limits>
-#include <map>
-#include <optional>
-#include <vector>
-
 #include "mesh/refinement.hpp"
 #include "state/discretisation.hpp"
 

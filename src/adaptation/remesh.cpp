@@ -1,7 +1,5 @@
 #include "adaptation/remesh.hpp"
 
-#include <algorithm>
-#include <functional>
 #include <numeric>
 
 #include "adaptation/parcels.hpp"

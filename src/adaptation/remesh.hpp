@@ -1,8 +1,6 @@
 // Moving the solution to another mesh or another rank. All ranks call these, with no task running.
 #pragma once
 
-#include <vector>
-
 #include "mesh/refinement.hpp"
 #include "state/scheme.hpp"
 

@@ -1,19 +1,12 @@
 #include "comparison/compare.hpp"
 
-#include <fmt/format.h>
-
-#include <algorithm>
-#include <utility>
-
 #include "engines/engine.hpp"
 #include "io/case/text.hpp"
-#include "io/messages.hpp"
 #include "io/trace/trace_files.hpp"
 #include "parallel/memory.hpp"
 #include "runtime/runtime.hpp"
 #include "simulation/setup.hpp"
 #include "simulation/simulation.hpp"
-#include "support/error.hpp"
 
 namespace tacet {
 namespace {

@@ -1,9 +1,6 @@
 #pragma once
 
-#include <functional>
-
 #include "io/report/comparison.hpp"
-#include "io/summary.hpp"
 
 namespace tacet {
 

@@ -1,8 +1,5 @@
 #include "comparison/compare.hpp"
 
-#include <algorithm>
-#include <limits>
-
 namespace tacet {
 
 Settings traced(Settings settings) {

@@ -1,9 +1,6 @@
 #include "engines/engine.hpp"
 
-#include <algorithm>
 #include <numeric>
-#include <stdexcept>
-#include <utility>
 
 #include "adaptation/indicator.hpp"
 

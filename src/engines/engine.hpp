@@ -1,11 +1,5 @@
 #pragma once
 
-#include <memory>
-#include <optional>
-#include <span>
-#include <string>
-#include <vector>
-
 #include "engines/beat.hpp"
 #include "mesh/refinement.hpp"
 #include "parallel/placement.hpp"

@@ -1,9 +1,6 @@
 #include "engines/traversal.hpp"
 
-#include <utility>
-
 #include "parallel/threads.hpp"
-#include "support/stopwatch.hpp"
 
 namespace tacet {
 

@@ -1,7 +1,5 @@
 #pragma once
 
-#include <atomic>
-
 #include "engines/engine.hpp"
 #include "engines/round_robin.hpp"
 #include "runtime/messenger.hpp"

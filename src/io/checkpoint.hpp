@@ -1,16 +1,9 @@
 // Checkpoints in HDF5. docs/checkpoints.md defines the format.
 #pragma once
 
-#include <cstdint>
-#include <map>
-#include <optional>
-#include <string>
-#include <vector>
-
 #include "io/case/settings.hpp"
 #include "io/hdf5.hpp"
 #include "io/output/vtk.hpp"
-#include "support/hash.hpp"
 
 namespace tacet {
 

@@ -1,11 +1,9 @@
 // What a restart may change.
-#include <fmt/format.h>
 
 #include "io/case/formula_text.hpp"
 #include "io/case/package.hpp"
 #include "io/case/text.hpp"
 #include "io/checkpoint.hpp"
-#include "support/error.hpp"
 
 namespace tacet {
 namespace {

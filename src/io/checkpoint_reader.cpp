@@ -1,13 +1,8 @@
-#include <fmt/format.h>
-
-#include <algorithm>
 #include <numeric>
-#include <utility>
 
 #include "io/case/text.hpp"
 #include "io/checkpoint.hpp"
 #include "io/row_sum.hpp"
-#include "support/error.hpp"
 
 namespace tacet {
 

@@ -6,10 +6,8 @@
 #include <cerrno>
 
 #include "io/checkpoint.hpp"
-#include "io/hdf5.hpp"
 #include "io/row_sum.hpp"
 #include "io/shared_draft.hpp"
-#include "support/error.hpp"
 
 namespace tacet {
 namespace {

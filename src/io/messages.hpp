@@ -3,8 +3,6 @@
 #include <fmt/format.h>
 
 #include <set>
-#include <string>
-#include <vector>
 
 #include "parallel/ranks.hpp"
 #include "tacet/detail/geometry.hpp"

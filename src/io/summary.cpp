@@ -1,7 +1,5 @@
 #include "io/summary.hpp"
 
-#include <fmt/format.h>
-
 #include "io/json.hpp"
 #include "support/version.hpp"
 

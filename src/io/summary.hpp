@@ -1,11 +1,5 @@
 #pragma once
 
-#include <cstdint>
-#include <map>
-#include <optional>
-#include <string>
-#include <vector>
-
 #include "io/case/settings.hpp"
 #include "io/output/norms.hpp"
 #include "io/trace/analysis.hpp"

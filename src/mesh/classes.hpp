@@ -1,9 +1,6 @@
 // With local steps, a cell of class k takes steps 2^k times the shortest. A cluster has one class.
 #pragma once
 
-#include <cstdint>
-#include <vector>
-
 #include "mesh/spacetree.hpp"
 
 namespace tacet {

@@ -1,10 +1,6 @@
 #pragma once
 
-#include <atomic>
-#include <bit>
-#include <optional>
 #include <unordered_map>
-#include <vector>
 
 #include "mesh/cluster.hpp"
 #include "parallel/ranks.hpp"

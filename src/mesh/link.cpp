@@ -1,8 +1,6 @@
 #include "mesh/directory.hpp"
 
-#include <algorithm>
 #include <numeric>
-#include <stdexcept>
 #include <tuple>
 #include <utility>
 

@@ -1,11 +1,9 @@
 #include "mesh/mesh.hpp"
 
-#include <algorithm>
 #include <numeric>
 #include <set>
 #include <utility>
 
-#include "mesh/directory.hpp"
 #include "tacet/detail/lanes.hpp"
 
 namespace tacet {

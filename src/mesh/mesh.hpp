@@ -1,16 +1,8 @@
 #pragma once
 
-#include <algorithm>
-#include <functional>
 #include <limits>
-#include <map>
-#include <optional>
-#include <span>
-#include <vector>
 
 #include "mesh/directory.hpp"
-#include "parallel/ranks.hpp"
-#include "parallel/team.hpp"
 
 namespace tacet {
 

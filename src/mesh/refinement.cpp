@@ -1,6 +1,5 @@
 #include "mesh/refinement.hpp"
 
-#include <algorithm>
 #include <cmath>
 #include <numeric>
 

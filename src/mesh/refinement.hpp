@@ -1,10 +1,6 @@
 // From what each cell wants to what the mesh does. The result never depends on the partition.
 #pragma once
 
-#include <cstdint>
-#include <functional>
-#include <vector>
-
 #include "mesh/mesh.hpp"
 
 namespace tacet {

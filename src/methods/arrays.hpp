@@ -1,8 +1,6 @@
 // What the kernels work on.
 #pragma once
 
-#include <functional>
-
 #include "methods/forcing.hpp"
 #include "pde/problem.hpp"
 

@@ -1,7 +1,5 @@
 #pragma once
 
-#include <vector>
-
 #include "tacet/detail/physics.hpp"
 
 namespace tacet {

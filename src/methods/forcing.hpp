@@ -1,9 +1,6 @@
 #pragma once
 
-#include <array>
 #include <list>
-#include <span>
-#include <vector>
 
 #include "tacet/detail/physics.hpp"
 

@@ -1,10 +1,6 @@
 // The hooks of a term that work on plain arrays. state/term.hpp has those that see clusters.
 #pragma once
 
-#include <memory>
-#include <span>
-#include <string>
-
 #include "methods/arrays.hpp"
 #include "numerics/basis.hpp"
 

@@ -1,6 +1,5 @@
 #include "methods/kernels.hpp"
 
-#include <algorithm>
 #include <utility>
 
 #include "support/buffer.hpp"

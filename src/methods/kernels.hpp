@@ -1,7 +1,5 @@
 #pragma once
 
-#include <optional>
-
 #include "methods/kernel_term.hpp"
 
 namespace tacet {

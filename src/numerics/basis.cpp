@@ -1,8 +1,5 @@
 #include "numerics/basis.hpp"
 
-#include <algorithm>
-#include <utility>
-
 #include "numerics/tensor.hpp"
 #include "tacet/detail/simd.hpp"
 

@@ -1,9 +1,5 @@
 #pragma once
 
-#include <array>
-#include <span>
-#include <vector>
-
 #include "numerics/operators.hpp"
 #include "tacet/detail/geometry.hpp"
 

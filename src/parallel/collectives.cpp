@@ -1,6 +1,3 @@
-#include <algorithm>
-#include <cstdint>
-#include <string>
 #include <utility>
 
 #include "parallel/transfers.hpp"

@@ -7,7 +7,6 @@
 #include <algorithm>
 #include <fstream>
 #include <limits>
-#include <string>
 
 #include "parallel/control_groups.hpp"
 

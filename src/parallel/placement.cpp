@@ -1,10 +1,8 @@
 #include "parallel/placement.hpp"
 
-#include <fmt/format.h>
 #include <omp.h>
 
 #include <algorithm>
-#include <array>
 
 #include "parallel/control_groups.hpp"
 #include "parallel/ranks.hpp"

@@ -5,8 +5,6 @@
 #include <cstdint>
 #include <functional>
 #include <map>
-#include <string>
-#include <vector>
 
 #include "parallel/message.hpp"
 #include "support/error.hpp"

@@ -1,15 +1,10 @@
 // Starting MPI, and waiting for it.
-#include <fmt/format.h>
-
-#include <cstdlib>
 
 #include "parallel/ranks.hpp"
 #include "parallel/requests.hpp"
 #include "parallel/team.hpp"
 #include "parallel/variables.hpp"
 #include "support/activity.hpp"
-#include "support/error.hpp"
-#include "support/stopwatch.hpp"
 #include "tacet/detail/geometry.hpp"
 
 namespace tacet::ranks {

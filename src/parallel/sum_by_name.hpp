@@ -1,8 +1,5 @@
 #pragma once
 
-#include <map>
-#include <string>
-
 #include "parallel/ranks.hpp"
 
 namespace tacet::ranks {

@@ -2,11 +2,9 @@
 
 #include <sched.h>
 
-#include <algorithm>
 #include <utility>
 
 #include "support/activity.hpp"
-#include "support/stopwatch.hpp"
 
 namespace tacet::team {
 namespace {

@@ -2,8 +2,6 @@
 
 #include <omp.h>
 
-#include <algorithm>
-
 #include "parallel/placement.hpp"
 #include "parallel/team.hpp"
 

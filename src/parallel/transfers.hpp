@@ -1,7 +1,6 @@
 #pragma once
 
 #include <algorithm>
-#include <vector>
 
 #include "parallel/ranks.hpp"
 #include "parallel/requests.hpp"

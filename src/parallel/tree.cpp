@@ -5,7 +5,6 @@
 
 #include "parallel/transfers.hpp"
 #include "support/activity.hpp"
-#include "support/stopwatch.hpp"
 
 namespace tacet::ranks {
 namespace {

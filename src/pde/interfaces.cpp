@@ -1,7 +1,5 @@
 #include "pde/interfaces.hpp"
 
-#include <algorithm>
-#include <cmath>
 #include <numeric>
 
 namespace tacet {

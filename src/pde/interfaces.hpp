@@ -1,7 +1,5 @@
 #pragma once
 
-#include <optional>
-
 #include "mesh/mesh.hpp"
 #include "numerics/basis.hpp"
 #include "pde/problem.hpp"

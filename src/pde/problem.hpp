@@ -1,10 +1,6 @@
 #pragma once
 
-#include <array>
 #include <functional>
-#include <optional>
-#include <string>
-#include <vector>
 
 #include "mesh/spacetree.hpp"
 #include "tacet/detail/physics.hpp"

@@ -1,8 +1,6 @@
 // From what a codelet claims to the memory that one of its tasks touches.
 #pragma once
 
-#include <vector>
-
 #include "runtime/codelet.hpp"
 #include "state/scheme.hpp"
 

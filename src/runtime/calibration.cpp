@@ -2,7 +2,6 @@
 
 #include <unistd.h>
 
-#include "parallel/topology.hpp"
 #include "parallel/variables.hpp"
 #include "runtime/runtime.hpp"
 

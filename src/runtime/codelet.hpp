@@ -2,11 +2,7 @@
 // kind of data that it names, built from the buffers that it is handed, and can reach no other.
 #pragma once
 
-#include <algorithm>
-#include <array>
-#include <optional>
 #include <tuple>
-#include <type_traits>
 
 #include "runtime/task.hpp"
 #include "state/borders.hpp"

@@ -1,11 +1,5 @@
 #include "runtime/handles.hpp"
 
-#include <cstring>
-#include <utility>
-
-#include <bit>
-#include "state/borders.hpp"
-
 namespace tacet {
 namespace {
 

@@ -2,8 +2,6 @@
 
 #include <starpu.h>
 
-#include <vector>
-
 #include "state/scheme.hpp"
 
 namespace tacet {

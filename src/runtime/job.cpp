@@ -4,7 +4,6 @@
 #include <new>
 
 #include "runtime/calibration.hpp"
-#include "support/stopwatch.hpp"
 
 namespace tacet {
 namespace {

@@ -1,7 +1,6 @@
 // One of Tacet's tasks as one of StarPU's.
 #pragma once
 
-#include <starpu.h>
 #include <tacet/task.h>
 
 #include "runtime/handles.hpp"

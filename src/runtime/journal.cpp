@@ -1,11 +1,6 @@
 #include "runtime/journal.hpp"
 
-#include <algorithm>
-#include <cstring>
-#include <utility>
-
 #include "parallel/sum_by_name.hpp"
-#include "support/stopwatch.hpp"
 
 namespace tacet {
 

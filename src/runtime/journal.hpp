@@ -1,10 +1,6 @@
 #pragma once
 
 #include <deque>
-#include <map>
-#include <mutex>
-#include <span>
-#include <string>
 
 #include "runtime/access.hpp"
 #include "support/trace.hpp"

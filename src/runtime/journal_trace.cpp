@@ -1,5 +1,4 @@
 // A journal as a trace: on the root's clock, and with both ends of the messages that it received.
-#include <tuple>
 
 #include "runtime/journal.hpp"
 

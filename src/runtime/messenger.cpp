@@ -2,10 +2,7 @@
 
 #include <fmt/format.h>
 
-#include <mutex>
-
 #include "parallel/requests.hpp"
-#include "support/stopwatch.hpp"
 
 namespace tacet {
 

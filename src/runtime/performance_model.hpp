@@ -1,9 +1,5 @@
 #pragma once
 
-#include <atomic>
-#include <map>
-#include <utility>
-
 #include "runtime/codelet.hpp"
 
 namespace tacet {

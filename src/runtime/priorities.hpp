@@ -1,8 +1,5 @@
 #pragma once
 
-#include <algorithm>
-#include <utility>
-
 #include "runtime/codelet.hpp"
 #include "runtime/policies.hpp"
 

@@ -4,14 +4,12 @@
 #include <starpu.h>
 #include <starpu_mpi.h>
 
-#include <algorithm>
 #include <array>
 #include <limits>
 #include <utility>
 
 #include "parallel/ranks.hpp"
 #include "runtime/calibration.hpp"
-#include "support/error.hpp"
 
 namespace tacet {
 namespace {

@@ -1,10 +1,7 @@
 #pragma once
 
 #include <memory>
-#include <optional>
-#include <string>
 
-#include "runtime/policies.hpp"
 #include "runtime/starpu_environment.hpp"
 #include "runtime/starpu_team.hpp"
 

@@ -5,7 +5,6 @@
 
 #include "parallel/ranks.hpp"
 #include "runtime/progress.hpp"
-#include "support/error.hpp"
 
 namespace tacet {
 

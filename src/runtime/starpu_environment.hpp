@@ -2,10 +2,7 @@
 #pragma once
 
 #include <functional>
-#include <map>
 #include <optional>
-#include <string>
-#include <vector>
 
 #include "runtime/policies.hpp"
 

@@ -1,12 +1,9 @@
 #pragma once
 
-#include <atomic>
 #include <condition_variable>
-#include <mutex>
 #include <thread>
 
 #include "parallel/placement.hpp"
-#include "parallel/team.hpp"
 #include "runtime/baton.hpp"
 
 namespace tacet {

@@ -2,14 +2,10 @@
 
 #include <starpu_mpi.h>
 
-#include <algorithm>
-
 #include "runtime/job.hpp"
 #include "runtime/priorities.hpp"
 #include "runtime/runtime.hpp"
 #include "runtime/stall_watch.hpp"
-#include "support/error.hpp"
-#include "support/stopwatch.hpp"
 
 namespace tacet {
 namespace {

@@ -1,9 +1,6 @@
 #pragma once
 
-#include <memory>
-
 #include "parallel/placement.hpp"
-#include "parallel/team.hpp"
 #include "runtime/journal.hpp"
 #include "runtime/performance_model.hpp"
 #include "runtime/policies.hpp"

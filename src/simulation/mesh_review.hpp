@@ -1,7 +1,5 @@
 #pragma once
 
-#include "adaptation/indicator.hpp"
-#include "adaptation/remesh.hpp"
 #include "simulation/setup.hpp"
 #include "simulation/watch.hpp"
 #include "stepping/local_steps.hpp"

@@ -1,14 +1,10 @@
 #pragma once
 
-#include <fmt/format.h>
 #include <unistd.h>
 
-#include <algorithm>
 #include <cstdio>
-#include <utility>
 
 #include "io/messages.hpp"
-#include "parallel/ranks.hpp"
 #include "stepping/step_size.hpp"
 #include "support/stopwatch.hpp"
 

@@ -1,9 +1,6 @@
 #include "simulation/results.hpp"
 
-#include <fmt/format.h>
-
 #include <cstdio>
-#include <utility>
 
 #include "io/messages.hpp"
 #include "io/output/line.hpp"

@@ -1,11 +1,5 @@
 #include "simulation/warnings.hpp"
 
-#include <fmt/format.h>
-
-#include <algorithm>
-
-#include "io/messages.hpp"
-
 namespace tacet {
 
 void warn_of_policy(const Scheduling& scheduling, const PolicyInForce& policy, bool with_note,

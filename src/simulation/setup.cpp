@@ -1,21 +1,12 @@
 #include "simulation/setup.hpp"
 
-#include <fmt/format.h>
-
-#include <algorithm>
-#include <cmath>
-
-#include "adaptation/indicator.hpp"
 #include "adaptation/probe.hpp"
-#include "adaptation/remesh.hpp"
 #include "engines/graph_engine.hpp"
-#include "io/case/package.hpp"
 #include "parallel/memory.hpp"
 #include "runtime/runtime.hpp"
 #include "state/initial.hpp"
 #include "stepping/local_steps.hpp"
 #include "stepping/stepper.hpp"
-#include "tasks/boundaries.hpp"
 
 namespace tacet {
 namespace {

@@ -1,8 +1,5 @@
 #pragma once
 
-#include <optional>
-
-#include "io/case/settings.hpp"
 #include "io/checkpoint.hpp"
 #include "io/trace/replay.hpp"
 #include "parallel/threads.hpp"

@@ -1,16 +1,11 @@
 #include "simulation/simulation.hpp"
 
-#include <fmt/format.h>
-
 #include "adaptation/indicator.hpp"
-#include "io/case/reader.hpp"
 #include "parallel/memory.hpp"
 #include "parallel/variables.hpp"
 #include "runtime/runtime.hpp"
 #include "simulation/signals.hpp"
 #include "simulation/time_loop.hpp"
-#include "simulation/warnings.hpp"
-#include "support/stopwatch.hpp"
 
 namespace tacet {
 namespace {

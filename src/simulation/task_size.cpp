@@ -1,8 +1,5 @@
 #include "simulation/task_size.hpp"
 
-#include <algorithm>
-#include <cmath>
-
 #include "state/initial.hpp"
 #include "support/stopwatch.hpp"
 

@@ -2,7 +2,6 @@
 
 #include "simulation/mesh_review.hpp"
 #include "simulation/signals.hpp"
-#include "simulation/warnings.hpp"
 
 namespace tacet {
 namespace {

@@ -1,12 +1,7 @@
 #include "simulation/warnings.hpp"
 
-#include <fmt/format.h>
-
-#include <cmath>
-
 #include "adaptation/indicator.hpp"
 #include "adaptation/probe.hpp"
-#include "parallel/ranks.hpp"
 #include "pde/interfaces.hpp"
 
 namespace tacet {

@@ -1,7 +1,5 @@
 #include "simulation/watch.hpp"
 
-#include <bit>
-
 #include "io/case/package.hpp"
 #include "stepping/local_steps.hpp"
 

@@ -2,7 +2,6 @@
 // reads those of its neighbours, one for each border. It cannot tell which came from another rank.
 #pragma once
 
-#include "state/step.hpp"
 #include "state/views.hpp"
 
 namespace tacet {

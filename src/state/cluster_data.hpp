@@ -1,9 +1,5 @@
 #pragma once
 
-#include <array>
-#include <memory>
-#include <vector>
-
 #include "state/borders.hpp"
 #include "state/patches.hpp"
 

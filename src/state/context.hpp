@@ -1,8 +1,5 @@
 #pragma once
 
-#include <span>
-
-#include "mesh/cluster.hpp"
 #include "state/discretisation.hpp"
 
 namespace tacet {

@@ -1,9 +1,5 @@
 #include "state/discretisation.hpp"
 
-#include <algorithm>
-#include <cmath>
-
-#include <stdexcept>
 #include <utility>
 #include "state/views.hpp"
 

@@ -2,11 +2,7 @@
 
 #include <fmt/format.h>
 
-#include <algorithm>
-#include <cmath>
-
 #include "numerics/tensor.hpp"
-#include "support/error.hpp"
 
 namespace tacet {
 namespace {

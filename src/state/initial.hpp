@@ -1,7 +1,5 @@
 #pragma once
 
-#include <span>
-
 #include "state/scheme.hpp"
 
 namespace tacet {

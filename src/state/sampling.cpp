@@ -1,7 +1,6 @@
 #include "state/sampling.hpp"
 
 #include <numeric>
-#include <optional>
 
 namespace tacet {
 namespace {

@@ -1,8 +1,6 @@
 // The solution's primitive variables, away from its own points.
 #pragma once
 
-#include <vector>
-
 #include "numerics/tensor.hpp"
 #include "state/scheme.hpp"
 

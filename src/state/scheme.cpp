@@ -1,7 +1,6 @@
 #include "state/scheme.hpp"
 
 #include <numeric>
-#include <utility>
 
 #include "state/survey.hpp"
 

@@ -1,12 +1,6 @@
 #pragma once
 
-#include <cstdint>
-#include <span>
-#include <vector>
-
-#include "mesh/mesh.hpp"
 #include "state/cluster_data.hpp"
-#include "state/step.hpp"
 
 namespace tacet {
 

@@ -1,7 +1,5 @@
 #pragma once
 
-#include <cstdint>
-
 #include "mesh/classes.hpp"
 
 namespace tacet {

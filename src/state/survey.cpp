@@ -1,7 +1,5 @@
 #include "state/survey.hpp"
 
-#include <algorithm>
-#include <cmath>
 #include <numeric>
 
 #include "state/sampling.hpp"

@@ -2,7 +2,6 @@
 #pragma once
 
 #include "state/patches.hpp"
-#include "state/step.hpp"
 
 namespace tacet {
 

@@ -1,10 +1,6 @@
 // What a package hands the solver. docs/packages.md says when each hook is called.
 #pragma once
 
-#include <functional>
-#include <map>
-#include <optional>
-
 #include "mesh/mesh.hpp"
 #include "methods/kernels.hpp"
 #include "state/step.hpp"

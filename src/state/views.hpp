@@ -2,11 +2,7 @@
 // is, and can be written only if it is not const.
 #pragma once
 
-#include <cstddef>
-
 #include "state/context.hpp"
-#include "state/tally.hpp"
-#include "support/buffer.hpp"
 
 namespace tacet {
 

@@ -1,9 +1,6 @@
 #include "stepping/growth_guard.hpp"
 
-#include <algorithm>
-#include <cmath>
 #include <numeric>
-#include <utility>
 
 #include "tasks/boundaries.hpp"
 

@@ -1,7 +1,5 @@
 #pragma once
 
-#include <vector>
-
 #include "state/scheme.hpp"
 
 namespace tacet {

@@ -3,11 +3,8 @@
 
 #include <fmt/format.h>
 
-#include <string>
-
 #include "adaptation/indicator.hpp"
 #include "adaptation/remesh.hpp"
-#include "state/scheme.hpp"
 #include "stepping/step_classes.hpp"
 #include "stepping/step_size.hpp"
 #include "tasks/boundaries.hpp"

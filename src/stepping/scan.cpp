@@ -1,7 +1,5 @@
 #include "stepping/scan.hpp"
 
-#include <algorithm>
-#include <cmath>
 #include <numeric>
 
 #include "parallel/team.hpp"

@@ -2,10 +2,6 @@
 // over the run beforehand, for where they need shorter steps.
 #pragma once
 
-#include <string>
-#include <vector>
-
-#include <map>
 #include "pde/problem.hpp"
 #include "stepping/step_caps.hpp"
 

@@ -1,6 +1,5 @@
 #include "stepping/step_classes.hpp"
 
-#include <algorithm>
 #include <cmath>
 #include <numeric>
 

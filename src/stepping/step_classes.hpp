@@ -2,8 +2,6 @@
 // partition. It only decides how much is saved: a round is as long as the classes then admit.
 #pragma once
 
-#include <vector>
-
 #include "mesh/refinement.hpp"
 
 namespace tacet {

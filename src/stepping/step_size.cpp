@@ -1,6 +1,5 @@
 #include "stepping/step_size.hpp"
 
-#include <algorithm>
 #include <cmath>
 
 namespace tacet {

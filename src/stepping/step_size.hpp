@@ -1,8 +1,5 @@
 #pragma once
 
-#include <cstdint>
-#include <limits>
-#include <optional>
 #include <utility>
 
 #include "state/step.hpp"

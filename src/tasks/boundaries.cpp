@@ -2,12 +2,9 @@
 
 #include <fmt/format.h>
 
-#include <algorithm>
-#include <cmath>
 #include <numeric>
 
 #include "state/initial.hpp"
-#include "support/error.hpp"
 
 namespace tacet {
 namespace {

@@ -1,7 +1,6 @@
 // What the case says of the faces on the boundary of the domain.
 #pragma once
 
-#include "mesh/mesh.hpp"
 #include "tasks/faces.hpp"
 
 namespace tacet {

@@ -1,7 +1,5 @@
 #include "tasks/corrector.hpp"
 
-#include <algorithm>
-
 #include "state/survey.hpp"
 #include "tasks/faces.hpp"
 #include "tasks/halves.hpp"

@@ -1,8 +1,5 @@
 #include "tasks/limiter.hpp"
 
-#include <algorithm>
-#include <cmath>
-
 namespace tacet {
 namespace {
 

@@ -1,7 +1,5 @@
 #include "tasks/faces.hpp"
 
-#include <algorithm>
-
 #include "tasks/boundaries.hpp"
 
 namespace tacet {

@@ -2,8 +2,6 @@
 #pragma once
 
 #include "state/context.hpp"
-#include "state/step.hpp"
-#include "support/buffer.hpp"
 
 namespace tacet {
 

@@ -1,7 +1,5 @@
 #include "tasks/halves.hpp"
 
-#include <algorithm>
-
 #include "tasks/faces.hpp"
 #include "tasks/limiter.hpp"
 #include "tasks/predictor.hpp"

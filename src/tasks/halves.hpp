@@ -2,8 +2,6 @@
 // mean of the two fluxes. Both sides find each flux from the same inputs, so totals hold.
 #pragma once
 
-#include <array>
-
 #include "state/borders.hpp"
 #include "state/patches.hpp"
 

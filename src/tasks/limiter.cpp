@@ -1,7 +1,5 @@
 #include "tasks/limiter.hpp"
 
-#include <algorithm>
-
 #include "state/survey.hpp"
 #include "support/stopwatch.hpp"
 #include "tasks/faces.hpp"

@@ -5,7 +5,6 @@
 
 #include "state/borders.hpp"
 #include "state/patches.hpp"
-#include "state/step.hpp"
 
 namespace tacet {
 

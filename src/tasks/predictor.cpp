@@ -1,7 +1,5 @@
 #include "tasks/predictor.hpp"
 
-#include <algorithm>
-
 #include "tasks/faces.hpp"
 
 namespace tacet {

@@ -3,7 +3,6 @@
 #pragma once
 
 #include "state/borders.hpp"
-#include "state/step.hpp"
 
 namespace tacet {
 

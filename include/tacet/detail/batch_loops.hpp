@@ -2,7 +2,6 @@
 
 #include "tacet/detail/even_odd.hpp"
 #include "tacet/detail/pde.hpp"
-#include "tacet/detail/physics.hpp"
 
 namespace tacet {
 

@@ -2,8 +2,6 @@
 // the work.
 #pragma once
 
-#include <array>
-
 #include "tacet/detail/physics.hpp"
 #include "tacet/detail/simd.hpp"
 

@@ -1,8 +1,6 @@
 #pragma once
 
-#include <limits>
 #include <type_traits>
-#include <utility>
 
 #include "tacet/detail/members.hpp"
 #include "tacet/detail/roles.hpp"

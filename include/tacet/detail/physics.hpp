@@ -1,10 +1,7 @@
 #pragma once
 
-#include <array>
-#include <bitset>
 #include <cstddef>
 #include <memory>
-#include <span>
 
 #include <optional>
 #include "tacet/detail/geometry.hpp"

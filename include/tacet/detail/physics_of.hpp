@@ -1,12 +1,9 @@
 #pragma once
 
-#include <limits>
 #include <stdexcept>
 
 #include "tacet/detail/batch_loops.hpp"
 #include "tacet/detail/hancock.hpp"
-#include "tacet/detail/pde.hpp"
-#include "tacet/detail/physics.hpp"
 #include "tacet/detail/riemann.hpp"
 
 namespace tacet {

@@ -1,8 +1,6 @@
 // The Riemann problems of one equation, for one vector of points.
 #pragma once
 
-#include <limits>
-
 #include "tacet/detail/pde.hpp"
 #include "tacet/detail/physics.hpp"
 

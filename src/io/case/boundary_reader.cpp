@@ -1,11 +1,8 @@
 #include "io/case/sections.hpp"
 
-#include <fmt/format.h>
-
 #include "io/case/formula_text.hpp"
 #include "io/case/package.hpp"
 #include "io/case/text.hpp"
-#include "support/error.hpp"
 
 namespace tacet {
 namespace {

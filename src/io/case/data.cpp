@@ -4,7 +4,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <map>
 
 #include "io/case/sheet.hpp"
 #include "io/case/text.hpp"

@@ -4,9 +4,7 @@
 #include <cstdint>
 #include <memory>
 #include <span>
-#include <string>
 #include <variant>
-#include <vector>
 
 #include "io/case/case_file.hpp"
 

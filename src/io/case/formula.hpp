@@ -1,9 +1,6 @@
 #pragma once
 
 #include <map>
-#include <memory>
-#include <string>
-#include <vector>
 
 #include "io/case/data.hpp"
 #include "tacet/detail/geometry.hpp"

@@ -5,7 +5,6 @@
 #include <algorithm>
 #include <charconv>
 #include <cmath>
-#include <string_view>
 
 #include "io/case/formula.hpp"
 #include "io/case/text.hpp"

@@ -1,7 +1,5 @@
 #include "io/case/quantity.hpp"
 
-#include <fmt/format.h>
-
 #include "io/case/formula_text.hpp"
 #include "io/case/package.hpp"
 #include "io/case/text.hpp"

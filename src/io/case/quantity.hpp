@@ -1,8 +1,6 @@
 #pragma once
 
 #include <optional>
-#include <string>
-#include <vector>
 
 #include "io/case/formula.hpp"
 #include "support/range.hpp"

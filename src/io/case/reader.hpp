@@ -1,9 +1,6 @@
 #pragma once
 
-#include <cstdint>
 #include <optional>
-#include <string>
-#include <vector>
 
 #include "io/case/formula.hpp"
 #include "io/case/keys.hpp"

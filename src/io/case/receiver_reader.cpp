@@ -1,13 +1,8 @@
-
-#include <fmt/format.h>
-
-#include <cmath>
 #include <set>
 
 #include "io/case/sections.hpp"
 #include "io/case/sheet.hpp"
 #include "io/case/text.hpp"
-#include "parallel/ranks.hpp"
 
 namespace tacet {
 namespace {

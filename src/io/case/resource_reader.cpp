@@ -1,9 +1,5 @@
 #include "io/case/sections.hpp"
 
-#include <fmt/format.h>
-
-#include <cmath>
-
 #include "io/case/formula_text.hpp"
 #include "io/case/text.hpp"
 

@@ -1,9 +1,6 @@
 #include "io/case/sections.hpp"
 
-#include <fmt/format.h>
-
 #include "io/case/text.hpp"
-#include "parallel/ranks.hpp"
 
 namespace tacet {
 namespace {

@@ -1,16 +1,11 @@
 #include "io/case/settings.hpp"
 
-#include <fmt/format.h>
-
-#include <algorithm>
-#include <cmath>
 #include <cstdlib>
 
 #include "io/case/formula_text.hpp"
 #include "io/case/package.hpp"
 #include "io/case/sections.hpp"
 #include "io/case/text.hpp"
-#include "support/error.hpp"
 
 namespace tacet {
 namespace {

@@ -1,13 +1,5 @@
 #pragma once
 
-#include <filesystem>
-#include <limits>
-#include <memory>
-#include <optional>
-#include <string>
-#include <vector>
-
-#include "io/case/case_file.hpp"
 #include "io/case/keys.hpp"
 #include "io/case/quantity.hpp"
 #include "runtime/policies.hpp"

@@ -1,7 +1,5 @@
 #include "io/output/album.hpp"
 
-#include <fmt/format.h>
-
 #include "io/output/animation.hpp"
 
 namespace tacet {

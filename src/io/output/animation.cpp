@@ -1,7 +1,5 @@
 #include "io/output/animation.hpp"
 
-#include <algorithm>
-
 #include "support/error.hpp"
 
 namespace tacet {

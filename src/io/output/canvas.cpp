@@ -1,8 +1,5 @@
 #include "io/output/canvas.hpp"
 
-#include <algorithm>
-#include <cmath>
-
 #include "io/case/text.hpp"
 #include "support/error.hpp"
 

@@ -1,10 +1,5 @@
 #include "io/output/colours.hpp"
 
-#include <algorithm>
-#include <limits>
-
-#include "tacet/detail/geometry.hpp"
-
 namespace tacet {
 
 Range extent_to_show(std::span<const double> values, bool logarithmic) {

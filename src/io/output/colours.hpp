@@ -1,7 +1,5 @@
 #pragma once
 
-#include <span>
-
 #include "io/case/quantity.hpp"
 #include "io/output/canvas.hpp"
 

@@ -2,13 +2,10 @@
 
 #include <zlib.h>
 
-#include <algorithm>
 #include <cstdint>
 #include <cstring>
-#include <functional>
 #include <ostream>
 #include <span>
-#include <vector>
 
 #include "parallel/team.hpp"
 

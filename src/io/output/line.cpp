@@ -1,9 +1,5 @@
 #include "io/output/line.hpp"
 
-#include <fmt/format.h>
-
-#include <cmath>
-
 #include "io/output/plot.hpp"
 #include "state/sampling.hpp"
 

@@ -1,9 +1,5 @@
 #include "io/output/norms.hpp"
 
-#include <algorithm>
-#include <cmath>
-
-#include "parallel/team.hpp"
 #include "state/sampling.hpp"
 
 namespace tacet {

@@ -1,8 +1,5 @@
 #include "io/output/picture.hpp"
 
-#include <fmt/format.h>
-
-#include <algorithm>
 #include <numbers>
 
 namespace tacet {

@@ -1,8 +1,5 @@
 #include "io/output/plot.hpp"
 
-#include <fmt/format.h>
-
-#include <algorithm>
 #include <limits>
 #include <map>
 

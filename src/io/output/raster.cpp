@@ -2,8 +2,6 @@
 
 #include <zlib.h>
 
-#include <algorithm>
-#include <cmath>
 #include <numeric>
 
 #include "state/sampling.hpp"

@@ -1,9 +1,5 @@
 #pragma once
 
-#include <cstdint>
-#include <optional>
-#include <vector>
-
 #include "io/case/quantity.hpp"
 #include "io/files.hpp"
 #include "state/scheme.hpp"

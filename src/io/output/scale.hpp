@@ -1,10 +1,5 @@
 #pragma once
 
-#include <fmt/format.h>
-
-#include <algorithm>
-#include <cmath>
-
 #include "support/range.hpp"
 
 namespace tacet {

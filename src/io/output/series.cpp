@@ -1,17 +1,9 @@
 #include "io/output/series.hpp"
 
-#include <fmt/format.h>
-
-#include <algorithm>
-#include <cmath>
-#include <map>
-#include <utility>
-
 #include "io/case/formula_text.hpp"
 #include "io/case/package.hpp"
 #include "io/case/text.hpp"
 #include "io/output/plot.hpp"
-#include "io/output/time_series.hpp"
 #include "state/sampling.hpp"
 
 namespace tacet {

@@ -1,8 +1,5 @@
 #pragma once
 
-#include <string>
-#include <vector>
-
 #include "io/case/settings.hpp"
 #include "io/files.hpp"
 #include "state/scheme.hpp"

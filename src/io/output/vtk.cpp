@@ -1,11 +1,5 @@
 #include "io/output/vtk.hpp"
 
-#include <fmt/format.h>
-
-#include <algorithm>
-#include <bit>
-#include <functional>
-
 #include "io/case/quantity.hpp"
 #include "io/output/compressed_array.hpp"
 #include "io/output/vtk_cells.hpp"

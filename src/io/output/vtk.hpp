@@ -1,9 +1,6 @@
 // Snapshots for ParaView, in VTK's XML formats.
 #pragma once
 
-#include <string>
-#include <vector>
-
 #include "io/files.hpp"
 #include "state/scheme.hpp"
 

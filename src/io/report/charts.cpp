@@ -1,15 +1,9 @@
 #include "io/report/charts.hpp"
 
-#include <fmt/format.h>
-
-#include <algorithm>
-#include <cmath>
 #include <numeric>
 
 #include "io/case/text.hpp"
 #include "io/report/svg.hpp"
-#include "support/range.hpp"
-#include "tacet/detail/geometry.hpp"
 
 namespace tacet {
 

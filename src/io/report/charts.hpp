@@ -1,9 +1,6 @@
 // Charts as inline SVG. Every label is escaped here.
 #pragma once
 
-#include <string>
-#include <vector>
-
 #include "io/trace/excerpt.hpp"
 
 namespace tacet {

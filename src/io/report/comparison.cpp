@@ -1,12 +1,7 @@
 #include "io/report/comparison.hpp"
 
-#include <fmt/format.h>
-
-#include <algorithm>
-
 #include "io/case/formula_text.hpp"
 #include "io/case/text.hpp"
-#include "io/json.hpp"
 
 namespace tacet {
 namespace {

@@ -1,11 +1,7 @@
 #pragma once
 
-#include <string>
-#include <vector>
-
 #include "io/files.hpp"
 #include "io/report/conditions.hpp"
-#include "io/summary.hpp"
 #include "io/trace/excerpt.hpp"
 
 namespace tacet {

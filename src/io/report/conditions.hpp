@@ -1,9 +1,6 @@
 #pragma once
 
 #include <fmt/chrono.h>
-#include <fmt/format.h>
-
-#include <string>
 
 #include "io/json.hpp"
 #include "parallel/load.hpp"

@@ -1,8 +1,5 @@
 #pragma once
 
-#include <string>
-#include <vector>
-
 #include "io/files.hpp"
 #include "io/output/norms.hpp"
 

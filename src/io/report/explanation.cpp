@@ -1,7 +1,4 @@
 // Why a contender lost, from the shares of its trace and the time of its repeats.
-#include <fmt/format.h>
-
-#include <algorithm>
 
 #include "io/report/comparison.hpp"
 

@@ -1,9 +1,6 @@
 // The comparison as a web page.
-#include <fmt/format.h>
 
-#include <algorithm>
 #include <set>
-#include <utility>
 
 #include "io/case/text.hpp"
 #include "io/report/charts.hpp"

@@ -1,8 +1,6 @@
 // The pieces of which the report's charts are made.
 #pragma once
 
-#include <fmt/format.h>
-
 #include "io/report/charts.hpp"
 #include "support/range.hpp"
 

@@ -1,10 +1,8 @@
-#include <algorithm>
 #include <numeric>
 #include <set>
 
 #include "io/report/svg.hpp"
 #include "io/trace/trace_files.hpp"
-#include "tacet/detail/geometry.hpp"
 
 namespace tacet {
 namespace {

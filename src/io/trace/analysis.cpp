@@ -1,7 +1,5 @@
 #include "io/trace/analysis.hpp"
 
-#include <algorithm>
-#include <limits>
 #include <set>
 #include <utility>
 

@@ -2,10 +2,8 @@
 
 #include <map>
 #include <optional>
-#include <string>
 
 #include "io/trace/waiting.hpp"
-#include "support/trace.hpp"
 
 namespace tacet {
 

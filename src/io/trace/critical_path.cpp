@@ -1,9 +1,5 @@
 #include "io/trace/analysis.hpp"
 
-#include <algorithm>
-#include <limits>
-#include <map>
-
 #include "parallel/ranks.hpp"
 #include "tacet/detail/geometry.hpp"
 

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <algorithm>
-#include <limits>
 
 #include "parallel/ranks.hpp"
 #include "support/trace.hpp"

@@ -1,10 +1,6 @@
-#include <fmt/format.h>
-
-#include <algorithm>
 #include <sstream>
 
 #include "io/case/text.hpp"
-#include "io/trace/analysis.hpp"
 #include "io/trace/trace_files.hpp"
 #include "tacet/detail/geometry.hpp"
 

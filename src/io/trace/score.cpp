@@ -1,7 +1,5 @@
 #include "io/trace/score.hpp"
 
-#include <algorithm>
-#include <cmath>
 #include <map>
 #include <numeric>
 #include <set>

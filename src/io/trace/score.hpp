@@ -1,7 +1,5 @@
 #pragma once
 
-#include <vector>
-
 #include "io/trace/replay.hpp"
 
 namespace tacet {

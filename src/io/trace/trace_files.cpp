@@ -1,12 +1,5 @@
 #include "io/trace/trace_files.hpp"
 
-#include <fmt/format.h>
-
-#include <algorithm>
-#include <cmath>
-#include <limits>
-#include <map>
-
 #include "tacet/detail/geometry.hpp"
 
 namespace tacet {

@@ -1,10 +1,6 @@
 // A trace as the files that ViTE, StarVZ and Graphviz read. docs/traces.md lists their rules.
 #pragma once
 
-#include <array>
-#include <string>
-#include <string_view>
-
 #include "io/shared_draft.hpp"
 #include "io/trace/analysis.hpp"
 #include "parallel/ranks.hpp"

@@ -1,6 +1,5 @@
 #include "io/trace/waiting.hpp"
 
-#include <algorithm>
 #include <utility>
 
 #include "parallel/ranks.hpp"

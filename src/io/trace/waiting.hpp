@@ -1,9 +1,6 @@
 // Where the workers' time goes.
 #pragma once
 
-#include <array>
-#include <vector>
-
 #include "support/range.hpp"
 #include "support/trace.hpp"
 

@@ -1,10 +1,8 @@
 // The five tasks of ADER-DG.
-#include <algorithm>
 
 #include "methods/ader/predictors.hpp"
 #include "methods/ader/transposition.hpp"
 #include "methods/boundaries/ghosts.hpp"
-#include "support/buffer.hpp"
 
 namespace tacet {
 namespace {

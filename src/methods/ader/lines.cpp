@@ -1,7 +1,6 @@
 #include "methods/ader/lines.hpp"
 
 #include <tuple>
-#include <utility>
 
 #include "tacet/detail/even_odd.hpp"
 

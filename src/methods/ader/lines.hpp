@@ -2,8 +2,6 @@
 // know nothing of the equation.
 #pragma once
 
-#include <array>
-
 #include "numerics/basis.hpp"
 #include "tacet/detail/physics.hpp"
 

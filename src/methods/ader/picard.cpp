@@ -1,7 +1,5 @@
 // The paper's predictor: Picard iterations on the space-time Galerkin problem of one cell. It is
 // written plainly, as the reference for the others.
-#include <algorithm>
-#include <cmath>
 
 #include "methods/ader/predictors.hpp"
 #include "numerics/tensor.hpp"

@@ -1,7 +1,5 @@
 #pragma once
 
-#include <memory>
-
 #include "methods/ader/rates.hpp"
 
 namespace tacet {

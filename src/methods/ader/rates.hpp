@@ -1,8 +1,6 @@
 // What the predictors share. Rates include the factor dt, so that time runs from 0 to 1.
 #pragma once
 
-#include <functional>
-
 #include "methods/ader/lines.hpp"
 #include "methods/kernels.hpp"
 

@@ -1,5 +1,4 @@
 // The predictor of a linear PDE: the mean state's Taylor series, by Horner's rule.
-#include <cmath>
 
 #include "methods/ader/predictors.hpp"
 

@@ -1,8 +1,5 @@
 #include "methods/ader/tolerances.hpp"
 
-#include <cmath>
-#include <limits>
-
 #include "tacet/detail/simd.hpp"
 
 namespace tacet {

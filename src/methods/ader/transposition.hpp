@@ -1,11 +1,9 @@
 #pragma once
 
-#include <array>
 #include <vector>
 
 #include "support/buffer.hpp"
 #include "tacet/detail/geometry.hpp"
-#include "tacet/detail/lanes.hpp"
 #include "tacet/detail/simd.hpp"
 
 namespace tacet {

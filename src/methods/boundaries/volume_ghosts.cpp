@@ -1,7 +1,5 @@
 #include "methods/boundaries/ghosts.hpp"
 
-#include <algorithm>
-
 #include "tacet/detail/slopes.hpp"
 
 namespace tacet {

@@ -1,7 +1,5 @@
 #include "methods/limiter/subcells.hpp"
 
-#include <algorithm>
-
 #include "numerics/tensor.hpp"
 #include "support/buffer.hpp"
 #include "tacet/detail/simd.hpp"

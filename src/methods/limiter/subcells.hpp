@@ -1,7 +1,5 @@
 #pragma once
 
-#include <memory>
-
 #include "methods/kernels.hpp"
 
 namespace tacet {

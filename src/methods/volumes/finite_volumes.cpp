@@ -2,11 +2,8 @@
 // identity. A face state holds a cell's outer layer of volumes, the next layer in, and the drift of
 // the outer one. A Riemann result holds the flux, and the state on the inward side of the outer
 // layer, with which `integrate_face` does the inside.
-#include <algorithm>
-#include <utility>
 
 #include "methods/boundaries/ghosts.hpp"
-#include "methods/kernels.hpp"
 #include "support/buffer.hpp"
 #include "tacet/detail/simd.hpp"
 

@@ -1,7 +1,6 @@
 #pragma once
 
 #include "io/messages.hpp"
-#include "pde/problem.hpp"
 #include "state/term.hpp"
 
 namespace tacet {

@@ -1,9 +1,5 @@
 #include "physics/mhd/divergence.hpp"
 
-#include <fmt/format.h>
-#include <cmath>
-#include "parallel/ranks.hpp"
-
 namespace tacet {
 namespace {
 

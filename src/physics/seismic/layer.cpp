@@ -1,11 +1,7 @@
 #include "physics/seismic/layer.hpp"
 
-#include <algorithm>
-#include <cmath>
 #include <numbers>
 #include <numeric>
-
-#include "numerics/operators.hpp"
 
 namespace tacet {
 namespace {

@@ -1,13 +1,8 @@
 #include "physics/seismic/loss_reader.hpp"
 
-#include <fmt/format.h>
-
-#include <cmath>
 #include <numbers>
 
-#include "parallel/ranks.hpp"
 #include "physics/seismic/constant_q.hpp"
-#include "support/error.hpp"
 
 namespace tacet {
 namespace {

@@ -1,7 +1,5 @@
 #include "physics/seismic/losses.hpp"
 
-#include "support/buffer.hpp"
-
 namespace tacet {
 
 Losses::Losses(const Domain& domain, const AbsorbingLayer& layer, const Attenuation& attenuation,

@@ -1,11 +1,7 @@
 // The rates of `Losses` inside the predictor.
 
-#include <utility>
-
 #include "methods/ader/rates.hpp"
 #include "physics/seismic/losses.hpp"
-#include "support/buffer.hpp"
-#include "tacet/detail/simd.hpp"
 
 namespace tacet {
 namespace {

@@ -1,8 +1,6 @@
 // Elastic waves, with attenuation, absorbing layers and seismograms.
 #include "io/case/package.hpp"
 
-#include <fmt/format.h>
-
 #include "io/case/text.hpp"
 #include "physics/seismic/elastic.hpp"
 #include "physics/seismic/loss_reader.hpp"

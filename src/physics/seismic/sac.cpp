@@ -1,7 +1,6 @@
 #include "physics/seismic/sac.hpp"
 
 #include <algorithm>
-#include <array>
 #include <cstdint>
 #include <numeric>
 #include <vector>

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <span>
-#include <string>
 
 #include "io/files.hpp"
 #include "tacet/detail/geometry.hpp"

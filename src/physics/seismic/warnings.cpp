@@ -1,7 +1,5 @@
 #include "physics/seismic/loss_reader.hpp"
 
-#include <fmt/format.h>
-
 #include "state/initial.hpp"
 
 namespace tacet {

@@ -1,7 +1,5 @@
 #include "physics/sources/forcing.hpp"
 
-#include <algorithm>
-
 namespace tacet {
 namespace {
 

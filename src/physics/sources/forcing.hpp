@@ -1,7 +1,5 @@
 #pragma once
 
-#include <cmath>
-
 #include "physics/sources/sources.hpp"
 #include "state/patches.hpp"
 

@@ -1,8 +1,5 @@
 #include "physics/sources/merged_list.hpp"
 
-#include <algorithm>
-#include <cmath>
-#include <map>
 #include <numeric>
 
 #include "numerics/tensor.hpp"

@@ -1,8 +1,6 @@
 // Point sources, one by one or from files, for any equation.
 #include "io/case/package.hpp"
 
-#include <fmt/format.h>
-
 #include "physics/sources/source_reader.hpp"
 #include "physics/sources/term.hpp"
 

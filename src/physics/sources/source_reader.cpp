@@ -1,16 +1,11 @@
 #include "physics/sources/source_reader.hpp"
 
-#include <fmt/format.h>
-
-#include <cmath>
 #include <numbers>
 #include <set>
 
 #include "io/case/sections.hpp"
 #include "io/case/sheet.hpp"
 #include "io/case/text.hpp"
-#include "parallel/ranks.hpp"
-#include "support/hash.hpp"
 
 namespace tacet {
 namespace {

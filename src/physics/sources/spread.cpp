@@ -1,7 +1,5 @@
 #include "physics/sources/spread.hpp"
 
-#include <algorithm>
-#include <cmath>
 #include <numeric>
 #include <utility>
 

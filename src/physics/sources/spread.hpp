@@ -1,7 +1,5 @@
 #pragma once
 
-#include <vector>
-
 #include "state/discretisation.hpp"
 
 namespace tacet {

@@ -1,9 +1,5 @@
 #include "physics/tracers/term.hpp"
 
-#include <cmath>
-
-#include <algorithm>
-#include <limits>
 #include "tacet/detail/simd.hpp"
 
 namespace tacet {

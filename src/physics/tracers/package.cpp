@@ -1,8 +1,6 @@
 // Passive tracers, for any equation that `carries_tracers`.
 #include "io/case/package.hpp"
 
-#include <fmt/format.h>
-
 #include <sstream>
 
 #include "io/case/formula_text.hpp"

@@ -1,6 +1,3 @@
-
-#include <algorithm>
-#include <cmath>
 #include <numbers>
 
 #include "physics/tracers/term.hpp"

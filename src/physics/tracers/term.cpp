@@ -1,9 +1,5 @@
 #include "physics/tracers/term.hpp"
 
-#include <fmt/format.h>
-
-#include "support/error.hpp"
-
 namespace tacet {
 
 void TracerBounds::after_corrector(const Physics& /*physics*/, const Basis& basis,

@@ -1,10 +1,7 @@
 #pragma once
 
-#include "numerics/basis.hpp"
 #include "physics/tracers/tracers.hpp"
 #include "state/scheme.hpp"
-#include "state/term.hpp"
-#include "support/range.hpp"
 
 namespace tacet {
 

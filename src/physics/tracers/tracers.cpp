@@ -1,7 +1,5 @@
 #include "physics/tracers/tracers.hpp"
 
-#include <cmath>
-
 #include "methods/ader/lines.hpp"
 #include "methods/limiter/subcells.hpp"
 #include "support/buffer.hpp"

@@ -1,9 +1,5 @@
 #pragma once
 
-#include <memory>
-#include <string>
-#include <vector>
-
 #include "support/range.hpp"
 #include "tacet/detail/physics.hpp"
 
