@@ -1,7 +1,7 @@
 """From model files to seismograms: stations, even samples, SAC, and the same bits."""
 import numpy as np
 import pytest
-from conftest import ENGINES, tool
+from conftest import ENGINES, ROOT, tool
 from PIL import Image
 from test_ranks import checksums_of_all_engines
 
@@ -181,3 +181,10 @@ def test_a_bad_station_is_refused_with_its_line(tacet, quake, table, cause):
     (tacet.folder / "model/stations.csv").write_text(table)
     refusal = tacet("check", *quake, status=2).stderr
     assert "stations.csv:3" in refusal and cause in refusal
+
+
+def test_loh1_and_loh3_meet_their_references_on_a_coarse_mesh(tacet):
+    tacet.launch(ROOT / "tools/loh", "--tacet", tacet.program, "--most=0.04", "--degree=3",
+                 "--mesh.cells=12x13x5", "--mesh.lower=-3850 -3300 -5000",
+                 "--mesh.upper=9350 11000 0", "--refine.levels=0", "--refine.region=",
+                 "--absorbing.width=1100", "--absorbing.sponge=off", "--workers=1", seconds=300)
