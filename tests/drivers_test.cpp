@@ -32,14 +32,33 @@ const Keys burst_in_cold_gas{
 
 TEST(LongDrivers, ABurstFromAPointSourceMakesSedovsBlast) {
   for (const char* method : {"ader-dg", "muscl-hancock"}) {
-    const RecordedRun run(
-        gas, burst_in_cold_gas + Keys{{"scheme.method", method}, {"output.line", "0 0 1 0 1001"}});
-    EXPECT_NEAR(energy_added(run.summary()), 1, 1e-4) << method;
+    const RecordedRun run(gas, burst_in_cold_gas + Keys{{"scheme.method", method},
+                                                        {"output.line", "0 0 1 0 1001"},
+                                                        {"time.max_step", "0.0025"}});
+    EXPECT_NEAR(energy_added(run.summary()), 1, 1e-6) << method;
     const std::vector<double> density = run.csv("line.csv")["density"];
     const auto front =
         std::find_if(density.rbegin(), density.rend(), [](double d) { return d > 2.5; });
     EXPECT_NEAR(1e-3 * (density.rend() - front), 1.004 * std::sqrt(0.28), 0.025) << method;
   }
+}
+
+// In cold gas the first step is long, and spans the burst's whole rising tail.
+TEST(Drivers, ASourceMissesItsEnergyOnlyByGausssRuleOverEachStep) {
+  const RecordedRun run(
+      gas, burst_in_cold_gas + Keys{{"scheme.method", "muscl-hancock"}, {"mesh.cells", "5 5"}});
+  const std::vector<double> times = run.csv("integrals.csv")["time"];
+  const Rule rule = gauss_rule(3);
+  double sum = 0;
+  for (int step = 1; step < count(times); ++step) {
+    for (int i = 0; i < 3; ++i) {
+      const double t = std::lerp(times[step - 1], times[step], rule.points[i]);
+      sum += rule.weights[i] * (times[step] - times[step - 1]) *
+             std::exp(-std::pow((t - 0.02) / 0.005, 2)) / (0.005 * std::sqrt(std::numbers::pi));
+    }
+  }
+  EXPECT_NEAR(energy_added(run.summary()), sum, 1e-11);
+  EXPECT_GT(std::abs(sum - 1), 1e-6);
 }
 
 TEST(Drivers, ASourceDeliversItsEnergyHoweverBriefOrSteady) {
