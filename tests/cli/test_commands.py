@@ -166,18 +166,6 @@ def test_each_command_in_the_docs_is_accepted(tacet):
         tacet("check", *words)
 
 
-def test_each_link_in_the_docs_leads_somewhere():
-    for page in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]:
-        for file, anchor in re.findall(r"\]\((?!https:)([^)# ]*)#?([^) ]*)\)", re.sub(
-                "```.*?```", "", page.read_text(), flags=re.S)):
-            target = page.parent / file if file else page
-            assert target.exists(), (page.name, file)
-            if anchor:
-                titles = re.findall("^#+ (.*)", target.read_text().lower(), re.M)
-                assert anchor in [re.sub(r"[^\w-]", "", title.replace(" ", "-"))
-                                  for title in titles], (page.name, file, anchor)
-
-
 def test_the_gallery_has_every_shipped_case():
     shown = re.findall("`tacet run (.*?)`", (ROOT / "docs/gallery.md").read_text())
     assert sorted(shown) == CASES

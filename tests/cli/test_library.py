@@ -1,12 +1,14 @@
 """Tacet as an outside project sees it, with the how-to's shallow water."""
 import math
 import os
+import re
 import shutil
 
 import pytest
 from conftest import BUILD, ENGINES, ROOT, Tacet, tool
 
 EXAMPLE = ROOT / "apps" / "shallow-water"
+AREA = 2 * 1
 DAM = [EXAMPLE / "dam-break.ini", "--mesh.cells=8x4", "--degree=2", "--output.every=off"]
 
 
@@ -50,7 +52,10 @@ def test_the_debian_package_holds_the_command_and_the_cmake_package(tmp_path):
     assert Tacet(tmp_path, tmp_path / "root/usr/bin/tacet").run("sod")["time"] == 0.25
 
 
-def test_fetch_content_builds_the_example(tmp_path):
+def test_fetch_content_builds_the_example_with_only_a_package_from_outside(tmp_path):
+    (tmp_path / "rain").mkdir()
+    (tmp_path / "rain" / "package.cpp").write_text(
+        re.findall("```cpp\n(.*?)```", (ROOT / "docs" / "packages.md").read_text(), re.S)[0])
     repository = tmp_path / "tacet"
     made = shutil.ignore_patterns("build", "build-*", ".git", "out")
     shutil.copytree(ROOT, repository, ignore=made)
@@ -58,8 +63,12 @@ def test_fetch_content_builds_the_example(tmp_path):
         tool("git", "-c", "user.name=test", "-c", "user.email=test@invalid", *words, cwd=repository)
     # Without optimisation or high degrees, only to save minutes.
     program = build_example(tmp_path, f"-DTACET_REPOSITORY={repository.as_uri()}",
-                            "-DCMAKE_BUILD_TYPE=None", "-DTACET_QUICK=ON")
-    assert Tacet(tmp_path, program).run(*DAM, "--time.steps=5")["troubled_cells_max"] > 0
+                            "-DCMAKE_BUILD_TYPE=None", "-DTACET_QUICK=ON",
+                            f"-DTACET_PACKAGES={tmp_path / 'rain'}")
+    summary = Tacet(tmp_path, program).run(*DAM, "--time.steps=5", "--rain.rate=0.25")
+    assert summary["troubled_cells_max"] > 0
+    risen = summary["totals"]["final"]["surface"] - summary["totals"]["initial"]["surface"]
+    assert risen == pytest.approx(0.25 * summary["time"] * AREA, rel=1e-9)
 
 
 def test_the_how_to_shows_the_example_as_it_is():

@@ -30,7 +30,7 @@ def anchors_of(page):
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
 def test_each_link_leads_somewhere(page):
-    links = [link for link in links_of(page) if not link[0].is_relative_to(ROOT / "src")]
+    links = links_of(page)
     assert [file for file, _ in links if not file.exists()] == []
     assert [(file, anchor) for file, anchor in links
             if anchor and anchor not in anchors_of(file)] == []
