@@ -16,9 +16,8 @@ namespace po = boost::program_options;
 po::options_description describe(const Command& command) {
   po::options_description options("Options", 100, 60);
   options.add_options()("help,h", "show this text");
-  for (const auto& [name, value, meaning] : command.options) {
+  for (const auto& [name, value, meaning] : command.options)
     options.add_options()(name, po::value<std::string>()->value_name(value), meaning);
-  }
   for (const auto& [option, key, value] : short_forms) {
     if (!command.takes_overrides) break;
     const std::string meaning =
@@ -59,9 +58,8 @@ std::vector<po::option> take_key(std::vector<std::string>& words) {
   if (!word.starts_with("--") || word.find('.') >= sign) return {};
   const std::string key = word.substr(2, sign - 2);
   const bool separate = sign == std::string::npos;
-  if (separate && (words.size() < 2 || words[1].starts_with("--"))) {
+  if (separate && (words.size() < 2 || words[1].starts_with("--")))
     throw InputError(fmt::format("command line: --{0} has no value. Write --{0}=VALUE.", key));
-  }
   const po::option option("set", {key + '=' + (separate ? words[1] : word.substr(sign + 1))});
   words.erase(words.begin(), words.begin() + (separate ? 2 : 1));
   return {option};

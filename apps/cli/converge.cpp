@@ -47,13 +47,11 @@ int converge(const Invocation& invocation) {
     throw InputError(file.source() +
                      ": there is nothing to measure errors against. Add an [exact] section.");
   }
-  if (!std::isfinite(base.time.end)) {
+  if (!std::isfinite(base.time.end))
     throw InputError(file.source() + ": all meshes must reach the same time. Give time.end.");
-  }
   std::vector<Settings> runs;
-  for (const double factor : factors_of(invocation, base.problem.domain.dimension)) {
+  for (const double factor : factors_of(invocation, base.problem.domain.dimension))
     runs.push_back(on_finer_mesh(file, base, factor, invocation.catalogue));
-  }
 
   const Path& directory = base.output.directory;
   ranks::on_root([&] { prepare_directory(directory, 1e5); });

@@ -41,9 +41,8 @@ void show_outcome(const Summary& s, const Settings& settings) {
                      settings.physics->names().primitive[settings.problem.exact_variables[i]],
                      s.errors[i].l1, s.errors[i].l2, s.errors[i].linf));
   }
-  if (std::ranges::any_of(s.errors, [](const Norms& error) { return std::isnan(error.l1); })) {
+  if (std::ranges::any_of(s.errors, [](const Norms& error) { return std::isnan(error.l1); }))
     tell("warning: a formula of [exact] gives NaN somewhere at this time, and so does its error.");
-  }
   const Path& directory = settings.output.directory;
   show(fmt::format("checksum {}\nsummary  {}\n", checksum_text(s.checksum),
                    (directory / "summary.json").string()));

@@ -75,9 +75,8 @@ class Courier {
       });
     });
     result_.dissolved.assign(touched.begin(), touched.end());
-    for (auto& [rank, message] : ranks::deliver(ranks::joined(mail))) {
+    for (auto& [rank, message] : ranks::deliver(ranks::joined(mail)))
       while (!message.exhausted()) runs.back().push_back(unpack(message));
-    }
     std::vector<Newcomer> all = team::concatenated(runs);
     std::ranges::stable_sort(all, {}, &Newcomer::key);
     return all;

@@ -82,9 +82,8 @@ Probe::Findings Probe::survey(const Mesh& mesh) {
                  [&](int i) { unseen[i]->second = search(mesh.tree(), unseen[i]->first); });
 
   static constexpr auto merged = [](Findings all, std::span<const Finding> some) {
-    for (int v = 0; v < count(some); ++v) {
+    for (int v = 0; v < count(some); ++v)
       all[v] = {std::min(all[v].low, some[v].low), std::max(all[v].high, some[v].high)};
-    }
     return all;
   };
   Findings all;

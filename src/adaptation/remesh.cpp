@@ -20,9 +20,8 @@ class Remesher {
         to_thirds_(to_subcells(basis_.is_polynomial() ? basis_.per_axis() : 1, 3)),
         fields_(scheme.physics().fields()),
         volume_(scheme.kernels().sizes().volume) {
-    if (const Subcells* limiter = scheme.method().limiter()) {
+    if (const Subcells* limiter = scheme.method().limiter())
       subcell_volume_ = limiter->kernels().sizes().volume;
-    }
   }
 
   std::vector<int> run(const Moves& moves) {

@@ -1,25 +1,20 @@
 // Checkpoints in HDF5. docs/checkpoints.md defines the format.
 #pragma once
 
-#include "io/case/settings.hpp"
-#include "io/hdf5.hpp"
+#include <zlib.h>
+
 #include "io/output/vtk.hpp"
+#include "io/summary.hpp"
 
 namespace tacet {
 
 inline constexpr int checkpoint_format = 2;
 
 /// What a run has behind it, apart from the solution.
-struct History {
+struct History : Ledger {
   Clock clock;
   double last_dt = 0;
-  std::int64_t reruns = 0;
-  std::int64_t mesh_changes = 0;
-  std::int64_t troubled_cells_max = 0;
-  std::vector<double> initial_totals;
   std::vector<Frame> frames;
-  std::int64_t steps_redone = 0;
-  std::int64_t cell_updates = 0;
   std::int64_t next_review = 0;  ///< With local steps: the round before which the classes are.
 };
 
@@ -98,5 +93,17 @@ class Checkpoint {
   std::int64_t limited_cells_ = 0;
   int finest_level_ = 0;
 };
+
+/// The checksum of a table, which ranks can add up from their rows: the sum of the CRC-32 of each,
+/// started from its number.
+template <class T>
+std::uint64_t row_sum(std::span<const T> values, std::int64_t first_row, std::size_t row_size) {
+  std::uint64_t sum = 0;
+  for (std::size_t i = 0; i < values.size(); i += row_size) {
+    sum += crc32_z(static_cast<std::uint32_t>(first_row++),
+                   reinterpret_cast<const Bytef*>(&values[i]), sizeof(T) * row_size);
+  }
+  return sum;
+}
 
 }  // namespace tacet

@@ -2,7 +2,6 @@
 
 #include "io/case/text.hpp"
 #include "io/checkpoint.hpp"
-#include "io/row_sum.hpp"
 
 namespace tacet {
 
@@ -53,18 +52,12 @@ void Checkpoint::read_header() {
   finest_level_ = file.number<int>("finest_level");
   cells_ = file.table("cells").rows();
   limited_cells_ = file.table("subcells").rows();
-  history_ = {.clock = {file.number<std::int64_t>("steps"), file.number<double>("time"),
-                        file.number<double>("next_step_guess")},
-              .last_dt = file.number<double>("last_step_size"),
-              .reruns = file.number<std::int64_t>("reruns"),
-              .mesh_changes = file.number<std::int64_t>("mesh_changes"),
-              .troubled_cells_max = file.number<std::int64_t>("troubled_cells_max"),
-              .initial_totals = file.table("initial_totals").read<double>(),
-              .frames = {}};
-  if (file.has_number("cell_updates")) {
-    history_.steps_redone = file.number<std::int64_t>("steps_redone");
-    history_.cell_updates = file.number<std::int64_t>("cell_updates");
-  }
+  history_.clock = {file.number<std::int64_t>("steps"), file.number<double>("time"),
+                    file.number<double>("next_step_guess")};
+  history_.last_dt = file.number<double>("last_step_size");
+  history_.initial_totals = file.table("initial_totals").read<double>();
+  for (const auto& [name, count] : Ledger::counts)  // format 1 lacks some
+    history_.*count = file.has_number(name) ? file.number<std::int64_t>(name) : 0;
   cells_per_class_ =
       format > 1 ? file.table("cells_per_class").read<std::int64_t>() : std::vector{cells_};
   if (count(cells_per_class_) > max_classes ||

@@ -6,7 +6,6 @@
 #include <cerrno>
 
 #include "io/checkpoint.hpp"
-#include "io/row_sum.hpp"
 #include "io/shared_draft.hpp"
 
 namespace tacet {
@@ -104,12 +103,8 @@ void write_history(const hdf5::File& file, const History& history) {
   file.set_number("time", history.clock.time);
   file.set_number("next_step_guess", history.clock.guess);
   file.set_number("last_step_size", history.last_dt);
-  file.set_number("reruns", history.reruns);
-  file.set_number("steps_redone", history.steps_redone);
-  file.set_number("cell_updates", history.cell_updates);
   file.set_number("next_review", history.next_review);
-  file.set_number("mesh_changes", history.mesh_changes);
-  file.set_number("troubled_cells_max", history.troubled_cells_max);
+  for (const auto& [name, count] : Ledger::counts) file.set_number(name, history.*count);
   file.write_list("initial_totals", history.initial_totals);
   std::vector<double> times;
   std::string files;

@@ -60,14 +60,9 @@ std::string as_json(const Summary& s, const Settings& settings) {
             {"warnings", s.warnings},
             {"time", s.time},
             {"steps", s.steps},
-            {"reruns", s.reruns},
-            {"steps_redone", s.steps_redone},
-            {"cell_updates", s.cell_updates},
             {"cells", s.cells},
             {"cells_per_level", s.cells_per_level},
             {"cells_per_class", s.cells_per_class},
-            {"mesh_changes", s.mesh_changes},
-            {"troubled_cells_max", s.troubled_cells_max},
             {"ranks", s.ranks},
             {"workers", s.workers},
             {"cells_per_task", s.cells_per_task},
@@ -88,6 +83,7 @@ std::string as_json(const Summary& s, const Settings& settings) {
             {"errors", Json::object()},
             {"tasks", Json::object()},
             {"visits", Json::object()}};
+  for (const auto& [name, count] : Ledger::counts) json[name] = s.*count;
   const Description& names = settings.physics->names();
   for (int i = 0; i < count(s.errors); ++i) {
     const auto [l1, l2, linf] = s.errors[i];
@@ -103,9 +99,8 @@ std::string as_json(const Summary& s, const Settings& settings) {
   for (const Receiver& receiver : settings.output.receivers)
     json["receivers"].push_back(receiver.name);
   for (const Figure& figure : s.figures) json[figure.name] = figure.value;
-  for (const auto& [name, total] : s.tasks) {
+  for (const auto& [name, total] : s.tasks)
     json[s.policy ? "tasks" : "visits"][name] = {{"count", total.tasks}, {"cells", total.cells}};
-  }
   if (s.policy) {
     json["scheduler"] = {{"name", s.policy->name},
                          {"priorities", {s.policy->lowest_priority, s.policy->highest_priority}}};

@@ -8,8 +8,25 @@ namespace tacet {
 
 enum class Ending { done, wall_time, signal, failed };
 
+/// What counts from the start of a case, across restarts.
+struct Ledger {
+  std::int64_t reruns = 0;
+  std::int64_t steps_redone = 0;
+  std::int64_t cell_updates = 0;
+  std::int64_t mesh_changes = 0;
+  std::int64_t troubled_cells_max = 0;
+  std::vector<double> initial_totals;
+
+  /// By their names in summaries and checkpoints.
+  static constexpr std::array counts{std::pair{"reruns", &Ledger::reruns},
+                                     std::pair{"steps_redone", &Ledger::steps_redone},
+                                     std::pair{"cell_updates", &Ledger::cell_updates},
+                                     std::pair{"mesh_changes", &Ledger::mesh_changes},
+                                     std::pair{"troubled_cells_max", &Ledger::troubled_cells_max}};
+};
+
 /// What a run did. docs/results.md says what each figure means.
-struct Summary {
+struct Summary : Ledger {
   Ending ending = Ending::done;
   std::string message;
   std::vector<std::string> warnings;
@@ -17,15 +34,10 @@ struct Summary {
   bool ends_between_frames = false;
   double time = 0;
   std::int64_t steps = 0;
-  std::int64_t reruns = 0;
-  std::int64_t steps_redone = 0;
-  std::int64_t cell_updates = 0;
   std::int64_t cells = 0;
   std::vector<std::int64_t> cells_per_level;
   std::vector<std::int64_t> cells_per_class;
-  std::int64_t mesh_changes = 0;
   std::int64_t migrations = 0;
-  std::int64_t troubled_cells_max = 0;
   int ranks = 1;
   int workers = 1;
   int cells_per_task = 0;
@@ -45,7 +57,6 @@ struct Summary {
   std::size_t peak_rss_bytes = 0;
 
   std::vector<Norms> errors;
-  std::vector<double> initial_totals;
   std::vector<double> final_totals;
   std::vector<Figure> figures;          ///< After the last step.
   std::optional<PolicyInForce> policy;  ///< If StarPU ran the tasks.

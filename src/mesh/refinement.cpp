@@ -146,9 +146,8 @@ void refine_where(Mesh& mesh, const std::function<bool(const Cell&)>& wanted,
       }
     }
     cells.clear();
-    for (auto& [rank, message] : ranks::deliver(std::move(mail))) {
+    for (auto& [rank, message] : ranks::deliver(std::move(mail)))
       while (!message.exhausted()) cells.push_back(message.take<Cell>());
-    }
     mesh.replace(std::vector<bool>(mesh.clusters().size(), true), cells);
   }
 }

@@ -89,9 +89,8 @@ std::optional<Cell> Spacetree::beyond(const Cell& cell, int side) const {
 Cell Spacetree::child_on(const Cell& cell, int side, int subface) const {
   const int axis = axis_of(side);
   int number = is_upper(side) ? 2 * power(3, axis) : 0;
-  for (int i = 0; i + 1 < dimension(); ++i) {
+  for (int i = 0; i + 1 < dimension(); ++i)
     number += digits(subface, 3)[i] * power(3, tangent(axis, i));
-  }
   return cell.child(number);
 }
 
@@ -125,9 +124,8 @@ std::vector<Cell> Spacetree::children_in_order(const Cell& cell) const {
 std::int64_t Spacetree::base_cells_in(const Cell& node) const {
   const std::int64_t size = power(3, -node.level);
   std::int64_t cells = 1;
-  for (int axis = 0; axis < dimension(); ++axis) {
+  for (int axis = 0; axis < dimension(); ++axis)
     cells *= std::clamp(domain_.cells[axis] - node.at[axis] * size, std::int64_t{0}, size);
-  }
   return cells;
 }
 

@@ -58,9 +58,8 @@ void shrink_until_physical(const Physics& physics, const Basis& basis, double* v
   basis.means(values, physics.fields(), mean.data());
   const auto shrink = [&](int fields, double factor) {
     for (int field = 0; field < fields; ++field) {
-      for (double& value : std::span(q[field], points)) {
+      for (double& value : std::span(q[field], points))
         value = mean[field] + factor * (value - mean[field]);
-      }
     }
   };
   for (int halvings = 0; halvings < most_halvings; ++halvings) {

@@ -61,9 +61,8 @@ Matrix Basis::sampling(std::span<const double> places) const {
   const int n = per_axis();
   const std::vector<double>& x = rule_.points;
   return {count(places), n, [&](int i, int j) {
-            if (!polynomial_) {
+            if (!polynomial_)
               return std::clamp(static_cast<int>(places[i] * n), 0, n - 1) == j ? 1.0 : 0.0;
-            }
             double lagrange = 1;
             for (int k = 0; k < n; ++k) {
               if (k != j) lagrange *= (places[i] - x[k]) / (x[j] - x[k]);

@@ -13,9 +13,8 @@ class Matrix {
   Matrix(int rows, int columns, Entry entry)
       : rows_(rows), columns_(columns), by_row_(rows * columns), by_column_(rows * columns) {
     for (int i = 0; i < rows; ++i) {
-      for (int j = 0; j < columns; ++j) {
+      for (int j = 0; j < columns; ++j)
         by_row_[i * columns + j] = by_column_[j * rows + i] = static_cast<double>(entry(i, j));
-      }
     }
   }
 

@@ -107,9 +107,8 @@ std::vector<double> tensor_weights(const Rule& rule, int dimension) {
   const int n = count(rule.weights);
   std::vector<double> weights(power(n, dimension), 1.0);
   for (int point = 0; point < count(weights); ++point) {
-    for (int axis = 0; axis < dimension; ++axis) {
+    for (int axis = 0; axis < dimension; ++axis)
       weights[point] *= rule.weights[digits(point, n)[axis]];
-    }
   }
   return weights;
 }
@@ -166,9 +165,8 @@ Matrix galerkin_integration(int n) {
   const Gauss gauss(n);
   ExactMatrix stiffness(n, n);
   for (int i = 0; i < n; ++i) {
-    for (int j = 0; j < n; ++j) {
+    for (int j = 0; j < n; ++j)
       stiffness(i, j) = gauss.value(i, 1) * gauss.value(j, 1) - gauss.w(j) * gauss.slope(i, j);
-    }
   }
   return rounded(stiffness.inverse() * gauss.w.asDiagonal());
 }

@@ -50,9 +50,8 @@ void apply_along(const Matrix& matrix, const double* in, int outer, int inner, d
     multiply({in, matrix.by_column(), out, depth, rows}, outer);
     return;
   }
-  for (int o = 0; o < outer; ++o) {
+  for (int o = 0; o < outer; ++o)
     multiply({matrix.by_row(), in + o * depth * inner, out + o * rows * inner, depth, inner}, rows);
-  }
 }
 
 void apply_tensor(const AxisMatrices& matrices, int dimension, const double* in, int fields,

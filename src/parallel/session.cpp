@@ -1,8 +1,7 @@
 // Starting MPI, and waiting for it.
 
-#include "parallel/ranks.hpp"
-#include "parallel/requests.hpp"
 #include "parallel/team.hpp"
+#include "parallel/transfers.hpp"
 #include "parallel/variables.hpp"
 #include "support/activity.hpp"
 #include "tacet/detail/geometry.hpp"
@@ -60,9 +59,8 @@ Session::Session() {
   MPI_Comm_rank(MPI_COMM_WORLD, &world.rank);
   MPI_Comm_size(MPI_COMM_WORLD, &world.size);
   if (world.size == 1) refuse_lone_task();
-  if (level < MPI_THREAD_MULTIPLE && world.size > 1) {
+  if (level < MPI_THREAD_MULTIPLE && world.size > 1)
     throw RunError("this MPI lacks MPI_THREAD_MULTIPLE. Use one that has it, or a single rank.");
-  }
   MPI_Comm_dup(MPI_COMM_WORLD, &world.control);
   MPI_Comm_dup(MPI_COMM_WORLD, &world.hulls);
 }

@@ -1,11 +1,29 @@
 #pragma once
 
+#include <mpi.h>
+
 #include <algorithm>
 
 #include "parallel/ranks.hpp"
-#include "parallel/requests.hpp"
 
 namespace tacet::ranks {
+
+template <class T>
+std::span<std::byte> bytes_of(T& value) {
+  return std::as_writable_bytes(std::span(&value, 1));
+}
+
+/// Returns once all ranks have called it.
+void barrier(const std::function<void()>& meanwhile);
+
+/// Tacet's own communicators, so that no tag can meet one of StarPU's or of a host program.
+MPI_Comm control_communicator();
+MPI_Comm hull_communicator();
+
+int highest_tag();
+
+/// Waits without hogging the core, which MPI's own waits would.
+void wait(std::span<MPI_Request> requests, const std::function<void()>& meanwhile = {});
 
 enum Tag { size_tag, bytes_tag, tree_tag, even_notice_tag, odd_notice_tag };
 
@@ -39,13 +57,5 @@ class Transfers {
   }
   std::vector<MPI_Request> requests_;
 };
-
-template <class T>
-std::span<std::byte> bytes_of(T& value) {
-  return std::as_writable_bytes(std::span(&value, 1));
-}
-
-/// Returns once all ranks have called it.
-void barrier(const std::function<void()>& meanwhile);
 
 }  // namespace tacet::ranks

@@ -8,9 +8,8 @@ namespace tacet {
 
 template <class Body>
 void for_each_batch(const Context& context, Body body) {
-  for (int first = 0; first < context.cluster.size(); first += lane_count) {
+  for (int first = 0; first < context.cluster.size(); first += lane_count)
     body(CellRange{first, std::min(first + lane_count, context.cluster.size())});
-  }
 }
 
 /// The numbers of the cells. They last until this thread asks for higher ones.

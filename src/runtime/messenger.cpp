@@ -2,7 +2,7 @@
 
 #include <fmt/format.h>
 
-#include "parallel/requests.hpp"
+#include "parallel/transfers.hpp"
 
 namespace tacet {
 

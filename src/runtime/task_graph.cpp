@@ -5,7 +5,6 @@
 #include "runtime/job.hpp"
 #include "runtime/priorities.hpp"
 #include "runtime/runtime.hpp"
-#include "runtime/stall_watch.hpp"
 
 namespace tacet {
 namespace {

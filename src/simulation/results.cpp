@@ -3,7 +3,6 @@
 #include <cstdio>
 
 #include "io/messages.hpp"
-#include "io/output/line.hpp"
 #include "io/trace/trace_files.hpp"
 
 namespace tacet {

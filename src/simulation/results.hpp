@@ -3,7 +3,6 @@
 #include "io/checkpoint.hpp"
 #include "io/output/album.hpp"
 #include "io/output/series.hpp"
-#include "io/summary.hpp"
 
 namespace tacet {
 

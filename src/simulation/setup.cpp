@@ -161,9 +161,8 @@ double Setup::guess_cells() const {
   const auto base = static_cast<double>(tree_.base_cells());
   const ScalarFunction& region = settings_.problem.refinement.region;
   int inside = 0;
-  for (int i = 1; region && domain.levels > 0 && i <= samples; ++i) {
+  for (int i = 1; region && domain.levels > 0 && i <= samples; ++i)
     inside += region(tree_.centre(tree_.finest_at(well_spread_point(domain, i))), 0) != 0 ? 1 : 0;
-  }
   const double share =
       std::max(0.0, inside - 2 * std::sqrt(inside * (1.0 - 1.0 * inside / samples))) / samples;
   return base * (1 - share + share * std::pow(tree_.children(), domain.levels));

@@ -24,9 +24,8 @@ void announce(const Settings& settings, const Setup& setup, const Scheme& scheme
       starpu && named && named != "help" && plain_name(*named) != plain_name(scheduling.policy))
     tell("note: STARPU_SCHED is not used, as the case or the checkpoint has run.scheduler.");
   for (const std::string& line : setup.placement().description()) tell(line);
-  if (history.clock.time > settings.time.end || history.clock.steps > settings.time.steps) {
+  if (history.clock.time > settings.time.end || history.clock.steps > settings.time.steps)
     tell("warning: the checkpoint is already past time.end or time.steps, so no step is taken.");
-  }
 }
 
 void describe_state(const Setup& setup, const Scheme& scheme, const History& history,
@@ -35,17 +34,11 @@ void describe_state(const Setup& setup, const Scheme& scheme, const History& his
   for (const Cluster& cluster : scheme.mesh().clusters()) {
     for (const Cell& cell : cluster.cells) ++per_level[cell.level];
   }
-  for (int level = 0; level <= scheme.tree().finest(); ++level) {
+  for (int level = 0; level <= scheme.tree().finest(); ++level)
     summary.cells += summary.cells_per_level.emplace_back(ranks::sum(per_level[level]));
-  }
   summary.time = history.clock.time;
   summary.steps = history.clock.steps;
-  summary.steps_redone = history.steps_redone;
-  summary.cell_updates = history.cell_updates;
-  summary.reruns = history.reruns;
-  summary.mesh_changes = history.mesh_changes;
-  summary.troubled_cells_max = history.troubled_cells_max;
-  summary.initial_totals = history.initial_totals;
+  static_cast<Ledger&>(summary) = history;
   summary.ranks = ranks::size();
   summary.workers = ranks::sum(setup.placement().workers());
   summary.cells_per_class = scheme.mesh().cells_per_class();
@@ -97,9 +90,8 @@ Summary simulate(const Settings& settings, const RunRequest& request) {
   if (results && (summary.resumable || ends_with_checkpoint)) results->checkpoint();
 
   describe_state(setup, scheme, history, summary);
-  if (summary.ending == Ending::done && request.finds_errors) {
+  if (summary.ending == Ending::done && request.finds_errors)
     summary.errors = error_norms(scheme, summary.time);
-  }
   if (summary.trace) summary.analysis = analyse(*summary.trace);
   if (summary.trace && !summary.analysis)
     warnings.add("the run took no step within trace.steps, so there is no trace.");

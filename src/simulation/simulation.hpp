@@ -1,7 +1,6 @@
 #pragma once
 
 #include "io/checkpoint.hpp"
-#include "io/summary.hpp"
 #include "io/trace/replay.hpp"
 #include "parallel/placement.hpp"
 #include "runtime/performance_model.hpp"

@@ -58,9 +58,8 @@ void sample_grid(const Kernels& kernels, const CellView& view, const AxisMatrice
 State sample_point(const Context& context, const CellView& view, const Point& point) {
   const Point unit = context.tree.unit_position(view.cell, point);
   std::array<Matrix, 3> along;
-  for (int axis = 0; axis < context.tree.dimension(); ++axis) {
+  for (int axis = 0; axis < context.tree.dimension(); ++axis)
     along[axis] = view.basis.sampling({&unit[axis], 1});
-  }
   std::vector<double> values;
   sample_grid(context.kernels(), view, on_each_axis(along), values);
   return ConstFields{values.data(), 1}.state(0, context.physics().fields());

@@ -16,9 +16,8 @@ constexpr std::size_t page = 4096;
 void prefer_huge_pages(double* data, std::size_t bytes) {
   constexpr std::size_t huge_page = std::size_t{2} << 20;
   void* start = data;
-  if (bytes >= huge_page && std::align(page, page, start, bytes) != nullptr) {
+  if (bytes >= huge_page && std::align(page, page, start, bytes) != nullptr)
     madvise(start, bytes / page * page, MADV_HUGEPAGE);
-  }
 }
 
 }  // namespace

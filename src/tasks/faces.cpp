@@ -36,9 +36,8 @@ void solve_face(const Context& context, const Kernels& kernels, const Face& face
 }
 
 void spread_to_subfaces(const Kernels& kernels, Rows& states, int coarse, int first_fine) {
-  for (int subface = 0; subface < subfaces(kernels); ++subface) {
+  for (int subface = 0; subface < subfaces(kernels); ++subface)
     kernels.to_subface(subface, states[coarse], states[first_fine + subface]);
-  }
 }
 
 void collect_from_subfaces(const Kernels& kernels, Rows& fluxes, int coarse, int first_fine) {

@@ -14,9 +14,8 @@ struct BatchLoops {
   static Vectors load(LaneStates states, int node) {
     Vectors q;
     for (int v = 0; v < m; ++v) q[v] = simd::load(states.variables[node * m + v]);
-    for (int k = 0; k < P::parameters; ++k) {
+    for (int k = 0; k < P::parameters; ++k)
       q[m + k] = simd::load(states.material[node * states.material_step + k]);
-    }
     return q;
   }
 

@@ -58,9 +58,8 @@ class Pde {
   static Description describe() {
     Description names = Equation::describe();
     if (names.primitive.empty()) names.primitive = names.conserved;
-    if (names.point_source.empty()) {
+    if (names.point_source.empty())
       names.point_source = {{"strength", std::vector<double>(variables), "a rate per variable"}};
-    }
     return names;
   }
 
@@ -201,9 +200,8 @@ class Pde {
       const simd::Real b = wave_speed(right, axis);
       const simd::Real speed = 0.5 * (a + b + abs(a - b));  // a maximum that lets no NaN get lost
       Vectors f = f_left;
-      for (int v = 0; v < variables; ++v) {
+      for (int v = 0; v < variables; ++v)
         f[v] = 0.5 * (f_left[v] + f_right[v] - speed * (right[v] - left[v]));
-      }
       return f;
     }
   }

@@ -52,9 +52,8 @@ class BoundaryReader {
     if (kind == BoundaryKind::inflow) note_dependence(inflow_);
     if (kind == BoundaryKind::exact) note_dependence(exact_);
     const Physics::Traits& traits = physics_.traits();
-    if (kind == BoundaryKind::exact && reader_.file().section("exact").empty()) {
+    if (kind == BoundaryKind::exact && reader_.file().section("exact").empty())
       entry.fail("an exact boundary needs an [exact] section. Add one, or use inflow.");
-    }
     if ((kind == BoundaryKind::wall && !traits.wall) ||
         (kind == BoundaryKind::free_surface && !traits.free_surface)) {
       entry.fail(fmt::format("{} has no boundary '{}'. Use another kind.", physics_.names().name,

@@ -67,9 +67,8 @@ void Entry::fail(const std::string& problem) const { throw InputError(place() + 
 
 CaseFile::CaseFile(std::string_view bytes, std::string source, std::string name)
     : source_(std::move(source)), name_(std::move(name)) {
-  if (bytes.size() > max_case_bytes) {
+  if (bytes.size() > max_case_bytes)
     throw InputError(source_ + ": a case may have at most 1 MiB. Is this the right file?");
-  }
   const std::vector<std::string> lines = split(plain_spacing(decode_text(bytes, source_)), '\n');
   std::string section;
   for (int number = 0; number < count(lines); ++number) {
@@ -108,9 +107,8 @@ void CaseFile::parse_line(const std::string& line, const std::string& origin,
     entry.fail("this key is in no section. Put a [section] line above it.");
   entry.value = bare_value(entry, true);
   if (entry.value.empty()) entry.fail("the value is missing. Give one, or remove the line.");
-  if (const Entry* earlier = find(entry.key)) {
+  if (const Entry* earlier = find(entry.key))
     entry.fail("the key is given twice, first at " + earlier->origin + ". Remove one of the two.");
-  }
   if (entries_.size() == max_case_entries) entry.fail("a case may have at most 10000 keys.");
   entries_.push_back(std::move(entry));
 }
@@ -161,9 +159,8 @@ std::string as_case_text(const std::vector<Entry>& entries) {
                                            replace_all(entry.value, "\"", "\"\""));
   }
   std::string text;
-  for (const std::string& section : order) {
+  for (const std::string& section : order)
     text += fmt::format("{}[{}]\n{}", text.empty() ? "" : "\n", section, bodies[section]);
-  }
   return text;
 }
 

@@ -7,7 +7,6 @@
 
 #include "io/case/sheet.hpp"
 #include "io/case/text.hpp"
-#include "io/hdf5.hpp"
 #include "parallel/ranks.hpp"
 #include "support/hash.hpp"
 #include "tacet/detail/geometry.hpp"

@@ -1,12 +1,11 @@
 // What [data] names: values on a grid of one to three axes, as a function for formulas.
 #pragma once
 
-#include <cstdint>
 #include <memory>
-#include <span>
 #include <variant>
 
 #include "io/case/case_file.hpp"
+#include "io/hdf5.hpp"
 
 namespace tacet {
 
@@ -56,5 +55,8 @@ class DataFunction {
   Entry entry_;
   std::shared_ptr<const Grid> grid_;
 };
+
+/// Sets the grid's axes and its `first`. Throws an `hdf5::Failure` that says what is wrong.
+void read_axes(const hdf5::File& file, const std::string& dataset, Grid& grid);
 
 }  // namespace tacet

@@ -7,7 +7,6 @@
 #include <cmath>
 #include <numbers>
 #include <unordered_map>
-#include <utility>
 
 #include "io/case/formula_text.hpp"
 #include "io/case/text.hpp"
@@ -200,9 +199,8 @@ class Compiler {
 
   int value_named(const Entry& user, const std::string& word) {
     const std::optional<std::string> name = match(word, names_);
-    if (!name && match(word, functions_)) {
+    if (!name && match(word, functions_))
       user.fail(fmt::format("{} is a function. Put its argument in parentheses.", in_quotes(word)));
-    }
     if (!name)
       user.fail(fmt::format("unknown name {}. {}", in_quotes(word), suggestion(word, names_)));
     if (const auto known = value_of_.find(*name); known != value_of_.end()) return known->second;
@@ -290,12 +288,10 @@ Vocabulary::Vocabulary(std::vector<Entry> definitions)
     : definitions_(std::move(definitions)), constants_{{"pi", std::numbers::pi}} {
   for (const Entry& definition : definitions_) {
     const std::string name = definition.name();
-    if (!is_identifier(name)) {
+    if (!is_identifier(name))
       definition.fail("a name takes letters, digits and _, and starts with a letter. Rename it.");
-    }
-    if (name == "x" || name == "y" || name == "z" || name == "t") {
+    if (name == "x" || name == "y" || name == "z" || name == "t")
       definition.fail("x, y, z and t are the place and the time. Choose another name.");
-    }
   }
 }
 
@@ -319,9 +315,8 @@ Formulas Vocabulary::compile(const std::vector<Entry>& formulas, const Numbers& 
 double Vocabulary::number(const Entry& entry) const {
   if (const std::optional<double> plain = plain_number(entry.value)) return *plain;
   const Formulas formula = compile({entry});
-  if (formula.uses_space() || formula.uses_time()) {
+  if (formula.uses_space() || formula.uses_time())
     entry.fail(in_quotes(entry.value) + " depends on place or time. Give a number.");
-  }
   const double value = formula.scalar({}, 0);
   if (!std::isfinite(value)) entry.fail(in_quotes(entry.value) + " is not finite. Give a number.");
   return value;

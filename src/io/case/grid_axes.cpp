@@ -1,4 +1,4 @@
-#include "io/case/grid_axes.hpp"
+#include "io/case/data.hpp"
 
 #include <fmt/format.h>
 

@@ -5,7 +5,7 @@
 #include <cmath>
 #include <limits>
 
-#include "io/case/grid_axes.hpp"
+#include "io/case/data.hpp"
 #include "io/case/text.hpp"
 #include "tacet/detail/geometry.hpp"
 

@@ -191,9 +191,8 @@ class ProblemReader {
     const auto initial = formulas_of(from_exact ? "exact" : "initial", names().primitive);
     const auto material = formulas_of("material", names().material);
     for (const Entry& parameter : material) {
-      if (reader_.vocabulary().compile({reader_.entry(parameter.key)}).uses_time()) {
+      if (reader_.vocabulary().compile({reader_.entry(parameter.key)}).uses_time())
         parameter.fail("a material cannot change in time. Remove t from the formula.");
-      }
     }
     problem_.initial = state_function(initial);
     problem_.material = state_function(material);

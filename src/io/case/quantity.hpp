@@ -1,7 +1,5 @@
 #pragma once
 
-#include <optional>
-
 #include "io/case/formula.hpp"
 #include "support/range.hpp"
 #include "tacet/equation.hpp"

@@ -70,9 +70,8 @@ TimeOptions read_time(Reader& reader) {
   }
   time.rule =
       static_cast<StepRule>(reader.choice("time.rule", {"creeping", "lagged", "strict", "fixed"}));
-  if (time.rule == StepRule::fixed || reader.has("time.step")) {
+  if (time.rule == StepRule::fixed || reader.has("time.step"))
     time.step = reader.number("time.step", Reader::positive);
-  }
   if (time.rule != StepRule::fixed && reader.has("time.step") && !reader.has("time.rule")) {
     reader.entry("time.step")
         .fail(
@@ -91,9 +90,8 @@ Line read_line(Reader& reader, const Domain& domain) {
   const int d = domain.dimension;
   const std::vector<double> values = reader.numbers(entry.key, std::vector(2 * d + 1, 0.0));
   const double points = values.back();
-  if (points != std::floor(points) || points < 2 || points > 1e7) {
+  if (points != std::floor(points) || points < 2 || points > 1e7)
     entry.fail("the last value is the number of points. Give a whole number from 2 to 10000000.");
-  }
   return {point_in(domain, entry, values), point_in(domain, entry, std::span(values).subspan(d)),
           static_cast<int>(points)};
 }
@@ -120,9 +118,8 @@ void read_output(Reader& reader, Settings& settings) {
   output.pictures = read_pictures(reader, settings);
   if (reader.has("output.line")) output.line = read_line(reader, domain);
   read_receivers(reader, settings);
-  if (reader.has("checkpoint.every") && !reader.is("checkpoint.every", "off")) {
+  if (reader.has("checkpoint.every") && !reader.is("checkpoint.every", "off"))
     output.checkpoint_every = reader.integer("checkpoint.every", 1, most_steps);
-  }
 }
 
 TraceOptions read_trace(Reader& reader) {
@@ -154,9 +151,8 @@ RunOptions read_run(Reader& reader, const Catalogue& catalogue, StepRule rule) {
   run.scheduling = read_scheduling(reader, catalogue);
   if (!reader.is("run.workers", "auto"))
     run.workers = static_cast<int>(reader.integer("run.workers", 1, 2048));
-  if (!reader.is("run.cells_per_task", "auto")) {
+  if (!reader.is("run.cells_per_task", "auto"))
     run.cells_per_task = static_cast<int>(reader.integer("run.cells_per_task", 1, 10'000'000));
-  }
   if (!reader.is("run.imbalance", "off"))
     run.imbalance = reader.number("run.imbalance", Reader::positive);
   if (!reader.is("run.wall_time", "off")) run.wall_time = read_wall_time(reader);

@@ -1,4 +1,4 @@
-#include "io/output/line.hpp"
+#include "io/output/series.hpp"
 
 #include "io/output/plot.hpp"
 #include "state/sampling.hpp"
@@ -8,9 +8,8 @@ namespace {
 
 Point point_on(const Line& line, int number) {
   Point point{};
-  for (int axis = 0; axis < 3; ++axis) {
+  for (int axis = 0; axis < 3; ++axis)
     point[axis] = std::lerp(line.from[axis], line.to[axis], number / (line.points - 1.0));
-  }
   return point;
 }
 

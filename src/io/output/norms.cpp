@@ -9,9 +9,8 @@ namespace {
 using Sums = std::array<Norms, max_fields>;
 
 Sums combined(Sums a, const Sums& b) {
-  for (int v = 0; v < max_fields; ++v) {
+  for (int v = 0; v < max_fields; ++v)
     a[v] = {a[v].l1 + b[v].l1, a[v].l2 + b[v].l2, std::max(a[v].linf, b[v].linf)};
-  }
   return a;
 }
 
@@ -31,9 +30,8 @@ struct ErrorRule {
     for (int point = 0; point < at.points(); ++point) {
       for (int part = 0; part < within.points(); ++part) {
         Point unit = at.position(point);
-        for (int axis = 0; within.points() > 1 && axis < at.dimension(); ++axis) {
+        for (int axis = 0; within.points() > 1 && axis < at.dimension(); ++axis)
           unit[axis] += (within.position(part)[axis] - 0.5) / at.per_axis();
-        }
         const State exact = scheme.problem().exact(scheme.tree().position(view.cell, unit), time);
         for (const int v : variables) errors[v][point] -= within.weights()[part] * exact[v];
       }

@@ -1,4 +1,4 @@
-#include "io/output/picture.hpp"
+#include "io/output/album.hpp"
 
 #include <numbers>
 

@@ -1,7 +1,6 @@
 #pragma once
 
 #include "io/case/quantity.hpp"
-#include "io/files.hpp"
 #include "state/scheme.hpp"
 
 namespace tacet {

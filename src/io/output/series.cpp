@@ -93,9 +93,8 @@ void Series::record(double time, double dt, const Tally& all_ranks) {
   }
   for (int r = 0; r < count(options_.receivers); ++r) {
     const Point& position = options_.receivers[r].position;
-    if (const auto leaf = scheme_.mesh().leaf_at(position)) {
+    if (const auto leaf = scheme_.mesh().leaf_at(position))
       put(r, time, std::span<const double>(sample_point(scheme_, *leaf, position)).first(m));
-    }
   }
 }
 

@@ -1,7 +1,6 @@
 #pragma once
 
 #include "io/case/settings.hpp"
-#include "io/files.hpp"
 #include "state/scheme.hpp"
 
 namespace tacet {
@@ -48,5 +47,8 @@ class Series {
   std::vector<Table> tables_;  ///< The integrals, then each receiver.
   ranks::Mail samples_;        ///< Of the receivers that this rank holds, for those who write them.
 };
+
+/// The solution along `output.line`, as line.csv and line.png. All ranks call this.
+void write_line(const Scheme& scheme, const OutputOptions& options, const std::string& title);
 
 }  // namespace tacet

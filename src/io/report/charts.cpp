@@ -39,9 +39,8 @@ std::string bar_chart(const std::vector<Bar>& bars, const std::vector<Swatch>& c
   double y = pitch / 2;
   for (const Bar& bar : bars) {
     double from = 0;
-    for (int part = 0; part < count(bar.parts); from += bar.parts[part++]) {
+    for (int part = 0; part < count(bar.parts); from += bar.parts[part++])
       body += box(x(from), y - 8, x(bar.parts[part]) - left, 16, colours[part].colour);
-    }
     if (bar.whisker_to > 0) {
       body += fmt::format(
           "<path d=\"M{0:.1f} {2}v10v-5H{1:.1f}v-5v10\" stroke=\"#111\" fill=\"none\"/>\n",

@@ -1,6 +1,5 @@
 #pragma once
 
-#include "io/files.hpp"
 #include "io/report/conditions.hpp"
 #include "io/trace/excerpt.hpp"
 

@@ -11,9 +11,8 @@ namespace {
 template <class Entry>
 auto per_lane(Batch cells, Entry entry) {
   std::array<decltype(entry(cells[0])), lane_count> result{};
-  for (int lane = 0; lane < lane_count; ++lane) {
+  for (int lane = 0; lane < lane_count; ++lane)
     result[lane] = entry(cells[std::min(lane, count(cells) - 1)]);
-  }
   return result;
 }
 

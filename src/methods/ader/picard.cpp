@@ -59,9 +59,8 @@ double Picard::predict_cell(const CellArrays& cell, double dt, const Evolved& me
   const int m = physics_.variables();
 
   std::vector<Slice> slices(n);
-  for (Slice& slice : slices) {
+  for (Slice& slice : slices)
     slice.state.assign(cell.solution, cell.solution + physics_.fields() * nodes);
-  }
   // Each iteration gains an order, so one that has not settled by this count never will.
   const int most_iterations = 2 * n + 12;
   int iterations = 0;
@@ -90,9 +89,8 @@ double Picard::predict_cell(const CellArrays& cell, double dt, const Evolved& me
   };
   store_mean(means.state, [](const Slice& slice) { return slice.state.data(); });
   store_mean(means.update, [](const Slice& slice) { return slice.local_rate.data(); });
-  for (int axis = 0; !physics_.traits().linear && axis < physics_.dimension(); ++axis) {
+  for (int axis = 0; !physics_.traits().linear && axis < physics_.dimension(); ++axis)
     store_mean(means.flux[axis], [=](const Slice& slice) { return slice.flux[axis].data(); });
-  }
   return 1.0 * iterations * n * nodes *
          (physics_.names().flux_flops + 2 * m * n * (physics_.dimension() + 1));
 }
@@ -107,9 +105,8 @@ void Picard::evaluate(const CellArrays& cell, int time, Slice& slice) const {
 
   slice.local_rate.assign(m * nodes, 0.0);
   const Fields local{slice.local_rate.data(), nodes};
-  for (int node = 0; physics_.traits().source && node < nodes; ++node) {
+  for (int node = 0; physics_.traits().source && node < nodes; ++node)
     local.set(node, m, physics_.source(state(slice.state, node)));
-  }
   for (int axis = 0; physics_.traits().product && axis < physics_.dimension(); ++axis) {
     const std::vector<double> gradient = slope(slice.state, axis, cell.inverse_width[axis]);
     for (int node = 0; node < nodes; ++node) {
@@ -128,9 +125,8 @@ void Picard::evaluate(const CellArrays& cell, int time, Slice& slice) const {
   for (int axis = 0; axis < physics_.dimension(); ++axis) {
     slice.flux[axis].resize(m * nodes);
     const Fields flux{slice.flux[axis].data(), nodes};
-    for (int node = 0; node < nodes; ++node) {
+    for (int node = 0; node < nodes; ++node)
       flux.set(node, m, physics_.flux(state(slice.state, node), axis));
-    }
     const std::vector<double> divergence = slope(slice.flux[axis], axis, cell.inverse_width[axis]);
     for (int i = 0; i < m * nodes; ++i) slice.rate[i] -= divergence[i];
   }

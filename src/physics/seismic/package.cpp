@@ -3,8 +3,7 @@
 
 #include "io/case/text.hpp"
 #include "physics/seismic/elastic.hpp"
-#include "physics/seismic/loss_reader.hpp"
-#include "physics/seismic/sac.hpp"
+#include "physics/seismic/seismic.hpp"
 #include "tacet/detail/physics_of.hpp"
 
 namespace tacet {

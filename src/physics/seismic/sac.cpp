@@ -1,9 +1,6 @@
-#include "physics/seismic/sac.hpp"
+#include "physics/seismic/seismic.hpp"
 
-#include <algorithm>
-#include <cstdint>
 #include <numeric>
-#include <vector>
 
 namespace tacet {
 namespace {

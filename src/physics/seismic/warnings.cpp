@@ -1,4 +1,4 @@
-#include "physics/seismic/loss_reader.hpp"
+#include "physics/seismic/seismic.hpp"
 
 #include "state/initial.hpp"
 

@@ -1,7 +1,6 @@
 // Point sources, one by one or from files, for any equation.
 #include "io/case/package.hpp"
 
-#include "physics/sources/source_reader.hpp"
 #include "physics/sources/term.hpp"
 
 namespace tacet {

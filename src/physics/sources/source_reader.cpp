@@ -1,4 +1,4 @@
-#include "physics/sources/source_reader.hpp"
+#include "physics/sources/term.hpp"
 
 #include <numbers>
 #include <set>

@@ -210,9 +210,8 @@ std::vector<Cell> homes_of(std::span<const Point> points, const Mesh& mesh) {
       for (int i = 0; i < count(a); ++i) a[i] = std::max(a[i], b[i]);
       return a;
     });
-    for (int i = 0; i < number; ++i) {
+    for (int i = 0; i < number; ++i)
       while (homes[first + i].level > levels[i]) homes[first + i] = homes[first + i].parent();
-    }
   }
   return homes;
 }

@@ -5,7 +5,7 @@
 #include <numbers>
 #include <random>
 
-#include "physics/sources/source_reader.hpp"
+#include "physics/sources/term.hpp"
 #include "support/solve.hpp"
 
 namespace tacet::testing {
