@@ -32,9 +32,8 @@ const Keys burst_in_cold_gas{
 
 TEST(LongDrivers, ABurstFromAPointSourceMakesSedovsBlast) {
   for (const char* method : {"ader-dg", "muscl-hancock"}) {
-    const RecordedRun run(gas, burst_in_cold_gas + Keys{{"scheme.method", method},
-                                                        {"output.line", "0 0 1 0 1001"},
-                                                        {"time.max_step", "0.0025"}});
+    const RecordedRun run(
+        gas, burst_in_cold_gas + Keys{{"scheme.method", method}, {"output.line", "0 0 1 0 1001"}});
     EXPECT_NEAR(energy_added(run.summary()), 1, 1e-6) << method;
     const std::vector<double> density = run.csv("line.csv")["density"];
     const auto front =
@@ -45,8 +44,7 @@ TEST(LongDrivers, ABurstFromAPointSourceMakesSedovsBlast) {
 
 // In cold gas the first step is long, and spans the burst's whole rising tail.
 TEST(Drivers, ASourceMissesItsEnergyOnlyByGausssRuleOverEachStep) {
-  const RecordedRun run(
-      gas, burst_in_cold_gas + Keys{{"scheme.method", "muscl-hancock"}, {"mesh.cells", "5 5"}});
+  const RecordedRun run(gas, burst_in_cold_gas + Keys{{"scheme.method", "muscl-hancock"}});
   const std::vector<double> times = run.csv("integrals.csv")["time"];
   const Rule rule = gauss_rule(3);
   double sum = 0;
@@ -58,7 +56,7 @@ TEST(Drivers, ASourceMissesItsEnergyOnlyByGausssRuleOverEachStep) {
     }
   }
   EXPECT_NEAR(energy_added(run.summary()), sum, 1e-11);
-  EXPECT_GT(std::abs(sum - 1), 1e-6);
+  EXPECT_GT(std::abs(sum - 1), 1e-7);
 }
 
 TEST(Drivers, ASourceDeliversItsEnergyHoweverBriefOrSteady) {

@@ -1,12 +1,56 @@
 #include "runtime/handles.hpp"
+#include <bit>
+#include <mutex>
+#include <thread>
 
 namespace tacet {
 namespace {
 
+/// Lends a thread the buffer that it gave back last, which is still in its cache, or else another.
+class BufferPool {
+ public:
+  double* lend(std::size_t size) {
+    const std::scoped_lock lock(mutex_);
+    auto best =
+        std::ranges::find(free_.rbegin(), free_.rend(), std::this_thread::get_id(), &Free::first);
+    if (best == free_.rend()) best = free_.rbegin();
+    Buffer buffer = free_.empty() ? Buffer() : std::move(best->second);
+    if (!free_.empty()) free_.erase(best.base() - 1);
+    // In few sizes, or each slightly larger one would leave a hole.
+    double* data = buffer.at_least(size > buffer.size() ? std::bit_ceil(size) : 0);
+    lent_[data] = std::move(buffer);
+    return data;
+  }
+  void take_back(void* data) {
+    const std::scoped_lock lock(mutex_);
+    free_.emplace_back(std::this_thread::get_id(), std::move(lent_.extract(data).mapped()));
+  }
+  void clear() { free_.clear(); }
+
+ private:
+  using Free = std::pair<std::thread::id, Buffer>;
+  std::mutex mutex_;
+  std::vector<Free> free_;
+  std::map<void*, Buffer> lent_;
+} pool;  // StarPU tells its allocator of no context
+
 void* values_on(starpu_data_handle_t handle, unsigned node) {
-  const auto* vector =
-      static_cast<starpu_vector_interface*>(starpu_data_get_interface_on_node(handle, node));
-  return reinterpret_cast<void*>(vector->ptr);  // NOLINT(performance-no-int-to-ptr)
+  return values_of(starpu_data_get_interface_on_node(handle, node));
+}
+
+/// StarPU's vector, but its memory comes from a pool. The heap would cut it up between two uses.
+starpu_data_interface_ops pooled(starpu_data_interface_ops interface) {
+  interface.dontcache = 1;
+  interface.allocate_data_on_node = [](void* data, unsigned /*node*/) {
+    auto& vector = *static_cast<starpu_vector_interface*>(data);
+    vector.ptr = vector.dev_handle =
+        reinterpret_cast<uintptr_t>(pool.lend(std::max<std::size_t>(vector.nx, 1)));
+    return static_cast<starpu_ssize_t>(vector.allocsize);
+  };
+  interface.free_data_on_node = [](void* data, unsigned /*node*/) {
+    pool.take_back(values_of(data));
+  };
+  return interface;
 }
 
 /// StarPU's vector, but a message has only the values that are in use.
@@ -46,14 +90,16 @@ int place_of(const DataId& id) {
 }  // namespace
 
 Handles::Handles(Scheme& scheme)
-    : scheme_(scheme), verdict_interface_(partly_used(starpu_interface_vector_ops)) {
-  starpu_malloc_set_align(sizeof(double) * padded(1));
+    : scheme_(scheme),
+      verdict_interface_(partly_used(starpu_interface_vector_ops)),
+      prediction_interface_(pooled(starpu_interface_vector_ops)) {
   follow_mesh();
 }
 
 Handles::~Handles() {
   for (OfOwner& owner : clusters_) owner.unregister();
   for (OfOwner& owner : incoming_) owner.unregister();
+  pool.clear();
 }
 
 void Handles::OfOwner::unregister() {
@@ -109,12 +155,12 @@ starpu_data_handle_t Handles::register_handle(const DataId& id) {
   vector.nx = is_lent ? Carver::size_of<Prediction>(scheme_.context(id.owner))
                       : bytes.size() / sizeof(double);
   vector.elemsize = sizeof(double);
-  // In few sizes, or each slightly larger cluster would leave a hole in the heap.
-  vector.allocsize = sizeof(double) * (is_lent ? std::bit_ceil(vector.nx) : vector.nx);
+  vector.allocsize = sizeof(double) * vector.nx;
   starpu_data_handle_t handle = nullptr;
-  starpu_data_register(
-      &handle, is_lent ? -1 : STARPU_MAIN_RAM, &vector,
-      id.data == Data::verdicts ? &verdict_interface_ : &starpu_interface_vector_ops);
+  starpu_data_register(&handle, is_lent ? -1 : STARPU_MAIN_RAM, &vector,
+                       is_lent                     ? &prediction_interface_
+                       : id.data == Data::verdicts ? &verdict_interface_
+                                                   : &starpu_interface_vector_ops);
   constexpr std::array names{"solution",   "update",      "hull",    "patches",
                              "prediction", "borderHulls", "verdicts"};
   starpu_data_set_name(handle, names[static_cast<int>(id.data)]);  // for FxT's traces

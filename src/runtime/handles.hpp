@@ -6,6 +6,11 @@
 
 namespace tacet {
 
+inline void* values_of(void* vector) {
+  return reinterpret_cast<void*>(
+      STARPU_VECTOR_GET_PTR(vector));  // NOLINT(performance-no-int-to-ptr)
+}
+
 /// StarPU's data handles. A cluster's live until its faces change.
 class Handles {
  public:
@@ -33,6 +38,7 @@ class Handles {
 
   Scheme& scheme_;
   starpu_data_interface_ops verdict_interface_;
+  starpu_data_interface_ops prediction_interface_;
   std::int64_t newest_serial_ = -1;
   std::vector<OfOwner> clusters_;
   std::vector<OfOwner> incoming_;

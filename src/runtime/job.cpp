@@ -29,8 +29,12 @@ void run_job(void** interfaces, void* argument) {
   graph.progress.run_task(job.awaited, [&] {
     thread_local std::vector<void*> buffers;
     buffers.resize(job.buffers);
-    for (int i = 0; i < job.buffers; ++i)  // NOLINTNEXTLINE(performance-no-int-to-ptr)
-      buffers[i] = reinterpret_cast<void*>(STARPU_VECTOR_GET_PTR(interfaces[i]));
+    for (int i = 0; i < job.buffers; ++i) {
+      if (starpu_combined_worker_get_size() > 1)  // StarPU 1.3 then forgets temporary data
+        interfaces[i] = starpu_data_get_interface_on_node(
+            STARPU_TASK_GET_HANDLE(starpu_task_get_current(), i), STARPU_MAIN_RAM);
+      buffers[i] = values_of(interfaces[i]);
+    }
     const bool sends = graph.scheme.mesh().cluster(job.task.cluster).touches_other_rank;
     const auto accesses =
         sends ? accesses_of(graph.scheme, *job.codelet, job.task) : std::span<const Access>();

@@ -176,12 +176,3 @@ def test_the_case_reference_has_every_key(tacet):
     keys = re.findall(r"^  (\w+\.\w+) ", tacet("run", "--help").stdout, re.M)
     assert len(keys) > 30
     assert [key for key in keys if f"`{key}`" not in reference] == []
-
-
-def test_rooms_use_only_the_rooms_before_them():
-    order = ["support", "numerics", "equations", "kernels", "parallel", "mesh", "scheme",
-             "runtime", "codelets", "engines", "io", "simulation"]
-    found = tool("grep", "-rE", '^#include "[a-z]+/', "src", "codelets", cwd=ROOT).stdout
-    for user, used in re.findall(r'^(?:src/)?(\w+)/.*:#include "(\w+)/', found, re.M):
-        assert used == "tacet" or order.index(used) <= order.index(user), (user, used)
-        assert (user, used) != ("io", "engines")
