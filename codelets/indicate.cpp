@@ -1,5 +1,5 @@
 // Evaluates the refinement criterion.
-#include "adaptation/indicator.hpp"
+#include "adaptation/remesh.hpp"
 #include "runtime/codelet.hpp"
 
 namespace tacet {

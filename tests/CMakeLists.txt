@@ -10,6 +10,9 @@ add_executable(tacet-tests ${sources})
 target_include_directories(tacet-tests PRIVATE .)
 target_link_libraries(tacet-tests PRIVATE tacet tacet_internals GTest::gmock_main)
 set_target_properties(tacet-tests PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 8)
+if(TACET_LARGE_UNITS)
+  set_target_properties(tacet-tests PROPERTIES UNITY_BUILD_BATCH_SIZE 0)
+endif()
 target_compile_options(tacet-tests PRIVATE -O0) # the time goes into the library, or into compiling
 target_precompile_headers(tacet-tests PRIVATE ${TACET_COMMON_HEADERS} <gmock/gmock.h>)
 

@@ -44,7 +44,8 @@ TEST(LongDrivers, ABurstFromAPointSourceMakesSedovsBlast) {
 
 // In cold gas the first step is long, and spans the burst's whole rising tail.
 TEST(Drivers, ASourceMissesItsEnergyOnlyByGausssRuleOverEachStep) {
-  const RecordedRun run(gas, burst_in_cold_gas + Keys{{"scheme.method", "muscl-hancock"}});
+  const RecordedRun run(
+      gas, burst_in_cold_gas + Keys{{"scheme.method", "muscl-hancock"}, {"mesh.cells", "5 5"}});
   const std::vector<double> times = run.csv("integrals.csv")["time"];
   const Rule rule = gauss_rule(3);
   double sum = 0;

@@ -5,7 +5,8 @@ cd "$(dirname "${BASH_SOURCE[0]}")/.." || exit
 
 build_packages=(g++ cmake ninja-build pkg-config libstarpu-dev libopenmpi-dev openmpi-bin
   libhwloc-dev libeigen3-dev libboost-program-options-dev libmuparser-dev libhdf5-dev
-  nlohmann-json3-dev libfmt-dev libxsimd-dev zlib1g-dev libcairo2-dev libgif-dev fonts-dejavu-core)
+  nlohmann-json3-dev libfmt-dev libxsimd-dev zlib1g-dev libcairo2-dev libgif-dev libpng-dev
+  fonts-dejavu-core)
 # shellcheck disable=SC2034
 test_packages=(libgtest-dev libgmock-dev libbenchmark-dev python3-pytest python3-numpy python3-vtk9
   python3-h5py python3-pil pajeng vite graphviz chromium git make file dpkg-dev hwloc-nox

@@ -1,4 +1,4 @@
-#include "adaptation/indicator.hpp"
+#include "adaptation/remesh.hpp"
 
 #include <numeric>
 

@@ -2,7 +2,7 @@
 
 #include <numeric>
 
-#include "adaptation/indicator.hpp"
+#include "adaptation/remesh.hpp"
 
 namespace tacet {
 

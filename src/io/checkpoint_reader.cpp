@@ -176,7 +176,7 @@ void Checkpoint::restore_term(Term& term) const {
   Term::Lists lists = term.stored();
   guarded([&] {
     for (auto& [name, values] : lists) {
-      if (file_->has_table(name.c_str())) values = file_->table(name.c_str()).read<double>();
+      if (file_->has_table(name)) values = file_->table(name).read<double>();
     }
   });
   term.resume(lists);

@@ -1,21 +1,49 @@
 #pragma once
 
+#include <malloc.h>
+#include <sys/resource.h>
+#include <unistd.h>
+
+#include <algorithm>
 #include <cstddef>
+#include <fstream>
+#include <limits>
+
+#include "parallel/control_groups.hpp"
 
 namespace tacet {
 
 /// The bytes that the ranks of this machine may use together: its memory, or its control group's.
-double host_memory_limit();
+inline double host_memory_limit() {
+  return std::min(ControlGroups().bytes(), static_cast<double>(sysconf(_SC_PHYS_PAGES)) *
+                                               static_cast<double>(sysconf(_SC_PAGESIZE)));
+}
 
 /// The bytes that this one process may map (`ulimit -v`). Infinite if there is no such limit.
-double process_memory_limit();
+inline double process_memory_limit() {
+  rlimit limit{};
+  const bool limited = getrlimit(RLIMIT_AS, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY;
+  return limited ? static_cast<double>(limit.rlim_cur) : std::numeric_limits<double>::infinity();
+}
 
-std::size_t peak_resident_bytes();
+inline std::size_t peak_resident_bytes() {
+  std::ifstream status("/proc/self/status");
+  for (std::string word; status >> word;) {
+    if (std::size_t kilobytes = 0; word == "VmHWM:" && status >> kilobytes) return kilobytes * 1024;
+  }
+  return 0;
+}
 
 /// Makes `peak_resident_bytes` start again from what is in use now.
-void reset_peak_resident_bytes();
+inline void reset_peak_resident_bytes() {
+  malloc_trim(0);
+  std::ofstream("/proc/self/clear_refs") << 5;
+}
 
 /// Keeps freed memory for reuse. Otherwise each mesh change pays for page faults anew.
-void retain_freed_memory();
+inline void retain_freed_memory() {
+  mallopt(M_MMAP_THRESHOLD, 32 << 20);
+  mallopt(M_TRIM_THRESHOLD, 256 << 20);
+}
 
 }  // namespace tacet

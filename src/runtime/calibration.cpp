@@ -1,5 +1,3 @@
-#include "runtime/calibration.hpp"
-
 #include <unistd.h>
 
 #include "parallel/variables.hpp"

@@ -1,6 +1,4 @@
 #include "runtime/handles.hpp"
-#include <bit>
-#include <mutex>
 #include <thread>
 
 namespace tacet {

@@ -7,8 +7,8 @@
 namespace tacet {
 
 inline void* values_of(void* vector) {
-  return reinterpret_cast<void*>(
-      STARPU_VECTOR_GET_PTR(vector));  // NOLINT(performance-no-int-to-ptr)
+  // NOLINTNEXTLINE(performance-no-int-to-ptr)
+  return reinterpret_cast<void*>(STARPU_VECTOR_GET_PTR(vector));
 }
 
 /// StarPU's data handles. A cluster's live until its faces change.

@@ -3,7 +3,7 @@
 #include <cstdlib>
 #include <new>
 
-#include "runtime/calibration.hpp"
+#include "runtime/starpu_environment.hpp"
 
 namespace tacet {
 namespace {

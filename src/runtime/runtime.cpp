@@ -9,7 +9,6 @@
 #include <utility>
 
 #include "parallel/ranks.hpp"
-#include "runtime/calibration.hpp"
 
 namespace tacet {
 namespace {

@@ -1,6 +1,6 @@
 #include "simulation/simulation.hpp"
 
-#include "adaptation/indicator.hpp"
+#include "adaptation/remesh.hpp"
 #include "parallel/memory.hpp"
 #include "parallel/variables.hpp"
 #include "runtime/runtime.hpp"

@@ -1,7 +1,7 @@
 #include "simulation/warnings.hpp"
 
-#include "adaptation/indicator.hpp"
 #include "adaptation/probe.hpp"
+#include "adaptation/remesh.hpp"
 #include "pde/interfaces.hpp"
 
 namespace tacet {

@@ -1,4 +1,4 @@
-#include "state/sampling.hpp"
+#include "state/survey.hpp"
 
 #include <numeric>
 

@@ -2,8 +2,6 @@
 
 #include <numeric>
 
-#include "state/sampling.hpp"
-
 namespace tacet {
 namespace {
 

@@ -1,7 +1,8 @@
 // The paper's `calcTimeStep`, and all else that is derived from the values of cells.
 #pragma once
 
-#include "state/patches.hpp"
+#include "numerics/tensor.hpp"
+#include "state/scheme.hpp"
 
 namespace tacet {
 
@@ -20,5 +21,15 @@ void sum_up(const Context& context, const Patches& patches, Solution& solution);
 /// After each step. Within a round it only notes the fastest wave, and samples the receivers.
 void close_step(const Context& context, const Step& step, const Patches& patches,
                 Solution& solution);
+
+/// On the grid that one `Basis::sampling` an axis spans, field by field.
+void sample_grid(const Kernels& kernels, const CellView& view, const AxisMatrices& sampling,
+                 std::vector<double>& primitives);
+
+State sample_point(const Context& context, const CellView& view, const Point& point);
+
+inline State sample_point(const Scheme& scheme, const Leaf& leaf, const Point& point) {
+  return sample_point(scheme.context(leaf.cluster), scheme.view(leaf.cluster, leaf.index), point);
+}
 
 }  // namespace tacet

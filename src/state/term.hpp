@@ -42,6 +42,7 @@ class Term : public KernelTerm {
   using Lists = std::map<std::string, std::vector<double>>;
 
   /// Gives the clusters of a new mesh their forcing. Those that are not `fresh` have their old one.
+  // NOLINTNEXTLINE(performance-unnecessary-value-param)
   virtual void place(const Discretisation&, const Mesh&, std::vector<int> /*fresh*/,
                      const ForcingOf&) {}
 

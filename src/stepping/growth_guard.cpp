@@ -2,7 +2,7 @@
 
 #include <numeric>
 
-#include "tasks/boundaries.hpp"
+#include "tasks/faces.hpp"
 
 namespace tacet {
 namespace {

@@ -3,11 +3,10 @@
 
 #include <fmt/format.h>
 
-#include "adaptation/indicator.hpp"
 #include "adaptation/remesh.hpp"
 #include "stepping/step_classes.hpp"
 #include "stepping/step_size.hpp"
-#include "tasks/boundaries.hpp"
+#include "tasks/faces.hpp"
 
 namespace tacet {
 

@@ -3,7 +3,7 @@
 #include "engines/engine.hpp"
 #include "stepping/step_size.hpp"
 #include "stepping/workload.hpp"
-#include "tasks/boundaries.hpp"
+#include "tasks/faces.hpp"
 
 namespace tacet {
 

@@ -1,4 +1,4 @@
-#include "tasks/boundaries.hpp"
+#include "tasks/faces.hpp"
 
 #include <fmt/format.h>
 

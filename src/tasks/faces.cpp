@@ -1,7 +1,5 @@
 #include "tasks/faces.hpp"
 
-#include "tasks/boundaries.hpp"
-
 namespace tacet {
 namespace {
 

@@ -7,7 +7,7 @@ import shlex
 import subprocess
 
 import pytest
-from conftest import ENGINES, ROOT, tool
+from conftest import ENGINES, ROOT
 
 CASES = sorted(path.stem for path in (ROOT / "apps" / "cases").glob("*.ini"))
 

@@ -44,7 +44,7 @@ def complaints(*equations):
     """Of the compiler, about one program that has all of them."""
     source = ["#include <tacet/tacet.hpp>"]
     for i, changes in enumerate(equations):
-        source += [equation(f"E{i}", **changes), f"int f{i}() {{ return tacet::main<E{i}>(0, 0); }}"]
+        source += [equation(f"E{i}", **changes), f"int e{i} = tacet::main<E{i}>(0, 0);"]
     return subprocess.run(["c++", "-std=c++20", "-fsyntax-only", f"-I{ROOT / 'include'}",
                            f"-I{BUILD / 'include'}", "-xc++", "-"], input="\n".join(source),
                           text=True, capture_output=True, timeout=300).stderr

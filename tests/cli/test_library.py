@@ -63,7 +63,7 @@ def test_fetch_content_builds_the_example_with_only_a_package_from_outside(tmp_p
         tool("git", "-c", "user.name=test", "-c", "user.email=test@invalid", *words, cwd=repository)
     # Without optimisation or high degrees, only to save minutes.
     program = build_example(tmp_path, f"-DTACET_REPOSITORY={repository.as_uri()}",
-                            "-DCMAKE_BUILD_TYPE=None", "-DTACET_QUICK=ON",
+                            "-DCMAKE_BUILD_TYPE=None", "-DTACET_QUICK=ON", "-DTACET_LARGE_UNITS=ON",
                             f"-DTACET_PACKAGES={tmp_path / 'rain'}")
     summary = Tacet(tmp_path, program).run(*DAM, "--time.steps=5", "--rain.rate=0.25")
     assert summary["troubled_cells_max"] > 0

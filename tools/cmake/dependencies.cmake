@@ -15,6 +15,7 @@ find_package(fmt REQUIRED)
 find_package(nlohmann_json REQUIRED)
 find_path(XSIMD_INCLUDE_DIR xsimd/xsimd.hpp REQUIRED) # Debian's CMake package for it needs xtl
 find_package(ZLIB REQUIRED)
+find_package(PNG REQUIRED)
 find_package(GIF 5.1 REQUIRED)
 
 add_library(tacet_internals INTERFACE)
@@ -26,4 +27,4 @@ target_compile_definitions(tacet_internals INTERFACE
 target_link_libraries(tacet_internals INTERFACE
   PkgConfig::STARPU PkgConfig::HWLOC PkgConfig::MUPARSER PkgConfig::CAIRO MPI::MPI_CXX
   OpenMP::OpenMP_CXX ${HDF5_C_LIBRARIES} Boost::program_options Eigen3::Eigen fmt::fmt
-  nlohmann_json::nlohmann_json ZLIB::ZLIB GIF::GIF ${CMAKE_DL_LIBS})
+  nlohmann_json::nlohmann_json ZLIB::ZLIB PNG::PNG GIF::GIF ${CMAKE_DL_LIBS})

@@ -17,7 +17,7 @@ foreach(package ${tacet_packages})
     message(FATAL_ERROR "${folder} is no package. Give a folder that has a package.cpp and a name "
                         "of small letters, digits and _, or take it out of the list.")
   endif()
-  tacet_unit(package_${name} ${folder})
+  tacet_unit(package_${name} kernels ${folder})
   string(APPEND declarations "std::unique_ptr<Package> ${name}_package();\n")
   string(APPEND makers "${name}_package, ")
 endforeach()
@@ -30,4 +30,3 @@ std::vector<MakePackage> installed_packages() { return {@makers@}; }
 }
 ]])
 target_sources(tacet PRIVATE ${PROJECT_BINARY_DIR}/generated/packages.cpp)
-set_source_files_properties(${PROJECT_BINARY_DIR}/generated/packages.cpp PROPERTIES UNITY_GROUP cli)

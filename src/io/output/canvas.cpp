@@ -1,5 +1,7 @@
 #include "io/output/canvas.hpp"
 
+#include <png.h>
+
 #include "io/case/text.hpp"
 #include "support/error.hpp"
 
@@ -84,18 +86,24 @@ std::span<std::uint32_t> Canvas::pixels() const {
           static_cast<std::size_t>(width()) * height()};
 }
 
+/// Cairo's own writer packs harder, which would take most of the time of a picture.
 std::string Canvas::as_png() const {
-  std::string png;
-  const auto append = [](void* bytes, const unsigned char* data, unsigned length) {
-    static_cast<std::string*>(bytes)->append(data, data + length);
-    return CAIRO_STATUS_SUCCESS;
-  };
-  const cairo_status_t status = cairo_surface_write_to_png_stream(surface_.get(), append, &png);
-  if (status != CAIRO_STATUS_SUCCESS) {
-    throw RunError(std::string("cannot draw a picture: ") + cairo_status_to_string(status) +
-                   ". Set output.every = off.");
-  }
-  return png;
+  std::vector<std::array<png_byte, 3>> rgb;
+  for (const std::uint32_t pixel : pixels())
+    rgb.push_back({png_byte(pixel >> 16), png_byte(pixel >> 8), png_byte(pixel)});
+  png_image image{};
+  image.version = PNG_IMAGE_VERSION;
+  image.width = width();
+  image.height = height();
+  image.format = PNG_FORMAT_RGB;
+  image.flags = PNG_IMAGE_FLAG_FAST;
+  png_alloc_size_t size = PNG_IMAGE_PNG_SIZE_MAX(image);
+  std::string png(size, '\0');
+  if (cairo_status(pen()) != CAIRO_STATUS_SUCCESS ||
+      png_image_write_to_memory(&image, png.data(), &size, 0, rgb.data(), 0, nullptr) == 0)
+    throw RunError(
+        "cannot draw a picture, most likely for want of memory. Set output.every = off.");
+  return png.substr(0, size);
 }
 
 }  // namespace tacet

@@ -1,7 +1,7 @@
 #include "io/output/series.hpp"
 
 #include "io/output/plot.hpp"
-#include "state/sampling.hpp"
+#include "state/survey.hpp"
 
 namespace tacet {
 namespace {

@@ -1,6 +1,6 @@
 #include "io/output/norms.hpp"
 
-#include "state/sampling.hpp"
+#include "state/survey.hpp"
 
 namespace tacet {
 namespace {

@@ -4,7 +4,7 @@
 
 #include <numeric>
 
-#include "state/sampling.hpp"
+#include "state/survey.hpp"
 
 namespace tacet {
 namespace {

@@ -4,7 +4,7 @@
 #include "io/case/package.hpp"
 #include "io/case/text.hpp"
 #include "io/output/plot.hpp"
-#include "state/sampling.hpp"
+#include "state/survey.hpp"
 
 namespace tacet {
 namespace {

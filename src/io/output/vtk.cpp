@@ -2,8 +2,7 @@
 
 #include "io/case/quantity.hpp"
 #include "io/output/compressed_array.hpp"
-#include "io/output/vtk_cells.hpp"
-#include "state/sampling.hpp"
+#include "state/survey.hpp"
 
 namespace tacet {
 namespace {

@@ -1,6 +1,4 @@
-#include "io/output/vtk_cells.hpp"
-
-#include <algorithm>
+#include "io/output/vtk.hpp"
 
 namespace tacet {
 namespace {
