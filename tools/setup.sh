@@ -11,6 +11,8 @@ build_packages=(g++ cmake ninja-build pkg-config libstarpu-dev libopenmpi-dev op
 test_packages=(libgtest-dev libgmock-dev libbenchmark-dev python3-pytest python3-numpy python3-vtk9
   python3-h5py python3-pil pajeng vite graphviz chromium git make file dpkg-dev hwloc-nox
   starpu-tools sac2mseed mseed2sac python3-netcdf4 python3-meshio python3-matplotlib man-db)
+# shellcheck disable=SC2034
+lint_packages=(clang-format clang-tidy libomp-dev shellcheck flake8 mypy)
 
 # Installs those of the named Debian packages that are missing.
 need() {

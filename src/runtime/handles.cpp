@@ -14,8 +14,8 @@ class BufferPool {
     if (best == free_.rend()) best = free_.rbegin();
     Buffer buffer = free_.empty() ? Buffer() : std::move(best->second);
     if (!free_.empty()) free_.erase(best.base() - 1);
-    // In few sizes, or each slightly larger one would leave a hole.
-    double* data = buffer.at_least(size > buffer.size() ? std::bit_ceil(size) : 0);
+    if (size > buffer.size()) buffer = Buffer::reserved(std::bit_ceil(size));  // in few sizes
+    double* data = buffer.data();
     lent_[data] = std::move(buffer);
     return data;
   }

@@ -34,7 +34,7 @@ class Tacet:
     def process(self, words, env=None, **options):
         environment = dict(os.environ, OMPI_ALLOW_RUN_AS_ROOT="1",
                            OMPI_ALLOW_RUN_AS_ROOT_CONFIRM="1", TMPDIR=str(self.folder),
-                           OMPI_MCA_pml="ob1",  # or each start would search for networks
+                           OMPI_MCA_pml="^cm,ucx",  # or each start would search for networks
                            **(env or {}))
         with subprocess.Popen(list(map(str, words)), cwd=self.folder,
                               env=environment, text=True, errors="replace",
