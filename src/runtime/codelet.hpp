@@ -62,25 +62,24 @@ template <class Parameter>
 struct Argument {
   using View = std::remove_cvref_t<Parameter>;
   static constexpr bool modifies = !std::is_const_v<std::remove_reference_t<Parameter>>;
-  static constexpr Claim claim{View::data, modifies, requires {View::is_overwritten;
-}
-};  // namespace detail
-static_assert(modifies ? !std::is_same_v<View, HullsIn> && !std::is_same_v<View, VerdictsIn>
-                       : !std::is_same_v<View, HullsOut> && !std::is_same_v<View, VerdictsOut>,
-              "what comes in from the neighbours is const, and what goes out is not");
+  static constexpr bool overwrites = requires { View::is_overwritten; };
+  static constexpr Claim claim{View::data, modifies, overwrites};
+  static_assert(modifies ? !std::is_same_v<View, HullsIn> && !std::is_same_v<View, VerdictsIn>
+                         : !std::is_same_v<View, HullsOut> && !std::is_same_v<View, VerdictsOut>,
+                "what comes in from the neighbours is const, and what goes out is not");
 
-/// Takes its buffers from the front.
-static View take(const Context& context, const Task& task, Buffers& buffers) {
-  const Buffers own = buffers.first(claim.buffers(context, task));
-  buffers = buffers.subspan(own.size());
-  if constexpr (std::is_constructible_v<View, Carver&, const Context&>) {
-    Carver block(own.empty() ? nullptr : own[0]);
-    return View(block, context);
-  } else {
-    return View(own, context, claim.step_of(task));
+  /// Takes its buffers from the front.
+  static View take(const Context& context, const Task& task, Buffers& buffers) {
+    const Buffers own = buffers.first(claim.buffers(context, task));
+    buffers = buffers.subspan(own.size());
+    if constexpr (std::is_constructible_v<View, Carver&, const Context&>) {
+      Carver block(own.empty() ? nullptr : own[0]);
+      return View(block, context);
+    } else {
+      return View(own, context, claim.step_of(task));
+    }
   }
-}
-};  // namespace tacet
+};
 
 template <auto Function>
 struct Adapter;
