@@ -56,8 +56,11 @@ void Checkpoint::read_header() {
                     file.number<double>("next_step_guess")};
   history_.last_dt = file.number<double>("last_step_size");
   history_.initial_totals = file.table("initial_totals").read<double>();
-  for (const auto& [name, count] : Ledger::counts)  // format 1 lacks some
-    history_.*count = file.has_number(name) ? file.number<std::int64_t>(name) : 0;
+  for (const auto& [name, count] : Ledger::counts) {
+    const bool is_later = count == &Ledger::steps_redone || count == &Ledger::cell_updates;
+    if (!is_later || file.has_number("cell_updates"))
+      history_.*count = file.number<std::int64_t>(name);
+  }
   cells_per_class_ =
       format > 1 ? file.table("cells_per_class").read<std::int64_t>() : std::vector{cells_};
   if (count(cells_per_class_) > max_classes ||
