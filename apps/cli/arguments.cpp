@@ -47,7 +47,8 @@ std::string help(const Command& command, const po::options_description& options)
       << "\nThe equation and the case name the keys of [equation], [define], [initial], [exact], "
          "[inflow],\n"
          "[data], [material], [source.NAME] and [receivers]. `tacet init CASE` writes an example.\n"
-         "[priority] gives kinds of task other priorities, as in --priority.predict=2.\n";
+         "[priority] gives kinds of task other priorities, as in --priority.predict=2.\n"
+         "[policy] sets the parameters of a scheduler from a library.\n";
   return text.str();
 }
 
@@ -179,13 +180,20 @@ CaseFile Invocation::load() const {
 
 void show(const std::string& text) {
   if (!ranks::is_root()) return;
-  std::fputs(text.c_str(), stdout);
+  std::fputs(printable(text, "\n").c_str(), stdout);
   std::fflush(stdout);
 }
 
 std::string shell_word(const std::string& word) {
   const char* plain = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_-+=.,/:";
   if (!word.empty() && word.find_first_not_of(plain) == std::string::npos) return word;
+  if (!is_printable(word)) {
+    std::string escaped = "$'";
+    for (const unsigned char byte : word)
+      escaped += std::isalnum(byte) != 0 ? std::string(1, static_cast<char>(byte))
+                                         : fmt::format("\\x{:02x}", byte);
+    return escaped + '\'';
+  }
   return '\'' + replace_all(word, "'", "'\\''") + '\'';
 }
 

@@ -26,7 +26,7 @@ _tacet() {{
   local word=${{COMP_WORDS[COMP_CWORD]}} option=${{COMP_WORDS[COMP_CWORD - 1]}} words=""
   [[ $option == = ]] && option=${{COMP_WORDS[COMP_CWORD - 2]}}
   [[ $word == = ]] && word=""
-  local keys="{keys}"
+  local keys="{keys}" files=()
   if ((COMP_CWORD == 1)); then
     words="{commands} --help --version"
   elif [[ $option == --engine || $option == --engines || $option == --run.engine ]]; then
@@ -35,9 +35,14 @@ _tacet() {{
     case ${{COMP_WORDS[1]}} in
 {options}    esac
   elif ((COMP_CWORD == 2)); then
-    words="{cases} $(compgen -f -X '!*.ini' -- "$word")"
+    words="{cases}"
+    mapfile -t files < <(compgen -f -X '!*.ini' -- "$word")
   fi
   mapfile -t COMPREPLY < <(compgen -W "$words" -- "$word")
+  if ((${{#files[@]}} > 0)); then
+    COMPREPLY+=("${{files[@]}}") # compgen -W would expand them, and run the commands in a name
+    compopt -o filenames 2>/dev/null || true
+  fi
   if [[ ${{COMPREPLY[0]-}} == *= ]]; then compopt -o nospace 2>/dev/null || true; fi
 }}
 complete -o default -F _tacet tacet

@@ -3,10 +3,14 @@
 #include <fcntl.h>
 #include <fmt/format.h>
 #include <sys/file.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include <cerrno>
+#include <ext/stdio_filebuf.h>
 #include <system_error>
+#include <tuple>
+#include <utility>
 
 #include "support/error.hpp"
 
@@ -21,13 +25,22 @@ namespace {
                              full ? "Free some space" : "Check the path and its permissions"));
 }
 
-bool sync(const Path& path) {
-  const int file = open(path.c_str(), O_RDONLY);
-  if (file < 0) return false;
-  const bool synced = fsync(file) == 0;
-  close(file);
-  return synced;
+/// Not every file system can do this, and the data are safe without it.
+void sync_folder(const Path& path) {
+  const int folder = open(path.c_str(), O_RDONLY | O_CLOEXEC);
+  if (folder < 0) return;
+  fsync(folder);
+  close(folder);
 }
+
+bool is_same_file(int file, const Path& path) {
+  struct stat opened {};
+  struct stat named {};
+  return fstat(file, &opened) == 0 && lstat(path.c_str(), &named) == 0 &&
+         opened.st_ino == named.st_ino;
+}
+
+constexpr int new_file_mode = 0666;
 
 }  // namespace
 
@@ -40,38 +53,55 @@ Path Draft::path_for(const Path& target, const std::string& mark) {
 }
 
 Draft::Draft(const Path& target, const std::string& mark)
-    : target_(target), path_(path_for(target, mark)) {}
-
-Draft::~Draft() { unlink(path_.c_str()); }
-
-void Draft::commit(Care care) const {
-  if (care == durably && !sync(path_)) fail_to_write(target_);
-  if (rename(path_.c_str(), target_.c_str()) != 0) fail_to_write(target_);
-  if (care == durably) sync(target_.parent_path());  // not every file system can; the data are safe
+    : target_(target), path_(path_for(target, mark)) {
+  unlink(path_.c_str());
+  file_ = open(path_.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, new_file_mode);
+  if (file_ < 0) fail_to_write(target);
 }
 
-FolderClaim::FolderClaim(const Path& directory)
-    : folder_(open(directory.c_str(), O_RDONLY | O_CLOEXEC)) {
-  if (folder_ < 0 || flock(folder_, LOCK_EX | LOCK_NB) == 0 || errno != EWOULDBLOCK) return;
-  close(folder_);
-  throw RunError(
-      fmt::format("cannot write {}: another run is writing there. Wait for it, or choose another "
-                  "folder with -o.",
-                  directory.string()));
+Draft::~Draft() {
+  if (file_ >= 0) close(file_);
+  unlink(path_.c_str());
+}
+
+void Draft::commit(Care care) {
+  if ((care == durably && fsync(file_) != 0) || close(std::exchange(file_, -1)) != 0 ||
+      rename(path_.c_str(), target_.c_str()) != 0)
+    fail_to_write(target_);
+  if (care == durably) sync_folder(target_.parent_path());
+}
+
+/// The lock is on a file, as NFS keeps one on a folder within one node.
+FolderClaim::FolderClaim(const Path& directory) : path_(directory / ".tacet-lock") {
+  constexpr int most_tries = 8;  // some file systems number their files anew at each look
+  for (int tries = 0; tries < most_tries; ++tries) {
+    file_ = open(path_.c_str(), O_RDWR | O_CREAT | O_NOFOLLOW | O_CLOEXEC, new_file_mode);
+    if (file_ < 0) return;
+    const bool is_taken = flock(file_, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK;
+    if (!is_taken && is_same_file(file_, path_)) return;  // else its last owner has just removed it
+    close(std::exchange(file_, -1));
+    if (!is_taken) continue;
+    throw RunError(
+        fmt::format("cannot write {}: another run is writing there. Wait for it, or choose another "
+                    "folder with -o.",
+                    directory.string()));
+  }
 }
 
 FolderClaim::~FolderClaim() {
-  if (folder_ >= 0) close(folder_);
+  if (file_ < 0) return;
+  unlink(path_.c_str());
+  close(file_);
 }
 
 void write_stream(const Path& path, const std::function<void(std::ostream&)>& write) {
-  const Draft draft(path);
+  Draft draft(path);
   errno = 0;
-  std::ofstream out(draft.path(), std::ios::binary);
+  __gnu_cxx::stdio_filebuf<char> buffer(dup(draft.file()), std::ios::out | std::ios::binary);
+  std::ostream out(&buffer);
   out.imbue(std::locale::classic());
-  if (out) write(out);
-  if (out) out.close();
-  if (!out) fail_to_write(path);
+  write(out);
+  if (!out || buffer.close() == nullptr) fail_to_write(path);
   draft.commit(Draft::quickly);
 }
 
@@ -79,19 +109,55 @@ void write_text(const Path& path, std::string_view text) {
   write_stream(path, [&](std::ostream& out) { out << text; });
 }
 
+void write_at_any_cost(const Path& path, std::string_view text) {
+  try {
+    write_text(path, text);
+  } catch (const Error&) {
+    const int file = open(path.c_str(), O_WRONLY | O_NOFOLLOW | O_CLOEXEC);
+    if (file < 0) return;
+    std::ignore = write_all(file, 0, text) && ftruncate(file, std::ssize(text)) == 0;
+    close(file);
+  }
+}
+
 void append_text(const Path& path, std::string_view text) {
-  errno = 0;
-  std::ofstream out(path, std::ios::binary | std::ios::app);
-  out << text << std::flush;
-  if (!out) fail_to_write(path);
+  const int file = open(path.c_str(), O_WRONLY | O_NOFOLLOW | O_CLOEXEC);
+  if (file < 0) fail_to_write(path);
+  const bool is_written = write_all(file, lseek(file, 0, SEEK_END), text);
+  if (close(file) != 0 || !is_written) fail_to_write(path);
+}
+
+bool write_all(int file, std::int64_t offset, std::string_view bytes) {
+  while (!bytes.empty()) {
+    const ssize_t written = pwrite(file, bytes.data(), bytes.size(), offset);
+    if (written < 0 && errno == EINTR) continue;
+    if (written <= 0) return false;
+    offset += written;
+    bytes.remove_prefix(written);
+  }
+  return true;
+}
+
+bool is_there(const Path& path) {
+  std::error_code ignored;
+  return std::filesystem::exists(std::filesystem::symlink_status(path, ignored));
+}
+
+void set_aside(const Path& path) {
+  if (!is_there(path)) return;
+  Path free = path;
+  for (int number = 1; is_there(free); ++number)
+    free.replace_filename(
+        fmt::format("{}-{}{}", path.stem().string(), number, path.extension().string()));
+  if (rename(path.c_str(), free.c_str()) != 0) fail_to_write(free);
 }
 
 void prepare_directory(const Path& directory, double bytes) {
   std::error_code error;
   std::filesystem::create_directories(directory, error);
   if (error) fail(directory, error);
-  const Draft probe(directory / fmt::format("probe{}", getpid()));
-  if (!(std::ofstream(probe.path()) << ' ' << std::flush)) fail_to_write(directory);
+  const Draft probe(directory / "", fmt::format("-{}", getpid()));
+  if (!write_all(probe.file(), 0, " ")) fail_to_write(directory);
   const auto available = static_cast<double>(std::filesystem::space(directory, error).available);
   if (!error && available < bytes) {
     throw RunError(fmt::format(

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <set>
 
@@ -12,7 +12,7 @@ namespace tacet {
 /// Writes a line to stderr, once for all ranks.
 // A log that cannot be written is no reason to end a run, so failures are ignored.
 inline void tell(const std::string& text) {
-  if (ranks::is_root()) std::fputs((text + '\n').c_str(), stderr);
+  if (ranks::is_root()) std::fputs((printable(text, "\n") + '\n').c_str(), stderr);
 }
 
 /// All ranks add the same. One that is among those `printed` is not printed again.
@@ -21,8 +21,8 @@ class Warnings {
   explicit Warnings(std::set<std::string>* printed = nullptr) : printed_(printed) {}
 
   void add(const std::string& text) {
-    all_.push_back(text);
-    if (printed_ == nullptr || printed_->insert(text).second) tell("warning: " + text);
+    all_.push_back(printable(text));
+    if (printed_ == nullptr || printed_->insert(text).second) tell("warning: " + all_.back());
   }
 
   [[nodiscard]] const std::vector<std::string>& all() const { return all_; }

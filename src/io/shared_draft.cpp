@@ -2,9 +2,10 @@
 
 #include <fcntl.h>
 #include <fmt/format.h>
+#include <linux/magic.h>
+#include <sys/vfs.h>
 #include <unistd.h>
 
-#include <cerrno>
 #include <random>
 #include <utility>
 
@@ -22,6 +23,15 @@ void remove_drafts_of(const Path& target) {
   }
 }
 
+/// A client of NFS rounds a cached write up to whole pages, and so would put zeros over the part of
+/// another node. It leaves a synchronous write as it is.
+int flags_for(const Path& path) {
+  struct statfs system {};
+  const bool shares_pages =
+      ranks::size() > 1 && statfs(path.c_str(), &system) == 0 && system.f_type == NFS_SUPER_MAGIC;
+  return O_WRONLY | O_NOFOLLOW | O_CLOEXEC | (shares_pages ? O_DSYNC : 0);
+}
+
 }  // namespace
 
 /// The name is a new one each time, so that no rank of a killed job can still write to it.
@@ -31,7 +41,6 @@ SharedDraft::SharedDraft(const Path& target) : target_(target) {
   ranks::on_root([&] {
     remove_drafts_of(target);
     draft_.emplace(target, mark);
-    if (!std::ofstream(path_)) fail_to_write(target);
   });
 }
 
@@ -46,15 +55,10 @@ void SharedDraft::append(std::string_view own) {
 }
 
 void SharedDraft::write_at(std::int64_t offset, std::span<const std::byte> bytes) {
-  if (file_ < 0) file_ = open(path_.c_str(), O_WRONLY | O_CLOEXEC);
-  if (file_ < 0) fail_to_write(target_);
-  while (!bytes.empty()) {
-    const ssize_t written = pwrite(file_, bytes.data(), bytes.size(), offset);
-    if (written < 0 && errno == EINTR) continue;
-    if (written <= 0) fail_to_write(target_);
-    offset += written;
-    bytes = bytes.subspan(written);
-  }
+  if (file_ < 0) file_ = open(path_.c_str(), flags_for(path_));
+  if (file_ < 0 ||
+      !write_all(file_, offset, {reinterpret_cast<const char*>(bytes.data()), bytes.size()}))
+    fail_to_write(target_);
 }
 
 void SharedDraft::commit(Draft::Care care) {

@@ -18,7 +18,8 @@ struct World {
 } world;
 
 bool launched() {
-  for (const char* name : {"OMPI_COMM_WORLD_SIZE", "PMIX_RANK", "PMI_RANK"}) {
+  for (const char* name :
+       {"OMPI_COMM_WORLD_SIZE", "PMIX_RANK", "PMI_RANK", "MV2_COMM_WORLD_SIZE"}) {
     if (std::getenv(name) != nullptr) return true;
   }
   return false;
@@ -27,7 +28,8 @@ bool launched() {
 /// Processes that MPI cannot join would each solve the whole case, into the same folder.
 void refuse_lone_task() {
   if (variable("SLURM_PTY_PORT")) return;  // an interactive shell is a task of a larger step
-  for (const char* name : {"OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS"}) {
+  for (const char* name :
+       {"OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "MV2_COMM_WORLD_SIZE", "SLURM_STEP_NUM_TASKS"}) {
     const std::optional<std::string> tasks = variable(name);
     if (!tasks) continue;
     if (*tasks == "1") return;

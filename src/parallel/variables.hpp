@@ -1,7 +1,7 @@
 // Environment variables. One that is empty counts as not set.
 #pragma once
 
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <charconv>
 #include <cstdlib>

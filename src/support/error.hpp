@@ -3,6 +3,8 @@
 #include <stdexcept>
 #include <string>
 
+#include "support/printable.hpp"
+
 namespace tacet {
 
 /// A failure that is told to the user, with the exit status that it stands for.
@@ -12,7 +14,7 @@ class Error : public std::runtime_error {
   enum Reach { on_this_rank, on_all_ranks };
 
   Error(int status, const std::string& message, Reach reach)
-      : std::runtime_error(message), status_(status), reach_(reach) {}
+      : std::runtime_error(printable(message)), status_(status), reach_(reach) {}
 
   [[nodiscard]] int status() const { return status_; }
   [[nodiscard]] Reach reach() const { return reach_; }

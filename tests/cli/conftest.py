@@ -98,3 +98,9 @@ def shared_library(path, source, *packages):
     tool("cc", "-shared", "-fPIC", f"-I{ROOT / 'include'}", *flags, "-o", path, "-xc", "-",
          input=source)
     return str(path)
+
+
+@pytest.fixture(scope="module")
+def spy(tmp_path_factory):
+    from policies import SPY, policy_library
+    return policy_library(tmp_path_factory.mktemp("spy") / "spy.so", SPY)

@@ -31,6 +31,8 @@ def test_the_man_page_and_the_completion_have_every_key_of_the_help(tacet):
     assert {f"--{key}=" for key in keys} <= set(completed("run", "sod", "--"))
     (tacet.folder / "sorted.ini").touch()
     assert completed("run", "so") == ["sod", "sorted.ini"]
+    (tacet.folder / "$(touch${IFS}ran).ini").touch()
+    assert "$(touch${IFS}ran).ini" in completed("run", "") and not (tacet.folder / "ran").exists()
     assert completed("co") == ["compare", "converge"]
     assert completed("compare", "sod", "--va") == ["--vary"]
     assert completed("run", "sod", "--engine", "=", "s") == [

@@ -62,6 +62,7 @@ def test_ranks_in_cpusets_of_their_own_do_not_divide_them(tacet):
 
 @pytest.mark.parametrize("env, name", [
     ({"SLURM_STEP_NUM_TASKS": "2", "SLURM_PROCID": "1"}, "SLURM_STEP_NUM_TASKS"),
+    ({"MV2_COMM_WORLD_SIZE": "2", "MV2_COMM_WORLD_RANK": "0"}, "MV2_COMM_WORLD_SIZE"),
     ({"PMI_SIZE": "2", "PMI_RANK": "0"}, "PMI_SIZE")])
 def test_processes_that_mpi_cannot_join_are_refused(tacet, env, name):
     errors = tacet("run", *QUICK, "-o", "o", env=env, status=2).stderr

@@ -1,5 +1,10 @@
 include(CheckCXXCompilerFlag)
 
+if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_CXX_COMPILER_VERSION VERSION_LESS 12)
+  message(FATAL_ERROR "Tacet's vectors need GCC 12 or later, and this is ${CMAKE_CXX_COMPILER_VERSION}. "
+                      "Name a newer one in CXX, or Clang 14 or later.")
+endif()
+
 # The kernels' headers are compiled with these wherever an equation is, so they are passed on to
 # users of the library. No flag lets the compiler reorder arithmetic.
 set(TACET_KERNEL_FLAGS -fno-math-errno -ffp-contract=fast)

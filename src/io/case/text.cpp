@@ -1,6 +1,6 @@
 #include "io/case/text.hpp"
 
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <iconv.h>
 
 #include <algorithm>
@@ -167,10 +167,8 @@ std::vector<std::string> split(std::string_view text, char separator) {
 std::string in_quotes(std::string_view text) {
   std::size_t length = std::min<std::size_t>(text.size(), 70);
   while (length < text.size() && (text[length] & 0xC0) == 0x80) ++length;  // whole characters
-  std::string shown(text.substr(0, length));
-  std::ranges::replace_if(
-      shown, [](unsigned char c) { return c < ' '; }, '?');
-  return fmt::format("'{}{}'", shown, length < text.size() ? "..." : "");
+  return fmt::format("'{}{}'", printable(text.substr(0, length)),
+                     length < text.size() ? "..." : "");
 }
 
 std::string suggestion(const std::string& wrong, std::span<const std::string> names) {

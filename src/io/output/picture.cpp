@@ -92,7 +92,7 @@ void mark_points(const Canvas& canvas, const Rectangle& area, const Settings& se
   };
   constexpr Colour yellow{1, 0.85, 0};
   constexpr int most_of_a_crowd = 200;
-  for (const auto& [positions, is_crowd] : settings.problem.forced) {
+  for (const auto& [positions, is_crowd, rates] : settings.problem.forced) {
     for (int i = 0; i < count(positions);
          i += 1 + (is_crowd ? count(positions) / most_of_a_crowd : 0))
       mark(positions[i], 10, is_crowd ? 4 : 9, yellow);
