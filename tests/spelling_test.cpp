@@ -9,8 +9,8 @@
 namespace tacet::testing {
 namespace {
 
-Formulas formula_from(const std::string& text, std::vector<Entry> definitions = {}) {
-  return Vocabulary(std::move(definitions)).compile({{"key", text, "test"}});
+Formulas formula_from(const std::string& text, const std::vector<Entry>& definitions = {}) {
+  return Vocabulary(definitions).compile({{"key", text, "test"}});
 }
 
 TEST(Spelling, FormulasKnowPowErfAndWordsForLogic) {

@@ -31,28 +31,30 @@ bool is_binding(const Entry& entry, const Settings& settings) {
          std::ranges::any_of(bindings_of(settings, Binding::value), binds);
 }
 
-/// The entry by which a formula differs from the stored one: its own, or one that it uses.
-const Entry* change_in(const Entry& is, const Settings& settings, const CaseFile& stored) {
-  const Entry* was = stored.find(is.key);
-  if (was == nullptr) return &is;
-  if (is.section() == "data")
-    return Path(was->value).filename() != Path(is.value).filename() ? &is : nullptr;
-  if (replace_all(was->value, " ", "") != replace_all(is.value, " ", "")) return &is;
-  for (const Entry& used : settings.resolved) {
-    if ((used.section() != "define" && used.section() != "data") || used.key == is.key ||
-        !mentions(is.value, used.key.substr(used.key.find('.') + 1)))
-      continue;
-    if (const Entry* change = change_in(used, settings, stored)) return change;
-  }
-  return nullptr;
+bool differs(const Entry& is, const Entry* was) {
+  if (was == nullptr) return true;
+  if (is.section() == "data") return Path(was->value).filename() != Path(is.value).filename();
+  return replace_all(was->value, " ", "") != replace_all(is.value, " ", "");
 }
 
+/// The entry by which the formulas whose keys have this start differ from the stored ones: one of
+/// their own, or one that they use.
 const Entry* change_among(const std::string& start, const Settings& settings,
                           const CaseFile& stored) {
+  std::vector<const Entry*> reached;
+  std::multimap<std::string, const Entry*> unreached;
   for (const Entry& entry : settings.resolved) {
-    const Entry* change =
-        entry.key.starts_with(start) ? change_in(entry, settings, stored) : nullptr;
-    if (change != nullptr) return change;
+    if (entry.key.starts_with(start)) reached.push_back(&entry);
+    if (entry.section() == "define" || entry.section() == "data")
+      unreached.emplace(lower_case(entry.name()), &entry);
+  }
+  for (int i = 0; i < count(reached); ++i) {
+    const Entry& is = *reached[i];
+    if (differs(is, stored.find(is.key))) return &is;
+    if (is.section() == "data") continue;
+    for (const std::string& word : words_in(is.value)) {
+      while (const auto used = unreached.extract(word)) reached.push_back(used.mapped());
+    }
   }
   return nullptr;
 }
@@ -76,7 +78,7 @@ void Checkpoint::require_same_files(const Settings& settings, const CaseFile& st
     const Entry* was = stored.find(file.key);
     const Entry& is = *settings.find(file.key);
     if (was == nullptr || Path(was->value).filename() != Path(is.value).filename() ||
-        fingerprints_.find(fingerprint_line(file)) != std::string::npos)
+        has_fingerprint(file))
       continue;
     const bool may_differ =
         is.section() != "data" || bindings_of(settings, Binding::formula).empty();
@@ -93,8 +95,8 @@ void Checkpoint::require_same_receivers(const Settings& settings, const CaseFile
     const std::string key = "receivers." + receiver.name;
     const Entry* is = settings.find(key);
     const Entry* was = stored.find(key);
-    const bool has_moved = fingerprints_.find(key + ' ') != std::string::npos
-                               ? fingerprints_.find(fingerprint_line(receiver)) == std::string::npos
+    const bool has_moved = fingerprints_.contains(key)
+                               ? !has_fingerprint(as_input(receiver))
                                : is != nullptr && was != nullptr && is->value != was->value;
     const Path folder = settings.output.directory / "receivers";
     const std::string file = receiver.name + ".csv";

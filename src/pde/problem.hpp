@@ -29,6 +29,8 @@ struct Boundary {
 struct ForcedPlaces {
   std::vector<Point> positions;
   bool is_crowd = false;  ///< Too many to show each.
+  std::vector<State>
+      rates{};  ///< If there are passive variables: each that it adds, up to a positive factor.
 };
 
 struct Refinement {
@@ -56,6 +58,7 @@ struct Problem {
   std::vector<ForcedPlaces> forced;
   std::vector<Point> receivers;  ///< Only with local steps, when tasks must sample them.
   Refinement refinement;
+  bool needs_sharp_flux = false;  ///< Rusanov's may be unstable on it.
 
   /// For messages: where the case gives each variable's initial value, and then the material.
   std::vector<std::string> origins;

@@ -9,7 +9,7 @@
 extern "C" int LLVMFuzzerTestOneInput(const char* data, std::size_t size) {
   using namespace tacet;
   static Catalogue catalogue = make_catalogue(installed_packages());
-  catalogue.may_load_libraries = false;
+  catalogue.loads_libraries_of_cases = false;
   std::string resolved;
   try {
     const Settings settings = read_settings({{data, size}, "fuzz", "fuzz"}, catalogue);

@@ -24,9 +24,8 @@ std::string normal_key(const std::string& key) {
 }
 
 /// Formulas tell X from x. The files of receivers cannot, on every system.
-bool same_key(const std::string& a, const std::string& b) {
-  return a == b ||
-         (a.starts_with("receivers.") && a.size() == b.size() && lower_case(a) == lower_case(b));
+std::string distinct_form(const std::string& key) {
+  return key.starts_with("receivers.") ? lower_case(key) : key;
 }
 
 std::string without_comment(const std::string& text, bool is_path) {
@@ -65,9 +64,9 @@ std::string bare_value(const Entry& entry, bool may_have_comment) {
 
 void Entry::fail(const std::string& problem) const { throw InputError(place() + ": " + problem); }
 
-CaseFile::CaseFile(std::string_view bytes, std::string source, std::string name)
-    : source_(std::move(source)), name_(std::move(name)) {
-  if (bytes.size() > max_case_bytes)
+CaseFile::CaseFile(std::string_view bytes, std::string source, const std::string& name, Kind kind)
+    : source_(std::move(source)), name_(printable(name)), kind_(kind) {
+  if (kind == given && bytes.size() > max_case_bytes)
     throw InputError(source_ + ": a case may have at most 1 MiB. Is this the right file?");
   const std::vector<std::string> lines = split(plain_spacing(decode_text(bytes, source_)), '\n');
   std::string section;
@@ -109,14 +108,20 @@ void CaseFile::parse_line(const std::string& line, const std::string& origin,
   if (entry.value.empty()) entry.fail("the value is missing. Give one, or remove the line.");
   if (const Entry* earlier = find(entry.key))
     entry.fail("the key is given twice, first at " + earlier->origin + ". Remove one of the two.");
-  if (entries_.size() == max_case_entries) entry.fail("a case may have at most 10000 keys.");
+  if (kind_ == given && entries_.size() == max_case_entries)
+    entry.fail("a case may have at most 10000 keys.");
+  add(std::move(entry));
+}
+
+void CaseFile::add(Entry entry) {
+  places_[distinct_form(entry.key)] = entries_.size();
   entries_.push_back(std::move(entry));
 }
 
 const Entry* CaseFile::find(const std::string& key) const {
-  const auto found = std::ranges::find_if(
-      entries_, [&](const Entry& e) { return same_key(e.key, key) && !e.value.empty(); });
-  return found == entries_.end() ? nullptr : &*found;
+  const auto place = places_.find(distinct_form(key));
+  if (place == places_.end() || entries_[place->second].value.empty()) return nullptr;
+  return &entries_[place->second];
 }
 
 std::vector<Entry> CaseFile::section(const std::string& name) const {
@@ -130,9 +135,9 @@ std::filesystem::path CaseFile::path_of(const Entry& entry) const {
   namespace fs = std::filesystem;
   if (const char* home = std::getenv("HOME"); home != nullptr && entry.value.starts_with("~/"))
     return home + entry.value.substr(1);  // a shell leaves it, after an =
-  const bool is_in_file = entry.origin.starts_with(source_ + ':');
   std::error_code ignored;
-  return fs::absolute((is_in_file ? fs::path(source_).parent_path() : "") / entry.value, ignored);
+  return fs::absolute((is_in_text(entry) ? fs::path(source_).parent_path() : "") / entry.value,
+                      ignored);
 }
 
 void CaseFile::set(const std::string& key, const std::string& value, const std::string& origin) {
@@ -143,7 +148,7 @@ void CaseFile::set(const std::string& key, const std::string& value, const std::
   if (old == entries_.end()) old = std::ranges::find_if(entries_, alike);
   if (old == entries_.end()) {
     entry.added = true;
-    entries_.push_back(entry);  // even if it is empty, so that a misspelt key is found
+    add(entry);  // even if it is empty, so that a misspelt key is found
   } else {
     *old = {old->key, entry.value, origin, old->added};
   }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <filesystem>
+#include <map>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -28,14 +29,22 @@ struct Entry {
 /// A case as it was written, before any value is understood.
 class CaseFile {
  public:
+  /// A resolved case also spells out the defaults, so it may be larger than any that is given.
+  enum Kind { given, resolved };
+
   /// `source` names the text in messages, and `name` the case.
-  CaseFile(std::string_view bytes, std::string source, std::string name);
+  CaseFile(std::string_view bytes, std::string source, const std::string& name, Kind kind = given);
 
   [[nodiscard]] const std::string& source() const { return source_; }
   [[nodiscard]] const std::string& name() const { return name_; }
   [[nodiscard]] const std::vector<Entry>& entries() const { return entries_; }
   [[nodiscard]] const Entry* find(const std::string& key) const;
   [[nodiscard]] std::vector<Entry> section(const std::string& name) const;
+
+  /// Whether the text gives an entry, and not an option or a variable.
+  [[nodiscard]] bool is_in_text(const Entry& entry) const {
+    return entry.origin.starts_with(source_ + ':');
+  }
 
   /// An entry's value as an absolute path. In the file, a relative one starts at the file's folder.
   [[nodiscard]] std::filesystem::path path_of(const Entry& entry) const;
@@ -46,10 +55,13 @@ class CaseFile {
 
  private:
   void parse_line(const std::string& line, const std::string& origin, std::string& section);
+  void add(Entry entry);
 
   std::string source_;
   std::string name_;
+  Kind kind_;
   std::vector<Entry> entries_;
+  std::map<std::string, std::size_t> places_;  ///< Among those, by key.
 };
 
 /// The text of a case file that holds these entries.

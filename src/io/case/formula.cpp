@@ -1,6 +1,6 @@
 #include "io/case/formula.hpp"
 
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <muParser.h>
 
 #include <algorithm>
@@ -143,10 +143,10 @@ std::optional<std::string> match(const std::string& word, const std::vector<std:
 
 class Compiler {
  public:
-  Compiler(const std::vector<Entry>& definitions, const Vocabulary::Numbers& constants,
+  Compiler(const Vocabulary::Definitions& definitions, const Vocabulary::Numbers& constants,
            const std::vector<std::shared_ptr<const DataFunction>>& data,
            std::span<const std::string> inputs)
-      : functions_(function_names()) {
+      : definitions_(definitions), functions_(function_names()) {
     program_.start.resize(program_.start.size() + inputs.size());
     varies_.assign(program_.start.size(), true);
     program_.data = data;
@@ -157,13 +157,9 @@ class Compiler {
     }
     for (int i = 0; i <= Program::time; ++i) value_of_[std::string(1, "xyzt"[i])] = i;
     varies_.resize(program_.start.size(), false);
-    for (const Entry& definition : definitions) {
-      definitions_[definition.name()] = &definition;
-      value_of_.erase(definition.name());
-      if (std::ranges::count(inputs, definition.name()) == 0) names_.push_back(definition.name());
-    }
+    std::erase_if(value_of_, [&](const auto& value) { return defined(value.first) != nullptr; });
     for (int i = 0; i < count(inputs); ++i) value_of_[inputs[i]] = Program::time + 1 + i;
-    for (const auto& [name, value] : value_of_) names_.push_back(name);
+    for (const auto& [name, value] : value_of_) built_in_.push_back(name);
   }
 
   Formulas compile(const std::vector<Entry>& formulas) {
@@ -197,12 +193,32 @@ class Compiler {
     return line.output;
   }
 
+  [[nodiscard]] const Entry* defined(const std::string& name) const {
+    for (auto [next, end] = definitions_.equal_range(lower_case(name)); next != end; ++next) {
+      if (next->second.name() == name) return &next->second;
+    }
+    return nullptr;
+  }
+
+  /// The names of values, with only those definitions that a `word` may stand for if one is given.
+  [[nodiscard]] std::vector<std::string> names(const std::string* word = nullptr) const {
+    std::vector<std::string> all;
+    auto [next, end] = word != nullptr ? definitions_.equal_range(lower_case(*word))
+                                       : std::pair(definitions_.begin(), definitions_.end());
+    for (; next != end; ++next) {
+      if (std::ranges::count(built_in_, next->second.name()) == 0)
+        all.push_back(next->second.name());
+    }
+    all.insert(all.end(), built_in_.begin(), built_in_.end());
+    return all;
+  }
+
   int value_named(const Entry& user, const std::string& word) {
-    const std::optional<std::string> name = match(word, names_);
+    const std::optional<std::string> name = match(word, names(&word));
     if (!name && match(word, functions_))
       user.fail(fmt::format("{} is a function. Put its argument in parentheses.", in_quotes(word)));
     if (!name)
-      user.fail(fmt::format("unknown name {}. {}", in_quotes(word), suggestion(word, names_)));
+      user.fail(fmt::format("unknown name {}. {}", in_quotes(word), suggestion(word, names())));
     if (const auto known = value_of_.find(*name); known != value_of_.end()) return known->second;
 
     if (const auto again = std::ranges::find(open_, *name); again != open_.end()) {
@@ -211,14 +227,14 @@ class Compiler {
     }
     if (count(open_) == max_definition_depth) user.fail("definitions may nest at most 200 deep.");
     open_.push_back(*name);
-    const int value = add(*definitions_.at(*name));
+    const int value = add(*defined(*name));
     open_.pop_back();
     return value_of_[*name] = value;
   }
 
   [[nodiscard]] std::string function_named(const Entry& user, const std::string& word) const {
     if (const auto name = match(word, functions_)) return *name;
-    if (match(word, names_))
+    if (match(word, names(&word)))
       user.fail(fmt::format("{} is no function. Write * to multiply.", in_quotes(word)));
     user.fail(
         fmt::format("unknown function {}. {}", in_quotes(word), suggestion(word, functions_)));
@@ -257,12 +273,12 @@ class Compiler {
     }
   }
 
+  const Vocabulary::Definitions& definitions_;
   Program program_;
   std::vector<std::string> functions_;
   std::vector<bool> varies_;
   std::map<std::string, int> value_of_;
-  std::map<std::string, const Entry*> definitions_;
-  std::vector<std::string> names_;
+  std::vector<std::string> built_in_;
   std::vector<std::string> open_;
 };
 
@@ -284,10 +300,11 @@ bool Formulas::uses_space() const {
 }
 bool Formulas::uses_time() const { return program_->uses(Program::time); }
 
-Vocabulary::Vocabulary(std::vector<Entry> definitions)
-    : definitions_(std::move(definitions)), constants_{{"pi", std::numbers::pi}} {
-  for (const Entry& definition : definitions_) {
+Vocabulary::Vocabulary(const std::vector<Entry>& definitions)
+    : constants_{{"pi", std::numbers::pi}} {
+  for (const Entry& definition : definitions) {
     const std::string name = definition.name();
+    definitions_.emplace(lower_case(name), definition);
     if (!is_identifier(name))
       definition.fail("a name takes letters, digits and _, and starts with a letter. Rename it.");
     if (name == "x" || name == "y" || name == "z" || name == "t")

@@ -39,7 +39,10 @@ class Vocabulary {
  public:
   using Numbers = std::map<std::string, double>;
 
-  explicit Vocabulary(std::vector<Entry> definitions);
+  /// By their names in lower case.
+  using Definitions = std::multimap<std::string, Entry>;
+
+  explicit Vocabulary(const std::vector<Entry>& definitions);
 
   /// A definition of the same name takes precedence.
   void add_constant(const std::string& name, double value) { constants_[name] = value; }
@@ -55,7 +58,7 @@ class Vocabulary {
   [[nodiscard]] double number(const Entry& entry) const;
 
  private:
-  std::vector<Entry> definitions_;
+  Definitions definitions_;
   Numbers constants_;
   std::vector<std::shared_ptr<const DataFunction>> data_;
 };

@@ -100,11 +100,16 @@ bool is_identifier(const std::string& word) {
          std::ranges::all_of(word, [](char c) { return is_letter(c) || is_digit(c); });
 }
 
-bool mentions(const std::string& text, const std::string& name) {
-  std::string words = ' ' + lower_case(text) + ' ';
+std::set<std::string> words_in(const std::string& text) {
+  std::string words = lower_case(text);
   std::ranges::replace_if(
       words, [](char c) { return !is_letter(c) && !is_digit(c); }, ' ');
-  return words.find(' ' + lower_case(name) + ' ') != std::string::npos;
+  const std::vector<std::string> all = split(words, ' ');
+  return {all.begin(), all.end()};
+}
+
+bool mentions(const std::string& text, const std::string& name) {
+  return words_in(text).contains(lower_case(name));
 }
 
 std::string replace_word(const std::string& text, const std::string& name, const std::string& by) {

@@ -3,12 +3,16 @@
 
 #include <functional>
 #include <optional>
+#include <set>
 
 #include "io/case/case_file.hpp"
 
 namespace tacet {
 
 bool is_identifier(const std::string& word);
+
+/// In lower case.
+std::set<std::string> words_in(const std::string& text);
 
 /// Whether a name occurs in a text as a whole word, in any letter case.
 bool mentions(const std::string& text, const std::string& name);

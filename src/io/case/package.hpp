@@ -39,6 +39,7 @@ class Package {
   }
 
   // Reading a case, in this order.
+  /// It must do the same to the `Model` in `add_terms`.
   virtual void extend_equation(Reader&, Settings&) {}
   /// Keys that depend on the equation, or on names that the case chooses.
   [[nodiscard]] virtual std::vector<std::string> keys_of(const CaseFile&, const Physics&) const {
@@ -54,6 +55,8 @@ class Package {
   /// Bounds on the step, for its formulas in t.
   virtual void add_to_scan(Scan&) const {}
   virtual void warn(const Settings&, const Discretisation&, const Mesh&, Warnings&) const {}
+  /// Warns of what the solution shows when a run ends or stops.
+  virtual void review(const Settings&, const Scheme&, Warnings&) const {}
   [[nodiscard]] virtual std::string advice_on_failure(const Settings&) const { return ""; }
   [[nodiscard]] virtual std::vector<Binding> bindings(const Settings&) const { return {}; }
   /// More files of a receiver, from its evenly spaced rows. Only one rank makes this call.

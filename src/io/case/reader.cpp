@@ -1,9 +1,10 @@
 #include "io/case/reader.hpp"
 
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <cmath>
+#include <set>
 
 #include "io/case/formula_text.hpp"
 #include "io/case/text.hpp"
@@ -58,9 +59,10 @@ Entry Reader::entry(const std::string& key) const {
 
 void Reader::refuse_unknown(const std::vector<std::string>& known,
                             const std::vector<std::string>& unchecked_sections) const {
+  const std::set<std::string> is_known(known.begin(), known.end());
   for (const Entry& given : file_.entries()) {
     if (std::ranges::count(unchecked_sections, given.section()) > 0) continue;
-    if (std::ranges::count(known, given.key) > 0) continue;
+    if (is_known.contains(given.key)) continue;
     std::vector<std::string> candidates = known;
     for (const std::string& section : unchecked_sections) {
       const bool has_section = std::ranges::any_of(
@@ -75,6 +77,11 @@ void Reader::refuse_unknown(const std::vector<std::string>& known,
 void Reader::keep(const std::string& key, const std::string& value) {
   const Entry* given = file_.find(key);
   resolved_.push_back({key, value, given != nullptr ? given->origin : file_.source()});
+  if (!is_printable(value)) {
+    resolved_.back().fail(in_quotes(value) +
+                          " has a control character, such as a line break, where "
+                          "? stands. Remove it, or rename that file or folder.");
+  }
 }
 
 bool Reader::is(const std::string& key, const std::string& word) {

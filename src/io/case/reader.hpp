@@ -53,6 +53,12 @@ class Reader {
   /// Keeps a value that the caller has read itself.
   void keep(const std::string& key, const std::string& value);
 
+  /// Keeps a warning about a value, which a run or a check then gives.
+  void doubt(const Entry& entry, const std::string& text) {
+    doubts_.push_back(entry.place() + ": " + text);
+  }
+  [[nodiscard]] const std::vector<std::string>& doubts() const { return doubts_; }
+
  private:
   [[nodiscard]] double checked(const Entry& entry, Interval allowed) const;
   [[nodiscard]] std::int64_t whole(const Entry& entry, std::int64_t least, std::int64_t most) const;
@@ -61,6 +67,7 @@ class Reader {
   std::span<const KeyInfo> keys_;
   Vocabulary vocabulary_;
   std::vector<Entry> resolved_;
+  std::vector<std::string> doubts_;
 };
 
 /// A name as choices are compared: in any letter case, and with - and _ alike.

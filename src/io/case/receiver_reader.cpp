@@ -3,6 +3,7 @@
 #include "io/case/sections.hpp"
 #include "io/case/sheet.hpp"
 #include "io/case/text.hpp"
+#include "io/case/units.hpp"
 
 namespace tacet {
 namespace {
@@ -37,6 +38,7 @@ void read_stations(Reader& reader, const Domain& domain, std::vector<Receiver>& 
   ranks::agree([&] {
     const Sheet sheet(key, path, true);
     const std::vector<int> columns = columns_of_stations(sheet, domain.dimension);
+    doubt_units(reader, key, sheet.in_scaled_units(std::span(columns).subspan(1)));
     for (int row = 0; row < sheet.rows(); ++row) {
       const std::string& name = sheet.text(row, columns[0]);
       require_plain_name(sheet.place(row), name);
@@ -67,7 +69,7 @@ void read_receivers(Reader& reader, Settings& settings) {
   }
   if (reader.has("output.sample_interval") && !reader.is("output.sample_interval", "off")) {
     output.sample_interval = reader.number("output.sample_interval", Reader::positive);
-    if (std::isfinite(settings.time.end) && settings.time.end / output.sample_interval > 1e7) {
+    if (std::isfinite(settings.time.end) && output.has_too_many_samples(settings.time.end)) {
       reader.entry("output.sample_interval")
           .fail("this asks for more than ten million rows. Give a longer time.");
     }

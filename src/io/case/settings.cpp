@@ -44,8 +44,8 @@ SchemeOptions read_scheme(Reader& reader, const Physics& physics, const Problem&
   }
   scheme.limiter = reader.flag("scheme.limiter");
 
-  scheme.ader.sharp_flux =
-      read_sharp_flux(reader, physics, scheme.has_volumes() && !problem.is_forced());
+  scheme.ader.sharp_flux = read_sharp_flux(
+      reader, physics, (scheme.has_volumes() || problem.needs_sharp_flux) && !problem.is_forced());
   if (!reader.is("limiter.absolute", "auto"))
     scheme.absolute_tolerance = reader.number("limiter.absolute", Reader::positive);
   scheme.relative_tolerance = reader.number("limiter.relative", Reader::positive);
@@ -153,6 +153,8 @@ RunOptions read_run(Reader& reader, const Catalogue& catalogue, StepRule rule) {
     run.workers = static_cast<int>(reader.integer("run.workers", 1, 2048));
   if (!reader.is("run.cells_per_task", "auto"))
     run.cells_per_task = static_cast<int>(reader.integer("run.cells_per_task", 1, 10'000'000));
+  run.partition =
+      static_cast<Partition>(reader.choice("run.partition", {"work", "cells", "curve"}));
   if (!reader.is("run.imbalance", "off"))
     run.imbalance = reader.number("run.imbalance", Reader::positive);
   if (!reader.is("run.wall_time", "off")) run.wall_time = read_wall_time(reader);
@@ -177,8 +179,8 @@ void refuse_idle_definitions(const CaseFile& file) {
 }  // namespace
 
 const Entry* Settings::find(const std::string& key) const {
-  const auto found = std::ranges::find(resolved, key, &Entry::key);
-  return found == resolved.end() ? nullptr : &*found;
+  const auto place = places.find(key);
+  return place == places.end() ? nullptr : &resolved[place->second];
 }
 
 Settings read_settings(const CaseFile& file, const Catalogue& catalogue) {
@@ -196,6 +198,8 @@ Settings read_settings(const CaseFile& file, const Catalogue& catalogue) {
   for (const auto& package : settings.packages) package->read_rest(reader, settings);
   settings.run = read_run(reader, catalogue, settings.time.rule);
   settings.resolved = reader.resolved();
+  for (int i = 0; const Entry& entry : settings.resolved) settings.places.emplace(entry.key, i++);
+  settings.doubts = reader.doubts();
   return settings;
 }
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "adaptation/partition.hpp"
 #include "io/case/keys.hpp"
 #include "io/case/quantity.hpp"
 #include "runtime/policies.hpp"
@@ -20,9 +21,9 @@ struct Catalogue {
   std::vector<KeyInfo> keys;
   std::vector<EngineName> engines;
   std::vector<std::string> task_kinds;
-  std::string scheduler_variable;  ///< STARPU_SCHED,
-  std::string library_variable;    ///< and STARPU_SCHED_LIB.
-  bool may_load_libraries = true;
+  std::string scheduler_variable;        ///< STARPU_SCHED,
+  std::string library_variable;          ///< and STARPU_SCHED_LIB.
+  bool loads_libraries_of_cases = true;  ///< Those of options and variables load in any case.
 };
 
 struct Receiver {
@@ -45,6 +46,11 @@ struct OutputOptions {
   double sample_interval = 0;          ///< 0 stands for each step.
   std::vector<std::string> integrals;  ///< Names for those of the first variables, in those rows.
   std::int64_t checkpoint_every = 0;
+
+  /// Whether a receiver's file would have more than ten million rows by then.
+  [[nodiscard]] bool has_too_many_samples(double time) const {
+    return sample_interval > 0 && time / sample_interval > 1e7;
+  }
 };
 
 /// 0 stands for `auto`.
@@ -53,6 +59,7 @@ struct RunOptions {
   Scheduling scheduling;
   int workers = 0;
   int cells_per_task = 0;
+  Partition partition = Partition::work;
   double imbalance = std::numeric_limits<double>::infinity();
   double wall_time = std::numeric_limits<double>::infinity();
   double memory_bytes = 0;
@@ -71,14 +78,18 @@ struct InputFile {
 struct Settings {
   std::string name;
   std::vector<std::shared_ptr<Package>> packages;
-  std::shared_ptr<const Physics> physics;
+  std::unique_ptr<Physics> (*make_equation)(const Constants&) = nullptr;
+  Constants constants;  ///< A package may add some that it derives. Each run's equation gets them.
+  std::shared_ptr<const Physics> physics;  ///< As the packages have extended it.
   Problem problem;
   SchemeOptions scheme;
   TimeOptions time;
   OutputOptions output;
   RunOptions run;
   std::vector<InputFile> files;
-  std::vector<Entry> resolved;  ///< Every key in force. As a case, it gives the same settings.
+  std::vector<std::string> doubts;  ///< Warnings from reading it.
+  std::vector<Entry> resolved;      ///< Every key in force. As a case, it gives the same settings.
+  std::map<std::string, int> places;  ///< Among those, by key.
 
   /// Null if the key is not in force.
   [[nodiscard]] const Entry* find(const std::string& key) const;
