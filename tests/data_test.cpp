@@ -41,10 +41,10 @@ TEST_F(Table, ReadsTheSameHoweverItWasSaved) {
   for (const std::string& bytes : std::vector<std::string>{
            plain, "\xEF\xBB\xBF" + plain, "x,u\n" + plain, utf16, german, "sep=;\nx;u\n" + german,
            "Model 7, of 2020\n\nTiefe (m);v\nm;m/s\n;\n" + german + ";\n\n",
-           "Survey,2020\nx,u\n" + plain, "# x u\n" + replace_all(plain, ",", "  \t "),
-           replace_all(plain, "\n", "\r"), replace_all(plain, "\n", ",,\n\n"),
-           "1,-4\n0.5,-4\n0.5,2.5\n0,1.5", replace_all(german, ";", " "),
-           ",0,1.5\n,5D-1,+2.5e0 # a jump\n,.5,\u22124\n,1,-4",
+           "Survey,2020\nx,u\n" + plain, "x,u\n-,-\nas measured\n" + plain,
+           "# x u\n" + replace_all(plain, ",", "  \t "), replace_all(plain, "\n", "\r"),
+           replace_all(plain, "\n", ",,\n\n"), "1,-4\n0.5,-4\n0.5,2.5\n0,1.5",
+           replace_all(german, ";", " "), ",0,1.5\n,5D-1,+2.5e0 # a jump\n,.5,\u22124\n,1,-4",
            "\"x\",\"u\"\n\"0\",\"1,5\"\n\"0,5\",\"2,5\"\n\"0,5\",-4\n1,-4\n"})
     expect_layers(bytes);
   for (const char* header : {"depth,vp,Vs (m/s)\n", "# depth,vp,vs\n", "depth,vp,vs\nm,m/s,m/s\n",
@@ -65,6 +65,7 @@ TEST_F(Table, IsRefusedWithTheCauseAndTheLine) {
            {"x,u\n\"-1\n\",3\n0,1\n1,2\n", ".csv:2", "quote is not closed"},
            {"0,1\n0.5,\n1,2\n", ".csv:2", "has 1 field"},
            {"x,u\n0\n0.5,1\n1,2\n", ".csv:2", "has 1 field"},
+           {"x,u\n0,\nn/a,\n0.5,1\n1,2\n", ".csv:2", "has 1 field"},
            {"0,1\n1,2\nTotal,3\n", ".csv:3", "'Total'"},
            {"0,1\n1,2\n0.5,3\n", ".csv:3", "rise or fall"},
            {"0,1\n0.5,1\n0.5,2\n0.5,3\n1,2\n", ".csv:4", "may come twice"},
@@ -94,6 +95,40 @@ TEST_F(Table, APointOutsideItIsAnErrorOnlyWhereItIsAskedFor) {
   EXPECT_NEAR(
       solve(tabulated, keys + Keys{{"initial.u", "x > 0.5 ? layers(x) : 0"}}).final_totals[0], 1,
       1e-14);
+}
+
+TEST_F(Table, OfStationsLosesNoRow) {
+  const auto stations = [&](const std::string& rows) {
+    return Keys{{"output.stations", keys_for("name,network,x,y\n" + rows).at("data.Layers")}};
+  };
+  const std::string a = "A,XX,0.1,0\n";
+  const std::string b = "B,XX,0.2,0 # new\n";
+  EXPECT_EQ(settings_of("sod", stations(a + b)).output.receivers.size(), 2);
+  for (const std::string bad :
+       {"C,XX,,\n", "well #3,XX,0.3,0\n", "well#3,XX,0.3,0\n", "C,XX,0.3,\n"}) {
+    EXPECT_THAT(refusal_of("sod", stations(fmt::format("{}{}{}", bad, a, b))), HasSubstr(".csv:2"))
+        << bad;
+    EXPECT_THAT(refusal_of("sod", stations(fmt::format("{}{}{}", a, bad, b))), HasSubstr(".csv:3"))
+        << bad;
+    EXPECT_THAT(refusal_of("sod", stations(fmt::format("{}{}{}", a, b, bad))), HasSubstr(".csv:4"))
+        << bad;
+  }
+}
+
+TEST_F(Table, DropsNoUnitInSilence) {
+  const auto doubts = [&](const std::string& header) {
+    return settings_of(tabulated, keys_for(header + "\n0 1\n1 2\n")).doubts;
+  };
+  for (const char* header : {"depth (km) vs", "depth[km] vs", "depth/km vs", "depth_km vs",
+                             "depth vs\nkm m/s", "# depth (km) vs", "# depth vs\n# km m/s"})
+    EXPECT_THAT(doubts(header), ::testing::ElementsAre(HasSubstr(" in km"))) << header;
+  EXPECT_THAT(doubts("depth rho (g/cm3)"), ::testing::ElementsAre(HasSubstr("rho in g")));
+  for (const char* header : {"depth (m) vs (m/s)", "z rho (kg/m3)", "g ms", "x (east) u"})
+    EXPECT_THAT(doubts(header), ::testing::IsEmpty()) << header;
+  EXPECT_THAT(settings_of("sod", {{"output.stations",
+                                   keys_for("name,x (km),y\nA,0.5,0\n").at("data.Layers")}})
+                  .doubts,
+              ::testing::ElementsAre(HasSubstr("x in km")));
 }
 
 }  // namespace

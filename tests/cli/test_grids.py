@@ -128,3 +128,30 @@ def test_what_hdf5_hides_is_refused_with_its_remedy(tacet):
                            ("a.h5:text", "not a number"), ("a.h5:two", "marked as missing"),
                            ("b.nc:f", "no coordinates")]:
         assert cause in tacet("check", "sod", f"--data.f={dataset}", status=2).stderr
+
+
+def test_attributes_tell_the_directions_and_units_of_axes(tacet):
+    path = tacet.folder / "a.nc"
+    write_netcdf(path, "f8", GRID, dimensions="xyz", names=["inline", "crossline", "sample"])
+    assert "nothing in the file tells the directions" in tacet(
+        "check", *on_grid("a.nc:f"), "--initial.density=1").stderr
+    for attribute, values in [("axis", "XYZ"), ("standard_name", [
+            "projection_x_coordinate", "projection_y_coordinate", "depth"])]:
+        write_netcdf(path, "f8", GRID, dimensions="xyz", names=["inline", "crossline", "sample"])
+        with netCDF4.Dataset(path, "a") as file:
+            for name, value in zip(["inline", "crossline", "sample"], values):
+                file[name].setncattr(attribute, value)
+            file["sample"].units, file["f"].units = "kilometers", "m/s"
+        summary = tacet.run(*on_grid("a.nc:f"))
+        assert summary["errors"]["density"]["linf"] < 1e-12
+        (warning,) = summary["warnings"]
+        assert "gives sample in kilometers, and" in warning
+
+
+def test_an_axis_in_single_precision_reaches_the_ends_that_were_meant(tacet):
+    with h5py.File(tacet.folder / "a.h5", "w") as file:
+        file["x"], file["f"] = np.array([612300.1, 614400.15], "f4"), [1.0, 1.0]
+    case = ["wave2d", "--data.f=a.h5:f", "--exact.density=f(x)", "--boundary.all=exact",
+            "--time.steps=1", "--time.end=", "--output.every=off", "--mesh.lower=612300.1 0"]
+    assert tacet.run(*case, "--mesh.upper=614400.15 1")["errors"]["density"]["linf"] < 1e-12
+    assert "f(614400.3" in tacet("run", *case, "--mesh.upper=614400.3 1", status=2).stderr

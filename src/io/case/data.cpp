@@ -1,6 +1,6 @@
 #include "io/case/data.hpp"
 
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <cmath>
@@ -61,9 +61,10 @@ double Grid::bytes() const {
 
 std::string Grid::arguments() const {
   std::vector<std::string> parts;
-  for (const auto& [points, stride, name] : axes) {
-    parts.push_back(fmt::format("{} from {:g} to {:g}", name.empty() ? "an argument" : name,
-                                points.front(), points.back()));
+  for (const auto& [points, stride, name, rounding] : axes) {
+    parts.push_back(fmt::format("{} from {:g} to {:g}",
+                                name.empty() ? "an argument" : printable(name), points.front(),
+                                points.back()));
   }
   return fmt::format("{}", fmt::join(parts, ", "));
 }
@@ -104,6 +105,8 @@ Grid read_table(const Entry& key, const fs::path& path, const std::string& colum
     std::get<0>(grid.values).push_back(sheet.number(row, *chosen));
   }
   if (!sheet.header().empty()) grid.axes[0].name = sheet.header()[0];
+  if (std::string units = sheet.in_scaled_units(std::array{0, *chosen}); !units.empty())
+    grid.scaled_units.push_back(std::move(units));
   if (sheet.columns() > 2 && grid.axes[0].name.empty() && counts_rows(grid.axes[0].points)) {
     sheet.fail(
         "its first column has no name and counts the rows, as an index from pandas or R does. "
@@ -139,7 +142,7 @@ double DataFunction::at(std::span<const double> point) const {
   Point share{};
   for (int a = 0; a < d; ++a) {
     const std::vector<double>& points = grid.axes[a].points;
-    const double slack = 1e-7 * (points.back() - points.front());  // as of axes in single precision
+    const double slack = std::max(grid.axes[a].rounding, 1e-7 * (points.back() - points.front()));
     if (!(points.front() - slack <= point[a] && point[a] <= points.back() + slack))
       refuse(point, a);
     const auto above = std::upper_bound(points.begin() + 1, points.end() - 1, point[a]);
@@ -164,16 +167,17 @@ double DataFunction::at(std::span<const double> point) const {
 
 void DataFunction::refuse(std::span<const double> point, int axis) const {
   const std::vector<double>& points = grid_->axes[axis].points;
-  throw Error(2,
-              fmt::format("{}: a formula asks for {}({:g}), but {} runs from {:g} to {:g} in {}. "
-                          "Extend the data, check the units and signs, or bound the argument with "
-                          "min and max.",
-                          entry_.place(), entry_.name(), fmt::join(point, ", "),
-                          point.size() > 1
-                              ? fmt::format("argument {} ({})", axis + 1, grid_->axes[axis].name)
-                              : "the argument",
-                          points.front(), points.back(), entry_.value),
-              Error::on_this_rank);
+  throw Error(
+      2,
+      fmt::format("{}: a formula asks for {}({:.10g}), but {} runs from {:.10g} to {:.10g} in {}. "
+                  "Extend the data, check the units and signs, or bound the argument with "
+                  "min and max.",
+                  entry_.place(), entry_.name(), fmt::join(point, ", "),
+                  point.size() > 1
+                      ? fmt::format("argument {} ({})", axis + 1, grid_->axes[axis].name)
+                      : "the argument",
+                  points.front(), points.back(), entry_.value),
+      Error::on_this_rank);
 }
 
 }  // namespace tacet

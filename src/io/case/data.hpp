@@ -14,7 +14,8 @@ struct Grid {
   struct Axis {
     std::vector<double> points;
     std::int64_t stride = 1;
-    std::string name{};  ///< Empty in a table without a header.
+    std::string name{};   ///< Empty in a table without a header.
+    double rounding = 0;  ///< By which its ends may fall short of what was meant.
   };
   std::vector<Axis> axes;
   std::int64_t first = 0;  ///< The place of the value at the first point of every axis.
@@ -22,6 +23,8 @@ struct Grid {
   double scale = 1;  ///< Of the stored values,
   double offset = 0;
   std::uint64_t fingerprint = 0;
+  std::vector<std::string> scaled_units{};  ///< Such as "depth in km".
+  bool order_is_a_guess = false;            ///< Nothing tells the directions of two of the axes.
 
   [[nodiscard]] double bytes() const;
 
@@ -55,6 +58,9 @@ class DataFunction {
   Entry entry_;
   std::shared_ptr<const Grid> grid_;
 };
+
+/// Adds to `Grid::scaled_units` what the attributes of a dataset say.
+void note_units(const hdf5::Table& table, const std::string& name, Grid& grid);
 
 /// Sets the grid's axes and its `first`. Throws an `hdf5::Failure` that says what is wrong.
 void read_axes(const hdf5::File& file, const std::string& dataset, Grid& grid);

@@ -1,16 +1,23 @@
 #include "io/case/data.hpp"
 
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 #include <map>
 
 #include "io/case/text.hpp"
+#include "io/case/units.hpp"
 #include "tacet/detail/geometry.hpp"
 
 namespace tacet {
 namespace {
+
+std::string attribute_text(const hdf5::Table& table, const char* attribute) {
+  const std::vector texts = table.attribute(attribute).value_or(hdf5::Attribute{}).texts;
+  return texts.empty() ? "" : trimmed(texts[0]);
+}
 
 bool is_axis(const hdf5::File& file, const std::string& name, std::int64_t length) {
   return file.has_table(name) && file.table(name).shape() == hdf5::Shape{length};
@@ -58,15 +65,20 @@ std::vector<std::string> axis_names(const hdf5::File& file, const hdf5::Table& t
 
 Grid::Axis axis_from(const hdf5::Table& table, const std::string& name, std::int64_t stride,
                      std::int64_t& first) {
-  const std::vector marks = table.attribute("NAME").value_or(hdf5::Attribute{}).texts;
-  if (!marks.empty() && marks[0].starts_with("This is a netCDF dimension but not")) {
+  if (attribute_text(table, "NAME").starts_with("This is a netCDF dimension but not")) {
     throw hdf5::Failure(fmt::format(
         "its dimension {} has no coordinates. Add a variable of that name", in_quotes(name)));
   }
   Grid::Axis axis{table.read<double>(), stride, name};
   const double scale = table.has_number("scale_factor") ? table.number<double>("scale_factor") : 1;
   const double offset = table.has_number("add_offset") ? table.number<double>("add_offset") : 0;
-  for (double& point : axis.points) point = offset + scale * point;
+  const bool is_single = table.storage().bits == 32 && !table.storage().is_integer;
+  for (double& point : axis.points) {
+    if (is_single)
+      axis.rounding =
+          std::max(axis.rounding, std::numeric_limits<float>::epsilon() * std::abs(scale * point));
+    point = offset + scale * point;
+  }
   const auto is_finite = [](double point) { return std::abs(point) < 1e36; };  // nor NetCDF's fill
   if (axis.points.empty() || !std::ranges::all_of(axis.points, is_finite) ||
       put_in_order(axis, first) >= 0) {
@@ -77,21 +89,34 @@ Grid::Axis axis_from(const hdf5::Table& table, const std::string& name, std::int
   return axis;
 }
 
-/// An axis whose name tells its direction goes there. The others fill the gaps, the fastest first.
-void sort_by_direction(std::vector<Grid::Axis>& axes) {
-  static const std::map<std::string, int> directions{
-      {"x", 0}, {"east", 0},  {"easting", 0},   {"lon", 0},    {"longitude", 0},
-      {"y", 1}, {"north", 1}, {"northing", 1},  {"lat", 1},    {"latitude", 1},
-      {"z", 2}, {"depth", 2}, {"elevation", 2}, {"height", 2}, {"up", 2},
-      {"t", 3}, {"time", 3}};
-  std::multimap<int, Grid::Axis> sorted;
-  for (const Grid::Axis& axis : axes) {
-    if (const auto known = directions.find(lower_case(axis.name)); known != directions.end())
-      sorted.emplace(known->second, axis);
+/// 0 to 3 for x, y, z and time, by the attributes of the CF conventions or else by the name.
+std::optional<int> direction_of(const hdf5::Table& table, const std::string& name) {
+  const std::array<std::vector<std::string>, 4> words{
+      {split("x east easting lon longitude grid_longitude projection_x_coordinate degrees_east",
+             ' '),
+       split("y north northing lat latitude grid_latitude projection_y_coordinate degrees_north",
+             ' '),
+       split("z depth elevation height altitude up down", ' '), split("t time", ' ')}};
+  for (const std::string& clue :
+       {attribute_text(table, "axis"), attribute_text(table, "standard_name"),
+        attribute_text(table, "units"), attribute_text(table, "positive"), name}) {
+    for (int direction = 0; direction < count(words); ++direction) {
+      if (std::ranges::count(words[direction], lower_case(clue)) > 0) return direction;
+    }
   }
-  for (int place = 0; const Grid::Axis& axis : axes) {
+  return std::nullopt;
+}
+
+/// An axis whose direction is known goes there. The others fill the gaps, the fastest first.
+void sort_by_direction(std::vector<Grid::Axis>& axes,
+                       std::span<const std::optional<int>> directions) {
+  std::multimap<int, Grid::Axis> sorted;
+  for (int i = 0; i < count(axes); ++i) {
+    if (directions[i]) sorted.emplace(*directions[i], axes[i]);
+  }
+  for (int i = 0, place = 0; i < count(axes); ++i) {
     while (sorted.contains(place)) ++place;
-    if (!directions.contains(lower_case(axis.name))) sorted.emplace(place, axis);
+    if (!directions[i]) sorted.emplace(place, axes[i]);
   }
   axes.clear();
   for (auto& [place, axis] : sorted) axes.push_back(std::move(axis));
@@ -99,9 +124,15 @@ void sort_by_direction(std::vector<Grid::Axis>& axes) {
 
 }  // namespace
 
+void note_units(const hdf5::Table& table, const std::string& name, Grid& grid) {
+  if (const std::string units = attribute_text(table, "units"); !scaled_unit_in(units).empty())
+    grid.scaled_units.push_back(name + " in " + units);
+}
+
 void read_axes(const hdf5::File& file, const std::string& dataset, Grid& grid) {
   const hdf5::Table table = file.table(dataset);
   const std::vector<std::string> names = axis_names(file, table, dataset);
+  std::vector<std::optional<int>> directions;
   std::int64_t stride = 1;
   for (int i = count(names) - 1; i >= 0; stride *= table.shape()[i--]) {
     if (!is_axis(file, names[i], table.shape()[i])) {
@@ -110,10 +141,14 @@ void read_axes(const hdf5::File& file, const std::string& dataset, Grid& grid) {
           "the order z, y, x",
           fmt::join(table.shape(), " by "), in_quotes(names[i]), table.shape()[i]));
     }
-    grid.axes.push_back(axis_from(file.table(names[i]), names[i].substr(names[i].rfind('/') + 1),
-                                  stride, grid.first));
+    const hdf5::Table points = file.table(names[i]);
+    const std::string name = names[i].substr(names[i].rfind('/') + 1);
+    grid.axes.push_back(axis_from(points, name, stride, grid.first));
+    directions.push_back(direction_of(points, name));
+    note_units(points, name, grid);
   }
-  sort_by_direction(grid.axes);
+  sort_by_direction(grid.axes, directions);
+  grid.order_is_a_guess = std::count(directions.begin(), directions.end(), std::nullopt) > 1;
 }
 
 }  // namespace tacet

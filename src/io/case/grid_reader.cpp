@@ -1,5 +1,5 @@
 // Grids in HDF5 files, which those of NetCDF-4 are too.
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <cmath>
@@ -125,6 +125,7 @@ Grid read_grid(const Entry& key, const std::filesystem::path& path, const std::s
       throw hdf5::Failure("it has more than three axes. Store a part of it by itself");
     Grid grid;
     read_axes(file, dataset, grid);
+    note_units(table, dataset, grid);
     if (table.has_number("scale_factor")) grid.scale = table.number<double>("scale_factor");
     if (table.has_number("add_offset")) grid.offset = table.number<double>("add_offset");
     const Encoding encoding(table, grid);

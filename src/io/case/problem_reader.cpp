@@ -3,6 +3,7 @@
 #include "io/case/formula_text.hpp"
 #include "io/case/package.hpp"
 #include "io/case/text.hpp"
+#include "io/case/units.hpp"
 
 namespace tacet {
 namespace {
@@ -18,8 +19,8 @@ class ProblemReader {
   void read(const Catalogue& catalogue) {
     std::vector<std::string> known;
     for (const KeyInfo& info : catalogue.keys) known.emplace_back(info.key);
-    std::vector<std::string> open{"equation", "define",    "initial",  "exact", "inflow",
-                                  "material", "receivers", "priority", "data"};
+    std::vector<std::string> open{"equation", "define",    "initial",  "exact",  "inflow",
+                                  "material", "receivers", "priority", "policy", "data"};
     for (const auto& package : settings_.packages)
       std::ranges::copy(package->open_sections(), std::back_inserter(open));
     reader_.refuse_unknown(known, open);
@@ -44,6 +45,14 @@ class ProblemReader {
       const auto data = std::make_shared<const DataFunction>(reader_.file(), entry);
       reader_.vocabulary().add_data(data);
       reader_.keep(entry.key, data->entry().value);
+      doubt_units(reader_, entry, fmt::format("{}", fmt::join(data->grid().scaled_units, " and ")));
+      if (data->grid().order_is_a_guess) {
+        reader_.doubt(
+            entry,
+            fmt::format("nothing in the file tells the directions of its axes, so it takes {}, in "
+                        "this order. Name them x, y and z, or give each the attribute axis.",
+                        data->grid().arguments()));
+      }
       settings_.files.push_back(
           {entry.key, data->grid().fingerprint, data->grid().bytes(), data->grid().arguments()});
     }
@@ -101,11 +110,11 @@ class ProblemReader {
     for (const auto& package : settings_.packages)
       std::ranges::copy(package->keys_of(reader_.file(), *settings_.physics),
                         std::back_inserter(known));
-    reader_.refuse_unknown(known, {"define", "receivers", "priority", "data"});
+    reader_.refuse_unknown(known, {"define", "receivers", "priority", "policy", "data"});
   }
 
   void read_constants(const EquationEntry& equation) {
-    Constants constants;
+    Constants& constants = settings_.constants;
     for (const Constant& constant : equation.names.constants) {
       const auto& values = constants[constant.name] = reader_.numbers(
           "equation." + constant.name, constant.defaults, {constant.above, Reader::huge});
@@ -120,6 +129,7 @@ class ProblemReader {
                         constant.name, values[0]));
       }
     }
+    settings_.make_equation = equation.make;
     settings_.physics = equation.make(constants);
   }
 
@@ -266,7 +276,7 @@ void require_plain_name(const Entry& entry, const std::string& name) {
   std::ranges::replace_if(
       ascii, [](unsigned char c) { return c > 127 || c == '-' || c == '.'; }, '_');
   const bool plain = !name.empty() && name.size() <= 64 && name[0] != '.' && name[0] != '-' &&
-                     is_utf8(name) && is_identifier('_' + ascii);
+                     is_utf8(name) && is_printable(name) && is_identifier('_' + ascii);
   if (plain) return;
   entry.fail(
       fmt::format("the name {} will not do. Use up to 64 letters, digits, _ - and ., starting with "

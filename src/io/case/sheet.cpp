@@ -1,6 +1,6 @@
 #include "io/case/sheet.hpp"
 
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <fstream>
@@ -9,6 +9,7 @@
 
 #include "io/case/formula_text.hpp"
 #include "io/case/text.hpp"
+#include "io/case/units.hpp"
 #include "tacet/detail/geometry.hpp"
 
 namespace tacet {
@@ -23,6 +24,19 @@ bool starts_comment(std::string_view text) {
   return text.starts_with('#') && !is_error;
 }
 
+/// With a decimal point or comma, and with Fortran's exponent too.
+std::optional<double> number_in(std::string field) {
+  for (char& letter : field)
+    letter = letter == ',' ? '.' : letter == 'D' || letter == 'd' ? 'e' : letter;
+  return plain_number(field.starts_with('+') ? field.substr(1) : field);
+}
+
+/// As in well#3, where it is part of a name.
+bool is_within_word(const std::string& before) {
+  return !before.empty() && before.back() != ' ' && before.back() != '\t' &&
+         !number_in(trimmed(before));
+}
+
 /// A blank stands for any run of blanks and tabs. Empty fields at the end are left out.
 std::vector<std::string> fields_of(const std::string& line, char separator) {
   std::vector<std::string> fields(1);
@@ -31,7 +45,8 @@ std::vector<std::string> fields_of(const std::string& line, char separator) {
     const bool separates = letter == separator || (separator == ' ' && letter == '\t');
     if (letter == '"') {
       quoted = !quoted;
-    } else if (letter == '#' && !quoted && starts_comment(&letter)) {
+    } else if (letter == '#' && !quoted && starts_comment(&letter) &&
+               !is_within_word(fields.back())) {
       break;
     } else if (!separates || quoted) {
       fields.back() += letter;
@@ -46,15 +61,12 @@ std::vector<std::string> fields_of(const std::string& line, char separator) {
   while (!fields.empty() && fields.back().empty()) fields.pop_back();
   // Between blanks, a unit in brackets belongs to the name before it.
   const auto is_unit = [](const std::string& field) { return field.find_first_of("([") == 0; };
-  if (separator == ' ' && !fields.empty() && !is_unit(fields[0])) std::erase_if(fields, is_unit);
+  for (int i = count(fields) - 1; separator == ' ' && i > 0 && !is_unit(fields[0]); --i) {
+    if (!is_unit(fields[i])) continue;
+    if (!number_in(fields[i - 1]) || !scaled_unit_in(fields[i]).empty()) fields[i - 1] += fields[i];
+    fields.erase(fields.begin() + i);
+  }
   return fields;
-}
-
-/// With a decimal point or comma, and with Fortran's exponent too.
-std::optional<double> number_in(std::string field) {
-  for (char& letter : field)
-    letter = letter == ',' ? '.' : letter == 'D' || letter == 'd' ? 'e' : letter;
-  return plain_number(field.starts_with('+') ? field.substr(1) : field);
 }
 
 int numbers_among(const std::vector<std::string>& fields) {
@@ -80,16 +92,29 @@ char separator_of(const std::vector<std::string>& lines, int most_texts) {
   return ',';
 }
 
+bool has_numbers_in_same_places(const std::vector<std::string>& a,
+                                const std::vector<std::string>& b) {
+  const auto is_number = [](const std::string& field) { return number_in(field).has_value(); };
+  return std::ranges::equal(a, b, {}, is_number, is_number);
+}
+
 std::string column_name(const std::string& heading) {
   return replace_all(lower_case(trimmed(heading.substr(0, heading.find_first_of("([/")))), " ",
                      "_");
 }
 
+/// It may stand in brackets, after a slash, or at the end of the name.
+std::string scaled_unit_of(const std::string& heading) {
+  const std::size_t start = heading.find_first_of("([/_ ");
+  return start == std::string::npos ? "" : scaled_unit_in(heading.substr(start));
+}
+
 bool are_units(const std::vector<std::string>& fields) {
   return std::ranges::any_of(fields, [](const std::string& field) {
-    return column_name(field).empty()
+    const std::string name = column_name(field);
+    return name.empty()
                ? !field.empty()
-               : std::set<std::string>{"m", "km", "s", "ft"}.contains(column_name(field));
+               : std::set<std::string>{"m", "km", "s", "ft", "cm", "mm", "ms"}.contains(name);
   });
 }
 
@@ -126,53 +151,75 @@ Sheet::Sheet(Entry key, std::filesystem::path path, bool has_names)
     if (count(row.fields) == expected) continue;
     at_line(row.line).fail(fmt::format(
         "this row has {}, where {} has {}. Fill in what is missing. Decimal commas need "
-        "semicolons between the columns.",
+        "semicolons between the columns, and # after a blank starts a comment.",
         counted(count(row.fields), "field"), header_.empty() ? "the first" : "the header",
         expected));
   }
   check_decimal_marks(separator);
 }
 
-/// The rows start after the last line without a number that comes before the first plain row.
+/// All lines from the first plain row on are rows. So are those between it and the header, and
+/// without a header those after the last line that has no number.
 void Sheet::take_rows(const std::vector<std::string>& lines, char separator, int most_texts) {
-  std::vector<Row> texts;
   std::vector<Row> comments;
-  bool has_begun = false;
   for (int i = 0; i < count(lines); ++i) {
     const std::string line = trimmed(lines[i]);
     if (starts_comment(line) || line.starts_with('%') || line.starts_with("//")) {
       const std::size_t start = std::min(line.find_first_not_of("#%/"), line.size());
-      if (!has_begun)
-        comments.insert(comments.begin(), {i + 1, fields_of(line.substr(start), separator)});
+      comments.push_back({i + 1, fields_of(line.substr(start), separator)});
       continue;
     }
     Row row{i + 1, fields_of(lines[i], separator)};
     if (row.fields.empty()) continue;
     if (line.find('#') == std::string::npos && std::ranges::count(line, '"') % 2 == 1)
       at_line(row.line).fail("a quote is not closed. Keep each field on one line.");
-    if (!has_begun && numbers_among(row.fields) == 0) {
-      rows_.clear();  // a title may have a number
-      texts.push_back(std::move(row));
-      continue;
-    }
-    has_begun = has_begun || is_plain_row(row.fields, most_texts);
     rows_.push_back(std::move(row));
   }
-  if (!has_begun && (rows_.empty() || numbers_among(rows_.back().fields) < 2))
-    fail("it has no row with two or more numbers. Is this the right file?");
-  // A line of units may follow the header, and a comment may stand for it.
-  const auto fits = [&](const Row& row) {
-    return row.fields.size() == rows_.back().fields.size() && numbers_among(row.fields) == 0;
-  };
-  const std::vector<Row>& above = std::ranges::any_of(texts, fits) ? texts : comments;
-  const auto header = std::ranges::find_if(above, [&](const Row& row) {
-    const auto next = std::ranges::find_if(&row + 1, above.data() + above.size(), fits);
-    const bool is_title =
-        &above == &texts && next != above.data() + above.size() && !are_units(next->fields);
-    return fits(row) && !is_title;
+  const auto has_two = [](const Row& row) { return numbers_among(row.fields) >= 2; };
+  const auto last = std::find_if(rows_.rbegin(), rows_.rend(), has_two);
+  if (last == rows_.rend()) fail("it has no row with two or more numbers. Is this the right file?");
+  const auto first = std::ranges::find_if(rows_, [&](const Row& row) {
+    return is_plain_row(row.fields, most_texts) ||
+           has_numbers_in_same_places(row.fields, last->fields);
   });
-  if (header != above.end())
-    std::ranges::transform(header->fields, std::back_inserter(header_), column_name);
+  const int first_line = first->line;
+  const auto is_text = [](const Row& row) { return numbers_among(row.fields) == 0; };
+  std::vector<Row> texts;
+  std::copy_if(rows_.begin(), first, std::back_inserter(texts), is_text);
+  std::erase_if(comments, [&](const Row& row) { return row.line > first_line; });
+  const int header = take_header(texts, comments, last->fields.size());
+  const int start = header > 0 || texts.empty() ? header : texts.back().line;
+  std::erase_if(rows_, [&](const Row& row) {
+    if (row.line <= start || row.line >= first_line) return row.line <= start;
+    // A rule or a remark may stand under the header too.
+    const std::string line = trimmed(lines[row.line - 1]);
+    const bool has_columns = separator == ' ' ? row.fields.size() <= header_.size()
+                                              : line.find(separator) != std::string::npos;
+    return is_text(row) && (!has_columns || words_in(line).size() == 1 || are_units(row.fields));
+  });
+}
+
+/// A line of units may follow the header, and a comment may stand for it. Returns its line, or 0.
+int Sheet::take_header(std::vector<Row> texts, std::vector<Row> comments, std::size_t columns) {
+  const auto does_not_fit = [&](const Row& row) {
+    return row.fields.size() != columns || numbers_among(row.fields) > 0 ||
+           std::ranges::all_of(row.fields, [](const auto& field) {
+             return field.find_first_not_of("-=_:") == std::string::npos;
+           });
+  };
+  std::erase_if(texts, does_not_fit);
+  std::erase_if(comments, does_not_fit);
+  std::vector<Row>& above = texts.empty() ? comments : texts;
+  if (above.empty()) return 0;
+  std::vector<std::string> units(columns);
+  for (; above.size() > 1 && are_units(above.back().fields); above.pop_back())
+    units = above.back().fields;
+  for (std::size_t i = 0; i < columns; ++i) {
+    const std::string& heading = above.back().fields[i];
+    header_.push_back(column_name(heading));
+    scaled_units_.push_back(scaled_unit_of(heading + ' ' + units[i]));
+  }
+  return above.back().line;
 }
 
 void Sheet::drop_empty_columns() {
@@ -182,7 +229,9 @@ void Sheet::drop_empty_columns() {
     };
     if (!std::ranges::all_of(rows_, is_empty)) continue;
     for (Row& row : rows_) row.fields.erase(row.fields.begin() + column);
-    if (!header_.empty()) header_.erase(header_.begin() + column);
+    if (column >= count(header_)) continue;
+    header_.erase(header_.begin() + column);
+    scaled_units_.erase(scaled_units_.begin() + column);
   }
 }
 
@@ -225,6 +274,15 @@ double Sheet::number(int row, int column) const {
   place(row).fail(
       fmt::format("{} in column {} is not a finite number. Give one, or remove the row.",
                   in_quotes(text(row, column)), column + 1));
+}
+
+std::string Sheet::in_scaled_units(std::span<const int> columns) const {
+  std::vector<std::string> parts;
+  for (const int column : columns) {
+    if (!header_.empty() && !scaled_units_[column].empty())
+      parts.push_back(header_[column] + " in " + scaled_units_[column]);
+  }
+  return fmt::format("{}", fmt::join(parts, " and "));
 }
 
 Entry Sheet::at_line(int line) const {

@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <optional>
+#include <span>
 
 #include "io/case/case_file.hpp"
 
@@ -26,6 +27,9 @@ class Sheet {
   }
   [[nodiscard]] double number(int row, int column) const;
 
+  /// "depth in km and vs in km", for those of the columns whose unit is none of SI's own.
+  [[nodiscard]] std::string in_scaled_units(std::span<const int> columns) const;
+
   /// For messages: the key, with the file and the line of a row.
   [[nodiscard]] Entry place(int row) const { return at_line(rows_[row].line); }
   [[noreturn]] void fail(const std::string& problem) const;
@@ -38,12 +42,14 @@ class Sheet {
 
   [[nodiscard]] Entry at_line(int line) const;
   void take_rows(const std::vector<std::string>& lines, char separator, int most_texts);
+  int take_header(std::vector<Row> texts, std::vector<Row> comments, std::size_t columns);
   void drop_empty_columns();
   void check_decimal_marks(char separator) const;
 
   Entry key_;
   std::filesystem::path path_;
   std::vector<std::string> header_;
+  std::vector<std::string> scaled_units_;  ///< For each of those.
   std::vector<Row> rows_;
 };
 
