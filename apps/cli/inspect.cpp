@@ -1,5 +1,7 @@
 // The commands that solve nothing: check, list and init.
 
+#include <tacet/task.h>
+
 #include "cli/commands.hpp"
 #include "cli/shipped_cases.hpp"
 #include "engines/engine.hpp"
@@ -11,7 +13,9 @@ namespace tacet {
 namespace {
 
 int check(const Invocation& invocation) {
-  const Settings settings = read_settings(invocation.load(), invocation.catalogue);
+  Catalogue catalogue = invocation.catalogue;
+  catalogue.loads_libraries_of_cases = false;
+  const Settings settings = read_settings(invocation.load(), catalogue);
   const Setup setup(settings);
   Warnings warnings;
   const auto [cells, saving] = setup.check_initial_data(warnings);
@@ -67,8 +71,7 @@ int init(const Invocation& invocation) {
   }
   const std::string file = fmt::format("{}.ini", shipped->name);
   ranks::on_root([&] {
-    if (std::error_code ignored;
-        std::filesystem::exists(std::filesystem::symlink_status(file, ignored))) {
+    if (is_there(file)) {
       throw InputError(file +
                        " is already here, and was left as it is. Rename or remove it first.");
     }
@@ -86,6 +89,11 @@ std::string scheduler_list(const Invocation& invocation) {
   for (const Policy& policy : policies_for(file, invocation.catalogue)) {
     text += fmt::format("  {:<31} {}{}\n", policy.name, policy.description,
                         policy.from_library ? " (from the library)" : "");
+    for (const TacetParameter* parameter : policy.parameters) {
+      text +=
+          fmt::format("    policy.{:<22} {} ({:g})\n", parameter->name,
+                      parameter->meaning != nullptr ? parameter->meaning : "", parameter->usual);
+    }
   }
   return text;
 }

@@ -75,13 +75,34 @@ void show_trace(const Summary& summary, const Settings& settings) {
                    shell_word(directory.string()), path("step.dot")));
 }
 
+/// A checkpoint may be someone else's, so its library loads only if the user names one again.
+void drop_stored_library(CaseFile& file, const Catalogue& catalogue) {
+  const Entry* library = file.find("run.scheduler_library");
+  if (library == nullptr || !file.is_in_text(*library)) return;
+  const Entry* policy = file.find("run.scheduler");
+  if (catalogue.library_variable.empty() && policy != nullptr && file.is_in_text(*policy)) {
+    tell(fmt::format(
+        "note: a restart loads no code that a checkpoint names, so it takes the default scheduler "
+        "in place of {}. To keep that one, add {}.",
+        policy->value, shell_word("--run.scheduler_library=" + library->value)));
+    file.set("run.scheduler", "");
+  }
+  file.set("run.scheduler_library", "");
+  for (const Entry& parameter : file.section("policy")) {
+    if (catalogue.library_variable.empty() && file.is_in_text(parameter))
+      file.set(parameter.key, "");
+  }
+}
+
 /// The results continue where the checkpoint now is, which may be a copy, or another working
 /// folder.
 CaseFile case_of(const Checkpoint& checkpoint, const Invocation& invocation) {
   CaseFile file = checkpoint.stored_case();
   const Path folder = Path(*invocation.option("restart")).parent_path();
   file.set("output.directory", folder.empty() ? "." : folder.string());
-  return invocation.with_overrides(std::move(file));
+  file = invocation.with_overrides(std::move(file));
+  drop_stored_library(file, invocation.catalogue);
+  return file;
 }
 
 int run_case(const Invocation& invocation) {
@@ -97,6 +118,7 @@ int run_case(const Invocation& invocation) {
     show_outcome(summary, settings);
   } else {
     tell("tacet: " + summary.message);
+    show(fmt::format("summary  {}\n", (settings.output.directory / "summary.json").string()));
   }
   if (summary.analysis) show_trace(summary, settings);
   if (summary.resumable) tell("To resume:\n  " + resume_command(invocation, settings));

@@ -3,6 +3,8 @@
 
 #include <zlib.h>
 
+#include "io/earlier_checkpoints.hpp"
+#include "io/output/row_file.hpp"
 #include "io/output/vtk.hpp"
 #include "io/summary.hpp"
 
@@ -15,17 +17,13 @@ struct History : Ledger {
   Clock clock;
   double last_dt = 0;
   std::vector<Frame> frames;
+  std::optional<RowMarks> rows;  ///< Old checkpoints lack them.
   std::int64_t next_review = 0;  ///< With local steps: the round before which the classes are.
 };
 
-inline std::string fingerprint_line(const InputFile& file) {
-  return file.key + ' ' + std::to_string(file.fingerprint) + '\n';
-}
-
-/// A station's place is in no key of the case.
-inline std::string fingerprint_line(const Receiver& receiver) {
-  return fingerprint_line(
-      InputFile{"receivers." + receiver.name, Hash().add(receiver.position).value(), 0});
+/// A station's place is in no key of the case, so it has a fingerprint as a file does.
+inline InputFile as_input(const Receiver& receiver) {
+  return {"receivers." + receiver.name, Hash().add(receiver.position).value(), 0};
 }
 
 /// At most about this. All ranks call it.
@@ -43,6 +41,7 @@ class Checkpoint {
 
   [[nodiscard]] const History& history() const { return history_; }
   [[nodiscard]] std::int64_t cells() const { return cells_; }
+  [[nodiscard]] const std::optional<CheckpointIdentity>& identity() const { return identity_; }
 
   /// The resolved case of the run that wrote it.
   [[nodiscard]] CaseFile stored_case() const;
@@ -62,6 +61,9 @@ class Checkpoint {
  private:
   void guarded(const std::function<void()>& read) const;
   void read_header();
+  [[nodiscard]] bool has_fingerprint(const InputFile& file) const {
+    return fingerprints_.contains(file.key) && fingerprints_.at(file.key) == file.fingerprint;
+  }
   void require_same_receivers(const Settings& settings, const CaseFile& stored) const;
   void require_same_files(const Settings& settings, const CaseFile& stored) const;
 
@@ -84,10 +86,9 @@ class Checkpoint {
   std::map<std::string, std::uint64_t> row_sums_;
   History history_;
 
-  std::string case_text_;
+  std::optional<CheckpointIdentity> identity_;
   std::string case_name_;
-  std::string fingerprints_;
-  std::uint64_t checksum_ = 0;
+  std::map<std::string, std::uint64_t> fingerprints_;
   std::int64_t cells_ = 0;
   std::vector<std::int64_t> cells_per_class_;
   std::int64_t limited_cells_ = 0;

@@ -1,5 +1,7 @@
 #include <numeric>
+#include <sstream>
 
+#include "io/case/formula_text.hpp"
 #include "io/case/text.hpp"
 #include "io/checkpoint.hpp"
 
@@ -45,15 +47,14 @@ void Checkpoint::read_header() {
         "{}: this checkpoint has format {}, and this Tacet reads up to {}. Use a newer Tacet.",
         path_.string(), format, checkpoint_format));
   }
-  case_text_ = file.text("case");
+  identity_.emplace(file);
   case_name_ = file.text("case_name");
-  if (file.has_table("files")) fingerprints_ = file.text("files");
-  checksum_ = file.number<std::uint64_t>("checksum");
+  std::istringstream inputs(file.has_table("files") ? file.text("files") : "");
+  for (std::string key; inputs >> key;) inputs >> fingerprints_[key];
   finest_level_ = file.number<int>("finest_level");
   cells_ = file.table("cells").rows();
   limited_cells_ = file.table("subcells").rows();
-  history_.clock = {file.number<std::int64_t>("steps"), file.number<double>("time"),
-                    file.number<double>("next_step_guess")};
+  history_.clock = {identity_->steps, identity_->time, file.number<double>("next_step_guess")};
   history_.last_dt = file.number<double>("last_step_size");
   history_.initial_totals = file.table("initial_totals").read<double>();
   for (const auto& [name, count] : Ledger::counts) {
@@ -69,12 +70,18 @@ void Checkpoint::read_header() {
   if (format > 1) history_.next_review = file.number<std::int64_t>("next_review");
   const std::vector<double> times = file.table("frame_times").read<double>();
   const std::vector<std::string> files = split(file.text("frame_files"), '\n');
-  for (int i = 0; i < std::min(count(times), count(files)); ++i)
+  for (int i = 0; i < std::min(count(times), count(files)); ++i) {
+    if (!is_identifier(replace_all(files[i], ".", "_"))) throw hdf5::Failure("frame_files");
     history_.frames.push_back({times[i], files[i]});
+  }
+  if (!file.has_table("row_files")) return;
+  std::istringstream lines(file.text("row_files"));
+  RowMarks& marks = history_.rows.emplace();
+  for (std::string name; lines >> name;) lines >> marks[name].bytes >> marks[name].crc;
 }
 
 CaseFile Checkpoint::stored_case() const {
-  return {case_text_, path_.string() + " (its case)", case_name_};
+  return {identity_->case_text, path_.string() + " (its case)", case_name_, CaseFile::resolved};
 }
 
 Checkpoint::Share Checkpoint::share_of(int step_class) const {
@@ -191,7 +198,7 @@ void Checkpoint::restore(Scheme& scheme) {
   for (int k = 0; k < count(cells_per_class_); ++k) restore_class(scheme, k, limited_before);
   for (const char* table : {"limited", "solution", "subcells"}) verify(table);
   if (scheme.method().auxiliary() != nullptr) restore_auxiliaries(scheme);
-  const bool intact = scheme.checksum() == checksum_;
+  const bool intact = scheme.checksum() == identity_->checksum;
   guarded([&] {
     if (!intact) throw hdf5::Failure("checksum");
   });

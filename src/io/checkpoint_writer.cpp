@@ -98,6 +98,15 @@ int finest_level_of(const Mesh& mesh) {
   return ranks::max(finest);
 }
 
+std::string fingerprints_of(const Settings& settings) {
+  std::vector<InputFile> inputs = settings.files;
+  std::ranges::transform(settings.output.receivers, std::back_inserter(inputs), as_input);
+  std::string lines;
+  for (const InputFile& input : inputs)
+    lines += fmt::format("{} {}\n", input.key, input.fingerprint);
+  return lines;
+}
+
 void write_history(const hdf5::File& file, const History& history) {
   file.set_number("steps", history.clock.steps);
   file.set_number("time", history.clock.time);
@@ -114,6 +123,10 @@ void write_history(const hdf5::File& file, const History& history) {
   }
   file.write_list("frame_times", times);
   file.write_list("frame_files", files);
+  std::string marks;
+  for (const auto& [name, mark] : history.rows.value_or(RowMarks{}))
+    marks += fmt::format("{} {} {}\n", name, mark.bytes, mark.crc);
+  file.write_list("row_files", marks);
 }
 
 /// Returns where each part starts.
@@ -184,10 +197,7 @@ void write_checkpoint(const Path& path, const Scheme& scheme, const Settings& se
       file.write_list("cells_per_class", cells_per_class);
       file.write_list("case", as_case_text(settings.resolved));
       file.write_list("case_name", settings.name);
-      std::string fingerprints;
-      for (const InputFile& input : settings.files) fingerprints += fingerprint_line(input);
-      for (const Receiver& one : settings.output.receivers) fingerprints += fingerprint_line(one);
-      file.write_list("files", fingerprints);
+      file.write_list("files", fingerprints_of(settings));
       for (const auto& term : scheme.method().terms()) {
         for (const auto& [name, values] : term->stored()) file.write_list(name.c_str(), values);
       }

@@ -41,7 +41,11 @@ Json graph_json(const GraphAnalysis& analysis) {
 
 Json settings_json(const std::vector<Entry>& resolved) {
   Json json;
-  for (const Entry& entry : resolved) json[entry.section()][entry.name()] = entry.value;
+  for (const Entry& entry : resolved) {  // appended, as a search for each key would take long
+    json.emplace(entry.section(), Json::object())
+        .first->get_ref<Json::object_t&>()
+        .emplace_back(entry.name(), entry.value);
+  }
   return json;
 }
 
@@ -50,6 +54,10 @@ Json build_json(const std::string& starpu_version) {
           {"compiler", compiler},
           {"simd_width", lane_count},
           {"starpu", starpu_version}};
+}
+
+std::string as_json(const Error& error, const Settings& settings) {
+  return text_of({{"case", settings.name}, {"status", "failed"}, {"message", error.what()}});
 }
 
 std::string as_json(const Summary& s, const Settings& settings) {

@@ -72,4 +72,7 @@ std::string checksum_text(std::uint64_t checksum);
 /// The text of summary.json.
 std::string as_json(const Summary& summary, const Settings& settings);
 
+/// The same for a run that an error has ended.
+std::string as_json(const Error& error, const Settings& settings);
+
 }  // namespace tacet

@@ -1,19 +1,8 @@
 #include "simulation/results.hpp"
 
-#include <cstdio>
-
-#include "io/messages.hpp"
 #include "io/trace/trace_files.hpp"
 
 namespace tacet {
-namespace {
-
-bool is_there(const Path& path) {
-  std::error_code ignored;
-  return std::filesystem::exists(path, ignored);
-}
-
-}  // namespace
 
 std::unique_ptr<FolderClaim> Results::prepare(const Settings& settings) {
   std::unique_ptr<FolderClaim> claim;
@@ -24,35 +13,57 @@ std::unique_ptr<FolderClaim> Results::prepare(const Settings& settings) {
   return claim;
 }
 
-Results::Results(const Settings& settings, const Scheme& scheme, History& history, bool continuing)
+Results::Results(const Settings& settings, const Scheme& scheme, History& history,
+                 const Checkpoint* restart)
     : settings_(settings),
       scheme_(scheme),
       history_(history),
       directory_(settings.output.directory),
       series_(scheme, settings),
-      owns_checkpoint_(continuing) {
+      continues_(restart != nullptr),
+      finds_other_work_(
+          ranks::is_root() && is_there(checkpoint_path(settings)) &&
+          (!continues_ || identity_of(checkpoint_path(settings)) != restart->identity())) {
   const double bytes = checkpoint_bytes(scheme);
   // A new checkpoint stands beside the old one for a moment.
-  const int copies = settings.output.checkpoint_every > 0 ? (continuing ? 1 : 2) : 0;
+  const bool has_own = is_there(checkpoint_path(settings)) && !finds_other_work_;
+  const int copies = settings.output.checkpoint_every > 0 ? (has_own ? 1 : 2) : 0;
   ranks::on_root([&] { prepare_directory(directory_, copies * bytes); });
   if (is_there(directory_ / "integrals.csv") || is_there(directory_ / "summary.json")) {
-    tell((continuing ? "replacing any results from after the checkpoint in "
+    tell((continues_ ? "replacing any results from after the checkpoint in "
                      : "replacing the earlier results in ") +
          directory_.string());
   }
-  // Or a run that is killed would leave the word of an earlier one that it is done.
+  // Or a run that is stopped or killed would leave the end of an earlier one for its own.
   ranks::on_root([&] {
-    if (is_there(directory_ / "summary.json"))
-      write_text(directory_ / "summary.json", "{\"status\": \"running\"}\n");
+    write_text(directory_ / "summary.json", "{\"status\": \"running\"}\n");
+    std::error_code ignored;
+    for (const char* name : {"line.csv", "line.png"}) {
+      if (settings.output.line) std::filesystem::remove(directory_ / name, ignored);
+    }
   });
   if (settings.output.snapshots) album_.emplace(settings, scheme);
-  series_.open(history.clock.time, continuing);
-  if (continuing && !history.frames.empty()) ranks::on_root([&] { write_index(); });
+}
+
+void Results::start(const Tally& tally, Warnings& warnings) {
+  record(tally);
+  if (!continues_) return series_.start_afresh();
+  const auto [since, strange] = series_.resume(history_.rows, history_.clock.steps);
+  if (!strange.empty()) {
+    warnings.add(fmt::format(
+        "the rows in {} are not those that led to this checkpoint. They have moved to {}, and the "
+        "new ones begin at t = {:g}. For whole files, restart with those of the first run in "
+        "place.",
+        some_of(strange), (directory_ / "earlier-rows").string(), history_.clock.time));
+  }
+  // Whatever has replaced the rows may have replaced the frames too.
+  for (const Frame& frame : history_.frames) first_frame_ += since && frame.time >= *since ? 0 : 1;
+  if (!history_.frames.empty()) ranks::on_root([&] { write_index(); });
 }
 
 /// A run that continues in another folder keeps its numbers, but lists only the frames there.
 void Results::write_index() const {
-  std::vector<Frame> present = history_.frames;
+  std::vector<Frame> present(history_.frames.begin() + first_frame_, history_.frames.end());
   std::erase_if(present, [&](const Frame& frame) { return !is_there(directory_ / frame.file); });
   write_frame_index(directory_ / "solution.pvd", present);
 }
@@ -62,8 +73,11 @@ void Results::snapshot() {
   std::vector<Frame>& frames = history_.frames;
   if (!album_) return;
   if (!frames.empty() && frames.back().time == time) {
-    if (ranks::any(ranks::is_root() && is_there(directory_ / frames.back().file))) return;
+    if (first_frame_ < count(frames) &&
+        ranks::any(ranks::is_root() && is_there(directory_ / frames.back().file)))
+      return;
     frames.pop_back();  // it is in the folder of an earlier job
+    first_frame_ = std::min(first_frame_, count(frames));
   }
   const std::string stem = fmt::format("solution_{:04}", frames.size());
   frames.push_back({time, write_snapshot(scheme_, directory_, stem)});
@@ -80,23 +94,30 @@ void Results::last_state() {
 
 void Results::checkpoint() {
   flush();  // a restart keeps the rows up to its time, so they must be there
-  if (!std::exchange(owns_checkpoint_, true)) keep_earlier_checkpoint();
+  history_.rows = series_.marks();
+  ranks::on_root([&] {
+    if (!std::exchange(finds_other_work_, false) || !is_there(checkpoint_path(settings_))) return;
+    tell("the checkpoint of an earlier run is now " +
+         keep_as_earlier(checkpoint_path(settings_)).string());
+  });
   write_checkpoint(checkpoint_path(settings_), scheme_, settings_, history_);
 }
 
-/// Someone who forgot --restart, and then pressed Ctrl-C, must not lose a week by it.
-void Results::keep_earlier_checkpoint() const {
-  ranks::on_root([&] {
-    if (!is_there(checkpoint_path(settings_))) return;
-    const Path kept = directory_ / "checkpoint-earlier.h5";
-    if (std::rename(checkpoint_path(settings_).c_str(), kept.c_str()) != 0) fail_to_write(kept);
-    tell("the checkpoint of an earlier run is now " + kept.string());
-  });
+void Results::noting_failure(const Settings& settings, const std::function<void()>& work) {
+  try {
+    work();
+  } catch (...) {
+    const Error error = current_error();
+    if (ranks::is_root() || error.reach() == Error::on_this_rank)
+      write_at_any_cost(settings.output.directory / "summary.json", as_json(error, settings));
+    throw;
+  }
 }
 
 void Results::finish(Summary& summary) {
   flush();
-  if (!series_.resample() && !settings_.output.integrals.empty()) {
+  if (!settings_.output.has_too_many_samples(summary.time) && !series_.resample() &&
+      !settings_.output.integrals.empty()) {
     tell("warning: " + summary.warnings.emplace_back(
                            "the folder has no rows from before the restart, so " +
                            some_of(settings_.output.integrals) +
@@ -113,7 +134,7 @@ void Results::finish(Summary& summary) {
   ranks::on_root([&] { write_text(directory_ / "summary.json", as_json(summary, settings_)); });
   // Last, and not in a job that is out of time: it takes longer with each frame.
   if (album_ && !summary.resumable)
-    album_->finish(history_.frames, settings_.output.checkpoint_every > 0);
+    album_->finish(history_.frames, first_frame_, settings_.output.checkpoint_every > 0);
 }
 
 }  // namespace tacet

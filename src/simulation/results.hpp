@@ -1,6 +1,7 @@
 #pragma once
 
 #include "io/checkpoint.hpp"
+#include "io/messages.hpp"
 #include "io/output/album.hpp"
 #include "io/output/series.hpp"
 
@@ -12,7 +13,12 @@ class Results {
   /// Fails before any work is spent on results that cannot be written. The root gets the claim.
   [[nodiscard]] static std::unique_ptr<FolderClaim> prepare(const Settings& settings);
 
-  Results(const Settings& settings, const Scheme& scheme, History& history, bool continuing);
+  /// `restart` is null for a run from the beginning.
+  Results(const Settings& settings, const Scheme& scheme, History& history,
+          const Checkpoint* restart);
+
+  /// Writes the first rows, or continues those that the folder has of this run.
+  void start(const Tally& tally, Warnings& warnings);
 
   void record(const Tally& tally) { series_.record(history_.clock.time, history_.last_dt, tally); }
   void record_within(const Step& round) { series_.record_within(round); }
@@ -25,21 +31,24 @@ class Results {
   void checkpoint();
   void finish(Summary& summary);
 
+  /// Runs `work`. An error that ends it goes into the summary on its way.
+  static void noting_failure(const Settings& settings, const std::function<void()>& work);
+
   static Path checkpoint_path(const Settings& settings) {
     return settings.output.directory / "checkpoint.h5";
   }
 
  private:
   void write_index() const;
-  void keep_earlier_checkpoint() const;
-
   const Settings& settings_;
   const Scheme& scheme_;
   History& history_;
   Path directory_;
   Series series_;
   std::optional<Album> album_;
-  bool owns_checkpoint_;
+  int first_frame_ = 0;  ///< The files of those before it are in another folder.
+  bool continues_;
+  bool finds_other_work_;  ///< On the root: in the place of its next checkpoint.
 };
 
 }  // namespace tacet

@@ -52,33 +52,17 @@ void describe_state(const Setup& setup, const Scheme& scheme, const History& his
   summary.starpu_version = Runtime::version();
 }
 
-}  // namespace
-
-Summary simulate(const Settings& settings, const RunRequest& request) {
-  const double started = now();
-  const bool continuing = request.restart != nullptr;
-  std::optional<StopSignals> signals;
-  if (request.writes_results) signals.emplace();
-  const Setup setup(settings, request.workers, request.tasks_for);
-  if (continuing) request.restart->require_fit(settings, adapts(settings.problem, setup.method()));
-  const auto claim = request.writes_results ? Results::prepare(settings) : nullptr;
-
-  Scheme scheme = continuing ? setup.from_checkpoint(*request.restart) : setup.from_initial_data();
-  scheme.touch();
-  History history = continuing ? request.restart->history() : History{};
-  std::optional<Results> results;
-  if (request.writes_results) {
-    announce(settings, setup, scheme, history);
-    results.emplace(settings, scheme, history, continuing);
-  }
-
+Summary solve_and_report(const Settings& settings, const RunRequest& request, const Setup& setup,
+                         Scheme& scheme, History& history, std::optional<Results>& results,
+                         double started) {
   Experience none;
   Experience& experience = request.experience != nullptr ? *request.experience : none;
   Warnings warnings(&experience.warnings);
   if (request.writes_results || request.workers) {  // the others do not report their times
     for (const std::string& warning : setup.placement().warnings()) warnings.add(warning);
   }
-  if (const auto doubt = continuing ? request.restart->doubt_about(settings) : std::nullopt)
+  if (const auto doubt =
+          request.restart != nullptr ? request.restart->doubt_about(settings) : std::nullopt)
     warnings.add(*doubt);
   warn_of_case(settings, setup.method(), scheme.mesh(), warnings);
   Summary summary = run_time_loop({settings, setup, scheme, history, results ? &*results : nullptr,
@@ -96,8 +80,40 @@ Summary simulate(const Settings& settings, const RunRequest& request) {
   if (summary.trace && !summary.analysis)
     warnings.add("the run took no step within trace.steps, so there is no trace.");
   warn_of_idle_priorities(settings, summary, request.writes_results, warnings);
+  for (const auto& package : settings.packages) {
+    if (summary.ending != Ending::failed) package->review(settings, scheme, warnings);
+  }
   summary.warnings = warnings.all();
   if (results) results->finish(summary);
+  return summary;
+}
+
+}  // namespace
+
+Summary simulate(const Settings& settings, const RunRequest& request) {
+  const double started = now();
+  const bool continuing = request.restart != nullptr;
+  std::optional<StopSignals> signals;
+  if (request.writes_results) signals.emplace();
+  const Setup setup(settings, request.workers, request.tasks_for,
+                    request.experience != nullptr ? &request.experience->cell_times : nullptr);
+  if (continuing) request.restart->require_fit(settings, adapts(settings.problem, setup.method()));
+  const auto claim = request.writes_results ? Results::prepare(settings) : nullptr;
+
+  Scheme scheme = continuing ? setup.from_checkpoint(*request.restart) : setup.from_initial_data();
+  scheme.touch();
+  History history = continuing ? request.restart->history() : History{};
+  std::optional<Results> results;
+  if (request.writes_results) {
+    announce(settings, setup, scheme, history);
+    results.emplace(settings, scheme, history, request.restart);
+  }
+
+  Summary summary;
+  const auto work = [&] {
+    summary = solve_and_report(settings, request, setup, scheme, history, results, started);
+  };
+  results ? Results::noting_failure(settings, work) : work();
   return summary;
 }
 

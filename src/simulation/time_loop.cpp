@@ -75,7 +75,7 @@ class TimeLoop : Run {
       if (history.clock.steps % steps_between_growth_checks == 0 ||
           stepper_.sizes().at_output_time() || !goes_on())
         watch_.check_growth();
-      if (results != nullptr && !watch_.has_failed()) write_due_results();
+      if (results != nullptr && (!watch_.has_failed() || summary_.resumable)) write_due_results();
       watch_.progress.show(history.clock, tally().cells);
     }
     engine_.drain();
@@ -108,7 +108,7 @@ class TimeLoop : Run {
     stepper_.reduce();
     if (history.clock.steps == 0) history.initial_totals = totals();
     watch_.check_health();
-    if (results != nullptr) results->record(tally());
+    if (results != nullptr) results->start(tally(), warnings);
     if (results != nullptr && history.clock.steps == 0) results->snapshot();
     ranks::any(false);  // all ranks start their clocks together
   }
@@ -116,7 +116,7 @@ class TimeLoop : Run {
   void review_mesh() {
     const Stopwatch watch(summary_.seconds_adapting);
     const Activity activity(Span::review);
-    summary_.migrations += review_.run(settings.run.imbalance) ? 1 : 0;
+    summary_.migrations += review_.run(settings.run) ? 1 : 0;
   }
 
   void take_step() {
@@ -172,7 +172,7 @@ class TimeLoop : Run {
                             history.clock.time < settings.time.end &&
                             !stepper_.sizes().at_output_time();
     s.tasks = journal_.counts();
-    if (settings.run.trace.on) s.trace = journal_.trace();
+    if (settings.run.trace.on) s.trace.emplace(journal_.trace()).engine = settings.run.engine;
     return std::move(s);
   }
 
@@ -195,7 +195,9 @@ Summary run_time_loop(const Run& run) {
           .make({run.scheme, journal, placement, run.settings.run.scheduling, run.models});
   Summary summary;
   // Here, before the engine's destructor waits for messages that will never come.
-  ranks::abort_on_lone_error([&] { summary = TimeLoop(run, journal, *engine).run(); });
+  const auto loop = [&] { summary = TimeLoop(run, journal, *engine).run(); };
+  ranks::abort_on_lone_error(
+      [&] { run.results != nullptr ? Results::noting_failure(run.settings, loop) : loop(); });
   return summary;
 }
 

@@ -84,6 +84,7 @@ Watch::Watch(const Settings& settings, const Scheme& scheme, const Stepper& step
       steps_until_weak_growth_(std::max<std::int64_t>(
           steps_until_weak_growth(settings) - stepper.sizes().clock().steps * scheme.mesh().beats(),
           1)),
+      is_shown_(is_shown),
       advises_(is_shown && !settings.time.local) {
   if (GrowthGuard::applies_to(scheme.physics())) growth_guard_.emplace(scheme);
 }
@@ -170,6 +171,12 @@ void Watch::check_health() {
     const std::string& rule = scheme_.physics().names().physical;
     fail(fmt::format("{}, the solution turned NaN or unphysical{}. {}", where(),
                      rule.empty() ? "" : " (" + rule + ")", advice_on_failure(settings_)));
+  } else if (is_shown_ && !settings_.output.receivers.empty() &&
+             settings_.output.has_too_many_samples(clock.time)) {
+    fail(fmt::format("at t = {:g}, output.sample_interval asks for more than ten million rows. "
+                     "Continue with a longer one.",
+                     clock.time),
+         true);
   } else if (stepper_.sizes().finished()) {
     return;
   } else if (!std::isfinite(stepper_.next().dt)) {

@@ -37,6 +37,7 @@ class Watch {
   std::optional<GrowthGuard> growth_guard_;
   std::int64_t steps_until_weak_growth_;
   bool warned_of_step_ = false;
+  bool is_shown_;
   bool advises_;
 };
 

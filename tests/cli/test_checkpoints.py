@@ -221,3 +221,108 @@ def test_refinement_that_outgrows_memory_stops_with_a_checkpoint(tacet):
     assert "the limit is 45 MB" in done.stderr and "To resume" in done.stderr
     assert (tacet.run(*case, "--restart=o/checkpoint.h5")["checksum"]
             == tacet.run(*case, to="whole")["checksum"])
+
+
+def kept_steps(tacet):
+    def steps(path):
+        with h5py.File(path) as file:
+            return file.attrs["steps"]
+    return {path.stem: steps(path) for path in (tacet.folder / "o").glob("checkpoint*.h5")}
+
+
+def test_no_run_destroys_the_only_checkpoint_of_other_work(tacet):
+    case = ["sod", "--checkpoint.every=2", "--output.every=off"]
+    for steps in [30, 5, 5, 5, 5]:
+        tacet.run(*case, f"--time.steps={steps}")
+    expected = {"checkpoint": 5, "checkpoint-earlier": 5, "checkpoint-earlier-1": 30}
+    assert kept_steps(tacet) == expected
+
+    tacet.run("--restart=o/checkpoint.h5", "--time.steps=9")
+    assert kept_steps(tacet) == {**expected, "checkpoint": 9}
+
+    tacet.run(*case, "--time.steps=3", "--equation.gamma=1.3", to="p")
+    tacet.run("--restart=p/checkpoint.h5", "--time.steps=7", ranks=2)
+    assert kept_steps(tacet) == {"checkpoint": 7, "checkpoint-earlier": 9,
+                                 "checkpoint-earlier-1": 30, "checkpoint-earlier-2": 5}
+
+
+def without_marks(path):
+    with h5py.File(path, "r+") as file:
+        del file["row_files"]
+
+
+@pytest.mark.parametrize("ranks, is_old", [(1, False), (2, False), (1, True)])
+@pytest.mark.parametrize("harm", ["none", "another run", "a gap", "cut short"])
+def test_a_restart_continues_only_its_own_rows(tacet, harm, ranks, is_old):
+    case = ["sod", "--receivers.a=0.5 0", "--time.rule=fixed", "--time.step=1e-5",
+            "--output.every=5e-5", "--checkpoint.every=99"]
+    tacet.run(*case, "--time.steps=20", to="whole")
+    tacet.run(*case, "--time.steps=10")
+    shutil.copy(tacet.folder / "o/checkpoint.h5", tacet.folder / "kept.h5")
+    if is_old:
+        without_marks(tacet.folder / "kept.h5")
+    names = ["integrals.csv", "receivers/a.csv"]
+    if harm == "another run":
+        tacet.run(*case, "--time.steps=15", "--equation.gamma=1.3")
+    for path in [tacet.folder / "o" / name for name in names]:
+        lines = path.read_text().splitlines(keepends=True)
+        path.write_text("".join({"a gap": lines[:3] + lines[4:], "cut short": lines[:6]}.get(
+            harm, lines)))
+    before = [tacet.rows(f"o/{name}") for name in names]
+
+    warnings = tacet.run("--restart=kept.h5", "--time.steps=20", ranks=ranks)["warnings"]
+    first = 0 if harm == "none" else 10
+    assert tacet.rows("o/receivers/a.csv") == tacet.rows("whole/receivers/a.csv")[first:]
+    assert len(tacet.rows("o/integrals.csv")) == 21 - first
+    assert len(warnings) == (harm != "none")
+    assert ("solution_0001" in (tacet.folder / "o/solution.pvd").read_text()) == (harm == "none")
+    if harm != "none":
+        assert [tacet.rows(f"o/earlier-rows/{name}") for name in names] == before
+
+
+@pytest.mark.parametrize("name, ranks", [
+    ("solution_0001.vtu", 1), ("line.csv", 2), ("solution.gif", 1)])
+def test_a_failed_write_leaves_a_summary_that_says_so(tacet, name, ranks):
+    (tacet.folder / "o" / name / "in the way").mkdir(parents=True)
+    tacet("run", "sod", "--time.end=0.002", "--output.every=0.001", "-o", "o", status=1,
+          ranks=ranks)
+    summary = tacet.json("o/summary.json")
+    assert summary["status"] == "failed" and f"cannot write o/{name}" in summary["message"]
+
+
+def test_a_summary_says_so_even_where_no_new_file_can_be_made(tacet):
+    with tacet.started("run", *LONG, "--time.steps=1e9", "--time.end=1e4", "-o", "o") as process:
+        wait_for((tacet.folder / "o/integrals.csv").exists)
+        (tacet.folder / "o/.summary.json.tacet-draft").mkdir()
+        (tacet.folder / "o/integrals.csv").unlink()
+        process.communicate(timeout=60)
+    assert "cannot write o/integrals.csv" in tacet.json("o/summary.json")["message"]
+
+
+def test_a_restart_follows_each_definition_once(tacet):
+    nested = ["--define.a0=1", "--define.b0=1"]
+    for i in range(1, 61):
+        nested += [f"--define.{name}{i}=(a{i - 1} + b{i - 1}) / 2" for name in "ab"]
+    tacet.run("lamb", *nested, "--material.density=1100 * (a60 + b60)", "--time.steps=1",
+              "--boundary.x_lower=absorbing", "--checkpoint.every=1", "--output.every=off")
+    assert tacet.run("--restart=o/checkpoint.h5", "--time.steps=2")["steps"] == 2
+    assert "define.b0: this changes the material" in tacet(
+        "run", "--restart=o/checkpoint.h5", "--define.b0=2", status=2).stderr
+
+
+def test_too_many_samples_stop_a_run_without_an_end_time_and_lose_nothing(tacet):
+    case = ["sod", "--time.end=", "--time.steps=5", "--receivers.a=0.5 0", "--output.every=off"]
+    told = tacet("run", *case, "--output.sample_interval=1e-300", "-o", "o", status=1).stderr
+    assert "ten million rows" in told and "To resume" in told
+    tacet.run("--restart=o/checkpoint.h5", "--output.sample_interval=1e-4")
+    tacet.run(*case, "--output.sample_interval=1e-4", to="whole")
+    assert tacet.rows("o/receivers/a.csv") == tacet.rows("whole/receivers/a.csv")
+
+
+def test_a_case_at_the_limit_of_keys_can_restart(tacet, tmp_path):
+    many = "".join(f"a{i} = {i}\n" for i in range(9995))
+    (tmp_path / "big.ini").write_text(
+        f"[equation]\nname = advection\n[mesh]\ncells = 2 2\n[boundary]\nall = periodic\n"
+        f"[initial]\nu = a7\n[define]\n{many}")
+    tacet.run("big.ini", "--time.steps=1", "--checkpoint.every=1", "--output.every=off")
+    assert tacet.run("--restart=o/checkpoint.h5", "--time.steps=2")["steps"] == 2

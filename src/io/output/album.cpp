@@ -63,9 +63,9 @@ void Album::draw(double time, std::optional<int> frame) const {
   }
 }
 
-void Album::finish(const std::vector<Frame>& frames, bool may_resume) const {
+void Album::finish(const std::vector<Frame>& frames, int first, bool may_resume) const {
   ranks::on_root([&] {
-    for (int q = 0; q < count(quantities_); ++q) finish_quantity(q, frames);
+    for (int q = 0; q < count(quantities_); ++q) finish_quantity(q, frames, first);
     std::error_code ignored;
     for (int i = 0; !may_resume && i < count(frames) * count(quantities_); ++i)
       std::filesystem::remove(raster_of(i / count(frames), i % count(frames)), ignored);
@@ -73,10 +73,10 @@ void Album::finish(const std::vector<Frame>& frames, bool may_resume) const {
   });
 }
 
-void Album::finish_quantity(int quantity, const std::vector<Frame>& frames) const {
+void Album::finish_quantity(int quantity, const std::vector<Frame>& frames, int first) const {
   const Quantity& shown = quantities_[quantity];
   const auto for_each_raster = [&](auto body) {
-    for (int frame = 0; frame < count(frames); ++frame) {
+    for (int frame = first; frame < count(frames); ++frame) {
       const std::optional<Raster> raster = Raster::load(raster_of(quantity, frame), view_);
       if (raster && raster->time == frames[frame].time) body(frame, *raster);
     }

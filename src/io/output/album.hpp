@@ -16,13 +16,13 @@ class Album {
   /// as that one too.
   void draw(double time, std::optional<int> frame) const;
 
-  /// Draws the frames again on one scale, and as an animation.
-  void finish(const std::vector<Frame>& frames, bool may_resume) const;
+  /// Draws the frames from the `first` on again on one scale, and as an animation.
+  void finish(const std::vector<Frame>& frames, int first, bool may_resume) const;
 
  private:
   [[nodiscard]] Path file_of(int quantity, std::optional<int> frame, const char* extension) const;
   [[nodiscard]] Path raster_of(int quantity, int frame) const;
-  void finish_quantity(int quantity, const std::vector<Frame>& frames) const;
+  void finish_quantity(int quantity, const std::vector<Frame>& frames, int first) const;
 
   const Settings& settings_;
   const Scheme& scheme_;

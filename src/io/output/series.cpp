@@ -1,6 +1,5 @@
 #include "io/output/series.hpp"
 
-#include "io/case/formula_text.hpp"
 #include "io/case/package.hpp"
 #include "io/case/text.hpp"
 #include "io/output/plot.hpp"
@@ -9,22 +8,10 @@
 namespace tacet {
 namespace {
 
-double field_of(const std::string& text) { return plain_number(text).value_or(std::nan("")); }
-
-/// The length of the start of a file that has this header and whole rows up to `time`.
-std::uintmax_t length_until(const Path& path, const std::string& header, double time,
-                            bool& has_time) {
-  std::ifstream file(path, std::ios::binary);
-  std::string line;
-  if (!std::getline(file, line) || file.eof() || line + '\n' != header) return 0;
-  std::uintmax_t length = header.size();
-  while (std::getline(file, line) && !file.eof()) {
-    const double row_time = field_of(line.substr(0, line.find(',')));
-    if (!(row_time <= time)) break;
-    has_time = row_time == time;
-    length += line.size() + 1;
-  }
-  return length;
+/// Without a mark, the rows must end with the present state, and have no gap that their number
+/// shows.
+bool seems_own(const RowFile::Past& past, std::int64_t steps) {
+  return past.ends_with_that_row && (past.since > 0 || past.rows > steps);
 }
 
 template <class T>
@@ -41,30 +28,68 @@ Series::Series(const Scheme& scheme, const Settings& settings)
   const Description& names = scheme.physics().names();
   std::vector<std::string> columns = without_artificial(scheme.physics(), names.conserved);
   for (const Figure& figure : scheme.method().figures({})) columns.push_back(figure.name);
-  tables_.push_back(
-      {options_.directory / "integrals.csv",
-       fmt::format("time,step_size,cells,troubled_cells,{}\n", fmt::join(columns, ","))});
+  tables_.emplace_back(
+      options_.directory / "integrals.csv",
+      fmt::format("time,step_size,cells,troubled_cells,{}\n", fmt::join(columns, ",")));
   for (const Receiver& receiver : options_.receivers) {
-    tables_.push_back({folder_of_steps() / (receiver.name + ".csv"),
-                       fmt::format("time,{}\n", fmt::join(names.primitive, ","))});
+    tables_.emplace_back(folder_of_steps() / (receiver.name + ".csv"),
+                         fmt::format("time,{}\n", fmt::join(names.primitive, ",")));
   }
-}
-
-void Series::open(double time, bool continuing) {
   if (!options_.receivers.empty()) ranks::on_root([&] { prepare_directory(folder_of_steps(), 0); });
-  for_own_tables([&](Table& table) {
-    bool has_time = false;
-    const std::uintmax_t kept =
-        continuing ? length_until(table.path, table.header, time, has_time) : 0;
-    if (has_time) table.written_until = time;
-    std::error_code error;
-    kept > 0 ? std::filesystem::resize_file(table.path, kept, error)
-             : write_text(table.path, table.header);
-    if (error) fail_to_write(table.path);
-  });
 }
 
-void Series::for_own_tables(const std::function<void(Table&)>& action) {
+std::string Series::name_of(const RowFile& file) const {
+  return file.path().lexically_relative(options_.directory).string();
+}
+
+void Series::start_afresh() {
+  collect_samples();
+  for_own_tables([](RowFile& file) { file.start_afresh(); });
+}
+
+Series::Resumed Series::resume(const std::optional<RowMarks>& marks, std::int64_t steps) {
+  collect_samples();
+  double since = -1;
+  Message strange;
+  for_own_tables([&](RowFile& file) {
+    const std::string name = name_of(file);
+    const RowFile::Past past = file.past();
+    if (marks ? marks->contains(name) && marks->at(name) == past.mark : seems_own(past, steps)) {
+      if (&file == tables_.data()) since = past.since;
+      return file.continue_from(past);
+    }
+    // A file that starts at this very row is that of an earlier try from the same checkpoint.
+    if (past.rows > (past.ends_with_that_row ? 1 : 0)) {
+      const Path kept = options_.directory / "earlier-rows" / name;
+      prepare_directory(kept.parent_path(), 0);
+      set_aside(kept);
+      if (rename(file.path().c_str(), kept.c_str()) != 0) fail_to_write(kept);
+      strange.put_sized(name);
+    }
+    file.start_afresh();
+  });
+  Resumed resumed;
+  if (since = ranks::max(since); since >= 0) resumed.since = since;
+  strange = ranks::broadcast(ranks::fold_to_root(std::move(strange)));
+  while (!strange.exhausted()) resumed.strange.push_back(strange.take_sized<std::string>());
+  return resumed;
+}
+
+RowMarks Series::marks() const {
+  Message own;
+  for (int i = ranks::rank(); i < count(tables_); i += ranks::size()) {
+    own.put(i);
+    own.put(tables_[i].mark());
+  }
+  RowMarks marks;
+  for (Message all = ranks::fold_to_root(std::move(own)); !all.exhausted();) {
+    const std::string name = name_of(tables_[all.take<int>()]);
+    marks[name] = all.take<RowMark>();
+  }
+  return marks;
+}
+
+void Series::for_own_tables(const std::function<void(RowFile&)>& action) {
   ranks::agree([&] {
     for (int i = ranks::rank(); i < count(tables_); i += ranks::size()) action(tables_[i]);
   });
@@ -75,10 +100,6 @@ void Series::put(int receiver, double time, std::span<const double> values) {
   message.put(receiver);
   message.put(time);
   message.put(values);
-}
-
-void Series::Table::add(double time, std::string_view values) {
-  if (time > written_until) fmt::format_to(std::back_inserter(rows), "{},{}\n", time, values);
 }
 
 void Series::record(double time, double dt, const Tally& all_ranks) {
@@ -109,7 +130,7 @@ void Series::record_within(const Step& round) {
   }
 }
 
-void Series::flush() {
+void Series::collect_samples() {
   // A receiver's cell may have changed ranks since the last flush.
   std::map<std::pair<int, double>, std::vector<double>> in_order;
   for (auto& [rank, samples] : ranks::deliver(std::exchange(samples_, {}))) {
@@ -121,7 +142,11 @@ void Series::flush() {
   }
   for (const auto& [when, values] : in_order)
     tables_[1 + when.first].add(when.second, fmt::format("{}", fmt::join(values, ",")));
-  for_own_tables([](Table& table) { append_text(table.path, std::exchange(table.rows, {})); });
+}
+
+void Series::flush() {
+  collect_samples();
+  for_own_tables([](RowFile& file) { file.flush(); });
 }
 
 Path Series::folder_of_steps() const {
@@ -135,10 +160,10 @@ bool Series::resample() {
                        scheme.method == Method::ader_dg ? scheme.ader.degree + 2 : 2,
                        scheme.limiter, options_.integrals};
   bool from_start = true;
-  for_own_tables([&](const Table& table) {
+  for_own_tables([&](const RowFile& table) {
     if (&table == tables_.data()) return;
     const Receiver& receiver = options_.receivers[&table - &tables_[1]];
-    const TimeSeries steps = TimeSeries::read(table.path);
+    const TimeSeries steps = TimeSeries::read(table.path());
     from_start = from_start && !steps.times.empty() && steps.times[0] == 0;
     const TimeSeries series = resampled(steps, how);
     series.write(options_.directory / "receivers" / (receiver.name + ".csv"));

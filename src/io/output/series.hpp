@@ -1,6 +1,7 @@
 #pragma once
 
 #include "io/case/settings.hpp"
+#include "io/output/row_file.hpp"
 #include "state/scheme.hpp"
 
 namespace tacet {
@@ -10,8 +11,18 @@ class Series {
  public:
   Series(const Scheme& scheme, const Settings& settings);
 
-  /// Starts the files afresh, or keeps the rows up to `time` that an earlier run left.
-  void open(double time, bool continuing);
+  // Once the first rows are recorded, one of these two starts the files.
+  void start_afresh();
+
+  struct Resumed {
+    std::optional<double> since;       ///< The first time in the folder, if it has this run's past.
+    std::vector<std::string> strange;  ///< Files with rows of other work, now in `earlier-rows`.
+  };
+  /// Keeps the rows that are this run's own. Old checkpoints have no `marks`.
+  Resumed resume(const std::optional<RowMarks>& marks, std::int64_t steps);
+
+  /// Of what has been flushed. The root gets them.
+  [[nodiscard]] RowMarks marks() const;
 
   /// Only collects. `flush` writes.
   void record(double time, double dt, const Tally& all_ranks);
@@ -27,25 +38,18 @@ class Series {
   void draw_receivers(const std::string& title) const;
 
  private:
-  struct Table {
-    Path path;
-    std::string header;
-    std::string rows{};
-    double written_until = -1;
-
-    void add(double time, std::string_view values);
-  };
-
+  [[nodiscard]] std::string name_of(const RowFile& file) const;
+  void collect_samples();
   [[nodiscard]] Path folder_of_steps() const;
   /// The ranks take the files in turn.
-  void for_own_tables(const std::function<void(Table&)>& action);
+  void for_own_tables(const std::function<void(RowFile&)>& action);
   void put(int receiver, double time, std::span<const double> values);
 
   const Scheme& scheme_;
   const Settings& settings_;
   const OutputOptions& options_;
-  std::vector<Table> tables_;  ///< The integrals, then each receiver.
-  ranks::Mail samples_;        ///< Of the receivers that this rank holds, for those who write them.
+  std::vector<RowFile> tables_;  ///< The integrals, then each receiver.
+  ranks::Mail samples_;  ///< Of the receivers that this rank holds, for those who write them.
 };
 
 /// The solution along `output.line`, as line.csv and line.png. All ranks call this.

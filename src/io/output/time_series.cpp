@@ -1,6 +1,6 @@
 #include "io/output/time_series.hpp"
 
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <cmath>
