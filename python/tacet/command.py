@@ -1,7 +1,9 @@
 """Finds and calls the command `tacet`."""
 import os
 import shutil
+import signal
 import subprocess
+import sys
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
@@ -41,9 +43,26 @@ def call(words: Sequence[FileName], keys: Mapping[str, object], ranks: int = 1) 
     """Returns what it prints as its result."""
     launcher = ["mpirun", "-n", str(ranks)] if ranks > 1 else []
     options = [f"--{key}={as_text(value)}" for key, value in keys.items()]
-    done = subprocess.run([*launcher, program(), *words, *options], stdin=subprocess.DEVNULL,
-                          capture_output=True, encoding="utf-8", errors="surrogateescape")
-    if done.returncode != 0:
-        own = [line for line in done.stderr.splitlines() if line.startswith("tacet: ")]
-        raise Error("\n".join(own) or done.stderr, done.returncode)
-    return done.stdout
+    # Ctrl-C must not reach mpirun, which would kill the ranks before they have their checkpoint.
+    with subprocess.Popen([*launcher, program(), *words, *options], stdin=subprocess.DEVNULL,
+                          stdout=subprocess.PIPE, stderr=subprocess.PIPE, encoding="utf-8",
+                          errors="surrogateescape", start_new_session=ranks > 1) as process:
+        try:
+            printed, told = process.communicate()
+        except BaseException:
+            stop(process, signal.SIGTERM if launcher else signal.SIGKILL)
+            raise
+    if process.returncode != 0:
+        own = [line for line in told.splitlines() if line.startswith("tacet: ")]
+        raise Error("\n".join(own) or told, process.returncode)
+    return printed
+
+
+def stop(process: "subprocess.Popen[str]", at_once: signal.Signals) -> None:
+    """Waits for the checkpoint, and passes on how to resume. A second Ctrl-C ends it at once."""
+    try:
+        process.send_signal(signal.SIGUSR1)
+        told = process.communicate()[1]
+        print(told[max(told.find("tacet: "), 0):], end="", file=sys.stderr)
+    finally:
+        process.send_signal(at_once)

@@ -2,7 +2,7 @@
 import csv
 import json
 import warnings
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 from xml.etree import ElementTree
@@ -14,21 +14,23 @@ from .command import Error, FileName, call
 from .sampling import Fields, sample
 
 Table = dict[str, NDArray[Any]]
+TEXTS = {"checksum", "JobId", "DependsOn", "BytesFrom", "Neighbours", "Handles", "Sizes"}
+
+
+def as_column(name: str, texts: Sequence[str]) -> NDArray[Any]:
+    """Empty numbers are NaN, and text stays text, even if it may look like a number."""
+    column = np.array(texts, dtype=str)
+    try:
+        return column if name in TEXTS else np.where(column == "", "nan", column).astype(float)
+    except ValueError:
+        return column
 
 
 def read_table(path: FileName) -> Table:
-    """A CSV file of Tacet, by column. Empty numbers are NaN, and text stays text."""
+    """A CSV file of Tacet, by column."""
     with open(path, newline="", encoding="utf-8") as file:
         header, *rows = csv.reader(file)
-    table = {}
-    for i, name in enumerate(header):
-        texts = np.array([row[i] for row in rows], dtype=str)
-        try:  # a checksum may look like a number
-            table[name] = texts if name == "checksum" else np.where(
-                texts == "", "nan", texts).astype(float)
-        except ValueError:
-            table[name] = texts
-    return table
+    return {name: as_column(name, [row[i] for row in rows]) for i, name in enumerate(header)}
 
 
 class Results:
@@ -46,7 +48,11 @@ class Results:
 
     def table(self, name: str) -> Table:
         """`integrals` or `line`."""
-        if "line" not in self._keys("output") and name == "line":
+        keys = self._keys("output")
+        if name == "line" and self.summary["status"] != "done":
+            raise Error(f"the run in {self.folder} has not reached its end, and so has no line. "
+                        "Let it finish, or sample its checkpoint.")
+        if name == "line" and "line" not in keys:
             raise Error(f"the run in {self.folder} has no line. Give output.line.")
         return read_table(self.folder / f"{name}.csv")
 

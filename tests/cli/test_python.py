@@ -1,11 +1,12 @@
 """The Python package, against exact solutions."""
 import os
 import re
+import signal
 import sys
 
 import numpy as np
 import pytest
-from conftest import BUILD, ROOT, tool
+from conftest import BUILD, ROOT, tool, wait_for
 
 sys.path.insert(0, str(ROOT / "python"))
 import tacet as package  # noqa: E402
@@ -78,3 +79,33 @@ def test_the_how_to_runs_with_the_installed_package(tmp_path):
     environment = {name: value for name, value in os.environ.items() if name != "TACET"}
     tool(sys.executable, "-B", "-c", script, env={**environment, "PYTHONPATH": str(site)})
     assert (tmp_path / "sweep.png").stat().st_size > 10_000
+
+
+ENDLESS = {"time.end": 1e6, "output.every": False}
+
+
+def test_a_stop_at_the_wall_time_is_a_result_without_the_line_of_an_earlier_run():
+    package.run("sod", {"time.steps": 1}).table("line")
+    with pytest.warns(UserWarning, match="stopped by run.wall_time"):
+        stopped = package.run("sod", {**ENDLESS, "run.wall_time": 0.2})
+    assert stopped.summary["status"] == "wall_time"
+    assert stopped.table("integrals")["time"][-1] == stopped.summary["time"]
+    assert not (stopped.folder / "line.csv").exists()
+    with pytest.raises(package.Error, match="has not reached its end"):
+        stopped.table("line")
+
+
+@pytest.mark.parametrize("ranks, send", [(1, os.killpg), (2, os.killpg), (1, os.kill)])
+def test_ctrl_c_leaves_a_checkpoint(tacet, ranks, send):
+    script = f"import tacet; tacet.run('sod', {ENDLESS}, output='o', ranks={ranks})"
+    with tacet.process([sys.executable, "-B", "-c", script],
+                       env={"PYTHONPATH": str(ROOT / "python")},
+                       preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)) as process:
+        wait_for((tacet.folder / "o/integrals.csv").exists)
+        send(process.pid, signal.SIGINT)
+        errors = process.communicate(timeout=60)[1]
+    assert "To resume" in errors and "KeyboardInterrupt" in errors
+    stopped = tacet.json("o/summary.json")
+    assert stopped["status"] == "signal"
+    opened = tacet.run("--restart=o/checkpoint.h5", "--time.steps=0", to="p")
+    assert opened["checksum"] == stopped["checksum"]
