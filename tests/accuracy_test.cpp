@@ -1,5 +1,5 @@
 // Smooth flows against exact solutions.
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <gmock/gmock.h>
 
 #include <cmath>

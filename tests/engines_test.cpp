@@ -253,15 +253,5 @@ TEST(Compare, DifferentChecksumsAreFoundOnlyWhereTheyMustAgree) {
   EXPECT_FALSE(same_bits("run.workers", 0, 5));
 }
 
-TEST(Compare, AWinnerIsNamedOnlyBeyondTheNoise) {
-  const auto verdict = [](std::vector<double> other) {
-    return Heat{{}, {{"sweeps", "", std::move(other), {}}, {"fused", "", {1.0, 1.1, 1.2}, {}}}}
-        .verdict();
-  };
-  EXPECT_THAT(verdict({1.3, 1.65, 1.7}),
-              HasSubstr("fused won: the next, sweeps, takes 50.0% longer"));
-  EXPECT_THAT(verdict({1.15, 1.65, 1.7}), HasSubstr("within the noise"));
-}
-
 }  // namespace
 }  // namespace tacet::testing

@@ -40,6 +40,12 @@ struct Domain {
   Point upper{1, 1, 1};
   std::array<bool, 3> periodic{};
   int levels = 0;
+
+  /// The nearest point of a side.
+  [[nodiscard]] Point on_side(int side, Point x) const {
+    x[axis_of(side)] = (is_upper(side) ? upper : lower)[axis_of(side)];
+    return x;
+  }
 };
 
 /// The i-th of a sequence of points that fills the domain evenly, and repeats no coordinate.

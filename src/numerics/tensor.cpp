@@ -27,13 +27,16 @@ void multiply_rows(const Product& product, int first, Chunk chunk) {
   for (int i = 0; i < Rows; ++i) chunk.store(sums[i], c + (first + i) * columns);
 }
 
-/// c = a b.
+/// c = a b. The last block overlaps the one before, which is faster than masks or single rows.
 TACET_KERNEL void multiply(const Product& product, int rows) {
-  simd::for_each_chunk(product.columns, [&](auto chunk) {
-    int row = 0;
-    for (; row + 4 <= rows; row += 4) multiply_rows<4>(product, row, chunk);
-    for (; row < rows; ++row) multiply_rows<1>(product, row, chunk);
-  });
+  const auto all_rows = [&](auto chunk) {
+    for (int row = 0; rows >= 4 && row < rows; row += 4)
+      multiply_rows<4>(product, std::min(row, rows - 4), chunk);
+    for (int row = 0; rows < 4 && row < rows; ++row) multiply_rows<1>(product, row, chunk);
+  };
+  if (product.columns < lane_count) return simd::for_each_chunk(product.columns, all_rows);
+  for (int first = 0; first < product.columns; first += lane_count)
+    all_rows(simd::FullChunk{std::min(first, product.columns - lane_count)});
 }
 
 int output_size(const AxisMatrices& matrices, int dimension, int fields) {

@@ -19,7 +19,7 @@ struct Context {
   std::span<const std::unique_ptr<ClusterForcing>> forcings;  ///< By term. Most are null.
   std::span<const PlacedReceiver> receivers;
   std::span<const std::unique_ptr<Auxiliary>> auxiliaries;  ///< Of each cell, or of none.
-  const State& largest;  ///< With the limiter: each variable's largest size in the domain.
+  const Extent& extent;  ///< Of the whole domain, with the limiter.
 
   [[nodiscard]] const Physics& physics() const { return method.physics(); }
   [[nodiscard]] const Kernels& kernels() const { return method.kernels(); }

@@ -42,12 +42,25 @@ std::vector<Figure> Discretisation::figures(const Tally& tally) const {
   return all;
 }
 
-State Discretisation::tolerance(const State& near, const State& anywhere) const {
+State Discretisation::tolerance(const State& near, const Extent& anywhere) const {
   constexpr double share = 1e-4;
-  State sizes = physics().scale(near, anywhere);
+  State sizes = physics().scale(near, anywhere.largest);
+  const double factor = share * strength(sizes, anywhere);
   for (double& size : std::span(sizes).first(physics().variables()))
-    size = options_.absolute_tolerance.value_or(physics().traits().scale ? share * size : share);
+    size = options_.absolute_tolerance.value_or(physics().traits().scale ? factor * size : share);
   return sizes;
+}
+
+double Discretisation::strength(const State& scale, const Extent& anywhere) const {
+  constexpr double strong = 0.2;  // the detector's constants were found on fronts of this size
+  double most = 1e-6;             // keeps the tolerance far above round-off
+  for (int v = 0; v < physics().first_passive(); ++v) {
+    const double spread = anywhere.most[v] - anywhere.least[v];
+    if (v == physics().traits().artificial || spread <= most * strong * scale[v]) continue;
+    if (spread >= strong * scale[v]) return 1;
+    most = spread / (strong * scale[v]);
+  }
+  return most;
 }
 
 double Discretisation::bytes_per_cell(int cluster_size) const {

@@ -61,9 +61,12 @@ class Discretisation {
     return face_state[subcell_face()] != 0 ? face_state : nullptr;
   }
 
-  /// The changes of the variables that the limiter overlooks. The sizes are those of
-  /// `Physics::scale`.
-  [[nodiscard]] State tolerance(const State& near, const State& anywhere) const;
+  /// The changes of the variables that the limiter overlooks, given their sizes near a place.
+  [[nodiscard]] State tolerance(const State& near, const Extent& anywhere) const;
+
+  /// 1 if some variable varies in the domain by a fifth of its `scale`, and in proportion below
+  /// that. A flow that is weak all over is so judged as a strong one of the same shape.
+  [[nodiscard]] double strength(const State& scale, const Extent& anywhere) const;
 
   /// About what a cell holds between steps.
   [[nodiscard]] double bytes_per_cell(int cluster_size) const;

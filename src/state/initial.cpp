@@ -1,6 +1,6 @@
 #include "state/initial.hpp"
 
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "numerics/tensor.hpp"
 
@@ -26,12 +26,12 @@ int culprit(const Physics& physics, const State& primitive) {
 class InitialData {
  public:
   InitialData(const Problem& problem, const Discretisation& method, const Spacetree& tree,
-              const State& largest)
+              const Extent& extent)
       : problem_(problem),
         method_(method),
         physics_(method.physics()),
         tree_(tree),
-        largest_(largest),
+        extent_(extent),
         basis_(method.kernels().basis()),
         volumes_(method.limiter() != nullptr ? method.limiter()->kernels().basis() : basis_),
         halves_(Basis::subcells(tree.dimension(), 2 * volumes_.per_axis())),
@@ -90,12 +90,13 @@ class InitialData {
     Bounds bounds{};
     find_bounds(samples_.data(), m, points, bounds.data());
     const State near = sizes_within(physics_, bounds.data(), volumes_, samples_.data());
-    const State tolerance = method_.tolerance(near, largest_);
+    const State tolerance = method_.tolerance(near, extent_);
     constexpr double of_range = 0.05;  // a polynomial may miss a smooth peak by these shares
     constexpr double of_size = 0.02;
+    const double strength = method_.strength(physics_.scale(near, extent_.largest), extent_);
     for (int v = 0; v < physics_.first_passive(); ++v) {
-      const double slack =
-          std::max({of_range * (bounds[v] + bounds[m + v]), of_size * near[v], tolerance[v]});
+      const double slack = std::max(
+          {of_range * (bounds[v] + bounds[m + v]), of_size * strength * near[v], tolerance[v]});
       for (int i = v * points; i < (v + 1) * points; ++i) {
         if (std::abs(fit[i] - samples_[i]) > slack) return true;
       }
@@ -120,7 +121,7 @@ class InitialData {
   const Discretisation& method_;
   const Physics& physics_;
   const Spacetree& tree_;
-  State largest_;
+  Extent extent_;
   const Basis& basis_;
   const Basis& volumes_;
   Basis halves_;
@@ -145,7 +146,7 @@ State with_material(const Problem& problem, const Physics& physics, State primit
 }
 
 void initialise(Scheme& scheme, int cluster) {
-  InitialData data(scheme.problem(), scheme.method(), scheme.tree(), scheme.largest());
+  InitialData data(scheme.problem(), scheme.method(), scheme.tree(), scheme.extent());
   const std::vector<Cell>& cells = scheme.mesh().cluster(cluster).cells;
   for (int i = 0; i < count(cells); ++i) {
     const bool limited = data.fill(cells[i]);

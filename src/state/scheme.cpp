@@ -129,6 +129,12 @@ std::span<std::byte> Scheme::memory(const DataId& id) {
   return {};
 }
 
+std::size_t Scheme::bytes_of(const DataId& id) const {
+  return id.data == Data::prediction
+             ? sizeof(double) * Carver::size_of<Prediction>(context(id.owner))
+             : const_cast<Scheme&>(*this).memory(id).size();
+}
+
 Solution Scheme::solution(int cluster) {
   Carver block(data_[cluster].solution.data());
   return {block, context(cluster)};

@@ -26,11 +26,12 @@ class Scheme {
             data_[cluster].forcings,
             data_[cluster].receivers,
             data_[cluster].auxiliaries,
-            largest_};
+            extent_};
   }
 
   /// For those who run tasks. A prediction has none here, as it lives only from one to the next.
   [[nodiscard]] std::span<std::byte> memory(const DataId& id);
+  [[nodiscard]] std::size_t bytes_of(const DataId& id) const;
 
   /// For work between the steps.
   [[nodiscard]] Solution solution(int cluster);
@@ -39,6 +40,15 @@ class Scheme {
   [[nodiscard]] const Patches patches(int cluster) const;
   [[nodiscard]] CellView view(int cluster, int cell) const {
     return {context(cluster), cell, solution(cluster), patches(cluster)};
+  }
+  /// Calls `body` with the view of each cell of a cluster, or of this rank.
+  template <class Body>
+  void for_each_view(int cluster, Body body) const {
+    for (int cell = 0; cell < mesh_.cluster(cluster).size(); ++cell) body(view(cluster, cell));
+  }
+  template <class Body>
+  void for_each_view(Body body) const {
+    for (int cluster = 0; cluster < clusters(); ++cluster) for_each_view(cluster, body);
   }
 
   /// Takes a cell's solution from elsewhere, with subcells if it is limited. Its auxiliary rows
@@ -50,8 +60,8 @@ class Scheme {
   [[nodiscard]] Tally tally() const;
 
   /// From the tally of all ranks. Predictors do not read it, and may be running.
-  void set_largest(const State& largest) { largest_ = largest; }
-  [[nodiscard]] const State& largest() const { return largest_; }
+  void set_extent(const Extent& extent) { extent_ = extent; }
+  [[nodiscard]] const Extent& extent() const { return extent_; }
 
   /// As `Mesh::replace`. Returns the new clusters, which hold no solution yet. What the dissolved
   /// ones held moves to `retired`, so that pointers to their solutions stay valid.
@@ -82,7 +92,7 @@ class Scheme {
   std::vector<ClusterData> data_;
   std::vector<ChannelData> incoming_;
 
-  State largest_{};
+  Extent extent_;
 };
 
 }  // namespace tacet

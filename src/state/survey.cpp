@@ -104,7 +104,7 @@ void sum_up(const Context& context, const Patches& patches, Solution& solution) 
     for (int cell = 0; cell < count(cells); ++cell) {
       const double* bounds = solution.bounds[cell];
       for (int v = 0; v < sum.variables; ++v)
-        sum.largest[v] = std::max({sum.largest[v], bounds[v], bounds[sum.variables + v]});
+        sum.extent.include(v, -bounds[v], bounds[sum.variables + v]);
     }
   }
   for (int v = 0; v < sum.variables; ++v) {

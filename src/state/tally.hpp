@@ -5,6 +5,25 @@
 
 namespace tacet {
 
+/// The extremes of the variables among some cells.
+struct Extent {
+  void include(int v, double low, double high) {
+    least[v] = std::min(least[v], low);
+    most[v] = std::max(most[v], high);
+    largest[v] = std::max({largest[v], -low, high});
+  }
+
+  static State all(double value) {
+    State state;
+    state.fill(value);
+    return state;
+  }
+
+  State least = all(std::numeric_limits<double>::infinity());
+  State most = all(-std::numeric_limits<double>::infinity());
+  State largest{};  ///< Sizes.
+};
+
 /// What a step needs to know of some cells: a cluster's, a rank's, or all.
 struct Tally {
   using Sums = std::array<double, 2>;
@@ -18,7 +37,7 @@ struct Tally {
   double seconds_limiting = 0;  ///< In the last step.
   int variables = 0;
   std::array<long double, max_fields> totals{};
-  State largest{};                          ///< Sizes of the variables. Only with the limiter.
+  Extent extent{};                          ///< Only with the limiter.
   std::array<Sums, most_terms> of_terms{};  ///< From `Term::measure`.
 
   void add(const Tally& other) {
@@ -36,7 +55,7 @@ struct Tally {
     variables = std::max(variables, other.variables);
     for (int v = 0; v < other.variables; ++v) {
       totals[v] += other.totals[v];
-      largest[v] = std::max(largest[v], other.largest[v]);
+      extent.include(v, other.extent.least[v], other.extent.most[v]);
     }
   }
 };

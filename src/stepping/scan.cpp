@@ -154,8 +154,7 @@ std::vector<Point> points_to_watch(const Problem& problem, int side, double end)
   const int most = problem.boundaries_vary_in_space ? 32 : 1;
   std::vector<Point> points;
   for (int i = 0; i < candidates && count(points) < most; ++i) {
-    Point x = well_spread_point(domain, i);
-    x[axis_of(side)] = (is_upper(side) ? domain.upper : domain.lower)[axis_of(side)];
+    const Point x = domain.on_side(side, well_spread_point(domain, i));
     const auto prescribes = [&](int eighths) {
       return problem.states_of(boundary.kind_at(x, end * eighths / 8)) != nullptr;
     };

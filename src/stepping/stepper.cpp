@@ -54,17 +54,17 @@ void Stepper::prepare_to_take_back(const Step& step) {
     copy_interval_ = std::min(2 * copy_interval_, longest_interval);
   }
   if (since_copy_.empty()) scheme_.keep_copy();
-  since_copy_.push_back({step, scheme_.largest()});
+  since_copy_.push_back({step, scheme_.extent()});
 }
 
 void Stepper::take_back() {
   engine_.drain();
   scheme_.return_to_copy();
   for (int i = 0; i + 1 < count(since_copy_); ++i) {
-    scheme_.set_largest(since_copy_[i].largest);
+    scheme_.set_extent(since_copy_[i].extent);
     engine_.advance(since_copy_[i].step, std::nullopt);
   }
-  scheme_.set_largest(since_copy_.back().largest);
+  scheme_.set_extent(since_copy_.back().extent);
   since_copy_.clear();
   copy_interval_ = 1;  // one such step often follows another
 }
@@ -83,7 +83,7 @@ void Stepper::reduce_at(double time) {
     return a;
   });
   report_.seconds_limiting = own.tally.seconds_limiting;
-  scheme_.set_largest(report_.tally.largest);
+  scheme_.set_extent(report_.tally.extent);
 }
 
 void Stepper::mesh_changed(bool classes_changed) {

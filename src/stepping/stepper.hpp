@@ -56,7 +56,7 @@ class Stepper {
  private:
   struct Taken {
     Step step;
-    State largest;
+    Extent extent;
   };
 
   [[nodiscard]] double step_for(double signal_rate) const;

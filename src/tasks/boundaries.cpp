@@ -1,6 +1,6 @@
 #include "tasks/faces.hpp"
 
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <numeric>
 

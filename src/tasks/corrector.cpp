@@ -104,6 +104,8 @@ double take_update(const Context& context, CellRange cells, const Update& update
     const double* candidate = update.values[cell];
     survey(context, cell, candidate, solution);
     if (patches && !is_admissible(context, cell, candidate, hull, solution, patches)) {
+      if (patches.subcells(cell) == nullptr)
+        put_on_subcells(context, cell, solution.values[cell], hull, patches.hold(cell));
       mark_troubled(context, cell, patches);
       continue;
     }
@@ -117,7 +119,7 @@ double take_update(const Context& context, CellRange cells, const Update& update
 
 double close_update(const Context& context, const Step& step, Solution& solution, Patches& patches,
                     VerdictsOut& verdicts) {
-  if (patches) return announce_troubled(context, solution, patches, verdicts);
+  if (patches) return announce_troubled(context, patches, verdicts);
   close_step(context, step, patches, solution);
   return 0;
 }

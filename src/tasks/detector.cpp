@@ -11,6 +11,8 @@ constexpr double least_jump_at_front = 20;
 constexpr std::array least_share_at_front{15, 5};  // up to degree 2, and above
 constexpr double excess_at_front = 1e-4;
 constexpr double excess_between_nodes = 15;
+constexpr double least_kept = 0.9;  // or a faint ripple in one variable would flatten all others
+constexpr double error_of_smooth_flow = smooth_jump / 2;  // a marginal eddy at p = 4 needs 0.01
 
 /// The bounds that a candidate is held to, and the jumps on its faces. Variable by variable, those
 /// show whether a new extreme is a smooth peak that passes between the nodes, or a ripple.
@@ -18,22 +20,35 @@ class Standard {
  public:
   Standard(const Context& context, int cell, const double* candidate, const Hull& hull)
       : m_(context.physics().variables()),
+        judged_(context.physics().first_passive()),
+        artificial_(context.physics().traits().artificial),
         allowed_(hull.allowed[cell]),
         jumps_(hull.jumps[cell]),
         relative_(context.method.options().relative_tolerance),
         rough_share_(least_share_at_front[context.kernels().basis().per_axis() > 3] * relative_),
         absolute_(context.method.tolerance(
             sizes_within(context.physics(), allowed_, context.kernels().basis(), candidate),
-            context.largest)) {}
+            context.extent)) {}
 
   /// Whether some bounds pass the allowed ones by more than this many tolerances.
   [[nodiscard]] bool is_passed(const double* bounds, int v, double tolerances) const {
     const double excess = std::max(bounds[v] - allowed_[v], bounds[m_ + v] - allowed_[m_ + v]);
-    return excess > tolerances * std::max(absolute_[v], relative_ * range(v));
+    return excess > tolerances * tolerance(v);
   }
 
   [[nodiscard]] bool is_smooth(int v) const {
     return jumps_[v] <= std::max(absolute_[v], smooth_jump * range(v));
+  }
+
+  /// A variable that should be even, as the density in an eddy, has no range but its errors. Those
+  /// are in proportion to the variable that varies most.
+  [[nodiscard]] bool is_error_of_smooth_flow(int v) const {
+    int most = 0;
+    for (int w = 1; w < judged_; ++w) {
+      if (w != artificial_ && range(w) * absolute_[most] > range(most) * absolute_[w]) most = w;
+    }
+    return most != v && jumps_[most] <= rough_share_ * range(most) &&
+           jumps_[v] * absolute_[most] <= error_of_smooth_flow * range(most) * absolute_[v];
   }
 
   /// There a ripple could grow by one tolerance in each of the many steps that a slow front takes.
@@ -43,10 +58,25 @@ class Standard {
            jumps_[v] > std::max(least_jump_at_front * absolute_[v], rough_share_ * range(v));
   }
 
+  /// The share of their distance from the mean that some bounds may keep, to pass at a front.
+  [[nodiscard]] double room_for(const double* bounds, int v, double mean) const {
+    const auto share = [&](double allowed, double taken) {
+      allowed += excess_at_front * tolerance(v);
+      return taken > allowed ? allowed / taken : 1;
+    };
+    return std::min(share(allowed_[v] + mean, bounds[v] + mean),
+                    share(allowed_[m_ + v] - mean, bounds[m_ + v] - mean));
+  }
+
  private:
   [[nodiscard]] double range(int v) const { return allowed_[v] + allowed_[m_ + v]; }
+  [[nodiscard]] double tolerance(int v) const {
+    return std::max(absolute_[v], relative_ * range(v));
+  }
 
   int m_;
+  int judged_;
+  int artificial_;
   const double* allowed_;
   const double* jumps_;
   double relative_;
@@ -73,6 +103,30 @@ bool fails_on_subcells(const Context& context, const double* candidate, const St
 
 }  // namespace
 
+void put_on_subcells(const Context& context, int cell, const double* polynomial, const Hull& hull,
+                     double* subcells) {
+  project_to_subcells(context, polynomial, subcells);
+  const Basis& basis = context.method.limiter()->kernels().basis();
+  const int m = context.physics().variables();
+  const Standard standard(context, cell, polynomial, hull);
+  const int sensor = context.physics().traits().shock_sensor;
+  if (sensor >= 0 && standard.is_at_front(sensor)) return;  // a shock sweeps its ripples up
+  Bounds bounds;
+  find_bounds(subcells, m, basis.points(), bounds.data());
+  State mean;
+  basis.means(subcells, m, mean.data());
+  double kept = 1;
+  for (int v = 0; v < m; ++v) {
+    if (standard.is_at_front(v))
+      kept = std::min(kept, standard.room_for(bounds.data(), v, mean[v]));
+  }
+  kept = std::max(kept, least_kept);
+  for (int v = 0; v < m && kept < 1; ++v) {
+    for (double& value : std::span(subcells + v * basis.points(), basis.points()))
+      value = mean[v] + kept * (value - mean[v]);
+  }
+}
+
 bool is_admissible(const Context& context, int cell, const double* candidate, const Hull& hull,
                    const Solution& surveyed, const Patches& patches) {
   if (patches.status[cell]->has_no_fit || !std::isfinite(*surveyed.signal_rate[cell])) return false;
@@ -81,9 +135,11 @@ bool is_admissible(const Context& context, int cell, const double* candidate, co
   const int m = context.physics().variables();
   bool at_front = false;
   for (int v = 0; v < m; ++v) {
-    if (!standard.is_smooth(v) && standard.is_passed(at_nodes, v, 1)) return false;
-    if (standard.is_at_front(v) && standard.is_passed(at_nodes, v, excess_at_front)) return false;
-    at_front |= standard.is_at_front(v);
+    const bool is_front = standard.is_at_front(v);
+    const bool fails = (!standard.is_smooth(v) && standard.is_passed(at_nodes, v, 1)) ||
+                       (is_front && standard.is_passed(at_nodes, v, excess_at_front));
+    if (fails && !standard.is_error_of_smooth_flow(v)) return false;
+    at_front |= is_front;
   }
   if (patches.subcells(cell) != nullptr && fails_on_subcells(context, candidate, standard))
     return false;
@@ -91,7 +147,8 @@ bool is_admissible(const Context& context, int cell, const double* candidate, co
   const Bounds between_nodes = context.method.limiter()->bounds_between_nodes(candidate);
   for (int v = 0; v < m; ++v) {
     if (standard.is_at_front(v) &&
-        standard.is_passed(between_nodes.data(), v, excess_between_nodes))
+        standard.is_passed(between_nodes.data(), v, excess_between_nodes) &&
+        !standard.is_error_of_smooth_flow(v))
       return false;
   }
   return true;

@@ -25,11 +25,9 @@ int number_records(const Context& context, const Patches& patches, std::vector<i
   return records;
 }
 
-void roll_back(const Context& context, int cell, const Solution& solution,
-               std::span<const int> record_of, Patches& patches) {
+void find_face_states(const Context& context, int cell, std::span<const int> record_of,
+                      Patches& patches) {
   const Kernels& finite_volumes = context.method.limiter()->kernels();
-  if (patches.subcells(cell) == nullptr)
-    project_to_subcells(context, solution.values[cell], patches.hold(cell));
   const CellArrays arrays{.solution = patches.subcells(cell),
                           .hull = patches.states[record_of[cell * context.tree.sides()]],
                           .inverse_width = context.inverse_width(cell)};
@@ -220,8 +218,7 @@ void mark_troubled(const Context& context, int cell, Patches& patches) {
   });
 }
 
-double announce_troubled(const Context& context, const Solution& solution, Patches& patches,
-                         VerdictsOut& verdicts) {
+double announce_troubled(const Context& context, Patches& patches, VerdictsOut& verdicts) {
   const Stopwatch watch(patches.head->seconds = 0);
   verdicts.clear();
   std::vector<int>& record_of = workspace.record_of;
@@ -229,7 +226,7 @@ double announce_troubled(const Context& context, const Solution& solution, Patch
   double flops = 0;
   for (const int cell : patches.involved()) {
     if (!patches.is_troubled(cell)) continue;
-    roll_back(context, cell, solution, record_of, patches);
+    find_face_states(context, cell, record_of, patches);
     for (const Face& face : context.cluster.first_touched_by({cell, cell + 1})) {
       if (face.kind == Face::border) verdicts.add(face, patches.states[record_of[face.slot]]);
     }

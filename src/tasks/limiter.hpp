@@ -11,13 +11,17 @@ namespace tacet {
 /// The subcells of a cell that has none yet, which are physical.
 void project_to_subcells(const Context& context, const double* polynomial, double* subcells);
 
+/// The same for a troubled cell. At a contact they shrink towards their mean until they keep its
+/// bounds. Otherwise each change to subcells would widen those by what lay between the nodes.
+void put_on_subcells(const Context& context, int cell, const double* polynomial, const Hull& hull,
+                     double* subcells);
+
 /// Also marks its neighbours within the cluster, whose solution the limiter will change.
 void mark_troubled(const Context& context, int cell, Patches& patches);
 
-/// Puts the troubled cells on subcells, as they were before the step, and tells the neighbours.
+/// Tells the neighbours of the troubled cells, whose subcells are as they were before the step.
 /// Returns the operations that it did, as `limit` does.
-double announce_troubled(const Context& context, const Solution& solution, Patches& patches,
-                         VerdictsOut& verdicts);
+double announce_troubled(const Context& context, Patches& patches, VerdictsOut& verdicts);
 
 /// Advances the troubled cells, and sums the cluster up. Their neighbours swap their own flux on
 /// the shared faces for the finite-volume flux, so that nothing is lost.

@@ -99,8 +99,9 @@ class AderDg final : public Kernels {
   }
 
   void solve_riemann(int axis, std::span<const FaceArrays> faces, double /*dt*/) const override {
-    physics().solve_riemann(axis, {.sharp = sharp_flux(), .flux_only = is_flux_only()}, faces,
-                            face_points_);
+    physics().solve_riemann(
+        axis, {.sharp = sharp_flux(), .damped = sharp_flux(), .flux_only = is_flux_only()}, faces,
+        face_points_);
   }
 
   void integrate_face(const double* fluxes, int stride, const Point& inverse_width, double dt,

@@ -66,18 +66,23 @@ double Picard::predict_cell(const CellArrays& cell, double dt, const Evolved& me
   int iterations = 0;
   while (iterations++ < most_iterations) {
     for (int t = 0; t < n; ++t) evaluate(cell, t, slices[t]);
-    double change = 0;
-    double size = 0;
+    State change{};  // each variable has units of its own
+    State size{};
     for (int t = 0; t < n; ++t) {
       for (int i = 0; i < m * nodes; ++i) {
         double value = cell.solution[i];
         for (int s = 0; s < n; ++s) value += dt * integration_(t, s) * slices[s].rate[i];
-        change = std::max(change, std::abs(value - slices[t].state[i]));
-        size = std::max(size, std::abs(value));
+        const int v = i / nodes;
+        change[v] = std::max(change[v], std::abs(value - slices[t].state[i]));
+        size[v] = std::max(size[v], std::abs(value));
+        for (int axis = 0; axis < physics_.dimension(); ++axis)
+          size[v] =
+              std::max(size[v], dt * cell.inverse_width[axis] * std::abs(slices[t].flux[axis][i]));
         slices[t].state[i] = value;
       }
     }
-    if (change <= tolerance * size) break;
+    if (std::ranges::equal(change, size, [](double a, double b) { return a <= tolerance * b; }))
+      break;
   }
 
   const auto store_mean = [&](Lanes* mean, auto array_of) {
