@@ -107,7 +107,9 @@ class Pde {
   }
 
   template <class Q>
-  [[nodiscard]] Q resting_slope(const Q& w, int axis) const {
+  [[nodiscard]] Q resting_slope(const Q& w, int axis, [[maybe_unused]] const Q& seen) const {
+    if constexpr (requires { equation_.resting_slope(w, axis, seen); })
+      return equation_.resting_slope(w, axis, seen);
     if constexpr (requires { equation_.resting_slope(w, axis); })
       return equation_.resting_slope(w, axis);
     return zero<Q>();
@@ -206,14 +208,26 @@ class Pde {
     }
   }
 
+  /// Both parts stand in one branch, so that they share the primitives and the speeds.
   [[nodiscard]] Vectors sharp_flux(const Vectors& left, const Vectors& f_left, const Vectors& right,
-                                   const Vectors& f_right, int axis,
-                                   [[maybe_unused]] double shear) const {
+                                   const Vectors& f_right, int axis, [[maybe_unused]] double shear,
+                                   [[maybe_unused]] bool damped) const {
     if constexpr (has_sharp_flux) {
-      return equation_.sharp_flux(left, f_left, right, f_right, axis, shear);
+      Vectors f = equation_.sharp_flux(left, f_left, right, f_right, axis, shear);
+      if constexpr (requires { Vectors{equation_.face_damping(left, right, axis)}; }) {
+        if (!damped) return f;
+        const Vectors damping = equation_.face_damping(left, right, axis);
+        for (int v = 0; v < variables; ++v) f[v] += damping[v];
+      }
+      return f;
     } else {
       return riemann(left, f_left, right, f_right, axis);
     }
+  }
+
+  static constexpr int number_of_shock_sensor() {
+    if constexpr (has_shock_sensor) return Equation::shock_sensor;
+    return -1;
   }
 
   /// The primitive that jumps at shocks and not at contacts, or else 1.

@@ -89,6 +89,7 @@ struct RiemannSide {
 struct FluxChoice {
   bool sharp = false;      ///< The equation's `sharp_flux`, if it has one.
   double shear = 1;        ///< The share of a shear wave that this keeps.
+  bool damped = false;     ///< With the equation's `face_damping`, as between two polynomials.
   bool flux_only = false;  ///< Whether the face states are, as in `FaceFormat`.
   int passive = 0;  ///< Fields of the face states that lie between the states and the fluxes.
 };
@@ -154,8 +155,9 @@ class Physics {
     std::array<std::bitset<max_fields>, 3>
         flows;  ///< The variables that have a flux along an axis.
     bool wall_in_flux;
-    int positive;    ///< A primitive that a case must give as above 0, or -1.
-    int artificial;  ///< A variable that only serves the method, or -1. Results leave it out.
+    int positive;      ///< A primitive that a case must give as above 0, or -1.
+    int artificial;    ///< A variable that only serves the method, or -1. Results leave it out.
+    int shock_sensor;  ///< A variable that jumps at shocks and not at slow contacts, or -1.
     std::map<std::string, int> roles;  ///< The variables that the equation names for packages.
     int passive =
         0;  ///< The last variables, which act on no other. The limiter does not judge them.
@@ -182,8 +184,9 @@ class Physics {
   [[nodiscard]] virtual State flux(const State& q, int axis) const = 0;
   [[nodiscard]] virtual State product(const State& q, const State& slope, int axis) const = 0;
   [[nodiscard]] virtual State source(const State& q) const = 0;
-  /// The slope of the primitives along an axis that balances the source.
-  [[nodiscard]] virtual State resting_slope(const State& w, int axis) const = 0;
+  /// The slope of the primitives along an axis that balances the source. Where several would, the
+  /// one that is `seen` chooses.
+  [[nodiscard]] virtual State resting_slope(const State& w, int axis, const State& seen) const = 0;
   [[nodiscard]] virtual State point_source(const State& q,
                                            std::span<const double> strength) const = 0;
   /// The size beside which a change of each variable is small, given the largest sizes near a

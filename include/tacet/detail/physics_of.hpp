@@ -22,11 +22,12 @@ class PhysicsOf final : public Physics {
 
  public:
   explicit PhysicsOf(const P& pde)
-      : Physics(P::describe(),
-                {Dim, m, P::parameters, P::linear, P::has_product, pde.source_is_on(), P::has_wall,
-                 P::has_free_surface, P::has_point_source, P::has_energy, P::has_scale,
-                 P::has_riemann, P::waves_of_material, flows(), P::has_wall_in_flux,
-                 Roles<Equation>::positive, P::artificial, Roles<Equation>::all()}),
+      : Physics(
+            P::describe(),
+            {Dim, m, P::parameters, P::linear, P::has_product, pde.source_is_on(), P::has_wall,
+             P::has_free_surface, P::has_point_source, P::has_energy, P::has_scale, P::has_riemann,
+             P::waves_of_material, flows(), P::has_wall_in_flux, Roles<Equation>::positive,
+             P::artificial, P::number_of_shock_sensor(), Roles<Equation>::all()}),
         pde_(pde) {}
 
   [[nodiscard]] State to_primitive(const State& q) const override {
@@ -44,8 +45,8 @@ class PhysicsOf final : public Physics {
   [[nodiscard]] State source(const State& q) const override {
     return widen(pde_.source(narrow(q)));
   }
-  [[nodiscard]] State resting_slope(const State& w, int axis) const override {
-    return widen(pde_.resting_slope(narrow(w), axis));
+  [[nodiscard]] State resting_slope(const State& w, int axis, const State& seen) const override {
+    return widen(pde_.resting_slope(narrow(w), axis, narrow(seen)));
   }
   [[nodiscard]] State point_source(const State& q,
                                    std::span<const double> strength) const override {

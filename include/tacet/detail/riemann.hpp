@@ -11,9 +11,10 @@ template <class P, class Vectors = typename P::Vectors>
 std::array<Vectors, 2> numerical_flux(const P& pde, FluxChoice choice, int axis,
                                       const std::array<Vectors, 2>& q,
                                       const std::array<Vectors, 2>& f) {
-  const Vectors flux = P::has_sharp_flux && choice.sharp
-                           ? pde.sharp_flux(q[0], f[0], q[1], f[1], axis, choice.shear)
-                           : pde.riemann(q[0], f[0], q[1], f[1], axis);
+  const Vectors flux =
+      P::has_sharp_flux && choice.sharp
+          ? pde.sharp_flux(q[0], f[0], q[1], f[1], axis, choice.shear, choice.damped)
+          : pde.riemann(q[0], f[0], q[1], f[1], axis);
   std::array<Vectors, 2> results{flux, flux};
   if constexpr (P::has_product) {
     const Vectors jump = pde.jump_term(q[0], q[1], axis);

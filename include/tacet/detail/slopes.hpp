@@ -29,7 +29,9 @@ struct Differences {
                               double steepness, std::array<double, 2> most = {2, 2}) const {
     auto result = P::template zero<Vectors>();
     if (pde.source_is_on() && inverse_width > 0) {
-      const Vectors per_length = pde.resting_slope(w, axis);
+      Vectors seen;
+      for (int f = 0; f < P::fields; ++f) seen[f] = 0.5 * inverse_width * (below[f] + above[f]);
+      const Vectors per_length = pde.resting_slope(w, axis, seen);
       for (int v = 0; v < P::variables; ++v) {
         const Real resting = per_length[v] * (1 / inverse_width);
         const Real down = supported(below[v], resting);

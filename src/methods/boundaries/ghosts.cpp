@@ -89,20 +89,29 @@ State Ghosts::carried_to_face(const BoundaryArrays& boundary, int point,
   const int axis = axis_of(boundary.side);
   const Rule& rule = basis_.rule();
   const double outwards = (is_upper(boundary.side) ? 1 : -1) / boundary.inverse_width[axis];
+  const State start = physics_.to_primitive(means[0]);
+  const State on_face = physics_.to_primitive(face);
+  State seen{};
+  for (int v = 0; v < m_; ++v) seen[v] = 2 * (on_face[v] - start[v]) / outwards;
   State change{};
   for (int i = 0; i < n_; ++i) {
     const State slope =
-        physics_.resting_slope(physics_.to_primitive(on_normal(boundary, point, i)), axis);
+        physics_.resting_slope(physics_.to_primitive(on_normal(boundary, point, i)), axis, seen);
     for (int v = 0; v < m_; ++v)
       change[v] += rule.weights[i] * (1 - rule.points[i]) * outwards * slope[v];
   }
-  const State start = physics_.to_primitive(means[0]);
-  const State on_face = physics_.to_primitive(face);
-  double resting = 0;
+  // Each variable counts by the size of its change, so that a faint one decides nothing.
+  State anywhere;
+  anywhere.fill(std::sqrt(std::numeric_limits<double>::max()) / m_);
+  const State scale = physics_.scale(means[0], anywhere);
+  double there = 0;
+  double needed = 0;
   for (int v = 0; v < m_; ++v) {
-    if (change[v] != 0)
-      resting = std::max(resting, supported(on_face[v] - start[v], change[v]) / change[v]);
+    if (change[v] == 0 || scale[v] == 0) continue;
+    there += std::abs(supported(on_face[v] - start[v], change[v]) / scale[v]);
+    needed += std::abs(change[v] / scale[v]);
   }
+  const double resting = needed > 0 ? there / needed : 0;
   State w = physics_.to_primitive(means[1]);
   for (int v = 0; v < m_; ++v) w[v] += resting * (start[v] + change[v] - w[v]);
   return physics_.from_primitive(w);

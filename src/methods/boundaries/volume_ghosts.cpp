@@ -34,9 +34,11 @@ State balanced(const Physics& physics, const BoundaryArrays& boundary, int point
   const int axis = axis_of(boundary.side);
   const State edge = physics.to_primitive(at(0));
   const State inner = physics.to_primitive(at(1));
-  const State slope = physics.resting_slope(edge, axis);
   const double outwards =
       (is_upper(boundary.side) ? 1 : -1) / (per_axis * boundary.inverse_width[axis]);
+  State seen{};
+  for (int v = 0; v < physics.variables(); ++v) seen[v] = (edge[v] - inner[v]) / outwards;
+  const State slope = physics.resting_slope(edge, axis, seen);
   const bool may_fall = kind == BoundaryKind::outflow && per_axis > 1;
   State w = physics.to_primitive(beyond);
   for (int v = 0; v < physics.variables(); ++v)
@@ -55,8 +57,6 @@ void fill_volumes_beyond(const Kernels& kernels, const BoundaryArrays& boundary,
                image_of(physics, boundary, point, layers[0].state(point, fields),
                         GhostPlace::in_next_volume));
   }
-  for (const KernelTerm* term : kernels.terms())
-    term->shape_ghosts(physics, boundary, layers, ghosts);
   for (int point = 0; physics.traits().source && point < count(boundary.kinds); ++point) {
     if (boundary.kinds[point] == BoundaryKind::exact ||
         boundary.kinds[point] == BoundaryKind::inflow)
@@ -65,6 +65,8 @@ void fill_volumes_beyond(const Kernels& kernels, const BoundaryArrays& boundary,
                balanced(physics, boundary, point, layers, kernels.basis().per_axis(),
                         ghosts.state(point, fields)));
   }
+  for (const KernelTerm* term : kernels.terms())
+    term->shape_ghosts(physics, boundary, layers, ghosts);
 }
 
 }  // namespace tacet

@@ -4,6 +4,7 @@
 //   p = (gamma - 1) (E - j . j / (2 rho)).
 #pragma once
 
+#include "physics/damping.hpp"
 #include "physics/gravity.hpp"
 
 namespace tacet {
@@ -125,6 +126,13 @@ struct Euler : Gravity<Dim, Dim + 1> {
                         back * forth * (right[v] - left[v]) + returned * jump[v]);
     }
     return f;
+  }
+
+  template <class State>
+  [[nodiscard]] State face_damping(const State& left, const State& right, int axis) const {
+    const State l = to_primitive(left);
+    const State r = to_primitive(right);
+    return damping_of_slow_waves<energy>(l, r, axis, min(sound_speed(l), sound_speed(r)));
   }
 
   /// The gas round a cell is its own measure, however dense or hot it is elsewhere.

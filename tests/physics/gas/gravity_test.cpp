@@ -103,5 +103,24 @@ TEST(LongGravity, AFreeFallTakesNothingFromThePressureOfFiniteVolumes) {
   }
 }
 
+/// The density is far smaller than the energy in such units, and must converge all the same.
+TEST(Gravity, PicardsIterationDoesNotDependOnTheUnits) {
+  const auto error = [](const char* speed) {
+    return solve(gas, {{"scheme.predictor", "picard"},
+                       {"scheme.limiter", "off"},
+                       {"mesh.cells", "6 1"},
+                       {"define.v", speed},
+                       {"equation.gravity", "0 -v^2"},
+                       {"exact.density", "2 + sin(2 * pi * (x - v * t))"},
+                       {"exact.velocity_x", "v"},
+                       {"exact.pressure", "v^2"},
+                       {"time.end", "0.2 / v"}})
+        .errors[0]
+        .l2;
+  };
+  EXPECT_NEAR(error("1e7") / error("1"), 1, 1e-9);
+  EXPECT_NEAR(error("1e-7") / error("1"), 1, 1e-9);
+}
+
 }  // namespace
 }  // namespace tacet::testing
