@@ -3,6 +3,7 @@
 #include "numerics/tensor.hpp"
 #include "state/patches.hpp"
 #include "tacet/detail/simd.hpp"
+#include "tacet/detail/slopes.hpp"
 
 namespace tacet {
 namespace {
@@ -77,14 +78,26 @@ bool DivergenceControl::repair(const Physics& physics, const Basis& basis, doubl
   return false;
 }
 
-/// A curved field has no mirror image.
+/// A curved field has no mirror image, so it is continued. The gas gives way to the change in its
+/// pressure, as far as it does so inside. Tension may hold the rest.
 void DivergenceControl::shape_ghosts(const Physics& physics, const BoundaryArrays& boundary,
                                      const std::array<ConstFields, 2>& layers,
                                      Fields ghosts) const {
   for (int point = 0; point < count(boundary.kinds); ++point) {
     if (!holds_field(boundary.kinds[point])) continue;
     State w = physics.to_primitive(ghosts.state(point, physics.fields()));
-    for (int v = field_; v < field_ + 3; ++v) w[v] = 2 * layers[0][v][point] - layers[1][v][point];
+    double added_pressure = 0;
+    for (int v = field_; v < field_ + 3; ++v) {
+      const double continued = 2 * layers[0][v][point] - layers[1][v][point];
+      added_pressure += 0.5 * (continued * continued - w[v] * w[v]);
+      w[v] = continued;
+    }
+    if (heat_ >= 0) {
+      const auto heat_of = [&](int depth) {
+        return physics.to_primitive(layers[depth].state(point, physics.fields()))[heat_];
+      };
+      w[heat_] += minmod(2 * heat_of(0) - heat_of(1) - w[heat_], -added_pressure);
+    }
     ghosts.set(point, physics.fields(), physics.from_primitive(w));
   }
 }

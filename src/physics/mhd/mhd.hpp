@@ -9,9 +9,15 @@
 // The waves of phi carry errors in div B away, after Dedner et al. (2002). Their speed c follows
 // the local state, so it needs no reduction, and slow regions keep their long steps. With phi as
 // the variable and not psi, all equations are still conservation laws.
+//
+// An error in div B would turn a drift of the whole field into a field along that drift. So the
+// last two equations are those of a frame that moves with it, at a constant U. That adds U div B
+// to the first of them, and U . grad phi to the second.
 #pragma once
 
+#include "physics/damping.hpp"
 #include "physics/gravity.hpp"
+#include "tacet/detail/slopes.hpp"
 
 namespace tacet {
 
@@ -47,7 +53,9 @@ struct Mhd : Gravity<Dim, 4> {
   }
 
   explicit Mhd(const Constants& constants)
-      : Gravity<Dim, energy>(constants), gamma(constants.at("gamma")[0]) {}
+      : Gravity<Dim, energy>(constants), gamma(constants.at("gamma")[0]) {
+    if (constants.contains("drift")) std::ranges::copy(constants.at("drift"), drift.begin());
+  }
 
   /// Of the vectors that start at two places of a state.
   template <class State>
@@ -97,8 +105,10 @@ struct Mhd : Gravity<Dim, 4> {
   /// Without any field there is nothing to clean, and the steps stay those of a plain gas.
   template <class State>
   [[nodiscard]] auto cleaning_square(const State& w) const {
-    const auto flow = min(2.0 * dot(w, momentum, momentum),
-                          1e30 * dot(w, magnetic, magnetic) * (1.0 / w[density]));
+    typename State::value_type square(0.0);
+    for (int i = 0; i < Dim; ++i)
+      square += (w[momentum + i] - drift[i]) * (w[momentum + i] - drift[i]);
+    const auto flow = min(2.0 * square, 1e30 * dot(w, magnetic, magnetic) * (1.0 / w[density]));
     return max(fastest_square(w), flow);
   }
 
@@ -112,19 +122,22 @@ struct Mhd : Gravity<Dim, 4> {
     f[density] = q[momentum + axis];
     for (int i = 0; i < 3; ++i) {
       f[momentum + i] = velocity * q[momentum + i] - field * w[magnetic + i];
-      f[magnetic + i] = i == axis ? psi : velocity * w[magnetic + i] - field * w[momentum + i];
+      f[magnetic + i] = i == axis
+                            ? psi + drift[i] * field
+                            : velocity * w[magnetic + i] - field * (w[momentum + i] - drift[i]);
     }
     f[momentum + axis] += total_pressure(w);
     f[energy] =
         velocity * (q[energy] + total_pressure(w)) + field * (psi - dot(w, momentum, magnetic));
-    f[cleaning] = field;
+    f[cleaning] = field + drift[axis] * q[cleaning];
     return f;
   }
 
   template <class State>
   [[nodiscard]] auto wave_speed(const State& q, int axis) const {
     const State w = to_primitive(q);
-    return max(abs(w[momentum + axis]) + fast_speed(w, axis), sqrt(cleaning_square(w)));
+    return max(abs(w[momentum + axis]) + fast_speed(w, axis),
+               abs(drift[axis]) + sqrt(cleaning_square(w)));
   }
 
   template <class State>
@@ -268,7 +281,7 @@ struct Mhd : Gravity<Dim, 4> {
     }
 
     // The cleaning waves run both ways, whatever the flow. They take their magnetic energy along.
-    const Real speed = sqrt(max(cleaning_square(w[0]), cleaning_square(w[1])));
+    const Real speed = abs(drift[axis]) + sqrt(max(cleaning_square(w[0]), cleaning_square(w[1])));
     const auto upwind = [&](int v) {
       return 0.5 * (f_left[v] + f_right[v] - speed * (right[v] - left[v]));
     };
@@ -276,6 +289,23 @@ struct Mhd : Gravity<Dim, 4> {
     f[normal] = upwind(normal);
     f[cleaning] = upwind(cleaning);
     return f;
+  }
+
+  /// The Alfven waves do a part of it.
+  template <class State>
+  [[nodiscard]] State face_damping(const State& left, const State& right, int axis) const {
+    const std::array w{to_primitive(left), to_primitive(right)};
+    const auto speed =
+        sqrt(gamma * min(w[0][energy] / w[0][density], w[1][energy] / w[1][density]));
+    const auto of_field = sqrt(min(w[0][density], w[1][density])) * 0.5 *
+                          abs(left[magnetic + axis] + right[magnetic + axis]);
+    const std::array pressures{total_pressure(w[0]) - w[0][energy],
+                               total_pressure(w[1]) - w[1][energy]};
+    const auto of_gas = gamma * (w[0][energy] + w[1][energy]);
+    return damping_of_slow_waves<energy>(
+        w[0], w[1], axis, speed,
+        {pressures[1] - pressures[0], of_gas / (of_gas + 2.0 * (pressures[0] + pressures[1])),
+         of_field});
   }
 
   /// A weak field is measured by its largest size anywhere, so that it is limited too.
@@ -301,7 +331,35 @@ struct Mhd : Gravity<Dim, 4> {
     return q;
   }
 
+  /// The mean, but the field across the side is the face's own, or the difference would enter as a
+  /// divergence. Errors in that leave freely, as phi is 0 on the side.
+  template <class State>
+  [[nodiscard]] State outflow(const State& face, const State& mean, int axis,
+                              double /*outward*/) const {
+    State w = to_primitive(mean);
+    w[magnetic + axis] = face[magnetic + axis];
+    w[cleaning] = -face[cleaning];
+    return from_primitive(w);
+  }
+
+  using Gravity<Dim, energy>::resting_slope;
+
+  /// A field across the axis takes as much of the weight as its `seen` slope can hold.
+  template <class State>
+  [[nodiscard]] State resting_slope(const State& w, int axis, const State& seen) const {
+    using Real = typename State::value_type;
+    State slope = resting_slope(w, axis);
+    const int a = magnetic + (axis + 1) % 3;
+    const int b = magnetic + (axis + 2) % 3;
+    const Real held = minmod(w[a] * seen[a] + w[b] * seen[b], slope[energy]);
+    const Real per_field = held / (w[a] * w[a] + w[b] * w[b] + 1e-300);
+    slope[energy] -= held;
+    for (const int v : {a, b}) slope[v] = per_field * w[v];
+    return slope;
+  }
+
   double gamma;
+  std::array<double, 3> drift{};
 };
 
 }  // namespace tacet

@@ -39,11 +39,10 @@ std::optional<int> faulty_side(const Problem& problem, int field, Fault fault) {
     double strength = 0;
     double worst = 0;
     for (int i = 0; i < samples; ++i) {
-      Point x = well_spread_point(domain, i);
+      const Point x = well_spread_point(domain, i);
       const State w = problem.initial(x, 0);
       strength = std::max(strength, std::hypot(w[field], w[field + 1], w[field + 2]));
-      x[axis_of(side)] = (is_upper(side) ? domain.upper : domain.lower)[axis_of(side)];
-      worst = std::max(worst, fault(side, x));
+      worst = std::max(worst, fault(side, domain.on_side(side, x)));
     }
     if (worst > clear_share * strength) return side;
   }

@@ -1,5 +1,5 @@
 // Magnetohydrodynamics with shocks, and the flux between them.
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <gmock/gmock.h>
 
 #include <cmath>

@@ -80,8 +80,8 @@ TEST(LongMhd, ObliqueWavesOfEachKindConvergeAtTheFullOrder) {
 TEST(LongMhd, SoDoTheyIn3D) {
   for (const double speed : {2.0, 1.0, 0.5}) {
     const Keys keys{{"scheme.flux", "hlld"}, {"time.end", fmt::format("{}", 0.25 / speed)}};
-    const double order = std::log2(mhd_error(linear_wave(speed, 3, 4) + keys) /
-                                   mhd_error(linear_wave(speed, 3, 8) + keys));
+    const double order = std::log2(mhd_error(linear_wave(speed, 3, 5) + keys) /
+                                   mhd_error(linear_wave(speed, 3, 10) + keys));
     EXPECT_GT(order, 3.75) << speed;
     const Keys period{{"time.end", fmt::format("{}", 1 / speed)}};
     EXPECT_LT(mhd_error(linear_wave(speed, 3, 4) + period), 2e-10) << speed;
