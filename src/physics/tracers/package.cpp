@@ -11,7 +11,7 @@ namespace tacet {
 namespace {
 
 std::vector<std::string> read_tracers(Reader& reader, const Physics& gas) {
-  constexpr int most = 16;
+  constexpr int most = TracerLimits::most_tracers;
   const Description& equation = gas.names();
   const Physics::Traits& traits = gas.traits();
   const Entry entry = reader.entry("equation.tracers");
@@ -54,17 +54,24 @@ class TracersPackage final : public Package {
   void extend_equation(Reader& reader, Settings& settings) override {
     if (reader.has("equation.tracers")) names_ = read_tracers(reader, *settings.physics);
     if (names_.empty()) return;
-    gas_ = settings.physics;
-    settings.physics = with_tracers(gas_, names_, std::make_shared<TracerRanges>());
+    settings.physics = with_tracers(settings.physics, names_, std::make_shared<TracerLimits>());
   }
 
-  /// Each run has ranges of its own.
+  /// Each run has limits of its own.
   void add_terms(const Settings& settings, Model& model) const override {
     if (names_.empty()) return;
-    const auto ranges = std::make_shared<TracerRanges>();
-    model.physics = with_tracers(gas_, names_, ranges);
+    const auto limits = std::make_shared<TracerLimits>();
+    model.physics = with_tracers(model.physics, names_, limits);
     model.terms.push_back(std::make_unique<TracerBounds>(settings.problem, settings.time.end,
-                                                         *model.physics, ranges));
+                                                         *model.physics, limits));
+  }
+
+  void warn(const Settings& settings, const Discretisation& /*method*/, const Mesh& /*mesh*/,
+            Warnings& warnings) const override {
+    if (names_.empty() || limits_can_be_known(settings.problem, settings.time.end)) return;
+    warnings.add(
+        "without time.end, the range of the tracers that flow in is not known, so they may "
+        "overshoot it and lose their sum. Give time.end.");
   }
 
   [[nodiscard]] std::vector<Binding> bindings(const Settings& /*settings*/) const override {
@@ -72,7 +79,6 @@ class TracersPackage final : public Package {
   }
 
   std::vector<std::string> names_;
-  std::shared_ptr<const Physics> gas_;
 };
 
 }  // namespace

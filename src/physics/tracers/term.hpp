@@ -5,13 +5,13 @@
 
 namespace tacet {
 
-/// Keeps each fraction within its range, which it finds when the run starts.
+/// Keeps the fractions within their limits, which it finds when the run starts.
 class TracerBounds final : public Term {
  public:
-  /// `physics` reads the same `ranges`. The run stops at the time `end`.
+  /// `physics` reads the same `limits`. The run stops at the time `end`.
   TracerBounds(const Problem& problem, double end, const Physics& physics,
-               std::shared_ptr<TracerRanges> ranges)
-      : problem_(problem), end_(end), physics_(physics), ranges_(std::move(ranges)) {}
+               std::shared_ptr<TracerLimits> limits)
+      : problem_(problem), end_(end), physics_(physics), limits_(std::move(limits)) {}
 
   void after_corrector(const Physics& physics, const Basis& basis,
                        const Corrected& step) const override;
@@ -29,22 +29,20 @@ class TracerBounds final : public Term {
   const Problem& problem_;
   double end_;
   const Physics& physics_;
-  std::shared_ptr<TracerRanges> ranges_;
+  std::shared_ptr<TracerLimits> limits_;
 };
 
-Range range_of_fraction(const double* tracer, const double* density, int points);
+/// Without an end, an inflow that changes in time cannot be searched.
+bool limits_can_be_known(const Problem& problem, double end);
 
-/// Clips a fraction to its range, and gives what was cut off to the cell's other points. That
-/// keeps the total and leaves the gas alone. It smears a front far less than scaling about the
-/// mean.
-void clip(Range range, const Basis& basis, const double* density, double* tracer);
+/// What the initial data have, and the sides and sources bring. All ranks call this.
+TracerLimits first_tracer_limits(const Scheme& scheme, double end);
 
-/// What the initial data have and the boundaries bring, with a small margin. There are none if the
-/// gas is forced, which may make any fraction. All ranks call this.
-TracerRanges first_tracer_ranges(const Scheme& scheme, double end);
+/// Those of a checkpoint stay, unless the sides or sources now bring more.
+TracerLimits resumed_tracer_limits(const Problem& problem, int first_tracer, double end,
+                                   TracerLimits stored);
 
-/// Those of a checkpoint stay, unless the boundaries now bring more.
-TracerRanges resumed_tracer_ranges(const Problem& problem, int first_tracer, double end,
-                                   TracerRanges stored);
+/// The tracers whose bits are set.
+std::vector<int> members_of(int bits, int tracers);
 
 }  // namespace tacet

@@ -35,18 +35,13 @@ std::array<Lanes*, Arrays> scratch_lanes(int size) {
   return arrays;
 }
 
-/// A tracer follows the gas's numerical flux of mass, with the fraction from upstream.
-Real carried(Real mass, Real left, Real right) {
-  return mass * select(mass > Real(0.0), left, right);
-}
-
 class WithTracers final : public Physics {
  public:
   WithTracers(std::shared_ptr<const Physics> gas, const std::vector<std::string>& tracers,
-              std::shared_ptr<const TracerRanges> ranges)
+              std::shared_ptr<const TracerLimits> limits)
       : Physics(names_with(gas->names(), tracers), traits_with(gas->traits(), count(tracers))),
         gas_(std::move(gas)),
-        ranges_(std::move(ranges)),
+        limits_(std::move(limits)),
         g_(gas_->variables()),
         m_(variables()) {}
 
@@ -66,8 +61,8 @@ class WithTracers final : public Physics {
   [[nodiscard]] State source(const State& q) const override {
     return joined(gas_->source(q), q, 0);
   }
-  [[nodiscard]] State resting_slope(const State& w, int axis) const override {
-    return joined(gas_->resting_slope(w, axis), w, 0);
+  [[nodiscard]] State resting_slope(const State& w, int axis, const State& seen) const override {
+    return joined(gas_->resting_slope(w, axis, seen), w, 0);
   }
   [[nodiscard]] State point_source(const State& /*q*/,
                                    std::span<const double> strength) const override {
@@ -135,49 +130,53 @@ class WithTracers final : public Physics {
     return gas_->energy(q, weights);
   }
 
+  /// A tracer follows the gas's numerical flux of mass, with the fraction from upstream.
   TACET_KERNEL void solve_riemann(int axis, FluxChoice choice, const RiemannSide& left,
                                   const RiemannSide& right, int points) const override {
     for_each_tracer(points, [&](int t, auto chunk) {  // before the densities are overwritten
       for (const RiemannSide* side : {&left, &right})
-        chunk.store(within_range(t, chunk.load(side->state[t]) / chunk.load(side->state[0])),
-                    side->result[t]);
+        chunk.store(chunk.load(side->state[t]) / chunk.load(side->state[0]), side->result[t]);
     });
     gas_->solve_riemann(axis, choice, left, right, points);
-    for_each_tracer(points, [&](int t, auto chunk) {
-      const Real flux = carried(chunk.load(left.result[0]), chunk.load(left.result[t]),
-                                chunk.load(right.result[t]));
-      for (const RiemannSide* side : {&left, &right}) chunk.store(flux, side->result[t]);
+    simd::for_each_chunk(points, [&](auto chunk) {
+      carry(chunk, {left.result, right.result}, [&](int t, Real mass) {
+        return select(mass > Real(0.0), chunk.load(left.result[t]), chunk.load(right.result[t]));
+      });
     });
   }
 
   /// Face by face, as several may share the room for a result that nobody wants.
   TACET_KERNEL void solve_riemann(int axis, FluxChoice choice, std::span<const FaceArrays> faces,
                                   int points) const override {
-    struct Kept {
-      std::array<Real, 2> fractions;
+    struct Side {
+      Real fraction;
       Real excess;  ///< The mean flux over a step is not the product of two means.
     };
-    thread_local std::vector<Kept> kept;
+    thread_local std::vector<Side> kept;
     choice.passive = m_ - g_;
     for (const FaceArrays& face : faces) {
       kept.clear();
-      for_each_tracer(points, [&](int t, auto chunk) {
-        Kept own{{}, Real(0.0)};
-        for (const int side : {0, 1}) {
-          const auto at = [&](int field) { return chunk.load(face.states[side] + field * points); };
-          const Real fraction = at(t) / at(0);
-          own.fractions[side] = within_range(t, fraction);
-          own.excess += 0.5 * (at(m_ + t) - fraction * at(m_));
+      simd::for_each_chunk(points, [&](auto chunk) {
+        for (int i = 2 * g_; i < 2 * m_; ++i) {
+          const auto at = [&](int field) {
+            return chunk.load(face.states[i % 2] + field * points);
+          };
+          const Real fraction = at(i / 2) / at(0);
+          kept.push_back({fraction, at(m_ + i / 2) - fraction * at(m_)});
         }
-        kept.push_back(own);
       });
       gas_->solve_riemann(axis, choice, {&face, 1}, points);
-      const Kept* next = kept.data();
-      for_each_tracer(points, [&](int t, auto chunk) {
-        const Kept& own = *next++;
-        const Real flux =
-            carried(chunk.load(face.fluxes[0]), own.fractions[0], own.fractions[1]) + own.excess;
-        for (double* result : face.fluxes) chunk.store(flux, result + t * points);
+      const Side* next = kept.data();
+      simd::for_each_chunk(points, [&](auto chunk) {
+        carry(chunk, {Fields{face.fluxes[0], points}, {face.fluxes[1], points}},
+              [&](int /*t*/, Real mass) {
+                const Side& left = *next++;
+                const Side& right = *next++;
+                const auto from_left = mass > Real(0.0);
+                const Real per_mass = select(abs(mass) > Real(1e-150), 1.0 / mass, Real(0.0));
+                return select(from_left, left.fraction, right.fraction) +
+                       per_mass * select(from_left, left.excess, right.excess);
+              });
       });
     }
   }
@@ -264,11 +263,17 @@ class WithTracers final : public Physics {
     return of_gas;
   }
 
-  /// A polynomial that is within the range at its nodes may pass it on a face.
-  [[nodiscard]] Real within_range(int t, Real fraction) const {
-    if (ranges_->empty()) return fraction;
-    const Range range = (*ranges_)[t - g_];
-    return min(max(fraction, Real(range.low)), Real(range.high));
+  /// Completes the fluxes of the gas. A function that keeps its limits at its points may pass them
+  /// on a face.
+  template <class Chunk, class Fraction>
+  void carry(Chunk chunk, const std::array<Fields, 2>& fluxes, Fraction fraction_of) const {
+    const Real mass = chunk.load(fluxes[0][0]);
+    TracerLimits::Fractions fractions;
+    for (int t = g_; t < m_; ++t) fractions[t - g_] = fraction_of(t, mass);
+    limits_->impose(fractions);
+    for (int t = g_; t < m_; ++t) {
+      for (const Fields& flux : fluxes) chunk.store(mass * fractions[t - g_], flux[t]);
+    }
   }
 
   [[nodiscard]] double unless_unphysical(ConstFields q, int points, double rate) const {
@@ -294,7 +299,7 @@ class WithTracers final : public Physics {
   }
 
   std::shared_ptr<const Physics> gas_;
-  std::shared_ptr<const TracerRanges> ranges_;
+  std::shared_ptr<const TracerLimits> limits_;
   int g_;
   int m_;
 };
@@ -303,8 +308,8 @@ class WithTracers final : public Physics {
 
 std::shared_ptr<const Physics> with_tracers(std::shared_ptr<const Physics> gas,
                                             const std::vector<std::string>& tracers,
-                                            std::shared_ptr<const TracerRanges> ranges) {
-  return std::make_shared<WithTracers>(std::move(gas), tracers, std::move(ranges));
+                                            std::shared_ptr<const TracerLimits> limits) {
+  return std::make_shared<WithTracers>(std::move(gas), tracers, std::move(limits));
 }
 
 }  // namespace tacet

@@ -50,8 +50,8 @@ TEST(LongTracers, KeepTheirTotalsAndBoundsThroughShocksAndMeshChanges) {
     for (int v = first; v < first + 3; ++v)
       EXPECT_NEAR(summary.final_totals[v] / summary.initial_totals[v], 1, 1e-13);
     for (const auto& node : run.nodes()) {
-      ASSERT_NEAR(node.primitive[first], 0.5, 0.505);
-      ASSERT_NEAR(node.primitive[first + 1], 2.5e-6, 0.505e-6);
+      ASSERT_NEAR(node.primitive[first], 0.5, 0.5 + 1e-12);
+      ASSERT_NEAR(node.primitive[first + 1], 2.5e-6, 0.5e-6 + 1e-17);
       ASSERT_NEAR(node.primitive[first + 2], 0.7, 1e-11);
     }
   }
@@ -83,7 +83,7 @@ TEST(Tracers, ComeInThroughABoundaryAsASharpFrontAndLeaveAgain) {
                 std::abs(i - 100) < 20 ? 2.5
                 : i < 100              ? 5
                                        : 0,
-                std::abs(i - 100) < 20 ? 2.55 : 0.25)
+                std::abs(i - 100) < 20 ? 2.5 + 1e-11 : 0.25)
         << i;
   EXPECT_NEAR(solve(gas, pulse + Keys{{"time.end", "2.5"}}).final_totals.back(), 0, 0.01);
 }
@@ -109,6 +109,32 @@ TEST(Tracers, BadNamesAreRefused) {
   EXPECT_THAT(refusal("sod", "2"), HasSubstr("is no name"));
   EXPECT_THAT(refusal("sod", "a b c d e f g h i j k l m n o p q"), HasSubstr("at most 16"));
   EXPECT_THAT(refusal("lamb", "dye"), HasSubstr("carries no tracers"));
+}
+
+const Keys mixed = channel + Keys{{"equation.tracers", "a b c"},
+                                  {"initial.a", "sin(9 * (x - t)) > 0.5"},
+                                  {"initial.b", "abs(sin(9 * (x - t))) <= 0.5"},
+                                  {"initial.c", "sin(9 * (x - t)) < -0.5"},
+                                  {"source.pipe.position", "0.43 0.5"},
+                                  {"source.pipe.strength", "1 1 0 3 0 1 0"},
+                                  {"source.pipe.time_function", "1"},
+                                  {"time.end", "0.3"},
+                                  {"output.line", "0 0.5 1 0.5 300"}};
+
+TEST(Tracers, AMixtureKeepsItsBoundsAndItsSumBesideASourceAndAnInflow) {
+  for (const char* method : all_methods) {
+    Columns line = RecordedRun(gas, mixed + Keys{{"scheme.method", method}}).csv("line.csv");
+    for (int i = 0; i < count(line["a"]); ++i) {
+      for (const char* name : {"a", "b", "c"})
+        ASSERT_NEAR(line[name][i], 0.5, 0.5 + 1e-12) << method;
+      ASSERT_NEAR(line["a"][i] + line["b"][i] + line["c"][i], 1, 1e-12) << method;
+    }
+  }
+}
+
+TEST(Tracers, AnInflowThatCannotBeSearchedIsWarnedOf) {
+  EXPECT_THAT(solve(gas, mixed + Keys{{"time.end", ""}, {"time.steps", "1"}}).warnings,
+              ::testing::Contains(::testing::HasSubstr("Give time.end")));
 }
 
 }  // namespace
