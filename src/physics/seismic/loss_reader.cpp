@@ -17,6 +17,8 @@ class Viscoelastic {
     double cs = 0;
     std::vector<double> bulk;
     std::vector<double> shear;
+    std::optional<double>
+        lowered_qp{};  ///< To what shear alone gives, as compression adds no energy.
   };
 
   Viscoelastic(Reader& reader, const Problem& problem, ConstantQ model, double frequency)
@@ -40,6 +42,17 @@ class Viscoelastic {
       *weights++ = own.bulk[l];
       *weights++ = own.shear[l];
     }
+  }
+
+  [[nodiscard]] std::string doubt_at(const Point& x) const {
+    const AtPoint& own = at(x, material_(x, 0));
+    if (!own.lowered_qp) return "";
+    return fmt::format(
+        "{}: at ({:g}) it is {:g}, but shear alone gives P waves a Q of {:.4g}, and "
+        "compression cannot add energy. The run takes that lower Q wherever this is so. Raise qs, "
+        "or lower qp.",
+        keys_[0].place(), fmt::join(std::span(x).first(dimension_), ", "), own.given[2],
+        *own.lowered_qp);
   }
 
  private:
@@ -68,12 +81,7 @@ class Viscoelastic {
     AtPoint own{given, cp, cs, model_.weights(0), model_.weights(shear_loss)};
     if (!(cp > 0 && cs >= 0 && share < 1)) return own;  // which the initial data will refuse
     constexpr double rounding_of_q = 0.02;              // a qp at the limit may have been rounded
-    if (share * shear_loss > (1 + rounding_of_q) / qp) {
-      refuse(0, x,
-             fmt::format("{:g}, but shear alone gives P waves a Q of {:.4g}, and compression "
-                         "cannot add energy. Give at most that",
-                         qp, qs / share));
-    }
+    if (share * shear_loss > (1 + rounding_of_q) / qp) own.lowered_qp = qs / share;
     const double bulk_loss = std::max(0.0, (1 / qp - share * shear_loss) / (1 - share));
     if (bulk_loss > 1 / ConstantQ::least_q)
       refuse(0, x,
@@ -111,7 +119,7 @@ class Viscoelastic {
   int dimension_;
 };
 
-Attenuation read_attenuation(Reader& reader, Problem& problem) {
+void read_attenuation(Reader& reader, Problem& problem, LossyGround& ground) {
   constexpr double turn = 2 * std::numbers::pi;
   const double frequency = reader.number("attenuation.frequency", Reader::positive);
   const Entry key = reader.entry("attenuation.band");
@@ -128,8 +136,10 @@ Attenuation read_attenuation(Reader& reader, Problem& problem) {
   const auto medium =
       std::make_shared<const Viscoelastic>(reader, problem, *model, turn * frequency);
   problem.material = [medium](const Point& x, double /*time*/) { return medium->material_at(x); };
-  return {model->frequencies(),
-          [medium](const Point& x, double* weights) { medium->weights_at(x, weights); }};
+  ground.doubt_at = [medium](const Point& x) { return medium->doubt_at(x); };
+  ground.attenuation = {model->frequencies(), [medium](const Point& x, double* weights) {
+                          medium->weights_at(x, weights);
+                        }};
 }
 
 void read_layer(Reader& reader, const Domain& domain, AbsorbingLayer& layer) {
@@ -170,7 +180,7 @@ LossyGround read_losses(Reader& reader, Settings& settings) {
     if (!attenuates)
       entry.fail("nothing attenuates. Add material.qp and material.qs, or take this key out.");
   }
-  if (attenuates && is_elastic) ground.attenuation = read_attenuation(reader, problem);
+  if (attenuates && is_elastic) read_attenuation(reader, problem, ground);
   if (ground.layer.exists()) {
     read_layer(reader, problem.domain, ground.layer);
     ranks::agree([&] { ground.layer.design(problem, settings.scheme.ader.degree); });

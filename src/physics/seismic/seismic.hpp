@@ -10,6 +10,8 @@ namespace tacet {
 struct LossyGround {
   AbsorbingLayer layer;
   Attenuation attenuation;
+  std::function<std::string(const Point&)>
+      doubt_at;  ///< Of a Q that is not the given one, or empty.
 
   [[nodiscard]] bool has_losses() const {
     return layer.exists() || !attenuation.frequencies.empty();

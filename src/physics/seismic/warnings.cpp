@@ -77,6 +77,19 @@ void warn_of_band(const Problem& problem, double highest, const Discretisation& 
                   shortening));
 }
 
+/// The nodes on a diagonal meet every layer that any node does.
+void warn_of_lowered_q(const LossyGround& ground, const Basis& basis, const Mesh& mesh,
+                       Warnings& warnings) {
+  const auto place = mesh.first_place([&](const Cell& cell) -> std::optional<Point> {
+    for (const double share : basis.rule().points) {
+      const Point x = mesh.tree().position(cell, {share, share, share});
+      if (!ground.doubt_at(x).empty()) return x;
+    }
+    return std::nullopt;
+  });
+  if (place) warnings.add(ground.doubt_at(*place));
+}
+
 void warn_of_station_names(const std::vector<Receiver>& receivers, Warnings& warnings) {
   std::map<std::string, std::vector<std::string>> by_start;
   for (const Receiver& receiver : receivers)
@@ -97,6 +110,7 @@ void warn_of_seismic_case(const Settings& settings, const LossyGround& ground,
   if (ground.layer.exists()) warn_of_layer(settings, ground.layer, mesh, warnings);
   if (const auto& band = ground.attenuation.frequencies; !band.empty())
     warn_of_band(settings.problem, band.back(), method, mesh, warnings);
+  if (ground.doubt_at) warn_of_lowered_q(ground, method.kernels().basis(), mesh, warnings);
   if (settings.output.sample_interval > 0 && method.physics().role("first_strain"))
     warn_of_station_names(settings.output.receivers, warnings);
 }

@@ -79,7 +79,8 @@ void MergedList::merge(Cloud& cloud) const {
   const int points = power(n, d);
   for (const double place : lattice_)
     cloud.spreads.emplace_back(problem_, method_, tree_,
-                               tree_.position(cloud.home, {place, place, place}), cloud.home);
+                               tree_.position(cloud.home, {place, place, place}), cloud.home,
+                               list_.shape);
   const auto [first, last] =
       std::ranges::minmax(cloud.members, {}, [&](int source) { return list_.delays[source]; });
   cloud.first = first_delay_of(first);

@@ -1,11 +1,13 @@
 #include "physics/sources/term.hpp"
 
 #include <numbers>
+#include <numeric>
 #include <set>
 
 #include "io/case/sections.hpp"
 #include "io/case/sheet.hpp"
 #include "io/case/text.hpp"
+#include "io/case/units.hpp"
 
 namespace tacet {
 namespace {
@@ -173,6 +175,9 @@ class SourceReader {
   }
 
   void note_file(const SourceList& list) {
+    std::vector<int> columns(sheet_->columns());
+    std::iota(columns.begin(), columns.end(), 0);
+    doubt_units(reader_, anchor_, sheet_->in_scaled_units(columns));
     Hash hash;
     for (const Point& position : list.positions) hash.add(position);
     settings_.files.push_back({anchor_.key, hash.add(list.delays).add(list.strengths).value(),

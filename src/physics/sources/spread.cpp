@@ -3,6 +3,8 @@
 #include <numeric>
 #include <utility>
 
+#include "support/range.hpp"
+
 namespace tacet {
 namespace {
 
@@ -88,7 +90,8 @@ double SourceSpread::Bump::at(double place) const {
 }
 
 SourceSpread::SourceSpread(const Problem& problem, const Discretisation& method,
-                           const Spacetree& tree, const Point& position, const Cell& home)
+                           const Spacetree& tree, const Point& position, const Cell& home,
+                           SourceShape shape)
     : tree_(&tree), position_(position), home_(home), unit_(tree.unit_position(home, position)) {
   const int degree = method.options().ader.degree;
   const bool linear = method.physics().traits().linear;
@@ -96,7 +99,8 @@ SourceSpread::SourceSpread(const Problem& problem, const Discretisation& method,
   // Higher moments need negative lobes, which would drain a gas that is cold enough to make shocks.
   const bool narrow = on_volumes || (!linear && method.limiter() != nullptr);
   radius_ = narrow ? half_width / (2 * degree + 1) : half_width;
-  const int moments = narrow ? (linear ? 1 : 0) : (degree + 3) / 2 * 2;
+  const int moments =
+      narrow || shape == SourceShape::positive ? (linear ? 1 : 0) : (degree + 3) / 2 * 2;
   for (int axis = 0; axis < tree.dimension(); ++axis) {
     const auto reach = [&](int side) {
       return room(problem, method.physics().traits().parameters, tree, home, unit_, side, radius_) /
@@ -104,12 +108,34 @@ SourceSpread::SourceSpread(const Problem& problem, const Discretisation& method,
     };
     bumps_[axis] = {-reach(2 * axis), reach(2 * axis + 1), moments};
   }
-  if (!problem.material_varies || !covers_a_jump(problem, method.physics().traits().parameters))
-    return;
+  const bool keeps_to_home =
+      problem.material_varies && covers_a_jump(problem, method.physics().traits().parameters);
   for (int axis = 0; axis < tree.dimension(); ++axis) {
-    bumps_[axis] = {std::max(-1.0, -unit_[axis] / radius_),
-                    std::min(1.0, (1 - unit_[axis]) / radius_), moments};
+    Bump& bump = bumps_[axis];
+    if (keeps_to_home)
+      bump = {std::max(-1.0, -unit_[axis] / radius_), std::min(1.0, (1 - unit_[axis]) / radius_),
+              moments};
+    if (lasts(shape) && !narrow) make_lasting(axis, shape == SourceShape::gentle, degree);
   }
+}
+
+void SourceSpread::make_lasting(int axis, bool is_gentle, int degree) {
+  constexpr double gentle_cost = 0.1;  // the least that holds Mogi's uplift at 2.5 cells and p = 3
+  Bump& bump = bumps_[axis];
+  bump.cells_below =
+      static_cast<int>(std::ceil(-unit_[axis] - radius_ * bump.from - LastingShape::slack));
+  const double point = bump.cells_below + unit_[axis];
+  bump.lasting = LastingShape::near(
+      {[&](double place) { return bump.at((place - point) / radius_) / radius_; },
+       {point + radius_ * bump.from, point + radius_ * bump.to},
+       {bump.from == -1, bump.to == 1},
+       point},
+      degree, is_gentle ? gentle_cost : 0);
+}
+
+bool SourceSpread::settles() const {
+  return std::ranges::all_of(std::span(bumps_).first(tree_->dimension()),
+                             [](const Bump& bump) { return bump.lasting.has_value(); });
 }
 
 /// One that is on a finer face, or off the axes through the point.
@@ -138,8 +164,13 @@ bool SourceSpread::covers_a_jump(const Problem& problem, int parameters) const {
 bool SourceSpread::meets(const Point& lower, const Point& upper) const {
   const Domain& domain = tree_->domain();
   for (int axis = 0; axis < domain.dimension; ++axis) {
-    const double reach = 1.001 * radius_ / tree_->inverse_width(home_.level)[axis];
-    double distance = std::abs(position_[axis] - std::midpoint(lower[axis], upper[axis]));
+    const Bump& bump = bumps_[axis];
+    const double width = 1 / tree_->inverse_width(home_.level)[axis];
+    const double radius = bump.lasting ? bump.lasting->cells() / 2.0 : radius_;
+    const double reach = 1.001 * radius * width;
+    const double centre =
+        position_[axis] + (bump.lasting ? radius - bump.cells_below - unit_[axis] : 0) * width;
+    double distance = std::abs(centre - std::midpoint(lower[axis], upper[axis]));
     if (domain.periodic[axis])
       distance = std::min(distance, domain.upper[axis] - domain.lower[axis] - distance);
     if (distance > reach + (upper[axis] - lower[axis]) / 2) return false;
@@ -175,20 +206,28 @@ std::vector<double> SourceSpread::along(int axis, const Cell& cell, const Basis&
     const auto offset =
         static_cast<double>(cell.at[axis] * own - home_.at[axis] * of_home + image * period);
     const double start = (offset / static_cast<double>(of_home) - unit_[axis]) / radius_;
-    for (int piece = 0; piece < pieces; ++piece) {
-      const double from = std::max(bump.from, start + width * piece / pieces);
-      const double to = std::min(bump.to, start + width * (piece + 1) / pieces);
-      if (to - from < 1e-14) continue;
-      std::vector<double> places;
-      for (const double share : exact_rule().points)
-        places.push_back((std::lerp(from, to, share) - start) / width);
-      const Matrix functions = basis.sampling(places);
-      for (int i = 0; i < count(places); ++i) {
-        const double mass = (to - from) * exact_rule().weights[i] *
-                            bump.at(std::lerp(from, to, exact_rule().points[i]));
-        for (int j = 0; j < count(result); ++j)
-          result[j] += mass * functions(i, j) / basis.rule().weights[j];
+    const auto add = [&](Range smooth, auto density) {
+      for (int piece = 0; piece < pieces; ++piece) {
+        const double from = std::max(smooth.low, start + width * piece / pieces);
+        const double to = std::min(smooth.high, start + width * (piece + 1) / pieces);
+        if (to - from < 1e-14) continue;
+        std::vector<double> places;
+        for (const double share : exact_rule().points)
+          places.push_back((std::lerp(from, to, share) - start) / width);
+        const Matrix functions = basis.sampling(places);
+        for (int i = 0; i < count(places); ++i) {
+          const double mass = (to - from) * exact_rule().weights[i] *
+                              density(std::lerp(from, to, exact_rule().points[i]));
+          for (int j = 0; j < count(result); ++j)
+            result[j] += mass * functions(i, j) / basis.rule().weights[j];
+        }
       }
+    };
+    if (!bump.lasting) add({bump.from, bump.to}, [&](double place) { return bump.at(place); });
+    for (int k = 0; bump.lasting && k < bump.lasting->cells(); ++k) {
+      const double lower = (k - bump.cells_below - unit_[axis]) / radius_;
+      add({lower, lower + 1 / radius_},
+          [&](double place) { return radius_ * bump.lasting->at(k, radius_ * (place - lower)); });
     }
   }
   return result;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "physics/sources/lasting.hpp"
 #include "state/discretisation.hpp"
 
 namespace tacet {
@@ -11,7 +12,10 @@ class SourceSpread {
  public:
   /// `home` is the leaf that holds the point.
   SourceSpread(const Problem& problem, const Discretisation& method, const Spacetree& tree,
-               const Point& position, const Cell& home);
+               const Point& position, const Cell& home, SourceShape shape);
+
+  /// Whether it has the lasting shape along every axis. Beside a jump there may be no room.
+  [[nodiscard]] bool settles() const;
 
   /// Whether it may reach any cell between two corners.
   [[nodiscard]] bool meets(const Point& lower, const Point& upper) const;
@@ -32,8 +36,11 @@ class SourceSpread {
     double to = 0;
     std::vector<double> centres;  ///< The recurrence of the orthonormal polynomials.
     std::vector<double> norms;
+    std::optional<LastingShape> lasting;  ///< It stands in for all that,
+    int cells_below = 0;                  ///< and has this many cells below the home.
   };
 
+  void make_lasting(int axis, bool is_gentle, int degree);
   [[nodiscard]] bool covers_a_jump(const Problem& problem, int parameters) const;
 
   const Spacetree* tree_;

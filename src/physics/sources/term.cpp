@@ -3,6 +3,7 @@
 #include <numeric>
 
 #include "physics/sources/merged_list.hpp"
+#include "state/initial.hpp"
 
 namespace tacet {
 namespace {
@@ -29,6 +30,15 @@ std::vector<PlacedSource> placed_in(const Cluster& cluster, const Spacetree& tre
   return placed;
 }
 
+/// Three cells from a source, creep reaches 2% once the fastest wave could have crossed 40 cells.
+bool has_time_to_creep(const Problem& problem, const Physics& physics, const Spacetree& tree,
+                       const Cell& home, double end) {
+  const Point x = tree.centre(home);
+  const State q = physics.from_primitive(with_material(problem, physics, problem.initial(x, 0), x));
+  return end * physics.signal_rate({q.data(), 1}, 1, tree.inverse_width(home.level)) >
+         40 * tree.dimension();
+}
+
 }  // namespace
 
 std::vector<SourceSpread> SourceTerm::spreads_on(const Discretisation& method,
@@ -38,7 +48,8 @@ std::vector<SourceSpread> SourceTerm::spreads_on(const Discretisation& method,
   const std::vector<Cell> homes = homes_of(positions, mesh);
   std::vector<SourceSpread> spreads;
   for (int i = 0; i < count(homes); ++i)
-    spreads.emplace_back(problem_, method, mesh.tree(), positions[i], homes[i]);
+    spreads.emplace_back(problem_, method, mesh.tree(), positions[i], homes[i],
+                         sources_.points[i].shape);
   return spreads;
 }
 
@@ -71,6 +82,60 @@ void SourceTerm::place(const Discretisation& method, const Mesh& mesh, std::vect
     own(c).sources = placed_in(mesh.cluster(c), mesh.tree(), sources_, method, spreads);
     if (own(c).sources.empty() && own(c).lists.empty()) forcing_of(c).reset();
   });
+}
+
+/// Creep runs along the rows and planes of cells through a source. In 3D some always remains within
+/// four cells of it.
+std::vector<int> SourceTerm::creeping(std::span<const Point> places, const Discretisation& method,
+                                      const Mesh& mesh, double end) const {
+  const Spacetree& tree = mesh.tree();
+  std::vector<Point> positions;
+  for (const PointSource& source : sources_.points) {
+    if (lasts(source.shape)) positions.push_back(source.position);
+  }
+  for (const SourceList& list : sources_.lists) {
+    if (lasts(list.shape)) std::ranges::copy(list.positions, std::back_inserter(positions));
+  }
+  std::map<Key, Cell> homes;
+  for (const Cell& home : homes_of(positions, mesh)) homes[tree.key(home)] = home;
+  std::vector<Point> probes;  // just beyond the next coarser cell, along each axis
+  for (const auto& [key, home] : homes) {
+    for (int side = 0; side < tree.sides(); ++side) {
+      const int axis = axis_of(side);
+      Point& x = probes.emplace_back(tree.centre(home));
+      x[axis] =
+          std::clamp(x[axis] + (is_upper(side) ? 4 : -4) / tree.inverse_width(home.level)[axis],
+                     tree.domain().lower[axis], tree.domain().upper[axis]);
+    }
+  }
+  const std::vector<Cell> round = homes_of(probes, mesh);
+  const std::vector<Cell> of_places = homes_of(places, mesh);
+  std::set<int> found;
+  for (auto beside = round.begin(); const auto& [key, home] : homes) {
+    const int coarsest = std::ranges::min(std::span(beside, tree.sides()), {}, &Cell::level).level;
+    beside += tree.sides();
+    const Point centre = tree.centre(home);
+    const bool creeps_nearby =
+        tree.dimension() == 3 && has_time_to_creep(problem_, method.physics(), tree, home, end);
+    for (int i = 0; creeps_nearby && i < count(places); ++i) {
+      const auto cells = [&, level = home.level](int axis) {
+        return (places[i][axis] - centre[axis]) * tree.inverse_width(level)[axis];
+      };
+      if (std::hypot(cells(0), cells(1), cells(2)) < 4) found.insert(i);
+    }
+    if (coarsest >= home.level &&
+        SourceSpread(problem_, method, tree, centre, home, SourceShape::lasting).settles())
+      continue;
+    for (int i = 0; i < count(places); ++i) {
+      for (int axis = 0; axis < tree.dimension(); ++axis) {
+        if (std::abs(places[i][axis] - centre[axis]) *
+                tree.inverse_width(of_places[i].level)[axis] <
+            1.5)
+          found.insert(i);
+      }
+    }
+  }
+  return {found.begin(), found.end()};
 }
 
 std::vector<int> SourceTerm::covered(std::span<const Point> places, const Discretisation& method,

@@ -20,6 +20,12 @@ class SourceTerm final : public Term {
   [[nodiscard]] std::vector<int> covered(std::span<const Point> places,
                                          const Discretisation& method, const Mesh& mesh) const;
 
+  /// Those whose displacement creeps, as the cells round a source cannot hold what it leaves. All
+  /// ranks call this.
+  [[nodiscard]] std::vector<int> creeping(std::span<const Point> places,
+                                          const Discretisation& method, const Mesh& mesh,
+                                          double end) const;
+
  private:
   [[nodiscard]] std::vector<SourceSpread> spreads_on(const Discretisation& method,
                                                      const Mesh& mesh) const;

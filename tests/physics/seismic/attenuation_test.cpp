@@ -148,7 +148,6 @@ TEST(Attenuation, WhatCannotHoldIsRefused) {
            {{{"attenuation.band", "10 1"}}, "the lower frequency first"},
            {{{"attenuation.band", "1 1e9"}}, "so wide a band"},
            {{{"material.qs", "x < 0 ? 20 : -1"}}, "Give 3 or more"},
-           {{{"material.qp", "500"}}, "compression cannot add energy"},
            {{{"material.qp", "50 + t"}}, "cannot change in time"},
            {{{"scheme.limiter", "on"}}, "no limiter"},
            {{{"absorbing.width", "2000"}}, "leaves nothing of the box along x"}})
@@ -165,6 +164,22 @@ TEST(Attenuation, ABandThatShortensTheStepsIsWarnedOf) {
   ASSERT_THAT(wide.warnings, ::testing::ElementsAre(HasSubstr("attenuation.band")));
   const std::string& text = wide.warnings[0];
   EXPECT_NEAR(std::stod(text.substr(text.rfind(' '))) * wide.time / usual.time, 1, 0.25);
+}
+
+/// In 2D, shear alone gives (cp / cs)^2 qs, which is 80 here.
+TEST(Attenuation, AQThatCompressionWouldHaveToFeedIsLowered) {
+  const auto run = [](const char* qp) {
+    return solve(lossy_rock, {{"material.qp", qp}, {"time.steps", "20"}});
+  };
+  const Summary lowered = run("500");
+  EXPECT_THAT(lowered.warnings, ::testing::ElementsAre(HasSubstr("a Q of 80")));
+  const auto last_row = [](const char* qp) {
+    return RecordedRun(lossy_rock, {{"material.qp", qp}, {"time.end", "0.2"}})
+        .csv("receivers/near.csv")["velocity_x"]
+        .back();
+  };
+  EXPECT_NEAR(last_row("500"), last_row("80"), 1e-12);
+  EXPECT_THAT(run("80").warnings, ::testing::IsEmpty());
 }
 
 }  // namespace
