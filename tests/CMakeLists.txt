@@ -1,7 +1,7 @@
 find_package(GTest REQUIRED)
 include(GoogleTest)
 
-file(GLOB sources CONFIGURE_DEPENDS *.cpp support/*.cpp)
+file(GLOB sources CONFIGURE_DEPENDS *.cpp combinations/*.cpp support/*.cpp)
 foreach(package ${tacet_packages})
   file(GLOB of_package CONFIGURE_DEPENDS physics/${package}/*.cpp)
   list(APPEND sources ${of_package})
@@ -39,8 +39,10 @@ set_tests_properties(cli.test_smoke PROPERTIES LABELS fast)
 add_executable(shallow-water EXCLUDE_FROM_ALL ../apps/shallow-water/main.cpp)
 target_link_libraries(shallow-water PRIVATE tacet tacet_internals)
 
-add_library(home MODULE EXCLUDE_FROM_ALL ../apps/scheduler/home.cpp)
-target_link_libraries(home PRIVATE tacet tacet_internals)
+foreach(policy home critical_path)
+  add_library(${policy} MODULE EXCLUDE_FROM_ALL ../apps/scheduler/${policy}.cpp)
+  target_link_libraries(${policy} PRIVATE tacet tacet_internals)
+endforeach()
 
 add_executable(tacet-fuzz EXCLUDE_FROM_ALL fuzz/case_reader.cpp)
 target_link_libraries(tacet-fuzz PRIVATE tacet tacet_internals)
