@@ -188,28 +188,11 @@ std::vector<int> apply_changes(Scheme& scheme, const std::vector<Change>& change
   return Remesher(scheme).run(moves);
 }
 
-std::vector<int> weights_of_cells(const Scheme& scheme) {
+bool rebalance(Scheme& scheme, Partition partition) {
   const Mesh& mesh = scheme.mesh();
-  std::vector<int> weights(mesh.cells());
-  team::for_each(scheme.clusters(), [&](int c) {
-    const Cluster& cluster = mesh.cluster(c);
-    const Patches patches = scheme.patches(c);
-    for (int i = 0; i < cluster.size(); ++i)
-      weights[cluster.first + i] = patches.subcells(i) != nullptr ? limited_cell_weight : 1;
-  });
-  return weights;
-}
-
-bool rebalance(Scheme& scheme) {
-  const Mesh& mesh = scheme.mesh();
-  const std::vector<int> weights = weights_of_cells(scheme);
-  Moves moves{std::vector(weights.size(), Change::keep), mesh.classes_of_cells(), {}};
-  for (int k = 0; k < mesh.classes(); ++k) {
-    std::ranges::copy(
-        cut_by_weight(std::span(weights).subspan(moves.ranks.size(), mesh.cells_of(k))),
-        std::back_inserter(moves.ranks));
-  }
-  if (!ranks::any(std::ranges::count(moves.ranks, ranks::rank()) != count(weights))) return false;
+  const Moves moves{std::vector(mesh.cells(), Change::keep), mesh.classes_of_cells(),
+                    ranks_of_cells(scheme, partition)};
+  if (!ranks::any(std::ranges::count(moves.ranks, ranks::rank()) != mesh.cells())) return false;
   Remesher(scheme).run(moves);
   return true;
 }

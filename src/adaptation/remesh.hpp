@@ -1,8 +1,8 @@
 // Moving the solution to another mesh or another rank. All ranks call these, with no task running.
 #pragma once
 
+#include "adaptation/partition.hpp"
 #include "mesh/refinement.hpp"
-#include "state/scheme.hpp"
 
 namespace tacet {
 
@@ -12,17 +12,8 @@ namespace tacet {
 std::vector<int> apply_changes(Scheme& scheme, const std::vector<Change>& changes,
                                Classes classes = {});
 
-/// A limited cell costs about this many plain ones, with the neighbours that it drags in.
-inline constexpr int limited_cell_weight = 6;
-
-inline double weight_of(const Tally& tally) {
-  return static_cast<double>(tally.cells + (limited_cell_weight - 1) * tally.limited);
-}
-
-std::vector<int> weights_of_cells(const Scheme& scheme);
-
-/// Gives each rank the same weight of each class. Returns whether any cell moved.
-bool rebalance(Scheme& scheme);
+/// Returns whether any cell moved.
+bool rebalance(Scheme& scheme, Partition partition);
 
 /// Whether a cell meets the region, judged at the centres of its descendants down to the finest
 /// level, or to the level that has at most `samples` of them.

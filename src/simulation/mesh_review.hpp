@@ -31,17 +31,19 @@ class MeshReview {
   }
 
   /// Returns whether cells have moved to other ranks for the sake of the balance.
-  bool run(double most_imbalance) {
+  bool run(const RunOptions& options) {
     const bool adapted = history_.clock.steps > 0 && adapts() && adapt();
     history_.mesh_changes += adapted ? 1 : 0;
     if (adapted || (has_local_steps() && !watch_.has_failed() && change_mesh({}))) {
       stepper_.reduce();
       watch_.check_health();
     }
-    if (stepper_.report().work.imbalance() <= most_imbalance || watch_.has_failed()) return false;
+    if (stepper_.report().work.imbalance(options.partition) <= options.imbalance ||
+        watch_.has_failed())
+      return false;
     watch_.check_growth();
     engine_.drain();
-    if (!rebalance(scheme_)) return false;
+    if (!rebalance(scheme_, options.partition)) return false;
     stepper_.mesh_changed(false);
     watch_.mesh_changed();
     stepper_.reduce();

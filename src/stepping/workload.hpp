@@ -2,7 +2,7 @@
 
 #include <numeric>
 
-#include "adaptation/remesh.hpp"
+#include "adaptation/partition.hpp"
 
 namespace tacet {
 
@@ -18,26 +18,42 @@ class Workload {
       cell_updates_ += steps * tally.cells;
       weight_ += steps * weight_of(tally);
       heaviest_[step_class] += steps * weight_of(tally);
+      most_updates_[step_class] += static_cast<double>(steps * tally.cells);
     }
+    heaviest_rank_ = weight_;
   }
 
   void add(const Workload& other) {
     cell_updates_ += other.cell_updates_;
     weight_ += other.weight_;
-    for (int k = 0; k < max_classes; ++k) heaviest_[k] = std::max(heaviest_[k], other.heaviest_[k]);
+    heaviest_rank_ = std::max(heaviest_rank_, other.heaviest_rank_);
+    for (int k = 0; k < max_classes; ++k) {
+      heaviest_[k] = std::max(heaviest_[k], other.heaviest_[k]);
+      most_updates_[k] = std::max(most_updates_[k], other.most_updates_[k]);
+    }
   }
 
   [[nodiscard]] std::int64_t cell_updates() const { return cell_updates_; }
 
-  /// How much longer than a balanced one a round takes, if each class waits for its busiest rank.
-  [[nodiscard]] double imbalance() const {
-    return std::reduce(heaviest_.begin(), heaviest_.end()) * ranks::size() / weight_ - 1;
+  /// How much longer than a balanced one a round takes, in the view of a partition. That of `work`
+  /// is that each class waits for its busiest rank.
+  [[nodiscard]] double imbalance(Partition partition = Partition::work) const {
+    const auto sum = [](const auto& of_class) {
+      return std::reduce(of_class.begin(), of_class.end());
+    };
+    const double share =
+        partition == Partition::cells
+            ? sum(most_updates_) / static_cast<double>(cell_updates_)
+            : (partition == Partition::curve ? heaviest_rank_ : sum(heaviest_)) / weight_;
+    return share * ranks::size() - 1;
   }
 
  private:
   std::int64_t cell_updates_ = 0;
   double weight_ = 0;
   std::array<double, max_classes> heaviest_{};
+  std::array<double, max_classes> most_updates_{};
+  double heaviest_rank_ = 0;
 };
 
 }  // namespace tacet
