@@ -73,7 +73,7 @@ void Traversal::take_turn(int sweep, int cluster) {
   thread_local std::vector<void*> buffers;
   buffers.clear();
   for (const Access& access : accesses) buffers.push_back(scheme().memory(access.id).data());
-  const Journal::Entry entry = journal().add_task(codelet, task, cells, accesses, true);
+  const Journal::Entry entry = journal().add_task(scheme(), codelet, task, accesses, true);
   if (entry.event != nullptr) {
     entry.event->submitted = started_;
     entry.event->priority = -sweep;

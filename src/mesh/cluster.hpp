@@ -101,6 +101,15 @@ struct Cluster {
     return {faces.begin() + first_face[range.first], faces.begin() + first_face[range.last]};
   }
 
+  /// The clusters of this rank that it has a border with.
+  [[nodiscard]] std::vector<int> neighbours() const {
+    std::vector<int> peers;
+    for (const Border& border : borders) {
+      if (!border.remote) peers.push_back(border.peer);
+    }
+    return peers;
+  }
+
   /// The number of a face with a faster cell, among all such.
   [[nodiscard]] int split_number(const Face& face) const {
     return borders[face.other].first_split + face.other_slot;

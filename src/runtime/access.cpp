@@ -57,7 +57,8 @@ std::vector<Access> receives_in(const Scheme& scheme, const Pass& pass, std::opt
     const bool is_written = *sent == Data::verdicts ? scheme.method().limiter() != nullptr &&
                                                           channel.pace != Pace::faster
                                                     : task.predicted.has_value();
-    const Step& step = Claim{*sent, true}.step_of(task);
+    const Claim claim{*sent, true};
+    const Step& step = claim.step_of(task);
     if (channel.step_class < pass.classes && is_written && step.ends_step_of(channel.pace))
       list.push_back({.id = {i, *sent, parity_of(*sent, step, channel.pace), DataId::incoming},
                       .modifies = false,

@@ -3,6 +3,7 @@
 
 #include "runtime/codelet.hpp"
 #include "state/scheme.hpp"
+#include "support/trace.hpp"
 
 namespace tacet {
 
@@ -13,6 +14,10 @@ struct Access {
   const Channel* remote = nullptr;  ///< If it comes from another rank, or goes to one.
   bool sends = false;               ///< It goes there now.
   int border_bytes = 0;  ///< If it reads a neighbour's: about what a message would have to carry.
+
+  [[nodiscard]] Use::Mode mode() const {
+    return overwrites ? Use::overwrite : modifies ? Use::modify : Use::read;
+  }
 
   /// Of its message. No two between one pair of ranks have the same.
   [[nodiscard]] int tag() const { return id.buffer_number(remote->tag); }

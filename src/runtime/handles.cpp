@@ -79,18 +79,17 @@ Interface partly_used(Interface interface) {
   return interface;
 }
 
-int place_of(const DataId& id) {
-  constexpr int own_kinds = static_cast<int>(Data::border_hulls);
-  if (id.data < Data::border_hulls) return static_cast<int>(id.data);
-  return own_kinds + id.buffer_number(std::max(id.channel, 0));
-}
-
 }  // namespace
 
 Handles::Handles(Scheme& scheme)
     : scheme_(scheme),
       verdict_interface_(partly_used(starpu_interface_vector_ops)),
       prediction_interface_(pooled(starpu_interface_vector_ops)) {
+  // StarPU 1.4 enters an interface in a table with its first handle, and takes no lock to do so.
+  starpu_vector_interface empty{};
+  starpu_data_handle_t first = nullptr;
+  starpu_data_register(&first, -1, &empty, &verdict_interface_);
+  starpu_data_unregister_no_coherency(first);
   follow_mesh();
 }
 
@@ -123,23 +122,21 @@ void Handles::follow_mesh() {
   team::for_each(count(clusters_) + count(incoming_), [&](int c) {
     if (c >= count(clusters_)) return register_channel(c - count(clusters_), DataId::incoming);
     clusters_[c].serial = mesh.cluster(c).serial;
-    clusters_[c].handles.resize(
-        place_of({c, Data::border_hulls, 0, count(mesh.cluster(c).channels)}));
+    clusters_[c].handles.resize(DataId::places(count(mesh.cluster(c).channels)));
     for (int i = 0; i < count(mesh.cluster(c).channels); ++i) register_channel(c, i);
   });
   for (const OfOwner& owner : clusters_) newest_serial_ = std::max(newest_serial_, owner.serial);
 }
 
 void Handles::register_channel(int owner, int channel) {
-  if (channel == DataId::incoming)
-    incoming_[owner].handles.resize(place_of({owner, Data::border_hulls, 0, 1}));
+  if (channel == DataId::incoming) incoming_[owner].handles.resize(DataId::places(1));
   for (const int parity : {0, 1}) (*this)[{owner, Data::border_hulls, parity, channel}];
   if (scheme_.method().limiter() != nullptr) (*this)[{owner, Data::verdicts, 0, channel}];
 }
 
 starpu_data_handle_t Handles::operator[](const DataId& id) {
   OfOwner& owner = (id.channel == DataId::incoming ? incoming_ : clusters_)[id.owner];
-  starpu_data_handle_t& handle = owner.handles[place_of(id)];
+  starpu_data_handle_t& handle = owner.handles[id.place()];
   if (handle == nullptr) handle = register_handle(id);
   return handle;
 }
@@ -150,8 +147,7 @@ starpu_data_handle_t Handles::register_handle(const DataId& id) {
   starpu_vector_interface vector{};
   vector.id = STARPU_VECTOR_INTERFACE_ID;
   vector.ptr = vector.dev_handle = reinterpret_cast<uintptr_t>(bytes.data());
-  vector.nx = is_lent ? Carver::size_of<Prediction>(scheme_.context(id.owner))
-                      : bytes.size() / sizeof(double);
+  vector.nx = scheme_.bytes_of(id) / sizeof(double);
   vector.elemsize = sizeof(double);
   vector.allocsize = sizeof(double) * vector.nx;
   starpu_data_handle_t handle = nullptr;

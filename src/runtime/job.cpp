@@ -1,8 +1,5 @@
 #include "runtime/job.hpp"
 
-#include <cstdlib>
-#include <new>
-
 #include "runtime/starpu_environment.hpp"
 
 namespace tacet {
@@ -10,9 +7,24 @@ namespace {
 
 const Job& job_of(const starpu_task* task) { return *static_cast<const Job*>(task->cl_arg); }
 
+/// As the task becomes ready, and no later: policies count on the same answer each time.
+void renew_forecast(void* argument) {
+  Job& job = *static_cast<Job*>(argument);
+  const ClusterCosts& costs = job.graph->costs;
+  job.forecast.troubled_cells = costs.load(job.task.cluster).troubled_cells;
+  job.forecast.seconds =
+      costs.seconds(job.task.cluster, job.registration->kind, job.registration->timings);
+  tell_forecast(job.forecast, job.facts);
+  if (job.entry.event != nullptr) job.entry.event->forecast = job.forecast;
+}
+
 void learn(const Job& job, double seconds, double flops) {
   Registration& registration = *job.registration;
-  registration.timings.learn(job.facts.cells, seconds, flops);
+  ClusterCosts& costs = job.graph->costs;
+  const Load load{job.facts.cells, job.facts.troubled_cells};
+  costs.learn(job.task.cluster, registration.kind, load, seconds, registration.timings);
+  registration.timings.learn(load, seconds, flops);
+  if (registration.changes_patches) costs.count_troubled_cells(job.task.cluster);
   if (!registration.keeps_history) return;
   starpu_task* task = starpu_task_get_current();
   starpu_perfmodel_update_history(
@@ -45,64 +57,37 @@ void run_job(void** interfaces, void* argument) {
   });
 }
 
-/// Memory that StarPU frees with the task.
-template <class T>
-T* allocate_for_task(std::size_t number) {
-  void* memory = std::malloc(number * sizeof(T));  // NOLINT(bugprone-sizeof-expression)
-  if (memory == nullptr) throw std::bad_alloc();
-  return static_cast<T*>(memory);
-}
-
-void attach(starpu_task& task, std::span<const Access> accesses, Handles& handles) {
-  task.nbuffers = count(accesses);
-  if (task.nbuffers > STARPU_NMAXBUFS) {
-    task.dyn_handles = allocate_for_task<starpu_data_handle_t>(accesses.size());
-    task.dyn_modes = allocate_for_task<starpu_data_access_mode>(accesses.size());
-  }
-  for (int i = 0; i < task.nbuffers; ++i) {
-    STARPU_TASK_SET_HANDLE(&task, handles[accesses[i].id], i);
-    const starpu_data_access_mode mode = accesses[i].overwrites ? STARPU_W
-                                         : accesses[i].modifies ? STARPU_RW
-                                                                : STARPU_R;
-    STARPU_TASK_SET_MODE(&task, mode, i);
-  }
-}
-
 }  // namespace
 
-Registration::Registration(const Codelet& own, int values, PerformanceModels& models)
-    : values_per_cell(values),
+Registration::Registration(const Codelet& own, int number, int values, PerformanceModels& models)
+    : kind(number),
+      changes_patches(std::ranges::any_of(
+          own.claims,
+          [](const Claim& claim) { return claim.data == Data::patches && claim.modifies; })),
+      values_per_cell(values),
       timings(models.try_emplace({&own, values}, values).first->second),
       keeps_history(keeps_performance_models()) {
-  model.type = STARPU_PER_ARCH;
-  model.arch_cost_function = [](starpu_task* task, starpu_perfmodel_arch*, unsigned) {
-    return job_of(task).expected_microseconds;
-  };
+  describe_codelet(own.name, run_job, model, codelet);
   history.type = STARPU_HISTORY_BASED;
   history.symbol = own.name;
   history.size_base = model.size_base = [](starpu_task* task, unsigned) {
     return sizeof(double) * job_of(task).facts.cells * job_of(task).registration->values_per_cell;
   };
   // A model with a symbol is saved under it, whatever its type.
-  if (!keeps_history) model.symbol = own.name;
-  starpu_codelet_init(&codelet);
-  codelet.name = own.name;
-  codelet.cpu_funcs[0] = run_job;
-  codelet.nbuffers = STARPU_VARIABLE_NBUFFERS;
-  codelet.model = &model;
+  if (keeps_history) model.symbol = nullptr;
 }
 
 starpu_task* starpu_task_for(Job job, std::span<const Access> accesses, Handles& handles) {
-  const PerformanceModel& timings = job.registration->timings;
+  static_assert(std::is_trivially_copyable_v<Job>);
   job.buffers = count(accesses);
-  job.expected_microseconds = timings.expected_microseconds(job.facts.cells);
-  starpu_task* made = starpu_task_create();
-  made->cl = &job.registration->codelet;
-  made->cl_arg = new (allocate_for_task<Job>(1)) Job(job);
-  made->cl_arg_size = sizeof(Job);
-  made->cl_arg_free = 1;
-  made->flops = timings.expected_flops(job.facts.cells);
-  attach(*made, accesses, handles);
+  tell_forecast(job.forecast, job.facts);  // for a policy that looks as it is submitted
+  starpu_task* made =
+      create_task(job.registration->codelet, std::as_bytes(std::span(&job, 1)), job.buffers);
+  made->flops = job.registration->timings.flops(job.facts.cells);
+  made->prologue_callback_func = renew_forecast;
+  made->prologue_callback_arg = made->cl_arg;
+  for (int i = 0; i < job.buffers; ++i)
+    set_handle(*made, i, handles[accesses[i].id], accesses[i].mode());
   return made;
 }
 

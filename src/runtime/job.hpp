@@ -1,19 +1,20 @@
 // One of Tacet's tasks as one of StarPU's.
 #pragma once
 
-#include <tacet/task.h>
-
+#include "runtime/cluster_costs.hpp"
+#include "runtime/facts.hpp"
 #include "runtime/handles.hpp"
 #include "runtime/journal.hpp"
-#include "runtime/performance_model.hpp"
 #include "runtime/progress.hpp"
 
 namespace tacet {
 
 /// StarPU's view of a codelet.
 struct Registration {
-  Registration(const Codelet& own, int values, PerformanceModels& models);
+  Registration(const Codelet& own, int number, int values, PerformanceModels& models);
 
+  int kind;  ///< For `ClusterCosts`.
+  bool changes_patches;
   int values_per_cell;
   PerformanceModel& timings;
   starpu_perfmodel model{};
@@ -27,6 +28,7 @@ struct Surroundings {
   const Scheme& scheme;
   Journal& journal;
   Progress& progress;
+  ClusterCosts& costs;
 };
 
 /// The argument of a StarPU task.
@@ -38,8 +40,8 @@ struct Job {
   Task task;
   Journal::Entry entry;
   bool awaited;
+  Forecast forecast;
   int buffers = 0;
-  double expected_microseconds = 0;  ///< Policies count on the same answer each time.
 };
 
 /// Ready to be submitted. StarPU frees it.

@@ -13,8 +13,9 @@ void Journal::begin_step(std::int64_t number, bool full) {
 }
 
 /// Infers what StarPU does: a read follows the last write, and a write all accesses since.
-Journal::Entry Journal::add_task(const Codelet& codelet, const Task& task, const Cluster& cluster,
+Journal::Entry Journal::add_task(const Scheme& scheme, const Codelet& codelet, const Task& task,
                                  std::span<const Access> accesses, bool awaited) {
+  const Cluster& cluster = scheme.mesh().cluster(task.cluster);
   const std::scoped_lock lock(mutex_);
   TaskCount& total = counts_[&codelet];
   ++total.tasks;
@@ -29,16 +30,20 @@ Journal::Entry Journal::add_task(const Codelet& codelet, const Task& task, const
       sends_.push_back(
           {ranks::rank(), access.remote->rank, access.tag(), round_, 0, id, task.step.number});
     Users& users = users_[access.id];
+    if (users.handle < 0) users.handle = handles_++;
+    uses_.push_back({id, users.handle, access.mode(), scheme.bytes_of(access.id)});
     if (users.writer >= 0) before[users.writer] += access.border_bytes;
     if (users.message >= 0) deliveries_.push_back({users.message, id});
     if (!access.modifies) {
       users.readers.push_back(id);
     } else {
       for (const int reader : users.readers) before.try_emplace(reader);
-      users = {.writer = id, .message = -1, .readers = {}};
+      users.renew(id, -1);
     }
   }
   for (const auto& [other, bytes] : before) dependencies_.push_back({other, id, bytes});
+  if (const auto [known, is_new] = neighbours_.try_emplace({meshes_, task.cluster}); is_new)
+    known->second = cluster.neighbours();
 
   TaskEvent& event = tasks_.emplace_back(TaskEvent{.rank = ranks::rank(),
                                                    .mesh = meshes_,
@@ -49,7 +54,8 @@ Journal::Entry Journal::add_task(const Codelet& codelet, const Task& task, const
                                                    .steps_in_round = task.step.parts,
                                                    .round = round_,
                                                    .awaited = awaited,
-                                                   .submitted = now()});
+                                                   .submitted = now(),
+                                                   .part = task.step.part});
   std::strncpy(event.name.data(), codelet.name, event.name.size() - 1);
   return {&event, first_send};
 }
@@ -57,7 +63,7 @@ Journal::Entry Journal::add_task(const Codelet& codelet, const Task& task, const
 MessageEvent* Journal::add_receive(const Access& receive) {
   if (!recording_) return nullptr;
   const std::scoped_lock lock(mutex_);
-  users_[receive.id] = {.writer = -1, .message = count(receives_), .readers = {}};
+  users_[receive.id].renew(-1, count(receives_));
   return &receives_.emplace_back(
       MessageEvent{receive.remote->rank, ranks::rank(), receive.tag(), round_});
 }
@@ -129,7 +135,9 @@ Trace Journal::trace() {
               .deliveries = std::move(deliveries_),
               .spans = std::move(spans_),
               .steps = std::move(steps_),
-              .capped = capped_};
+              .capped = capped_,
+              .uses = {uses_.begin(), uses_.end()},
+              .neighbours = std::move(neighbours_)};
   const double lead = ranks::clock_lead();
   for (TaskEvent& task : trace.tasks) {
     for (double* time : {&task.submitted, &task.start, &task.end}) *time -= lead;

@@ -28,7 +28,7 @@ class Journal {
     TaskEvent* event = nullptr;
     int first_send = 0;
   };
-  Entry add_task(const Codelet& codelet, const Task& task, const Cluster& cluster,
+  Entry add_task(const Scheme& scheme, const Codelet& codelet, const Task& task,
                  std::span<const Access> accesses, bool awaited);
   MessageEvent* add_receive(const Access& receive);
 
@@ -55,6 +55,9 @@ class Journal {
     int writer = -1;
     int message = -1;
     std::vector<int> readers;
+    int handle = -1;
+
+    void renew(int by_task, int by_message) { *this = {by_task, by_message, {}, handle}; }
   };
 
   TraceOptions options_;
@@ -63,6 +66,7 @@ class Journal {
   bool capped_ = false;
   int meshes_ = 0;
   int round_ = 0;
+  int handles_ = 0;
   std::mutex mutex_;
   std::size_t bytes_sent_ = 0;
   std::map<const Codelet*, TaskCount> counts_;
@@ -74,6 +78,8 @@ class Journal {
   std::vector<Dependency> deliveries_;
   std::vector<Span> spans_;
   std::vector<StepMark> steps_;
+  std::deque<Use> uses_;
+  decltype(Trace::neighbours) neighbours_;
 };
 
 }  // namespace tacet

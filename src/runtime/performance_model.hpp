@@ -4,34 +4,49 @@
 
 namespace tacet {
 
-/// What a scheduler expects of a codelet: a running mean of its measured time a cell.
+/// What the time of a task grows with.
+struct alignas(8) Load {
+  int cells = 0;
+  int troubled_cells = 0;
+};
+
+/// What a codelet takes on any cluster: a time for each cell, and more for each troubled one.
 ///
 /// Unlike StarPU's history models it has an answer for a cluster size that a mesh change has just
 /// made. Without one, StarPU 1.3's modular-heteroprio policies never run the task.
 class PerformanceModel {
  public:
   explicit PerformanceModel(int values_per_cell)
-      : seconds_per_cell_(first_guess * values_per_cell) {}
+      : per_cell_(first_guess * values_per_cell),
+        per_troubled_cell_(first_guess * values_per_cell) {}
 
-  [[nodiscard]] double expected_microseconds(int cells) const {
-    return 1 + 1e6 * cells * seconds_per_cell_;
+  [[nodiscard]] double seconds(Load load) const {
+    return load.cells * per_cell_ + load.troubled_cells * per_troubled_cell_;
   }
 
-  [[nodiscard]] double expected_flops(int cells) const { return cells * flops_per_cell_; }
+  [[nodiscard]] double flops(int cells) const { return cells * flops_per_cell_; }
 
-  /// Two workers at once may lose one measurement, which does no harm.
-  void learn(int cells, double seconds, double flops) {
-    flops_per_cell_.store(flops / cells, std::memory_order_relaxed);
-    const double before = seconds_per_cell_.load(std::memory_order_relaxed);
-    seconds_per_cell_.store(before + (seconds / cells - before) / memory,
-                            std::memory_order_relaxed);
+  /// Each of the two times takes its share of the error. Two workers at once may lose one
+  /// measurement, which does no harm.
+  void learn(Load load, double measured, double operations) {
+    const double expected = seconds(load);
+    const double change = (std::min(measured / expected, most_error) - 1) / memory;
+    const double share = load.cells * per_cell_ / expected;
+    per_cell_.store(per_cell_ * (1 + change * share), std::memory_order_relaxed);
+    per_troubled_cell_.store(per_troubled_cell_ * (1 + change * (1 - share)),
+                             std::memory_order_relaxed);
+    flops_per_cell_.store(operations / load.cells, std::memory_order_relaxed);
   }
+
+  /// A task that takes longer, over what was expected, has most likely lost its core.
+  static constexpr double most_error = 3;
 
  private:
   static constexpr double first_guess = 2e-9;  ///< Seconds for each value.
   static constexpr int memory = 8;             ///< In tasks.
 
-  std::atomic<double> seconds_per_cell_;
+  std::atomic<double> per_cell_;
+  std::atomic<double> per_troubled_cell_;
   std::atomic<double> flops_per_cell_ = 0;  ///< Of the last task.
 };
 

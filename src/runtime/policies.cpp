@@ -1,8 +1,9 @@
 #include "runtime/policies.hpp"
 
 #include <dlfcn.h>
+#include <fmt/format.h>
 #include <link.h>
-#include <starpu.h>
+#include <tacet/task.h>
 
 #include <algorithm>
 #include <span>
@@ -44,6 +45,15 @@ void* open_library(const std::string& path) {
         "it is linked to another StarPU than Tacet. Build it against the one that "
         "`tacet --version` names.");
   }
+  // Each array for the workers would be too short, or each of StarPU's would be misread.
+  const auto* its = static_cast<const int*>(dlsym(library, "tacet_compiled_for"));
+  const std::array own{STARPU_MAJOR_VERSION, STARPU_MINOR_VERSION, STARPU_NMAXWORKERS};
+  if (its != nullptr && !std::ranges::equal(own, std::span(its, own.size()))) {
+    throw std::runtime_error(fmt::format(
+        "it was compiled for StarPU {}.{} with STARPU_NMAXWORKERS = {}, and Tacet for {}.{} with "
+        "{}. Compile it with the headers of {}.",
+        its[0], its[1], its[2], own[0], own[1], own[2], starpu_in_use()));
+  }
   return library;
 }
 
@@ -64,15 +74,27 @@ std::vector<Policy> policies_of_library(const std::string& path, const std::stri
     }
   }
   if (!wanted.empty() && std::ranges::count(names, wanted) == 0) names.push_back(wanted);
+  const auto parameters =
+      reinterpret_cast<decltype(&tacet_parameters)>(dlsym(library, "tacet_parameters"));
   std::vector<Policy> found;
   for (const std::string& name : names) {
-    if (starpu_sched_policy* policy = find(name.c_str()))
-      found.push_back(described(policy, name.c_str(), true));
+    starpu_sched_policy* policy = find(name.c_str());
+    if (policy == nullptr) continue;
+    found.push_back(described(policy, name.c_str(), true));
+    for (const TacetParameter* each = parameters != nullptr ? parameters(name.c_str()) : nullptr;
+         each != nullptr && each->name != nullptr; ++each)
+      found.back().parameters.push_back(each);
   }
   return found;
 }
 
 }  // namespace
+
+std::string starpu_in_use() {
+  Dl_info place{};
+  dladdr(dlsym(RTLD_DEFAULT, "starpu_init"), &place);
+  return place.dli_fname != nullptr ? place.dli_fname : "the StarPU that is linked in";
+}
 
 std::vector<Policy> policies(const std::string& library, const std::string& wanted) {
   std::vector<Policy> all;

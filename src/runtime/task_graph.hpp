@@ -1,17 +1,12 @@
 #pragma once
 
 #include "parallel/placement.hpp"
+#include "runtime/agenda.hpp"
 #include "runtime/journal.hpp"
 #include "runtime/performance_model.hpp"
 #include "runtime/policies.hpp"
 
 namespace tacet {
-
-enum class Urgency {
-  background,  ///< Nobody waits for it yet.
-  filler,   ///< The same, but kept for last, so that workers have it while the next step is made.
-  awaited,  ///< `wait` waits for it.
-};
 
 /// Tasks go in one after another, and StarPU infers their order from the data that they touch.
 /// What a task writes for another rank is sent there.
@@ -28,8 +23,8 @@ class TaskGraph {
   [[nodiscard]] const PolicyInForce& policy() const;
 
   /// Calls `body` for each cluster, in which it submits tasks of that cluster, and expects what
-  /// they have `sent` from other ranks too. Idle workers help, so no task may read what another
-  /// cluster's writes in the same loop.
+  /// they have `sent` from other ranks too. StarPU gets them at the next `wait`. Idle workers help
+  /// with that, so no task may read what another cluster's writes in the same loop.
   void for_each(std::span<const int> clusters, const Pass& pass, std::optional<Data> sent,
                 const Body& body);
   void submit(const Codelet& codelet, const Task& task, Urgency urgency = Urgency::background);

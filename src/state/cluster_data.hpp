@@ -64,6 +64,14 @@ struct DataId {
     return buffers_per_channel * channel_number + (data == Data::verdicts ? 2 : parity);
   }
 
+  /// A small number of its own among the data of its owner.
+  [[nodiscard]] int place() const {
+    if (data < Data::border_hulls) return static_cast<int>(data);
+    return static_cast<int>(Data::border_hulls) + buffer_number(std::max(channel, 0));
+  }
+  /// How many of those an owner with so many channels has.
+  static int places(int channels) { return DataId{0, Data::border_hulls, 0, channels}.place(); }
+
   friend auto operator<=>(const DataId&, const DataId&) = default;
 };
 

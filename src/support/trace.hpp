@@ -3,6 +3,8 @@
 #include <array>
 #include <cstdint>
 #include <limits>
+#include <map>
+#include <string>
 
 #include "support/activity.hpp"
 
@@ -25,6 +27,21 @@ struct TaskCount {
   }
 };
 
+/// What a task's priority is made of, before a policy's range has limited it.
+struct Preference {
+  int of_kind = 0;
+  int urgency = 0;  ///< It counts before the kind.
+};
+
+/// What a policy is told of a task's future, as in `TacetTask`.
+struct Forecast {
+  double seconds = 0;
+  double seconds_after = 0;  ///< Along the longest path.
+  int troubled_cells = 0;
+  bool rank_waits = false;
+  bool step_waits = false;
+};
+
 /// One task, or one cluster's turn in a sweep. Times are measured, in seconds.
 struct TaskEvent {
   std::array<char, 24> name{};
@@ -45,6 +62,18 @@ struct TaskEvent {
   double start = 0;
   double end = 0;
   double flops = 0;
+  int part = 0;  ///< Which of its steps in the round.
+  Preference preference{};
+  Forecast forecast{};
+};
+
+/// A task's access to a piece of memory.
+struct Use {
+  enum Mode { read, overwrite, modify };
+  int task;
+  int handle;  ///< Numbered through all meshes.
+  Mode mode;
+  std::size_t bytes;
 };
 
 /// Hulls or verdicts on their way between ranks.
@@ -84,6 +113,9 @@ struct Trace {
   std::vector<Span> spans;
   std::vector<StepMark> steps;
   bool capped = false;
+  std::string engine{};
+  std::vector<Use> uses{};                                       ///< In the order of the tasks.
+  std::map<std::pair<int, int>, std::vector<int>> neighbours{};  ///< By mesh and cluster.
 };
 
 }  // namespace tacet

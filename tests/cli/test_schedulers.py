@@ -1,68 +1,12 @@
 """The policy that is named is the one that runs, be it StarPU's or the user's."""
-import collections
 import re
 import shutil
 
 import pytest
-from conftest import BLAST, BLAST_IN_CLASSES, BUILD, ROOT, Tacet, shared_library, tool
+from conftest import BLAST, BLAST_IN_CLASSES, BUILD, ROOT, tool
+from policies import SPY, policy_library, pushed
 
 QUICK = ["sod", "--time.steps=2", "--output.every=off"]
-
-# Its list has no null at the end, as in StarPU's own example.
-SPY = """
-#include <pthread.h>
-#include <stdio.h>
-#include <string.h>
-#include <tacet/task.h>
-static struct starpu_task_list list;
-static pthread_mutex_t mutex = PTHREAD_MUTEX_INITIALIZER;
-static void start(unsigned context) {
-  starpu_task_list_init(&list);
-  starpu_sched_ctx_set_max_priority(context, 1000);
-}
-static void stop(unsigned context) {}
-static int push(struct starpu_task* task) {
-  const struct TacetTask* t = tacet_task(task);
-  printf("pushed %s %d %d %d %d %d %d %d %d\\n", t->kind, task->priority, t->cluster, t->cells,
-         t->place, t->places, (int)t->step, t->part, t->parts);
-  starpu_push_task_end(task);
-  pthread_mutex_lock(&mutex);
-  starpu_task_list_push_back(&list, task);
-  pthread_mutex_unlock(&mutex);
-  return 0;
-}
-static struct starpu_task* pop(unsigned context) {
-  pthread_mutex_lock(&mutex);
-  struct starpu_task* task = starpu_task_list_empty(&list) ? 0 : starpu_task_list_pop_front(&list);
-  pthread_mutex_unlock(&mutex);
-  return task;
-}
-static struct starpu_task* keep(unsigned context) { return 0; }
-#define POLICY(name, take) {.init_sched = start, .deinit_sched = stop, .push_task = push, \\
-  .pop_task = take, .policy_name = name, .worker_type = STARPU_WORKER_LIST}
-static struct starpu_sched_policy spy = POLICY("spy", pop), miser = POLICY("miser", keep),
-  twin = POLICY("ws", pop);
-struct starpu_sched_policy *listed[] = {&spy}, *after[] = {(void*)8}, *more[] = {(void*)8};
-struct starpu_sched_policy** starpu_get_sched_lib_policies(void) { return listed; }
-struct starpu_sched_policy* starpu_get_sched_lib_policy(const char* name) {
-  if (!strcmp(name, "ws")) return &twin;
-  return !strcmp(name, "spy") ? &spy : !strcmp(name, "miser") ? &miser : 0;
-}
-"""
-Pushed = collections.namedtuple("Pushed",
-                                "kind priority cluster cells place places step part parts")
-
-
-@pytest.fixture(scope="module")
-def spy(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("spy")
-    release = re.search(r"StarPU (\d+\.\d+)", Tacet(folder)("--version").stdout).group(1)
-    return shared_library(folder / "spy.so", SPY, f"starpu-{release}")
-
-
-def pushed(done):
-    return [Pushed(words[1], *map(int, words[2:]))
-            for words in map(str.split, done.stdout.splitlines()) if words[:1] == ["pushed"]]
 
 
 def test_an_option_beats_the_variable_in_what_runs(tacet, spy):
@@ -126,9 +70,30 @@ def test_a_case_sets_priorities_and_finds_its_library_beside_it(tacet, spy):
     assert {(task.kind, task.priority) for task in tasks if task.kind != "predict"} == {
         ("solveRiemann", 40), ("integrateFace", 2), ("update", 0), ("finiteVolumes", 4),
         ("extrapolate", 6)}
-    assert pushed(tacet("run", "--restart=o/checkpoint.h5", "--time.steps=3"))
+    assert pushed(tacet("run", "lab/case.ini", "--restart=o/checkpoint.h5", "--time.steps=3",
+                        "-o", "p"))
+    again = ["run", "--restart=o/checkpoint.h5", "--time.steps=3", "-o", "p"]
+    assert pushed(tacet(*again, f"--run.scheduler_library={spy}"))
+    assert pushed(tacet(*again, env={"STARPU_SCHED_LIB": spy}))
     assert "same bits" in tacet("compare", *QUICK, "--vary=priority.predict=1,9", "--repeat=1",
                                 "--engines=starpu").stdout
+
+
+def test_neither_a_check_nor_a_restart_runs_code_that_a_file_names(tacet):
+    policy_library(tacet.folder / "loud.so", SPY + """
+        __attribute__((constructor)) static void speak(void) { fputs("LOADED", stderr); }""")
+    (tacet.folder / "case.ini").write_text(
+        (ROOT / "apps/cases/sod.ini").read_text()
+        + "[run]\nscheduler_library = loud.so\nscheduler = spy\n")
+    checked = tacet("check", "case.ini")
+    assert "LOADED" not in checked.stderr and "was not loaded" in checked.stderr
+    assert "scheduler = spy" in checked.stdout
+    assert "LOADED" in tacet("check", "case.ini", "--run.scheduler_library=loud.so").stderr
+    assert "LOADED" in tacet("run", "case.ini", *QUICK[1:], "--checkpoint.every=2").stderr
+    for more, policy in [([], "lws"), (["--scheduler=prio"], "prio")]:
+        told = tacet("run", "--restart=out/case/checkpoint.h5", "-o", "p", *more).stderr
+        assert "LOADED" not in told and ("takes the default scheduler" in told) == (not more)
+        assert tacet.json("p/summary.json")["scheduler"]["name"] == policy
 
 
 def test_a_policy_that_takes_no_priorities_is_said_to(tacet):
@@ -166,13 +131,57 @@ def test_the_memory_guard_counts_the_predictions_that_a_policy_holds(tacet, sche
 
 def test_the_how_tos_policy_builds_outside_the_tree_and_gives_the_same_bits(tacet):
     example = ROOT / "apps" / "scheduler"
-    assert (example / "home.cpp").read_text() in (ROOT / "docs" / "schedulers.md").read_text()
+    assert (example / "critical_path.cpp").read_text() in (ROOT / "docs/own-policy.md").read_text()
     shutil.copytree(example, tacet.folder / "source")
     for words in [["--install", BUILD, "--prefix", "prefix"],
                   ["-S", "source", "-B", "b", f"-DCMAKE_PREFIX_PATH={tacet.folder / 'prefix'}"],
                   ["--build", "b"]]:
         tool("cmake", *words, cwd=tacet.folder)
-    for case, ranks in [(BLAST, 1), (BLAST_IN_CLASSES, 1), (BLAST_IN_CLASSES, 2)]:
-        table = tacet("compare", *case, "--run.scheduler_library=b/libhome.so", "--workers=2",
-                      "--schedulers=home", "--repeat=1", "--run.cells_per_task=9", ranks=ranks)
-        assert "All gave the same bits" in table.stdout and " home " in table.stdout
+    for case, ranks, name in [(BLAST, 1, "home"), (BLAST_IN_CLASSES, 2, "home"),
+                              (BLAST_IN_CLASSES, 1, "critical-path")]:
+        table = tacet("compare", *case, f"--run.scheduler_library=b/lib{name.replace('-', '_')}.so",
+                      "--workers=2", "--schedulers", name, "--repeat=1", "--run.cells_per_task=9",
+                      ranks=ranks)
+        assert "All gave the same bits" in table.stdout and f" {name} " in table.stdout
+
+
+def test_a_policy_takes_parameters_and_a_comparison_sweeps_them(tacet, spy):
+    own = [*QUICK, f"--run.scheduler_library={spy}", "--scheduler=spy", "--checkpoint.every=2"]
+    assert {task.mood for task in pushed(tacet("run", *own, "-o", "o"))} == {3}
+    assert tacet.json("o/summary.json")["settings"]["policy"] == {"mood": "3"}
+    assert "policy.mood" in tacet("list", own[-3]).stdout
+    done = tacet("compare", *own, "--schedulers=lws,spy", "--engines=starpu", "--repeat=1",
+                 "--vary=policy.mood=1,9")
+    assert {task.mood for task in pushed(done)} == {1, 9} and "same bits" in done.stdout
+    for word, advice in [("mood=10", "from 0 to 9"), ("moood=1", "policy.mood"),
+                         ("mood=glad", "policy.mood")]:
+        assert advice in tacet("run", *own, f"--policy.{word}", status=2).stderr
+    assert "no scheduler at hand" in tacet("run", *QUICK, "--policy.mood=1", status=2).stderr
+
+    tacet("run", *own, "--policy.mood=5", "-o", "o")
+    again = ["run", "--restart=o/checkpoint.h5", "--time.steps=3", "-o", "p"]
+    assert {task.mood for task in pushed(tacet(*again, own[-3]))} == {5}
+    assert "takes the default scheduler" in tacet(*again).stderr
+
+
+def test_a_library_or_a_starpu_of_another_build_is_refused_by_name(tacet):
+    other = policy_library(tacet.folder / "other.so", "#include <starpu.h>\n"
+                           "#undef STARPU_NMAXWORKERS\n#define STARPU_NMAXWORKERS 999\n" + SPY)
+    told = tacet("run", *QUICK, f"--run.scheduler_library={other}", status=2).stderr
+    assert "STARPU_NMAXWORKERS = 999" in told and "libstarpu" in told
+    larger = policy_library(tacet.folder / "larger.so", """#include <string.h>
+        int starpu_conf_init(void* conf) { memset(conf, 0, 40000); return 0; }""")
+    told = tacet("run", *QUICK, status=2, env={"LD_PRELOAD": larger}).stderr
+    assert "another build of StarPU" in told and "LD_LIBRARY_PATH" in told
+
+
+@pytest.mark.parametrize("name", ["STARPU_LIMIT_CPU_MEM", "STARPU_DISK_SWAP", "STARPU_FXT_TRACE"])
+def test_a_variable_without_effect_is_warned_of(tacet, name):
+    assert f"{name} has no effect" in tacet.run(*QUICK, env={name: "1"})["warnings"][0]
+
+
+@pytest.mark.parametrize("engine, ranks", [("starpu", 1), ("starpu-fused", 2)])
+def test_starpus_own_threads_give_the_same_bits(tacet, engine, ranks):
+    case = [*BLAST_IN_CLASSES, "--time.steps=3", "--engine", engine, "--output.every=off"]
+    summary = tacet.run(*case, "--run.starpu_threads=on", "--trace", ranks=ranks)
+    assert summary["checksum"] == tacet.run(*case)["checksum"]
