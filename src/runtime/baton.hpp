@@ -6,6 +6,11 @@
 
 namespace tacet {
 
+inline void take_turn(sem_t& turn) {
+  while (sem_wait(&turn) != 0) {  // a signal came
+  }
+}
+
 /// Lets the main thread and a worker share one core as if they were one thread: exactly one of
 /// them runs, and the other is blocked. The main thread starts.
 class Baton {
@@ -25,7 +30,7 @@ class Baton {
   void lend_until(const team::Condition& done) {
     done_ = &done;
     sem_post(&for_worker_);
-    take(for_main_);
+    take_turn(for_main_);
   }
 
   /// From now on both run.
@@ -40,16 +45,11 @@ class Baton {
       if (done_ == nullptr || !(*done_)()) return false;
       sem_post(&for_main_);
     }
-    take(for_worker_);
+    take_turn(for_worker_);
     return worker_has_had_it_ = true;
   }
 
  private:
-  static void take(sem_t& turn) {
-    while (sem_wait(&turn) != 0) {  // a signal came
-    }
-  }
-
   // Those of C++20 yield before they block, which gives the core to any busy program.
   sem_t for_main_{};
   sem_t for_worker_{};

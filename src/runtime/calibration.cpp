@@ -8,16 +8,6 @@ namespace {
 
 namespace fs = std::filesystem;
 
-fs::path make_temporary_folder() {
-  const std::array<std::string, 4> parents{variable("TMPDIR").value_or("/tmp"), "/tmp", "/dev/shm",
-                                           "."};
-  for (const std::string& parent : parents) {
-    if (std::string name = parent + "/tacet-starpu-XXXXXX"; mkdtemp(name.data()) != nullptr)
-      return name;
-  }
-  throw RunError("StarPU needs a folder for its calibration. Set TMPDIR to one that is writable.");
-}
-
 /// StarPU 1.4 times every pair of NUMA nodes, which is worth keeping. Empty if nothing is.
 fs::path cache_of_this_host() {
   const std::optional<std::string> cache = variable("XDG_CACHE_HOME");
@@ -29,6 +19,16 @@ fs::path cache_of_this_host() {
 }
 
 }  // namespace
+
+fs::path make_temporary_folder() {
+  const std::array<std::string, 4> parents{variable("TMPDIR").value_or("/tmp"), "/tmp", "/dev/shm",
+                                           "."};
+  for (const std::string& parent : parents) {
+    if (std::string name = parent + "/tacet-starpu-XXXXXX"; mkdtemp(name.data()) != nullptr)
+      return name;
+  }
+  throw RunError("StarPU needs a folder for its calibration. Set TMPDIR to one that is writable.");
+}
 
 bool keeps_performance_models() { return variable("STARPU_CALIBRATE").value_or("0") != "0"; }
 

@@ -6,51 +6,21 @@
 
 #include <array>
 #include <limits>
-#include <utility>
 
 #include "parallel/ranks.hpp"
+#include "runtime/start.hpp"
 
 namespace tacet {
 namespace {
 
-void start_starpu(const Policy& policy, int workers) {
-  static const CalibrationFolder folder;
-  starpu_conf conf{};
-  starpu_conf_init(&conf);
-  conf.precedence_over_environment_variables = 1;
-  conf.sched_policy = policy.functions;
-  conf.ncpus = workers;
-  conf.ncuda = conf.nopencl = 0;
-  conf.catch_signals = 0;
-  static starpu_driver first{};  // StarPU starts no thread for it
-  first.type = STARPU_CPU_WORKER;
-  conf.not_launched_drivers = &first;
-  conf.n_not_launched_drivers = 1;
-  const int status = ranks::size() > 1
-                         ? starpu_mpi_init_conf(nullptr, nullptr, 0, MPI_COMM_WORLD, &conf)
-                         : starpu_init(&conf);
-  if (status != 0) {
-    throw RunError(
-        fmt::format("StarPU did not start (error {}). Unset any STARPU_ variables.", status));
-  }
-}
-
-/// StarPU does not fail when it runs something else than it was asked to.
-PolicyInForce confirm(const Policy& wanted, int workers) {
-  const starpu_sched_policy& running = *starpu_sched_ctx_get_sched_policy(0);
-  const std::string name = running.policy_name != nullptr ? running.policy_name : wanted.name;
-  if (running.init_sched != wanted.functions->init_sched ||
-      running.policy_name != wanted.functions->policy_name ||
-      std::cmp_not_equal(starpu_worker_get_count(), workers)) {
-    throw RunError(fmt::format(
-        "StarPU started {} workers under {}, not {} under {}. Unset any STARPU_ variables.",
-        starpu_worker_get_count(), name, workers, wanted.name));
-  }
-  return {name, starpu_sched_get_min_priority(), starpu_sched_get_max_priority()};
-}
-
-bool mpi_thread_works(const Placement& placement) {
-  return ranks::size() > 1 && !placement.has_spare_core();
+/// Only StarPU-MPI's plain backend has a thread that can run tasks. NewMadeleine's has none.
+StarpuTeam::FirstWorker first_worker(const Scheduling& scheduling,
+                                     [[maybe_unused]] const Placement& placement) {
+  if (scheduling.starpu_threads) return StarpuTeam::starpu_thread;
+#ifndef STARPU_USE_MPI_NMAD
+  if (ranks::size() > 1 && !placement.has_spare_core()) return StarpuTeam::mpi_thread;
+#endif
+  return StarpuTeam::main_thread;
 }
 
 }  // namespace
@@ -80,18 +50,17 @@ class Runtime::StandingReceive {
 };
 
 Runtime::Runtime(const Scheduling& scheduling, const Placement& placement)
-    : environment_(mpi_thread_works(placement)) {
+    : environment_(scheduling, first_worker(scheduling, placement) == StarpuTeam::mpi_thread) {
+  const StarpuTeam::FirstWorker first = first_worker(scheduling, placement);
   // StarPU's threads inherit this, and those that are workers then move to their own cores.
   placement.has_spare_core() ? placement.bind_to_spare_core() : placement.bind_to_rank();
   ranks::agree([&] {
-    const std::vector<Policy> all = policies(scheduling.library, scheduling.policy);
-    const Policy& wanted = *std::ranges::find(all, scheduling.policy, &Policy::name);
-    environment_.blame_for_abort_in([&] { start_starpu(wanted, placement.workers()); });
-    policy_ = confirm(wanted, placement.workers());
+    environment_.blame_for_abort_in([&] {
+      policy_ = start_starpu(scheduling, placement.workers(), scheduling.starpu_threads ? 0 : 1);
+    });
   });
-  team_.emplace(placement,
-                mpi_thread_works(placement) ? StarpuTeam::mpi_thread : StarpuTeam::main_thread);
-  if (mpi_thread_works(placement)) standing_receive_ = std::make_unique<StandingReceive>();
+  team_.emplace(placement, first);
+  if (first == StarpuTeam::mpi_thread) standing_receive_ = std::make_unique<StandingReceive>();
 }
 
 Runtime::~Runtime() {

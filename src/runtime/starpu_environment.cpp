@@ -1,5 +1,6 @@
 #include "runtime/starpu_environment.hpp"
 
+#include <starpu.h>
 #include <unistd.h>
 
 #include <csignal>
@@ -49,6 +50,24 @@ const std::vector<Refusal> refusals{
      "`tacet replay` predicts other rank counts"},
     {{"STARPU_CATCH_SIGNALS"}, "0", "Tacet catches signals itself, to write a checkpoint"}};
 
+constexpr std::array paging_variables{"STARPU_LIMIT_CPU_MEM", "STARPU_LIMIT_CPU_NUMA_MEM",
+                                      "STARPU_DISK_SWAP"};
+constexpr std::array fxt_variables{"STARPU_FXT_TRACE", "STARPU_FXT_PREFIX",
+                                   "STARPU_GENERATE_TRACE"};
+
+bool is_asked_for(const char* name) { return variable(name).value_or("0") != "0"; }
+
+/// Null if nothing does.
+const char* what_stops_fxt([[maybe_unused]] const Scheduling& scheduling) {
+#ifdef STARPU_USE_FXT
+  return scheduling.starpu_threads ? nullptr
+                                   : "FxT can only follow StarPU's own threads. Add "
+                                     "--run.starpu_threads=on, or use --trace";
+#else
+  return "this StarPU has no FxT. Use --trace, or build one with tools/many-workers";
+#endif
+}
+
 /// StarPU would hang or abort on these, and name none of them.
 void check_ranges(const Scheduling& scheduling) {
   constexpr int most = 1'000'000'000;
@@ -90,7 +109,20 @@ void refuse_starpu_variables(const Scheduling& scheduling) {
   });
 }
 
-StarpuEnvironment::StarpuEnvironment(bool mpi_thread_works) {
+std::vector<std::string> idle_starpu_variables(const Scheduling& scheduling) {
+  std::vector<std::string> warnings;
+  const auto warn_of = [&](const auto& names, const char* reason) {
+    for (const char* name : names) {
+      if (reason != nullptr && is_asked_for(name))
+        warnings.push_back(fmt::format("{} has no effect, as {}.", name, reason));
+    }
+  };
+  warn_of(paging_variables, "StarPU does not own Tacet's arrays. Set a limit with run.memory");
+  warn_of(fxt_variables, what_stops_fxt(scheduling));
+  return warnings;
+}
+
+StarpuEnvironment::StarpuEnvironment(const Scheduling& scheduling, bool mpi_thread_works) {
   for (char** entry = environ; *entry != nullptr; ++entry) {
     if (std::string_view(*entry).starts_with("STARPU_")) of_user_.emplace_back(*entry);
   }
@@ -98,6 +130,11 @@ StarpuEnvironment::StarpuEnvironment(bool mpi_thread_works) {
   for (const char* name :
        {"STARPU_SCHED", "STARPU_SCHED_LIB", "STARPU_NCPU", "STARPU_NCPUS", "STARPU_RESERVE_NCPU"})
     set(name, std::nullopt);
+  for (const char* name : paging_variables) set(name, std::nullopt);
+  // StarPU 1.3 traces unless it is told not to.
+  const bool traces =
+      what_stops_fxt(scheduling) == nullptr && std::ranges::any_of(fxt_variables, is_asked_for);
+  set("STARPU_FXT_TRACE", traces ? variable("STARPU_FXT_TRACE").value_or("1") : "0");
   // StarPU would bind the workers of all ranks to the first cores. `Placement` binds them instead.
   set("STARPU_WORKERS_NOBIND", "1");
   set("STARPU_MPI_NOBIND", "1");

@@ -12,10 +12,13 @@ namespace tacet {
 /// Those that could not do what StarPU's manual says. All ranks call this.
 void refuse_starpu_variables(const Scheduling& scheduling);
 
+/// A warning for each that is set, but has no effect.
+std::vector<std::string> idle_starpu_variables(const Scheduling& scheduling);
+
 /// Sets those that Tacet needs, for as long as it lives.
 class StarpuEnvironment {
  public:
-  explicit StarpuEnvironment(bool mpi_thread_works);
+  StarpuEnvironment(const Scheduling& scheduling, bool mpi_thread_works);
   StarpuEnvironment(const StarpuEnvironment&) = delete;
   StarpuEnvironment& operator=(const StarpuEnvironment&) = delete;
   ~StarpuEnvironment();
@@ -44,6 +47,9 @@ class CalibrationFolder {
   std::filesystem::path path_;
   std::filesystem::path cache_;
 };
+
+/// A new one for a calibration, which the caller removes.
+std::filesystem::path make_temporary_folder();
 
 /// STARPU_CALIBRATE asks for performance models that last.
 bool keeps_performance_models();

@@ -1,9 +1,8 @@
 #include "runtime/starpu_team.hpp"
 
-#include <starpu.h>
-
 #include <utility>
 
+#include "runtime/start.hpp"
 #include "support/stopwatch.hpp"
 
 namespace tacet {
@@ -11,18 +10,12 @@ namespace {
 
 thread_local double idle_since = 0;  // 0 while the thread has work
 
-starpu_driver first_driver() {
-  starpu_driver driver{};
-  driver.type = STARPU_CPU_WORKER;
-  return driver;
-}
-
 }  // namespace
 
 StarpuTeam::StarpuTeam(const Placement& placement, FirstWorker first_worker)
     : Workers(placement.workers()), placement_(placement), first_worker_(first_worker) {
-  placement.bind_to_worker(0);
-  starpu_driver driver = first_driver();
+  first_worker == starpu_thread ? placement.bind_to_rank() : placement.bind_to_worker(0);
+  starpu_driver driver = driver_of(0);
   if (first_worker == main_thread) starpu_driver_init(&driver);
   progression_hook_ = starpu_progression_hook_register(
       [](void* self) {
@@ -42,12 +35,14 @@ void StarpuTeam::dismiss() {
   add_pending();  // so that nobody goes to sleep
   starpu_progression_hook_deregister(progression_hook_);
   starpu_idle_hook_deregister(idle_hook_);
-  starpu_driver driver = first_driver();
-  first_worker_ == main_thread ? static_cast<void>(starpu_driver_deinit(&driver))
-                               : baton_.give_away();
+  starpu_driver driver = driver_of(0);
+  if (first_worker_ == main_thread) starpu_driver_deinit(&driver);
+  if (first_worker_ == mpi_thread) baton_.give_away();
 }
 
 void StarpuTeam::share(team::Loop& loop, team::Priority priority) {
+  if (first_worker_ == starpu_thread && priority == team::Priority::after_tasks)
+    return loop.run_rest();
   priority_ = priority;
   loop_ = &loop;
   wake_sleepers();
@@ -58,11 +53,15 @@ void StarpuTeam::share(team::Loop& loop, team::Priority priority) {
 
 void StarpuTeam::wait_until(const team::Condition& done) {
   if (!has_pending()) return team::spin_until(done);
+  if (first_worker_ == starpu_thread) {  // the workers need its core
+    while (!done()) std::this_thread::sleep_for(std::chrono::microseconds(20));
+    return;
+  }
   if (first_worker_ == mpi_thread) {
     if (!done()) baton_.lend_until(done);
     return;
   }
-  starpu_driver driver = first_driver();
+  starpu_driver driver = driver_of(0);
   for (idle_since = 0; !done();) starpu_driver_run_once(&driver);
 }
 
@@ -80,7 +79,7 @@ void StarpuTeam::between_tasks() {
   if (worker < 0 || std::this_thread::get_id() == main_thread_) return;
   thread_local bool bound = false;
   if (!std::exchange(bound, true)) placement_.bind_to_worker(worker);
-  if (worker == 0 && baton_.return_if_due()) idle_since = 0;
+  if (worker == 0 && first_worker_ == mpi_thread && baton_.return_if_due()) idle_since = 0;
 }
 
 void StarpuTeam::when_idle() {

@@ -11,10 +11,11 @@ namespace tacet {
 /// StarPU's workers as the team. Each core has one thread that runs, so none needs to back off.
 ///
 /// The main thread is worker 0, and runs tasks while it waits. On ranks without a spare core,
-/// StarPU-MPI's thread is worker 0 instead, and takes turns with the main thread.
+/// StarPU-MPI's thread is worker 0 instead, and takes turns with the main thread. On request, all
+/// workers are threads of StarPU, and the main thread is one more, which alone submits.
 class StarpuTeam final : public team::Workers {
  public:
-  enum FirstWorker { main_thread, mpi_thread };
+  enum FirstWorker { main_thread, mpi_thread, starpu_thread };
 
   /// StarPU must have started, and must end before this does.
   StarpuTeam(const Placement& placement, FirstWorker first_worker);

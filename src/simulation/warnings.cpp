@@ -2,7 +2,9 @@
 
 #include "adaptation/probe.hpp"
 #include "adaptation/remesh.hpp"
+#include "engines/engine.hpp"
 #include "pde/interfaces.hpp"
+#include "runtime/starpu_environment.hpp"
 
 namespace tacet {
 namespace {
@@ -38,6 +40,11 @@ void warn_of_refinement(const Problem& problem, const Discretisation& method, co
 void warn_of_case(const Settings& settings, const Discretisation& method, const Mesh& mesh,
                   Warnings& warnings) {
   const Problem& problem = settings.problem;
+  for (const std::string& doubt : settings.doubts) warnings.add(doubt);
+  if (engine_named(settings.run.engine).uses_starpu) {
+    for (const std::string& idle : idle_starpu_variables(settings.run.scheduling))
+      warnings.add(idle);
+  }
   warn_of_refinement(problem, method, mesh, warnings);
   if (const auto place =
           interface_within_a_cell(problem, method.physics(), method.kernels().basis(), mesh)) {
