@@ -109,12 +109,14 @@ TEST(Replay, EveryRecordedRunPlaysToItsEndWithinTheBoundsOfItsWork) {
           << engine;
     }
     EXPECT_GE(replay(*summary.trace, {.workers = 1000}), summary.analysis->critical_path);
+    for (const auto& [workers, speedup] : summary.analysis->speedups)
+      EXPECT_LE(speedup, summary.analysis->work / summary.analysis->critical_path) << engine;
   }
 }
 
 TEST(Compare, TheExplanationNamesTheLargestDifference) {
   const auto contender = [](const char* name, double seconds, WorkerTime shares, int tasks) {
-    Contender made{name, "", {seconds}, {}};
+    Contender made{name, "", {seconds, seconds}, {}};
     made.summary.analysis =
         GraphAnalysis{.steps = 1, .tasks = tasks, .kinds = {}, .shares = shares, .speedups = {}};
     return made;

@@ -2,5 +2,6 @@
 from .command import Error
 from .results import Results, read_table, run
 from .sampling import sample
+from .scheduling import read_comparison, read_trace
 
-__all__ = ["Error", "Results", "read_table", "run", "sample"]
+__all__ = ["Error", "Results", "read_comparison", "read_table", "read_trace", "run", "sample"]

@@ -24,13 +24,13 @@ double worker_changes(const Trace& trace) {
 }
 
 /// Each rank replays its own tasks on its share of the workers, and waits for no message.
-std::map<int, double> speedups_of(const Trace& trace) {
-  const double alone = ranks::sum(replay(trace, {}));
+std::map<int, double> speedups_of(const Trace& trace, const GraphAnalysis& analysis) {
   std::map<int, double> speedups;
   for (const int workers : {2, 24, 64, 1000}) {
     const int own = std::max(1, workers / ranks::size());
     const double turns = std::max(1.0, 1.0 * ranks::size() / workers);
-    speedups[workers] = alone / (turns * ranks::max(replay(trace, {.workers = own})));
+    const double seconds = turns * ranks::max(replay(trace, {.workers = own}));
+    speedups[workers] = analysis.work / std::max(seconds, analysis.least_seconds(workers));
   }
   return speedups;
 }
@@ -64,7 +64,7 @@ std::optional<GraphAnalysis> analyse(const Trace& trace) {
   result.shares.for_other_ranks = ranks::sum(own.for_other_ranks) / total;
   for (int use = 0; use < count(own.by_use); ++use)
     result.shares.by_use[use] = ranks::sum(own.by_use[use]) / total;
-  result.speedups = speedups_of(trace);
+  result.speedups = speedups_of(trace, result);
   return result;
 }
 

@@ -20,8 +20,13 @@ struct GraphAnalysis {
   std::map<std::string, TaskCount> kinds;
   WorkerTime shares;  ///< They add up to 1.
 
-  /// By the number of workers: predictions, from replays of the trace as it is.
+  /// By the number of workers: the work over the time in a replay of the trace as it is.
   std::map<int, double> speedups;
+
+  /// No schedule can beat this.
+  [[nodiscard]] double least_seconds(int workers) const {
+    return std::max(critical_path, work / workers);
+  }
 };
 
 /// All ranks call this, and get the same. Empty if no task was traced.

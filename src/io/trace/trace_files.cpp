@@ -1,36 +1,12 @@
 #include "io/trace/trace_files.hpp"
 
+#include "io/trace/records.hpp"
 #include "tacet/detail/geometry.hpp"
 
 namespace tacet {
 namespace {
 
 std::string own_job(int task) { return TraceNames::job(task, ranks::rank()); }
-
-std::string task_records(const Trace& trace, const TraceNames& names) {
-  std::vector<std::string> depends_on(trace.tasks.size());
-  for (const Dependency& edge : trace.dependencies)
-    depends_on[edge.after] += ' ' + own_job(edge.before);
-  for (const Dependency& edge : trace.deliveries) {
-    if (const MessageEvent& message = trace.messages[edge.before]; message.producer >= 0)
-      depends_on[edge.after] += ' ' + TraceNames::job(message.producer, message.from);
-  }
-  const auto stamp = [&](double time) { return TraceNames::stamp(names.ticks(time)); };
-  std::string text;
-  for (int i = 0; i < count(trace.tasks); ++i) {
-    const TaskEvent& task = trace.tasks[i];
-    text +=
-        fmt::format("Name: {}\nJobId: {}\nSubmitOrder: {}\n", task.name.data(), own_job(i), i + 1);
-    if (task.steps_in_round > 1) text += fmt::format("StepsInRound: {}\n", task.steps_in_round);
-    if (!depends_on[i].empty()) text += "DependsOn:" + depends_on[i] + '\n';
-    text += fmt::format(
-        "MPIRank: {}\nWorkerId: {}\nIteration: {}\nGFlop: {:.9f}\nSubmitTime: {}\nStartTime: "
-        "{}\nEndTime: {}\n\n",
-        task.rank, task.worker, task.step, 1e-9 * task.flops, stamp(task.submitted),
-        stamp(task.start), stamp(task.end));
-  }
-  return text;
-}
 
 /// The first rank's text gets the head, and the last one's the brace.
 std::string graph_part(const std::string& head, const std::string& own) {
@@ -158,6 +134,7 @@ void write_trace(const Trace& trace, const GraphAnalysis& analysis, const Path& 
     file.commit(Draft::quickly);
   };
   write("tasks.rec", task_records(trace, names));
+  write("program.rec", ranks::is_root() ? program_records(trace, names) : "");
   write("dag.dot", dependency_graph(trace, names));
   write("step.dot", step_graph(trace));
 }

@@ -7,8 +7,8 @@
 
 namespace tacet {
 
-/// paje.trace, tasks.rec, dag.dot, data.rec, config.yaml and step.dot. All ranks call this, and
-/// each writes its own part of each file.
+/// paje.trace, tasks.rec, program.rec, dag.dot, data.rec, config.yaml and step.dot. All ranks call
+/// this, and each writes its own part of each file.
 void write_trace(const Trace& trace, const GraphAnalysis& analysis, const Path& directory);
 
 /// The same in every viewer, and in the report.

@@ -7,7 +7,7 @@
 namespace tacet {
 
 struct WorkerTime {
-  /// docs/traces.md defines them.
+  /// docs/comparisons.md defines them.
   enum Use {
     kernels,
     submission,
