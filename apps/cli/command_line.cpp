@@ -40,9 +40,9 @@ Catalogue catalogue_with(std::vector<EquationEntry> equations) {
 }
 
 int dispatch(const std::vector<std::string>& words, OwnEquations own_equations) {
-  const std::vector<Command> commands{run_command(),      compare_command(), replay_command(),
-                                      converge_command(), check_command(),   list_command(),
-                                      init_command()};
+  const std::vector<Command> commands{run_command(),  compare_command(),  replay_command(),
+                                      metg_command(), converge_command(), check_command(),
+                                      list_command(), init_command()};
   if (words.size() < 2) {
     tell(overview(commands));
     return 2;

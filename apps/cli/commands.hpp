@@ -57,6 +57,7 @@ std::string bash_completion(const std::vector<Command>& commands);
 Command run_command();
 Command compare_command();
 Command replay_command();
+Command metg_command();
 Command converge_command();
 Command check_command();
 Command list_command();

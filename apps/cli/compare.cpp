@@ -1,9 +1,7 @@
 #include "comparison/compare.hpp"
 
-#include "cli/commands.hpp"
-#include "io/case/sections.hpp"
+#include "cli/contest.hpp"
 #include "io/case/text.hpp"
-#include "io/messages.hpp"
 
 namespace tacet {
 namespace {
@@ -24,18 +22,7 @@ CompareRequest::Variation variation_of(const std::string& text) {
 }
 
 CompareRequest request_of(const Invocation& invocation, const CaseFile& file) {
-  CompareRequest request;
-  for (const auto& [key, value] : invocation.overrides) {
-    if (key == "run.engine") request.engines = {value};
-  }
-  if (const auto engines = invocation.option("engines"); engines && *engines != "all")
-    request.engines = items_of("engines", *engines);
-  if (invocation.option("schedulers") == "all") {
-    for (const Policy& policy : policies_for(file, invocation.catalogue))
-      request.schedulers.push_back(policy.name);
-  } else if (const auto schedulers = invocation.option("schedulers")) {
-    request.schedulers = items_of("schedulers", *schedulers);
-  }
+  CompareRequest request = contest_of(invocation, file);
   if (invocation.option("vary")) {
     for (const std::string& text : invocation.options.at("vary")) {
       const CompareRequest::Variation variation = variation_of(text);
@@ -48,45 +35,49 @@ CompareRequest request_of(const Invocation& invocation, const CaseFile& file) {
       request.variations.push_back(variation);
     }
   }
-  request.repeats = static_cast<int>(invocation.number("repeat", 3, 1, 1e4, true));
   return request;
+}
+
+Path save(Comparison& comparison, const Invocation& invocation) {
+  comparison.conditions.command = invocation.command_line();
+  if (invocation.option("schedulers") == "all") comparison.sort();
+  Path directory = comparison.directory();
+  ranks::on_root([&] {
+    write_text(directory / "compare.csv", as_csv(comparison));
+    write_text(directory / "compare.json", as_json(comparison));
+    write_text(directory / "compare.svg", as_svg(comparison));
+    write_text(directory / "compare.html", as_html(comparison));
+  });
+  return directory;
 }
 
 int compare_engines(const Invocation& invocation) {
   const CaseFile file = invocation.load();
-  Comparison comparison = compare(file, invocation.catalogue, request_of(invocation, file));
-  comparison.conditions.command = invocation.command_line();
-  if (invocation.option("schedulers") == "all") comparison.sort();
+  CompareRequest request = request_of(invocation, file);
+  request.after_each_turn = [&](Comparison so_far) { save(so_far, invocation); };
+  Comparison comparison = compare(file, invocation.catalogue, request);
+  const Path directory = save(comparison, invocation);
   show(as_table(comparison));
-  if (const std::string busy = comparison.conditions.warning(); !busy.empty())
-    tell("warning: " + busy);
-  const Path directory =
-      std::ranges::find(comparison.settings, "output.directory", &Entry::key)->value;
-  ranks::on_root([&] {
-    write_text(directory / "compare.csv", as_csv(comparison));
-    write_text(directory / "compare.json", as_json(comparison));
-    write_text(directory / "compare.html", as_html(comparison));
-  });
-  show(fmt::format("report   {} (and .csv, .json)\n", (directory / "compare.html").string()));
+  warn_of_contest(comparison);
+  show(fmt::format("report   {} (and .csv, .json, .svg)\n", (directory / "compare.html").string()));
   return comparison.same_bits() ? 0 : 1;
 }
 
 }  // namespace
 
 Command compare_command() {
-  return {
-      .name = "compare",
-      .arguments = "CASE [options]",
-      .summary = "time the engines and schedulers on a case",
-      .details =
-          "Times the engines in turn, and prints the median time per step and its spread. Writes\n"
-          "compare.html, .csv and .json. Exits with 1 if the solutions differ in any bit.",
-      .takes_overrides = true,
-      .options = {{"engines", "A,B", "the engines (all)"},
-                  {"schedulers", "A,B|all", "the schedulers of the StarPU engines (the case's)"},
-                  {"vary", "KEY=V1,V2", "compare again for each value of a key; may be repeated"},
-                  {"repeat", "N", "timed runs of each (3)"}},
-      .run = compare_engines};
+  return {.name = "compare",
+          .arguments = "CASE [options]",
+          .summary = "time the engines and schedulers on a case",
+          .details =
+              "Times the engines in turns, and prints each ratio with its 95% interval. Writes\n"
+              "compare.html, .csv, .json and .svg after each turn. Exits with 1 if the solutions "
+              "differ\n"
+              "in any bit.",
+          .takes_overrides = true,
+          .options = contest_options_and(
+              {{"vary", "KEY=V1,V2", "compare again for each value of a key; may be repeated"}}),
+          .run = compare_engines};
 }
 
 }  // namespace tacet

@@ -1,5 +1,7 @@
 #include "comparison/compare.hpp"
 
+#include <random>
+
 #include "engines/engine.hpp"
 #include "io/case/text.hpp"
 #include "io/trace/trace_files.hpp"
@@ -27,7 +29,7 @@ std::vector<std::vector<std::string>> combinations(
 class Contest {
  public:
   Contest(const CaseFile& file, const Catalogue& catalogue, const CompareRequest& request)
-      : catalogue_(catalogue), repeats_(request.repeats) {
+      : catalogue_(catalogue), request_(request) {
     result_.name = file.name();
     for (const auto& variation : request.variations) result_.varied_keys.push_back(variation.key);
     for (const std::vector<std::string>& values : combinations(request.variations)) {
@@ -47,14 +49,24 @@ class Contest {
   }
 
   Comparison run() {
-    tell(fmt::format("{}: {} contenders, {} repeats", result_.name, entrants_.size(), repeats_));
-    for (const Entrant& entrant : entrants_) calibrate(entrant);
+    const std::string of_all = request_.repeats > 0 ? fmt::format(" of {}", request_.repeats) : "";
+    tell(fmt::format("{}: {}", result_.name, counted(count(entrants_), "contender")));
+    const double start = now();
+    for (const Entrant& entrant : entrants_) warm_up(entrant);
     const LoadMeter load;
-    for (int repeat = 0; repeat < repeats_; ++repeat) {
-      tell(fmt::format("repeat {} of {}", repeat + 1, repeats_));
-      for (const Entrant& entrant : entrants_) time(entrant);
+    std::mt19937 random(ranks::max(std::random_device()()));
+    std::vector<const Entrant*> order;
+    for (const Entrant& entrant : entrants_) order.push_back(&entrant);
+    while (result_.ended_by.empty()) {
+      tell(fmt::format("repeat {}{}", result_.turns() + 1, of_all));
+      std::ranges::shuffle(order, random);
+      for (int place = 0; place < count(order); ++place) time(*order[place], place + 1);
+      compare_checksums(result_);
+      result_.conditions = Conditions::during(load);
+      result_.ended_by = reason_to_end(ranks::max(now() - start));
+      if (request_.after_each_turn) request_.after_each_turn(result_);
     }
-    result_.conditions = Conditions::during(load);
+    if (!request_.traces) return std::move(result_);
     tell("tracing");
     const Entrant* first = entrants_.data();
     for (const Heat& heat : result_.heats) {
@@ -62,7 +74,6 @@ class Contest {
                    [&](int i, std::int64_t steps) { return trace(first[i], steps); });
       first += heat.contenders.size();
     }
-    compare_checksums(result_);
     return std::move(result_);
   }
 
@@ -72,6 +83,15 @@ class Contest {
     int heat;
     int place;
   };
+
+  /// A few turns may agree by chance, so the precision counts only after some.
+  [[nodiscard]] const char* reason_to_end(double seconds) const {
+    constexpr int least_turns = 8;
+    if (request_.repeats > 0) return result_.turns() == request_.repeats ? "repeats" : "";
+    if (ranks::any(result_.turns() >= least_turns && result_.is_precise(request_.precision)))
+      return "precision";
+    return result_.turns() >= 2 && seconds > request_.seconds ? "time" : "";
+  }
 
   /// Each run reads its case anew, so that the formulas and data of others do not count as its
   /// memory. The latest case stays until then, or a large grid would be loaded each time.
@@ -117,38 +137,40 @@ class Contest {
     if (starpu) limits_.starpu_limit = Runtime::most_workers();
     limits_.for_openmp |= !starpu;
     std::vector<Contender>& contenders = result_.heats.back().contenders;
-    contenders.push_back(
-        {settings.run.engine, starpu ? settings.run.scheduling.policy : "", {}, {}});
+    Contender entered{settings.run.engine, starpu ? settings.run.scheduling.policy : "", {}, {}};
+    while (std::ranges::count(contenders, entered.label(), &Contender::label) > 0) ++entered.copy;
+    contenders.push_back(entered);
     result_.heats.back().in_rounds = settings.time.local;
     entrants_.push_back({file, count(result_.heats) - 1, count(contenders) - 1});
   }
 
   [[nodiscard]] Summary solve(const Settings& settings, bool finds_errors) {
-    reset_peak_resident_bytes();
+    reset_peak_resident_bytes(most_workers_);
     Summary summary = simulate(settings, {.writes_results = false,
                                           .finds_errors = finds_errors,
                                           .workers = workers_of(settings),
                                           .experience = &experience_});
+    most_workers_ = std::max(most_workers_, summary.workers / summary.ranks);
     if (summary.ending == Ending::failed) throw RunError(summary.message, Error::on_all_ranks);
     return summary;
   }
 
-  /// The performance models settle within some tasks of a kind.
-  void calibrate(const Entrant& entrant) {
-    if (contender_of(entrant).scheduler.empty()) return;
+  /// Loads its code, and lets the performance models settle.
+  void warm_up(const Entrant& entrant) {
     Settings settings = settings_of(entrant.file);
     settings.run.trace.on = false;
     settings.time.steps = std::min<std::int64_t>(settings.time.steps, 10);
     static_cast<void>(solve(settings, false));
   }
 
-  void time(const Entrant& entrant) {
+  void time(const Entrant& entrant, int place) {
     Contender& contender = contender_of(entrant);
     const bool first = contender.seconds_per_step.empty();
     Settings settings = settings_of(entrant.file);
     settings.run.trace.on = false;
     Summary summary = solve(settings, first);
     contender.seconds_per_step.push_back(summary.seconds_per_step);
+    contender.places.push_back(place);
     if (first) {
       contender.summary = std::move(summary);
     } else if (summary.checksum != contender.summary.checksum) {
@@ -181,9 +203,10 @@ class Contest {
 
   const Catalogue& catalogue_;
   std::optional<Settings> latest_;
-  int repeats_;
+  const CompareRequest& request_;
   WorkerRequest limits_{.for_openmp = false};  ///< Of all engines, so that all get the same count.
   std::vector<Entrant> entrants_;
+  int most_workers_ = 1;
   Experience experience_;
   Comparison result_;
 };
@@ -198,10 +221,11 @@ Comparison compare(const CaseFile& file, const Catalogue& catalogue,
 void compare_checksums(Comparison& comparison) {
   std::map<std::vector<std::string>, std::uint64_t> expected;
   for (Heat& heat : comparison.heats) {
-    std::vector<std::string> problem;  // [run] and [priority] must not change the solution
+    std::vector<std::string>
+        problem;  // [run], [priority] and [policy] must not change the solution
     for (int i = 0; i < count(heat.values); ++i) {
       const std::string& key = comparison.varied_keys[i];
-      if (!key.starts_with("run.") && !key.starts_with("priority."))
+      if (!key.starts_with("run.") && !key.starts_with("priority.") && !key.starts_with("policy."))
         problem.push_back(heat.values[i]);
     }
     for (Contender& contender : heat.contenders) {

@@ -12,11 +12,15 @@ struct CompareRequest {
   std::vector<std::string> engines;     ///< Empty stands for all that can follow the case's rule.
   std::vector<std::string> schedulers;  ///< Empty stands for the case's.
   std::vector<Variation> variations;
-  int repeats = 3;
+  int repeats = 3;          ///< With 0, the turns go on until all ratios
+  double precision = 0.02;  ///< are known within this share,
+  double seconds = 300;     ///< or this time is up.
+  bool traces = true;
+  std::function<void(Comparison)> after_each_turn{};
 };
 
-/// Times a case on several engines, in turn, so that a change in the machine's load meets them
-/// all. All ranks call this. With `run.trace` on, it writes each engine's trace.
+/// Times a case on several engines, in turns of a shuffled order, so that a change in the machine's
+/// load meets them all. All ranks call this. With `run.trace` on, it writes each engine's trace.
 Comparison compare(const CaseFile& file, const Catalogue& catalogue, const CompareRequest& request);
 
 /// Marks the contenders whose checksum differs from the first of those that must agree with them.

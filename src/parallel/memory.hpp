@@ -34,11 +34,8 @@ inline std::size_t peak_resident_bytes() {
   return 0;
 }
 
-/// Makes `peak_resident_bytes` start again from what is in use now.
-inline void reset_peak_resident_bytes() {
-  malloc_trim(0);
-  std::ofstream("/proc/self/clear_refs") << 5;
-}
+/// Makes `peak_resident_bytes` start again from what is in use now, after a run on so many workers.
+void reset_peak_resident_bytes(int workers);
 
 /// Keeps freed memory for reuse. Otherwise each mesh change pays for page faults anew.
 inline void retain_freed_memory() {

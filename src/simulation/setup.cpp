@@ -12,7 +12,7 @@ namespace tacet {
 namespace {
 
 Model model_of(const Settings& settings) {
-  Model model{settings.physics};
+  Model model{settings.make_equation(settings.constants)};
   for (const auto& package : settings.packages) package->add_terms(settings, model);
   return model;
 }
@@ -74,7 +74,7 @@ WorkerRequest workers_for(const Settings& settings) {
 }
 
 Setup::Setup(const Settings& settings, const std::optional<WorkerRequest>& workers,
-             const std::optional<Machine>& tasks_for)
+             const std::optional<Machine>& tasks_for, CellTimes* cell_times)
     : settings_(settings),
       uses_starpu_(engine_named(settings.run.engine).uses_starpu),
       placement_(workers.value_or(workers_for(settings))),
@@ -83,8 +83,21 @@ Setup::Setup(const Settings& settings, const std::optional<WorkerRequest>& worke
       tree_(settings.problem.domain),
       costs_(costs_of(settings, method_, placement_)),
       tasks_for_(tasks_for),
+      cell_times_(cell_times),
       bytes_allowed_(memory_of_a_rank(settings, placement_)) {
   if (uses_starpu_) refuse_starpu_variables(settings.run.scheduling);
+}
+
+double Setup::seconds_per_cell() const {
+  std::string kernels = std::to_string(tree_.dimension());
+  for (const Entry& entry : settings_.resolved) {
+    if (entry.section() == "equation" || entry.section() == "scheme")
+      kernels += entry.key + '=' + entry.value + '\n';
+  }
+  CellTimes none;
+  double& seconds = (cell_times_ != nullptr ? *cell_times_ : none)[kernels];
+  if (seconds == 0) seconds = measure_seconds_per_cell(settings_.problem, method_.kernels());
+  return seconds;
 }
 
 Mesh Setup::mesh_of(const std::vector<Cell>& leaves, const Classes& classes) const {
@@ -95,7 +108,7 @@ Mesh Setup::mesh_of(const std::vector<Cell>& leaves, const Classes& classes) con
     costs.workers = tasks_for_->workers;
   }
   if (given == 0 && (costs.workers > 1 || costs.ranks > 1))
-    costs.seconds_per_cell = measure_seconds_per_cell(settings_.problem, method_.kernels());
+    costs.seconds_per_cell = seconds_per_cell();
   const double parts = tasks_for_ ? tasks_for_->ranks : 1;
   const auto size_for = [=](int cells) {
     const int size = given > 0 ? given : costs.cluster_size(cells / parts);
@@ -192,10 +205,10 @@ Scheme Setup::from_initial_data() const {
   Scheme scheme(settings_.problem, method_, initial_mesh());
   initialise_clusters(scheme, scheme.all_clusters());
   if (method_.limiter() != nullptr) {  // whether a cell is rough may depend on all others
-    scheme.set_largest(ranks::reduce(scheme.tally(), [](Tally a, const Tally& b) {
-                         a.add(b);
-                         return a;
-                       }).largest);
+    scheme.set_extent(ranks::reduce(scheme.tally(), [](Tally a, const Tally& b) {
+                        a.add(b);
+                        return a;
+                      }).extent);
     std::vector<int> rough = scheme.all_clusters();
     std::erase_if(rough, [&](int c) { return scheme.solution(c).tally[0]->limited == 0; });
     initialise_clusters(scheme, rough);
@@ -244,7 +257,7 @@ void Setup::adapt_to_initial_data(Scheme& scheme) const {
     if (!plan.changes_anything) return;
     admit(plan.cells, "refine.levels");
     initialise_clusters(scheme, apply_changes(scheme, plan.changes));
-    if (ranks::size() > 1) rebalance(scheme);
+    if (ranks::size() > 1) rebalance(scheme, settings_.run.partition);
   }
 }
 

@@ -22,7 +22,7 @@ class Setup {
  public:
   /// Without `workers`, the rank gets those that suit its engine.
   explicit Setup(const Settings& settings, const std::optional<WorkerRequest>& workers = {},
-                 const std::optional<Machine>& tasks_for = {});
+                 const std::optional<Machine>& tasks_for = {}, CellTimes* cell_times = nullptr);
 
   [[nodiscard]] const Placement& placement() const { return placement_; }
   [[nodiscard]] const Discretisation& method() const { return method_; }
@@ -46,6 +46,7 @@ class Setup {
 
  private:
   [[nodiscard]] Mesh mesh_of(const std::vector<Cell>& leaves, const Classes& classes = {}) const;
+  [[nodiscard]] double seconds_per_cell() const;
   [[nodiscard]] Mesh initial_mesh() const;
   [[nodiscard]] double guess_cells() const;
   void admit(double cells_a_rank, const std::string& key) const;
@@ -60,6 +61,7 @@ class Setup {
   Spacetree tree_;
   TaskCosts costs_;
   std::optional<Machine> tasks_for_;
+  CellTimes* cell_times_;
   double bytes_allowed_;
 };
 

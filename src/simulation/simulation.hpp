@@ -4,6 +4,7 @@
 #include "io/trace/replay.hpp"
 #include "parallel/placement.hpp"
 #include "runtime/performance_model.hpp"
+#include "simulation/task_size.hpp"
 
 namespace tacet {
 
@@ -11,6 +12,7 @@ namespace tacet {
 struct Experience {
   std::set<std::string> warnings;  ///< Those that have been printed.
   PerformanceModels models;
+  CellTimes cell_times;
 };
 
 struct RunRequest {

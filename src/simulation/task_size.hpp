@@ -21,6 +21,10 @@ struct TaskCosts {
   [[nodiscard]] int cluster_size(double cells) const;
 };
 
+/// The times of a cell, by the keys that choose the kernels. Runs that share these get the same
+/// clusters.
+using CellTimes = std::map<std::string, double>;
+
 /// Times a step's kernels on a few cells of the initial data, for about a millisecond.
 double measure_seconds_per_cell(const Problem& problem, const Kernels& kernels);
 

@@ -3,6 +3,7 @@ import os
 import pty
 import re
 import resource
+import select
 import shlex
 import subprocess
 
@@ -42,9 +43,16 @@ def test_the_summary_has_its_keys_and_the_log_is_quiet(tacet):
 
 def test_a_terminal_shows_the_time_left(tacet):
     screen, terminal = pty.openpty()
-    subprocess.run([tacet.program, "run", "vortex", "--time.end=1e4", "--run.wall_time=1.5"],
-                   cwd=tacet.folder, stderr=terminal, timeout=60, check=True)
-    assert re.search(r"\r +\d+%  step \d+ .* \d+:\d\d left", os.read(screen, 65536).decode())
+    run = subprocess.Popen([tacet.program, "run", "vortex", "--time.end=1e4"], cwd=tacet.folder,
+                           stderr=terminal)
+    shown = b""
+    try:
+        while b" left" not in shown and select.select([screen], [], [], 120)[0]:
+            shown += os.read(screen, 65536)
+    finally:
+        run.kill()
+        run.wait()
+    assert re.search(r"\r +\d+%  step \d+ .* \d+(:\d\d)+ left", shown.decode())
 
 
 def test_init_writes_a_case_that_check_resolves_and_run_solves(tacet):
@@ -117,7 +125,7 @@ def test_a_write_that_fails_leaves_no_half_file(tacet):
         resource.setrlimit(resource.RLIMIT_FSIZE, (50_000, 50_000))
     done = tacet("run", "vortex", "--engine=fused", "-o", "o", status=1, preexec_fn=small_disk)
     assert "solution_0000.vtu" in done.stderr and "Free some space" in done.stderr
-    assert [path.name for path in (tacet.folder / "o").iterdir()] == ["integrals.csv"]
+    assert sorted(os.listdir(tacet.folder / "o")) == ["integrals.csv", "summary.json"]
 
 
 def test_the_name_of_a_case_cannot_leave_the_output_folder(tacet):

@@ -59,7 +59,7 @@ std::string curve_chart(const std::vector<std::string>& places, const std::vecto
   constexpr double height = 280;
   std::vector<double> all;
   for (const Series2d& curve : curves)
-    all.insert(all.end(), curve.values.begin(), curve.values.end());
+    std::ranges::transform(curve.values, std::back_inserter(all), &Estimate::value);
   const auto [least, most] = std::ranges::minmax(all);
   const bool logarithmic = least > 0 && most > 8 * least;
   const Range range = logarithmic
@@ -67,6 +67,9 @@ std::string curve_chart(const std::vector<std::string>& places, const std::vecto
                           : Range{0, 1.05 * most}.drawable();
   const auto x = [&](int place) { return left + plot_width * (place + 0.5) / count(places); };
   const auto y = [&](double scaled) { return top + height * (1 - range.share(scaled)); };
+  const auto y_of = [&](double value) {
+    return y(std::clamp(logarithmic ? std::log10(value) : value, range.low, range.high));
+  };
 
   std::string body = label(left - 8, 8, unit, "end") +
                      label(left + plot_width / 2, top + height + 34, x_name, "middle");
@@ -82,7 +85,9 @@ std::string curve_chart(const std::vector<std::string>& places, const std::vecto
   for (const auto& [swatch, values] : curves) {
     std::string points;
     for (int i = 0; i < count(values); ++i) {
-      const double at = y(logarithmic ? std::log10(values[i]) : values[i]);
+      const double at = y_of(values[i].value);
+      if (const double high = y_of(values[i].high); values[i].has_interval())
+        body += box(x(i) - 0.5, high, 1, y_of(values[i].low) - high, swatch.colour);
       points += fmt::format("{:.1f},{:.1f} ", x(i), at);
       body += box(x(i) - 3, at - 3, 6, 6, swatch.colour);
     }

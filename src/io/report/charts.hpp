@@ -1,6 +1,7 @@
 // Charts as inline SVG. Every label is escaped here.
 #pragma once
 
+#include "io/report/statistics.hpp"
 #include "io/trace/excerpt.hpp"
 
 namespace tacet {
@@ -25,7 +26,7 @@ std::string bar_chart(const std::vector<Bar>& bars, const std::vector<Swatch>& c
 
 struct Series2d {
   Swatch swatch;
-  std::vector<double> values;
+  std::vector<Estimate> values;
 };
 /// Over named places along x. A logarithmic scale is chosen when the values need one.
 std::string curve_chart(const std::vector<std::string>& places, const std::vector<Series2d>& curves,

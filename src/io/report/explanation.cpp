@@ -52,8 +52,9 @@ std::string Heat::explanation(const Contender& contender) const {
   return fmt::format(
       "{} takes {:.3g} ms more per step than {}{}, and the largest difference is that a worker "
       "spends {:.3g} ms more {}{}.",
-      contender.label(), 1e3 * (contender.spread().median - winner.spread().median), winner.label(),
-      contender.spread().low <= winner.spread().high ? ", which noise may explain" : "", more[use],
+      contender.label(),
+      1e3 * winner.spread().median * (ratio(contender).value / ratio(winner).value - 1),
+      winner.label(), tells_apart(contender, winner) ? "" : ", which noise may explain", more[use],
       phrases[use], evidence(use, contender, winner));
 }
 

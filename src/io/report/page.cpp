@@ -70,7 +70,7 @@ std::string times(const Heat& heat) {
     const auto [median, low, high] = c.spread();
     return Bar{"",
                {1e3 * median},
-               fmt::format("{:.3g} ms, {:.2f}×", 1e3 * median, heat.ratio(c)),
+               fmt::format("{:.3g} ms, {:.2f}×", 1e3 * median, heat.ratio(c).value),
                1e3 * low,
                1e3 * high};
   });
@@ -210,15 +210,16 @@ std::string curves(const Comparison& comparison) {
     a_step.resize(order.size());
     in_all.resize(order.size());
     for (int i = 0; i < count(order); ++i) {
-      const Contender& c = *std::ranges::find(heat.contenders, order[i].label(), &Contender::label);
+      const Contender& c = heat.with_label(order[i].label());
       a_step[i].swatch = in_all[i].swatch = {c.label(), colours[i % colours.size()]};
-      a_step[i].values.push_back(1e3 * c.spread().median);
-      in_all[i].values.push_back(c.spread().median * static_cast<double>(c.summary.steps));
+      const Estimate time = estimate_of(c.seconds_per_step);
+      a_step[i].values.push_back(time.times(1e3));
+      in_all[i].values.push_back(time.times(static_cast<double>(c.summary.steps)));
     }
   }
   const std::string keys = fmt::format("{}", fmt::join(comparison.varied_keys, ", "));
   return section("curves", "Over the varied values",
-                 "Medians. The whole run also feels a change in the number of steps.",
+                 "With 95% intervals. The whole run also feels a change in the number of steps.",
                  curve_chart(places, a_step, keys, "ms per step") +
                      curve_chart(places, in_all, keys, "seconds per run"));
 }
@@ -249,6 +250,7 @@ std::string as_html(const Comparison& comparison) {
     page += times(heat) + reasons(heat) + time_split(heat) + timelines(heat) + kinds(heat) +
             memory(heat) + predictions(heat);
   }
+  page += "<h2>The ratios</h2>\n" + as_svg(comparison);
   return page + fmt::format("<h2>The case</h2>\n<pre>{}</pre>\n<script>{}</script>\n</html>\n",
                             escaped(as_case_text(comparison.settings)), timeline_script);
 }
