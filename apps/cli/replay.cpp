@@ -1,8 +1,6 @@
-#include "cli/commands.hpp"
-#include "comparison/compare.hpp"
-#include "engines/engine.hpp"
-#include "io/case/text.hpp"
-#include "io/trace/trace_files.hpp"
+#include "cli/predictions.hpp"
+#include "cli/shipped_cases.hpp"
+#include "io/trace/records.hpp"
 #include "runtime/runtime.hpp"
 #include "simulation/setup.hpp"
 #include "simulation/simulation.hpp"
@@ -10,23 +8,16 @@
 namespace tacet {
 namespace {
 
-std::vector<std::string> engines_to_replay(const Invocation& invocation) {
-  std::string list = "starpu,starpu-fused,fused";
-  for (const auto& [key, value] : invocation.overrides) list = key == "run.engine" ? value : list;
-  list = invocation.option("engines").value_or(list);
-  if (list != "all") return items_of("engines", list);
-  std::vector<std::string> all;
-  for (const EngineEntry& engine : all_engines()) all.emplace_back(engine.name);
-  return all;
-}
-
 /// Records with the clusters that the machine would have.
-Summary record(const Settings& given, const Machine& machine, int recorders, std::int64_t steps) {
+Summary record(const Settings& given, const Machine& machine, int recorders, std::int64_t steps,
+               Experience& experience) {
   Settings settings = traced(given);
   settings.time.steps = std::min(settings.time.steps, steps);
   settings.run.workers = recorders;
-  Summary summary =
-      simulate(settings, {.writes_results = false, .finds_errors = false, .tasks_for = machine});
+  Summary summary = simulate(settings, {.writes_results = false,
+                                        .finds_errors = false,
+                                        .tasks_for = machine,
+                                        .experience = &experience});
   if (summary.ending == Ending::failed) throw RunError(summary.message);
   if (!summary.analysis) {
     throw InputError(fmt::format(
@@ -40,66 +31,97 @@ Summary record(const Settings& given, const Machine& machine, int recorders, std
   return summary;
 }
 
-Json prediction_from(const Summary& summary, const std::string& engine, const Machine& machine) {
-  const auto steps = static_cast<double>(summary.analysis->steps);
-  return {{"engine", engine},
-          {"cells_per_task", summary.cells_per_task},
-          {"steps", summary.analysis->steps},
-          {"recorded_seconds_per_step", summary.analysis->elapsed / steps},
-          {"predicted_seconds_per_step", replay(*summary.trace, machine) / steps}};
-}
-
-int replay_case(const Invocation& invocation) {
-  if (ranks::size() > 1) {
-    throw InputError(
-        "command line: `tacet replay` records in one process. Leave out the launcher, and give "
-        "--ranks.");
-  }
+void replay_case(const Invocation& invocation) {
   CaseFile file = invocation.load();
+  std::vector<std::string> engines = engines_of(invocation);
+  if (invocation.option("engines") == "all") {
+    engines.clear();
+    for (const EngineEntry& engine : all_engines()) engines.emplace_back(engine.name);
+  }
+  if (engines.empty()) engines = {"starpu", "starpu-fused", "fused"};
   std::vector<Settings> contenders;
-  for (const std::string& engine : engines_to_replay(invocation)) {
+  for (const std::string& engine : engines) {
     file.set("run.engine", engine, "--engines");
     contenders.push_back(read_settings(file, invocation.catalogue));
   }
-  const Machine usual;
-  const Machine machine{static_cast<int>(invocation.number("ranks", 1, 1, 1e4, true)),
-                        std::max(1, contenders[0].run.workers),
-                        invocation.number("latency", usual.latency, 0, 1),
-                        invocation.number("bandwidth", usual.bandwidth, 1e3, 1e15)};
+  Predictions predictions(invocation, file, std::max(1, contenders[0].run.workers));
+  for (const Settings& settings : contenders) predictions.admit(settings.run.engine);
+  const Machine& machine = predictions.machine();
   // Tasks take longer once cores share the memory and the data, so it is best to record that.
   const int at_hand = Placement({.starpu_limit = Runtime::most_workers()}).workers();
   const auto recorders = static_cast<int>(invocation.number(
       "recorders", std::min(machine.ranks * machine.workers, at_hand), 1, at_hand, true));
   const Path directory = contenders[0].output.directory;
   prepare_directory(directory, 1e5);
-  show(fmt::format(
-      "A prediction, not a measurement, for {} with {} each, {:g} s of latency and {:g} bytes per "
-      "second.\n{:<13} {:>14} {:>6} {:>16} {:>13}\n",
-      counted(machine.ranks, "rank"), counted(machine.workers, "worker"), machine.latency,
-      machine.bandwidth, "engine", "cells per task", contenders[0].time.local ? "rounds" : "steps",
-      fmt::format("ms here on {}", recorders), "predicted ms"));
-  Json json{{"case", file.name()},        {"command", invocation.command_line()},
-            {"ranks", machine.ranks},     {"workers_per_rank", machine.workers},
-            {"latency", machine.latency}, {"bandwidth", machine.bandwidth},
-            {"recorders", recorders}};
+
   const LoadMeter load;
+  Experience experience;
+  std::vector<Summary> records(contenders.size());
   record_alike(count(contenders), [&](int i, std::int64_t steps) {
-    Summary summary = record(contenders[i], machine, recorders, steps);
-    json["runs"][i] = prediction_from(summary, contenders[i].run.engine, machine);
-    return summary;
+    return records[i] = record(contenders[i], machine, recorders, steps, experience);
   });
   Conditions conditions = Conditions::during(load);
   conditions.command = invocation.command_line();
-  json["conditions"] = conditions.json();
   if (!conditions.warning().empty()) tell("warning: " + conditions.warning());
-  for (const Json& run : json["runs"]) {
-    show(fmt::format("{:<13} {:>14} {:>6} {:>16.4g} {:>13.4g}\n", run["engine"].get<std::string>(),
-                     run["cells_per_task"].get<int>(), run["steps"].get<int>(),
-                     1e3 * run["recorded_seconds_per_step"].get<double>(),
-                     1e3 * run["predicted_seconds_per_step"].get<double>()));
+  for (const Summary& summary : records) predictions.add(*summary.trace, summary.cells_per_task);
+  predictions.report(file.name(), recorders, contenders[0].time.local, directory, conditions);
+}
+
+void replay_saved(const Invocation& invocation, const Path& folder) {
+  const CaseFile file = invocation.with_overrides({"", "", ""});
+  for (const Entry& entry : file.entries()) {
+    if (!entry.key.starts_with("run.scheduler") && entry.key != "run.workers" &&
+        entry.key != "output.directory" && entry.section() != "policy" &&
+        entry.section() != "priority")
+      entry.fail("a saved trace cannot follow this key. Replay its case instead.");
   }
-  write_text(directory / "replay.json", text_of(json));
-  show(fmt::format("figures  {}\n", (directory / "replay.json").string()));
+  if (invocation.option("engines") || invocation.option("recorders"))
+    throw InputError(
+        "command line: a saved trace has its engine and its recorders. Replay its case instead.");
+  const Trace trace = load_trace(folder);
+  if (std::ranges::count(all_engines(), trace.engine, &EngineEntry::name) == 0)
+    throw InputError(fmt::format("{}: there is no engine {}. Record the run again.",
+                                 folder.string(), in_quotes(trace.engine)));
+  if (!engine_named(trace.engine).uses_starpu &&
+      (invocation.option("schedulers") || file.find("run.scheduler") != nullptr)) {
+    throw InputError(
+        fmt::format("{}: the traversal {} has no scheduler. Record starpu or starpu-fused.",
+                    folder.string(), trace.engine));
+  }
+  Reader reader(file, invocation.catalogue.keys);
+  Predictions predictions(invocation, file,
+                          reader.is("run.workers", "auto")
+                              ? trace.workers
+                              : static_cast<int>(reader.integer("run.workers", 1, 2048)));
+  const Path directory =
+      reader.has("output.directory") ? Path(reader.entry("output.directory").value) : folder;
+  prepare_directory(directory, 1e5);
+  predictions.add(trace, std::ranges::max(trace.tasks, {}, &TaskEvent::cells).cells);
+  predictions.report(folder.string(), trace.workers,
+                     std::ranges::max(trace.tasks, {}, &TaskEvent::step_class).step_class > 0,
+                     directory, std::nullopt);
+}
+
+/// A user may name it, a file in it, or the output folder round it. A bare name is a shipped case
+/// first, even if its output has that name too.
+std::optional<Path> folder_of_trace(const Path& given) {
+  if (given.empty() || find_shipped_case(given.string()) != nullptr) return std::nullopt;
+  if (given.extension() == ".rec" || given.extension() == ".trace")
+    return Path(".") / given.parent_path();
+  for (const Path& folder : {given, given / "trace"}) {
+    if (is_there(folder / "tasks.rec")) return folder;
+  }
+  return std::nullopt;
+}
+
+int replay_case_or_trace(const Invocation& invocation) {
+  if (ranks::size() > 1) {
+    throw InputError(
+        "command line: `tacet replay` records in one process. Leave out the launcher, and give "
+        "--ranks.");
+  }
+  const std::optional<Path> folder = folder_of_trace(invocation.case_name);
+  folder ? replay_saved(invocation, *folder) : replay_case(invocation);
   return 0;
 }
 
@@ -108,19 +130,21 @@ int replay_case(const Invocation& invocation) {
 Command replay_command() {
   return {
       .name = "replay",
-      .arguments = "CASE [options]",
-      .summary = "predict the time per step on a larger machine",
+      .arguments = "CASE|TRACE [options]",
+      .summary = "predict the time per step on a larger machine, under any scheduler",
       .details =
-          "Records up to 200 steps in one process, with the tasks that the larger machine would\n"
-          "have, and replays them for it. --workers gives its workers per rank (1).",
+          "Takes the folder of a saved trace, or records up to 200 steps of a case with the tasks\n"
+          "that the larger machine would have. Then runs each scheduler on simulated workers.\n"
+          "--workers gives those of a rank (1 for a case, and the recorded ones for a trace).",
       .takes_overrides = true,
       .options = {{"engines", "A,B|all", "the engines (starpu,starpu-fused,fused)"},
+                  {"schedulers", "A,B|all", "the schedulers of the StarPU engines (the case's)"},
                   {"ranks", "N", "the machine's ranks (1)"},
                   {"latency", "SECONDS", "of a message between them (2e-6)"},
                   {"bandwidth", "BYTES", "that can leave a rank per second (1e10)"},
                   {"recorders", "N",
                    "the workers that record (as many of its own as there are here)"}},
-      .run = replay_case};
+      .run = replay_case_or_trace};
 }
 
 }  // namespace tacet

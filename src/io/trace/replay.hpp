@@ -1,5 +1,7 @@
-// Predicts how long a recorded run would take on another machine. docs/traces.md has the model.
+// Predicts how long a recorded run would take on another machine. docs/replay.md has the model.
 #pragma once
+
+#include <optional>
 
 #include "support/trace.hpp"
 
@@ -12,8 +14,21 @@ struct Machine {
   double bandwidth = 1e10;  ///< and bytes per second that leave a rank.
 };
 
-/// The seconds for all steps of the trace, without writing.
-double replay(const Trace& trace, const Machine& machine);
+/// Stands for a scheduler on one rank. The replay tells it what each worker does, and when.
+class Dispatcher {
+ public:
+  virtual ~Dispatcher() = default;
+
+  virtual void submit(int task, int worker, double time) = 0;
+  /// The main thread starts to wait.
+  virtual void release(double time) = 0;
+  virtual std::optional<int> take(int worker, double time) = 0;
+  virtual void finish(int worker, double time) = 0;
+};
+
+/// The seconds for all steps of the trace, without writing. Without a dispatcher, a graph's ready
+/// tasks run by priority. Throws a `std::runtime_error` if one keeps them for ever.
+double replay(const Trace& trace, const Machine& machine, Dispatcher* dispatcher = nullptr);
 
 /// For one task, on average.
 double seconds_to_submit(const Trace& trace);
