@@ -1,5 +1,7 @@
 #include "numerics/operators.hpp"
 
+#include "numerics/eigen.hpp"
+
 #include <Eigen/Eigenvalues>
 #include <Eigen/LU>
 

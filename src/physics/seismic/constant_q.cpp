@@ -1,5 +1,7 @@
 #include "physics/seismic/constant_q.hpp"
 
+#include "numerics/eigen.hpp"
+
 #include <Eigen/Cholesky>
 #include <algorithm>
 #include <cmath>

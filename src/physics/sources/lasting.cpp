@@ -1,5 +1,7 @@
 #include "physics/sources/lasting.hpp"
 
+#include "numerics/eigen.hpp"
+
 #include <Eigen/LU>
 #include <cmath>
 
