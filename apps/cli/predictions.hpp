@@ -63,7 +63,7 @@ class Predictions {
         notes_.insert(fmt::format("note: {} is {}, as {}.", scheduling.policy,
                                   is_chosen_ ? "left out" : "replaced by one ideal queue",
                                   error.what()));
-        if (!is_chosen_) add_run("(ideal queue)", replay(trace, machine_));
+        if (!is_chosen_) add_run("(ideal queue)", replay(trace, machine_, scheduling.priorities));
       }
     }
   }

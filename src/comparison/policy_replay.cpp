@@ -25,7 +25,7 @@ namespace {
     setenv("STARPU_PERF_MODEL_DIR", folder.c_str(), 1);
     const StarpuEnvironment environment({}, false);
     static StagedStarpu starpu(trace, scheduling, workers);  // its threads outlast an error
-    answer = fmt::format("{}", replay(trace, {.workers = workers}, &starpu));
+    answer = fmt::format("{}", replay(trace, {.workers = workers}, starpu));
   } catch (...) {
     answer = current_error().what();
   }

@@ -121,6 +121,15 @@ def test_a_higher_priority_runs_first(tacet, name):
     assert most_predictions_held(9) <= 2 and most_predictions_held(0) > 4
 
 
+def test_the_ideal_queue_follows_given_priorities(tacet):
+    tacet.run(*CASE, "--time.steps=2")
+
+    def seconds(*words):
+        runs = predicted(tacet, "o", "--ranks=2", *words)
+        return runs["(ideal queue)"]["predicted_seconds_per_step"]
+    assert seconds("--priority.update=3") == seconds() != seconds("--priority.solveRiemann=9")
+
+
 @pytest.mark.parametrize("words, reason", [
     (["--scheduler=miser"], "keeps ready tasks"), (["--scheduler=broken"], "ends the process"),
     (["--scheduler=peager"], "groups of workers"), (["--scheduler=lws", "--ranks=2"], "one rank"),

@@ -19,9 +19,11 @@ namespace {
 
 class Replay {
  public:
-  Replay(const Trace& trace, const Machine& machine, Dispatcher* dispatcher)
+  Replay(const Trace& trace, const Machine& machine, std::map<std::string, int> priorities,
+         Dispatcher* dispatcher)
       : trace_(trace),
         machine_(machine),
+        priorities_(std::move(priorities)),
         dispatcher_(dispatcher),
         score_(trace, machine),
         ranks_(machine.ranks),
@@ -207,10 +209,13 @@ class Replay {
     if (--own.needs > 0) return;
     if (holder_[job] != nobody) return run(job);
     Rank& rank = ranks_[own.rank];
-    const Preference wish = trace_.tasks[job].preference;
     if (dispatcher_ != nullptr) {
       ++rank.with_dispatcher;
     } else if (!traverses_) {
+      Preference wish = trace_.tasks[job].preference;
+      if (const auto given = priorities_.find(trace_.tasks[job].name.data());
+          given != priorities_.end())
+        wish.of_kind = given->second;
       rank.ready.emplace(own.touches_other_rank, std::pair(wish.urgency, wish.of_kind), -job);
     }
   }
@@ -235,6 +240,7 @@ class Replay {
 
   const Trace& trace_;
   const Machine& machine_;
+  std::map<std::string, int> priorities_;
   Dispatcher* dispatcher_;
   Score score_;
   std::vector<Rank> ranks_;
@@ -248,8 +254,13 @@ class Replay {
 
 }  // namespace
 
-double replay(const Trace& trace, const Machine& machine, Dispatcher* dispatcher) {
-  return Replay(trace, machine, dispatcher).play();
+double replay(const Trace& trace, const Machine& machine,
+              const std::map<std::string, int>& priorities) {
+  return Replay(trace, machine, priorities, nullptr).play();
+}
+
+double replay(const Trace& trace, const Machine& machine, Dispatcher& dispatcher) {
+  return Replay(trace, machine, {}, &dispatcher).play();
 }
 
 }  // namespace tacet

@@ -26,9 +26,13 @@ class Dispatcher {
   virtual void finish(int worker, double time) = 0;
 };
 
-/// The seconds for all steps of the trace, without writing. Without a dispatcher, a graph's ready
-/// tasks run by priority. Throws a `std::runtime_error` if one keeps them for ever.
-double replay(const Trace& trace, const Machine& machine, Dispatcher* dispatcher = nullptr);
+/// The seconds for all steps of the trace, without writing. A graph's ready tasks run by priority,
+/// and these kinds have another than the recorded one.
+double replay(const Trace& trace, const Machine& machine,
+              const std::map<std::string, int>& priorities = {});
+
+/// Throws a `std::runtime_error` if the dispatcher keeps ready tasks for ever.
+double replay(const Trace& trace, const Machine& machine, Dispatcher& dispatcher);
 
 /// For one task, on average.
 double seconds_to_submit(const Trace& trace);
