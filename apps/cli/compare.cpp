@@ -2,6 +2,7 @@
 
 #include "cli/contest.hpp"
 #include "io/case/text.hpp"
+#include "io/messages.hpp"
 
 namespace tacet {
 namespace {
@@ -51,6 +52,21 @@ Path save(Comparison& comparison, const Invocation& invocation) {
   return directory;
 }
 
+void note_wide_groups(const Comparison& comparison) {
+  const auto hides_a_difference = [](const Heat& heat) {
+    return std::ranges::any_of(heat.contenders, [&](const Contender& each) {
+      return (heat.ratio(each).low > 1 || heat.ratio(each).high < 1) &&
+             !heat.tells_apart(each, heat.baseline());
+    });
+  };
+  if (comparison.ended_by == "repeats" &&
+      std::ranges::any_of(comparison.heats, hides_a_difference)) {
+    tell(
+        "note: the groups allow for all pairs at once, and so need more turns than one interval "
+        "does. Try --repeat auto.");
+  }
+}
+
 int compare_engines(const Invocation& invocation) {
   const CaseFile file = invocation.load();
   CompareRequest request = request_of(invocation, file);
@@ -59,6 +75,7 @@ int compare_engines(const Invocation& invocation) {
   const Path directory = save(comparison, invocation);
   show(as_table(comparison));
   warn_of_contest(comparison);
+  note_wide_groups(comparison);
   show(fmt::format("report   {} (and .csv, .json, .svg)\n", (directory / "compare.html").string()));
   return comparison.same_bits() ? 0 : 1;
 }

@@ -52,18 +52,6 @@ CompareRequest contest_of(const Invocation& invocation, const CaseFile& file) {
 void warn_of_contest(const Comparison& comparison) {
   if (const std::string busy = comparison.conditions.warning(); !busy.empty())
     tell("warning: " + busy);
-  const auto hides_a_difference = [](const Heat& heat) {
-    return std::ranges::any_of(heat.contenders, [&](const Contender& each) {
-      return (heat.ratio(each).low > 1 || heat.ratio(each).high < 1) &&
-             !heat.tells_apart(each, heat.baseline());
-    });
-  };
-  if (comparison.ended_by == "repeats" &&
-      std::ranges::any_of(comparison.heats, hides_a_difference)) {
-    tell(
-        "note: the groups allow for all pairs at once, and so need more turns than one interval "
-        "does. Try --repeat auto.");
-  }
   if (comparison.ended_by == "time") {
     tell(fmt::format(
         "note: the time was up after {} turns, with some intervals wider than --precision. Give "

@@ -16,6 +16,8 @@ inline std::optional<std::string> variable(const char* name) {
   return value != nullptr && *value != '\0' ? std::optional<std::string>(value) : std::nullopt;
 }
 
+inline bool is_asked_for(const char* name) { return variable(name).value_or("0") != "0"; }
+
 /// Ranks may have different variables, so call this within `ranks::agree`.
 inline std::optional<int> whole_variable(const char* name, int least, int most) {
   const std::optional<std::string> text = variable(name);

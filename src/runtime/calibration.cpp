@@ -30,11 +30,11 @@ fs::path make_temporary_folder() {
   throw RunError("StarPU needs a folder for its calibration. Set TMPDIR to one that is writable.");
 }
 
-bool keeps_performance_models() { return variable("STARPU_CALIBRATE").value_or("0") != "0"; }
+bool keeps_performance_models() { return is_asked_for("STARPU_CALIBRATE"); }
 
 CalibrationFolder::CalibrationFolder() {
   if (variable("STARPU_HOME") || variable("STARPU_PERF_MODEL_DIR") || keeps_performance_models() ||
-      variable("STARPU_BUS_CALIBRATE").value_or("0") != "0")
+      is_asked_for("STARPU_BUS_CALIBRATE"))
     return;
   path_ = make_temporary_folder();
   setenv("STARPU_PERF_MODEL_DIR", path_.c_str(), 1);

@@ -55,8 +55,6 @@ constexpr std::array paging_variables{"STARPU_LIMIT_CPU_MEM", "STARPU_LIMIT_CPU_
 constexpr std::array fxt_variables{"STARPU_FXT_TRACE", "STARPU_FXT_PREFIX",
                                    "STARPU_GENERATE_TRACE"};
 
-bool is_asked_for(const char* name) { return variable(name).value_or("0") != "0"; }
-
 /// Null if nothing does.
 const char* what_stops_fxt([[maybe_unused]] const Scheduling& scheduling) {
 #ifdef STARPU_USE_FXT
