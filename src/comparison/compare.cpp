@@ -219,14 +219,15 @@ Comparison compare(const CaseFile& file, const Catalogue& catalogue,
 }
 
 void compare_checksums(Comparison& comparison) {
+  constexpr std::array without_effect{"run.", "priority.", "policy.",
+                                      "disturb."};  // on the solution
   std::map<std::vector<std::string>, std::uint64_t> expected;
   for (Heat& heat : comparison.heats) {
-    std::vector<std::string>
-        problem;  // [run], [priority] and [policy] must not change the solution
+    std::vector<std::string> problem;
     for (int i = 0; i < count(heat.values); ++i) {
       const std::string& key = comparison.varied_keys[i];
-      if (!key.starts_with("run.") && !key.starts_with("priority.") && !key.starts_with("policy."))
-        problem.push_back(heat.values[i]);
+      const auto has_key = [&](const char* section) { return key.starts_with(section); };
+      if (std::ranges::none_of(without_effect, has_key)) problem.push_back(heat.values[i]);
     }
     for (Contender& contender : heat.contenders) {
       const std::uint64_t checksum = contender.summary.checksum;

@@ -63,8 +63,10 @@ void StagedStarpu::submit(int task, int worker, double time) {
     for (const auto& [number, handle] : std::exchange(handles_, {}))
       starpu_data_unregister_submit(handle);
   }
-  const std::span uses(std::ranges::lower_bound(trace_.uses, task, {}, &Use::task),
-                       std::ranges::upper_bound(trace_.uses, task, {}, &Use::task));
+  const auto first = std::ranges::lower_bound(trace_.uses, task, {}, &Use::task);
+  const std::span uses(first, trace_.is_explicit
+                                  ? first
+                                  : std::ranges::upper_bound(trace_.uses, task, {}, &Use::task));
   const Argument argument{facts_of(event), this, task};
   starpu_task* made = create_task(kinds_.at(event.name.data()).codelet,
                                   std::as_bytes(std::span(&argument, 1)), count(uses));

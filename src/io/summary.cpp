@@ -66,6 +66,7 @@ std::string as_json(const Summary& s, const Settings& settings) {
             {"status", endings[static_cast<int>(s.ending)]},
             {"message", s.message},
             {"warnings", s.warnings},
+            {"disturbance", s.disturbance},
             {"time", s.time},
             {"steps", s.steps},
             {"cells", s.cells},
@@ -81,6 +82,8 @@ std::string as_json(const Summary& s, const Settings& settings) {
             {"seconds_limiting", s.seconds_limiting},
             {"seconds_adapting", s.seconds_adapting},
             {"seconds_serial", s.seconds_serial},
+            {"seconds_writing", s.seconds_writing},
+            {"seconds_writing_alone", s.seconds_writing_alone},
             {"seconds_waiting", s.seconds_waiting},
             {"seconds_waiting_for_hulls", s.seconds_waiting_for_hulls},
             {"imbalance", s.imbalance},
@@ -112,6 +115,7 @@ std::string as_json(const Summary& s, const Settings& settings) {
   if (s.policy) {
     json["scheduler"] = {{"name", s.policy->name},
                          {"priorities", {s.policy->lowest_priority, s.policy->highest_priority}}};
+    json["dependencies"] = s.dependencies();
   }
   if (s.analysis) json["trace"] = graph_json(*s.analysis);
   json["settings"] = settings_json(settings.resolved);

@@ -49,6 +49,8 @@ struct Summary : Ledger {
   double seconds_limiting = 0;
   double seconds_adapting = 0;
   double seconds_serial = 0;
+  double seconds_writing = 0;
+  double seconds_writing_alone = 0;
   double seconds_waiting = 0;
   double seconds_waiting_for_hulls = 0;
   double imbalance = 0;
@@ -60,11 +62,18 @@ struct Summary : Ledger {
   std::vector<double> final_totals;
   std::vector<Figure> figures;          ///< After the last step.
   std::optional<PolicyInForce> policy;  ///< If StarPU ran the tasks.
+  bool is_explicit = false;
+  std::string disturbance;  ///< In words. Empty if there was none.
   std::map<std::string, TaskCount> tasks;
   std::string starpu_version;
 
   std::optional<Trace> trace;  ///< This rank's.
   std::optional<GraphAnalysis> analysis;
+
+  /// Empty for a traversal.
+  [[nodiscard]] const char* dependencies() const {
+    return !policy ? "" : is_explicit ? "explicit" : "handles";
+  }
 };
 
 std::string checksum_text(std::uint64_t checksum);

@@ -44,21 +44,30 @@ void abort_on_lone_error(const std::function<void()>& action);
 void on_root(const std::function<void()>& action);
 
 namespace detail {
-void reduce(void* value, std::size_t bytes, void (*combine)(const void* from, void* into));
+using Combination = void (*)(const std::byte* from, std::span<std::byte> into);
+void reduce(std::span<std::byte> values, Combination combine);
 }  // namespace detail
 
-/// Folds the values of all ranks with `Combine`, a function without state, in their order.
+/// Folds each value with those of all ranks, in their order. `Combine` is a function without state.
 template <class T, class Combine>
-T reduce(T value, Combine /*combine*/) {
+void reduce_each(std::span<T> values, Combine /*combine*/) {
   static_assert(std::is_trivially_copyable_v<T>);
-  detail::reduce(&value, sizeof(T), [](const void* from, void* into) {
-    T a;  // the bytes need not be aligned for T
-    T b;
-    std::memcpy(static_cast<void*>(&a), from, sizeof(T));
-    std::memcpy(static_cast<void*>(&b), into, sizeof(T));
-    const T both = Combine{}(b, a);
-    std::memcpy(into, &both, sizeof(T));
-  });
+  detail::reduce(std::as_writable_bytes(values),
+                 [](const std::byte* from, std::span<std::byte> into) {
+                   for (std::size_t at = 0; at < into.size(); at += sizeof(T)) {
+                     T a;  // the bytes need not be aligned for T
+                     T b;
+                     std::memcpy(static_cast<void*>(&a), from + at, sizeof(T));
+                     std::memcpy(static_cast<void*>(&b), &into[at], sizeof(T));
+                     const T both = Combine{}(b, a);
+                     std::memcpy(&into[at], &both, sizeof(T));
+                   }
+                 });
+}
+
+template <class T, class Combine>
+T reduce(T value, Combine combine) {
+  reduce_each(std::span(&value, 1), combine);
   return value;
 }
 

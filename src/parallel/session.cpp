@@ -113,14 +113,15 @@ int highest_tag() {
   return found != 0 ? *tag : 32767;
 }
 
-void wait(std::span<MPI_Request> requests, const std::function<void()>& meanwhile) {
+void wait(std::span<MPI_Request> requests, const std::function<void()>& meanwhile,
+          double not_before) {
   const Activity activity(Span::collective);
   const Stopwatch watch(world.traffic.seconds_waiting);
   team::wait_until([&] {
     if (meanwhile) meanwhile();
     int done = 0;
     MPI_Testall(count(requests), requests.data(), &done, MPI_STATUSES_IGNORE);
-    return done != 0;
+    return done != 0 && (not_before == 0 || now() >= not_before);
   });
 }
 

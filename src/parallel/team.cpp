@@ -31,7 +31,9 @@ void Loop::rethrow() const {
   if (failure_) std::rethrow_exception(failure_);
 }
 
-Workers::Workers(int size) : size_(size), earlier_(std::exchange(current_workers, this)) {}
+Workers::Workers(int size) : size_(size), earlier_(std::exchange(current_workers, this)) {
+  if (earlier_ != nullptr) earlier_->give_way();
+}
 Workers::~Workers() { current_workers = earlier_; }
 void Workers::wait_until(const Condition& done) { spin_until(done); }
 

@@ -57,6 +57,9 @@ class Workers {
  protected:
   explicit Workers(int size);
 
+  /// Another team takes over, and needs the cores.
+  virtual void give_way() {}
+
  private:
   int size_;
   Workers* earlier_;

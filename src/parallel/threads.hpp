@@ -15,13 +15,13 @@ class Threads final : public team::Workers {
     // OpenMP's variables could give fewer threads than are reported.
     omp_set_dynamic(0);
     omp_set_max_active_levels(std::max(1, omp_get_max_active_levels()));
-#pragma omp parallel num_threads(size()) default(none) shared(placement)
-    placement.bind_to_worker(number());
+    start();
   }
 
   ~Threads() override { placement_.bind_to_rank(); }
 
   void share(team::Loop& loop, team::Priority /*priority*/) override {
+    if (!are_started_) start();
 #pragma omp parallel num_threads(size()) default(none) shared(loop)
     loop.run_rest();
   }
@@ -30,7 +30,20 @@ class Threads final : public team::Workers {
   static int number() { return omp_get_thread_num(); }
 
  private:
+  void start() {
+#pragma omp parallel num_threads(size()) default(none)
+    placement_.bind_to_worker(number());
+    are_started_ = true;
+  }
+
+  /// Idle threads of OpenMP would spin for some ten milliseconds.
+  void give_way() override {
+    omp_pause_resource_all(omp_pause_soft);
+    are_started_ = false;
+  }
+
   const Placement& placement_;
+  bool are_started_ = false;
 };
 
 }  // namespace tacet

@@ -43,7 +43,7 @@ Message holding(const T& value) {
   return message;
 }
 
-void all_reduce(std::span<std::byte> value, void (*combine)(const void*, void*),
+void all_reduce(std::span<std::byte> value, detail::Combination combine,
                 const std::function<void()>& meanwhile) {
   const Activity activity(Span::collective);
   if (size() == 1) return;
@@ -57,12 +57,12 @@ void all_reduce(std::span<std::byte> value, void (*combine)(const void*, void*),
     transfers.send(value, 1 - rank(), tree_tag);
     receive(1 - rank());
     if (!is_root()) std::ranges::swap_ranges(value, theirs);
-    return combine(theirs.data(), value.data());
+    return combine(theirs.data(), value);
   }
   const auto [parent, children] = family();
   for (const int child : children) {
     receive(child);
-    combine(theirs.data(), value.data());
+    combine(theirs.data(), value);
   }
   if (!is_root()) {
     transfers.send(value, parent, tree_tag);
@@ -75,14 +75,14 @@ void all_reduce(std::span<std::byte> value, void (*combine)(const void*, void*),
 
 }  // namespace
 
-void detail::reduce(void* value, std::size_t bytes, void (*combine)(const void*, void*)) {
-  all_reduce({static_cast<std::byte*>(value), bytes}, combine, {});
+void detail::reduce(std::span<std::byte> values, Combination combine) {
+  all_reduce(values, combine, {});
 }
 
 void barrier(const std::function<void()>& meanwhile) {
   std::byte token{};
   all_reduce(
-      {&token, 1}, [](const void*, void*) {}, meanwhile);
+      {&token, 1}, [](const std::byte*, std::span<std::byte>) {}, meanwhile);
 }
 
 Message broadcast(Message message) {

@@ -34,6 +34,8 @@ constexpr auto common_keys = std::to_array<KeyInfo>({
     {"time.step", "", "the step of the rule fixed"},
     {"time.max_step", "", "no step is longer"},
     {"time.local", "off", "on lets cells take steps of their own; steps then count rounds"},
+    {"time.window", "auto",
+     "steps between agreements on the step size; auto is 1 unless that is constant"},
     {"time.cfl", "0.9", "the share of the stability limit that is admissible"},
     {"time.safety", "0.99", "the share of the admissible step that is aimed at"},
     {"refine.levels", "0", "levels below the base mesh"},
@@ -55,6 +57,8 @@ constexpr auto common_keys = std::to_array<KeyInfo>({
     {"run.engine", "starpu", "starpu, starpu-fused, sweeps, shifted or fused"},
     {"run.scheduler", "", "a StarPU policy (STARPU_SCHED, or else lws)"},
     {"run.scheduler_library", "", "a shared library with more policies (STARPU_SCHED_LIB)"},
+    {"run.dependencies", "auto",
+     "handles, or explicit: Tacet releases each task; auto suits the engine"},
     {"run.starpu_threads", "off", "on lets StarPU start all workers itself, as FxT needs"},
     {"run.workers", "auto", "threads per rank; auto is STARPU_NCPU, or one per core"},
     {"run.cells_per_task", "auto", "the cells of a cluster"},
@@ -65,6 +69,9 @@ constexpr auto common_keys = std::to_array<KeyInfo>({
     {"run.trace", "off", "on writes trace/"},
     {"trace.steps", "", "the first and last step to trace, counted from 0 (all)"},
     {"trace.most_tasks", "200000", "tracing ends with the step that passes this count"},
+    {"disturb.latency", "0", "seconds by which each message between ranks is held back"},
+    {"disturb.stall", "",
+     "a share and seconds: one worker loses that share of its time, in such pauses"},
 });
 
 }  // namespace

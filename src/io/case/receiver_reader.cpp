@@ -64,9 +64,8 @@ void read_receivers(Reader& reader, Settings& settings) {
          point_in(domain, entry, reader.numbers(entry.key, std::vector(domain.dimension, 0.0)))});
   }
   if (reader.has("output.stations")) read_stations(reader, domain, output.receivers);
-  for (const Receiver& receiver : output.receivers) {
-    if (settings.time.local) settings.problem.receivers.push_back(receiver.position);
-  }
+  for (const Receiver& receiver : output.receivers)
+    settings.problem.receivers.push_back(receiver.position);
   if (reader.has("output.sample_interval") && !reader.is("output.sample_interval", "off")) {
     output.sample_interval = reader.number("output.sample_interval", Reader::positive);
     if (std::isfinite(settings.time.end) && output.has_too_many_samples(settings.time.end)) {

@@ -80,6 +80,8 @@ TimeOptions read_time(Reader& reader) {
   if (reader.has("time.max_step") && !reader.is("time.max_step", "off"))
     time.max_step = reader.number("time.max_step", Reader::positive);
   time.local = reader.flag("time.local");
+  if (!reader.is("time.window", "auto"))
+    time.window = static_cast<int>(reader.integer("time.window", 1, 1024));
   time.cfl = reader.number("time.cfl", Reader::positive);
   time.safety = reader.number("time.safety", {0, 1});
   return time;
@@ -149,6 +151,8 @@ RunOptions read_run(Reader& reader, const Catalogue& catalogue, StepRule rule) {
                           engine.name));
   }
   run.scheduling = read_scheduling(reader, catalogue);
+  const int dependencies = reader.choice("run.dependencies", {"auto", "handles", "explicit"});
+  run.scheduling.is_explicit = dependencies == 0 ? engine.is_explicit : dependencies == 2;
   if (!reader.is("run.workers", "auto"))
     run.workers = static_cast<int>(reader.integer("run.workers", 1, 2048));
   if (!reader.is("run.cells_per_task", "auto"))
@@ -160,6 +164,7 @@ RunOptions read_run(Reader& reader, const Catalogue& catalogue, StepRule rule) {
   if (!reader.is("run.wall_time", "off")) run.wall_time = read_wall_time(reader);
   if (!reader.is("run.memory", "auto")) run.memory_bytes = read_memory(reader);
   run.trace = read_trace(reader);
+  run.disturbance = read_disturbance(reader);
   return run;
 }
 

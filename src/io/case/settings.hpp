@@ -3,6 +3,7 @@
 #include "adaptation/partition.hpp"
 #include "io/case/keys.hpp"
 #include "io/case/quantity.hpp"
+#include "runtime/disturbance.hpp"
 #include "runtime/policies.hpp"
 #include "state/discretisation.hpp"
 #include "stepping/step_size.hpp"
@@ -15,6 +16,7 @@ struct Catalogue {
   struct EngineName {
     std::string name;
     bool must_guess;
+    bool is_explicit;
   };
   std::vector<MakePackage> packages;
   std::vector<EquationEntry> equations;
@@ -64,6 +66,7 @@ struct RunOptions {
   double wall_time = std::numeric_limits<double>::infinity();
   double memory_bytes = 0;
   TraceOptions trace;
+  Disturbance disturbance;
 };
 
 /// One that the solution depends on.

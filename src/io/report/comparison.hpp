@@ -31,6 +31,9 @@ struct Heat {
   std::vector<Contender> contenders;
   bool in_rounds = false;  ///< It has local steps.
 
+  /// In words. Empty if there is none.
+  [[nodiscard]] const std::string& disturbance() const { return contenders[0].summary.disturbance; }
+
   /// `fused`, or else the first in the list.
   [[nodiscard]] const Contender& baseline() const;
   [[nodiscard]] Estimate ratio(const Contender& contender) const;

@@ -79,6 +79,13 @@ std::string as_svg(const Comparison& comparison) {
       comparison.turns() > 1
           ? fmt::format("Lines are 95% intervals from {} paired turns.", comparison.turns())
           : "One turn gives no intervals.";
+  std::set<std::string> disturbances;
+  for (const Heat& heat : comparison.heats) disturbances.insert(heat.disturbance());
+  disturbances.erase("");
+  for (const std::string& words : disturbances) {
+    body += label(left, top + 6, "Runs were disturbed by " + words + '.', "start");
+    top += pitch;
+  }
   return fmt::format(
       "<svg xmlns=\"http://www.w3.org/2000/svg\" viewBox=\"0 0 {0} {1}\" role=\"img\" "
       "font-family=\"sans-serif\" font-size=\"13\">\n{2}{3}{4}</svg>\n",

@@ -246,6 +246,8 @@ std::string as_html(const Comparison& comparison) {
   page += curves(comparison);
   for (const Heat& heat : comparison.heats) {
     if (!heat.values.empty()) page += fmt::format("<h2>{}</h2>\n", escaped(comparison.title(heat)));
+    if (const std::string& words = heat.disturbance(); !words.empty())
+      page += fmt::format("<p class=\"verdict\">These runs were disturbed by {}.</p>\n", words);
     page += facts(heat) + fmt::format("<p class=\"verdict\">{}</p>\n", escaped(heat.verdict()));
     page += times(heat) + reasons(heat) + time_split(heat) + timelines(heat) + kinds(heat) +
             memory(heat) + predictions(heat);

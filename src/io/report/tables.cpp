@@ -40,7 +40,9 @@ Json record_of(const Comparison& comparison, const Heat& heat, const Contender& 
                  {"checksum", checksum_text(s.checksum)},
                  {"same_bits", contender.same_bits},
                  {"ratio_interval", interval_json(heat.ratio(contender))},
-                 {"group", groups_with(contender, groups).front()}});
+                 {"group", groups_with(contender, groups).front()},
+                 {"dependencies", s.dependencies()},
+                 {"disturbance", s.disturbance}});
   if (!comparison.varied_keys.empty()) {
     record["ratio_to_first"] = comparison.ratio_to_first(contender).value;
     record["ratio_to_first_interval"] = interval_json(comparison.ratio_to_first(contender));
@@ -73,8 +75,10 @@ std::string table_of(const Comparison& comparison, const Heat& heat) {
          checksum_text(s.checksum) + (c.same_bits ? "" : "  DIFFERS")}));
   }
   const Summary& first = heat.contenders[0].summary;
-  return fmt::format("{}, {}{}\n{}", counted(first.ranks, "rank"), counted(first.workers, "worker"),
-                     first.ranks > 1 ? " in all" : "", aligned(rows));
+  return fmt::format("{}, {}{}{}\n{}", counted(first.ranks, "rank"),
+                     counted(first.workers, "worker"), first.ranks > 1 ? " in all" : "",
+                     heat.disturbance().empty() ? "" : ", disturbed by " + heat.disturbance(),
+                     aligned(rows));
 }
 
 }  // namespace
