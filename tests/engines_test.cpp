@@ -28,6 +28,10 @@ Keys run_as(const std::string& engine, int workers, const char* cells_per_task) 
           {"run.cells_per_task", cells_per_task}};
 }
 
+Keys dependencies_of_turn(int turn) {
+  return {{"run.dependencies", turn % 2 == 0 ? "handles" : "explicit"}};
+}
+
 #ifdef TACET_SANITIZED
 constexpr std::array task_sizes{"7"};  // each run takes seconds there
 #else
@@ -40,7 +44,8 @@ void expect_one_checksum(const std::string& source, const Keys& keys) {
   for (const EngineEntry& engine : all_engines()) {
     for (const char* size : task_sizes) {
       const int workers = 1 + turn++ % 3;
-      const Summary summary = solve(source, keys + run_as(engine.name, workers, size));
+      const Summary summary =
+          solve(source, keys + run_as(engine.name, workers, size) + dependencies_of_turn(turn));
       EXPECT_EQ(summary.checksum, expected.checksum)
           << engine.name << ", " << workers << " workers, " << size << " cells";
       EXPECT_EQ(summary.time, expected.time);
@@ -98,6 +103,15 @@ TEST(LongEngines, AllGiveTheSameBitsWithLocalStepsInEveryMethod) {
                                  {"source.quake.position", "0 -700"}});
 }
 
+TEST(LongEngines, AllGiveTheSameBitsInAWindow) {
+  const Keys window{{"time.window", "5"}};
+  const Keys rarely_reviewed = small_blast + window + Keys{{"refine.every", "7"}};
+  ASSERT_GT(solve("sedov2d", rarely_reviewed).steps_redone, 0);
+  expect_one_checksum("sedov2d", rarely_reviewed);
+  expect_one_checksum("sedov2d", blast_in_classes + window + Keys{{"refine.every", "24"}});
+  expect_one_checksum("vortex-refined", with_reruns + window);
+}
+
 TEST(LongEngines, EverySchedulerGivesTheSameBits) {
   for (const auto& [source, keys] : {std::pair{"vortex-refined", with_reruns},
                                      {"sedov2d", small_blast},
@@ -109,7 +123,10 @@ TEST(LongEngines, EverySchedulerGivesTheSameBits) {
       for (int workers = 1; workers <= 3; ++workers, ++turn) {
         const Keys run =
             run_as(turn % 2 == 0 ? "starpu" : "starpu-fused", workers, turn % 5 == 0 ? "2" : "11");
-        EXPECT_EQ(solve(source, keys + run + Keys{{"run.scheduler", scheduler}}).checksum, expected)
+        EXPECT_EQ(solve(source, keys + run + dependencies_of_turn(turn / 2) +
+                                    Keys{{"run.scheduler", scheduler}})
+                      .checksum,
+                  expected)
             << scheduler << ", " << workers;
       }
     }

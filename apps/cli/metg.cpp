@@ -57,7 +57,9 @@ std::vector<std::string> row_of_metg(const Json& run) {
 /// Returns the table.
 std::string save_metg(Comparison& comparison, const Invocation& invocation) {
   comparison.conditions.command = invocation.command_line();
+  const std::string& disturbance = comparison.heats[0].disturbance();
   Json json{{"case", comparison.name},
+            {"disturbance", disturbance},
             {"turns", comparison.turns()},
             {"same_bits", comparison.same_bits()},
             {"conditions", comparison.conditions.json()}};
@@ -79,7 +81,7 @@ std::string save_metg(Comparison& comparison, const Invocation& invocation) {
     write_text(comparison.directory() / "metg.json", text_of(json));
     write_text(comparison.directory() / "metg.csv", as_csv(curves));
   });
-  return aligned(rows);
+  return (disturbance.empty() ? "" : "disturbed by " + disturbance + '\n') + aligned(rows);
 }
 
 int find_metg(const Invocation& invocation) {

@@ -40,6 +40,8 @@ class Predictions {
 
   void add(const Trace& trace, int cells_per_task) {
     admit(trace.engine);
+    if (!trace.disturbance.empty())
+      notes_.insert(fmt::format("note: the record was disturbed by {}.", trace.disturbance));
     const GraphAnalysis analysis = *analyse(trace);
     const auto steps = static_cast<double>(analysis.steps);
     const double least = analysis.least_seconds(machine_.ranks * machine_.workers);

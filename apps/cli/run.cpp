@@ -26,6 +26,7 @@ void show_outcome(const Summary& s, const Settings& settings) {
   show(fmt::format("{:.4g} ms per {}, {:.3g} ns per point, {} at the peak\n",
                    1e3 * s.seconds_per_step, settings.time.local ? "round" : "step", s.ns_per_point,
                    in_bytes(static_cast<double>(s.peak_rss_bytes))));
+  if (!s.disturbance.empty()) show(fmt::format("disturbed by {}\n", s.disturbance));
   if (s.mesh_changes > 0 || s.troubled_cells_max > 0) {
     show(fmt::format("{} mesh changes, up to {} troubled cells\n", s.mesh_changes,
                      s.troubled_cells_max));
@@ -33,7 +34,8 @@ void show_outcome(const Summary& s, const Settings& settings) {
   if (settings.time.local)
     show(fmt::format("{:.4g} cell updates; cells in each class at the end: {}\n",
                      static_cast<double>(s.cell_updates), fmt::join(s.cells_per_class, ", ")));
-  if (s.steps_redone > 0) show(fmt::format("{} steps were redone shorter\n", s.steps_redone));
+  if (s.steps_redone > 0)
+    show(fmt::format("{} steps or windows were redone shorter\n", s.steps_redone));
   for (const auto& [name, value] : s.figures)
     show(fmt::format("{} {:.3e}\n", replace_all(name, "_", " "), value));
   for (int i = 0; i < count(s.errors); ++i) {

@@ -18,7 +18,7 @@ struct TacetTask {
   int parts;    /* the steps that its class takes in a round. */
 
   double expected_seconds;
-  double path_seconds;   /* of the longest chain that it starts, among its round's tasks */
+  double path_seconds;   /* of the longest chain that it starts, among its window's tasks */
   const int* neighbours; /* the clusters of this rank that share a face with its own */
   int neighbour_count;
   int troubled_cells;

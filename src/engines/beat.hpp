@@ -13,6 +13,7 @@ struct Beat {
   std::optional<Step> guess;  ///< The likely next round.
   int number;
   int classes;
+  int rounds_left = 0;  ///< In the window.
 
   [[nodiscard]] int beats() const { return 1 << (classes - 1); }
 
@@ -43,7 +44,8 @@ struct Beat {
   /// Of the classes that are between two steps after so many beats.
   template <class TaskOf>
   [[nodiscard]] Pass pass(unsigned after, TaskOf task_of) const {
-    Pass made{std::min(classes, 1 + std::countr_zero(after)), beats() - 1 - number};
+    Pass made{std::min(classes, 1 + std::countr_zero(after)),
+              (rounds_left + 1) * beats() - 1 - number};
     for (int k = 0; k < made.classes; ++k) made.of_class[k] = task_of(k);
     return made;
   }

@@ -17,7 +17,7 @@ void Engine::mesh_changed() {
     return std::pair(mesh().cluster(c).step_class(), !mesh().cluster(c).touches_other_rank);
   });
   predicted_.reset();
-  journal_.mesh_changed();
+  journal_.mesh_changed(mesh());
 }
 
 std::span<const int> Engine::clusters_of(int classes) const {
@@ -26,9 +26,14 @@ std::span<const int> Engine::clusters_of(int classes) const {
           })};
 }
 
-void Engine::advance(const Step& round, const std::optional<Step>& guess) {
-  for (int number = 0; number < mesh().beats(); ++number)
-    start_step({round, guess, number, mesh().classes()});
+void Engine::advance(std::span<const Step> window, const std::optional<Step>& guess) {
+  last_round_ = window.back().number;
+  for (int i = 0; i < count(window); ++i) {
+    const int rounds_left = count(window) - 1 - i;
+    const std::optional<Step> next = rounds_left > 0 ? window[i + 1] : guess;
+    for (int number = 0; number < mesh().beats(); ++number)
+      start_step({window[i], next, number, mesh().classes(), rounds_left});
+  }
   wait();
 }
 

@@ -25,9 +25,9 @@ class Engine {
   Engine& operator=(const Engine&) = delete;
   virtual ~Engine() = default;
 
-  /// Returns once this rank's cells have taken `round`, limiter and all. The predictor of `guess`,
-  /// the likely next one, may have run, or still be running.
-  void advance(const Step& round, const std::optional<Step>& guess);
+  /// Returns once this rank's cells have taken a window of rounds, limiter and all. The predictor
+  /// of `guess`, the likely next round, may have run, or still be running.
+  void advance(std::span<const Step> window, const std::optional<Step>& guess);
 
   /// Says that the next step is certain, and that the mesh stays as it is.
   virtual void look_ahead(const Step& /*step*/) {}
@@ -60,6 +60,9 @@ class Engine {
   /// Notes that a pass has been started, with its predictors if it has any.
   void anticipate(const Pass& pass) { predicted_ = pass.of_class[0].predicted; }
 
+  /// Whether a step is not of the window that is being taken, but its guess.
+  [[nodiscard]] bool is_guess(const Step& step) const { return step.number > last_round_; }
+
   /// Of the fastest few classes. Within each they follow the curve, but those come first that other
   /// ranks wait for.
   [[nodiscard]] std::span<const int> clusters_of(int classes) const;
@@ -76,6 +79,7 @@ class Engine {
   Journal& journal_;
   std::vector<int> order_;
   std::optional<Step> predicted_;  ///< For class 0.
+  std::int64_t last_round_ = 0;
   std::int64_t reruns_ = 0;
 };
 
@@ -84,7 +88,8 @@ struct EngineEntry {
   const char* summary;
   int tasks;  ///< For each cluster and step, without the limiter.
   bool uses_starpu;
-  bool must_guess;  ///< It predicts before dT_adm is known, and so cannot follow `strict`.
+  bool must_guess;           ///< It predicts before dT_adm is known, and so cannot follow `strict`.
+  bool is_explicit = false;  ///< Its dependencies, unless the case says.
   std::unique_ptr<Engine> (*make)(const EngineSetup&);
 };
 

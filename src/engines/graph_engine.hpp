@@ -52,10 +52,9 @@ class GraphEngine : public Engine {
   /// The predictors of the last clusters keep the workers busy while dT_adm is reduced.
   [[nodiscard]] Urgency urgency_of_predictor(const Task& task) const {
     const std::span<const int> all = clusters_of(max_classes);
-    const bool is_last =
-        std::ranges::count(all.last(std::min(count(all), team::size())), task.cluster) > 0;
     const bool fills =
-        is_last && task.predicted->part == 0 && !mesh().cluster(task.cluster).touches_other_rank;
+        is_guess(*task.predicted) && !mesh().cluster(task.cluster).touches_other_rank &&
+        std::ranges::count(all.last(std::min(count(all), team::size())), task.cluster) > 0;
     return fills ? Urgency::filler : Urgency::background;
   }
 

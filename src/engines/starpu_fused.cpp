@@ -13,11 +13,10 @@ struct StarpuFused final : GraphEngine {
   }
 
   void submit_step(const Pass& pass) override {
-    // With every task awaited, the rounds would meet in a barrier. So the last clusters keep their
-    // predictor apart, unless a lone worker has nobody to wait for.
-    const bool has_others = team::size() > 1 || ranks::size() > 1;
+    // With every task awaited, all workers would idle during a reduction between ranks. So the last
+    // clusters then keep their predictor apart.
     const auto is_apart = [&](const Task& task) {
-      return has_others && task.predicted && urgency_of_predictor(task) == Urgency::filler;
+      return ranks::size() > 1 && task.predicted && urgency_of_predictor(task) == Urgency::filler;
     };
     const auto submit_fused = [&](const Codelet& codelet, const Task& task) {
       submit(codelet, is_apart(task) ? task.without_predictor() : task, Urgency::awaited);
@@ -40,6 +39,7 @@ const EngineEntry starpu_fused_engine{
     .tasks = 1,
     .uses_starpu = true,
     .must_guess = true,
+    .is_explicit = true,
     .make = make_engine<StarpuFused>};
 
 }  // namespace tacet

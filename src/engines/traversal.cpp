@@ -23,6 +23,9 @@ void Traversal::sweep(const Codelet& codelet, const Pass& pass) {
   const std::span<const int> clusters = clusters_of(pass.classes);
   sweeps_.push_back({&codelet, pass, clusters, turns_, follows, {count(clusters), team::size()}});
   turns_ += count(clusters);
+  TaskCount visits{count(clusters)};
+  for (const int c : clusters) visits.cells += mesh().cluster(c).size();
+  journal().count_tasks(codelet, visits);
   anticipate(pass);
   if (ranks::size() == 1) return;
   const auto remote =

@@ -9,6 +9,12 @@ int parity_of(Data data, const Step& step, Pace neighbours) {
 
 }  // namespace
 
+DataNumbers::DataNumbers(const Mesh& mesh) : clusters_(count(mesh.clusters())) {
+  for (const Cluster& cluster : mesh.clusters())
+    first_.push_back(size() + DataId::places(count(cluster.channels)));
+  for (int i = 0; i < count(mesh.incoming()); ++i) first_.push_back(size() + DataId::places(1));
+}
+
 std::span<const Access> accesses_of(const Scheme& scheme, const Codelet& codelet,
                                     const Task& task) {
   thread_local std::vector<Access> list;
@@ -26,7 +32,6 @@ std::span<const Access> accesses_of(const Scheme& scheme, const Codelet& codelet
         list.push_back({{task.cluster, data, parity_of(data, step, channel.pace), number},
                         true,
                         step.half(channel.pace) == 0,  // else it adds to the first half
-
                         channel.remote() ? &channel : nullptr,
                         channel.remote() && step.ends_step_of(channel.pace)});
       } else {

@@ -23,6 +23,22 @@ struct Access {
   [[nodiscard]] int tag() const { return id.buffer_number(remote->tag); }
 };
 
+/// A number from 0 for each piece of memory of a rank, until its mesh changes.
+class DataNumbers {
+ public:
+  DataNumbers() = default;
+  explicit DataNumbers(const Mesh& mesh);
+
+  [[nodiscard]] int size() const { return first_.back(); }
+  [[nodiscard]] int operator[](const DataId& id) const {
+    return first_[id.owner + (id.channel == DataId::incoming ? clusters_ : 0)] + id.place();
+  }
+
+ private:
+  int clusters_ = 0;
+  std::vector<int> first_{0};  ///< Of each cluster, and then of each incoming channel.
+};
+
 /// One for each of the task's buffers, in their order. They last until this thread asks again.
 std::span<const Access> accesses_of(const Scheme& scheme, const Codelet& codelet, const Task& task);
 

@@ -22,51 +22,48 @@ struct NextUsers {
   Consequence readers;
 };
 
-struct Touch {
+struct Usage {
   int item;
-  int data;  ///< Numbered through all clusters.
+  int data;
   bool modifies;
 };
 
 }  // namespace
 
-/// Backwards, by StarPU's rule: a read follows the last write, and a write all accesses since.
-/// All workers wait for that pass, so they first list what it needs.
+/// Backwards, by the rule of `Precedence`. All workers wait for that pass, so they first list what
+/// it needs.
 void Agenda::look_ahead(const Scheme& scheme,
                         const std::function<double(const Item&)>& seconds_of) {
   constexpr int stretch = 32;
-  std::vector<int> first{0};
-  for (const Cluster& cluster : scheme.mesh().clusters())
-    first.push_back(first.back() + DataId::places(count(cluster.channels)));
-  std::vector<std::vector<Touch>> of_stretch((count(items) + stretch - 1) / stretch);
+  const DataNumbers numbers(scheme.mesh());
+  std::vector<std::vector<Usage>> of_stretch((count(items) + stretch - 1) / stretch);
   team::for_each(count(of_stretch), [&](int s) {
-    std::vector<Touch> touches;
+    std::vector<Usage> touches;
     for (int i = s * stretch; i < std::min((s + 1) * stretch, count(items)); ++i) {
       Item& item = items[i];
       item.forecast = {.seconds = seconds_of(item), .step_waits = item.urgency == Urgency::awaited};
       for (const Access& access : accesses_of(scheme, *item.codelet, item.task)) {
         item.forecast.rank_waits |= access.sends;
-        if (access.id.channel != DataId::incoming)
-          touches.push_back({i, first[access.id.owner] + access.id.place(), access.modifies});
+        touches.push_back({i, numbers[access.id], access.modifies});
       }
     }
     of_stretch[s] = std::move(touches);
   });
 
-  std::vector<NextUsers> of_data(first.back());
+  std::vector<NextUsers> of_data(numbers.size());
   for (int i = count(items) - 1; i >= 0; --i) {
-    const std::vector<Touch>& near = of_stretch[i / stretch];
-    const std::span touches(std::ranges::lower_bound(near, i, {}, &Touch::item),
-                            std::ranges::upper_bound(near, i, {}, &Touch::item));
+    const std::vector<Usage>& near = of_stretch[i / stretch];
+    const std::span touches(std::ranges::lower_bound(near, i, {}, &Usage::item),
+                            std::ranges::upper_bound(near, i, {}, &Usage::item));
     Forecast& forecast = items[i].forecast;
     Consequence own{0, forecast.rank_waits, forecast.step_waits};
-    for (const Touch& touch : touches) {
+    for (const Usage& touch : touches) {
       own.add(of_data[touch.data].writer);
       if (touch.modifies) own.add(of_data[touch.data].readers);
     }
     forecast = {forecast.seconds, own.seconds, 0, own.rank_waits, own.step_waits};
     own.seconds += forecast.seconds;
-    for (const Touch& touch : touches)
+    for (const Usage& touch : touches)
       touch.modifies ? void(of_data[touch.data] = {own, {}}) : of_data[touch.data].readers.add(own);
   }
 }

@@ -1,36 +1,11 @@
 #include "runtime/handles.hpp"
-#include <thread>
+
+#include "runtime/buffer_pool.hpp"
 
 namespace tacet {
 namespace {
 
-/// Lends a thread the buffer that it gave back last, which is still in its cache, or else another.
-class BufferPool {
- public:
-  double* lend(std::size_t size) {
-    const std::scoped_lock lock(mutex_);
-    auto best =
-        std::ranges::find(free_.rbegin(), free_.rend(), std::this_thread::get_id(), &Free::first);
-    if (best == free_.rend()) best = free_.rbegin();
-    Buffer buffer = free_.empty() ? Buffer() : std::move(best->second);
-    if (!free_.empty()) free_.erase(best.base() - 1);
-    if (size > buffer.size()) buffer = Buffer::reserved(std::bit_ceil(size));  // in few sizes
-    double* data = buffer.data();
-    lent_[data] = std::move(buffer);
-    return data;
-  }
-  void take_back(void* data) {
-    const std::scoped_lock lock(mutex_);
-    free_.emplace_back(std::this_thread::get_id(), std::move(lent_.extract(data).mapped()));
-  }
-  void clear() { free_.clear(); }
-
- private:
-  using Free = std::pair<std::thread::id, Buffer>;
-  std::mutex mutex_;
-  std::vector<Free> free_;
-  std::map<void*, Buffer> lent_;
-} pool;  // StarPU tells its allocator of no context
+BufferPool pool;  // StarPU tells its allocator of no context
 
 void* values_on(starpu_data_handle_t handle, unsigned node) {
   return values_of(starpu_data_get_interface_on_node(handle, node));
@@ -117,21 +92,23 @@ void Handles::follow_mesh() {
   std::ranges::move(incoming_, std::back_inserter(old));
   incoming_.assign(mesh.incoming().size(), {});
   team::for_each(count(old), [&](int i) { old[i].unregister(); });
-
-  // Channels are read by other clusters, and so cannot wait for their first use.
-  team::for_each(count(clusters_) + count(incoming_), [&](int c) {
-    if (c >= count(clusters_)) return register_channel(c - count(clusters_), DataId::incoming);
+  for (OfOwner& owner : incoming_) owner.handles.resize(DataId::places(1));
+  for (int c = 0; c < count(clusters_); ++c) {
     clusters_[c].serial = mesh.cluster(c).serial;
     clusters_[c].handles.resize(DataId::places(count(mesh.cluster(c).channels)));
-    for (int i = 0; i < count(mesh.cluster(c).channels); ++i) register_channel(c, i);
-  });
-  for (const OfOwner& owner : clusters_) newest_serial_ = std::max(newest_serial_, owner.serial);
+    newest_serial_ = std::max(newest_serial_, clusters_[c].serial);
+  }
 }
 
-void Handles::register_channel(int owner, int channel) {
-  if (channel == DataId::incoming) incoming_[owner].handles.resize(DataId::places(1));
-  for (const int parity : {0, 1}) (*this)[{owner, Data::border_hulls, parity, channel}];
-  if (scheme_.method().limiter() != nullptr) (*this)[{owner, Data::verdicts, 0, channel}];
+void Handles::register_channels() {
+  const auto register_channel = [&](int owner, int channel) {
+    for (const int parity : {0, 1}) (*this)[{owner, Data::border_hulls, parity, channel}];
+    if (scheme_.method().limiter() != nullptr) (*this)[{owner, Data::verdicts, 0, channel}];
+  };
+  team::for_each(count(clusters_) + count(incoming_), [&](int c) {
+    if (c >= count(clusters_)) return register_channel(c - count(clusters_), DataId::incoming);
+    for (int i = 0; i < count(scheme_.mesh().cluster(c).channels); ++i) register_channel(c, i);
+  });
 }
 
 starpu_data_handle_t Handles::operator[](const DataId& id) {

@@ -22,7 +22,9 @@ class Handles {
   /// No task may be running.
   void follow_mesh();
 
-  /// Threads may ask at the same time, if each submits for another cluster.
+  /// After this, threads may ask at the same time, if each submits for another cluster.
+  void register_channels();
+
   starpu_data_handle_t operator[](const DataId& id);
 
  private:
@@ -33,7 +35,6 @@ class Handles {
     void unregister();
   };
 
-  void register_channel(int owner, int channel);
   [[nodiscard]] starpu_data_handle_t register_handle(const DataId& id);
 
   Scheme& scheme_;

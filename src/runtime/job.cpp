@@ -1,9 +1,12 @@
 #include "runtime/job.hpp"
 
+#include "parallel/latency.hpp"
 #include "runtime/starpu_environment.hpp"
 
 namespace tacet {
 namespace {
+
+thread_local unsigned tasks_of_thread = 0;
 
 const Job& job_of(const starpu_task* task) { return *static_cast<const Job*>(task->cl_arg); }
 
@@ -23,7 +26,11 @@ void learn(const Job& job, double seconds, double flops) {
   ClusterCosts& costs = job.graph->costs;
   const Load load{job.facts.cells, job.facts.troubled_cells};
   costs.learn(job.task.cluster, registration.kind, load, seconds, registration.timings);
-  registration.timings.learn(load, seconds, flops);
+  // All workers read this model for each task, so it is written seldom once it has settled.
+  constexpr int settling = 32;
+  constexpr int interval = 13;
+  if (registration.timings.lessons() < settling || ++tasks_of_thread % interval == 0)
+    registration.timings.learn(load, seconds, flops);
   if (registration.changes_patches) costs.count_troubled_cells(job.task.cluster);
   if (!registration.keeps_history) return;
   starpu_task* task = starpu_task_get_current();
@@ -33,33 +40,10 @@ void learn(const Job& job, double seconds, double flops) {
       1e6 * seconds);
 }
 
-void run_job(void** interfaces, void* argument) {
-  // modular-prandom gives even a sequential task to a group of workers, each of which calls it.
-  if (starpu_combined_worker_get_rank() > 0) return;
-  const Job& job = *static_cast<Job*>(argument);
-  const Surroundings& graph = *job.graph;
-  graph.progress.run_task(job.awaited, [&] {
-    thread_local std::vector<void*> buffers;
-    buffers.resize(job.buffers);
-    for (int i = 0; i < job.buffers; ++i) {
-      if (starpu_combined_worker_get_size() > 1)  // StarPU 1.3 then forgets temporary data
-        interfaces[i] = starpu_data_get_interface_on_node(
-            STARPU_TASK_GET_HANDLE(starpu_task_get_current(), i), STARPU_MAIN_RAM);
-      buffers[i] = values_of(interfaces[i]);
-    }
-    const bool sends = graph.scheme.mesh().cluster(job.task.cluster).touches_other_rank;
-    const auto accesses =
-        sends ? accesses_of(graph.scheme, *job.codelet, job.task) : std::span<const Access>();
-    const double start = now();
-    const double flops = graph.journal.run(graph.scheme, *job.codelet, job.task, accesses, buffers,
-                                           job.entry, starpu_worker_get_id());
-    learn(job, now() - start, flops);
-  });
-}
-
 }  // namespace
 
-Registration::Registration(const Codelet& own, int number, int values, PerformanceModels& models)
+Registration::Registration(const Codelet& own, int number, int values, PerformanceModels& models,
+                           starpu_cpu_func_t run)
     : kind(number),
       changes_patches(std::ranges::any_of(
           own.claims,
@@ -67,7 +51,7 @@ Registration::Registration(const Codelet& own, int number, int values, Performan
       values_per_cell(values),
       timings(models.try_emplace({&own, values}, values).first->second),
       keeps_history(keeps_performance_models()) {
-  describe_codelet(own.name, run_job, model, codelet);
+  describe_codelet(own.name, run, model, codelet);
   history.type = STARPU_HISTORY_BASED;
   history.symbol = own.name;
   history.size_base = model.size_base = [](starpu_task* task, unsigned) {
@@ -77,18 +61,36 @@ Registration::Registration(const Codelet& own, int number, int values, Performan
   if (keeps_history) model.symbol = nullptr;
 }
 
-starpu_task* starpu_task_for(Job job, std::span<const Access> accesses, Handles& handles) {
+starpu_task* starpu_task_for(Job job, int handles) {
   static_assert(std::is_trivially_copyable_v<Job>);
-  job.buffers = count(accesses);
   tell_forecast(job.forecast, job.facts);  // for a policy that looks as it is submitted
   starpu_task* made =
-      create_task(job.registration->codelet, std::as_bytes(std::span(&job, 1)), job.buffers);
+      create_task(job.registration->codelet, std::as_bytes(std::span(&job, 1)), handles);
+  made->priority = job.priority;
   made->flops = job.registration->timings.flops(job.facts.cells);
   made->prologue_callback_func = renew_forecast;
   made->prologue_callback_arg = made->cl_arg;
-  for (int i = 0; i < job.buffers; ++i)
-    set_handle(*made, i, handles[accesses[i].id], accesses[i].mode());
   return made;
+}
+
+void submit_to_starpu(starpu_task* task) {
+  if (starpu_task_submit(task) != 0)
+    ranks::abort(RunError(std::string("StarPU has no worker for the task ") + task->cl->name));
+}
+
+void run_job(const Job& job, std::span<const Access> accesses,
+             const std::function<Buffers()>& buffers) {
+  const Surroundings& graph = *job.graph;
+  graph.progress.run_task(job.awaited, [&] {
+    const Buffers own = buffers();
+    const double start = now();
+    const double flops = graph.journal.run(graph.scheme, *job.codelet, job.task, accesses, own,
+                                           job.entry, starpu_worker_get_id());
+    learn(job, now() - start, flops);
+  });
+  for (const Access& access : accesses) {
+    if (access.sends) ranks::Latency::stamp(access.remote->rank, access.tag());
+  }
 }
 
 }  // namespace tacet

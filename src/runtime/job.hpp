@@ -3,15 +3,16 @@
 
 #include "runtime/cluster_costs.hpp"
 #include "runtime/facts.hpp"
-#include "runtime/handles.hpp"
 #include "runtime/journal.hpp"
 #include "runtime/progress.hpp"
+#include "runtime/starpu_team.hpp"
 
 namespace tacet {
 
 /// StarPU's view of a codelet.
 struct Registration {
-  Registration(const Codelet& own, int number, int values, PerformanceModels& models);
+  Registration(const Codelet& own, int number, int values, PerformanceModels& models,
+               starpu_cpu_func_t run);
 
   int kind;  ///< For `ClusterCosts`.
   bool changes_patches;
@@ -25,10 +26,11 @@ struct Registration {
 
 /// What all tasks of a graph report to.
 struct Surroundings {
-  const Scheme& scheme;
+  Scheme& scheme;
   Journal& journal;
   Progress& progress;
   ClusterCosts& costs;
+  StarpuTeam& team;
 };
 
 /// The argument of a StarPU task.
@@ -41,10 +43,17 @@ struct Job {
   Journal::Entry entry;
   bool awaited;
   Forecast forecast;
-  int buffers = 0;
+  int priority;
+  void* owner = nullptr;  ///< For whoever submits it.
 };
 
-/// Ready to be submitted. StarPU frees it.
-starpu_task* starpu_task_for(Job job, std::span<const Access> accesses, Handles& handles);
+/// StarPU frees it. The caller gives it so many handles, and a callback.
+starpu_task* starpu_task_for(Job job, int handles);
+void submit_to_starpu(starpu_task* task);
+
+/// The body of its task. Only the `accesses` that send are read. It asks for no buffers if an
+/// earlier task has failed.
+void run_job(const Job& job, std::span<const Access> accesses,
+             const std::function<Buffers()>& buffers);
 
 }  // namespace tacet

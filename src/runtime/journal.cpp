@@ -4,24 +4,34 @@
 
 namespace tacet {
 
-void Journal::begin_step(std::int64_t number, bool full) {
+void Journal::begin_step(std::int64_t number, bool full, bool has_run) {
   const bool wanted = options_.on && options_.first_step <= number && number <= options_.last_step;
   capped_ = capped_ || (wanted && full);
   recording_ = wanted && !capped_;
-  if (recording_) steps_.push_back({number, now()});
+  if (recording_) steps_.push_back({number, has_run ? 0 : now()});
   Activity::log = recording_ ? &spans_ : nullptr;
 }
 
-/// Infers what StarPU does: a read follows the last write, and a write all accesses since.
+std::int64_t Journal::next_change(std::int64_t step) const {
+  constexpr std::int64_t never = std::numeric_limits<std::int64_t>::max();
+  if (!options_.on || step > options_.last_step) return never;
+  return step < options_.first_step ? options_.first_step
+                                    : std::min(options_.last_step, never - 1) + 1;
+}
+
+void Journal::mesh_changed(const Mesh& mesh) {
+  ++meshes_;
+  if (!options_.on) return;
+  numbers_ = DataNumbers(mesh);
+  precedence_ = Precedence(numbers_.size());
+  handle_of_.clear();
+}
+
 Journal::Entry Journal::add_task(const Scheme& scheme, const Codelet& codelet, const Task& task,
                                  std::span<const Access> accesses, bool awaited) {
+  if (!recording_) return {};
   const Cluster& cluster = scheme.mesh().cluster(task.cluster);
   const std::scoped_lock lock(mutex_);
-  TaskCount& total = counts_[&codelet];
-  ++total.tasks;
-  total.cells += cluster.size();
-  if (!recording_) return {};
-
   const int id = count(tasks_);
   const int first_send = count(sends_);
   std::map<int, int> before;  // with the bytes
@@ -29,17 +39,13 @@ Journal::Entry Journal::add_task(const Scheme& scheme, const Codelet& codelet, c
     if (access.sends)
       sends_.push_back(
           {ranks::rank(), access.remote->rank, access.tag(), round_, 0, id, task.step.number});
-    Users& users = users_[access.id];
-    if (users.handle < 0) users.handle = handles_++;
-    uses_.push_back({id, users.handle, access.mode(), scheme.bytes_of(access.id)});
-    if (users.writer >= 0) before[users.writer] += access.border_bytes;
-    if (users.message >= 0) deliveries_.push_back({users.message, id});
-    if (!access.modifies) {
-      users.readers.push_back(id);
-    } else {
-      for (const int reader : users.readers) before.try_emplace(reader);
-      users.renew(id, -1);
-    }
+    const auto [handle, is_new] = handle_of_.try_emplace(access.id, handles_);
+    handles_ += is_new ? 1 : 0;
+    uses_.push_back({id, handle->second, access.mode(), scheme.bytes_of(access.id)});
+    precedence_.add(id, numbers_[access.id], access.modifies, [&](auto earlier, bool it_wrote) {
+      if (earlier < 0) return deliveries_.push_back({static_cast<int>(~earlier), id});
+      before[static_cast<int>(earlier)] += it_wrote ? access.border_bytes : 0;
+    });
   }
   for (const auto& [other, bytes] : before) dependencies_.push_back({other, id, bytes});
   if (const auto [known, is_new] = neighbours_.try_emplace({meshes_, task.cluster}); is_new)
@@ -63,7 +69,7 @@ Journal::Entry Journal::add_task(const Scheme& scheme, const Codelet& codelet, c
 MessageEvent* Journal::add_receive(const Access& receive) {
   if (!recording_) return nullptr;
   const std::scoped_lock lock(mutex_);
-  users_[receive.id].renew(-1, count(receives_));
+  precedence_.add(~count(receives_), numbers_[receive.id], true, [](auto, bool) {});
   return &receives_.emplace_back(
       MessageEvent{receive.remote->rank, ranks::rank(), receive.tag(), round_});
 }
@@ -72,6 +78,7 @@ double Journal::run(const Scheme& scheme, const Codelet& codelet, const Task& ta
                     std::span<const Access> accesses, Buffers buffers, Entry entry, int worker) {
   const Context context = scheme.context(task.cluster);
   if (entry.event != nullptr) entry.event->start = now();
+  if (worker == 0) staller_.pause_if_due();
   const double flops = codelet.run(context, task, buffers);
   if (entry.event != nullptr) {
     entry.event->end = now();
@@ -102,6 +109,20 @@ std::map<std::string, TaskCount> Journal::counts() const {
 }
 
 namespace {
+
+/// A step within a window begins when its first cluster does.
+void add_missing_times(Trace& trace) {
+  std::map<std::int64_t, double> first;
+  for (const TaskEvent& task : trace.tasks) {
+    if (!task.awaited) continue;
+    double& time = first.try_emplace(task.step, task.start).first->second;
+    time = std::min(time, task.start);
+  }
+  for (int i = 1; i < count(trace.steps); ++i) {
+    StepMark& mark = trace.steps[i];
+    if (mark.time == 0) mark.time = std::max(trace.steps[i - 1].time, first[mark.step]);
+  }
+}
 
 /// With local steps, a label comes several times, in the same order on both sides.
 void add_senders(Trace& trace) {
@@ -138,6 +159,7 @@ Trace Journal::trace() {
               .capped = capped_,
               .uses = {uses_.begin(), uses_.end()},
               .neighbours = std::move(neighbours_)};
+  add_missing_times(trace);
   const double lead = ranks::clock_lead();
   for (TaskEvent& task : trace.tasks) {
     for (double* time : {&task.submitted, &task.start, &task.end}) *time -= lead;

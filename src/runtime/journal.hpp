@@ -3,6 +3,8 @@
 #include <deque>
 
 #include "runtime/access.hpp"
+#include "runtime/disturbance.hpp"
+#include "runtime/precedence.hpp"
 #include "support/trace.hpp"
 
 namespace tacet {
@@ -11,17 +13,24 @@ namespace tacet {
 /// Any thread may add to it.
 class Journal {
  public:
-  Journal(const TraceOptions& options, int workers) : options_(options), workers_(workers) {}
+  Journal(const TraceOptions& options, int workers, const Stall& stall)
+      : options_(options), workers_(workers), staller_(stall) {}
   Journal(const Journal&) = delete;
   Journal& operator=(const Journal&) = delete;
   ~Journal() { stop(); }
 
   static void stop() { Activity::log = nullptr; }
 
-  /// All ranks must agree on `full`, so that they record the same steps.
-  void begin_step(std::int64_t number, bool full);
+  /// All ranks must agree on `full`, so that they record the same steps. A step within a window
+  /// `has_run` already.
+  void begin_step(std::int64_t number, bool full, bool has_run);
+  /// The next step before which the recording starts or ends.
+  [[nodiscard]] std::int64_t next_change(std::int64_t step) const;
   [[nodiscard]] bool full() const { return std::ssize(tasks_) >= options_.most_tasks; }
   [[nodiscard]] bool recording() const { return recording_; }
+
+  /// Only for the main thread.
+  void count_tasks(const Codelet& codelet, const TaskCount& more) { counts_[&codelet] += more; }
 
   /// The event is null unless it is recording. The task's sends are added with it.
   struct Entry {
@@ -41,27 +50,16 @@ class Journal {
   void next_round();
 
   /// The clusters have new numbers, and no task is running.
-  void mesh_changed() {
-    users_.clear();
-    ++meshes_;
-  }
+  void mesh_changed(const Mesh& mesh);
 
   /// Of all ranks, by name. All ranks call these two.
   [[nodiscard]] std::map<std::string, TaskCount> counts() const;
   [[nodiscard]] Trace trace();
 
  private:
-  struct Users {
-    int writer = -1;
-    int message = -1;
-    std::vector<int> readers;
-    int handle = -1;
-
-    void renew(int by_task, int by_message) { *this = {by_task, by_message, {}, handle}; }
-  };
-
   TraceOptions options_;
   int workers_;
+  Staller staller_;
   bool recording_ = false;
   bool capped_ = false;
   int meshes_ = 0;
@@ -70,14 +68,16 @@ class Journal {
   std::mutex mutex_;
   std::size_t bytes_sent_ = 0;
   std::map<const Codelet*, TaskCount> counts_;
-  std::map<DataId, Users> users_;
+  DataNumbers numbers_;
+  Precedence precedence_;  ///< Of tasks by their number, and of receives by its complement.
+  std::map<DataId, int> handle_of_;
   std::deque<TaskEvent> tasks_;
   std::deque<MessageEvent> sends_;
   std::deque<MessageEvent> receives_;
   std::vector<Dependency> dependencies_;
   std::vector<Dependency> deliveries_;
   std::vector<Span> spans_;
-  std::vector<StepMark> steps_;
+  std::vector<StepMark> steps_;  ///< One within a window has no time yet.
   std::deque<Use> uses_;
   decltype(Trace::neighbours) neighbours_;
 };

@@ -9,7 +9,9 @@ namespace tacet {
 struct Messenger::State {
   struct Open {
     DataId id;
-    MessageEvent* arrival;
+    MessageEvent* arrival = nullptr;
+    const Channel* from = nullptr;  ///< Of a receive, until it has come.
+    double due = 0;
   };
 
   struct Sweep {
@@ -41,7 +43,7 @@ struct Messenger::State {
         const std::span<std::byte> room = scheme.memory(receive.id);
         MPI_Irecv(room.data(), static_cast<int>(room.size() / sizeof(double)), MPI_DOUBLE,
                   receive.remote->rank, receive.tag(), ranks::hull_communicator(),
-                  start(receive.id, journal.add_receive(receive)));
+                  start({receive.id, journal.add_receive(receive), receive.remote}));
       }
     }
   }
@@ -52,16 +54,20 @@ struct Messenger::State {
     int number = 0;
     completed.resize(requests.size());
     MPI_Testsome(count(requests), requests.data(), &number, completed.data(), MPI_STATUSES_IGNORE);
-    for (int i = count(open) - 1; number > 0 && i >= 0; --i) {
+    if (number == 0 && !ranks::Latency::is_in_force()) return;
+    for (int i = count(open) - 1; i >= 0; --i) {
       if (requests[i] != MPI_REQUEST_NULL) continue;
+      if (const Channel* from = std::exchange(open[i].from, nullptr))
+        open[i].due = ranks::Latency::due(from->rank, open[i].id.buffer_number(from->tag));
+      if (open[i].due > 0 && open[i].due > now()) continue;
       if (open[i].arrival != nullptr) open[i].arrival->received = now();
       open.erase(open.begin() + i);
       requests.erase(requests.begin() + i);
     }
   }
 
-  MPI_Request* start(const DataId& id, MessageEvent* arrival) {
-    open.push_back({id, arrival});
+  MPI_Request* start(const Open& message) {
+    open.push_back(message);
     return &requests.emplace_back();
   }
 };
@@ -102,9 +108,9 @@ void Messenger::send(int sweep, std::span<const Access> task) {
   for (const Access& access : task) {
     if (!access.sends) continue;
     const void* values = s.scheme.memory(access.id).data();
+    ranks::Latency::stamp(access.remote->rank, access.tag());
     MPI_Isend(values, static_cast<int>(message_size(s.scheme.method(), access, values)), MPI_DOUBLE,
-              access.remote->rank, access.tag(), ranks::hull_communicator(),
-              s.start(access.id, nullptr));
+              access.remote->rank, access.tag(), ranks::hull_communicator(), s.start({access.id}));
   }
   --s.sweeps[sweep].turns_left;
   s.poll();

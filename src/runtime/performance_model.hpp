@@ -26,6 +26,8 @@ class PerformanceModel {
 
   [[nodiscard]] double flops(int cells) const { return cells * flops_per_cell_; }
 
+  [[nodiscard]] std::int64_t lessons() const { return lessons_; }
+
   /// Each of the two times takes its share of the error. Two workers at once may lose one
   /// measurement, which does no harm.
   void learn(Load load, double measured, double operations) {
@@ -36,6 +38,7 @@ class PerformanceModel {
     per_troubled_cell_.store(per_troubled_cell_ * (1 + change * (1 - share)),
                              std::memory_order_relaxed);
     flops_per_cell_.store(operations / load.cells, std::memory_order_relaxed);
+    ++lessons_;
   }
 
   /// A task that takes longer, over what was expected, has most likely lost its core.
@@ -48,6 +51,7 @@ class PerformanceModel {
   std::atomic<double> per_cell_;
   std::atomic<double> per_troubled_cell_;
   std::atomic<double> flops_per_cell_ = 0;  ///< Of the last task.
+  std::atomic<std::int64_t> lessons_ = 0;
 };
 
 /// By codelet, and by the values in a cell.

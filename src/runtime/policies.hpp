@@ -16,6 +16,7 @@ struct Scheduling {
   std::map<std::string, int> priorities;  ///< By kind of task, where they are not the usual ones.
   std::map<std::string, double> parameters{};
   bool starpu_threads = false;  ///< StarPU starts all workers, and the main thread is none.
+  bool is_explicit = false;     ///< Tacet releases each task, and StarPU derives no graph.
 };
 
 inline constexpr const char* usual_policy = "lws";

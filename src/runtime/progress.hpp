@@ -15,28 +15,34 @@ namespace tacet {
 /// What the workers tell the thread that submits their tasks.
 class Progress {
  public:
-  void await_task() {
-    if (awaited_++ == 0) idle_since_ = now();
+  explicit Progress(int workers) : workers_(workers) {}
+
+  void await_tasks(int number) {
+    if (awaited_.fetch_add(number) == 0) waiting_since_ = now();
   }
 
   /// Keeps the first error of any task. Later tasks then do nothing.
   template <class Body>
   void run_task(bool is_awaited, Body body) {
-    ++running_;
+    std::atomic<double>& idle_since = workers_[starpu_worker_get_id()].idle_since;
+    idle_since.store(busy, std::memory_order_relaxed);
     try {
       if (!failed_) body();
     } catch (...) {
       const std::scoped_lock lock(mutex_);
       if (!failed_.exchange(true)) failure_ = std::current_exception();
     }
-    idle_since_ = now();
-    --running_;
+    idle_since.store(now(), std::memory_order_relaxed);
     if (is_awaited) --awaited_;
   }
 
-  [[nodiscard]] bool awaits_nothing() const { return awaited_ == 0; }
-  [[nodiscard]] bool is_idle_since(double time) const {
-    return running_ == 0 && idle_since_ < time;
+  [[nodiscard]] int awaited() const { return awaited_; }
+
+  /// When the last task ended. It is infinite while one runs.
+  [[nodiscard]] double idle_since() const {
+    double time = waiting_since_;
+    for (const Worker& worker : workers_) time = std::max<double>(time, worker.idle_since);
+    return time;
   }
 
   void rethrow() {
@@ -46,19 +52,26 @@ class Progress {
 
   /// A rank waits for a hull if it has tasks to await and none running when the hull arrives.
   void hull_arrives() {
-    if (running_ > 0 || awaited_ == 0) return;
+    const double since = idle_since();
+    if (since == busy || awaited_ == 0) return;
     const double time = now();
-    seconds_waiting_ += time - idle_since_.exchange(time);
+    seconds_waiting_ += time - std::max(since, waiting_since_.exchange(time));
   }
   double take_seconds_waiting() { return seconds_waiting_.exchange(0); }
 
  private:
-  std::atomic<int> awaited_ = 0;
-  std::atomic<int> running_ = 0;
+  /// A line of the cache each, as a shared one would change cores twice with every task.
+  struct alignas(64) Worker {
+    std::atomic<double> idle_since = 0;
+  };
+  static constexpr double busy = std::numeric_limits<double>::infinity();
+
+  std::vector<Worker> workers_;
   std::atomic<bool> failed_ = false;
+  alignas(64) std::atomic<int> awaited_ = 0;
   std::mutex mutex_;
   std::exception_ptr failure_;
-  std::atomic<double> idle_since_ = 0;
+  std::atomic<double> waiting_since_ = 0;
   std::atomic<double> seconds_waiting_ = 0;
 };
 
@@ -72,7 +85,7 @@ class StallWatch {
   void look() {
     constexpr int most_seconds = 10;
     if (now() - last_look_ < 1) return;
-    const bool stalled = progress_.is_idle_since(last_look_) && starpu_task_nready() > 0;
+    const bool stalled = progress_.idle_since() < last_look_ && starpu_task_nready() > 0;
     stalled_ = stalled ? stalled_ + 1 : 0;
     last_look_ = now();
     if (stalled_ < most_seconds) return;

@@ -2,6 +2,7 @@
 
 #include <utility>
 
+#include "parallel/latency.hpp"
 #include "runtime/start.hpp"
 #include "support/stopwatch.hpp"
 
@@ -10,6 +11,12 @@ namespace {
 
 thread_local double idle_since = 0;  // 0 while the thread has work
 
+#ifdef STARPU_NON_BLOCKING_DRIVERS
+constexpr bool drivers_block = false;
+#else
+constexpr bool drivers_block = true;
+#endif
+
 }  // namespace
 
 StarpuTeam::StarpuTeam(const Placement& placement, FirstWorker first_worker)
@@ -17,23 +24,28 @@ StarpuTeam::StarpuTeam(const Placement& placement, FirstWorker first_worker)
   first_worker == starpu_thread ? placement.bind_to_rank() : placement.bind_to_worker(0);
   starpu_driver driver = driver_of(0);
   if (first_worker == main_thread) starpu_driver_init(&driver);
-  progression_hook_ = starpu_progression_hook_register(
-      [](void* self) {
-        static_cast<StarpuTeam*>(self)->between_tasks();
-        return 0U;  // or a StarPU with blocking drivers would put the worker to sleep
-      },
-      this);
+  // With such a hook, each task takes one lock of all workers 16 times.
+  if (first_worker == mpi_thread || ranks::Latency::is_in_force() || drivers_block) {
+    progression_hook_ = starpu_progression_hook_register(
+        [](void* self) {
+          static_cast<StarpuTeam*>(self)->between_tasks();
+          return 0U;  // or a driver that blocks would put the worker to sleep
+        },
+        this);
+  }
   idle_hook_ = starpu_idle_hook_register(
       [](void* self) {
         static_cast<StarpuTeam*>(self)->when_idle();
         return 0U;
       },
       this);
+  const int threads = size() - (first_worker == main_thread ? 1 : 0);
+  team::spin_until([&] { return progression_hook_ || bound_ == threads; });
 }
 
 void StarpuTeam::dismiss() {
   add_pending();  // so that nobody goes to sleep
-  starpu_progression_hook_deregister(progression_hook_);
+  if (progression_hook_) starpu_progression_hook_deregister(*progression_hook_);
   starpu_idle_hook_deregister(idle_hook_);
   starpu_driver driver = driver_of(0);
   if (first_worker_ == main_thread) starpu_driver_deinit(&driver);
@@ -65,8 +77,8 @@ void StarpuTeam::wait_until(const team::Condition& done) {
   for (idle_since = 0; !done();) starpu_driver_run_once(&driver);
 }
 
-void StarpuTeam::add_pending() {
-  if (pending_++ == 0) wake_sleepers();
+void StarpuTeam::add_pending(int number) {
+  if (pending_.fetch_add(number) == 0) wake_sleepers();
 }
 
 void StarpuTeam::remove_pending() {
@@ -74,16 +86,25 @@ void StarpuTeam::remove_pending() {
   --pending_;
 }
 
+void StarpuTeam::bind_once() {
+  thread_local bool is_bound = false;
+  if (std::this_thread::get_id() == main_thread_ || std::exchange(is_bound, true)) return;
+  placement_.bind_to_worker(starpu_worker_get_id());
+  ++bound_;
+}
+
 void StarpuTeam::between_tasks() {
   const int worker = starpu_worker_get_id();
-  if (worker < 0 || std::this_thread::get_id() == main_thread_) return;
-  thread_local bool bound = false;
-  if (!std::exchange(bound, true)) placement_.bind_to_worker(worker);
+  if (worker < 0) return;
+  alarms_.run_due();
+  if (std::this_thread::get_id() == main_thread_) return;
+  bind_once();
   if (worker == 0 && first_worker_ == mpi_thread && baton_.return_if_due()) idle_since = 0;
 }
 
 void StarpuTeam::when_idle() {
   constexpr double long_wait = 0.005;  // as while a file is written
+  bind_once();
   if (help() || idle_since == 0) idle_since = now();
   team::pause(idle_since);
   if (!has_pending() && starpu_worker_get_id() > 0 && now() - idle_since > long_wait)

@@ -4,6 +4,7 @@
 #include <thread>
 
 #include "parallel/placement.hpp"
+#include "runtime/alarms.hpp"
 #include "runtime/baton.hpp"
 
 namespace tacet {
@@ -27,11 +28,15 @@ class StarpuTeam final : public team::Workers {
   void wait_until(const team::Condition& done) override;
 
   /// Any thread counts tasks and messages in and out. StarPU's own waits would not run worker 0.
-  void add_pending();
+  void add_pending(int number = 1);
   void remove_pending();
   [[nodiscard]] bool has_pending() const { return pending_ > 0; }
 
+  /// For a message with a latency. A worker does it between two tasks.
+  void do_at(double time, std::function<void()> action) { alarms_.add(time, std::move(action)); }
+
  private:
+  void bind_once();
   void between_tasks();
   void when_idle();
   bool help();
@@ -41,14 +46,16 @@ class StarpuTeam final : public team::Workers {
   const Placement& placement_;
   FirstWorker first_worker_;
   std::thread::id main_thread_ = std::this_thread::get_id();
-  int progression_hook_;
+  std::optional<int> progression_hook_;
+  std::atomic<int> bound_ = 0;  ///< Of StarPU's threads.
   int idle_hook_;
   Baton baton_;
+  Alarms alarms_;
 
   std::atomic<team::Loop*> loop_ = nullptr;
   std::atomic<team::Priority> priority_{};
   std::atomic<int> helpers_ = 0;
-  std::atomic<int> pending_ = 0;
+  alignas(64) std::atomic<int> pending_ = 0;  // each task changes it, and reads the above
   std::atomic<int> sleepers_ = 0;
   std::mutex mutex_;
   std::condition_variable needed_;

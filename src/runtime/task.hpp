@@ -16,7 +16,7 @@ struct Task {
 /// One loop over the clusters of the fastest few classes, with what each class does in it.
 struct Pass {
   int classes = 0;
-  int beats_left = 0;  ///< In the round.
+  int beats_left = 0;  ///< In the window.
   std::array<Task, max_classes> of_class{};
 
   [[nodiscard]] Task on(int cluster, int step_class) const {

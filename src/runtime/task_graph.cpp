@@ -1,30 +1,11 @@
 #include "runtime/task_graph.hpp"
 
-#include <starpu_mpi.h>
-
-#include "runtime/job.hpp"
+#include "runtime/dependencies.hpp"
 #include "runtime/priorities.hpp"
 #include "runtime/runtime.hpp"
 
 namespace tacet {
 namespace {
-
-/// Only once StarPU has let go of the data. Worker 0 may be stopped while it does so, and is not
-/// woken again if nothing is pending.
-void on_completion(void* team) { static_cast<StarpuTeam*>(team)->remove_pending(); }
-
-struct Arrival {
-  Progress& progress;
-  StarpuTeam& team;
-  MessageEvent* event;
-};
-
-void on_arrival(void* argument) {
-  const std::unique_ptr<Arrival> arrival(static_cast<Arrival*>(argument));
-  arrival->progress.hull_arrives();
-  if (arrival->event != nullptr) arrival->event->received = now();
-  arrival->team.remove_pending();
-}
 
 TacetTask facts_of(const Codelet& codelet, const Task& task, const Mesh& mesh,
                    std::span<const int> neighbours) {
@@ -47,11 +28,13 @@ struct TaskGraph::State {
       : scheme(solution),
         journal(record),
         models(known),
+        progress(where.workers()),
         runtime(scheduling, where),
-        handles(solution),
         priorities(scheduling, runtime.policy()),
         costs(solution),
-        is_watched(!scheduling.library.empty()) {
+        is_watched(!scheduling.library.empty()),
+        dependencies(scheduling.is_explicit ? explicit_dependencies(surroundings)
+                                            : dependencies_by_handles(surroundings)) {
     list_neighbours();
   }
 
@@ -68,21 +51,35 @@ struct TaskGraph::State {
         return costs.seconds(item.task.cluster, kind.kind, kind.timings);
       });
     }
-    for (const Agenda::Loop& loop : agenda.loops) submit(loop);
+    for (int i = 0; i < count(agenda.loops); ++i) {
+      if (i > 0 && agenda.loops[i].round() != agenda.loops[i - 1].round()) make_room();
+      submit(agenda.loops[i]);
+    }
     agenda.clear();
     preferences.end_round();
   }
 
+  /// Tasks that wait for long drop out of the cache. So the rounds of a window follow each other
+  /// into the graph only as it empties.
+  void make_room() {
+    const int most = dependencies->tasks_ahead() * team::size();
+    if (progress.awaited() <= most) return;
+    const Activity activity(Span::awaiting, most);
+    wait_until([&] { return progress.awaited() <= most; });
+  }
+
   void submit(const Agenda::Loop& loop) {
     const Activity activity(Span::submission);
-    preferences.begin_loop(loop.pass);
-    for (const Access& access : receives_in(scheme, loop.pass, loop.sent)) receive(access);
-    starpu_iteration_push(loop.pass.of_class[0].step.number);
-    const auto submit_turn = [&](int turn) {
+    preferences.begin_loop(loop.pass, loop.sent);
+    const std::span<const Agenda::Item> items = agenda.items_of(loop);
+    runtime.team().add_pending(count(items));
+    progress.await_tasks(
+        static_cast<int>(std::ranges::count(items, Urgency::awaited, &Agenda::Item::urgency)));
+    for (const Access& access : receives_in(scheme, loop.pass, loop.sent))
+      dependencies->receive(access, journal.add_receive(access));
+    dependencies->for_each_turn(loop.turns, loop.round(), [&](int turn) {
       for (const Agenda::Item& item : agenda.turn(loop.first_turn + turn)) submit(item);
-    };
-    team::for_each(loop.turns, submit_turn, team::Priority::after_tasks);
-    starpu_iteration_pop();
+    });
   }
 
   void submit(const Agenda::Item& item) {
@@ -91,47 +88,20 @@ struct TaskGraph::State {
     const bool awaited = item.urgency == Urgency::awaited;
     const std::span<const Access> accesses = accesses_of(scheme, codelet, task);
     const Journal::Entry entry = journal.add_task(scheme, codelet, task, accesses, awaited);
-    starpu_task* made = starpu_task_for(
-        {facts_of(codelet, task, scheme.mesh(), neighbours[task.cluster]), &surroundings, &codelet,
-         &registrations.at(&codelet), task, entry, awaited, item.forecast},
-        accesses, handles);
     const Preference preference =
         item.urgency == Urgency::filler
             ? Preferences::of_filler
             : preferences.of(codelet, scheme.mesh().cluster(task.cluster));
-    made->priority = priorities.of(codelet.name, preference);
+    const int priority = priorities.of(codelet.name, preference);
     if (entry.event != nullptr) {
       entry.event->preference = preference;
-      entry.event->priority = made->priority;
+      entry.event->priority = priority;
     }
-    made->callback_func = on_completion;
-    made->callback_arg = &runtime.team();
-
-    runtime.team().add_pending();
-    if (awaited) progress.await_task();
-    if (starpu_task_submit(made) != 0) {
-      runtime.team().remove_pending();
-      throw RunError(std::string("StarPU has no worker for the task ") + codelet.name);
-    }
-    for (const Access& access : accesses) {
-      if (access.sends) send(access);
-      if (access.id.data == Data::prediction && !access.modifies)
-        starpu_data_invalidate_submit(handles[access.id]);  // which frees it
-    }
+    dependencies->submit(
+        {facts_of(codelet, task, scheme.mesh(), neighbours[task.cluster]), &surroundings, &codelet,
+         &registrations.at(&codelet), task, entry, awaited, item.forecast, priority},
+        accesses);
     if (entry.event != nullptr) entry.event->submitting = now() - entry.event->submitted;
-  }
-
-  void receive(const Access& access) {
-    runtime.team().add_pending();
-    starpu_mpi_irecv_detached(handles[access.id], access.remote->rank, access.tag(), MPI_COMM_WORLD,
-                              on_arrival,
-                              new Arrival{progress, runtime.team(), journal.add_receive(access)});
-  }
-
-  void send(const Access& access) {
-    runtime.team().add_pending();
-    starpu_mpi_isend_detached(handles[access.id], access.remote->rank, access.tag(), MPI_COMM_WORLD,
-                              on_completion, &runtime.team());
   }
 
   void wait_until(const team::Condition& done) const {
@@ -152,14 +122,14 @@ struct TaskGraph::State {
   std::map<const Codelet*, Registration> registrations;  // StarPU reads them until it shuts down
   Progress progress;
   Runtime runtime;
-  Handles handles;
   Priorities priorities;
   Preferences preferences;
   ClusterCosts costs;
   bool is_watched;  ///< By a policy that can read a `TacetTask`.
   std::vector<std::vector<int>> neighbours;
   Agenda agenda;
-  Surroundings surroundings{scheme, journal, progress, costs};
+  Surroundings surroundings{scheme, journal, progress, costs, runtime.team()};
+  std::unique_ptr<Dependencies> dependencies;
 };
 
 TaskGraph::TaskGraph(Scheme& scheme, Journal& journal, const Scheduling& scheduling,
@@ -183,7 +153,8 @@ void TaskGraph::for_each(std::span<const int> clusters, const Pass& pass, std::o
 void TaskGraph::submit(const Codelet& codelet, const Task& task, Urgency urgency) {
   State& s = *state_;
   s.registrations.try_emplace(&codelet, codelet, count(s.registrations),
-                              s.scheme.kernels().sizes().volume, s.models);
+                              s.scheme.kernels().sizes().volume, s.models, s.dependencies->body());
+  s.journal.count_tasks(codelet, {1, s.scheme.mesh().cluster(task.cluster).size()});
   s.agenda.items.push_back({&codelet, task, urgency});
 }
 
@@ -191,7 +162,7 @@ void TaskGraph::wait() {
   State& s = *state_;
   s.submit_agenda();
   const Activity activity(Span::awaiting);
-  s.wait_until([&] { return s.progress.awaits_nothing(); });
+  s.wait_until([&] { return s.progress.awaited() == 0; });
   s.progress.rethrow();
   s.journal.next_round();
   const double waited = s.progress.take_seconds_waiting();
@@ -206,7 +177,7 @@ void TaskGraph::drain() {
 }
 
 void TaskGraph::mesh_changed() {
-  state_->handles.follow_mesh();
+  state_->dependencies->follow_mesh();
   state_->costs.follow_mesh();
   state_->list_neighbours();
 }

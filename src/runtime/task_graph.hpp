@@ -8,7 +8,7 @@
 
 namespace tacet {
 
-/// Tasks go in one after another, and StarPU infers their order from the data that they touch.
+/// Tasks go in one after another, and their order follows from the data that they touch.
 /// What a task writes for another rank is sent there.
 class TaskGraph {
  public:
@@ -23,8 +23,8 @@ class TaskGraph {
   [[nodiscard]] const PolicyInForce& policy() const;
 
   /// Calls `body` for each cluster, in which it submits tasks of that cluster, and expects what
-  /// they have `sent` from other ranks too. StarPU gets them at the next `wait`. Idle workers help
-  /// with that, so no task may read what another cluster's writes in the same loop.
+  /// they have `sent` from other ranks too. StarPU gets them at the next `wait`. Idle workers may
+  /// help with that, so no task may read what another cluster's writes in the same loop.
   void for_each(std::span<const int> clusters, const Pass& pass, std::optional<Data> sent,
                 const Body& body);
   void submit(const Codelet& codelet, const Task& task, Urgency urgency = Urgency::background);

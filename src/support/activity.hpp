@@ -21,7 +21,7 @@ struct Span {
   Kind kind;
   double start;
   double end;
-  int items = 0;  ///< Of a loop.
+  int items = 0;  ///< Of a loop. For `awaiting`, the tasks that may be left.
 };
 
 /// Logs the time that it lives, while a trace is recorded. Only for the main thread.

@@ -116,6 +116,8 @@ struct Trace {
   std::string engine{};
   std::vector<Use> uses{};                                       ///< In the order of the tasks.
   std::map<std::pair<int, int>, std::vector<int>> neighbours{};  ///< By mesh and cluster.
+  bool is_explicit = false;                                      ///< The dependencies of its graph.
+  std::string disturbance{};                                     ///< In words.
 };
 
 }  // namespace tacet

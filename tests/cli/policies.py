@@ -54,17 +54,30 @@ static struct starpu_task* dawdle(unsigned context) {  /* for the next whole 0.1
   next += 1e5;
   return pop(context);
 }
+static void name(struct starpu_task* task) {
+  const struct TacetTask* t = tacet_task(task);
+  printf(" %s,%d,%d,%d", t->kind, t->cluster, (int)t->step, t->part);
+}
+static struct starpu_task* gossip(unsigned context) {
+  struct starpu_task *task = pop(context), *later[999];
+  if (!task) return 0;
+  printf("before");
+  name(task);
+  for (int i = starpu_task_get_task_scheduled_succs(task, 999, later); i-- > 0;) name(later[i]);
+  printf("\\n");
+  return task;
+}
 static struct starpu_task* crash(unsigned context) { _exit(3); }
 #define POLICY(name, take) {.init_sched = start, .deinit_sched = stop, .push_task = push, \\
   .pop_task = take, .policy_name = name, .worker_type = STARPU_WORKER_LIST}
 static struct starpu_sched_policy spy = POLICY("spy", pop), miser = POLICY("miser", keep),
   twin = POLICY("ws", pop), biased = POLICY("biased", favour), patient = POLICY("patient", dawdle),
-  broken = POLICY("broken", crash);
+  broken = POLICY("broken", crash), teller = POLICY("teller", gossip);
 struct starpu_sched_policy *listed[] = {&spy}, *after[] = {(void*)8}, *more[] = {(void*)8};
 struct starpu_sched_policy** starpu_get_sched_lib_policies(void) { return listed; }
 struct starpu_sched_policy* starpu_get_sched_lib_policy(const char* name) {
-  struct starpu_sched_policy* all[] = {&spy, &miser, &twin, &biased, &patient, &broken};
-  for (int i = 0; i < 6; ++i) if (!strcmp(name, all[i]->policy_name)) return all[i];
+  struct starpu_sched_policy* all[] = {&spy, &miser, &twin, &biased, &patient, &broken, &teller};
+  for (int i = 0; i < 7; ++i) if (!strcmp(name, all[i]->policy_name)) return all[i];
   return 0;
 }
 """

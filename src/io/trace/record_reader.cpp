@@ -143,6 +143,8 @@ Trace load_trace(const Path& directory) {
   }
   Trace trace;
   trace.engine = program.text("Engine");
+  trace.is_explicit = program.has("Dependencies") && program.text("Dependencies") == "explicit";
+  if (program.has("Disturbance")) trace.disturbance = program.text("Disturbance");
   trace.workers = program.whole("Workers", 1);
   const int tasks = program.whole("Tasks", 1);
   const int steps = program.whole("Steps", 1);

@@ -81,8 +81,11 @@ std::string task_records(const Trace& trace, const TraceNames& names) {
 std::string program_records(const Trace& trace, const TraceNames& names) {
   const auto at = [&](double time) { return 1e-6 * static_cast<double>(names.ticks(time)); };
   std::string text = fmt::format(
-      "Engine: {}\nRanks: {}\nWorkers: {}\nTasks: {}\nSteps: {}\nSpans: {}\n\n", trace.engine,
+      "Engine: {}\nRanks: {}\nWorkers: {}\nTasks: {}\nSteps: {}\nSpans: {}\n", trace.engine,
       ranks::size(), trace.workers, trace.tasks.size(), trace.steps.size(), trace.spans.size());
+  if (trace.is_explicit) text += "Dependencies: explicit\n";
+  if (!trace.disturbance.empty()) text += "Disturbance: " + trace.disturbance + '\n';
+  text += '\n';
   for (const StepMark& mark : trace.steps)
     text += fmt::format("Iteration: {}\nStartTime: {:.6f}\n\n", mark.step, at(mark.time));
   for (const Span& span : trace.spans) {

@@ -88,7 +88,7 @@ class Replay {
     }
     for (int i = count(rank.idle) - 1; i >= 0 && (rank.has_task() || !rank.to_submit.empty());
          --i) {
-      if (take_task(rank, rank.idle[i]) || submit(rank, rank.idle[i]))
+      if (take_task(rank, rank.idle[i]) || (!trace_.is_explicit && submit(rank, rank.idle[i])))
         rank.idle.erase(rank.idle.begin() + i);
     }
   }
@@ -115,7 +115,9 @@ class Replay {
       return true;
     }
     const bool drains = bar.kind == Span::draining || bar.kind == Span::sweeps;
-    if ((drains ? rank.pending : bar.kind == Span::awaiting ? rank.awaited : rank.unfinished) > 0)
+    if ((drains                       ? rank.pending
+         : bar.kind == Span::awaiting ? rank.awaited - bar.left
+                                      : rank.unfinished) > 0)
       return bar.kind == Span::submission ? submit(rank, main_thread)
                                           : take_task(rank, main_thread);
     ++rank.bar;
@@ -173,8 +175,8 @@ class Replay {
     for (const int job : jobs) seconds += score_.jobs[job].submitting;
     occupy(rank, worker, seconds, [this, &rank, worker, jobs] {
       for (const int job : jobs) {
-        if (dispatcher_ != nullptr) dispatcher_->submit(job, worker, now_);
-        supply(job);
+        if (dispatcher_ != nullptr && !trace_.is_explicit) dispatcher_->submit(job, worker, now_);
+        supply(job, worker);
       }
       --rank.unfinished;
     });
@@ -204,12 +206,14 @@ class Replay {
     return true;
   }
 
-  void supply(int job) {
+  /// With explicit dependencies, the `worker` that makes a task ready gives it to the policy.
+  void supply(int job, int worker) {
     Score::Job& own = score_.jobs[job];
     if (--own.needs > 0) return;
     if (holder_[job] != nobody) return run(job);
     Rank& rank = ranks_[own.rank];
     if (dispatcher_ != nullptr) {
+      if (trace_.is_explicit) dispatcher_->submit(job, worker, now_);
       ++rank.with_dispatcher;
     } else if (!traverses_) {
       Preference wish = trace_.tasks[job].preference;
@@ -227,11 +231,11 @@ class Replay {
       if (dispatcher_ != nullptr) dispatcher_->finish(holder_[job], now_);
       --rank.pending;
       rank.awaited -= own.awaited ? 1 : 0;
-      for (const int later : own.later) supply(later);
+      for (const int later : own.later) supply(later, holder_[job]);
       for (const Score::Letter& letter : own.letters) {
         rank.link_free = std::max(rank.link_free, now_) + letter.bytes / machine_.bandwidth;
         events_.emplace(rank.link_free + machine_.latency, [this, &letter] {
-          for (const int reader : letter.readers) supply(reader);
+          for (const int reader : letter.readers) supply(reader, main_thread);
           dispatch(ranks_[score_.jobs[letter.readers[0]].rank]);
         });
       }

@@ -96,6 +96,7 @@ std::vector<Score::Bar> program_of(const Trace& trace, const Machine& machine) {
     Score::Bar bar{span.kind, 0, next};
     while (next < count(trace.tasks) && trace.tasks[next].submitted <= span.end) ++next;
     bar.last_job = next;
+    if (span.kind == Span::awaiting) bar.left = span.items / trace.workers * machine.workers;
     if (span.kind == Span::loop && span.items > 0) {
       const double work = (span.end - span.start) * std::min(trace.workers, span.items);
       const double items = std::max(1.0, 1.0 * span.items / machine.ranks);

@@ -29,6 +29,7 @@ struct Score {
     double seconds = 0;
     int first_job = 0;
     int last_job = 0;
+    int left = 0;  ///< Of the awaited tasks.
   };
   std::vector<Bar> program;
 };
