@@ -7,6 +7,7 @@
 #include "io/output/row_file.hpp"
 #include "io/output/vtk.hpp"
 #include "io/summary.hpp"
+#include "stepping/agreement.hpp"
 
 namespace tacet {
 
@@ -15,6 +16,7 @@ inline constexpr int checkpoint_format = 2;
 /// What a run has behind it, apart from the solution.
 struct History : Ledger {
   Clock clock;
+  Agreement agreement;
   double last_dt = 0;
   std::vector<Frame> frames;
   std::optional<RowMarks> rows;  ///< Old checkpoints lack them.
@@ -61,6 +63,7 @@ class Checkpoint {
  private:
   void guarded(const std::function<void()>& read) const;
   void read_header();
+  void read_agreement();
   [[nodiscard]] bool has_fingerprint(const InputFile& file) const {
     return fingerprints_.contains(file.key) && fingerprints_.at(file.key) == file.fingerprint;
   }

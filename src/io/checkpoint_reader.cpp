@@ -74,10 +74,23 @@ void Checkpoint::read_header() {
     if (!is_identifier(replace_all(files[i], ".", "_"))) throw hdf5::Failure("frame_files");
     history_.frames.push_back({times[i], files[i]});
   }
+  if (file.has_table("agreement")) read_agreement();
   if (!file.has_table("row_files")) return;
   std::istringstream lines(file.text("row_files"));
   RowMarks& marks = history_.rows.emplace();
   for (std::string name; lines >> name;) lines >> marks[name].bytes >> marks[name].crc;
+}
+
+void Checkpoint::read_agreement() {
+  const std::vector<double> values = file_->table("agreement").read<double>();
+  const int variables = (count(values) - 5) / 2;
+  if (variables < 1 || variables > max_fields || !(values[0] >= 0 && values[0] < 1e9) ||
+      !(values[1] >= 0 && values[2] >= 1 && values[4] >= 1))
+    throw hdf5::Failure("agreement");
+  Agreement& agreement = history_.agreement = {static_cast<int>(values[0]), values[1], values[2],
+                                               values[3], values[4]};
+  for (int v = 0; v < variables; ++v)
+    agreement.extent.include(v, values[5 + 2 * v], values[6 + 2 * v]);
 }
 
 CaseFile Checkpoint::stored_case() const {

@@ -107,6 +107,14 @@ std::string fingerprints_of(const Settings& settings) {
   return lines;
 }
 
+void write_agreement(const hdf5::File& file, const Agreement& agreement, int variables) {
+  std::vector<double> values{1.0 * agreement.steps_left, agreement.admissible, agreement.margin,
+                             agreement.highest, agreement.fall};
+  for (int v = 0; v < variables; ++v)
+    values.insert(values.end(), {agreement.extent.least[v], agreement.extent.most[v]});
+  file.write_list("agreement", values);
+}
+
 void write_history(const hdf5::File& file, const History& history) {
   file.set_number("steps", history.clock.steps);
   file.set_number("time", history.clock.time);
@@ -202,6 +210,7 @@ void write_checkpoint(const Path& path, const Scheme& scheme, const Settings& se
         for (const auto& [name, values] : term->stored()) file.write_list(name.c_str(), values);
       }
       write_history(file, history);
+      write_agreement(file, history.agreement, scheme.physics().variables());
       layout.put(reserve_parts(file, scheme, rows, sums));
       file.close();
     } catch (const hdf5::Failure& failure) {

@@ -56,7 +56,7 @@ struct Problem {
   std::vector<int> exact_variables;  ///< Those whose errors are reported.
   std::array<Boundary, 6> boundaries;
   std::vector<ForcedPlaces> forced;
-  std::vector<Point> receivers;  ///< Only with local steps, when tasks must sample them.
+  std::vector<Point> receivers;
   Refinement refinement;
   bool needs_sharp_flux = false;  ///< Rusanov's may be unstable on it.
 

@@ -20,6 +20,7 @@ struct Context {
   std::span<const PlacedReceiver> receivers;
   std::span<const std::unique_ptr<Auxiliary>> auxiliaries;  ///< Of each cell, or of none.
   const Extent& extent;  ///< Of the whole domain, with the limiter.
+  int window;            ///< The most rounds that are taken at once.
 
   [[nodiscard]] const Physics& physics() const { return method.physics(); }
   [[nodiscard]] const Kernels& kernels() const { return method.kernels(); }

@@ -6,8 +6,12 @@
 
 namespace tacet {
 
-Scheme::Scheme(const Problem& problem, const Discretisation& method, Mesh mesh)
-    : problem_(problem), method_(method), mesh_(std::move(mesh)), data_(mesh_.clusters().size()) {
+Scheme::Scheme(const Problem& problem, const Discretisation& method, Mesh mesh, int window)
+    : problem_(problem),
+      method_(method),
+      mesh_(std::move(mesh)),
+      data_(mesh_.clusters().size()),
+      window_(window) {
   place_receivers();
   ranks::agree([&] {
     team::for_each(clusters(), [&](int c) {

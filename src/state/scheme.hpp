@@ -7,8 +7,9 @@ namespace tacet {
 /// The solution on this rank's part of the mesh. No task sees it as a whole.
 class Scheme {
  public:
-  /// The arrays are allocated, but hold no solution yet.
-  Scheme(const Problem& problem, const Discretisation& method, Mesh mesh);
+  /// The arrays are allocated, but hold no solution yet. They have room for the tallies of a
+  /// `window`.
+  Scheme(const Problem& problem, const Discretisation& method, Mesh mesh, int window);
 
   [[nodiscard]] const Problem& problem() const { return problem_; }
   [[nodiscard]] const Discretisation& method() const { return method_; }
@@ -26,7 +27,8 @@ class Scheme {
             data_[cluster].forcings,
             data_[cluster].receivers,
             data_[cluster].auxiliaries,
-            extent_};
+            extent_,
+            window_};
   }
 
   /// For those who run tasks. A prediction has none here, as it lives only from one to the next.
@@ -91,7 +93,7 @@ class Scheme {
   Mesh mesh_;
   std::vector<ClusterData> data_;
   std::vector<ChannelData> incoming_;
-
+  int window_;
   Extent extent_;
 };
 

@@ -129,16 +129,27 @@ void close_step(const Context& context, const Step& step, const Patches& patches
     tally.signal_rate =
         std::ldexp(std::ranges::max(solution.signal_rate.span(0, context.cluster.size())),
                    context.cluster.step_class());
-    for (int r = 0; r < count(context.receivers); ++r) {
-      const auto [cell, number] = context.receivers[r];
-      const State w = sample_point(context, {context, cell, solution, patches},
-                                   context.problem.receivers[number]);
-      std::copy_n(w.begin(), context.physics().variables(),
-                  solution.samples[step.part * count(context.receivers) + r]);
-    }
   }
   tally.peak_rate = std::max(peak_rate, tally.signal_rate);
   tally.seconds_limiting = seconds + (patches ? patches.head->seconds : 0);
+  if (step.ends_round() && context.window > 1) {
+    std::memcpy(solution.earlier_tallies[static_cast<int>(step.number % context.window)], &tally,
+                solution.earlier_tallies.stride());
+  }
+  for (int r = 0; r < count(context.receivers); ++r) {
+    const auto [cell, number] = context.receivers[r];
+    const State w = sample_point(context, {context, cell, solution, patches},
+                                 context.problem.receivers[number]);
+    std::copy_n(w.begin(), context.physics().variables(),
+                solution.samples[Solution::sample_of(context, step, r)]);
+  }
+}
+
+void recall_tally(const Context& context, const Solution& solution, std::int64_t round,
+                  Tally& tally) {
+  std::memcpy(static_cast<void*>(&tally),
+              solution.earlier_tallies[static_cast<int>(round % context.window)],
+              solution.earlier_tallies.stride());
 }
 
 }  // namespace tacet

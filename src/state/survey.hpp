@@ -18,9 +18,13 @@ void fit_to_subcells(const Context& context, int cell, Solution& solution, Patch
 /// Makes the cluster's tally from the surveys of its cells.
 void sum_up(const Context& context, const Patches& patches, Solution& solution);
 
-/// After each step. Within a round it only notes the fastest wave, and samples the receivers.
+/// After each step. It samples the receivers, and within a round notes only the fastest wave.
 void close_step(const Context& context, const Step& step, const Patches& patches,
                 Solution& solution);
+
+/// The cluster's tally after a round of the last window, but for its extent.
+void recall_tally(const Context& context, const Solution& solution, std::int64_t round,
+                  Tally& tally);
 
 /// On the grid that one `Basis::sampling` an axis spans, field by field.
 void sample_grid(const Kernels& kernels, const CellView& view, const AxisMatrices& sampling,

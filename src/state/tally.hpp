@@ -1,6 +1,8 @@
 #pragma once
 
+#include <cstddef>
 #include <cstdint>
+
 #include "tacet/detail/physics.hpp"
 
 namespace tacet {
@@ -36,9 +38,14 @@ struct Tally {
   std::int64_t limited = 0;
   double seconds_limiting = 0;  ///< In the last step.
   int variables = 0;
-  std::array<long double, max_fields> totals{};
-  Extent extent{};                          ///< Only with the limiter.
   std::array<Sums, most_terms> of_terms{};  ///< From `Term::measure`.
+  std::array<long double, max_fields> totals{};
+  Extent extent{};  ///< Only with the limiter.
+
+  /// The first ones hold all that a step within a window must leave behind.
+  static int bytes_in_a_row(int variables) {
+    return static_cast<int>(offsetof(Tally, totals) + variables * sizeof(long double));
+  }
 
   void add(const Tally& other) {
     if (other.signal_rate > signal_rate) {

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "state/context.hpp"
+#include "state/step.hpp"
 
 namespace tacet {
 
@@ -72,9 +73,21 @@ struct Solution {
         material(block.take<Material>(context.cluster.size())),
         reading(block.take<Reading>(context.cluster.size())),
         tally(block.take<Tally>(1)),
-        samples(block.take<double>(count(context.receivers)
-                                       << (max_classes - 1 - context.cluster.step_class()),
-                                   context.physics().variables())) {}
+        earlier_tallies(
+            block.take<std::byte>(context.window > 1 ? context.window : 0,
+                                  Tally::bytes_in_a_row(context.physics().variables()))),
+        samples(block.take<double>(
+            count(context.receivers) * (sampled_beats >> context.cluster.step_class()),
+            context.physics().variables())) {}
+
+  static constexpr int sampled_beats = 1 << (max_classes - 1);
+
+  /// The row of `samples` for a receiver of the cluster, at the end of one of its steps.
+  static int sample_of(const Context& context, const Step& step, int receiver) {
+    const int steps = sampled_beats >> context.cluster.step_class();
+    const auto place = static_cast<int>((step.number % steps * step.parts + step.part) % steps);
+    return place * count(context.receivers) + receiver;
+  }
 
   Rows values;
   Rows auxiliary;  ///< As each cell's `Auxiliary` numbers them.
@@ -83,8 +96,9 @@ struct Solution {
   Rows signal_rate;  ///< Infinite if the state is not physical.
   RowsOf<Material> material;
   RowsOf<Reading> reading;
-  RowsOf<Tally> tally;  ///< One for the whole cluster.
-  Rows samples;  ///< After each step of a round but the last: the primitives at each receiver.
+  RowsOf<Tally> tally;                ///< One for the whole cluster.
+  RowsOf<std::byte> earlier_tallies;  ///< A row for each round of a window, by its number.
+  Rows samples;  ///< The primitives at each receiver, after each step of the last few beats.
 };
 
 /// The paper's Q + D, which becomes the next solution.

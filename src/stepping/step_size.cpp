@@ -43,7 +43,7 @@ void StepSizes::advance(double admissible) {
 
 double StepSizes::longest() const {
   const double most = std::min({options_.max_step, options_.output_every, options_.end});
-  return options_.rule == StepRule::fixed ? most : caps_.capped(clock_.time, most);
+  return options_.rule == StepRule::fixed ? most : caps_->capped(clock_.time, most);
 }
 
 double StepSizes::next_stop(double time) const {
@@ -61,7 +61,7 @@ Step StepSizes::fit(const Clock& clock, double size) const {
   const double stop = next_stop(clock.time);
   const double left = stop - clock.time;
   size = std::min(size * beats_, options_.max_step);
-  if (options_.rule != StepRule::fixed) size = caps_.capped(clock.time, size);
+  if (options_.rule != StepRule::fixed) size = caps_->capped(clock.time, size);
   if (left <= std::min(size * round_off, options_.max_step))
     return {clock.steps, clock.time, left, stop};
   // Two equal steps rather than a whole one and a sliver.

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <memory>
 #include <utility>
 
 #include "state/step.hpp"
@@ -21,6 +22,7 @@ struct TimeOptions {
   double max_step = std::numeric_limits<double>::infinity();
   double output_every = std::numeric_limits<double>::infinity();
   bool local = false;
+  int window = 0;  ///< 0 stands for `auto`.
 };
 
 /// All that a restart needs in order to take the same steps.
@@ -35,7 +37,7 @@ struct Clock {
 class StepSizes {
  public:
   explicit StepSizes(const TimeOptions& options, const Clock& clock = {}, StepCaps caps = {})
-      : options_(options), clock_(clock), caps_(std::move(caps)) {}
+      : options_(options), clock_(clock), caps_(std::make_shared<StepCaps>(std::move(caps))) {}
 
   [[nodiscard]] const TimeOptions& options() const { return options_; }
   [[nodiscard]] const Clock& clock() const { return clock_; }
@@ -69,7 +71,7 @@ class StepSizes {
 
   TimeOptions options_;
   Clock clock_;
-  StepCaps caps_;
+  std::shared_ptr<const StepCaps> caps_;  ///< So that a copy is cheap.
   int beats_ = 1;
   bool landed_ = false;
 };

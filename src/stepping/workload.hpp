@@ -9,21 +9,19 @@ namespace tacet {
 /// The work of a round, of one rank or of several.
 class Workload {
  public:
-  Workload() = default;
-  explicit Workload(const Scheme& scheme) {
-    for (int c = 0; c < scheme.clusters(); ++c) {
-      const int step_class = scheme.mesh().cluster(c).step_class();
-      const int steps = scheme.mesh().beats() >> step_class;
-      const Tally& tally = *scheme.solution(c).tally[0];
-      cell_updates_ += steps * tally.cells;
-      weight_ += steps * weight_of(tally);
-      heaviest_[step_class] += steps * weight_of(tally);
-      most_updates_[step_class] += static_cast<double>(steps * tally.cells);
-    }
-    heaviest_rank_ = weight_;
+  /// Of this rank.
+  void add_cluster(const Mesh& mesh, int cluster, const Tally& tally) {
+    const int step_class = mesh.cluster(cluster).step_class();
+    const int steps = mesh.beats() >> step_class;
+    turns_ += steps;
+    cell_updates_ += steps * tally.cells;
+    heaviest_rank_ = weight_ += steps * weight_of(tally);
+    heaviest_[step_class] += steps * weight_of(tally);
+    most_updates_[step_class] += static_cast<double>(steps * tally.cells);
   }
 
   void add(const Workload& other) {
+    turns_ = std::max(turns_, other.turns_);
     cell_updates_ += other.cell_updates_;
     weight_ += other.weight_;
     heaviest_rank_ = std::max(heaviest_rank_, other.heaviest_rank_);
@@ -34,6 +32,9 @@ class Workload {
   }
 
   [[nodiscard]] std::int64_t cell_updates() const { return cell_updates_; }
+
+  /// The steps of all clusters of the rank that has the most.
+  [[nodiscard]] std::int64_t turns() const { return turns_; }
 
   /// How much longer than a balanced one a round takes, in the view of a partition. That of `work`
   /// is that each class waits for its busiest rank.
@@ -49,6 +50,7 @@ class Workload {
   }
 
  private:
+  std::int64_t turns_ = 0;
   std::int64_t cell_updates_ = 0;
   double weight_ = 0;
   std::array<double, max_classes> heaviest_{};
