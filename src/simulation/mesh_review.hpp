@@ -6,6 +6,11 @@
 
 namespace tacet {
 
+/// After a step. An interval of 0 has none.
+inline std::int64_t next_multiple(std::int64_t step, std::int64_t interval) {
+  return interval > 0 ? (step / interval + 1) * interval : std::numeric_limits<std::int64_t>::max();
+}
+
 /// Between two steps, it refines the mesh, sorts its cells into classes, and balances the ranks.
 /// All ranks make every call.
 class MeshReview {
@@ -28,6 +33,12 @@ class MeshReview {
   [[nodiscard]] bool is_due_before(std::int64_t step) const {
     if (has_local_steps()) return step >= history_.next_review;
     return interval_ > 0 && step > 0 && step % interval_ == 0;
+  }
+
+  /// The first later step for which that holds.
+  [[nodiscard]] std::int64_t next_due_after(std::int64_t step) const {
+    if (has_local_steps()) return std::max(step + 1, history_.next_review);
+    return next_multiple(step, interval_);
   }
 
   /// Returns whether cells have moved to other ranks for the sake of the balance.

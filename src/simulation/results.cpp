@@ -13,13 +13,14 @@ std::unique_ptr<FolderClaim> Results::prepare(const Settings& settings) {
   return claim;
 }
 
-Results::Results(const Settings& settings, const Scheme& scheme, History& history,
-                 const Checkpoint* restart)
+Results::Results(const Settings& settings, const Placement& placement, const Scheme& scheme,
+                 History& history, const Checkpoint* restart)
     : settings_(settings),
       scheme_(scheme),
       history_(history),
       directory_(settings.output.directory),
       series_(scheme, settings),
+      writer_([&placement] { placement.bind_to_rank(); }),
       continues_(restart != nullptr),
       finds_other_work_(
           ranks::is_root() && is_there(checkpoint_path(settings)) &&
@@ -46,7 +47,7 @@ Results::Results(const Settings& settings, const Scheme& scheme, History& histor
 }
 
 void Results::start(const Tally& tally, Warnings& warnings) {
-  record(tally);
+  series_.record_first(history_.clock.time, history_.last_dt, tally);
   if (!continues_) return series_.start_afresh();
   const auto [since, strange] = series_.resume(history_.rows, history_.clock.steps);
   if (!strange.empty()) {
@@ -72,6 +73,7 @@ void Results::snapshot() {
   const double time = history_.clock.time;
   std::vector<Frame>& frames = history_.frames;
   if (!album_) return;
+  settle();
   if (!frames.empty() && frames.back().time == time) {
     if (first_frame_ < count(frames) &&
         ranks::any(ranks::is_root() && is_there(directory_ / frames.back().file)))
@@ -79,20 +81,47 @@ void Results::snapshot() {
     frames.pop_back();  // it is in the folder of an earlier job
     first_frame_ = std::min(first_frame_, count(frames));
   }
-  const std::string stem = fmt::format("solution_{:04}", frames.size());
-  frames.push_back({time, write_snapshot(scheme_, directory_, stem)});
-  ranks::on_root([&] { write_index(); });
-  album_->draw(time, count(frames) - 1);
+  start_writing(fmt::format("solution_{:04}", frames.size()), count(frames));
+  frames.push_back({time, unlisted_->file});
+}
+
+/// The pictures come first, so that the writer draws them while the workers compress.
+void Results::start_writing(const std::string& stem, std::optional<int> frame) {
+  timed([&] {
+    album_->draw(history_.clock.time, frame, writer_);
+    unlisted_ = write_snapshot(scheme_, directory_, stem, writer_);
+  });
+}
+
+/// No index names a file before that is whole.
+void Results::settle() {
+  if (!unlisted_) return;
+  const Snapshot snapshot = *std::exchange(unlisted_, std::nullopt);
+  timed([&] {
+    ranks::agree([&] { writer_.finish(); });
+    ranks::on_root([&] {
+      if (!snapshot.index.empty()) write_text(directory_ / snapshot.file, snapshot.index);
+      if (!history_.frames.empty()) write_index();
+    });
+  });
+}
+
+void Results::timed(const std::function<void()>& work) {
+  const Stopwatch watch(seconds_);
+  const double shared = team::seconds_shared();
+  work();
+  seconds_shared_ += team::seconds_shared() - shared;
 }
 
 void Results::last_state() {
   const double time = history_.clock.time;
   if (!album_ || (!history_.frames.empty() && history_.frames.back().time == time)) return;
-  write_snapshot(scheme_, directory_, "solution_stop");
-  album_->draw(time, std::nullopt);
+  settle();
+  start_writing("solution_stop", std::nullopt);
 }
 
 void Results::checkpoint() {
+  settle();
   flush();  // a restart keeps the rows up to its time, so they must be there
   history_.rows = series_.marks();
   ranks::on_root([&] {
@@ -130,6 +159,9 @@ void Results::finish(Summary& summary) {
     }
     if (settings_.output.snapshots) series_.draw_receivers(settings_.name);
   }
+  settle();
+  summary.seconds_writing = ranks::max(seconds_);
+  summary.seconds_writing_alone = ranks::max(seconds_ - seconds_shared_);
   if (summary.analysis) write_trace(*summary.trace, *summary.analysis, directory_ / "trace");
   ranks::on_root([&] { write_text(directory_ / "summary.json", as_json(summary, settings_)); });
   // Last, and not in a job that is out of time: it takes longer with each frame.

@@ -64,7 +64,7 @@ Catalogue make_catalogue(const std::vector<MakePackage>& packages,
                       .scheduler_variable = ranks::variable_of_root("STARPU_SCHED"),
                       .library_variable = ranks::variable_of_root("STARPU_SCHED_LIB")};
   for (const EngineEntry& engine : all_engines())
-    catalogue.engines.push_back({engine.name, engine.must_guess});
+    catalogue.engines.push_back({engine.name, engine.must_guess, engine.is_explicit});
   return catalogue;
 }
 
@@ -130,13 +130,16 @@ double Setup::bytes_needed(double cells, double limited) const {
   const double subcell_bytes =
       limiter != nullptr ? 5.0 * sizeof(double) * limiter->kernels().sizes().volume : 0;
   const double copy_bytes =
-      may_redo_steps(settings_.problem, method_, settings_.time, settings_.time.local)
+      may_redo_steps(settings_.problem, method_, settings_.time, settings_.time.local) ||
+              windows().may_be_too_long
           ? 1.0 * sizeof(double) * (method_.kernels().sizes().volume + 20)
           : 0;
   const double predicted = settings_.run.engine != starpu_engine.name ? 0
                            : may_hold_all_predictions(settings_)
                                ? cells
                                : std::min(cells, 2.0 * size * costs_.workers);
+  const double of_window =
+      1.0 * windows().longest * Tally::bytes_in_a_row(method_.physics().variables());
   const double rows = method_.auxiliary() != nullptr ? method_.auxiliary()->mean_rows() : 0;
   const double of_rows = 2.0 * sizeof(double) * rows * method_.auxiliary_row();
   double files = 0;
@@ -144,7 +147,7 @@ double Setup::bytes_needed(double cells, double limited) const {
   return program + files + limited * subcell_bytes +
          predicted * sizeof(double) * method_.kernels().sizes().prediction +
          cells * (method_.bytes_per_cell(size) + copy_bytes + of_rows +
-                  (uses_starpu_ ? cluster_with_handles : plain_cluster) / size);
+                  (of_window + (uses_starpu_ ? cluster_with_handles : plain_cluster)) / size);
 }
 
 std::string Setup::shortage(double bytes) const {
@@ -202,7 +205,7 @@ void Setup::initialise_clusters(Scheme& scheme, const std::vector<int>& clusters
 }
 
 Scheme Setup::from_initial_data() const {
-  Scheme scheme(settings_.problem, method_, initial_mesh());
+  Scheme scheme(settings_.problem, method_, initial_mesh(), windows().longest);
   initialise_clusters(scheme, scheme.all_clusters());
   if (method_.limiter() != nullptr) {  // whether a cell is rough may depend on all others
     scheme.set_extent(ranks::reduce(scheme.tally(), [](Tally a, const Tally& b) {
@@ -263,7 +266,8 @@ void Setup::adapt_to_initial_data(Scheme& scheme) const {
 
 Scheme Setup::from_checkpoint(Checkpoint& checkpoint) const {
   admit(static_cast<double>(checkpoint.cells()) / ranks::size(), "mesh.cells");
-  Scheme scheme(settings_.problem, method_, mesh_of(checkpoint.leaves(), checkpoint.classes()));
+  Scheme scheme(settings_.problem, method_, mesh_of(checkpoint.leaves(), checkpoint.classes()),
+                windows().longest);
   checkpoint.restore(scheme);
   return scheme;
 }

@@ -5,6 +5,7 @@
 #include "parallel/threads.hpp"
 #include "simulation/task_size.hpp"
 #include "simulation/warnings.hpp"
+#include "stepping/window.hpp"
 
 namespace tacet {
 
@@ -46,6 +47,7 @@ class Setup {
 
  private:
   [[nodiscard]] Mesh mesh_of(const std::vector<Cell>& leaves, const Classes& classes = {}) const;
+  [[nodiscard]] Windows windows() const { return {settings_.problem, method_, settings_.time}; }
   [[nodiscard]] double seconds_per_cell() const;
   [[nodiscard]] Mesh initial_mesh() const;
   [[nodiscard]] double guess_cells() const;

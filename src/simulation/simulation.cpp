@@ -24,6 +24,8 @@ void announce(const Settings& settings, const Setup& setup, const Scheme& scheme
       starpu && named && named != "help" && plain_name(*named) != plain_name(scheduling.policy))
     tell("note: STARPU_SCHED is not used, as the case or the checkpoint has run.scheduler.");
   for (const std::string& line : setup.placement().description()) tell(line);
+  if (const std::string words = settings.run.disturbance.described(); !words.empty())
+    tell("note: this run is disturbed by " + words + '.');
   if (history.clock.time > settings.time.end || history.clock.steps > settings.time.steps)
     tell("warning: the checkpoint is already past time.end or time.steps, so no step is taken.");
 }
@@ -64,6 +66,11 @@ Summary solve_and_report(const Settings& settings, const RunRequest& request, co
   if (const auto doubt =
           request.restart != nullptr ? request.restart->doubt_about(settings) : std::nullopt)
     warnings.add(*doubt);
+  if (settings.run.disturbance.latency > 0 && ranks::size() == 1) {
+    warnings.add(
+        "disturb.latency has no effect on one rank. Start several with mpirun, or give `tacet "
+        "replay` --ranks and --latency.");
+  }
   warn_of_case(settings, setup.method(), scheme.mesh(), warnings);
   Summary summary = run_time_loop({settings, setup, scheme, history, results ? &*results : nullptr,
                                    warnings, experience.models, started});
@@ -106,7 +113,7 @@ Summary simulate(const Settings& settings, const RunRequest& request) {
   std::optional<Results> results;
   if (request.writes_results) {
     announce(settings, setup, scheme, history);
-    results.emplace(settings, scheme, history, request.restart);
+    results.emplace(settings, setup.placement(), scheme, history, request.restart);
   }
 
   Summary summary;

@@ -82,7 +82,7 @@ int TaskCosts::cluster_size(double cells) const {
 
   // What five tasks hand on to each other should stay in the last cache level. A cluster is also
   // what a change of the mesh rebuilds, and the most that a worker can be left alone with.
-  const double cached_bytes = is_graph && tasks > 2 ? 1e6 : 2e6;
+  const double cached_bytes = is_graph && tasks > 2 ? 6e5 : 2e6;
   constexpr double most_cells = 4096;
   constexpr double most_for_a_lone_worker = 65536;
   double most = std::min(most_cells, cached_bytes / bytes_per_cell);

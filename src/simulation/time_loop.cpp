@@ -1,5 +1,6 @@
 #include "simulation/time_loop.hpp"
 
+#include "parallel/latency.hpp"
 #include "simulation/mesh_review.hpp"
 #include "simulation/signals.hpp"
 
@@ -55,27 +56,25 @@ class TimeLoop : Run {
       : Run(run),
         journal_(journal),
         engine_(engine),
-        stepper_(scheme, engine,
-                 StepSizes(settings.time, history.clock, caps_for(settings, warnings)),
-                 [this] { return flags(); }),
+        stepper_(scheme, engine, settings.time, history.clock, caps_for(settings, warnings),
+                 history.agreement, [this] { return flags(); }),
         watch_(settings, scheme, stepper_, summary_, warnings, results != nullptr),
         review_(setup, scheme, engine, stepper_, watch_, history) {}
 
   Summary run() {
-    constexpr int steps_between_growth_checks = 32;
     begin();
     meter_.start();
     while (goes_on()) {
-      journal_.begin_step(history.clock.steps, stepper_.report().flags.journal_full);
+      journal_.begin_step(history.clock.steps, stepper_.report().flags.journal_full,
+                          stepper_.is_ahead());
       if (review_.is_due_before(history.clock.steps)) review_mesh();
       if (watch_.has_failed()) break;
       watch_.before_step();
-      take_step();
+      const Step step = take_step();
       watch_.check_health();
-      if (history.clock.steps % steps_between_growth_checks == 0 ||
-          stepper_.sizes().at_output_time() || !goes_on())
-        watch_.check_growth();
-      if (results != nullptr && (!watch_.has_failed() || summary_.resumable)) write_due_results();
+      check_growth_if_due();
+      if (results != nullptr && (!watch_.has_failed() || summary_.resumable))
+        write_due_results(step);
       watch_.progress.show(history.clock, tally().cells);
     }
     engine_.drain();
@@ -93,7 +92,8 @@ class TimeLoop : Run {
   [[nodiscard]] Stepper::Flags flags() const {
     return {.signalled = StopSignals::received(),
             .out_of_time = results != nullptr && now() - started > settings.run.wall_time,
-            .journal_full = journal_.full()};
+            .journal_full = journal_.full(),
+            .is_writing = results != nullptr && results->is_writing()};
   }
 
   [[nodiscard]] bool goes_on() const {
@@ -109,7 +109,10 @@ class TimeLoop : Run {
     if (history.clock.steps == 0) history.initial_totals = totals();
     watch_.check_health();
     if (results != nullptr) results->start(tally(), warnings);
-    if (results != nullptr && history.clock.steps == 0) results->snapshot();
+    if (results != nullptr && history.clock.steps == 0) {
+      results->snapshot();
+      results->settle();  // so that a run without further frames is timed alone
+    }
     ranks::any(false);  // all ranks start their clocks together
   }
 
@@ -119,14 +122,19 @@ class TimeLoop : Run {
     summary_.migrations += review_.run(settings.run) ? 1 : 0;
   }
 
-  void take_step() {
+  Step take_step() {
     const std::int64_t reruns = engine_.reruns();
-    const bool mesh_stays = !review_.is_due_before(history.clock.steps + 1);
-    const Stepper::Outcome outcome = stepper_.take_step(mesh_stays);
+    const std::int64_t number = history.clock.steps;
+    const Stepper::Horizon horizon{
+        review_.next_due_after(number),
+        std::min(journal_.next_change(number),
+                 next_multiple(number, results != nullptr ? settings.output.checkpoint_every : 0))};
+    const Stepper::Outcome outcome = stepper_.take_step(horizon);
     watch_.after_step(outcome);
-    if (results != nullptr && stepper_.is_physical()) results->record_within(outcome.step);
-    if (mesh_stays && goes_on() && stepper_.is_physical()) engine_.look_ahead(stepper_.next());
+    if (number + 1 < horizon.review && !stepper_.is_ahead() && goes_on() && stepper_.is_physical())
+      engine_.look_ahead(stepper_.next());
 
+    history.agreement = stepper_.agreement();
     history.clock = stepper_.sizes().clock();
     history.last_dt = outcome.step.dt;
     history.steps_redone += outcome.was_redone ? 1 : 0;
@@ -135,14 +143,23 @@ class TimeLoop : Run {
     history.troubled_cells_max = std::max(history.troubled_cells_max, tally().limited);
     meter_.count_step(stepper_.report(),
                       power(settings.scheme.ader.degree + 1, scheme.tree().dimension()));
+    return outcome.step;
   }
 
-  void write_due_results() {
+  void check_growth_if_due() {
+    constexpr int steps_between_checks = 32;
+    is_growth_check_due_ |= history.clock.steps % steps_between_checks == 0 ||
+                            stepper_.sizes().at_output_time() || !goes_on();
+    if (!stepper_.is_ahead() && std::exchange(is_growth_check_due_, false)) watch_.check_growth();
+  }
+
+  void write_due_results(const Step& step) {
     constexpr int rows_at_once = 200;
     const std::int64_t every = settings.output.checkpoint_every;
     const bool snapshot_due = stepper_.sizes().at_output_time();
     const bool checkpoint_due = every > 0 && history.clock.steps % every == 0 && goes_on();
-    results->record(tally());
+    results->record(step, tally());
+    if (!stepper_.is_ahead() && !stepper_.report().flags.is_writing) results->settle();
     if (!snapshot_due && !checkpoint_due && history.clock.steps % rows_at_once != 0) return;
 
     engine_.drain();  // or tasks would run on time that is not counted
@@ -172,7 +189,14 @@ class TimeLoop : Run {
                             history.clock.time < settings.time.end &&
                             !stepper_.sizes().at_output_time();
     s.tasks = journal_.counts();
-    if (settings.run.trace.on) s.trace.emplace(journal_.trace()).engine = settings.run.engine;
+    s.disturbance = settings.run.disturbance.described();
+    s.is_explicit = s.policy && settings.run.scheduling.is_explicit;
+    if (settings.run.trace.on) {
+      Trace& trace = s.trace.emplace(journal_.trace());
+      trace.engine = settings.run.engine;
+      trace.is_explicit = s.is_explicit;
+      trace.disturbance = s.disturbance;
+    }
     return std::move(s);
   }
 
@@ -183,13 +207,16 @@ class TimeLoop : Run {
   Watch watch_;
   MeshReview review_;
   Meter meter_;
+  bool is_growth_check_due_ = false;
 };
 
 }  // namespace
 
 Summary run_time_loop(const Run& run) {
   const Placement& placement = run.setup.placement();
-  Journal journal(run.settings.run.trace, placement.workers());
+  const Disturbance& disturbance = run.settings.run.disturbance;
+  const ranks::Latency latency(disturbance.latency);
+  Journal journal(run.settings.run.trace, placement.workers(), disturbance.stall);
   const auto engine =
       engine_named(run.settings.run.engine)
           .make({run.scheme, journal, placement, run.settings.run.scheduling, run.models});

@@ -171,7 +171,7 @@ void Watch::check_health() {
     const std::string& rule = scheme_.physics().names().physical;
     fail(fmt::format("{}, the solution turned NaN or unphysical{}. {}", where(),
                      rule.empty() ? "" : " (" + rule + ")", advice_on_failure(settings_)));
-  } else if (is_shown_ && !settings_.output.receivers.empty() &&
+  } else if (is_shown_ && !stepper_.is_ahead() && !settings_.output.receivers.empty() &&
              settings_.output.has_too_many_samples(clock.time)) {
     fail(fmt::format("at t = {:g}, output.sample_interval asks for more than ten million rows. "
                      "Continue with a longer one.",

@@ -124,7 +124,7 @@ def test_a_write_that_fails_leaves_no_half_file(tacet):
     def small_disk():
         resource.setrlimit(resource.RLIMIT_FSIZE, (50_000, 50_000))
     done = tacet("run", "vortex", "--engine=fused", "-o", "o", status=1, preexec_fn=small_disk)
-    assert "solution_0000.vtu" in done.stderr and "Free some space" in done.stderr
+    assert "o/solution.png" in done.stderr and "Free some space" in done.stderr
     assert sorted(os.listdir(tacet.folder / "o")) == ["integrals.csv", "summary.json"]
 
 

@@ -47,20 +47,29 @@ Path Album::raster_of(int quantity, int frame) const {
   return settings_.output.directory / ".frames" / fmt::format("{:016x}_{}", hash.value(), frame);
 }
 
-void Album::draw(double time, std::optional<int> frame) const {
+void Album::draw(double time, std::optional<int> frame, Writer& writer) const {
   for (int q = 0; q < count(quantities_); ++q) {
-    const Quantity& quantity = quantities_[q];
-    const Raster raster = gather_raster(scheme_, view_, quantity, time);
-    ranks::on_root([&] {
-      const ColourScale colours(quantity, extent_to_show(raster.values, quantity.logarithmic));
-      const std::string png = draw_picture(settings_, view_, quantity, raster, colours).as_png();
-      write_text(file_of(q, std::nullopt, "png"), png);
-      if (!frame) return;
-      write_text(file_of(q, frame, "png"), png);
-      prepare_directory(raster_of(q, *frame).parent_path(), 0);
-      raster.save(raster_of(q, *frame));
-    });
+    std::vector<Message> tiles = gather_tiles(scheme_, view_, quantities_[q], time);
+    if (!ranks::is_root()) continue;
+    writer.add(
+        sizeof(double) * view_.size[0] * view_.size[1],
+        [this, q, frame, time, tiles = std::move(tiles)]() mutable {
+          const Raster raster = raster_of_tiles(std::move(tiles), view_, time);
+          write_picture(q, frame, raster);
+        },
+        Writer::core);
   }
+}
+
+void Album::write_picture(int quantity, std::optional<int> frame, const Raster& raster) const {
+  const Quantity& shown = quantities_[quantity];
+  const ColourScale colours(shown, extent_to_show(raster.values, shown.logarithmic));
+  const std::string png = draw_picture(settings_, view_, shown, raster, colours).as_png();
+  write_text(file_of(quantity, std::nullopt, "png"), png);
+  if (!frame) return;
+  write_text(file_of(quantity, frame, "png"), png);
+  prepare_directory(raster_of(quantity, *frame).parent_path(), 0);
+  raster.save(raster_of(quantity, *frame));
 }
 
 void Album::finish(const std::vector<Frame>& frames, int first, bool may_resume) const {
@@ -75,29 +84,43 @@ void Album::finish(const std::vector<Frame>& frames, int first, bool may_resume)
 
 void Album::finish_quantity(int quantity, const std::vector<Frame>& frames, int first) const {
   const Quantity& shown = quantities_[quantity];
-  const auto for_each_raster = [&](auto body) {
-    for (int frame = first; frame < count(frames); ++frame) {
-      const std::optional<Raster> raster = Raster::load(raster_of(quantity, frame), view_);
-      if (raster && raster->time == frames[frame].time) body(frame, *raster);
+  // A worker holds some tens of megabytes for a frame, so only a few frames are worked on at once.
+  const int at_once = std::min(4, team::size());
+  const auto for_each_raster = [&](const auto& make, const auto& take) {
+    for (int start = first; start < count(frames); start += at_once) {
+      std::vector<std::optional<decltype(make(0, Raster{}))>> made(
+          std::min(at_once, count(frames) - start));
+      team::for_each(count(made), [&](int i) {
+        const std::optional<Raster> raster = Raster::load(raster_of(quantity, start + i), view_);
+        if (raster && raster->time == frames[start + i].time) made[i] = make(start + i, *raster);
+      });
+      for (const auto& each : made) {
+        if (each) take(*each);
+      }
     }
   };
   std::vector<Range> extents;
-  for_each_raster([&](int /*frame*/, const Raster& raster) {
-    extents.push_back(extent_to_show(raster.values, shown.logarithmic));
-  });
+  for_each_raster(
+      [&](int /*frame*/, const Raster& raster) {
+        return extent_to_show(raster.values, shown.logarithmic);
+      },
+      [&](Range extent) { extents.push_back(extent); });
   if (extents.size() < 2) return;
   const ColourScale colours(shown, shared_extent(extents));
-  const auto redraw = [&](Animation* animation) {
-    for_each_raster([&](int frame, const Raster& raster) {
-      const Canvas canvas = draw_picture(settings_, view_, shown, raster, colours);
-      write_text(file_of(quantity, frame, "png"), canvas.as_png());
-      if (animation != nullptr) animation->add(canvas, std::clamp(5.0 / count(extents), 0.04, 0.5));
-    });
+  const bool is_animated = std::isfinite(settings_.time.output_every);
+  const auto redraw = [&](int frame, const Raster& raster) {
+    const Canvas canvas = draw_picture(settings_, view_, shown, raster, colours);
+    write_text(file_of(quantity, frame, "png"), canvas.as_png());
+    return is_animated
+               ? GifFrame(canvas, palette_of(colours), std::clamp(5.0 / count(extents), 0.04, 0.5))
+               : GifFrame();
   };
-  if (!std::isfinite(settings_.time.output_every)) return redraw(nullptr);
+  if (!is_animated) return for_each_raster(redraw, [](const GifFrame&) {});
   write_stream(file_of(quantity, std::nullopt, "gif"), [&](std::ostream& out) {
-    Animation animation(out, palette_of(colours));
-    redraw(&animation);
+    for_each_raster(redraw, [&](const GifFrame& frame) {
+      out << (out.tellp() == 0 ? frame.start : "") << frame.image;
+    });
+    out << GifFrame::end;
   });
 }
 

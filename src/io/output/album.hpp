@@ -12,9 +12,9 @@ class Album {
  public:
   Album(const Settings& settings, const Scheme& scheme);
 
-  /// Draws the latest picture of each quantity on a scale of its own, and with a `frame` keeps it
-  /// as that one too.
-  void draw(double time, std::optional<int> frame) const;
+  /// Has the latest picture of each quantity drawn on a scale of its own, and with a `frame` kept
+  /// as that one too. The album must outlive the writer's jobs.
+  void draw(double time, std::optional<int> frame, Writer& writer) const;
 
   /// Draws the frames from the `first` on again on one scale, and as an animation.
   void finish(const std::vector<Frame>& frames, int first, bool may_resume) const;
@@ -22,6 +22,7 @@ class Album {
  private:
   [[nodiscard]] Path file_of(int quantity, std::optional<int> frame, const char* extension) const;
   [[nodiscard]] Path raster_of(int quantity, int frame) const;
+  void write_picture(int quantity, std::optional<int> frame, const Raster& raster) const;
   void finish_quantity(int quantity, const std::vector<Frame>& frames, int first) const;
 
   const Settings& settings_;

@@ -4,9 +4,9 @@
 
 #include <cstdint>
 #include <cstring>
-#include <ostream>
 #include <span>
 
+#include "io/writer.hpp"
 #include "parallel/team.hpp"
 
 namespace tacet {
@@ -37,40 +37,33 @@ class Block {
 
 /// Writes an array in VTK's compressed blocks. All workers fill and compress blocks, a few at a
 /// time, so that no copy of the solution is held.
-inline void write_compressed_array(std::ostream& out, std::uint64_t bytes,
+inline void write_compressed_array(Spool& out, std::uint64_t bytes,
                                    const std::function<void(Block&)>& fill) {
   constexpr std::uint64_t block = 1 << 16;
   const std::uint64_t blocks = (bytes + block - 1) / block;
-  const auto write = [&](const auto& values) {
-    out.write(reinterpret_cast<const char*>(values.data()),
-              static_cast<std::streamsize>(std::span(values).size_bytes()));
-  };
+  const std::uint64_t at_once = std::max(128, 16 * team::size());
   std::vector<std::uint64_t> table{blocks, block, bytes % block};
-  const std::streampos start = out.tellp();
-  write(std::vector<std::uint64_t>(table.size() + blocks));
+  const std::int64_t start = out.size();
+  out.append({std::string(sizeof(table[0]) * (table.size() + blocks), '\0')});
 
-  std::vector<std::vector<Bytef>> packed(std::size_t{16} * team::size());
-  for (std::uint64_t done = 0; done < blocks && out; done += packed.size()) {
-    packed.resize(std::min<std::uint64_t>(packed.size(), blocks - done));
-    team::for_each(static_cast<int>(packed.size()), [&](int i) {
+  for (std::uint64_t done = 0; done < blocks; done += at_once) {
+    std::vector<std::string> packed(std::min(at_once, blocks - done));
+    out.writer().for_each_beside(static_cast<int>(packed.size()), [&](int i) {
       const std::uint64_t first = (done + i) * block;
       std::vector<Bytef> plain(std::min(block, bytes - first));
       Block part(first, plain);
       fill(part);
       uLongf size = compressBound(plain.size());
-      packed[i].resize(size);
-      if (compress2(packed[i].data(), &size, plain.data(), plain.size(), Z_BEST_SPEED) != Z_OK)
+      std::vector<Bytef> room(size);
+      if (compress2(room.data(), &size, plain.data(), plain.size(), Z_BEST_SPEED) != Z_OK)
         throw std::bad_alloc();
-      packed[i].resize(size);
+      packed[i].assign(reinterpret_cast<const char*>(room.data()), size);
     });
-    for (const std::vector<Bytef>& part : packed) {
-      write(part);
-      table.push_back(part.size());
-    }
+    for (const std::string& part : packed) table.push_back(part.size());
+    out.append(std::move(packed));
   }
-  out.seekp(start);
-  write(table);
-  out.seekp(0, std::ios::end);
+  out.write_at(start, {std::string(reinterpret_cast<const char*>(table.data()),
+                                   std::span(table).size_bytes())});
 }
 
 }  // namespace tacet

@@ -38,14 +38,14 @@ void paint(const Canvas& canvas, const Rectangle& area, const Raster& raster,
            const ColourScale& colours, PictureOptions::Mesh mesh) {
   const std::span<std::uint32_t> pixels = canvas.pixels();
   const int width = static_cast<int>(area.width);
-  team::for_each(static_cast<int>(area.height), [&](int y) {
+  for (int y = 0; y < static_cast<int>(area.height); ++y) {
     const int first = (static_cast<int>(area.y + area.height) - 1 - y) * canvas.width() +
                       static_cast<int>(area.x);
     for (int x = 0, pixel = y * width; x < width; ++x, ++pixel) {
       const Colour colour = colours.at_share(colours.scale().share(raster.values[pixel]));
       pixels[first + x] = packed(ink_at(raster, width, pixel, mesh).over(colour));
     }
-  });
+  }
   canvas.pixels_changed();
 }
 

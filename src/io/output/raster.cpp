@@ -119,6 +119,18 @@ void put_tile(const Scheme& scheme, const CellView& cell, const View& view,
   out.put(std::span(values));
 }
 
+void take_tile(Message& tiles, const View& view, Raster& raster) {
+  Tile tile = tiles.take<Tile>();
+  for (int j = 0; j < tile.size[1]; ++j) {
+    const int first = (tile.first[1] + j) * view.size[0] + tile.first[0];
+    tiles.take(std::span(raster.values).subspan(first, tile.size[0]));
+    for (int i = 0; i < tile.size[0]; ++i) {
+      tile.mark.on_edge = i + 1 == tile.size[0] || j + 1 == tile.size[1];
+      raster.marks[first + i] = tile.mark;
+    }
+  }
+}
+
 /// For each axis and each of n planes across it: the range of each variable there.
 using PlaneRanges = std::array<std::vector<std::vector<Range>>, 3>;
 
@@ -219,36 +231,35 @@ std::optional<Raster> Raster::load(const Path& path, const View& view) {
   return raster;
 }
 
-Raster gather_raster(const Scheme& scheme, const View& view, const Quantity& quantity,
-                     double time) {
+std::vector<Message> gather_tiles(const Scheme& scheme, const View& view, const Quantity& quantity,
+                                  double time) {
   const Spacetree& tree = scheme.tree();
   const int normal = view.slice.axis;
   Point on_plane = tree.domain().lower;
   on_plane[normal] = view.slice.place;
   const int plane = tree.finest_at(on_plane).at[normal];
-  std::vector<ranks::Mail> of_cluster(scheme.clusters());
+  std::vector<Message> of_cluster(scheme.clusters());
   ranks::agree([&] {
     team::for_each(scheme.clusters(), [&](int c) {
       for (int i = 0; i < scheme.mesh().cluster(c).size(); ++i) {
         const CellView cell = scheme.view(c, i);
         if (cell.cell.at[normal] == plane / power(3, tree.finest() - cell.cell.level))
-          put_tile(scheme, cell, view, quantity, time, of_cluster[c][0]);
+          put_tile(scheme, cell, view, quantity, time, of_cluster[c]);
       }
     });
   });
-  Message tiles = ranks::fold_to_root(std::move(ranks::joined(of_cluster)[0]));
-  const std::size_t pixels = ranks::is_root() ? view.size[0] * view.size[1] : 0;
+  Message leaving;
+  for (int c = 0; !ranks::is_root() && c < count(of_cluster); ++c)
+    leaving.put(std::span<const std::byte>(of_cluster[c].bytes));
+  of_cluster.push_back(ranks::fold_to_root(std::move(leaving)));
+  return of_cluster;
+}
+
+Raster raster_of_tiles(std::vector<Message> parts, const View& view, double time) {
+  const std::size_t pixels = static_cast<std::size_t>(view.size[0]) * view.size[1];
   Raster raster{time, std::vector<double>(pixels), std::vector<Raster::Mark>(pixels)};
-  while (!tiles.exhausted()) {
-    Tile tile = tiles.take<Tile>();
-    for (int j = 0; j < tile.size[1]; ++j) {
-      const int first = (tile.first[1] + j) * view.size[0] + tile.first[0];
-      tiles.take(std::span(raster.values).subspan(first, tile.size[0]));
-      for (int i = 0; i < tile.size[0]; ++i) {
-        tile.mark.on_edge = i + 1 == tile.size[0] || j + 1 == tile.size[1];
-        raster.marks[first + i] = tile.mark;
-      }
-    }
+  for (Message& tiles : parts) {
+    while (!tiles.exhausted()) take_tile(tiles, view, raster);
   }
   return raster;
 }

@@ -37,7 +37,9 @@ struct Raster {
   static std::optional<Raster> load(const Path& path, const View& view);
 };
 
-/// All ranks call this, and the root gets the pixels.
-Raster gather_raster(const Scheme& scheme, const View& view, const Quantity& quantity, double time);
+/// The pixels of each cell in a view, which the root gets. All ranks call this.
+std::vector<Message> gather_tiles(const Scheme& scheme, const View& view, const Quantity& quantity,
+                                  double time);
+Raster raster_of_tiles(std::vector<Message> parts, const View& view, double time);
 
 }  // namespace tacet

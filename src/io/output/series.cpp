@@ -102,16 +102,20 @@ void Series::put(int receiver, double time, std::span<const double> values) {
   message.put(values);
 }
 
-void Series::record(double time, double dt, const Tally& all_ranks) {
+void Series::put_totals(double time, double dt, const Tally& all_ranks) {
+  if (!ranks::is_root()) return;
   const int m = scheme_.physics().variables();
-  if (ranks::is_root()) {
-    std::vector<double> totals = without_artificial(
-        scheme_.physics(),
-        std::vector<double>(all_ranks.totals.begin(), all_ranks.totals.begin() + m));
-    for (const Figure& figure : scheme_.method().figures(all_ranks)) totals.push_back(figure.value);
-    tables_[0].add(time, fmt::format("{},{},{},{}", dt, all_ranks.cells, all_ranks.limited,
-                                     fmt::join(totals, ",")));
-  }
+  std::vector<double> totals = without_artificial(
+      scheme_.physics(),
+      std::vector<double>(all_ranks.totals.begin(), all_ranks.totals.begin() + m));
+  for (const Figure& figure : scheme_.method().figures(all_ranks)) totals.push_back(figure.value);
+  tables_[0].add(time, fmt::format("{},{},{},{}", dt, all_ranks.cells, all_ranks.limited,
+                                   fmt::join(totals, ",")));
+}
+
+void Series::record_first(double time, double dt, const Tally& all_ranks) {
+  put_totals(time, dt, all_ranks);
+  const int m = scheme_.physics().variables();
   for (int r = 0; r < count(options_.receivers); ++r) {
     const Point& position = options_.receivers[r].position;
     if (const auto leaf = scheme_.mesh().leaf_at(position))
@@ -119,13 +123,15 @@ void Series::record(double time, double dt, const Tally& all_ranks) {
   }
 }
 
-void Series::record_within(const Step& round) {
+void Series::record(const Step& round, const Tally& all_ranks) {
+  put_totals(round.end, round.dt, all_ranks);
   for (int c = 0; c < scheme_.clusters(); ++c) {
-    const std::span<const PlacedReceiver> receivers = scheme_.context(c).receivers;
-    const int parts = scheme_.mesh().beats() >> scheme_.mesh().cluster(c).step_class();
-    for (int i = 0; i < (parts - 1) * count(receivers); ++i) {
-      put(receivers[i % count(receivers)].number, round.piece(i / count(receivers), parts).end,
-          scheme_.solution(c).samples.span(i, 1));
+    const Context context = scheme_.context(c);
+    const int parts = scheme_.mesh().beats() >> context.cluster.step_class();
+    for (int i = 0; i < parts * count(context.receivers); ++i) {
+      const Step step = round.piece(i % parts, parts);
+      put(context.receivers[i / parts].number, step.end,
+          scheme_.solution(c).samples.span(Solution::sample_of(context, step, i / parts), 1));
     }
   }
 }

@@ -24,10 +24,10 @@ class Series {
   /// Of what has been flushed. The root gets them.
   [[nodiscard]] RowMarks marks() const;
 
-  /// Only collects. `flush` writes.
-  void record(double time, double dt, const Tally& all_ranks);
-  /// What the receivers in faster classes have sampled during the last round.
-  void record_within(const Step& round);
+  /// These two only collect, and `flush` writes. The first samples the solution as it is. The
+  /// second takes what the tasks have sampled during a round of the last window.
+  void record_first(double time, double dt, const Tally& all_ranks);
+  void record(const Step& round, const Tally& all_ranks);
   void flush();
 
   /// With a sample interval: writes the receivers' files at those times, from those of the steps.
@@ -43,6 +43,7 @@ class Series {
   [[nodiscard]] Path folder_of_steps() const;
   /// The ranks take the files in turn.
   void for_own_tables(const std::function<void(RowFile&)>& action);
+  void put_totals(double time, double dt, const Tally& all_ranks);
   void put(int receiver, double time, std::span<const double> values);
 
   const Scheme& scheme_;

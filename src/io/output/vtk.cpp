@@ -30,17 +30,18 @@ class Piece {
     add_data();
   }
 
-  void write(std::ostream& out) const {
+  void write(Spool out) const {
     std::vector<std::uint64_t> offsets(arrays_.size());
-    out << header(offsets);
-    const std::streampos data = out.tellp();
-    for (int i = 0; i < count(arrays_) && out; ++i) {
-      offsets[i] = out.tellp() - data;
+    out.append({header(offsets)});
+    const std::int64_t data = out.size();
+    for (int i = 0; i < count(arrays_); ++i) {
+      offsets[i] = out.size() - data;
       write_compressed_array(out, arrays_[i].size.bytes(before_.back()),
                              [&](Block& block) { fill(arrays_[i], block); });
     }
-    out << "\n</AppendedData>\n</VTKFile>\n";
-    out.seekp(0) << header(offsets);
+    out.append({"\n</AppendedData>\n</VTKFile>\n"});
+    out.write_at(0, {header(offsets)});
+    out.commit();
   }
 
   [[nodiscard]] std::string index(const std::vector<std::string>& pieces) const {
@@ -202,7 +203,8 @@ class Piece {
 
 }  // namespace
 
-std::string write_snapshot(const Scheme& scheme, const Path& directory, const std::string& stem) {
+Snapshot write_snapshot(const Scheme& scheme, const Path& directory, const std::string& stem,
+                        Writer& writer) {
   const Piece piece(scheme);
   const bool has_folder = ranks::size() > 16;  // or a run's one folder would get too many files
   if (has_folder) ranks::on_root([&] { prepare_directory(directory / stem, 0); });
@@ -211,19 +213,16 @@ std::string write_snapshot(const Scheme& scheme, const Path& directory, const st
     return fmt::format("{}{}_rank{}.vtu", has_folder ? stem + '/' : "", stem, rank);
   };
   ranks::agree([&] {
-    if (scheme.clusters() == 0) return;
-    write_stream(directory / piece_name(ranks::rank()),
-                 [&](std::ostream& out) { piece.write(out); });
+    if (scheme.clusters() > 0) piece.write({writer, directory / piece_name(ranks::rank())});
   });
-  if (ranks::size() == 1) return piece_name(0);
+  if (ranks::size() == 1) return {piece_name(0), ""};
 
   Message writers;
   if (scheme.clusters() > 0) writers.put(ranks::rank());
   std::vector<std::string> pieces;
   for (writers = ranks::fold_to_root(std::move(writers)); !writers.exhausted();)
     pieces.push_back(piece_name(writers.take<int>()));
-  ranks::on_root([&] { write_text(directory / (stem + ".pvtu"), piece.index(pieces)); });
-  return stem + ".pvtu";
+  return {stem + ".pvtu", piece.index(pieces)};
 }
 
 void write_frame_index(const Path& path, const std::vector<Frame>& frames) {

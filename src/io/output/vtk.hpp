@@ -1,7 +1,7 @@
 // Snapshots for ParaView, in VTK's XML formats.
 #pragma once
 
-#include "io/files.hpp"
+#include "io/writer.hpp"
 #include "state/scheme.hpp"
 
 namespace tacet {
@@ -11,9 +11,15 @@ struct Frame {
   std::string file;  ///< Within the output folder.
 };
 
-/// Writes STEM.vtu, or on several ranks a piece each and STEM.pvtu, and returns that name.
-/// All ranks call this.
-std::string write_snapshot(const Scheme& scheme, const Path& directory, const std::string& stem);
+struct Snapshot {
+  std::string file;
+  std::string
+      index;  ///< Of several ranks: the root's text for that file, once all pieces are there.
+};
+
+/// Has STEM.vtu written, or on several ranks a piece each for STEM.pvtu. All ranks call this.
+Snapshot write_snapshot(const Scheme& scheme, const Path& directory, const std::string& stem,
+                        Writer& writer);
 
 void write_frame_index(const Path& path, const std::vector<Frame>& frames);
 
