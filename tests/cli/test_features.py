@@ -40,6 +40,7 @@ FEATURES = {
     "limiter": {"scheme.limiter": "on"},
     "refinement": {"refine.levels": "1", "refine.region": "x < 0.2 + t"},
     "local steps": {"time.local": "on"},
+    "windows": {"time.window": "2"},
     "rule strict": {"time.rule": "strict", "run.engine": "sweeps"},
     "tracers": {"equation.tracers": "dye", "initial.dye": "x"},
     "gravity": {"equation.gravity": "0 -1"},
