@@ -55,6 +55,32 @@ TEST(Numerics, OperatorsAreExactOnPolynomials) {
   }
 }
 
+TEST(Numerics, ATensorProductOfAnySizeIsTheSumOverAllPoints) {
+  std::mt19937 random(1);
+  for (int n = 1; n <= 13; ++n) {
+    const int dimension = n < 6 ? 3 : 2;
+    const std::array<int, 3> rows{1 + 5 * n % 19, 1 + n % 4, dimension == 3 ? 2 : 1};
+    std::array<Matrix, 3> matrices;
+    for (int axis = 0; axis < 3; ++axis)
+      matrices[axis] = {rows[axis], n, [&](int, int) { return random_values(1, random)[0]; }};
+    const int points = power(n, dimension);
+    const std::vector<double> in = random_values(2 * points, random);
+    std::vector<double> out(std::size_t{2} * rows[0] * rows[1] * rows[2]);
+    apply_tensor(on_each_axis(matrices), dimension, in.data(), 2, out.data());
+    for (int i = 0; i < count(out); ++i) {
+      const std::array at{i % rows[0], i / rows[0] % rows[1], i / (rows[0] * rows[1]) % rows[2]};
+      double sum = 0;
+      for (int point = 0; point < points; ++point) {
+        double term = in[2 * i / count(out) * points + point];
+        for (int axis = 0; axis < dimension; ++axis)
+          term *= matrices[axis](at[axis], digits(point, n)[axis]);
+        sum += term;
+      }
+      ASSERT_NEAR(out[i], sum, 1e-13) << n;
+    }
+  }
+}
+
 TEST(Numerics, ChildrenGiveBackTheirParent) {
   std::mt19937 random(1);
   for (const Basis& basis :

@@ -39,6 +39,37 @@ TACET_KERNEL void multiply(const Product& product, int rows) {
     all_rows(simd::FullChunk{std::min(first, product.columns - lane_count)});
 }
 
+/// Applies a matrix along x and one along y to planes of N by N values. What lies between the two
+/// stays in registers.
+template <int N>
+TACET_KERNEL void apply_in_planes(const Matrix& along_x, const Matrix& along_y, const double* in,
+                                  int planes, double* out) {
+  const int width = along_x.rows();
+  const int height = along_y.rows();
+  simd::for_each_chunk(width, [&](auto chunk) {
+    std::array<simd::Real, N> columns;
+    simd::unrolled<N>(
+        [&](auto i) { columns[i] = chunk.load_or_zero(along_x.by_column() + i * width); });
+    const auto dot = [](const double* factors, const std::array<simd::Real, N>& vectors) {
+      simd::Real sum(0.0);
+      simd::unrolled<N>([&](auto i) { sum += factors[i] * vectors[i]; });
+      return sum;
+    };
+    const double* by_row = along_y.by_row();
+    for (int plane = 0; plane < planes; ++plane) {
+      std::array<simd::Real, N> lines;
+      simd::unrolled<N>([&](auto j) { lines[j] = dot(in + (plane * N + j) * N, columns); });
+      for (int row = 0; row < height; ++row)
+        chunk.store(dot(by_row + row * N, lines), out + (plane * height + row) * width);
+    }
+  });
+}
+
+constexpr auto plane_kernels = []<int... I>(std::integer_sequence<int, I...>) {
+  return std::array{&apply_in_planes<I + 1>...};
+}
+(std::make_integer_sequence<int, 11>{});  // more lines would not fit the registers
+
 int output_size(const AxisMatrices& matrices, int dimension, int fields) {
   for (int axis = 0; axis < dimension; ++axis) fields *= matrices[axis]->rows();
   return fields;
@@ -61,7 +92,17 @@ void apply_tensor(const AxisMatrices& matrices, int dimension, const double* in,
                   double* out) {
   thread_local std::array<Buffer, 2> between;
   int inner = 1;
-  for (int axis = 0; axis < dimension; ++axis) {
+  int axis = 0;
+  if (const int n = matrices[0]->columns();
+      dimension > 1 && n == matrices[1]->columns() && n <= std::ssize(plane_kernels)) {
+    const int planes = dimension > 2 ? fields * matrices[2]->columns() : fields;
+    inner = matrices[0]->rows() * matrices[1]->rows();
+    double* result = dimension > 2 ? between[1].at_least(planes * inner) : out;
+    plane_kernels[n - 1](*matrices[0], *matrices[1], in, planes, result);
+    in = result;
+    axis = 2;
+  }
+  for (; axis < dimension; ++axis) {
     int outer = fields;
     for (int later = axis + 1; later < dimension; ++later) outer *= matrices[later]->columns();
     const int rows = matrices[axis]->rows();
