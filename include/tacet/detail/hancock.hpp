@@ -29,30 +29,42 @@ struct Profile {
   using Vectors = typename P::Vectors;
   using Ends = std::array<Vectors, 2>;
 
-  [[nodiscard]] Ends ends(const P& pde, const Vectors& w) const {
+  [[nodiscard]] Ends primitive_ends(const Vectors& w) const {
     Ends result;
-    for (int f = 0; f < P::fields; ++f) {
+    simd::unrolled<P::fields>([&](auto f) {
       result[0][f] = w[f] - down * slope[f];
       result[1][f] = w[f] + up * slope[f];
-    }
-    return {pde.from_primitive(result[0]), pde.from_primitive(result[1])};
+    });
+    return result;
+  }
+
+  [[nodiscard]] Ends ends(const P& pde, const Vectors& w) const {
+    const Ends primitive = primitive_ends(w);
+    return {pde.from_primitive(primitive[0]), pde.from_primitive(primitive[1])};
   }
 
   static Vectors product(const P& pde, const Vectors& q, const Ends& ends, int axis) {
     Vectors across;
-    for (int f = 0; f < P::fields; ++f) across[f] = ends[1][f] - ends[0][f];
+    simd::unrolled<P::fields>([&](auto f) { across[f] = ends[1][f] - ends[0][f]; });
     return pde.product(q, across, axis);
   }
 
-  /// Takes what flows out between the ends from a rate.
-  void drain(const P& pde, const Vectors& w, int axis, simd::Real inverse_length,
-             Vectors& rate) const {
-    const Ends now = ends(pde, w);
-    const Vectors f_lower = pde.flux(now[0], axis);
-    const Vectors f_upper = pde.flux(now[1], axis);
-    const Vectors term = product(pde, pde.from_primitive(w), now, axis);
-    for (int v = 0; v < P::variables; ++v)
-      rate[v] -= inverse_length * (f_upper[v] - f_lower[v] + term[v]);
+  /// Takes what flows out between the ends from a rate. That is the rate of the primitives if the
+  /// equation gives their form, which needs a third of the work.
+  void drain(const P& pde, const Vectors& w, int axis, double inverse_width, Vectors& rate) const {
+    if constexpr (P::has_primitive_form) {
+      const Vectors term = pde.primitive_form(w, slope, axis);
+      simd::unrolled<P::variables>([&](auto v) { rate[v] -= inverse_width * term[v]; });
+    } else {
+      const Ends now = ends(pde, w);
+      const Vectors f_lower = pde.flux(now[0], axis);
+      const Vectors f_upper = pde.flux(now[1], axis);
+      const Vectors term = product(pde, pde.from_primitive(w), now, axis);
+      const simd::Real inverse_length =
+          select(down == up, simd::Real(inverse_width), simd::Real(2 * inverse_width));
+      simd::unrolled<P::variables>(
+          [&](auto v) { rate[v] -= inverse_length * (f_upper[v] - f_lower[v] + term[v]); });
+    }
   }
 
   Vectors slope;
@@ -67,27 +79,42 @@ class HalfStep {
 
  public:
   HalfStep(const P& pde, const Vectors& w, const Vectors& rate, double dt)
-      : mean_(pde.after(0.5 * dt, pde.from_primitive(w), rate)),
-        primitive_(pde.to_primitive(mean_)),
-        safe_(pde.after(0.5 * dt, pde.from_primitive(w), P::template zero<Vectors>())) {}
+      : start_(w), later_(w), time_(0.5 * dt) {
+    if constexpr (P::has_primitive_form) {
+      if (pde.source_is_on()) later_ = pde.to_primitive(without_flux(pde));
+      simd::unrolled<P::variables>([&](auto v) { later_[v] += time_ * rate[v]; });
+    } else {
+      later_ = pde.to_primitive(pde.after(time_, pde.from_primitive(w), rate));
+    }
+  }
 
-  [[nodiscard]] Vectors mean(const P& pde) const { return kept(pde.physical(mean_), mean_); }
+  [[nodiscard]] Vectors mean(const P& pde) const {
+    const Vectors q = pde.from_primitive(later_);
+    return kept(pde, pde.physical(q, later_), q);
+  }
 
   [[nodiscard]] typename Profile<P>::Ends ends(const P& pde, const Profile<P>& profile) const {
-    const auto [lower, upper] = profile.ends(pde, primitive_);
-    const auto physical = pde.physical(lower) && pde.physical(upper);
-    return {kept(physical, lower), kept(physical, upper)};
+    const auto w = profile.primitive_ends(later_);
+    const std::array q{pde.from_primitive(w[0]), pde.from_primitive(w[1])};
+    const auto physical = pde.physical(q[0], w[0]) && pde.physical(q[1], w[1]);
+    if (all(physical)) return q;
+    return {kept(pde, physical, q[0]), kept(pde, physical, q[1])};
   }
 
  private:
-  [[nodiscard]] Vectors kept(simd::Real::batch_bool_type physical, Vectors q) const {
-    for (int f = 0; f < P::fields; ++f) q[f] = select(physical, q[f], safe_[f]);
+  [[nodiscard]] Vectors without_flux(const P& pde) const {
+    return pde.after(time_, pde.from_primitive(start_), P::template zero<Vectors>());
+  }
+
+  [[nodiscard]] Vectors kept(const P& pde, simd::Real::batch_bool_type physical, Vectors q) const {
+    const Vectors safe = without_flux(pde);
+    simd::unrolled<P::fields>([&](auto f) { q[f] = select(physical, q[f], safe[f]); });
     return q;
   }
 
-  Vectors mean_;
-  Vectors primitive_;
-  Vectors safe_;
+  Vectors start_;  ///< Primitives,
+  Vectors later_;  ///< and these too.
+  double time_;
 };
 
 /// From the grid's own subcells. The first and last take the slope of the next one in, and follow
@@ -99,15 +126,14 @@ Profile<P> profile_within(const P& pde, const SubcellGrid& grid, int axis, Chunk
   const auto first = chunk.load(grid.end[axis]) < Real(0.0);
   const auto last = chunk.load(grid.end[axis]) > Real(0.0);
   Differences<P> changes;
-  for (int f = 0; f < P::fields; ++f) {
+  simd::unrolled<P::fields>([&](auto f) {
     const auto at = [&](int i) { return chunk.load(grid.primitive[f] + i * grid.neighbour[axis]); };
     changes.below[f] = select(first, at(2) - at(1), w[f] - at(-1));
     changes.above[f] = select(last, at(-1) - at(-2), at(1) - w[f]);
-  }
+  });
   const Profile<P> profile{changes.slope(pde, w, axis, grid.inverse_width[axis], grid.steepness),
                            select(first, Real(0.0), Real(0.5)), select(last, Real(0.0), Real(0.5))};
-  const Real inverse_width(grid.inverse_width[axis]);
-  profile.drain(pde, w, axis, select(first || last, 2.0 * inverse_width, inverse_width), rate);
+  profile.drain(pde, w, axis, grid.inverse_width[axis], rate);
   return profile;
 }
 
@@ -127,12 +153,12 @@ simd::Real hancock_chunk(const P& pde, const HancockStep& step, Chunk chunk) {
   auto change = P::template zero<Vectors>();
   simd::unrolled<P::dimension>([&](auto axis) {
     const auto ends = half.ends(pde, along[axis]);
-    for (const int end : {0, 1})
-      store_fields<P::fields>(chunk, ends[end], step.faces[2 * axis + end]);
+    store_fields<P::fields>(chunk, ends[0], step.faces[2 * axis]);
+    store_fields<P::fields>(chunk, ends[1], step.faces[2 * axis + 1]);
     if constexpr (P::has_product) {
       const simd::Real factor = grid.inverse_width[axis] * (1.0 - abs(chunk.load(grid.end[axis])));
       const Vectors product = Profile<P>::product(pde, half.mean(pde), ends, axis);
-      for (int v = 0; v < P::variables; ++v) change[v] -= step.dt * factor * product[v];
+      simd::unrolled<P::variables>([&](auto v) { change[v] -= step.dt * factor * product[v]; });
     }
   });
   if constexpr (P::has_product) store_fields<P::variables>(chunk, change, step.change);
@@ -158,16 +184,16 @@ simd::Real hancock_edge_chunk(const P& pde, const HancockEdge& step, int axis, C
   const Vectors upper_w = pde.to_primitive(load_fields<P>(chunk, upper ? step.beyond : step.inner));
   const std::array nearness{upper ? 1 : step.nearness, upper ? step.nearness : 1};
   Differences<P> changes;
-  for (int f = 0; f < P::fields; ++f) {
+  simd::unrolled<P::fields>([&](auto f) {
     changes.below[f] = nearness[0] * (w[f] - lower_w[f]);
     changes.above[f] = nearness[1] * (upper_w[f] - w[f]);
-  }
+  });
   // The state on the face never passes the one beyond.
   const Profile<P> profile{changes.slope(pde, w, axis, step.inverse_width, step.steepness,
                                          {2 / nearness[0], 2 / nearness[1]}),
                            simd::Real(0.5), simd::Real(0.5)};
   Vectors rate = load_fields<P, P::variables>(chunk, step.drift);
-  profile.drain(pde, w, axis, simd::Real(step.inverse_width), rate);
+  profile.drain(pde, w, axis, step.inverse_width, rate);
 
   const HalfStep<P> half(pde, w, rate, step.dt);
   const auto ends = half.ends(pde, profile);

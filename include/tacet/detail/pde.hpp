@@ -33,6 +33,10 @@ class Pde {
   static constexpr bool has_sharp_flux = requires(Equation e, Vectors q) {
     e.sharp_flux(q, q, q, q, 0, 1.0);
   };
+  static constexpr bool has_primitive_form = requires(Equation e, Vectors w) {
+    Vectors{e.primitive_form(w, w, 0)};
+    e.are_physical(w, w);
+  };
   static constexpr bool has_shock_sensor = requires { Equation::shock_sensor; };
   static constexpr bool has_wall_in_flux = requires(Equation e, Scalars q) {
     e.wall_in_flux(q, 0);
@@ -72,7 +76,7 @@ class Pde {
   template <class Q>
   static Q zero() {
     Q q;
-    q.fill(typename Q::value_type(0.0));
+    simd::unrolled<std::tuple_size_v<Q>>([&](auto i) { q[i] = typename Q::value_type(0.0); });
     return q;
   }
 
@@ -100,6 +104,12 @@ class Pde {
     return zero<Q>();
   }
 
+  /// A(w) times a slope, where w_t + A(w) w_x = 0 along the axis.
+  [[nodiscard]] Vectors primitive_form(const Vectors& w, const Vectors& slope, int axis) const {
+    if constexpr (has_primitive_form) return equation_.primitive_form(w, slope, axis);
+    return zero<Vectors>();
+  }
+
   template <class Q>
   [[nodiscard]] Q source(const Q& q) const {
     if constexpr (has_source) return equation_.source(q);
@@ -120,7 +130,7 @@ class Pde {
   [[nodiscard]] Vectors after(double time, const Vectors& q, const Vectors& rate) const {
     const auto step = [&](double length, const Vectors& from_source) {
       Vectors later = q;
-      for (int v = 0; v < variables; ++v) later[v] += length * (rate[v] + from_source[v]);
+      simd::unrolled<variables>([&](auto v) { later[v] += length * (rate[v] + from_source[v]); });
       return later;
     };
     if (!source_is_on()) return step(time, zero<Vectors>());
@@ -183,12 +193,21 @@ class Pde {
   /// Lanes that are finite and physical.
   [[nodiscard]] auto physical(const Vectors& q) const {
     simd::Real size = abs(q[0]);
-    for (int field = 1; field < fields; ++field) size += abs(q[field]);
+    simd::unrolled<fields - 1>([&](auto field) { size += abs(q[field + 1]); });
     const auto finite = size < simd::Real(std::numeric_limits<double>::infinity());
     if constexpr (requires { equation_.least_positive(q); }) {
       return finite && (equation_.least_positive(q) > simd::Real(0.0));
     } else {
       return finite;
+    }
+  }
+
+  /// The same for a state that was made from some primitives.
+  [[nodiscard]] auto physical(const Vectors& q, [[maybe_unused]] const Vectors& w) const {
+    if constexpr (has_primitive_form) {
+      return equation_.are_physical(q, w);
+    } else {
+      return physical(q);
     }
   }
 
@@ -202,8 +221,8 @@ class Pde {
       const simd::Real b = wave_speed(right, axis);
       const simd::Real speed = 0.5 * (a + b + abs(a - b));  // a maximum that lets no NaN get lost
       Vectors f = f_left;
-      for (int v = 0; v < variables; ++v)
-        f[v] = 0.5 * (f_left[v] + f_right[v] - speed * (right[v] - left[v]));
+      simd::unrolled<variables>(
+          [&](auto v) { f[v] = 0.5 * (f_left[v] + f_right[v] - speed * (right[v] - left[v])); });
       return f;
     }
   }
@@ -217,7 +236,7 @@ class Pde {
       if constexpr (requires { Vectors{equation_.face_damping(left, right, axis)}; }) {
         if (!damped) return f;
         const Vectors damping = equation_.face_damping(left, right, axis);
-        for (int v = 0; v < variables; ++v) f[v] += damping[v];
+        simd::unrolled<variables>([&](auto v) { f[v] += damping[v]; });
       }
       return f;
     } else {

@@ -77,6 +77,8 @@ struct FaceArrays {
   std::array<double, 2>
       inverse_width;          ///< Along the axis. 0 stands for a state on the face itself.
   std::array<double, 2> age;  ///< How long before the step a face state of subcells was taken.
+
+  [[nodiscard]] bool notes_jumps() const { return jumps[0] != nullptr || jumps[1] != nullptr; }
 };
 
 /// One side of the Riemann problems between subcells.
@@ -219,7 +221,7 @@ class Physics {
                              int points) const = 0;
   virtual SensorRange hancock(const HancockStep& step, int points) const = 0;
   virtual SensorRange hancock(const HancockEdge& edge, int points) const = 0;
-  /// The rate at which a layer changes by its slopes along the layer.
+  /// The rate at which a layer changes by its slopes along the layer, for `HancockEdge` alone.
   virtual void drift(const SubcellGrid& layer, int points, Fields rate) const = 0;
   /// Advances the variables by the source alone. `later` may be `q`.
   virtual void follow_source(ConstFields q, int points, double time, Fields later) const = 0;

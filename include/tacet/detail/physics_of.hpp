@@ -98,8 +98,10 @@ class PhysicsOf final : public Physics {
     simd::Real largest(0.0);
     std::array<simd::Real, m> sums;
     std::array<simd::Real, 2 * std::size_t{m}> extremes;
-    sums.fill(simd::Real(0.0));
-    extremes.fill(simd::Real(-std::numeric_limits<double>::infinity()));
+    simd::unrolled<m>([&](auto v) {
+      sums[v] = simd::Real(0.0);
+      extremes[v] = extremes[m + v] = simd::Real(-std::numeric_limits<double>::infinity());
+    });
     simd::for_each_chunk(points, [&, pde = pde_](auto chunk) {
       const Vectors state = load_fields<P>(chunk, {q, points});
       largest = max(largest, rate_of(pde, state, inverse_width));
@@ -111,8 +113,7 @@ class PhysicsOf final : public Physics {
       });
     });
     store_each(sums, means, std::plus{});
-    if (bounds != nullptr)
-      store_each(extremes, bounds, [](simd::Real a, simd::Real b) { return max(a, b); });
+    if (bounds != nullptr) store_each(extremes, bounds, simd::larger);
     return simd::largest(largest);
   }
 
@@ -286,16 +287,21 @@ class PhysicsOf final : public Physics {
                                   int points) const {
     const P pde = pde_;
     if (Dim == 2 && points == PairOfFaces::points) {
-      for (int i = 0; i < count(faces); i += 2)
-        solve_between_faces<Axis, FluxOnly>(
-            pde, choice, PairOfFaces{faces[i], faces[std::min(i + 1, count(faces) - 1)]});
+      for (int i = 0; i < count(faces); i += 2) {
+        const PairOfFaces pair{faces[i], faces[std::min(i + 1, count(faces) - 1)]};
+        auto jumps = P::template zero<Jumps<P>>();
+        solve_between_faces<Axis, FluxOnly>(pde, choice, pair, jumps);
+        if (!FluxOnly && pair.face.notes_jumps()) note_jumps(jumps, pair.face, pair.second);
+      }
       return;
     }
     for (const FaceArrays& face : faces) {
+      auto jumps = P::template zero<Jumps<P>>();
       simd::for_each_chunk(points, [&](auto chunk) {
-        solve_between_faces<Axis, FluxOnly>(pde, choice,
-                                            PartOfFace<decltype(chunk)>{face, chunk, points});
+        solve_between_faces<Axis, FluxOnly>(
+            pde, choice, PartOfFace<decltype(chunk)>{face, chunk, points}, jumps);
       });
+      if (!FluxOnly && face.notes_jumps()) note_jumps(jumps, face);
     }
   }
 

@@ -17,7 +17,7 @@ class Prefetcher {
  public:
   void add(std::span<const double> values) {
     if (values.empty()) return;
-    queue_.push_back(values);
+    queue_.emplace_back(values.data(), values.size());  // a copy of the whole would stall
     size_ += values.size();
   }
 

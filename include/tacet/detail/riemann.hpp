@@ -26,9 +26,34 @@ std::array<Vectors, 2> numerical_flux(const P& pde, FluxChoice choice, int axis,
   return results;
 }
 
-inline void note_jump(const FaceArrays& face, int variable, double jump) {
+/// Raises the values in a cell's row to those of a vector. Rows are padded to whole vectors.
+template <class Chunk>
+void raise_to(simd::Real jumps, Chunk chunk, const FaceArrays& face) {
   for (double* of_cell : face.jumps) {
-    if (of_cell != nullptr) of_cell[variable] = std::max(of_cell[variable], jump);
+    if (of_cell != nullptr) chunk.store(max(jumps, chunk.load(of_cell)), of_cell);
+  }
+}
+
+/// A vector for each variable, whose lanes are points of a face. One of zeros follows, for the rest
+/// of a row.
+template <class P>
+using Jumps = std::array<simd::Real, P::variables + 1>;
+
+template <std::size_t Size>
+void note_jumps(const std::array<simd::Real, Size>& jumps, const FaceArrays& face) {
+  for (int first = 0; first + 1 < static_cast<int>(Size); first += lane_count)
+    raise_to(simd::reduce_each(jumps, first, simd::larger), simd::FullChunk{first}, face);
+}
+
+/// The same for a `PairOfFaces`.
+template <std::size_t Size>
+void note_jumps(const std::array<simd::Real, Size>& jumps, const FaceArrays& face,
+                const FaceArrays& second) {
+  constexpr int half = lane_count / 2;
+  for (int first = 0; first + 1 < static_cast<int>(Size); first += half) {
+    const simd::Real both = simd::reduce_each<half>(jumps, first, simd::larger);
+    raise_to(both, simd::HalfChunk{first}, face);
+    raise_to(simd::shuffled(both, [](int i) { return i | half; }), simd::HalfChunk{first}, second);
   }
 }
 
@@ -40,9 +65,6 @@ struct PartOfFace {
   }
   void store(simd::Real value, int side, int field) const {
     chunk.store(value, face.fluxes[side] + field * points);
-  }
-  void note(int variable, simd::Real jumps) const {
-    note_jump(face, variable, simd::largest(jumps));
   }
 
   const FaceArrays& face;
@@ -60,19 +82,14 @@ struct PairOfFaces {
   void store(simd::Real value, int side, int field) const {
     simd::HalfChunk{field * points}.store(value, face.fluxes[side], second.fluxes[side]);
   }
-  void note(int variable, simd::Real jumps) const {
-    const auto largest = simd::largest_of_halves(jumps);
-    note_jump(face, variable, largest[0]);
-    note_jump(second, variable, largest[1]);
-  }
 
   const FaceArrays& face;
   const FaceArrays& second;
 };
 
-/// Reads and writes the fields in the order of `FaceFormat`.
+/// Reads and writes the fields in the order of `FaceFormat`. For a limiter, it raises `jumps`.
 template <int Axis, bool FluxOnly, class P, class Points>
-void solve_between_faces(const P& pde, FluxChoice choice, const Points& points) {
+void solve_between_faces(const P& pde, FluxChoice choice, const Points& points, Jumps<P>& jumps) {
   using Vectors = typename P::Vectors;
   constexpr int m = P::variables;
   const auto for_each_flux = [](int field, auto body) {
@@ -90,9 +107,9 @@ void solve_between_faces(const P& pde, FluxChoice choice, const Points& points) 
                   [&](int v, int field) { f[side][v] = points.load(side, field); });
   });
   std::array results = numerical_flux(pde, choice, Axis, q, f);
-  if (!FluxOnly && (points.face.jumps[0] != nullptr || points.face.jumps[1] != nullptr)) {
+  if (!FluxOnly && points.face.notes_jumps()) {
     simd::unrolled<m>([&](auto v) {
-      if (v != P::artificial) points.note(v, abs(q[1][v] - q[0][v]));
+      if (v != P::artificial) jumps[v] = max(abs(q[1][v] - q[0][v]), jumps[v]);
     });
     const auto physical = pde.physical(q[0]) && pde.physical(q[1]);
     for (Vectors& result : results)

@@ -76,19 +76,14 @@ void swap_blocks(Real& upper, Real& lower, std::integer_sequence<int, I...> /*la
 inline double sum(Real v) {
   return detail::reduce(v, [](Real a, Real b) { return a + b; })[0];
 }
-inline double largest(Real v) {
-  return detail::reduce(v, [](Real a, Real b) { return max(a, b); })[0];
-}
+inline constexpr auto larger = [](Real a, Real b) { return max(a, b); };
+inline double largest(Real v) { return detail::reduce(v, larger)[0]; }
 inline double smallest(Real v) {
   return detail::reduce(v, [](Real a, Real b) { return min(a, b); })[0];
 }
-inline std::array<double, 2> largest_of_halves(Real v) {
-  const auto both = detail::reduce<lane_count / 4>(v, [](Real a, Real b) { return max(a, b); });
-  return {both[0], both[lane_count / 2]};
-}
 
 /// Lane i of the result is that of all lanes of the vector `first` + i. Those past the last repeat
-/// it.
+/// it. With a smaller `Width`, each group of so many lanes has results of its own.
 template <int Width = lane_count, std::size_t Size, class Combine>
 Real reduce_each(const std::array<Real, Size>& vectors, int first, Combine combine) {
   if constexpr (Width == 1) {

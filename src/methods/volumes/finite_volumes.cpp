@@ -4,6 +4,7 @@
 // layer, with which `integrate_face` does the inside.
 
 #include "methods/boundaries/ghosts.hpp"
+#include "methods/volumes/layer.hpp"
 #include "support/buffer.hpp"
 #include "tacet/detail/simd.hpp"
 
@@ -23,18 +24,6 @@ std::array<Fields, Arrays> scratch_fields(int fields, int points) {
   std::array<Fields, Arrays> arrays;
   for (Fields& array : arrays) array = {next += size, padded(points)};
   return arrays;
-}
-
-void copy_to(ConstFields from, int fields, std::span<const int> places, Fields to) {
-  for (int field = 0; field < fields; ++field) {
-    for (int i = 0; i < count(places); ++i) to[field][places[i]] = from[field][i];
-  }
-}
-
-void copy_from(ConstFields from, std::span<const int> places, int fields, Fields to) {
-  for (int field = 0; field < fields; ++field) {
-    for (int i = 0; i < count(places); ++i) to[field][i] = from[field][places[i]];
-  }
 }
 
 /// `SubcellGrid::end` for each axis of a cube of n^3 points, and so for its first plane and line.
@@ -65,12 +54,9 @@ class FiniteVolumes final : public Kernels {
         samples_{{{0, 0.5 / n_, 1}, {0.5, 0, 1}}},
         ends_(ends_of_lines(n_)) {
     for (int side = 0; side < 2 * d_; ++side) {
-      for (int point = 0; point < face_points_; ++point) {
-        for (const int depth : {0, 1}) {
-          const int i = std::min(depth, n_ - 1);
-          layers_[side][depth].push_back(
-              on_line(point, axis_of(side), is_upper(side) ? n_ - 1 - i : i, n_));
-        }
+      for (const int depth : {0, 1}) {
+        const int i = std::min(depth, n_ - 1);
+        layers_[side][depth] = {d_, n_, axis_of(side), is_upper(side) ? n_ - 1 - i : i};
       }
     }
   }
@@ -89,10 +75,8 @@ class FiniteVolumes final : public Kernels {
     for (const CellArrays& cell : cells) {
       for (int side = 0; side < 2 * d_; ++side) {
         double* face_state = cell.hull + side * padded(sizes().face);
-        for (const int depth : {0, 1}) {
-          copy_from({cell.solution, points_}, layers_[side][depth], fields_,
-                    layer(face_state, depth));
-        }
+        for (const int depth : {0, 1})
+          layers_[side][depth].take({cell.solution, points_}, fields_, layer(face_state, depth));
         find_drift(axis_of(side), cell.inverse_width, face_state);
       }
     }
@@ -288,17 +272,15 @@ class FiniteVolumes final : public Kernels {
     }
     for (int axis = 0; axis < d_; ++axis, q = next) {
       const auto result = [&](int side) { return ConstFields{results[side], face_points_}; };
-      for (int side = 2 * axis; step.grid.steepness > 0 && side < 2 * axis + 2; ++side) {
-        copy_to({result(side)[m_], face_points_}, fields_, layers_[side][0],
-                step.faces[opposite(side)]);
-      }
+      for (int side = 2 * axis; step.grid.steepness > 0 && side < 2 * axis + 2; ++side)
+        layers_[side][0].put({result(side)[m_], face_points_}, fields_, step.faces[opposite(side)]);
       // It also pairs the last volume of a line with the first of the next. Those are overwritten.
       const int neighbour = power(n_, axis);
       physics().solve_riemann(axis, choice, {step.faces[2 * axis + 1], flux[1]},
                               {step.faces[2 * axis] + neighbour, flux[0] + neighbour},
                               points_ - neighbour);
       for (const int end : {0, 1})
-        copy_to(result(2 * axis + end), m_, layers_[2 * axis + end][0], flux[end]);
+        layers_[2 * axis + end][0].put(result(2 * axis + end), m_, flux[end]);
       add(q, next, [&, factor = step.dt * step.grid.inverse_width[axis]](auto chunk, int v) {
         return factor * (chunk.load(flux[0][v]) - chunk.load(flux[1][v]));
       });
@@ -333,7 +315,7 @@ class FiniteVolumes final : public Kernels {
   Rule times_ = gauss_rule(3);
   std::array<BoundarySample, 2> samples_;  ///< By `GhostPlace`.
   std::array<std::vector<double>, 3> ends_;
-  std::array<std::array<std::vector<int>, 2>, 6> layers_;  ///< The volumes of each side's layers.
+  std::array<std::array<VolumeLayer, 2>, 6> layers_;  ///< By side and depth.
 };
 
 }  // namespace

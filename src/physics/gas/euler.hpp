@@ -66,6 +66,17 @@ struct Euler : Gravity<Dim, Dim + 1> {
   }
 
   template <class State>
+  [[nodiscard]] State primitive_form(const State& w, const State& slope, int axis) const {
+    const int normal = momentum + axis;
+    State term;
+    for (int v = 0; v < variables; ++v) term[v] = w[normal] * slope[v];
+    term[density] += w[density] * slope[normal];
+    term[normal] += slope[energy] * (1.0 / w[density]);
+    term[energy] += gamma * w[energy] * slope[normal];
+    return term;
+  }
+
+  template <class State>
   [[nodiscard]] auto sound_speed(const State& w) const {
     return sqrt(gamma * w[energy] * (1.0 / w[density]));
   }
@@ -80,6 +91,12 @@ struct Euler : Gravity<Dim, Dim + 1> {
   [[nodiscard]] auto least_positive(const State& q) const {
     const State w = to_primitive(q);
     return min(w[density], w[energy]);
+  }
+
+  /// The pressure must outlast the round-off of the energy.
+  template <class State>
+  [[nodiscard]] auto are_physical(const State& q, const State& w) const {
+    return w[density] > 0.0 && w[energy] > 1e-14 * abs(q[energy]);
   }
 
   /// HLLC, written as HLL plus what the contact gives back. In that form it can take fluxes that

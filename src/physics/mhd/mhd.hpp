@@ -133,6 +133,28 @@ struct Mhd : Gravity<Dim, 4> {
     return f;
   }
 
+  /// Without the terms that the axes sum to div B, or that have phi itself as a factor.
+  template <class State>
+  [[nodiscard]] State primitive_form(const State& w, const State& slope, int axis) const {
+    const int normal = momentum + axis;
+    const auto field = w[magnetic + axis];
+    const auto specific_volume = 1.0 / w[density];
+    State term;
+    for (int v = 0; v < cleaning; ++v) term[v] = w[normal] * slope[v];
+    term[density] += w[density] * slope[normal];
+    term[energy] += gamma * w[energy] * slope[normal];
+    auto push = slope[energy];
+    for (const int i : {(axis + 1) % 3, (axis + 2) % 3}) {
+      push += w[magnetic + i] * slope[magnetic + i];
+      term[momentum + i] -= field * specific_volume * slope[magnetic + i];
+      term[magnetic + i] += w[magnetic + i] * slope[normal] - field * slope[momentum + i];
+    }
+    term[normal] += specific_volume * push;
+    term[magnetic + axis] += cleaning_square(w) * slope[cleaning];
+    term[cleaning] = slope[magnetic + axis] + drift[axis] * slope[cleaning];
+    return term;
+  }
+
   template <class State>
   [[nodiscard]] auto wave_speed(const State& q, int axis) const {
     const State w = to_primitive(q);
@@ -144,6 +166,12 @@ struct Mhd : Gravity<Dim, 4> {
   [[nodiscard]] auto least_positive(const State& q) const {
     const State w = to_primitive(q);
     return min(w[density], w[energy]);
+  }
+
+  /// The pressure must outlast the round-off of the energy.
+  template <class State>
+  [[nodiscard]] auto are_physical(const State& q, const State& w) const {
+    return w[density] > 0.0 && w[energy] > 1e-14 * abs(q[energy]);
   }
 
   /// The five waves of Miyoshi and Kusano (2005), and the conserved states between them.

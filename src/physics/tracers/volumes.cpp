@@ -9,8 +9,8 @@ namespace {
 using simd::Real;
 
 Real slope_between(Real below, Real above, double steepness, std::array<double, 2> most = {2, 2}) {
-  return minmod(0.5 * (below + above),
-                minmod(std::min(steepness, most[0]) * below, std::min(steepness, most[1]) * above));
+  return limited_slope(below, above,
+                       {Real(std::min(steepness, most[0])), Real(std::min(steepness, most[1]))});
 }
 
 /// As `profile_within` takes them. It also subtracts what the flow carries from `rate`.

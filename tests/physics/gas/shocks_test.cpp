@@ -4,6 +4,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "physics/gas/euler.hpp"
+#include "support/primitive_form.hpp"
 #include "support/riemann.hpp"
 #include "support/solve.hpp"
 
@@ -100,6 +102,11 @@ TEST(Shocks, TheExactSolverHasTorosStarValues) {
   EXPECT_NEAR(exact_at(strong_blast, 763).density, 5.999241, 1e-6);
 }
 
+TEST(Shocks, ThePrimitiveFormIsThatOfTheFlux) {
+  for (int axis = 0; axis < 3; ++axis)
+    expect_primitive_form_of_flux(Euler<3>({{"gamma", {1.4}}, {"gravity", {0, 0, 0}}}), axis);
+}
+
 TEST(LongShocks, TubesAlongEachAxisAtLowDegree) {
   for (const Layout& layout :
        {Layout{2, 0, 1, 0}, {2, 1, 2, 0}, {3, 2, 1, 0}, {3, 0, 1, 0}, {3, 1, 1, 0}})
@@ -118,7 +125,7 @@ TEST(LongShocks, ATroubledCellDoesNotMakeItsNeighboursRing) {
 }
 
 TEST(LongShocks, TubesOnAnAdaptiveMesh) {
-  expect_tubes_right({2, 0, 2, 1}, 100);
+  expect_tubes_right({2, 0, 2, 1}, 96);  // the jump lies on a face of the coarse mesh too
   expect_tubes_right({2, 1, 5, 1}, 48);
 }
 

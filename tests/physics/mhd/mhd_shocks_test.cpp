@@ -7,6 +7,7 @@
 #include <random>
 
 #include "physics/mhd/mhd.hpp"
+#include "support/primitive_form.hpp"
 #include "support/solve.hpp"
 
 namespace tacet::testing {
@@ -66,8 +67,9 @@ MhdPoint ryu_jones_at(double speed, int axis) {
   const auto& row = *std::ranges::find_if(ryu_jones, [=](const auto& r) { return speed < r[7]; });
   MhdPoint w{row[0], 0, 0, 0, row[6]};
   for (int i = 0; i < 3; ++i) {
-    w[1 + (axis + i) % 3] = row[1 + i];
-    w[5 + (axis + i) % 3] = (i == 0 ? 2 : row[3 + i]) / std::sqrt(4 * std::numbers::pi);
+    const int to = i == 0 ? axis : (i == axis ? 0 : i);  // a mirror swaps x and the axis
+    w[1 + to] = row[1 + i];
+    w[5 + to] = (i == 0 ? 2 : row[3 + i]) / std::sqrt(4 * std::numbers::pi);
   }
   return w;
 }
@@ -106,10 +108,16 @@ double error_of_ryu_jones(int axis, int dimension) {
   return std::sqrt(std::inner_product(errors.begin(), errors.end(), errors.begin(), 0.0));
 }
 
+TEST(Mhd, ThePrimitiveFormIsThatOfTheFlux) {
+  const Mhd<3> drifting({{"gamma", {1.4}}, {"gravity", {0, 0, 0}}, {"drift", {0.3, -0.2, 0.1}}});
+  for (int axis = 0; axis < 3; ++axis)
+    expect_primitive_form_of_flux(drifting, axis, Mhd<3>::cleaning, Mhd<3>::magnetic + axis);
+}
+
 TEST(LongMhd, TheTubeOfRyuAndJonesIsRightAlongEachAxis) {
   const double along_x = error_of_ryu_jones(0, 2);
   EXPECT_LT(along_x, 0.01);
-  EXPECT_NEAR(error_of_ryu_jones(1, 2), along_x, 1e-4);  // other components bound its steps
+  EXPECT_NEAR(error_of_ryu_jones(1, 2), along_x, 1e-9);
   EXPECT_LT(error_of_ryu_jones(2, 3), 0.01);
 }
 
