@@ -26,6 +26,7 @@ struct CellArrays {
   const Auxiliary* kind = nullptr;
   const double* auxiliary = nullptr;   ///< The padded rows of that, if it has any,
   double* auxiliary_update = nullptr;  ///< and where their update goes, if it is wanted.
+  double time = 0;                     ///< At the start of the step that is predicted.
 };
 
 /// Up to `lane_count` cells. No result depends on which cells share a batch.

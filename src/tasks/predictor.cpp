@@ -25,6 +25,7 @@ double predict_batch(const Context& context, std::span<const int> cells, const S
   for (int lane = 0; lane < count(cells); ++lane) {
     const int cell = cells[lane];
     describe_cell(context, cell, solution, batch[lane]);
+    batch[lane].time = step.time;
     batch[lane].update = update != nullptr
                              ? update->values[cell]
                              : unused.at_least(padded(context.kernels().sizes().volume));

@@ -36,11 +36,15 @@ constexpr double most_decades = 12;
 
 constexpr double shift_a_crossing = 0.25;  // slower waves are not damped, and so cannot drift
 
+/// Over the layer, weighted by depth^3.
+double mean_share_of_sponge(double guiding, double points) {
+  return guiding * std::clamp(points / points_of_full_sponge, least_sponge,
+                              std::max(most_sponge_unless_guided, guiding / 2));
+}
+
 double share_of_sponge(double guiding, double points, double depth) {
   const double onset = std::min(steepest_onset, onset_by_points / (points * points));
-  const double mean = guiding * std::clamp(points / points_of_full_sponge, least_sponge,
-                                           std::max(most_sponge_unless_guided, guiding / 2));
-  return mean * (1 + onset / 4) * std::pow(depth, onset);  // the mean is weighted by depth^3
+  return mean_share_of_sponge(guiding, points) * (1 + onset / 4) * std::pow(depth, onset);
 }
 
 /// The rate at which each Legendre mode decays across the layer.
@@ -135,23 +139,28 @@ void AbsorbingLayer::design(const Problem& problem, int degree) {
   }
 }
 
-/// The damping grows with the cube of the depth.
+/// The damping grows with the cube of the depth. No wave grows faster than the sponge takes from
+/// it, so that may wait for the inverse of its mean rate. Short runs then have no reflections of
+/// it.
 Damping AbsorbingLayer::damping_in(const Spacetree& tree, const Basis& basis, const Cell& cell,
                                    int axis) const {
   const Domain& domain = tree.domain();
   const double crossings = speed / width[axis];
+  const double at_side = 2 * std::numbers::ln10 * decades[axis] * crossings;
   const double if_fine = sponge_a_level * std::clamp(cell.level - 1, 0, most_sponged_levels);
   Damping damping{{}, {}, shift_a_crossing * crossings, {}};
   for (const double place : basis.rule().points) {
     const double x = tree.position(cell, {place, place, place})[axis];
     const bool is_above = sides[2 * axis + 1] && x > domain.upper[axis] - width[axis];
     const double inside = depth(domain, axis, x);
-    const double rate = damping.rates.emplace_back(2 * std::numbers::ln10 * decades[axis] *
-                                                   crossings * std::pow(inside, 3));
-    const double share = sponge.value_or(
-        share_of_sponge(guiding[2 * axis + (is_above ? 1 : 0)], points[axis], inside));
-    const double soak = damping.sponge.emplace_back(rate * std::max(share, if_fine));
-    damping.fastest = std::max(damping.fastest, rate + soak + damping.shift);
+    const double rate = damping.rates.emplace_back(at_side * std::pow(inside, 3));
+    const double guided = guiding[2 * axis + (is_above ? 1 : 0)];
+    const Damping::Sponge soak{rate * std::max(sponge.value_or(0), if_fine),
+                               sponge ? 0 : rate * share_of_sponge(guided, points[axis], inside),
+                               at_side / 4 * mean_share_of_sponge(guided, points[axis])};
+    damping.sponge.push_back(soak);
+    damping.fastest =
+        std::max(damping.fastest, rate + std::max(soak.at_once, soak.in_the_end) + damping.shift);
   }
   const std::vector<double> rates =
       smoothing_rates(damping.rates, basis.rule(), points[axis], cell.level > 0);

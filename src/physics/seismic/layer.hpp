@@ -7,8 +7,18 @@ namespace tacet {
 
 /// What a layer does in one cell, along one axis.
 struct Damping {
+  struct Sponge {
+    double at_once;
+    double in_the_end;
+    double per_delay;  ///< One over the time that it waits, and that it then takes to rise.
+
+    [[nodiscard]] double at(double time) const {
+      return std::max(at_once, in_the_end * std::clamp(time * per_delay - 1, 0.0, 1.0));
+    }
+  };
+
   std::vector<double> rates;   ///< At the nodes of a line,
-  std::vector<double> sponge;  ///< and these too.
+  std::vector<Sponge> sponge;  ///< and these too.
   double shift = 0;            ///< Of the frequency.
   Matrix smoothing;            ///< From a line to the rate at which it loses its ripples.
   double fastest = 0;          ///< Of all its rates of decay.

@@ -159,7 +159,7 @@ TACET_KERNEL void Losses::OfBatch::stretch(Row& row, const Lanes* states, double
     const Damping& own = losses(lane).along[row.axis];
     for (int i = 0; i < count(own.rates); ++i) {
       damping[i].of_cell[lane] = own.rates[i];
-      sponge[i].of_cell[lane] = own.sponge[i];
+      sponge[i].of_cell[lane] = own.sponge[i].at(step_.cells[lane].time);
     }
     shift.of_cell[lane] = own.shift;
   }
@@ -176,8 +176,9 @@ TACET_KERNEL void Losses::OfBatch::stretch(Row& row, const Lanes* states, double
     const simd::Real d = simd::load(damping[i % n]);
     const simd::Real decay = length * (d + simd::load(shift));
     const simd::Real soaked = length * simd::load(sponge[i % n]);
+    const bool soaks = any(soaked > 0.0);
     for (int node = 0; node < run; ++node, rate += m, result += m, states += m) {
-      for (int v = 0; v < m; ++v)  // adding 0 keeps the sign of a zero outside the layer
+      for (int v = 0; soaks && v < m; ++v)  // adding 0 keeps the sign of a zero outside the layer
         simd::store(simd::load(result[v]) - (soaked * simd::load(states[v]) + 0.0), result[v]);
       for (const int v : flowing) {
         const simd::Real psi = simd::load(*mean++);

@@ -3,6 +3,7 @@
 
 #include <numbers>
 
+#include "physics/seismic/layer.hpp"
 #include "support/solve.hpp"
 
 namespace tacet::testing {
@@ -112,11 +113,14 @@ double largest_between(const std::vector<double>& values, double from, double to
 
 TEST(LongAbsorbing, ItIsStableFor100000StepsInLayersUnderAFreeSurface) {
   const RecordedRun run(layered_ground, {{"time.steps", "100000"}});
+  std::array<double, 2> tail{};  // of both receivers, as that of one may pass through 0
   for (const char* file : {"receivers/top.csv", "receivers/in_layer.csv"}) {
     const std::vector<double> velocity = run.csv(file)["velocity_y"];
     EXPECT_LT(largest_between(velocity, 0.9, 1), 1e-4 * largest_between(velocity, 0, 0.1)) << file;
-    EXPECT_LT(largest_between(velocity, 0.9, 1), largest_between(velocity, 0.4, 0.5)) << file;
+    tail[0] += largest_between(velocity, 0.4, 0.5);
+    tail[1] += largest_between(velocity, 0.9, 1);
   }
+  EXPECT_LT(tail[1], tail[0]);
 }
 
 TEST(LongAbsorbing, APlateWhoseWavesRunBackwardsIsStable) {
@@ -228,10 +232,27 @@ TEST(Absorbing, OnlyGroundThatGuidesWavesGetsASpongeAndAStrongOneIsWarnedOf) {
   };
   EXPECT_EQ(run("1 + 0 * x", "auto").checksum, run("1 + 0 * x", "off").checksum);
   const char* mild = "y > -2000 ? 0.7 : 1";
-  EXPECT_NE(run(mild, "auto").checksum, run(mild, "off").checksum);
   const auto says_so = ::testing::Contains(::testing::HasSubstr("needs a sponge"));
   EXPECT_THAT(run(mild, "auto").warnings, Not(says_so));
   EXPECT_THAT(run("y > -2000 ? 0.2 : 1", "auto").warnings, says_so);
+}
+
+TEST(Absorbing, TheSpongeWaitsTheLongerTheLessItIsNeeded) {
+  const auto sponge = [](const char* slowing, double time) {
+    const Problem problem = settings_of(slow_quake, {{"define.slowing", slowing}}).problem;
+    AbsorbingLayer layer;
+    layer.sides[0] = true;
+    layer.width = {2000, 2000, 0};
+    layer.design(problem, 4);
+    return layer.damping_in(Spacetree(problem.domain), Basis::polynomial(2, 4), {}, 0)
+        .sponge.front()
+        .at(time);
+  };
+  const char* mild = "y > -2000 ? 0.7 : 1";
+  EXPECT_EQ(sponge(mild, 10), 0);
+  EXPECT_GT(sponge(mild, 100), 0);
+  EXPECT_EQ(sponge(mild, 100), sponge(mild, 1e4));
+  EXPECT_GT(sponge("y > -2000 ? 0.2 : 1", 10), 0);
 }
 
 TEST(LongAbsorbing, ALayerOfManyPointsIsStableWithoutASponge) {
