@@ -73,6 +73,7 @@ def test_all_engines_and_ranks_give_the_same_bits(tacet, quake, ranks, keys):
 
 def test_so_do_they_in_3d(tacet):
     case = ["loh3", "--degree=1", "--mesh.cells=6x6x4", "--time.steps=6", "--time.local=on",
+            "--refine.levels=1", "--refine.region=in_layer", "--absorbing.width=auto",
             "--source.quake.time_function=1", "--output.every=off"]
     assert checksums_of_all_engines(tacet, case, 3) == {tacet.run(*case)["checksum"]}
 
@@ -186,5 +187,5 @@ def test_a_bad_station_is_refused_with_its_line(tacet, quake, table, cause):
 def test_loh1_and_loh3_meet_their_references_on_a_coarse_mesh(tacet):
     tacet.launch(ROOT / "tools/loh", "--tacet", tacet.program, "--most=0.04", "--degree=3",
                  "--mesh.cells=12x13x5", "--mesh.lower=-3850 -3300 -5000",
-                 "--mesh.upper=9350 11000 0", "--refine.levels=0", "--refine.region=",
-                 "--absorbing.width=1100", "--absorbing.sponge=off", "--workers=1", seconds=300)
+                 "--mesh.upper=9350 11000 0", "--absorbing.width=1100", "--workers=1",
+                 seconds=300)
