@@ -239,12 +239,13 @@ TEST(Absorbing, OnlyGroundThatGuidesWavesGetsASpongeAndAStrongOneIsWarnedOf) {
 
 TEST(Absorbing, TheSpongeWaitsTheLongerTheLessItIsNeeded) {
   const auto sponge = [](const char* slowing, double time) {
-    const Problem problem = settings_of(slow_quake, {{"define.slowing", slowing}}).problem;
+    const Problem problem =
+        settings_of(slow_quake, {{"define.slowing", slowing}, {"scheme.degree", "3"}}).problem;
     AbsorbingLayer layer;
     layer.sides[0] = true;
     layer.width = {2000, 2000, 0};
-    layer.design(problem, 4);
-    return layer.damping_in(Spacetree(problem.domain), Basis::polynomial(2, 4), {}, 0)
+    layer.design(problem, 3);
+    return layer.damping_in(Spacetree(problem.domain), Basis::polynomial(2, 3), {}, 0)
         .sponge.front()
         .at(time);
   };
