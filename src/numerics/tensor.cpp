@@ -6,37 +6,54 @@
 namespace tacet {
 namespace {
 
+/// c = a b.
 struct Product {
   const double* a;
   const double* b;
   double* c;
+  int rows;
   int depth;
   int columns;
 };
 
-/// Several rows at once share the loads of b and hide the latency of their sums.
-template <int Rows, class Chunk>
-void multiply_rows(const Product& product, int first, Chunk chunk) {
-  const auto [a, b, c, depth, columns] = product;
-  std::array<simd::Real, Rows> sums;
-  sums.fill(simd::Real(0.0));
-  for (int k = 0; k < depth; ++k) {
-    const simd::Real row = chunk.load_or_zero(b + k * columns);
-    for (int i = 0; i < Rows; ++i) sums[i] += a[(first + i) * depth + k] * row;
+constexpr int most_in_registers = 11;
+
+/// The entry N - 1 is `make<N>()`.
+constexpr auto for_all_sizes(auto make) {
+  return [=]<int... I>(std::integer_sequence<int, I...>) {
+    return std::array{make.template operator()<I + 1>()...};
   }
-  for (int i = 0; i < Rows; ++i) chunk.store(sums[i], c + (first + i) * columns);
+  (std::make_integer_sequence<int, most_in_registers>{});
 }
 
-/// c = a b. The last block overlaps the one before, which is faster than masks or single rows.
-TACET_KERNEL void multiply(const Product& product, int rows) {
-  const auto all_rows = [&](auto chunk) {
-    for (int row = 0; rows >= 4 && row < rows; row += 4)
-      multiply_rows<4>(product, std::min(row, rows - 4), chunk);
-    for (int row = 0; rows < 4 && row < rows; ++row) multiply_rows<1>(product, row, chunk);
-  };
-  if (product.columns < lane_count) return simd::for_each_chunk(product.columns, all_rows);
-  for (int first = 0; first < product.columns; first += lane_count)
-    all_rows(simd::FullChunk{std::min(first, product.columns - lane_count)});
+template <std::size_t N>
+simd::Real dot(const double* factors, const std::array<simd::Real, N>& vectors,
+               simd::Real sum = simd::Real(0.0)) {
+  simd::unrolled<N>([&](auto i) { sum += factors[i] * vectors[i]; });
+  return sum;
+}
+
+/// The N terms of each sum from `first` on.
+template <int N>
+TACET_KERNEL void add_terms(const Product& product, int first) {
+  const Product p = product;
+  simd::for_each_chunk(p.columns, [&](auto chunk) {
+    std::array<simd::Real, N> lines;
+    simd::unrolled<N>(
+        [&](auto k) { lines[k] = chunk.load_or_zero(p.b + (first + k) * p.columns); });
+    for (int row = 0; row < p.rows; ++row) {
+      double* sums = p.c + row * p.columns;
+      chunk.store(dot(p.a + row * p.depth + first, lines,
+                      first > 0 ? chunk.load_or_zero(sums) : simd::Real(0.0)),
+                  sums);
+    }
+  });
+}
+
+void multiply(const Product& product) {
+  static constexpr auto kernels = for_all_sizes([]<int N>() { return &add_terms<N>; });
+  for (int first = 0; first < product.depth; first += most_in_registers)
+    kernels[std::min(most_in_registers, product.depth - first) - 1](product, first);
 }
 
 /// Applies a matrix along x and one along y to planes of N by N values. What lies between the two
@@ -50,11 +67,6 @@ TACET_KERNEL void apply_in_planes(const Matrix& along_x, const Matrix& along_y, 
     std::array<simd::Real, N> columns;
     simd::unrolled<N>(
         [&](auto i) { columns[i] = chunk.load_or_zero(along_x.by_column() + i * width); });
-    const auto dot = [](const double* factors, const std::array<simd::Real, N>& vectors) {
-      simd::Real sum(0.0);
-      simd::unrolled<N>([&](auto i) { sum += factors[i] * vectors[i]; });
-      return sum;
-    };
     const double* by_row = along_y.by_row();
     for (int plane = 0; plane < planes; ++plane) {
       std::array<simd::Real, N> lines;
@@ -65,10 +77,7 @@ TACET_KERNEL void apply_in_planes(const Matrix& along_x, const Matrix& along_y, 
   });
 }
 
-constexpr auto plane_kernels = []<int... I>(std::integer_sequence<int, I...>) {
-  return std::array{&apply_in_planes<I + 1>...};
-}
-(std::make_integer_sequence<int, 11>{});  // more lines would not fit the registers
+constexpr auto plane_kernels = for_all_sizes([]<int N>() { return &apply_in_planes<N>; });
 
 int output_size(const AxisMatrices& matrices, int dimension, int fields) {
   for (int axis = 0; axis < dimension; ++axis) fields *= matrices[axis]->rows();
@@ -81,11 +90,11 @@ void apply_along(const Matrix& matrix, const double* in, int outer, int inner, d
   const int rows = matrix.rows();
   const int depth = matrix.columns();
   if (inner == 1) {
-    multiply({in, matrix.by_column(), out, depth, rows}, outer);
+    multiply({in, matrix.by_column(), out, outer, depth, rows});
     return;
   }
   for (int o = 0; o < outer; ++o)
-    multiply({matrix.by_row(), in + o * depth * inner, out + o * rows * inner, depth, inner}, rows);
+    multiply({matrix.by_row(), in + o * depth * inner, out + o * rows * inner, rows, depth, inner});
 }
 
 void apply_tensor(const AxisMatrices& matrices, int dimension, const double* in, int fields,

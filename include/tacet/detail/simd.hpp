@@ -170,6 +170,16 @@ struct HalfChunk {
   }
 };
 
+/// One entry. A masked store would hold up the next load of those beside it.
+struct SingleChunk {
+  int first;
+
+  [[nodiscard]] Real load_or_zero(const double* array) const {
+    return Real(detail::Native{array[first]});
+  }
+  void store(Real value, double* array) const { array[first] = detail::Native(value.data)[0]; }
+};
+
 /// Any other number of entries that are left at the end.
 struct LastChunk {
   int first;
@@ -211,6 +221,8 @@ template <int First, int Size>
 auto chunk_of() {
   if constexpr (Size >= lane_count) {
     return FullChunk{First};
+  } else if constexpr (Size == 1) {
+    return SingleChunk{First};
   } else if constexpr (2 * Size == lane_count) {
     return HalfChunk{First};
   } else {

@@ -31,26 +31,31 @@ class Transposition {
   /// The number of `Lanes` that both directions touch: the values, and one for the padding.
   [[nodiscard]] int size() const { return size_; }
 
-  void gather(const std::array<const double*, lane_count>& cells, Lanes* lanes) const {
+  TACET_KERNEL void gather(const std::array<const double*, lane_count>& cells, Lanes* lanes) const {
     const auto from = cells;
     const int* place = place_.data();
     for (int first = 0, end = count(place_); first < end; first += lane_count) {
       std::array<simd::Real, lane_count> block;
-      for (int i = 0; i < lane_count; ++i) block[i] = simd::Real::load_aligned(from[i] + first);
+      simd::unrolled<lane_count>(
+          [&](auto i) { block[i] = simd::Real::load_aligned(from[i] + first); });
       simd::transpose(block);
-      for (int i = 0; i < lane_count; ++i) simd::store(block[i], lanes[place[first + i]]);
+      simd::unrolled<lane_count>([&](auto i) { simd::store(block[i], lanes[place[first + i]]); });
     }
   }
 
   /// Where a cell is named twice, the lower lane counts.
-  void scatter(const Lanes* lanes, const std::array<double*, lane_count>& cells) const {
+  TACET_KERNEL void scatter(const Lanes* lanes,
+                            const std::array<double*, lane_count>& cells) const {
     const auto to = cells;
     const int* place = place_.data();
     for (int first = 0, end = count(place_); first < end; first += lane_count) {
       std::array<simd::Real, lane_count> block;
-      for (int i = 0; i < lane_count; ++i) block[i] = simd::load(lanes[place[first + i]]);
+      simd::unrolled<lane_count>([&](auto i) { block[i] = simd::load(lanes[place[first + i]]); });
       simd::transpose(block);
-      for (int i = lane_count - 1; i >= 0; --i) block[i].store_aligned(to[i] + first);
+      simd::unrolled<lane_count>([&](auto i) {
+        constexpr int lane = lane_count - 1 - i;
+        block[lane].store_aligned(to[lane] + first);
+      });
     }
   }
 
