@@ -52,6 +52,21 @@ Point Spacetree::position(const Cell& cell, const Point& unit) const {
   return point;
 }
 
+void Spacetree::positions(const Cell& cell, std::span<const double> unit,
+                          std::vector<Point>& places) const {
+  const int n = count(unit);
+  thread_local std::vector<Point> diagonal;
+  diagonal.clear();
+  for (const double u : unit) diagonal.push_back(position(cell, {u, u, u}));
+  places.resize(power(n, dimension()));
+  Point* next = places.data();
+  for (int k = 0; k < (dimension() == 3 ? n : 1); ++k) {
+    for (int j = 0; j < n; ++j) {
+      for (int i = 0; i < n; ++i) *next++ = {diagonal[i][0], diagonal[j][1], diagonal[k][2]};
+    }
+  }
+}
+
 Point Spacetree::unit_position(const Cell& cell, const Point& point) const {
   Point unit{};
   for (int axis = 0; axis < dimension(); ++axis) {

@@ -78,6 +78,8 @@ class Spacetree {
 
   /// The place in the domain of a place in the unit cell.
   [[nodiscard]] Point position(const Cell& cell, const Point& unit) const;
+  /// The same for a grid that has these places along each axis, with x running fastest.
+  void positions(const Cell& cell, std::span<const double> unit, std::vector<Point>& places) const;
   [[nodiscard]] Point centre(const Cell& cell) const { return position(cell, {0.5, 0.5, 0.5}); }
 
   /// The finest cell that a point belongs to. A point on a face belongs to the upper cell.

@@ -11,6 +11,7 @@ namespace tacet {
 using ScalarFunction = std::function<double(const Point&, double time)>;
 using TimeFunction = std::function<double(double time)>;
 using StateFunction = std::function<State(const Point&, double time)>;
+using FieldsFunction = std::function<void(std::span<const Point>, double time, Fields)>;
 
 enum class BoundaryKind { periodic, wall, outflow, exact, free_surface, inflow };
 
@@ -49,6 +50,8 @@ struct Problem {
   StateFunction material;  ///< Only the parameters, from entry 0 on.
   StateFunction exact;
   StateFunction inflow;
+  FieldsFunction initial_at;  ///< The same variables, for many places at once.
+  FieldsFunction exact_at;
   bool initial_varies = false;  ///< In space.
   bool material_varies = false;
   bool boundaries_move = false;  ///< Some side may prescribe a state that changes in time.

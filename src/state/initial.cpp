@@ -55,18 +55,22 @@ class InitialData {
     return with_material(problem_, physics_, problem_.initial(x, 0), x);
   }
 
-  void sample(const Cell& cell, const Basis& basis, std::vector<double>& values) const {
-    values.resize(static_cast<std::size_t>(physics_.fields()) * basis.points());
-    const Fields q{values.data(), basis.points()};
-    const auto place = [&](int point) { return tree_.position(cell, basis.position(point)); };
-    for (int point = 0; point < basis.points(); ++point) {
-      const State w = primitive_at(place(point));
-      if (!is_positive(physics_, w)) refuse(place(point));
-      q.set(point, physics_.fields(), physics_.from_primitive(w));
+  void sample(const Cell& cell, const Basis& basis, std::vector<double>& values) {
+    const int points = basis.points();
+    values.resize(static_cast<std::size_t>(physics_.fields()) * points);
+    const Fields q{values.data(), points};
+    tree_.positions(cell, basis.rule().points, places_);
+    problem_.initial_at(places_, 0, q);
+    const int m = physics_.variables();
+    for (int point = 0; point < points && physics_.fields() > m; ++point)
+      Fields{q[m], points}.set(point, physics_.fields() - m, problem_.material(places_[point], 0));
+    for (int point = 0; point < points && physics_.traits().positive >= 0; ++point) {
+      if (!(q[physics_.traits().positive][point] > 0)) refuse(places_[point]);
     }
-    if (physics_.physical(q, basis.points())) return;
-    for (int point = 0; point < basis.points(); ++point) {
-      if (!physics_.physical(q + point, 1)) refuse(place(point));
+    physics_.from_primitive(q, points, q);
+    if (physics_.physical(q, points)) return;
+    for (int point = 0; point < points; ++point) {
+      if (!physics_.physical(q + point, 1)) refuse(places_[point]);
     }
   }
 
@@ -128,6 +132,7 @@ class InitialData {
   Matrix mean_of_halves_;
   Matrix at_centres_;
   std::vector<double> samples_;
+  std::vector<Point> places_;
 };
 
 }  // namespace

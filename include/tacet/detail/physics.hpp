@@ -201,6 +201,7 @@ class Physics {
 
   // On points of one cell.
   virtual void to_primitive(ConstFields q, int points, Fields w) const = 0;
+  virtual void from_primitive(ConstFields w, int points, Fields q) const = 0;  ///< `q` may be `w`.
   [[nodiscard]] virtual bool physical(ConstFields q, int points) const = 0;
   /// The largest sum over the axes of wave speed over width, or the equation's own bound. Infinite
   /// if a state is not physical.

@@ -74,6 +74,12 @@ class PhysicsOf final : public Physics {
     });
   }
 
+  TACET_KERNEL void from_primitive(ConstFields w, int points, Fields q) const override {
+    simd::for_each_chunk(points, [&, pde = pde_](auto chunk) {
+      store_fields<P::fields>(chunk, pde.from_primitive(load_fields<P>(chunk, w)), q);
+    });
+  }
+
   [[nodiscard]] TACET_KERNEL bool physical(ConstFields q, int points) const override {
     bool result = true;
     simd::for_each_chunk(points, [&](auto chunk) {

@@ -8,6 +8,7 @@
 #include <numbers>
 #include <unordered_map>
 
+#include "io/case/columns.hpp"
 #include "io/case/formula_text.hpp"
 #include "io/case/text.hpp"
 #include "support/hash.hpp"
@@ -112,6 +113,8 @@ struct Evaluator {
   std::weak_ptr<const Program> owner;
   std::vector<double> values;
   std::vector<std::unique_ptr<mu::Parser>> parsers;
+  std::vector<Column> columns;  ///< One for each value, from their first use on.
+  ColumnMachine machine;
 };
 
 Evaluator& evaluator_of(const std::shared_ptr<const Program>& program) {
@@ -293,6 +296,28 @@ void Formulas::operator()(const Point& x, double time, double* values,
   for (int i = 0; i < count(own.parsers); ++i)
     own.values[program_->lines[i].output] = own.parsers[i]->Eval();
   for (const int result : program_->results) *values++ = own.values[result];
+}
+
+void Formulas::operator()(std::span<const Point> places, double time, Fields values) const {
+  Evaluator& own = evaluator_of(program_);
+  if (own.columns.empty() && !places.empty()) {
+    std::vector<double> unused(program_->results.size());
+    (*this)(places[0], time, unused.data());  // muParser writes its bytecode when it first runs
+    for (const double value : program_->start) own.columns.emplace_back().fill(value);
+  }
+  for (int first = 0; first < count(places); first += count(own.columns[0])) {
+    const int points = std::min(count(own.columns[0]), count(places) - first);
+    for (int i = 0; i < points; ++i) {
+      for (int axis = 0; axis < 3; ++axis) own.columns[axis][i] = places[first + i][axis];
+    }
+    own.columns[Program::time].fill(time);
+    for (int i = 0; i < count(own.parsers); ++i) {
+      own.columns[program_->lines[i].output] =
+          own.machine.run(*own.parsers[i], own.values.data(), own.columns, points);
+    }
+    for (int i = 0; i < count(program_->results); ++i)
+      std::copy_n(own.columns[program_->results[i]].begin(), points, values[i] + first);
+  }
 }
 
 bool Formulas::uses_space() const {

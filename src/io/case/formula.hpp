@@ -3,7 +3,7 @@
 #include <map>
 
 #include "io/case/data.hpp"
-#include "tacet/detail/geometry.hpp"
+#include "tacet/detail/physics.hpp"
 
 namespace tacet {
 
@@ -16,6 +16,9 @@ class Formulas {
   /// Writes one value a formula.
   void operator()(const Point& x, double time, double* values,
                   std::span<const double> inputs = {}) const;
+
+  /// The same at many places, and several times sooner. It writes one field a formula.
+  void operator()(std::span<const Point> places, double time, Fields values) const;
 
   /// The value of a lone formula.
   [[nodiscard]] double scalar(const Point& x, double time) const {

@@ -205,6 +205,7 @@ class ProblemReader {
         parameter.fail("a material cannot change in time. Remove t from the formula.");
     }
     problem_.initial = state_function(initial);
+    problem_.initial_at = reader_.vocabulary().compile(initial);
     problem_.material = state_function(material);
     problem_.initial_varies = reader_.vocabulary().compile(initial).uses_space();
     problem_.material_varies = reader_.vocabulary().compile(material).uses_space();
@@ -223,7 +224,7 @@ class ProblemReader {
       }
     }
     problem_.exact = state_function(exact);
-    exact_ = reader_.vocabulary().compile(exact);
+    problem_.exact_at = exact_ = reader_.vocabulary().compile(exact);
   }
 
   void read_refinement() {

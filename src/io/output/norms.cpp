@@ -19,27 +19,33 @@ struct ErrorRule {
   explicit ErrorRule(const Basis& basis)
       : at(basis.is_polynomial() ? Basis::polynomial(basis.dimension(), basis.per_axis() + 1)
                                  : basis),
-        within(Basis::polynomial(basis.dimension(), basis.is_polynomial() ? 0 : 1)),
-        sampling(basis.sampling(at.rule().points)) {}
+        sampling(basis.sampling(at.rule().points)) {
+    const Rule within = gauss_rule(basis.is_polynomial() ? 1 : 2);
+    const int parts = count(within.points);
+    for (const double centre : at.rule().points) {
+      for (const double part : within.points)
+        exact_at.push_back(centre + (part - 0.5) / at.per_axis());
+    }
+    mean_of_parts = Matrix(at.per_axis(), count(exact_at), [&](int i, int j) {
+      return i == j / parts ? within.weights[j % parts] : 0;
+    });
+  }
 
   void add(const Scheme& scheme, const CellView& view, double time, Sums& sums) const {
     thread_local std::vector<double> computed;
+    thread_local std::vector<Point> places;
+    thread_local Buffer scratch;
     sample_grid(scheme.kernels(), view, on_all_axes(sampling), computed);
-    const std::vector<int>& variables = scheme.problem().exact_variables;
-    const Fields errors{computed.data(), at.points()};
-    for (int point = 0; point < at.points(); ++point) {
-      for (int part = 0; part < within.points(); ++part) {
-        Point unit = at.position(point);
-        for (int axis = 0; within.points() > 1 && axis < at.dimension(); ++axis)
-          unit[axis] += (within.position(part)[axis] - 0.5) / at.per_axis();
-        const State exact = scheme.problem().exact(scheme.tree().position(view.cell, unit), time);
-        for (const int v : variables) errors[v][point] -= within.weights()[part] * exact[v];
-      }
-    }
-    for (const int v : variables) {
+    scheme.tree().positions(view.cell, exact_at, places);
+    const int m = scheme.physics().variables();
+    const Fields exact{scratch.at_least((m + 1) * places.size()), count(places)};
+    scheme.problem().exact_at(places, time, exact);
+    for (const int v : scheme.problem().exact_variables) {
+      double* means = exact[m];
+      apply_tensor(on_all_axes(mean_of_parts), at.dimension(), exact[v], 1, means);
       Norms cell{};
       for (int point = 0; point < at.points(); ++point) {
-        const double error = std::abs(errors[v][point]);
+        const double error = std::abs(computed[v * at.points() + point] - means[point]);
         cell = {cell.l1 + at.weights()[point] * error,
                 cell.l2 + at.weights()[point] * error * error, std::max(cell.linf, error)};
       }
@@ -50,8 +56,9 @@ struct ErrorRule {
   }
 
   Basis at;
-  Basis within;
   Matrix sampling;
+  std::vector<double> exact_at;
+  Matrix mean_of_parts;
 };
 
 }  // namespace

@@ -93,6 +93,12 @@ class WithTracers final : public Physics {
     gas_->to_primitive(q, points, w);
   }
 
+  TACET_KERNEL void from_primitive(ConstFields w, int points, Fields q) const override {
+    for_each_tracer(
+        points, [&](int t, auto chunk) { chunk.store(chunk.load(w[t]) * chunk.load(w[0]), q[t]); });
+    gas_->from_primitive(w, points, q);
+  }
+
   [[nodiscard]] TACET_KERNEL bool physical(ConstFields q, int points) const override {
     Real sum(0.0);
     for_each_tracer(points, [&](int t, auto chunk) { sum += chunk.load(q[t]); });
