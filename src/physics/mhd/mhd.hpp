@@ -279,7 +279,9 @@ struct Mhd : Gravity<Dim, 4> {
   };
 
   /// HLLD, written as HLL plus what the inner waves give back. In that form it can take fluxes that
-  /// are means over time. It keeps the share `shear` of the jumps along the face.
+  /// are means over time. It keeps the share `shear` of the jumps along the face, and more as far
+  /// as the Alfven waves damp those anyway: all of them, once these waves span a quarter of the
+  /// fan.
   template <class State>
   [[nodiscard]] State sharp_flux(const State& left, const State& f_left, const State& right,
                                  const State& f_right, int axis, double shear) const {
@@ -295,8 +297,13 @@ struct Mhd : Gravity<Dim, 4> {
     const auto returned = [&](Real speed) {
       return per_fan * min(back * (forth - speed), forth * (speed + back));
     };
-    const std::array of_wave{shear * returned(fan.alfven[0]), shear * returned(fan.contact),
-                             shear * returned(fan.alfven[1])};
+    Real kept(shear);
+    if (shear < 1) {
+      const Real span = (fan.alfven[1] - fan.alfven[0]) / (fan.outer[1] - fan.outer[0]);
+      kept = min(kept + 4.0 * span, Real(1.0));
+    }
+    const std::array of_wave{kept * returned(fan.alfven[0]), kept * returned(fan.contact),
+                             kept * returned(fan.alfven[1])};
     State f;
     for (int v = 0; v < cleaning; ++v) {
       f[v] =
@@ -305,7 +312,7 @@ struct Mhd : Gravity<Dim, 4> {
     }
     if (shear < 1) {
       const State jump = fan.jump_without_shear();
-      for (int v = 0; v <= energy; ++v) f[v] += (1 - shear) * returned(fan.contact) * jump[v];
+      for (int v = 0; v <= energy; ++v) f[v] += (1.0 - kept) * returned(fan.contact) * jump[v];
     }
 
     // The cleaning waves run both ways, whatever the flow. They take their magnetic energy along.

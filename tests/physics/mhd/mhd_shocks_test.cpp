@@ -206,5 +206,31 @@ TEST(Mhd, WithoutAFieldTheResultsAreEulers) {
   }
 }
 
+/// Quirk's test, with a field along the front that lets the flux keep some or all of the shear.
+TEST(LongMhd, AStrongShockDoesNotBuckle) {
+  for (const std::string field : {"0", "0.1", "0.3", "1"}) {
+    for (const auto& [method, degree] :
+         {std::pair{"ader-dg", "3"}, {"muscl-hancock", "2"}, {"godunov", "2"}}) {
+      const RecordedRun run(gas,
+                            {{"equation.name", "mhd"},
+                             {"equation.gamma", "1.4"},
+                             {"mesh.cells", "30 2"},
+                             {"mesh.upper", "20 1"},
+                             {"scheme.method", method},
+                             {"scheme.degree", degree},
+                             {"boundary.x_lower", "inflow"},
+                             {"boundary.x_upper", "outflow"},
+                             {"initial.density", "x < 1 ? 8.2963 : 1.4 + 1e-6 * sin(1e4 * y^2)"},
+                             {"initial.velocity_x", "x < 1 ? 16.625 : 0"},
+                             {"initial.pressure", "x < 1 ? 466.5 : 1"},
+                             {"initial.magnetic_y", field + " * (x < 1 ? 5.926 : 1)"},
+                             {"time.end", "0.9"}});
+      double across = 0;
+      for (const auto& node : run.nodes()) across = std::max(across, std::abs(node.primitive[2]));
+      EXPECT_LT(across, 1e-4) << method << " in a field of " << field;
+    }
+  }
+}
+
 }  // namespace
 }  // namespace tacet::testing
