@@ -20,9 +20,13 @@ double run_check_and_predict(const Context& context, const Task& task, const Hul
     for (const int cell : context.cluster.enclosed_by(cells)) {
       if (patches.is_calm(cell)) calm.push_back(cell);
     }
-    const int whole_batches = count(calm) / lane_count * lane_count;
-    flops += predict(std::span(calm).first(whole_batches), cells, neighbours);
-    calm.erase(calm.begin(), calm.begin() + whole_batches);
+    // A batch waits for one turn, in which it is fetched. Two at most are predicted in a turn, so
+    // that most turns have one, and can fetch for the next.
+    const int due = std::clamp(count(calm) / lane_count - 1, 0, 2) * lane_count;
+    const int fetched = due > 0 ? lane_count : 0;
+    predict.fetch_after(cells, neighbours);
+    flops += predict(std::span(calm).first(due + fetched), fetched);
+    calm.erase(calm.begin(), calm.begin() + due);
   });
   flops += predict(calm);
   return flops + close_update(context, task.step, solution, patches, verdicts);

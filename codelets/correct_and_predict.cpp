@@ -16,7 +16,8 @@ double run_correct_and_predict(const Context& context, const Task& task, const H
                            neighbours, hull);
     flops += integrate_face(context, cells, task.step, hull, update);
     flops += take_update(context, cells, update, hull, solution, none);
-    flops += predict(listed(cells), cells, neighbours);
+    predict.fetch_after(cells, neighbours);
+    flops += predict(listed(cells));
   });
   close_step(context, task.step, none, solution);
   return flops + predict.halves(none);

@@ -76,29 +76,30 @@ double solve_all_riemann(const Context& context, const Step& step, const Solutio
   return flops;
 }
 
-double BatchPredictor::operator()(std::span<const int> cells) {
+double BatchPredictor::operator()(std::span<const int> cells, int fetched) {
   thread_local std::vector<Lanes> means;
   means.resize(std::max(count(means), context_.kernels().sizes().prediction));
   const int sides = context_.tree.sides();
+  const std::span<const int> due = cells.first(cells.size() - fetched);
   double flops = 0;
-  for (int first = 0; task_.predicted && first < count(cells); first += lane_count) {
+  for (int first = 0; task_.predicted && first < count(due); first += lane_count) {
     for (const int cell : batch_from(cells, first + lane_count)) {
       fetch_cells(context_, {cell, cell + 1}, solution_, update_);
       prefetcher.add(hull_.states.span(cell * sides, sides));
     }
-    const std::span<const int> batch = batch_from(cells, first);
+    const std::span<const int> batch = batch_from(due, first);
     flops +=
         predict(context_, batch, *task_.predicted, solution_, update_, means.data(), prefetcher);
     prefetcher.fetch_rest();
     flops += extrapolate(context_, batch, means.data(), solution_, hull_);
     if (borders_ != nullptr) publish(context_, batch, hull_, *borders_);
   }
+  prefetcher.fetch_rest();
   return flops;
 }
 
-double BatchPredictor::operator()(std::span<const int> cells, CellRange corrected,
-                                  const HullsIn& neighbours) {
-  if (!task_.predicted || cells.empty()) return 0;
+void BatchPredictor::fetch_after(CellRange corrected, const HullsIn& neighbours) {
+  if (!task_.predicted) return;
   const CellRange next = batch_after(context_, corrected);
   const int sides = context_.tree.sides();
   prefetcher.add(hull_.states.span(next.first * sides, next.size() * sides));
@@ -106,7 +107,6 @@ double BatchPredictor::operator()(std::span<const int> cells, CellRange correcte
     if (face.kind == Face::inner && face.other < next.last) continue;
     prefetcher.add(other_state(face, hull_, neighbours));
     if (face.kind == Face::inner && context_.limiting()) {
-      prefetcher.add(hull_.fluxes.span(face.other_slot, 1));
       prefetcher.add(solution_.bounds.span(face.other, 1));
       prefetcher.add(hull_.allowed.span(face.other, 1));
       prefetcher.add(hull_.jumps.span(face.other, 1));
@@ -116,12 +116,10 @@ double BatchPredictor::operator()(std::span<const int> cells, CellRange correcte
   }
   fetch_cells(context_, next, solution_, update_);
   if (context_.limiting()) {
-    prefetcher.add(hull_.fluxes.span(next.first * sides, next.size() * sides));
     prefetcher.add(solution_.bounds.span(next.first, next.size()));
     prefetcher.add(hull_.allowed.span(next.first, next.size()));
     prefetcher.add(hull_.jumps.span(next.first, next.size()));
   }
-  return (*this)(cells);
 }
 
 double BatchPredictor::halves(const Patches& patches) {

@@ -37,11 +37,12 @@ class BatchPredictor {
         hull_(hull),
         borders_(borders) {}
 
-  /// Returns the operations that it did.
-  double operator()(std::span<const int> cells);
+  /// Returns the operations that it did. The last `fetched` cells are only fetched, for a later
+  /// call.
+  double operator()(std::span<const int> cells, int fetched = 0);
 
-  /// The same, while it fetches all that correcting the batch after `corrected` will need.
-  double operator()(std::span<const int> cells, CellRange corrected, const HullsIn& neighbours);
+  /// Has the next call fetch all that correcting the batch after `corrected` will need.
+  void fetch_after(CellRange corrected, const HullsIn& neighbours);
 
   /// After the last cell: `publish_halves`.
   double halves(const Patches& patches);

@@ -128,16 +128,17 @@ struct Prediction {
   RowsOf<Lanes> batches;
 };
 
-/// A face state and a flux for each slot. Only the limiter needs both at once: without it, a flux
-/// takes the place of its face state.
+/// A face state for each slot, on which its flux is then written. With the limiter, that spares the
+/// states at the front, which a troubled neighbour still needs.
 struct Hull {
   static constexpr Data data = Data::hull;
 
   Hull(Carver& block, const Context& context)
       : states(block.rows(context.cluster.slots, context.kernels().sizes().face)),
-        fluxes(context.limiting()
-                   ? block.rows(context.cluster.slots, context.kernels().sizes().flux)
-                   : Rows(states[0], states.stride())),
+        fluxes(context.limiting() && states[0] != nullptr
+                   ? states[0] + context.kernels().sizes().face - context.kernels().sizes().flux
+                   : states[0],
+               states.stride()),
         allowed(block.rows(context.cluster.size(), context.method.bounds())),
         jumps(block.rows(context.cluster.size(), context.method.bounds() / 2)),
         halves(

@@ -10,9 +10,14 @@ constexpr double least_range_of_front = 500;
 constexpr double least_jump_at_front = 20;
 constexpr std::array least_share_at_front{15, 5};  // up to degree 2, and above
 constexpr double excess_at_front = 1e-4;
-constexpr double excess_between_nodes = 15;
-constexpr double least_kept = 0.9;  // or a faint ripple in one variable would flatten all others
+constexpr double excess_between_nodes = 10;
+constexpr double least_kept = 0.8;  // or a faint ripple in one variable would flatten all others
 constexpr double error_of_smooth_flow = smooth_jump / 2;  // a marginal eddy at p = 4 needs 0.01
+
+double rough_share(const Context& context) {
+  return least_share_at_front[context.kernels().basis().per_axis() > 3] *
+         context.method.options().relative_tolerance;
+}
 
 /// The bounds that a candidate is held to, and the jumps on its faces. Variable by variable, those
 /// show whether a new extreme is a smooth peak that passes between the nodes, or a ripple.
@@ -25,7 +30,7 @@ class Standard {
         allowed_(hull.allowed[cell]),
         jumps_(hull.jumps[cell]),
         relative_(context.method.options().relative_tolerance),
-        rough_share_(least_share_at_front[context.kernels().basis().per_axis() > 3] * relative_),
+        rough_share_(rough_share(context)),
         absolute_(context.method.tolerance(
             sizes_within(context.physics(), allowed_, context.kernels().basis(), candidate),
             context.extent)) {}
@@ -84,6 +89,17 @@ class Standard {
   State absolute_;
 };
 
+/// Whether no variable jumps by enough to be judged. Most cells need no more than this.
+bool is_plainly_smooth(const Context& context, int cell, const Hull& hull) {
+  const int m = context.physics().variables();
+  const double share = std::min(smooth_jump, rough_share(context));
+  const double* allowed = hull.allowed[cell];
+  for (int v = 0; v < m; ++v) {
+    if (!(hull.jumps[cell][v] <= share * (allowed[v] + allowed[m + v]))) return false;
+  }
+  return true;
+}
+
 /// A cell that held subcells is judged on them.
 bool fails_on_subcells(const Context& context, const double* candidate, const Standard& standard) {
   const Subcells& limiter = *context.method.limiter();
@@ -130,6 +146,7 @@ void put_on_subcells(const Context& context, int cell, const double* polynomial,
 bool is_admissible(const Context& context, int cell, const double* candidate, const Hull& hull,
                    const Solution& surveyed, const Patches& patches) {
   if (patches.status[cell]->has_no_fit || !std::isfinite(*surveyed.signal_rate[cell])) return false;
+  if (patches.subcells(cell) == nullptr && is_plainly_smooth(context, cell, hull)) return true;
   const Standard standard(context, cell, candidate, hull);
   const double* at_nodes = surveyed.bounds[cell];
   const int m = context.physics().variables();

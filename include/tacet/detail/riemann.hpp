@@ -106,12 +106,13 @@ void solve_between_faces(const P& pde, FluxChoice choice, const Points& points, 
     for_each_flux(P::fields - left_out + (FluxOnly ? 0 : choice.passive),
                   [&](int v, int field) { f[side][v] = points.load(side, field); });
   });
+  // First, so that every flux can share its divisions.
+  const auto physical = pde.physical(q[0]) && pde.physical(q[1]);
   std::array results = numerical_flux(pde, choice, Axis, q, f);
   if (!FluxOnly && points.face.notes_jumps()) {
     simd::unrolled<m>([&](auto v) {
       if (v != P::artificial) jumps[v] = max(abs(q[1][v] - q[0][v]), jumps[v]);
     });
-    const auto physical = pde.physical(q[0]) && pde.physical(q[1]);
     for (Vectors& result : results)
       result[0] = select(physical, result[0], simd::Real(std::numeric_limits<double>::quiet_NaN()));
   }
