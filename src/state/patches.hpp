@@ -34,7 +34,6 @@ struct Patches {
     involved_ = block.take<int>(context.cluster.size());
     cell_of_ = block.take<int>(context.cluster.size());
     patches_ = block.rows(context.cluster.size(), sizes.volume);
-    states = block.rows(context.cluster.slots, sizes.face);
   }
   explicit operator bool() const { return head != nullptr; }
 
@@ -74,7 +73,6 @@ struct Patches {
 
   Head* head = nullptr;
   RowsOf<Status> status;
-  Rows states;  ///< Of the troubled cells' slots, while the limiter redoes their step.
 
  private:
   RowsOf<int> involved_;

@@ -5,43 +5,14 @@
 #include "tasks/faces.hpp"
 #include "tasks/halves.hpp"
 #include "tasks/predictor.hpp"
+#include "tasks/subcell_faces.hpp"
 
 namespace tacet {
 namespace {
 
-/// Gives each slot of a troubled cell a record, and returns how many there are. The sides of a cell
-/// follow each other, as the kernels expect.
-int number_records(const Context& context, const Patches& patches, std::vector<int>& record_of) {
-  const int sides = context.tree.sides();
-  record_of.resize(std::max(count(record_of), context.cluster.slots));
-  int records = 0;
-  for (const int cell : patches.involved()) {
-    if (!patches.is_troubled(cell)) continue;
-    for (int side = 0; side < sides; ++side) record_of[cell * sides + side] = records++;
-    context.cluster.for_each_slot(context.tree, cell, [&](int slot) {
-      if (slot >= context.cluster.size() * sides) record_of[slot] = records++;
-    });
-  }
-  return records;
-}
-
-void find_face_states(const Context& context, int cell, std::span<const int> record_of,
-                      Patches& patches) {
-  const Kernels& finite_volumes = context.method.limiter()->kernels();
-  const CellArrays arrays{.solution = patches.subcells(cell),
-                          .hull = patches.states[record_of[cell * context.tree.sides()]],
-                          .inverse_width = context.inverse_width(cell)};
-  finite_volumes.extrapolate({&arrays, 1}, nullptr);
-  context.cluster.for_each_hanging_side(context.tree, cell, [&](int coarse, int fine) {
-    spread_to_subfaces(finite_volumes, patches.states, record_of[coarse], record_of[fine]);
-  });
-}
-
 /// Kept from task to task, only so that it need not be allocated.
 thread_local struct Workspace {
   std::vector<char> solved;  ///< By slot.
-  std::vector<int> record_of;
-  Records fluxes;
   Records scratch;
 } workspace;
 
@@ -59,7 +30,6 @@ class Limiter {
         solution_(solution),
         patches_(patches) {
     solved_.assign(cluster_.slots, 0);
-    fluxes_.reshape(number_records(context, patches, record_of_), finite_volumes_.sizes().flux);
     scratch_.reshape(4, finite_volumes_.sizes().face);
   }
 
@@ -86,9 +56,10 @@ class Limiter {
         if (face.kind == Face::border) solve(face, projected(neighbours[face].data(), 1));
         if (face.kind == Face::boundary) solve(face, {});
       });
+      advance_subcells(cell);
     }
     for (const int cell : patches_.involved()) {
-      patches_.is_troubled(cell) ? advance_subcells(cell) : swap_fluxes(cell);
+      if (!patches_.is_troubled(cell)) swap_fluxes(cell);
       patches_.status[cell]->role = Patches::calm;
     }
     patches_.head->involved = 0;
@@ -104,7 +75,8 @@ class Limiter {
 
   FaceSide side_of(int cell, int slot, int end) {
     if (!patches_.is_troubled(cell)) return projected(hull_.states[slot], end);
-    return {patches_.states[record_of_[slot]], fluxes_[record_of_[slot]]};
+    double* record = faces_.record(cell, slot);
+    return {record, record};
   }
 
   void solve(const Face& face, FaceSide other) {
@@ -129,8 +101,9 @@ class Limiter {
     if (!troubled && !gave_subcells && beyond == TroubledHalves{}) return;
     const FaceSide own =
         troubled ? side_of(face.cell, face.slot, 0) : FaceSide{nullptr, scratch_[1], true};
-    solve_halves_on_subcells(context_, face, step_, neighbours, beyond, hull_, own.flux);
-    if (troubled && !gave_subcells) subcells_.complete_flux(own.face_state, own.flux);
+    solve_halves_on_subcells(context_, face, step_, neighbours, beyond, hull_, scratch_[1]);
+    if (troubled && !gave_subcells) subcells_.complete_flux(own.face_state, scratch_[1]);
+    if (troubled) std::copy_n(scratch_[1], finite_volumes_.sizes().flux, own.flux);
     flops_ += 2 * finite_volumes_.flops().solve_riemann / context_.tree.dimension();
     take_flux(face.slot, own);
     patches_.involve(face.cell, Patches::beside_troubled);
@@ -147,24 +120,24 @@ class Limiter {
   }
 
   void advance_subcells(int cell) {
-    cluster_.for_each_hanging_side(context_.tree, cell, [&](int coarse, int fine) {
-      collect_from_subfaces(finite_volumes_, fluxes_, record_of_[coarse], record_of_[fine]);
-    });
+    Rows& fluxes = faces_.fluxes_of_sides(cell);
     double* values = patches_.hold(cell);
     CellArrays arrays{.solution = values,
                       .update = values,
-                      .hull = fluxes_[record_of_[cell * sides_]],
+                      .hull = fluxes[0],
                       .inverse_width = context_.inverse_width(cell)};
     const auto forcings = force(context_, finite_volumes_, step_, {&cell, 1}, {&arrays, 1});
     if (arrays.forcing != nullptr) {
       Prefetcher nothing_ahead;
       finite_volumes_.predict({&arrays, 1}, step_.dt, nullptr, nothing_ahead);
     }
-    finite_volumes_.integrate_face(arrays.hull, fluxes_.stride(), arrays.inverse_width, step_.dt,
+    finite_volumes_.integrate_face(arrays.hull, fluxes.stride(), arrays.inverse_width, step_.dt,
                                    values);
-    finite_volumes_.after_corrector({{&arrays, 1}, fluxes_.stride(), step_.dt});
+    finite_volumes_.after_corrector({{&arrays, 1}, fluxes.stride(), step_.dt});
     fit_to_subcells(context_, cell, solution_, patches_);
-    flops_ += finite_volumes_.flops().integrate_face + subcells_.transfer_flops();
+    faces_.release(cell);
+    const Kernels::Flops flops = finite_volumes_.flops();
+    flops_ += flops.extrapolate + flops.integrate_face + subcells_.transfer_flops();
   }
 
   /// The corrector is linear in the fluxes, so it can add what they fell short by.
@@ -195,8 +168,7 @@ class Limiter {
   Solution& solution_;
   Patches& patches_;
   std::vector<char>& solved_ = workspace.solved;
-  std::vector<int>& record_of_ = workspace.record_of;
-  Records& fluxes_ = workspace.fluxes;
+  SubcellFaces& faces_ = SubcellFaces::of(context_, patches_);
   Records& scratch_ = workspace.scratch;
   double flops_ = 0;
 };
@@ -221,15 +193,14 @@ void mark_troubled(const Context& context, int cell, Patches& patches) {
 double announce_troubled(const Context& context, Patches& patches, VerdictsOut& verdicts) {
   const Stopwatch watch(patches.head->seconds = 0);
   verdicts.clear();
-  std::vector<int>& record_of = workspace.record_of;
-  number_records(context, patches, record_of);
+  SubcellFaces& faces = SubcellFaces::of(context, patches);
   double flops = 0;
   for (const int cell : patches.involved()) {
-    if (!patches.is_troubled(cell)) continue;
-    find_face_states(context, cell, record_of, patches);
+    if (!patches.is_troubled(cell) || context.cluster.on_border[cell] == 0) continue;
     for (const Face& face : context.cluster.first_touched_by({cell, cell + 1})) {
-      if (face.kind == Face::border) verdicts.add(face, patches.states[record_of[face.slot]]);
+      if (face.kind == Face::border) verdicts.add(face, faces.record(cell, face.slot));
     }
+    faces.release(cell);
     flops += context.method.limiter()->kernels().flops().extrapolate;
   }
   return flops;
