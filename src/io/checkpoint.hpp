@@ -48,6 +48,8 @@ class Checkpoint {
   /// The resolved case of the run that wrote it.
   [[nodiscard]] CaseFile stored_case() const;
 
+  /// Those of the case, but troubled cells keep their number of subcells unless it gives one.
+  [[nodiscard]] SchemeOptions scheme_for(const Settings& settings) const;
   void require_fit(const Settings& settings, bool mesh_adapts) const;
 
   /// A warning of a change that is allowed, but does not do what it seems to.
@@ -95,6 +97,7 @@ class Checkpoint {
   std::int64_t cells_ = 0;
   std::vector<std::int64_t> cells_per_class_;
   std::int64_t limited_cells_ = 0;
+  std::int64_t subcells_ = 0;  ///< Along an axis.
   int finest_level_ = 0;
 };
 

@@ -108,6 +108,15 @@ void Checkpoint::require_same_receivers(const Settings& settings, const CaseFile
   }
 }
 
+SchemeOptions Checkpoint::scheme_for(const Settings& settings) const {
+  SchemeOptions scheme = settings.scheme;
+  const SubcellCounts counts(scheme.ader.degree);
+  if (settings.find("limiter.subcells")->value == "auto" && counts.least() <= subcells_ &&
+      subcells_ <= counts.most())
+    scheme.subcells = static_cast<int>(subcells_);
+  return scheme;
+}
+
 void Checkpoint::require_fit(const Settings& settings, bool mesh_adapts) const {
   const CaseFile stored = stored_case();
   require_same_files(settings, stored);
@@ -154,6 +163,11 @@ void Checkpoint::require_fit(const Settings& settings, bool mesh_adapts) const {
   if (limited_cells_ > 0 && !settings.scheme.limiter) {
     settings.find("scheme.limiter")
         ->fail("the checkpoint has troubled cells. Leave the limiter on.");
+  }
+  if (limited_cells_ > 0 && scheme_for(settings).subcells != subcells_) {
+    settings.find("limiter.subcells")
+        ->fail(fmt::format("the checkpoint has troubled cells with {0}. Give {0}, or auto.",
+                           subcells_));
   }
 }
 

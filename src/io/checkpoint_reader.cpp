@@ -54,6 +54,7 @@ void Checkpoint::read_header() {
   finest_level_ = file.number<int>("finest_level");
   cells_ = file.table("cells").rows();
   limited_cells_ = file.table("subcells").rows();
+  subcells_ = file.table("subcells").shape().back();
   history_.clock = {identity_->steps, identity_->time, file.number<double>("next_step_guess")};
   history_.last_dt = file.number<double>("last_step_size");
   history_.initial_totals = file.table("initial_totals").read<double>();
@@ -157,6 +158,9 @@ void Checkpoint::restore_class(Scheme& scheme, int step_class, std::int64_t& lim
     if (std::cmp_not_equal(file_->table("solution").row_size(), volume) ||
         limited_before > limited_cells_)
       throw hdf5::Failure("solution");
+    if (limited_cells_ > 0 &&
+        file_->table("subcells").row_size() != scheme.method().limiter()->kernels().sizes().volume)
+      throw hdf5::Failure("subcells");
     for (int c = 0, done = 0; c < scheme.clusters(); ++c) {
       const Cluster& cluster = scheme.mesh().cluster(c);
       if (cluster.step_class() != step_class) continue;

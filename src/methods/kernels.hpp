@@ -108,11 +108,17 @@ struct AderOptions {
   bool keeps_states = false;  ///< In the face states, for a limiter.
 };
 
+/// From a von Neumann analysis of advection. p = 1 is not stable at the formula's 1/3.
+constexpr double ader_stability_limit(int degree) {
+  constexpr double at_degree_1 = 0.22;
+  return degree == 1 ? at_degree_1 : 2.0 / ((degree + 1) * (degree + 2));
+}
+
 std::unique_ptr<Kernels> make_ader_dg(const Physics& physics, const AderOptions& options,
                                       const KernelTerms& terms = {});
 
-/// Godunov's method (order 1) or MUSCL-Hancock (order 2) on (2 degree + 1)^d volumes a cell.
-std::unique_ptr<Kernels> make_finite_volumes(const Physics& physics, int degree, int order,
+/// Godunov's method (order 1) or MUSCL-Hancock (order 2) on `per_axis`^d volumes a cell.
+std::unique_ptr<Kernels> make_finite_volumes(const Physics& physics, int per_axis, int order,
                                              bool sharp_flux, const KernelTerms& terms);
 
 }  // namespace tacet

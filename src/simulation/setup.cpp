@@ -74,12 +74,14 @@ WorkerRequest workers_for(const Settings& settings) {
 }
 
 Setup::Setup(const Settings& settings, const std::optional<WorkerRequest>& workers,
-             const std::optional<Machine>& tasks_for, CellTimes* cell_times)
+             const std::optional<Machine>& tasks_for, CellTimes* cell_times,
+             const Checkpoint* restart)
     : settings_(settings),
       uses_starpu_(engine_named(settings.run.engine).uses_starpu),
       placement_(workers.value_or(workers_for(settings))),
       threads_(placement_),
-      method_(model_of(settings), settings.scheme),
+      method_(model_of(settings),
+              restart != nullptr ? restart->scheme_for(settings) : settings.scheme),
       tree_(settings.problem.domain),
       costs_(costs_of(settings, method_, placement_)),
       tasks_for_(tasks_for),
@@ -126,9 +128,8 @@ double Setup::bytes_needed(double cells, double limited) const {
   const Subcells* limiter = method_.limiter();
   // A limit on the address space counts the room for patches too, used or not.
   if (bytes_allowed_ == process_memory_limit()) limited = cells;
-  // With its face states while the limiter works, and a copy.
-  const double subcell_bytes =
-      limiter != nullptr ? 5.0 * sizeof(double) * limiter->kernels().sizes().volume : 0;
+  const double subcell_bytes =  // with a copy, and another while the mesh changes
+      limiter != nullptr ? 3.0 * sizeof(double) * limiter->kernels().sizes().volume : 0;
   const double copy_bytes =
       may_redo_steps(settings_.problem, method_, settings_.time, settings_.time.local) ||
               windows().may_be_too_long

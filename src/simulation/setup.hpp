@@ -23,7 +23,8 @@ class Setup {
  public:
   /// Without `workers`, the rank gets those that suit its engine.
   explicit Setup(const Settings& settings, const std::optional<WorkerRequest>& workers = {},
-                 const std::optional<Machine>& tasks_for = {}, CellTimes* cell_times = nullptr);
+                 const std::optional<Machine>& tasks_for = {}, CellTimes* cell_times = nullptr,
+                 const Checkpoint* restart = nullptr);
 
   [[nodiscard]] const Placement& placement() const { return placement_; }
   [[nodiscard]] const Discretisation& method() const { return method_; }

@@ -103,7 +103,8 @@ Summary simulate(const Settings& settings, const RunRequest& request) {
   std::optional<StopSignals> signals;
   if (request.writes_results) signals.emplace();
   const Setup setup(settings, request.workers, request.tasks_for,
-                    request.experience != nullptr ? &request.experience->cell_times : nullptr);
+                    request.experience != nullptr ? &request.experience->cell_times : nullptr,
+                    request.restart);
   if (continuing) request.restart->require_fit(settings, adapts(settings.problem, setup.method()));
   const auto claim = request.writes_results ? Results::prepare(settings) : nullptr;
 

@@ -14,8 +14,8 @@ std::unique_ptr<Kernels> make_kernels(const Model& model, const SchemeOptions& o
   AderOptions ader = options.ader;
   ader.keeps_states = options.limiter;
   if (options.method == Method::ader_dg) return make_ader_dg(*model.physics, ader, terms);
-  return make_finite_volumes(*model.physics, ader.degree, options.method == Method::godunov ? 1 : 2,
-                             ader.sharp_flux, terms);
+  return make_finite_volumes(*model.physics, 2 * ader.degree + 1,
+                             options.method == Method::godunov ? 1 : 2, ader.sharp_flux, terms);
 }
 
 }  // namespace
@@ -26,7 +26,7 @@ Discretisation::Discretisation(Model model, const SchemeOptions& options)
       kernels_(make_kernels(model_, options)),
       flops_(kernels_->flops()) {
   if (options.limiter && options.method == Method::ader_dg)
-    limiter_ = std::make_unique<Subcells>(*kernels_);
+    limiter_ = std::make_unique<Subcells>(*kernels_, options.subcells);
   for (const auto& term : terms()) {
     const auto* with_rows = dynamic_cast<const AuxiliaryTerm*>(term.get());
     if (with_rows != nullptr && std::exchange(auxiliary_, with_rows) != nullptr)
@@ -69,9 +69,7 @@ double Discretisation::bytes_per_cell(int cluster_size) const {
   const double share_on_borders = std::min(1.0, 1.5 * std::pow(cluster_size, -1.0 / d));
   const double values = padded(sizes.volume) + padded(sizes.update) + physics().variables() + 2 +
                         2 * padded(bounds()) + padded(bounds() / 2) +
-                        2 * d *
-                            (padded(sizes.face) + (limiter_ ? padded(sizes.flux) : 0) +
-                             2 * share_on_borders * border_record());
+                        2 * d * (padded(sizes.face) + 2 * share_on_borders * border_record());
   constexpr int links = 150;  // its place in the directory and in the lists of its cluster
   return values * sizeof(double) + sizeof(Reading) + (d + 1.0) * sizeof(Face) + links;
 }

@@ -13,6 +13,7 @@ struct SchemeOptions {
   Method method = Method::ader_dg;
   AderOptions ader;
   bool limiter = false;
+  int subcells = 7;                          ///< Along each axis of a troubled cell.
   std::optional<double> absolute_tolerance;  ///< Of the relaxed maximum principle.
   double relative_tolerance = 1e-3;
 

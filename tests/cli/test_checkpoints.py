@@ -66,6 +66,16 @@ def test_a_checkpoint_of_format_1_opens_whole_and_continues(tacet):
     assert totals["final"]["energy"] == pytest.approx(totals["initial"]["energy"], rel=1e-12)
 
 
+def test_troubled_cells_keep_their_number_of_subcells(tacet):
+    tube = ["sod", "--mesh.cells=20x1", "--checkpoint.every=99", "--output.every=off"]
+    whole = tacet.run(*tube, "--limiter.subcells=7", "--time.steps=20")
+    tacet.run(*tube, "--limiter.subcells=7", "--time.steps=10")
+    again = [*tube, "--time.steps=20", "--restart=o/checkpoint.h5"]
+    refused = tacet("run", *again, "--limiter.subcells=9", "-o", "o", status=2)
+    assert "limiter.subcells" in refused.stderr and "Give 7, or auto" in refused.stderr
+    assert tacet.run(*again)["checksum"] == whole["checksum"]
+
+
 @pytest.mark.parametrize("change, key", [
     ("--degree=3", "scheme.degree"), ("--mesh.cells=7x8", "mesh.cells"),
     ("--mesh.upper=1 2", "mesh.upper"), ("--equation.gamma=5/3", "equation.gamma"),

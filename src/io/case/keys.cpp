@@ -28,6 +28,8 @@ constexpr auto common_keys = std::to_array<KeyInfo>({
     {"limiter.absolute", "auto",
      "a new extreme is tolerated up to this size; auto is 1e-4 of its scale"},
     {"limiter.relative", "0.001", "a new extreme is tolerated up to this share of the local range"},
+    {"limiter.subcells", "auto",
+     "along each axis of a troubled cell; auto is 2p + 1, and more in 2D from p = 3"},
     {"time.end", "", "stop at this time"},
     {"time.steps", "", "stop after this many steps since t = 0"},
     {"time.rule", "creeping", "creeping, lagged, strict or fixed"},

@@ -52,6 +52,13 @@ SchemeOptions read_scheme(Reader& reader, const Physics& physics, const Problem&
   return scheme;
 }
 
+int read_subcells(Reader& reader, const Settings& settings) {
+  const SubcellCounts counts(settings.scheme.ader.degree);
+  if (reader.is("limiter.subcells", "auto"))
+    return counts.usual(settings.problem.domain.dimension, settings.time.cfl);
+  return static_cast<int>(reader.integer("limiter.subcells", counts.least(), counts.most()));
+}
+
 TimeOptions read_time(Reader& reader) {
   TimeOptions time;
   if (!reader.has("time.end") && !reader.has("time.steps")) {
@@ -198,6 +205,7 @@ Settings read_settings(const CaseFile& file, const Catalogue& catalogue) {
   settings.scheme = read_scheme(reader, *settings.physics, settings.problem);
 
   settings.time = read_time(reader);
+  settings.scheme.subcells = read_subcells(reader, settings);
 
   read_output(reader, settings);
   for (const auto& package : settings.packages) package->read_rest(reader, settings);

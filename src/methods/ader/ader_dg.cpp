@@ -146,11 +146,7 @@ class AderDg final : public Kernels {
 
   [[nodiscard]] const Rule& forcing_times() const override { return basis().rule(); }
 
-  /// From a von Neumann analysis of advection. p = 1 is not stable at the formula's 1/3.
-  [[nodiscard]] double stability_limit() const override {
-    constexpr double at_degree_1 = 0.22;
-    return n_ == 2 ? at_degree_1 : 2.0 / (n_ * (n_ + 1));
-  }
+  [[nodiscard]] double stability_limit() const override { return ader_stability_limit(n_ - 1); }
 
   [[nodiscard]] Flops flops() const override {
     const int flux = physics().names().flux_flops;

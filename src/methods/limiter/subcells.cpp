@@ -6,12 +6,11 @@
 
 namespace tacet {
 
-Subcells::Subcells(const Kernels& dg)
+Subcells::Subcells(const Kernels& dg, int per_axis)
     : dg_(dg),
-      finite_volumes_(make_finite_volumes(dg.physics(), dg.basis().per_axis() - 1, 2,
-                                          dg.sharp_flux(), dg.terms())),
-      to_subcells_(to_subcells(dg.basis().per_axis(), kernels().basis().per_axis())),
-      from_subcells_(from_subcells(dg.basis().per_axis(), kernels().basis().per_axis())) {
+      finite_volumes_(make_finite_volumes(dg.physics(), per_axis, 2, dg.sharp_flux(), dg.terms())),
+      to_subcells_(to_subcells(dg.basis().per_axis(), per_axis)),
+      from_subcells_(from_subcells(dg.basis().per_axis(), per_axis)) {
   std::vector<double> places(dg.basis().per_axis() + 1);
   for (int i = 0; i < count(places); ++i) places[i] = i / (count(places) - 1.0);
   between_nodes_ = dg.basis().sampling(places);

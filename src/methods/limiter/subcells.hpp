@@ -7,10 +7,33 @@ namespace tacet {
 /// Room for what `find_bounds` gives.
 using Bounds = std::array<double, 2 * std::size_t{max_fields}>;
 
-/// The limiter's kernels: MUSCL-Hancock on (2p+1)^d subcells, and the ways there and back.
+/// How many subcells an axis may have.
+class SubcellCounts {
+ public:
+  explicit SubcellCounts(int degree) : degree_(degree) {}
+
+  [[nodiscard]] int least() const { return 2 * degree_ + 1; }
+  /// More would not be stable at the step of the polynomials.
+  [[nodiscard]] int most(double share = 1) const {
+    return static_cast<int>(share / ader_stability_limit(degree_) + 1e-9);
+  }
+
+  /// The error at a shock is that of the subcells, and more of them cost less than more cells. They
+  /// keep a tenth below their limit. In 3D, or beyond 2.5 a node, they would take too much memory,
+  /// and below degree 3 a polynomial would overshoot the fronts that they hand it.
+  [[nodiscard]] int usual(int dimension, double cfl) const {
+    if (dimension == 3 || degree_ < 3) return least();
+    return std::max(least(), std::min(most(std::min(1.0, 0.9 / cfl)), 5 * (degree_ + 1) / 2));
+  }
+
+ private:
+  int degree_;
+};
+
+/// The limiter's kernels: MUSCL-Hancock on `per_axis`^d subcells, and the ways there and back.
 class Subcells {
  public:
-  explicit Subcells(const Kernels& dg);
+  Subcells(const Kernels& dg, int per_axis);
 
   [[nodiscard]] const Kernels& kernels() const { return *finite_volumes_; }
 

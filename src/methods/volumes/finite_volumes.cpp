@@ -19,10 +19,11 @@ constexpr double second_order_steepness = 1.5;
 template <int Arrays>
 std::array<Fields, Arrays> scratch_fields(int fields, int points) {
   thread_local Buffer scratch;
-  const std::ptrdiff_t size = static_cast<std::ptrdiff_t>(fields) * padded(points);
+  const int stride = padded(points) | 8;  // an odd number of lines spreads over the cache's sets
+  const std::ptrdiff_t size = static_cast<std::ptrdiff_t>(fields) * stride;
   double* next = scratch.at_least((Arrays + 2) * size);
   std::array<Fields, Arrays> arrays;
-  for (Fields& array : arrays) array = {next += size, padded(points)};
+  for (Fields& array : arrays) array = {next += size, stride};
   return arrays;
 }
 
@@ -40,14 +41,14 @@ std::array<std::vector<double>, 3> ends_of_lines(int n) {
 
 class FiniteVolumes final : public Kernels {
  public:
-  FiniteVolumes(const Physics& pde, const KernelTerms& terms, int degree, int order,
+  FiniteVolumes(const Physics& pde, const KernelTerms& terms, int per_axis, int order,
                 bool sharp_flux)
-      : Kernels(pde, terms, Basis::subcells(pde.dimension(), 2 * degree + 1), {sharp_flux},
+      : Kernels(pde, terms, Basis::subcells(pde.dimension(), per_axis), {sharp_flux},
                 {2 * pde.fields() + pde.variables(), pde.variables() + pde.fields(), 0}),
         d_(pde.dimension()),
         m_(pde.variables()),
         fields_(pde.fields()),
-        n_(2 * degree + 1),
+        n_(per_axis),
         points_(basis().points()),
         face_points_(face_basis().points()),
         steepness_(order == 2 && n_ > 1 ? second_order_steepness : 0),
@@ -71,13 +72,23 @@ class FiniteVolumes final : public Kernels {
     return 0;
   }
 
+  /// Each stage takes all sides, as a value that was just stored is slow to load in another vector.
   void extrapolate(Batch cells, const Lanes* /*prediction*/) const override {
+    const auto primitives = scratch_fields<6>(fields_, face_points_);
+    const bool drifts = steepness_ > 0 || physics().traits().source;
     for (const CellArrays& cell : cells) {
+      const Fields hull{cell.hull, padded(sizes().face)};
       for (int side = 0; side < 2 * d_; ++side) {
-        double* face_state = cell.hull + side * padded(sizes().face);
         for (const int depth : {0, 1})
-          layers_[side][depth].take({cell.solution, points_}, fields_, layer(face_state, depth));
-        find_drift(axis_of(side), cell.inverse_width, face_state);
+          layers_[side][depth].take({cell.solution, points_}, fields_, layer(hull[side], depth));
+        if (!drifts) std::fill_n(drift_of(hull[side]).data, m_ * face_points_, 0.0);
+      }
+      if (!drifts) continue;
+      for (int side = 0; side < 2 * d_; ++side)
+        physics().to_primitive(layer(hull[side], 0), face_points_, primitives[side]);
+      for (int side = 0; side < 2 * d_; ++side) {
+        physics().drift(grid(primitives[side], cell.inverse_width, axis_of(side)), face_points_,
+                        drift_of(hull[side]));
       }
     }
   }
@@ -88,7 +99,7 @@ class FiniteVolumes final : public Kernels {
 
   void integrate_face(const double* fluxes, int stride, const Point& inverse_width, double dt,
                       double* update) const override {
-    const auto arrays = scratch_fields<11>(fields_, points_);
+    const auto arrays = scratch_fields<9>(fields_, points_);
     const Fields q{update, points_};
     physics().to_primitive(q, points_, arrays[0]);
     HancockStep step{grid(arrays[0], inverse_width, d_), dt, {}, {}};
@@ -99,7 +110,7 @@ class FiniteVolumes final : public Kernels {
     std::copy_n(q[m_], (fields_ - m_) * points_, next[m_]);
     for (const double steepness : {steepness_, 0.0}) {
       step.grid.steepness = steepness;
-      advance(step, q, {fluxes, stride}, {arrays[9], arrays[10]}, next);
+      advance(step, q, {fluxes, stride}, next);
       if (physics().physical(next, points_) || repair(basis(), next.data)) {
         std::copy_n(next.data, m_ * points_, update);
         return;
@@ -237,16 +248,6 @@ class FiniteVolumes final : public Kernels {
     return {sharp_flux(), n_ > 1 ? std::clamp(4 * sensor.low / sensor.high - 2, 0.0, 1.0) : 0};
   }
 
-  void find_drift(int normal, const Point& inverse_width, double* face_state) const {
-    if (steepness_ == 0 && !physics().traits().source) {
-      std::fill_n(drift_of(face_state).data, m_ * face_points_, 0.0);
-      return;
-    }
-    const auto [primitive] = scratch_fields<1>(fields_, face_points_);
-    physics().to_primitive(layer(face_state, 0), face_points_, primitive);
-    physics().drift(grid(primitive, inverse_width, normal), face_points_, drift_of(face_state));
-  }
-
   /// What B adds within the outer layer joins its flux.
   TACET_KERNEL void hand_over(const HancockEdge& edge, Fields result) const {
     const double sign = is_upper(edge.side) ? 1 : -1;
@@ -257,42 +258,46 @@ class FiniteVolumes final : public Kernels {
     });
   }
 
-  /// `results[side]` is what `solve_riemann` gave. `flux` is room for those through the lower and
-  /// the upper side of each volume.
-  void advance(const HancockStep& step, ConstFields q, ConstFields results,
-               const std::array<Fields, 2>& flux, Fields next) const {
+  /// `results[side]` is what `solve_riemann` gave. Fluxes take the place of the states on the
+  /// faces.
+  void advance(const HancockStep& step, ConstFields q, ConstFields results, Fields next) const {
     const FluxChoice choice = flux_among(physics().hancock(step, points_));
+    const auto result = [&](int side) { return ConstFields{results[side], face_points_}; };
+    for (int side = 0; step.grid.steepness > 0 && side < 2 * d_; ++side)
+      layers_[side][0].put({result(side)[m_], face_points_}, fields_, step.faces[opposite(side)]);
+    for (int axis = d_ - 1; axis >= 0; --axis) {
+      // It also pairs the last volume of a line with the first of the next. Those are overwritten.
+      const int neighbour = power(n_, axis);
+      const Fields left = step.faces[2 * axis + 1];
+      const Fields right = step.faces[2 * axis] + neighbour;
+      physics().solve_riemann(axis, choice, {left, left}, {right, right}, points_ - neighbour);
+    }
+    for (int side = 0; side < 2 * d_; ++side)
+      layers_[side][0].put(result(side), m_, step.faces[side]);
+
     if (physics().traits().source) {  // half of it before the fluxes, and half after
       physics().follow_source(q, points_, step.dt / 2, next);
       q = next;
     }
-    if (physics().traits().product) {
-      add(q, next, [&](auto chunk, int v) { return chunk.load(step.change[v]); });
-      q = next;
-    }
-    for (int axis = 0; axis < d_; ++axis, q = next) {
-      const auto result = [&](int side) { return ConstFields{results[side], face_points_}; };
-      for (int side = 2 * axis; step.grid.steepness > 0 && side < 2 * axis + 2; ++side)
-        layers_[side][0].put({result(side)[m_], face_points_}, fields_, step.faces[opposite(side)]);
-      // It also pairs the last volume of a line with the first of the next. Those are overwritten.
-      const int neighbour = power(n_, axis);
-      physics().solve_riemann(axis, choice, {step.faces[2 * axis + 1], flux[1]},
-                              {step.faces[2 * axis] + neighbour, flux[0] + neighbour},
-                              points_ - neighbour);
-      for (const int end : {0, 1})
-        layers_[2 * axis + end][0].put(result(2 * axis + end), m_, flux[end]);
-      add(q, next, [&, factor = step.dt * step.grid.inverse_width[axis]](auto chunk, int v) {
-        return factor * (chunk.load(flux[0][v]) - chunk.load(flux[1][v]));
-      });
-    }
+    d_ == 2 ? add_fluxes<2>(step, q, next) : add_fluxes<3>(step, q, next);
     if (physics().traits().source) physics().follow_source(next, points_, step.dt / 2, next);
   }
 
-  template <class Term>
-  TACET_KERNEL void add(ConstFields base, Fields sum, Term term) const {
-    simd::for_each_chunk(points_, [&](auto chunk) {
-      for (int v = 0; v < m_; ++v) chunk.store(chunk.load(base[v]) + term(chunk, v), sum[v]);
-    });
+  template <int Dim>
+  TACET_KERNEL void add_fluxes(const HancockStep step, ConstFields q, Fields next) const {
+    const bool has_product = physics().traits().product;
+    const int points = points_;
+    for (int v = 0; v < m_; ++v) {
+      simd::for_each_chunk(points, [&](auto chunk) {
+        simd::Real sum = chunk.load(q[v]);
+        if (has_product) sum += chunk.load(step.change[v]);
+        simd::unrolled<Dim>([&](auto axis) {
+          sum += step.dt * step.grid.inverse_width[axis] *
+                 (chunk.load(step.faces[2 * axis][v]) - chunk.load(step.faces[2 * axis + 1][v]));
+        });
+        chunk.store(sum, next[v]);
+      });
+    }
   }
 
   template <class T>
@@ -320,9 +325,9 @@ class FiniteVolumes final : public Kernels {
 
 }  // namespace
 
-std::unique_ptr<Kernels> make_finite_volumes(const Physics& physics, int degree, int order,
+std::unique_ptr<Kernels> make_finite_volumes(const Physics& physics, int per_axis, int order,
                                              bool sharp_flux, const KernelTerms& terms) {
-  return std::make_unique<FiniteVolumes>(physics, terms, degree, order, sharp_flux);
+  return std::make_unique<FiniteVolumes>(physics, terms, per_axis, order, sharp_flux);
 }
 
 }  // namespace tacet

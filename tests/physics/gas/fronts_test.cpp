@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "support/riemann.hpp"
 #include "support/solve.hpp"
 
 namespace tacet::testing {
@@ -116,6 +117,24 @@ TEST(LongFronts, CollidingStreamsGetTheirDensity) {
     EXPECT_THAT(line["density"], ::testing::Each(::testing::DoubleNear(890, 45)))
         << method << cells;
   }
+}
+
+TEST(Fronts, MoreSubcellsGiveSharperShocks) {
+  const ExactRiemann exact({1, 0, 1}, {0.125, 0, 0.1});
+  double before = 1;
+  for (const std::string subcells : {"7", "8", "auto"}) {
+    const RecordedRun run("sod", {{"mesh.cells", "20 1"}, {"limiter.subcells", subcells}});
+    double error = 0;
+    for (const auto& node : run.nodes()) {
+      const double speed = (node.position[0] - 0.5) / run.summary().time;
+      error += node.volume * std::abs(node.primitive[0] - exact.at(speed).density);
+    }
+    EXPECT_LT(error, before) << subcells;
+    before = error;
+  }
+  for (const char* subcells : {"6", "11"})
+    EXPECT_NE(refusal_of("sod", {{"limiter.subcells", subcells}}).find("from 7 to 10"),
+              std::string::npos);
 }
 
 /// Quirk's test: a Mach 20 shock runs along the grid into gas with a faint ripple across it.
