@@ -125,6 +125,7 @@ void Series::record_first(double time, double dt, const Tally& all_ranks) {
 
 void Series::record(const Step& round, const Tally& all_ranks) {
   put_totals(round.end, round.dt, all_ranks);
+  if (options_.receivers.empty()) return;
   for (int c = 0; c < scheme_.clusters(); ++c) {
     const Context context = scheme_.context(c);
     const int parts = scheme_.mesh().beats() >> context.cluster.step_class();
