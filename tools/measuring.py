@@ -12,7 +12,8 @@ from typing import Any, TypeVar
 ROOT = Path(__file__).resolve().parents[1]
 TACET = ROOT / "build" / "bin" / "tacet"
 OUT = ROOT / "out" / "measurements"
-ENGINES = ["starpu", "starpu-fused", "sweeps", "shifted", "fused"]
+GRAPHS = ["starpu", "starpu-fused"]
+ENGINES = [*GRAPHS, "sweeps", "shifted", "fused"]
 
 Summary = dict[str, Any]
 Name = TypeVar("Name")
