@@ -188,6 +188,10 @@ void Scheme::keep_copy() {
     const std::span<const double> in_use = patches(c).in_use();
     std::copy_n(own.solution.data(), own.solution.size(),
                 own.copy_of_solution.at_least(own.solution.size()));
+    if (in_use.size() > own.copy_of_patches.capacity()) {  // so that growing leaves few holes
+      own.copy_of_patches = std::vector<double>();
+      own.copy_of_patches.reserve(in_use.size() * 5 / 4);
+    }
     own.copy_of_patches.assign(in_use.begin(), in_use.end());
   });
 }
