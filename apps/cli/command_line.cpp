@@ -29,6 +29,12 @@ std::string overview(const std::vector<Command>& commands) {
 }
 
 Catalogue catalogue_with(std::vector<EquationEntry> equations) {
+  if (ranks::min(lane_count) != ranks::max(lane_count)) {  // their round-off would differ
+    throw RunError(
+        "the ranks run builds for different processors, as `tacet --version` shows. Give them the "
+        "same one. With the Debian package, set LD_LIBRARY_PATH=/usr/lib on all of them.",
+        Error::on_all_ranks);
+  }
   for (const EquationEntry& equation : equations) {
     if (equation.lanes == lane_count) continue;
     throw RunError(fmt::format("{} was compiled for {} SIMD lanes and Tacet for {}. Compile both "

@@ -1,6 +1,7 @@
 """Tacet as an outside project sees it, with the how-to's shallow water."""
 import math
 import os
+import platform
 import re
 import shutil
 
@@ -41,6 +42,16 @@ def test_the_installed_command_runs_a_shipped_case_from_anywhere(prefix, tacet):
     installed = Tacet(tacet.folder, prefix / "bin" / "tacet")
     assert str(prefix) in tool("ldd", installed.program).stdout
     assert installed.run("sod")["checksum"] == tacet.run("sod")["checksum"]
+
+
+@pytest.mark.skipif(platform.machine() != "x86_64", reason="the levels are those of x86-64")
+def test_only_the_command_takes_a_library_for_wider_vectors(prefix, example):
+    (library,) = prefix.glob("lib*/libtacet.so.*")
+    folder = library.parent / "tacet/glibc-hwcaps/x86-64-v2"
+    folder.mkdir(parents=True)
+    shutil.copy(library, folder)
+    assert "x86-64-v2/libtacet" in tool("ldd", prefix / "bin" / "tacet").stdout
+    assert "x86-64-v2/libtacet" not in tool("ldd", example).stdout
 
 
 def test_the_debian_package_holds_the_command_and_the_cmake_package(tmp_path):

@@ -3,7 +3,10 @@
 include(CMakePackageConfigHelpers)
 
 file(RELATIVE_PATH bin_to_lib ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR})
-set_target_properties(tacet_command PROPERTIES INSTALL_RPATH "$ORIGIN/${bin_to_lib}")
+# Only the command looks in lib/tacet. A program with its own equation needs the vectors that it was
+# compiled for.
+set_target_properties(tacet_command PROPERTIES
+                      INSTALL_RPATH "$ORIGIN/${bin_to_lib}/tacet;$ORIGIN/${bin_to_lib}")
 set_target_properties(tacet PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
 install(TARGETS tacet_command)
 install(TARGETS tacet EXPORT TacetTargets)
@@ -53,5 +56,9 @@ if(PROJECT_IS_TOP_LEVEL)
   set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
   set(CPACK_DEBIAN_PACKAGE_DEPENDS "libxsimd-dev, fonts-dejavu-core")
   set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "openmpi-bin, python3-numpy, python3-meshio")
+  if(TACET_PORTABLE AND CMAKE_SYSTEM_PROCESSOR STREQUAL x86_64)
+    configure_file(tools/cmake/wider_vectors.cmake.in wider_vectors.cmake @ONLY)
+    set(CPACK_PRE_BUILD_SCRIPTS ${PROJECT_BINARY_DIR}/wider_vectors.cmake)
+  endif()
   include(CPack)
 endif()
