@@ -14,6 +14,7 @@ namespace tacet {
 
 // With these, an unqualified call works for doubles and for SIMD vectors alike.
 using std::abs;
+using std::fma;
 using std::max;
 using std::min;
 using std::sqrt;

@@ -79,8 +79,8 @@ TACET_KERNEL void Basis::means(const double* values, int fields, double* means) 
     sums.fill(simd::Real(0.0));
     simd::for_each_chunk(points(), [&](auto chunk) {
       simd::unrolled<together>([&](auto i) {
-        sums[i] += chunk.load_or_zero(weights()) *
-                   chunk.load_or_zero(values + std::min(first + i, fields - 1) * points());
+        const double* field = values + std::min(first + i, fields - 1) * points();
+        sums[i] = simd::fused(chunk.load_or_zero(weights()), chunk.load_or_zero(field), sums[i]);
       });
     });
     Lanes each;

@@ -31,6 +31,10 @@ class Basis {
   /// And the one that gives the slopes at its own points.
   [[nodiscard]] const Matrix& slopes() const { return slopes_; }
 
+  /// Along one axis, for one of the three children: the operators of `to_child` and its like.
+  [[nodiscard]] const Matrix& onto_third(int third) const { return to_third_[third]; }
+  [[nodiscard]] const Matrix& back_from_third(int third) const { return from_third_[third]; }
+
   void means(const double* values, int fields, double* means) const;
 
   /// The same function on one of the 3^d children.

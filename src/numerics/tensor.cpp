@@ -29,7 +29,7 @@ constexpr auto for_all_sizes(auto make) {
 template <std::size_t N>
 simd::Real dot(const double* factors, const std::array<simd::Real, N>& vectors,
                simd::Real sum = simd::Real(0.0)) {
-  simd::unrolled<N>([&](auto i) { sum += factors[i] * vectors[i]; });
+  simd::unrolled<N>([&](auto i) { sum = simd::fused(factors[i], vectors[i], sum); });
   return sum;
 }
 

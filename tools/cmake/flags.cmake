@@ -6,8 +6,8 @@ if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_CXX_COMPILER_VERSION VERSION_LES
 endif()
 
 # The kernels' headers are compiled with these wherever an equation is, so they are passed on to
-# users of the library. No flag lets the compiler reorder arithmetic.
-set(TACET_KERNEL_FLAGS -fno-math-errno -ffp-contract=fast)
+# users of the library. No flag lets the compiler reorder or fuse arithmetic.
+set(TACET_KERNEL_FLAGS -fno-math-errno -ffp-contract=off)
 if(NOT TACET_PORTABLE)
   foreach(flag -march=native -mprefer-vector-width=512)
     string(MAKE_C_IDENTIFIER "TACET_HAS${flag}" supported)

@@ -24,7 +24,7 @@ struct BatchLoops {
   }
 
   static void add(double weight, const Vectors& term, Vectors& sum) {
-    for (int v = 0; v < m; ++v) sum[v] += weight * term[v];
+    for (int v = 0; v < m; ++v) sum[v] = simd::fused(weight, term[v], sum[v]);
   }
 
   template <class Term>
@@ -33,7 +33,7 @@ struct BatchLoops {
       const Vectors value = term(node);
       for (int v = 0; v < m; ++v) {
         Lanes& entry = sum[node * m + v];
-        simd::store(simd::load(entry) + weight * value[v], entry);
+        simd::store(simd::fused(weight, value[v], simd::load(entry)), entry);
       }
     }
   }
@@ -64,8 +64,9 @@ struct BatchLoops {
         if constexpr (!P::linear || P::flows(v, Axis)) {
           flux[v].times(slope.matrix, [&](int node, simd::Real value) {
             const bool adds = P::linear || Axis > 0;
-            simd::store(adds ? simd::load(from[at(node)]) + factor * value : factor * value,
-                        to[at(node)]);
+            simd::store(
+                adds ? simd::fused(factor, value, simd::load(from[at(node)])) : factor * value,
+                to[at(node)]);
           });
         } else if constexpr (Axis == 0) {
           simd::unrolled<N>(
@@ -88,8 +89,8 @@ struct BatchLoops {
           const Vectors f = pde.flux(load(q, first + i * stride), Axis);
           simd::unrolled<m>([&](auto v) {
             if (!P::flows(v, Axis)) return;
-            ends[0][v] += weights[i] * f[v];
-            ends[1][v] += weights[n - 1 - i] * f[v];
+            ends[0][v] = simd::fused(weights[i], f[v], ends[0][v]);
+            ends[1][v] = simd::fused(weights[n - 1 - i], f[v], ends[1][v]);
           });
         }
         store(ends[0], lower, line);

@@ -44,7 +44,8 @@ struct EvenOdd {
   template <int Size>
   static simd::Real dot(const double* row, const std::array<simd::Real, evens>& part) {
     simd::Real sum(0.0);
-    simd::unrolled<Size>([&](auto j) { sum = j == 0 ? row[j] * part[j] : sum + row[j] * part[j]; });
+    simd::unrolled<Size>(
+        [&](auto j) { sum = j == 0 ? row[j] * part[j] : simd::fused(row[j], part[j], sum); });
     return sum;
   }
 };

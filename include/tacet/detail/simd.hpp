@@ -27,6 +27,14 @@
 #define TACET_KERNEL [[gnu::flatten]]
 #endif
 
+// A device must round as the CPU does, so a kernel writes its fused multiply-adds out. In one that
+// no device has, the compiler may find them itself. Only GCC can be told so for one function.
+#if defined(TACET_QUICK) || defined(__clang__)
+#define TACET_CPU_KERNEL TACET_KERNEL
+#else
+#define TACET_CPU_KERNEL [[gnu::flatten, gnu::optimize("fp-contract=fast")]]
+#endif
+
 namespace tacet::simd {
 
 using Real = xsimd::batch<double>;
@@ -34,6 +42,9 @@ static_assert(Real::size == lane_count);
 
 inline Real load(const Lanes& lanes) { return Real::load_aligned(lanes.of_cell.data()); }
 inline void store(Real value, Lanes& lanes) { value.store_aligned(lanes.of_cell.data()); }
+
+/// a b + c. It is rounded once if the processor can do that.
+inline Real fused(Real a, Real b, Real c) { return xsimd::fma(a, b, c); }
 
 /// A loop that is spelt out, with its index a constant. Arrays of vectors then stay in registers.
 template <int Size, class Body>

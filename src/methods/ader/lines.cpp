@@ -28,7 +28,8 @@ TACET_KERNEL void apply_lines(LaneOperator applied, LineLayout layout, const Lan
     for (std::ptrdiff_t line = block; line < block + stride; ++line) {
       load_line<N>(in + line, stride).times(matrix, [&](int node, Real value) {
         const std::ptrdiff_t at = line + node * stride;
-        simd::store(Onto ? simd::load(base[at]) + factor * value : factor * value, out[at]);
+        simd::store(Onto ? simd::fused(factor, value, simd::load(base[at])) : factor * value,
+                    out[at]);
       });
     }
   }
@@ -131,17 +132,19 @@ TACET_KERNEL void lift_fluxes(const LiftWeights& weights, const Point& factor,
         constexpr int first = i * lane_count;
         const auto chunk = simd::chunk_of<first, plane - first>();
         Real sum = chunk.load_or_zero(update);
+        const auto add = [&](int axis, Real of_lower, Real below, Real of_upper, Real above) {
+          sum = simd::fused(factor[axis], simd::fused(of_lower, below, of_upper * above), sum);
+        };
         simd::unrolled<2>([&](auto axis) {
           if ((axes >> axis & 1) == 0) return;
           const double* row = of_axis[axis] + k * N;
-          sum += factor[axis] *
-                 (Real::load_unaligned(in_plane[2 * axis] + first) * on_plane<N, axis, first>(row) +
-                  Real::load_unaligned(in_plane[2 * axis + 1] + first) *
-                      on_plane<N, axis, first>(row + upper));
+          add(axis, Real::load_unaligned(in_plane[2 * axis] + first), on_plane<N, axis, first>(row),
+              Real::load_unaligned(in_plane[2 * axis + 1] + first),
+              on_plane<N, axis, first>(row + upper));
         });
         if (Dim == 3 && (axes & 4) != 0) {
-          sum += factor[2] * (weights.on_line[0][k] * chunk.load_or_zero(of_axis[2]) +
-                              weights.on_line[1][k] * chunk.load_or_zero(of_axis[2] + upper));
+          add(2, weights.on_line[0][k], chunk.load_or_zero(of_axis[2]), weights.on_line[1][k],
+              chunk.load_or_zero(of_axis[2] + upper));
         }
         chunk.store(sum, update);
       });
@@ -161,7 +164,8 @@ TACET_KERNEL void combine_terms(const double* weights, const Lanes* const* terms
   });
   for (std::ptrdiff_t at = 0; at < size; ++at) {
     Real sum = simd::load(start[first + at]);
-    simd::unrolled<Columns>([&](auto j) { sum += weight[j] * simd::load(term[j][at]); });
+    simd::unrolled<Columns>(
+        [&](auto j) { sum = simd::fused(weight[j], simd::load(term[j][at]), sum); });
     simd::store(sum, out[at]);
   }
 }
@@ -174,7 +178,8 @@ TACET_KERNEL std::array<Lanes, 2> largest(const Matrix& matrix, const Lanes* con
     simd::unrolled<2>([&](auto i) {
       Real sum(0.0);
       simd::unrolled<Columns>([&](auto j) {
-        sum += matrix.by_row()[i * Columns + j] * simd::load(columns[j][offset + at]);
+        sum =
+            simd::fused(matrix.by_row()[i * Columns + j], simd::load(columns[j][offset + at]), sum);
       });
       most[i] = max(most[i], abs(sum));
     });

@@ -209,8 +209,8 @@ class FiniteVolumes final : public Kernels {
 
   /// A slope between layers of different times would be of first order. So each sees the one beyond
   /// at its own time, by the change that the older finds from its own cell. `room` is two arrays.
-  TACET_KERNEL void synchronise(double age, const Fields* room, HancockEdge& older,
-                                HancockEdge& newer) const {
+  TACET_CPU_KERNEL void synchronise(double age, const Fields* room, HancockEdge& older,
+                                    HancockEdge& newer) const {
     const auto fill = [&](Fields layer, auto value) {
       simd::for_each_chunk(face_points_, [&](auto chunk) {
         for (int f = 0; f < fields_; ++f)
@@ -249,7 +249,7 @@ class FiniteVolumes final : public Kernels {
   }
 
   /// What B adds within the outer layer joins its flux.
-  TACET_KERNEL void hand_over(const HancockEdge& edge, Fields result) const {
+  TACET_CPU_KERNEL void hand_over(const HancockEdge& edge, Fields result) const {
     const double sign = is_upper(edge.side) ? 1 : -1;
     simd::for_each_chunk(face_points_, [&](auto chunk) {
       for (int f = 0; f < fields_; ++f) chunk.store(chunk.load(edge.inward[f]), result[m_ + f]);
@@ -284,7 +284,7 @@ class FiniteVolumes final : public Kernels {
   }
 
   template <int Dim>
-  TACET_KERNEL void add_fluxes(const HancockStep step, ConstFields q, Fields next) const {
+  TACET_CPU_KERNEL void add_fluxes(const HancockStep step, ConstFields q, Fields next) const {
     const bool has_product = physics().traits().product;
     const int points = points_;
     for (int v = 0; v < m_; ++v) {

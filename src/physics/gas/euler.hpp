@@ -37,7 +37,8 @@ struct Euler : Gravity<Dim, Dim + 1> {
   [[nodiscard]] State to_primitive(State q) const {
     const auto specific_volume = 1.0 / q[density];
     auto twice_kinetic = q[momentum] * (q[momentum] * specific_volume);
-    for (int i = momentum + 1; i < energy; ++i) twice_kinetic += q[i] * (q[i] * specific_volume);
+    for (int i = momentum + 1; i < energy; ++i)
+      twice_kinetic = fma(q[i], q[i] * specific_volume, twice_kinetic);
     for (int i = momentum; i < energy; ++i) q[i] *= specific_volume;
     q[energy] = (gamma - 1) * (q[energy] - 0.5 * twice_kinetic);
     return q;

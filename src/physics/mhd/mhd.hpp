@@ -60,14 +60,15 @@ struct Mhd : Gravity<Dim, 4> {
   /// Of the vectors that start at two places of a state.
   template <class State>
   static auto dot(const State& q, int a, int b) {
-    return q[a] * q[b] + q[a + 1] * q[b + 1] + q[a + 2] * q[b + 2];
+    return fma(q[a + 2], q[b + 2], fma(q[a + 1], q[b + 1], q[a] * q[b]));
   }
 
   template <class State>
   [[nodiscard]] State to_primitive(State q) const {
     const auto specific_volume = 1.0 / q[density];
     auto twice_other = dot(q, magnetic, magnetic);
-    for (int i = momentum; i < energy; ++i) twice_other += q[i] * (q[i] * specific_volume);
+    for (int i = momentum; i < energy; ++i)
+      twice_other = fma(q[i], q[i] * specific_volume, twice_other);
     for (int i = momentum; i < energy; ++i) q[i] *= specific_volume;
     q[energy] = (gamma - 1) * (q[energy] - 0.5 * twice_other);
     return q;
@@ -107,7 +108,7 @@ struct Mhd : Gravity<Dim, 4> {
   [[nodiscard]] auto cleaning_square(const State& w) const {
     typename State::value_type square(0.0);
     for (int i = 0; i < Dim; ++i)
-      square += (w[momentum + i] - drift[i]) * (w[momentum + i] - drift[i]);
+      square = fma(w[momentum + i] - drift[i], w[momentum + i] - drift[i], square);
     const auto flow = min(2.0 * square, 1e30 * dot(w, magnetic, magnetic) * (1.0 / w[density]));
     return max(fastest_square(w), flow);
   }
@@ -121,10 +122,10 @@ struct Mhd : Gravity<Dim, 4> {
     State f;
     f[density] = q[momentum + axis];
     for (int i = 0; i < 3; ++i) {
-      f[momentum + i] = velocity * q[momentum + i] - field * w[magnetic + i];
+      f[momentum + i] = fma(velocity, q[momentum + i], -field * w[magnetic + i]);
       f[magnetic + i] = i == axis
                             ? psi + drift[i] * field
-                            : velocity * w[magnetic + i] - field * (w[momentum + i] - drift[i]);
+                            : fma(velocity, w[magnetic + i], field * (drift[i] - w[momentum + i]));
     }
     f[momentum + axis] += total_pressure(w);
     f[energy] =
@@ -308,7 +309,8 @@ struct Mhd : Gravity<Dim, 4> {
     for (int v = 0; v < cleaning; ++v) {
       f[v] =
           per_fan * (forth * f_left[v] + back * f_right[v] - back * forth * (right[v] - left[v]));
-      for (int k = 0; k < 3; ++k) f[v] += of_wave[k] * (fan.states[k + 1][v] - fan.states[k][v]);
+      for (int k = 0; k < 3; ++k)
+        f[v] = fma(of_wave[k], fan.states[k + 1][v] - fan.states[k][v], f[v]);
     }
     if (shear < 1) {
       const State jump = fan.jump_without_shear();

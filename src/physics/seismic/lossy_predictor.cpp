@@ -17,7 +17,8 @@ struct Relaxation {
 };
 
 template <int Dim>
-TACET_KERNEL void relax_nodes(Relaxation r, const Lanes* mean, const Lanes* start, Lanes* next) {
+TACET_CPU_KERNEL void relax_nodes(Relaxation r, const Lanes* mean, const Lanes* start,
+                                  Lanes* next) {
   constexpr int strains = Dim * (Dim + 1) / 2;
   constexpr int fields = 2 * Dim;
   for (int node = 0; node < r.nodes; ++node, r.weights += r.weight_step) {
@@ -149,8 +150,8 @@ void Losses::OfBatch::relax(const Lanes* states, double time, Lanes* result) {
   }
 }
 
-TACET_KERNEL void Losses::OfBatch::stretch(Row& row, const Lanes* states, double time, bool is_last,
-                                           Lanes* result) {
+TACET_CPU_KERNEL void Losses::OfBatch::stretch(Row& row, const Lanes* states, double time,
+                                               bool is_last, Lanes* result) {
   const int n = kind_.n_;
   std::array<Lanes, max_degree + 1> damping{};
   std::array<Lanes, max_degree + 1> sponge{};
@@ -191,8 +192,8 @@ TACET_KERNEL void Losses::OfBatch::stretch(Row& row, const Lanes* states, double
 
 /// The layer amplifies ripples that the mesh cannot carry away, and has stretched away the
 /// upwinding that would remove them.
-TACET_KERNEL void Losses::OfBatch::smooth(int axis, const Lanes* states, double time,
-                                          Lanes* result) const {
+TACET_CPU_KERNEL void Losses::OfBatch::smooth(int axis, const Lanes* states, double time,
+                                              Lanes* result) const {
   const auto smooths = [=](const CellArrays& cell) {
     return CellLosses::of(cell).along[axis].smoothing.rows() > 0;
   };

@@ -98,7 +98,7 @@ void restore_sum(const TracerLimits& limits, std::span<const int> members,
 
 }  // namespace
 
-TACET_KERNEL void TracerLimits::impose(Fractions& fractions) const {
+TACET_CPU_KERNEL void TracerLimits::impose(Fractions& fractions) const {
   using simd::Real;
   for (int t = 0; t < count(ranges); ++t)
     fractions[t] = min(max(fractions[t], Real(ranges[t].low)), Real(ranges[t].high));
@@ -153,7 +153,7 @@ void TracerLimits::shrink(std::span<const double> weights, ConstFields probes, i
   }
 }
 
-TACET_KERNEL Range range_of_fraction(const double* tracer, const double* density, int points) {
+TACET_CPU_KERNEL Range range_of_fraction(const double* tracer, const double* density, int points) {
   simd::Real low(std::numeric_limits<double>::infinity());
   simd::Real high = -low;
   simd::for_each_chunk(points, [&](auto chunk) {

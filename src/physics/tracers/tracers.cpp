@@ -87,19 +87,19 @@ class WithTracers final : public Physics {
     return joined(beyond, mean, beyond[0] / mean[0]);
   }
 
-  TACET_KERNEL void to_primitive(ConstFields q, int points, Fields w) const override {
+  TACET_CPU_KERNEL void to_primitive(ConstFields q, int points, Fields w) const override {
     for_each_tracer(
         points, [&](int t, auto chunk) { chunk.store(chunk.load(q[t]) / chunk.load(q[0]), w[t]); });
     gas_->to_primitive(q, points, w);
   }
 
-  TACET_KERNEL void from_primitive(ConstFields w, int points, Fields q) const override {
+  TACET_CPU_KERNEL void from_primitive(ConstFields w, int points, Fields q) const override {
     for_each_tracer(
         points, [&](int t, auto chunk) { chunk.store(chunk.load(w[t]) * chunk.load(w[0]), q[t]); });
     gas_->from_primitive(w, points, q);
   }
 
-  [[nodiscard]] TACET_KERNEL bool physical(ConstFields q, int points) const override {
+  [[nodiscard]] TACET_CPU_KERNEL bool physical(ConstFields q, int points) const override {
     Real sum(0.0);
     for_each_tracer(points, [&](int t, auto chunk) { sum += chunk.load(q[t]); });
     return std::isfinite(simd::sum(sum)) && gas_->physical(q, points);
@@ -110,9 +110,9 @@ class WithTracers final : public Physics {
     return unless_unphysical(q, points, gas_->signal_rate(q, points, inverse_width));
   }
 
-  TACET_KERNEL double survey(const double* q, std::span<const double> weights,
-                             const Point& inverse_width, double* means,
-                             double* bounds) const override {
+  TACET_CPU_KERNEL double survey(const double* q, std::span<const double> weights,
+                                 const Point& inverse_width, double* means,
+                                 double* bounds) const override {
     const int points = count(weights);
     double rate = gas_->survey(q, weights, inverse_width, means, bounds);
     if (bounds != nullptr) std::copy_backward(bounds + g_, bounds + 2 * g_, bounds + m_ + g_);
@@ -137,8 +137,8 @@ class WithTracers final : public Physics {
   }
 
   /// A tracer follows the gas's numerical flux of mass, with the fraction from upstream.
-  TACET_KERNEL void solve_riemann(int axis, FluxChoice choice, const RiemannSide& left,
-                                  const RiemannSide& right, int points) const override {
+  TACET_CPU_KERNEL void solve_riemann(int axis, FluxChoice choice, const RiemannSide& left,
+                                      const RiemannSide& right, int points) const override {
     for_each_tracer(points, [&](int t, auto chunk) {  // before the densities are overwritten
       for (const RiemannSide* side : {&left, &right})
         chunk.store(chunk.load(side->state[t]) / chunk.load(side->state[0]), side->result[t]);
@@ -152,8 +152,9 @@ class WithTracers final : public Physics {
   }
 
   /// Face by face, as several may share the room for a result that nobody wants.
-  TACET_KERNEL void solve_riemann(int axis, FluxChoice choice, std::span<const FaceArrays> faces,
-                                  int points) const override {
+  TACET_CPU_KERNEL void solve_riemann(int axis, FluxChoice choice,
+                                      std::span<const FaceArrays> faces,
+                                      int points) const override {
     struct Side {
       Real fraction;
       Real excess;  ///< The mean flux over a step is not the product of two means.

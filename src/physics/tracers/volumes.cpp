@@ -35,7 +35,8 @@ void for_each_fraction(const Physics& physics, int points, Body body) {
 
 }  // namespace
 
-TACET_KERNEL void hancock_of_tracers(const Physics& physics, const HancockStep& step, int points) {
+TACET_CPU_KERNEL void hancock_of_tracers(const Physics& physics, const HancockStep& step,
+                                         int points) {
   for_each_fraction(physics, points, [&](int t, auto chunk) {
     Real rate(0.0);
     std::array<Real, 3> slopes{};
@@ -49,7 +50,8 @@ TACET_KERNEL void hancock_of_tracers(const Physics& physics, const HancockStep& 
   });
 }
 
-TACET_KERNEL void hancock_of_tracers(const Physics& physics, const HancockEdge& edge, int points) {
+TACET_CPU_KERNEL void hancock_of_tracers(const Physics& physics, const HancockEdge& edge,
+                                         int points) {
   const double outwards = is_upper(edge.side) ? 1 : -1;
   for_each_fraction(physics, points, [&](int t, auto chunk) {
     const auto per_mass = [&](ConstFields layer, int v) {
@@ -67,8 +69,8 @@ TACET_KERNEL void hancock_of_tracers(const Physics& physics, const HancockEdge& 
   });
 }
 
-TACET_KERNEL void drift_of_tracers(const Physics& physics, const SubcellGrid& layer, int points,
-                                   Fields rate) {
+TACET_CPU_KERNEL void drift_of_tracers(const Physics& physics, const SubcellGrid& layer, int points,
+                                       Fields rate) {
   for_each_fraction(physics, points, [&](int t, auto chunk) {
     Real sum(0.0);
     for (int axis = 0; axis < physics.dimension(); ++axis) {
