@@ -8,7 +8,7 @@
 namespace tacet {
 
 /// An equation with a default for each member that it leaves out.
-template <class Equation, int Dim>
+template <class Equation, int Dim, class Real = simd::Real>
 class Pde {
  public:
   static constexpr int dimension = Dim;
@@ -16,7 +16,7 @@ class Pde {
   static constexpr int parameters = parameters_of<Equation>();
   static constexpr int fields = variables + parameters;
   using Scalars = std::array<double, fields>;
-  using Vectors = std::array<simd::Real, fields>;
+  using Vectors = std::array<Real, fields>;
 
   static constexpr bool linear = requires { requires Equation::linear; };
   static constexpr bool waves_of_material = linear && requires {
@@ -70,6 +70,10 @@ class Pde {
   explicit Pde(const Constants& constants) : equation_(construct(constants)) {
     if constexpr (requires { equation_.has_source(); }) source_is_on_ = equation_.has_source();
   }
+
+  template <class Other>
+  explicit Pde(const Pde<Equation, Dim, Other>& same)
+      : equation_(same.equation_), source_is_on_(same.source_is_on_) {}
 
   [[nodiscard]] bool source_is_on() const { return has_source && source_is_on_; }
 
@@ -137,66 +141,70 @@ class Pde {
     return step(time, source(step(0.5 * time, source(q))));
   }
 
-  [[nodiscard]] simd::Real wave_speed(const Vectors& q, int axis) const {
-    return simd::Real(equation_.wave_speed(q, axis));
+  [[nodiscard]] Real wave_speed(const Vectors& q, int axis) const {
+    return Real(equation_.wave_speed(q, axis));
   }
 
-  [[nodiscard]] simd::Real signal_rate(const Vectors& q,
-                                       std::span<const double> inverse_width) const {
+  [[nodiscard]] Real signal_rate(const Vectors& q, std::span<const double> inverse_width) const {
     if constexpr (requires { equation_.signal_rate(q, inverse_width); })
-      return simd::Real(equation_.signal_rate(q, inverse_width));
-    simd::Real rate(0.0);
+      return Real(equation_.signal_rate(q, inverse_width));
+    Real rate(0.0);
     simd::unrolled<Dim>([&](auto axis) { rate += inverse_width[axis] * wave_speed(q, axis); });
     return rate;
   }
 
+  /// The same, but infinite for a state that is not physical.
+  [[nodiscard]] Real checked_rate(const Vectors& q, std::span<const double> inverse_width) const {
+    const Real infinity(std::numeric_limits<double>::infinity());
+    const Real rate = signal_rate(q, inverse_width);
+    return select(physical(q) && (rate < infinity), rate, infinity);
+  }
+
   /// The equation's own, or else the root of the sum of |J(i, j) J(j, i)| for the Jacobian of the
   /// source. That bounds the rates of a decay or an oscillation, in any units.
-  [[nodiscard]] simd::Real source_rate(const Vectors& q,
-                                       std::span<const double> inverse_width) const {
+  [[nodiscard]] Real source_rate(const Vectors& q, std::span<const double> inverse_width) const {
     if constexpr (requires { equation_.source_rate(q, inverse_width); }) {
-      return simd::Real(equation_.source_rate(q, inverse_width));
+      return Real(equation_.source_rate(q, inverse_width));
     } else if constexpr (has_source) {
       Vectors from = q;
-      if (linear) std::fill_n(from.begin(), variables, simd::Real(0.0));
+      if (linear) std::fill_n(from.begin(), variables, Real(0.0));
       const Vectors unchanged = source(from);
       std::array<Vectors, variables> jacobian;
       for (int j = 0; j < variables; ++j) {
         constexpr double nudge = 1e-7;  // about the root of the round-off
-        const simd::Real change = linear ? simd::Real(1.0) : nudge * abs(q[j]);
+        const Real change = linear ? Real(1.0) : nudge * abs(q[j]);
         // A variable that is 0 has no size to go by. If it matters, the step will be redone.
-        const simd::Real per_change =
-            select(change > simd::Real(1e-150), 1.0 / change, simd::Real(0.0));
+        const Real per_change = select(change > Real(1e-150), 1.0 / change, Real(0.0));
         Vectors changed = from;
         changed[j] += change;
         jacobian[j] = source(changed);
         for (int i = 0; i < variables; ++i)
           jacobian[j][i] = (jacobian[j][i] - unchanged[i]) * per_change;
       }
-      simd::Real sum(0.0);
+      Real sum(0.0);
       for (int j = 0; j < variables; ++j) {
         for (int i = 0; i < variables; ++i) sum += abs(jacobian[j][i] * jacobian[i][j]);
       }
       return sqrt(sum);
     } else {
-      return simd::Real(0.0);
+      return Real(0.0);
     }
   }
 
-  [[nodiscard]] simd::Real energy_of(const Vectors& q) const {
+  [[nodiscard]] Real energy_of(const Vectors& q) const {
     if constexpr (has_energy) return equation_.energy_of(q);
-    simd::Real sum(0.0);
+    Real sum(0.0);
     for (int v = 0; v < variables; ++v) sum += q[v] * q[v];
     return sum;
   }
 
   /// Lanes that are finite and physical.
   [[nodiscard]] auto physical(const Vectors& q) const {
-    simd::Real size = abs(q[0]);
+    Real size = abs(q[0]);
     simd::unrolled<fields - 1>([&](auto field) { size += abs(q[field + 1]); });
-    const auto finite = size < simd::Real(std::numeric_limits<double>::infinity());
+    const auto finite = size < Real(std::numeric_limits<double>::infinity());
     if constexpr (requires { equation_.least_positive(q); }) {
-      return finite && (equation_.least_positive(q) > simd::Real(0.0));
+      return finite && (equation_.least_positive(q) > Real(0.0));
     } else {
       return finite;
     }
@@ -217,9 +225,9 @@ class Pde {
     if constexpr (has_riemann) {
       return equation_.riemann(left, f_left, right, f_right, axis);
     } else {
-      const simd::Real a = wave_speed(left, axis);
-      const simd::Real b = wave_speed(right, axis);
-      const simd::Real speed = 0.5 * (a + b + abs(a - b));  // a maximum that lets no NaN get lost
+      const Real a = wave_speed(left, axis);
+      const Real b = wave_speed(right, axis);
+      const Real speed = 0.5 * (a + b + abs(a - b));  // a maximum that lets no NaN get lost
       Vectors f = f_left;
       simd::unrolled<variables>(
           [&](auto v) { f[v] = 0.5 * (f_left[v] + f_right[v] - speed * (right[v] - left[v])); });
@@ -250,9 +258,9 @@ class Pde {
   }
 
   /// The primitive that jumps at shocks and not at contacts, or else 1.
-  static simd::Real shock_sensor(const Vectors& w) {
+  static Real shock_sensor(const Vectors& w) {
     if constexpr (has_shock_sensor) return w[Equation::shock_sensor];
-    return simd::Real(1.0);
+    return Real(1.0);
   }
 
   /// The integral of B dQ along the straight path between two states, by three Gauss points.
@@ -313,6 +321,9 @@ class Pde {
   }
 
  private:
+  template <class, int, class>
+  friend class Pde;
+
   static Equation construct(const Constants& constants) {
     if constexpr (std::is_empty_v<Equation>) {
       return {};

@@ -136,6 +136,30 @@ struct HancockEdge {
   Fields product;  ///< and, if there is a B, its product with the change from one to the other.
 };
 
+namespace recording {
+class Symbol;
+}
+
+/// The functions of an equation that a device needs, on reals that record what is done to them.
+class SymbolicPhysics {
+ public:
+  using Symbol = recording::Symbol;
+  using In = std::span<const Symbol>;  ///< A state, with its material.
+  using Out = std::vector<Symbol>;     ///< One for each variable.
+
+  virtual ~SymbolicPhysics() = default;
+
+  [[nodiscard]] virtual Out flux(In q, int axis) const = 0;
+  [[nodiscard]] virtual Out product(In q, In slope, int axis) const = 0;
+  [[nodiscard]] virtual Out source(In q) const = 0;
+  /// From the states and fluxes of both sides. Those for the left come first.
+  [[nodiscard]] virtual Out numerical_flux(FluxChoice choice, int axis, std::array<In, 2> q,
+                                           std::array<In, 2> f) const = 0;
+  [[nodiscard]] virtual Symbol physical(In q) const = 0;  ///< 1 or 0.
+  [[nodiscard]] virtual Symbol signal_rate(In q, const Point& inverse_width) const = 0;
+  [[nodiscard]] virtual Symbol source_rate(In q, const Point& inverse_width) const = 0;
+};
+
 /// Everything that the kernels ask of a PDE, point by point. It is the only code that is compiled
 /// once an equation, and only `differentiate_flux` is compiled once a degree too.
 class Physics {
@@ -241,6 +265,9 @@ class Physics {
   virtual void add_source(LaneStates q, int nodes, double weight, Lanes* sum) const = 0;
   virtual void add_product(LaneStates q, LaneStates slope, int axis, int nodes, double weight,
                            Lanes* sum) const = 0;
+
+  /// Null if the equation has no such form.
+  [[nodiscard]] virtual std::unique_ptr<SymbolicPhysics> symbolic() const { return nullptr; }
 
  protected:
   Physics(Description names, const Traits& traits) : names_(std::move(names)), traits_(traits) {}

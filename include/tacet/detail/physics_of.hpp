@@ -5,6 +5,7 @@
 #include "tacet/detail/batch_loops.hpp"
 #include "tacet/detail/hancock.hpp"
 #include "tacet/detail/riemann.hpp"
+#include "tacet/detail/symbolic.hpp"
 
 namespace tacet {
 
@@ -92,7 +93,8 @@ class PhysicsOf final : public Physics {
                                                 const Point& inverse_width) const override {
     simd::Real largest(0.0);
     simd::for_each_chunk(points, [&, pde = pde_](auto chunk) {
-      largest = max(largest, rate_of(pde, load_fields<P>(chunk, q), inverse_width));
+      largest =
+          max(largest, pde.checked_rate(load_fields<P>(chunk, q), {inverse_width.data(), Dim}));
     });
     return simd::largest(largest);
   }
@@ -110,8 +112,10 @@ class PhysicsOf final : public Physics {
     });
     simd::for_each_chunk(points, [&, pde = pde_](auto chunk) {
       const Vectors state = load_fields<P>(chunk, {q, points});
-      largest = max(largest, rate_of(pde, state, inverse_width));
-      simd::unrolled<m>([&](auto v) { sums[v] += chunk.load_or_zero(weights.data()) * state[v]; });
+      largest = max(largest, pde.checked_rate(state, {inverse_width.data(), Dim}));
+      simd::unrolled<m>([&](auto v) {
+        sums[v] = simd::fused(chunk.load_or_zero(weights.data()), state[v], sums[v]);
+      });
       if (bounds == nullptr) return;
       simd::unrolled<m>([&](auto v) {
         extremes[v] = max(extremes[v], -state[v]);
@@ -158,7 +162,7 @@ class PhysicsOf final : public Physics {
     });
   }
 
-  TACET_KERNEL SensorRange hancock(const HancockStep& step, int points) const override {
+  TACET_CPU_KERNEL SensorRange hancock(const HancockStep& step, int points) const override {
     return sensed(points, [&, pde = pde_](auto chunk) { return hancock_chunk(pde, step, chunk); });
   }
 
@@ -168,13 +172,13 @@ class PhysicsOf final : public Physics {
     return along[axis_of(edge.side)](pde_, edge, points);
   }
 
-  TACET_KERNEL void drift(const SubcellGrid& layer, int points, Fields rate) const override {
+  TACET_CPU_KERNEL void drift(const SubcellGrid& layer, int points, Fields rate) const override {
     simd::for_each_chunk(points,
                          [&, pde = pde_](auto chunk) { drift_chunk(pde, layer, rate, chunk); });
   }
 
-  TACET_KERNEL void follow_source(ConstFields q, int points, double time,
-                                  Fields later) const override {
+  TACET_CPU_KERNEL void follow_source(ConstFields q, int points, double time,
+                                      Fields later) const override {
     simd::for_each_chunk(points, [&, pde = pde_](auto chunk) {
       store_fields<m>(chunk, pde.after(time, load_fields<P>(chunk, q), P::template zero<Vectors>()),
                       later);
@@ -219,17 +223,17 @@ class PhysicsOf final : public Physics {
     });
   }
 
+  [[nodiscard]] std::unique_ptr<SymbolicPhysics> symbolic() const override {
+    if constexpr (takes_symbols<Equation>())
+      return std::make_unique<SymbolicPhysicsOf<Equation, Dim>>(pde_);
+    return nullptr;
+  }
+
  private:
   static std::array<std::bitset<max_fields>, 3> flows() {
     std::array<std::bitset<max_fields>, 3> along;
     for (int i = 0; i < Dim * m; ++i) along[i / m][i % m] = P::flows(i % m, i / m);
     return along;
-  }
-
-  static simd::Real rate_of(const P& pde, const Vectors& q, const Point& inverse_width) {
-    const simd::Real infinity(std::numeric_limits<double>::infinity());
-    const simd::Real rate = pde.signal_rate(q, {inverse_width.data(), Dim});
-    return select(pde.physical(q) && (rate < infinity), rate, infinity);
   }
 
   /// One value for each vector, from all its lanes.
@@ -269,16 +273,16 @@ class PhysicsOf final : public Physics {
   }
 
   template <int Axis>
-  TACET_KERNEL static SensorRange hancock_along(const P& equation, const HancockEdge& edge,
-                                                int points) {
+  TACET_CPU_KERNEL static SensorRange hancock_along(const P& equation, const HancockEdge& edge,
+                                                    int points) {
     return sensed(points, [&, pde = equation](auto chunk) {
       return hancock_edge_chunk(pde, edge, Axis, chunk);
     });
   }
 
   template <int Axis>
-  TACET_KERNEL void between_states(FluxChoice choice, const RiemannSide& left,
-                                   const RiemannSide& right, int points) const {
+  TACET_CPU_KERNEL void between_states(FluxChoice choice, const RiemannSide& left,
+                                       const RiemannSide& right, int points) const {
     simd::for_each_chunk(points, [&, pde = pde_](auto chunk) {
       const std::array q{load_fields<P>(chunk, left.state), load_fields<P>(chunk, right.state)};
       const auto results =
