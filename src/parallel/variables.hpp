@@ -5,6 +5,7 @@
 
 #include <charconv>
 #include <cstdlib>
+#include <filesystem>
 #include <optional>
 
 #include "support/error.hpp"
@@ -17,6 +18,13 @@ inline std::optional<std::string> variable(const char* name) {
 }
 
 inline bool is_asked_for(const char* name) { return variable(name).value_or("0") != "0"; }
+
+/// Where Tacet keeps what only saves time.
+inline std::optional<std::filesystem::path> cache_folder() {
+  if (const auto cache = variable("XDG_CACHE_HOME")) return *cache + "/tacet";
+  if (const auto home = variable("HOME")) return *home + "/.cache/tacet";
+  return std::nullopt;
+}
 
 /// Ranks may have different variables, so call this within `ranks::agree`.
 inline std::optional<int> whole_variable(const char* name, int least, int most) {

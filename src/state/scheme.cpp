@@ -78,6 +78,7 @@ void Scheme::place_receivers() {
 
 std::vector<int> Scheme::replace(const std::vector<bool>& dissolved, std::span<const Cell> leaves,
                                  const Classes& classes, std::vector<ClusterData>& retired) {
+  if (keeper_ != nullptr) keeper_->give_back();
   std::vector<std::int64_t> serials(clusters());
   team::for_each(clusters(), [&](int c) {
     serials[c] = mesh_.cluster(c).serial;
@@ -134,12 +135,20 @@ std::span<std::byte> Scheme::memory(const DataId& id) {
 }
 
 std::size_t Scheme::bytes_of(const DataId& id) const {
-  return id.data == Data::prediction
-             ? sizeof(double) * Carver::size_of<Prediction>(context(id.owner))
-             : const_cast<Scheme&>(*this).memory(id).size();
+  if (id.data == Data::prediction)
+    return sizeof(double) * Carver::size_of<Prediction>(context(id.owner));
+  const std::span<std::byte> block = const_cast<Scheme&>(*this).memory(id);
+  if (id.data != Data::solution) return block.size();
+  return reinterpret_cast<const std::byte*>(reports(id.owner).reading[0]) - block.data();
+}
+
+const Solution Scheme::reports(int cluster) const {
+  Carver block(const_cast<double*>(data_[cluster].solution.data()));
+  return {block, context(cluster)};
 }
 
 Solution Scheme::solution(int cluster) {
+  if (keeper_ != nullptr) keeper_->fetch(cluster);
   Carver block(data_[cluster].solution.data());
   return {block, context(cluster)};
 }
@@ -178,7 +187,7 @@ void Scheme::sum_up(int cluster) {
 
 Tally Scheme::tally() const {
   Tally sum;
-  for (int c = 0; c < clusters(); ++c) sum.add(*solution(c).tally[0]);
+  for (int c = 0; c < clusters(); ++c) sum.add(*reports(c).tally[0]);
   return sum;
 }
 
@@ -186,7 +195,7 @@ void Scheme::keep_copy() {
   team::for_each(clusters(), [&](int c) {
     ClusterData& own = data_[c];
     const std::span<const double> in_use = patches(c).in_use();
-    std::copy_n(own.solution.data(), own.solution.size(),
+    std::copy_n(solution(c).values[0], own.solution.size(),
                 own.copy_of_solution.at_least(own.solution.size()));
     if (in_use.size() > own.copy_of_patches.capacity()) {  // so that growing leaves few holes
       own.copy_of_patches = std::vector<double>();
@@ -197,6 +206,7 @@ void Scheme::keep_copy() {
 }
 
 void Scheme::return_to_copy() {
+  if (keeper_ != nullptr) keeper_->give_back();
   team::for_each(clusters(), [&](int c) {
     ClusterData& own = data_[c];
     std::copy_n(own.copy_of_solution.data(), own.solution.size(), own.solution.data());

@@ -4,6 +4,17 @@
 
 namespace tacet {
 
+/// One who may keep the clusters' data in another memory.
+class Keeper {
+ public:
+  virtual ~Keeper() = default;
+
+  /// Brings a cluster's solution home, to be read. Any thread may ask.
+  virtual void fetch(int cluster) = 0;
+  /// Brings all solutions home, and drops all copies. No task may be pending.
+  virtual void give_back() = 0;
+};
+
 /// The solution on this rank's part of the mesh. No task sees it as a whole.
 class Scheme {
  public:
@@ -35,7 +46,10 @@ class Scheme {
   [[nodiscard]] std::span<std::byte> memory(const DataId& id);
   [[nodiscard]] std::size_t bytes_of(const DataId& id) const;
 
-  /// For work between the steps.
+  void set_keeper(Keeper* keeper) { keeper_ = keeper; }
+
+  /// For work between the steps. Of the `reports`, only the tallies and samples are up to date.
+  [[nodiscard]] const Solution reports(int cluster) const;
   [[nodiscard]] Solution solution(int cluster);
   [[nodiscard]] const Solution solution(int cluster) const;
   [[nodiscard]] Patches patches(int cluster);
@@ -95,6 +109,7 @@ class Scheme {
   std::vector<ChannelData> incoming_;
   int window_;
   Extent extent_;
+  Keeper* keeper_ = nullptr;
 };
 
 }  // namespace tacet

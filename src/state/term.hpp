@@ -47,10 +47,18 @@ class Term : public KernelTerm {
                      const ForcingOf&) {}
 
   /// Sums over a cluster after a step, and what it makes of those over the whole mesh.
+  [[nodiscard]] virtual bool measures() const { return false; }
   [[nodiscard]] virtual Tally::Sums measure(const Context&, const Solution&, const Patches&) const {
     return {};
   }
   [[nodiscard]] virtual std::optional<Figure> figure(const Tally::Sums&) const { return {}; }
+
+  /// What it does in a cluster that a device cannot do, in a few words. Null if there is nothing.
+  [[nodiscard]] virtual const char* keeps_on_cpu(const Context&) const {
+    return "a term of a package";
+  }
+  /// Its `after_corrector` on one cell, as statements in OpenCL C.
+  [[nodiscard]] virtual std::string after_corrector_on_device() const { return ""; }
 
   /// Learns from the initial data. Returns whether those must then be made again.
   virtual bool start(const Scheme&) { return false; }

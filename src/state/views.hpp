@@ -95,6 +95,8 @@ struct Solution {
   Rows bounds;       ///< Only with the limiter, as `find_bounds` gives them.
   Rows signal_rate;  ///< Infinite if the state is not physical.
   RowsOf<Material> material;
+
+  // The rest never leaves home. A task on a device leaves its tally and samples there.
   RowsOf<Reading> reading;
   RowsOf<Tally> tally;                ///< One for the whole cluster.
   RowsOf<std::byte> earlier_tallies;  ///< A row for each round of a window, by its number.

@@ -161,7 +161,7 @@ std::vector<Stepper::Report> Stepper::reports_of(std::span<const Step> steps) {
     Tally earlier;
     const bool is_last = i + 1 == count(steps);
     for (int c = 0; c < scheme_.clusters(); ++c) {
-      const Solution solution = scheme_.solution(c);
+      const Solution solution = scheme_.reports(c);
       if (!is_last) recall_tally(scheme_.context(c), solution, steps[i].number, earlier);
       const Tally& tally = is_last ? *solution.tally[0] : earlier;
       reports[i].tally.add(tally);

@@ -98,15 +98,20 @@ double integrate_face(const Context& context, CellRange cells, const Step& step,
   return context.method.flops().integrate_face * cells.size();
 }
 
+void refuse_update(const Context& context, int cell, const Hull& hull, const Solution& solution,
+                   Patches& patches) {
+  if (patches.subcells(cell) == nullptr)
+    put_on_subcells(context, cell, solution.values[cell], hull, patches.hold(cell));
+  mark_troubled(context, cell, patches);
+}
+
 double take_update(const Context& context, CellRange cells, const Update& update, const Hull& hull,
                    Solution& solution, Patches& patches) {
   for (int cell = cells.first; cell < cells.last; ++cell) {
     const double* candidate = update.values[cell];
     survey(context, cell, candidate, solution);
     if (patches && !is_admissible(context, cell, candidate, hull, solution, patches)) {
-      if (patches.subcells(cell) == nullptr)
-        put_on_subcells(context, cell, solution.values[cell], hull, patches.hold(cell));
-      mark_troubled(context, cell, patches);
+      refuse_update(context, cell, hull, solution, patches);
       continue;
     }
     std::copy_n(candidate, context.kernels().sizes().update, solution.values[cell]);

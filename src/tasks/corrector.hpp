@@ -12,8 +12,12 @@ double solve_riemann(const Context& context, std::span<const Face> faces, const 
 double integrate_face(const Context& context, CellRange cells, const Step& step, Hull& hull,
                       Update& update);
 
-/// Makes the update the solution, and surveys it. With the limiter, a cell whose update fails the
-/// check keeps its solution, and is marked as troubled.
+/// The cell keeps its solution, on subcells, and is marked as troubled.
+void refuse_update(const Context& context, int cell, const Hull& hull, const Solution& solution,
+                   Patches& patches);
+
+/// Makes the update the solution, and surveys it. With the limiter, one that fails the check is
+/// refused.
 double take_update(const Context& context, CellRange cells, const Update& update, const Hull& hull,
                    Solution& solution, Patches& patches);
 

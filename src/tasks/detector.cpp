@@ -143,10 +143,16 @@ void put_on_subcells(const Context& context, int cell, const double* polynomial,
   }
 }
 
+bool is_plainly_admissible(const Context& context, int cell, const Hull& hull,
+                           const Solution& surveyed, const Patches& patches) {
+  return patches.subcells(cell) == nullptr && std::isfinite(*surveyed.signal_rate[cell]) &&
+         !patches.status[cell]->has_no_fit && is_plainly_smooth(context, cell, hull);
+}
+
 bool is_admissible(const Context& context, int cell, const double* candidate, const Hull& hull,
                    const Solution& surveyed, const Patches& patches) {
+  if (is_plainly_admissible(context, cell, hull, surveyed, patches)) return true;
   if (patches.status[cell]->has_no_fit || !std::isfinite(*surveyed.signal_rate[cell])) return false;
-  if (patches.subcells(cell) == nullptr && is_plainly_smooth(context, cell, hull)) return true;
   const Standard standard(context, cell, candidate, hull);
   const double* at_nodes = surveyed.bounds[cell];
   const int m = context.physics().variables();

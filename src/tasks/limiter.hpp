@@ -33,4 +33,8 @@ double limit(const Context& context, const Step& step, const HullsIn& neighbours
 bool is_admissible(const Context& context, int cell, const double* candidate, const Hull& hull,
                    const Solution& surveyed, const Patches& patches);
 
+/// Whether it is, without a look at its values.
+bool is_plainly_admissible(const Context& context, int cell, const Hull& hull,
+                           const Solution& surveyed, const Patches& patches);
+
 }  // namespace tacet

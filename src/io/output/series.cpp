@@ -132,7 +132,7 @@ void Series::record(const Step& round, const Tally& all_ranks) {
     for (int i = 0; i < parts * count(context.receivers); ++i) {
       const Step step = round.piece(i % parts, parts);
       put(context.receivers[i / parts].number, step.end,
-          scheme_.solution(c).samples.span(Solution::sample_of(context, step, i / parts), 1));
+          scheme_.reports(c).samples.span(Solution::sample_of(context, step, i / parts), 1));
     }
   }
 }

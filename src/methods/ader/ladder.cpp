@@ -1,28 +1,13 @@
 // The predictor of a nonlinear PDE. Stage k has the rates at k times, of which the first is the
 // start, and their integral follows the solution up to t^k. The means over the step need one more
 // power only in the mean state, which half as many times give.
-#include "methods/ader/predictors.hpp"
+#include "methods/ader/ladder.hpp"
 #include "methods/ader/tolerances.hpp"
 
 namespace tacet {
 namespace {
 
-/// From the rates that are known to the states at some more times, and what those take of a
-/// forcing.
-struct Rung {
-  Matrix to_states;
-  Matrix of_forcing;
-};
-
-struct Stage {
-  Rung to_next;
-  Rung to_exit;     ///< It has no rows if the stage gains nothing on leaving.
-  Matrix to_final;  ///< From its rates and those of its exit to the states that are averaged.
-  std::vector<double> final_weights;
-  Matrix to_last_terms;
-};
-
-Stage stage_of(int k, bool gains, const Basis& basis) {
+LadderStage stage_of(int k, bool gains, const Basis& basis) {
   const std::vector<double> times = ladder_times(k);
   const auto rung_to = [&](const std::vector<double>& next) {
     const auto later = std::span(next).subspan(1);
@@ -47,25 +32,21 @@ class Ladder final : public BatchEvolution {
       : physics_(physics),
         rates_(physics, options.degree),
         slice_(rates_.slice()),
-        tolerances_(physics, options) {
-    const Basis basis = Basis::polynomial(physics.dimension(), options.degree);
-    const int degree = degree_in_time(physics, options);
-    for (int k = 1; k <= (degree > 2 ? degree - 1 : degree); ++k)
-      stages_.push_back(stage_of(k, k > 1 && k < degree, basis));
-    at_start_ = basis.sampling(std::array{0.0});
-  }
+        tolerances_(physics, options),
+        at_start_(Basis::polynomial(physics.dimension(), options.degree).sampling(std::array{0.0})),
+        stages_(ladder_stages(physics, options)) {}
 
   /// Cells leave at different stages. Their results are then set aside, so that none affects
   /// another.
   double predict(const BatchStep& step, const Evolved& result) const override {
     thread_local std::vector<Lanes> scratch;
-    const int most = count(stages_) + 1;  // of the rates of a rung, and of the final states
+    const int most = count(stages_);  // of the rates of a rung, and of the final states
     scratch.resize(std::max(count(scratch), (3 * most + 1) * slice_));
     Lanes* first_rate = scratch.data() + most * slice_;
     Work work{
         step, scratch.data(), first_rate + slice_, first_rate + (most + 1) * slice_, {first_rate}};
-    if (stages_.empty()) return average(work, Matrix(), std::array{1.0}, result);
-    rates_.expect(step, std::min(count(stages_) + 1, 3));
+    if (most == 1) return average(work, stages_[0], result);
+    rates_.expect(step, std::min(most, 3));
     rates_.find(step, step.start.variables, first_rate);
     rates_.add_forcing(step, at_start_, 0, first_rate);
 
@@ -73,11 +54,11 @@ class Ladder final : public BatchEvolution {
     double flops = rates_.flops();
     LaneSet climbing = LaneSet().set();
     for (int k = 1; climbing.any(); ++k) {
-      const Stage& stage = stages_[k - 1];
-      const LaneSet leaving = k == count(stages_) ? climbing
-                                                  : tolerances_.met(step, stage.to_last_terms,
-                                                                    std::span(work.rates).first(k),
-                                                                    climbing, tolerances);
+      const LadderStage& stage = stages_[k];
+      const LaneSet leaving =
+          k + 1 == most ? climbing
+                        : tolerances_.met(step, stage.to_last_terms, std::span(work.rates).first(k),
+                                          climbing, tolerances);
       if (leaving.any())
         flops += leave(work, stage, climbing.all() ? LaneSet().set() : leaving, result);
       if ((climbing &= ~leaving).any()) flops += climb(work, stage.to_next);
@@ -120,7 +101,7 @@ class Ladder final : public BatchEvolution {
       rates_.add_forcing(work.step, rung.of_forcing, time, rate);
       work.rates[matrix.columns() + time] = rate;
     }
-    return matrix.rows() * (rates_.flops() + 2.0 * slice_ * matrix.columns());
+    return flops_of(rung, rates_);
   }
 
   /// The new rates replace all but the first. Two places for them take turns.
@@ -132,14 +113,14 @@ class Ladder final : public BatchEvolution {
     return flops;
   }
 
-  double leave(Work& work, const Stage& stage, LaneSet lanes, const Evolved& result) const {
+  double leave(Work& work, const LadderStage& stage, LaneSet lanes, const Evolved& result) const {
     const double flops = add_rates(work, stage.to_exit);
-    if (lanes.all()) return flops + average(work, stage.to_final, stage.final_weights, result);
+    if (lanes.all()) return flops + average(work, stage, result);
     thread_local std::vector<Lanes> scratch;
     scratch.resize(std::max(count(scratch), 5 * slice_));
     const auto slice = [&](int number) { return scratch.data() + number * slice_; };
     const Evolved aside{slice(0), {slice(1), slice(2), slice(3)}, slice(4)};
-    const double of_means = average(work, stage.to_final, stage.final_weights, aside);
+    const double of_means = average(work, stage, aside);
     copy_lanes(lanes, aside.state, slice_, result.state);
     copy_lanes(lanes, aside.update, slice_, result.update);
     for (int axis = 0; axis < physics_.dimension(); ++axis)
@@ -147,8 +128,10 @@ class Ladder final : public BatchEvolution {
     return flops + of_means;
   }
 
-  [[nodiscard]] double average(const Work& work, const Matrix& to_final,
-                               std::span<const double> weights, const Evolved& result) const {
+  [[nodiscard]] double average(const Work& work, const LadderStage& stage,
+                               const Evolved& result) const {
+    const Matrix& to_final = stage.to_final;
+    const std::vector<double>& weights = stage.final_weights;
     const int m = physics_.variables();
     const int plane = rates_.plane();
     const auto make = [&](int first) {
@@ -165,10 +148,7 @@ class Ladder final : public BatchEvolution {
       integrate(work, to_final, time, 0, rates_.nodes(), work.states);
       rates_.add_local_terms(work.step, work.states, weights[time], result.update);
     }
-    const double of_flux = 1.0 * rates_.nodes() * physics_.names().flux_flops;
-    return rates_.flops() - of_flux +
-           count(weights) *
-               (of_flux + 2.0 * slice_ * (physics_.dimension() + 1 + to_final.columns()));
+    return flops_of_means(stage, rates_);
   }
 
   const Physics& physics_;
@@ -176,10 +156,30 @@ class Ladder final : public BatchEvolution {
   int slice_;
   Tolerances tolerances_;
   Matrix at_start_;
-  std::vector<Stage> stages_;
+  std::vector<LadderStage> stages_;
 };
 
 }  // namespace
+
+std::vector<LadderStage> ladder_stages(const Physics& physics, const AderOptions& options) {
+  const Basis basis = Basis::polynomial(physics.dimension(), options.degree);
+  const int degree = degree_in_time(physics, options);
+  std::vector<LadderStage> stages{{{}, {}, {}, {1.0}, {}}};
+  for (int k = 1; k <= (degree > 2 ? degree - 1 : degree); ++k)
+    stages.push_back(stage_of(k, k > 1 && k < degree, basis));
+  return stages;
+}
+
+double flops_of(const Rung& rung, const Rates& rates) {
+  return rung.to_states.rows() * (rates.flops() + 2.0 * rates.slice() * rung.to_states.columns());
+}
+
+double flops_of_means(const LadderStage& stage, const Rates& rates) {
+  const double of_flux = 1.0 * rates.nodes() * rates.physics().names().flux_flops;
+  const int sums = rates.physics().dimension() + 1 + stage.to_final.columns();
+  return rates.flops() - of_flux +
+         count(stage.final_weights) * (of_flux + 2.0 * rates.slice() * sums);
+}
 
 std::unique_ptr<BatchEvolution> make_ladder(const Physics& physics, const AderOptions& options) {
   return std::make_unique<Ladder>(physics, options);

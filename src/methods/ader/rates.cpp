@@ -80,9 +80,8 @@ void Rates::along_axis(const BatchStep& step, int axis, const Lanes* states, dou
   const int run = axis == 2 ? nodes_ : plane();
   for (int first = 0; first < nodes_; first += run) {
     const int at = first * physics_.variables();
-    physics_.differentiate_flux(
-        axis, {weakly ? weak_derivative_ : minus_derivative_, factor, step.prefetcher},
-        step.with(states + at, first), run, zeros.data(), result + at);
+    physics_.differentiate_flux(axis, {slope(weakly), factor, step.prefetcher},
+                                step.with(states + at, first), run, zeros.data(), result + at);
   }
 }
 

@@ -36,6 +36,10 @@ class Rates {
 
   Rates(const Physics& physics, int degree);
 
+  [[nodiscard]] const Physics& physics() const { return physics_; }
+  [[nodiscard]] const EvenOddMatrix& slope(bool weakly) const {
+    return weakly ? weak_derivative_ : minus_derivative_;
+  }
   [[nodiscard]] int nodes() const { return nodes_; }
   [[nodiscard]] int plane() const { return per_axis_ * per_axis_; }
   /// The `Lanes` of one state or rate.

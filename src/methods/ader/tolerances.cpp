@@ -56,7 +56,6 @@ LaneSet Tolerances::met(const BatchStep& step, const Matrix& to_last_terms,
 }
 
 void Tolerances::find_round_off(const BatchStep& step, OfVariables& tolerances) const {
-  constexpr double noise = 32;  // units of the last place that a derivative loses anyway
   std::array<OfVariables, 4> at_corner;
   const std::array<Lanes*, 3> flux{at_corner[0].data(), at_corner[1].data(), at_corner[2].data()};
   physics_.time_means(step.start, 1, std::array{1.0}, at_corner[3].data(), flux);
@@ -64,16 +63,19 @@ void Tolerances::find_round_off(const BatchStep& step, OfVariables& tolerances) 
     simd::Real size = abs(simd::load(step.start.variables[v]));
     for (int axis = 0; axis < physics_.dimension(); ++axis)
       size += abs(simd::load(step.dt_over_width[axis]) * simd::load(flux[axis][v]));
-    simd::store(noise * std::numeric_limits<double>::epsilon() * size, tolerances[v]);
+    simd::store(round_off * size, tolerances[v]);
   }
 }
 
-/// The error in space is about the Legendre mode p + 1, continued from the mode p - 1. The error in
-/// time adds up as a wave travels, by about the missing term for each radian.
-void Tolerances::allow_for_space(const BatchStep& step, OfVariables& tolerances) const {
+/// The error in time adds up as a wave travels, by about the missing term for each radian.
+double Tolerances::share_of_mode() const {
   constexpr double radians = 12;
-  const double share =
-      1 / (radians * std::sqrt(2 * per_axis_ + 1));  // of a mode, its mean square counts
+  return 1 / (radians * std::sqrt(2 * per_axis_ + 1));  // of a mode, its mean square counts
+}
+
+/// The error in space is about the Legendre mode p + 1, continued from the mode p - 1.
+void Tolerances::allow_for_space(const BatchStep& step, OfVariables& tolerances) const {
+  const double share = share_of_mode();
   const int m = physics_.variables();
   std::array<std::array<const Lanes*, max_degree + 1>, 3> lines{};
   for (int axis = 0; axis < physics_.dimension(); ++axis) {

@@ -12,6 +12,13 @@ class Tolerances {
 
   Tolerances(const Physics& physics, const AderOptions& options);
 
+  /// Of a value: what a derivative loses anyway.
+  static constexpr double round_off = 32 * std::numeric_limits<double>::epsilon();
+
+  /// What the error in time may be, of the first Legendre mode that a cell lacks.
+  [[nodiscard]] double share_of_mode() const;
+  [[nodiscard]] const std::vector<Matrix>& top_modes() const { return top_modes_; }
+
   /// For each stage in turn, with its rates. `kept` lasts from one to the next.
   LaneSet met(const BatchStep& step, const Matrix& to_last_terms,
               std::span<const Lanes* const> rates, LaneSet candidates, OfVariables& kept) const;

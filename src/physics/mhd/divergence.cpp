@@ -9,8 +9,8 @@ namespace tacet {
 namespace {
 
 /// Of the divergence, and of the field that starts at the variable `first`.
-TACET_KERNEL Tally::Sums mean_squares(int first, const Basis& basis, const Point& inverse_width,
-                                      const double* values) {
+TACET_CPU_KERNEL Tally::Sums mean_squares(int first, const Basis& basis, const Point& inverse_width,
+                                          const double* values) {
   const int d = basis.dimension();
   const int n = basis.per_axis();
   const int points = basis.points();
@@ -48,6 +48,28 @@ void DivergenceControl::after_corrector(const Physics& physics, const Basis& bas
     for (double& value : std::span(cell.update + cleaner_ * basis.points(), basis.points()))
       value *= kept;
   }
+}
+
+std::string DivergenceControl::after_corrector_on_device() const {
+  if (cleaner_ < 0) return "";
+  return fmt::format(R"(
+    find_means(values, FIELDS, room);
+    Real mean[FIELDS], rate;
+    UNROLLED(f, FIELDS) mean[f] = room[f];
+    signal_rate(mean, of_level, &rate);
+    const Real kept = 1 / (1 + dt * rate);
+    const Values cleaner = values + {} * NODES;
+    CHUNKS(i, NODES) store_chunk(load_chunk(cleaner, i, NODES) * kept, cleaner, i, NODES);
+    SYNC();
+  )",
+                     cleaner_);
+}
+
+const char* DivergenceControl::keeps_on_cpu(const Context& context) const {
+  const auto is_held = [&](const Face& face) {
+    return face.kind == Face::boundary && holds_field(problem_.boundaries[face.side].kind);
+  };
+  return std::ranges::any_of(context.cluster.faces, is_held) ? "conducting walls" : nullptr;
 }
 
 /// Where a pressure is a small rest of the energy, errors in the field can make it negative. The

@@ -29,14 +29,16 @@ class DivergenceControl final : public Term {
   void after_boundary(const Physics& physics, const BoundaryArrays& boundary, ConstFields states,
                       ConstFields fluxes) const override;
 
+  [[nodiscard]] const char* keeps_on_cpu(const Context& context) const override;
+  [[nodiscard]] std::string after_corrector_on_device() const override;
+
+  /// A cell of one point has no slopes to tell it by.
+  [[nodiscard]] bool measures() const override { return field_ >= 0 && degree_ > 0; }
   [[nodiscard]] Tally::Sums measure(const Context& context, const Solution& solution,
                                     const Patches& patches) const override;
   [[nodiscard]] std::optional<Figure> figure(const Tally::Sums& squares) const override;
 
  private:
-  /// A cell of one point has no slopes to tell it by.
-  [[nodiscard]] bool measures() const { return field_ >= 0 && degree_ > 0; }
-
   const Problem& problem_;
   int field_;
   int cleaner_;

@@ -13,7 +13,7 @@
 #include "methods/ader/lines.hpp"
 #include "methods/ader/transposition.hpp"
 #include "physics/seismic/layer.hpp"
-#include "state/term.hpp"
+#include "state/context.hpp"
 
 namespace tacet {
 
@@ -57,6 +57,10 @@ class Losses final : public AuxiliaryTerm {
                                                           const BatchStep& step) const override;
   void after_corrector(const Physics& physics, const Basis& basis,
                        const Corrected& step) const override;
+  [[nodiscard]] const char* keeps_on_cpu(const Context& context) const override {
+    if (context.rows_of(context.cluster.all()).size() == 0) return nullptr;
+    return mechanisms_ > 0 ? "attenuation" : "absorbing layers";
+  }
 
  private:
   class OfBatch;

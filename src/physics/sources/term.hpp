@@ -2,6 +2,7 @@
 
 #include "io/case/reader.hpp"
 #include "io/case/settings.hpp"
+#include "physics/sources/forcing.hpp"
 #include "physics/sources/sources.hpp"
 #include "physics/sources/spread.hpp"
 
@@ -15,6 +16,13 @@ class SourceTerm final : public Term {
 
   void place(const Discretisation& method, const Mesh& mesh, std::vector<int> fresh,
              const ForcingOf& forcing_of) override;
+
+  [[nodiscard]] const char* keeps_on_cpu(const Context& context) const override {
+    const auto is_own = [](const auto& forcing) {
+      return dynamic_cast<const SourceForcing*>(forcing.get()) != nullptr;
+    };
+    return std::ranges::any_of(context.forcings, is_own) ? "sources" : nullptr;
+  }
 
   /// Those of the places that some source is spread over. All ranks call this.
   [[nodiscard]] std::vector<int> covered(std::span<const Point> places,
