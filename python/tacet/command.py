@@ -43,10 +43,12 @@ def call(words: Sequence[FileName], keys: Mapping[str, object], ranks: int = 1) 
     """Returns what it prints as its result."""
     launcher = ["mpirun", "-n", str(ranks)] if ranks > 1 else []
     options = [f"--{key}={as_text(value)}" for key, value in keys.items()]
+    environment = {"HWLOC_COMPONENTS": "-opencl", **os.environ}  # or PoCL takes mpirun's SIGUSR1
     # Ctrl-C must not reach mpirun, which would kill the ranks before they have their checkpoint.
     with subprocess.Popen([*launcher, program(), *words, *options], stdin=subprocess.DEVNULL,
                           stdout=subprocess.PIPE, stderr=subprocess.PIPE, encoding="utf-8",
-                          errors="surrogateescape", start_new_session=ranks > 1) as process:
+                          errors="surrogateescape", start_new_session=ranks > 1,
+                          env=environment) as process:
         try:
             printed, told = process.communicate()
         except BaseException:

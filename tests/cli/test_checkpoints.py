@@ -121,8 +121,9 @@ def resume(tacet, errors, ranks=1):
 @pytest.mark.parametrize("stop, ranks", [
     (signal.SIGINT, 1), (signal.SIGTERM, 1), (signal.SIGUSR1, 2)])
 def test_a_signal_ends_the_step_and_prints_the_command_that_resumes(tacet, stop, ranks):
+    env = {"HWLOC_COMPONENTS": "-opencl"}  # or mpirun loads PoCL, which takes its SIGUSR1
     with tacet.started("run", *LONG, "--time.steps=1e9", "--time.end=1e4", "-o", "o dir",
-                       ranks=ranks) as process:
+                       ranks=ranks, env=env) as process:
         wait_for((tacet.folder / "o dir/integrals.csv").exists)
         process.send_signal(stop)
         errors = process.communicate(timeout=60)[1]
