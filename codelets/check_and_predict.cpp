@@ -1,5 +1,6 @@
 // The fused step with the limiter, up to where it needs the neighbours' verdicts. A cell is
 // predicted once it and all round it have passed the check, so none is predicted twice.
+#include "devices/device_task.hpp"
 #include "runtime/batches.hpp"
 #include "tasks/corrector.hpp"
 
@@ -32,9 +33,19 @@ double run_check_and_predict(const Context& context, const Task& task, const Hul
   return flops + close_update(context, task.step, solution, patches, verdicts);
 }
 
+void check_and_predict_on_device(const Context& context, const Task& task, DeviceTask& device) {
+  device.solve_riemann(task.step);
+  device.integrate_face(task.step);
+  device.take_update(task.step);
+  if (!task.predicted) return;
+  device.predict_and_extrapolate(*task.predicted, [&](int cell) {
+    return context.cluster.on_border[cell] == 0 && device.patches().is_calm(cell);
+  });
+}
+
 }  // namespace
 
 const Codelet codelets::check_and_predict =
-    codelet_of<run_check_and_predict>("correctAndPredict", 2);
+    codelet_of<run_check_and_predict>("correctAndPredict", 2, check_and_predict_on_device);
 
 }  // namespace tacet

@@ -1,4 +1,5 @@
 // The shifted and fused step of one cluster: the function timeStep of Algorithm 2.
+#include "devices/device_task.hpp"
 #include "runtime/batches.hpp"
 #include "state/survey.hpp"
 #include "tasks/corrector.hpp"
@@ -23,9 +24,17 @@ double run_correct_and_predict(const Context& context, const Task& task, const H
   return flops + predict.halves(none);
 }
 
+void correct_and_predict_on_device(const Context& /*context*/, const Task& task,
+                                   DeviceTask& device) {
+  device.solve_riemann(task.step);
+  device.correct_and_predict(task.step, task.predicted);
+  if (task.predicted) device.publish(*task.predicted);
+  device.close_step(task.step);
+}
+
 }  // namespace
 
 const Codelet codelets::correct_and_predict =
-    codelet_of<run_correct_and_predict>("correctAndPredict", 1);
+    codelet_of<run_correct_and_predict>("correctAndPredict", 1, correct_and_predict_on_device);
 
 }  // namespace tacet

@@ -1,4 +1,5 @@
 // Brings a prediction to the faces, after which it is dropped.
+#include "devices/device_task.hpp"
 #include "runtime/batches.hpp"
 #include "tasks/halves.hpp"
 #include "tasks/predictor.hpp"
@@ -17,8 +18,14 @@ double run_extrapolate(const Context& context, const Task& task, const Solution&
   return flops + publish_halves(context, *task.predicted, solution, patches, hull, borders);
 }
 
+void extrapolate_on_device(const Context& /*context*/, const Task& task, DeviceTask& device) {
+  device.extrapolate();
+  device.publish(*task.predicted);
+}
+
 }  // namespace
 
-const Codelet codelets::extrapolate = codelet_of<run_extrapolate>("extrapolate", 6);
+const Codelet codelets::extrapolate =
+    codelet_of<run_extrapolate>("extrapolate", 6, extrapolate_on_device);
 
 }  // namespace tacet

@@ -1,4 +1,5 @@
 // Redoes the step of the troubled cells on their subcells, and mends that of their neighbours.
+#include "devices/device_task.hpp"
 #include "runtime/codelet.hpp"
 #include "tasks/limiter.hpp"
 
@@ -11,8 +12,14 @@ double run_finite_volumes(const Context& context, const Task& task, const HullsI
   return limit(context, task.step, neighbours, verdicts, hull, solution, patches);
 }
 
+/// A device gets it only if it has no cell to redo or mend.
+void finite_volumes_on_device(const Context& /*context*/, const Task& task, DeviceTask& device) {
+  device.close_step(task.step);
+}
+
 }  // namespace
 
-const Codelet codelets::finite_volumes = codelet_of<run_finite_volumes>("finiteVolumes", 4);
+const Codelet codelets::finite_volumes =
+    codelet_of<run_finite_volumes>("finiteVolumes", 4, finite_volumes_on_device);
 
 }  // namespace tacet

@@ -1,4 +1,5 @@
 // The space-time predictor of a cluster, with `integrateVolume`.
+#include "devices/device_task.hpp"
 #include "runtime/batches.hpp"
 
 namespace tacet {
@@ -14,8 +15,12 @@ double run_predict(const Context& context, const Task& task, const Solution& sol
   return flops;
 }
 
+void predict_on_device(const Context& /*context*/, const Task& task, DeviceTask& device) {
+  device.predict(*task.predicted);
+}
+
 }  // namespace
 
-const Codelet codelets::predict = codelet_of<run_predict>("predict", 5);
+const Codelet codelets::predict = codelet_of<run_predict>("predict", 5, predict_on_device);
 
 }  // namespace tacet

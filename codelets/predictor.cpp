@@ -1,4 +1,5 @@
 // The paper's STP step as one task: `predict` and `extrapolate`.
+#include "devices/device_task.hpp"
 #include "runtime/batches.hpp"
 
 namespace tacet {
@@ -12,8 +13,13 @@ double run_predictor(const Context& context, const Task& task, const Solution& s
   return flops + predict.halves(patches);
 }
 
+void predictor_on_device(const Context& /*context*/, const Task& task, DeviceTask& device) {
+  device.predict_and_extrapolate(*task.predicted);
+  device.publish(*task.predicted);
+}
+
 }  // namespace
 
-const Codelet codelets::predictor = codelet_of<run_predictor>("predictor", 5);
+const Codelet codelets::predictor = codelet_of<run_predictor>("predictor", 5, predictor_on_device);
 
 }  // namespace tacet

@@ -1,4 +1,5 @@
 // Checks the update, makes it the solution, and finds its admissible step.
+#include "devices/device_task.hpp"
 #include "runtime/codelet.hpp"
 #include "tasks/corrector.hpp"
 
@@ -11,8 +12,12 @@ double run_update(const Context& context, const Task& task, const Update& update
   return flops + close_update(context, task.step, solution, patches, verdicts);
 }
 
+void update_on_device(const Context& /*context*/, const Task& task, DeviceTask& device) {
+  device.take_update(task.step);
+}
+
 }  // namespace
 
-const Codelet codelets::update = codelet_of<run_update>("update", 3);
+const Codelet codelets::update = codelet_of<run_update>("update", 3, update_on_device);
 
 }  // namespace tacet

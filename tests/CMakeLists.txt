@@ -39,7 +39,7 @@ set_tests_properties(cli.test_smoke PROPERTIES LABELS fast)
 add_executable(shallow-water EXCLUDE_FROM_ALL ../apps/shallow-water/main.cpp)
 target_link_libraries(shallow-water PRIVATE tacet tacet_internals)
 
-foreach(policy home critical_path)
+foreach(policy home critical_path offload)
   add_library(${policy} MODULE EXCLUDE_FROM_ALL ../apps/scheduler/${policy}.cpp)
   target_link_libraries(${policy} PRIVATE tacet tacet_internals)
 endforeach()

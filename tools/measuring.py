@@ -45,10 +45,19 @@ def run(case: Sequence[str], engine: str = "fused", workers: int = 1, ranks: int
         case = [word for word in case if word != "--time.local=off"]
     words = command(["run", *case, f"--engine={engine}", f"--workers={workers}",
                      "--output.every=off", "-o", str(OUT / "run")], ranks, tacet)
-    if workers == ranks == 1:  # so that it stays on one core
+    if workers == ranks == 1 and "--run.devices=1" not in case:  # it stays on one core
         words = ["taskset", "-c", str(max(os.sched_getaffinity(0))), *words]
     output_of(words)
     return read_json(OUT / "run" / "summary.json")
+
+
+def example_policy(name: str, prefix: str = "") -> str:
+    """Builds the example policies, and returns the option that loads one."""
+    folder = OUT / f"policies{'-many' if prefix else ''}"
+    output_of(["cmake", "-S", str(ROOT / "apps/scheduler"), "-B", str(folder),
+               f"-DCMAKE_PREFIX_PATH={prefix}"])
+    output_of(["cmake", "--build", str(folder)])
+    return f"--run.scheduler_library={folder / f'lib{name}.so'}"
 
 
 @contextlib.contextmanager

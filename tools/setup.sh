@@ -6,11 +6,12 @@ cd "$(dirname "${BASH_SOURCE[0]}")/.." || exit
 build_packages=(g++ cmake ninja-build pkg-config libstarpu-dev libopenmpi-dev openmpi-bin
   libhwloc-dev libeigen3-dev libboost-program-options-dev libmuparser-dev libhdf5-dev
   nlohmann-json3-dev libfmt-dev libxsimd-dev zlib1g-dev libcairo2-dev libgif-dev libpng-dev
-  fonts-dejavu-core)
+  fonts-dejavu-core ocl-icd-opencl-dev opencl-clhpp-headers)
 # shellcheck disable=SC2034
 test_packages=(libgtest-dev libgmock-dev libbenchmark-dev python3-pytest python3-numpy python3-vtk9
   python3-h5py python3-pil pajeng vite graphviz chromium git make file dpkg-dev hwloc-nox
-  starpu-tools sac2mseed mseed2sac python3-netcdf4 python3-meshio python3-matplotlib man-db)
+  starpu-tools sac2mseed mseed2sac python3-netcdf4 python3-meshio python3-matplotlib man-db
+  pocl-opencl-icd)
 # shellcheck disable=SC2034
 lint_packages=(clang-format clang-tidy libomp-dev shellcheck flake8 mypy)
 

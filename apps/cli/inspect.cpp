@@ -6,6 +6,7 @@
 #include "cli/shipped_cases.hpp"
 #include "engines/engine.hpp"
 #include "io/case/sections.hpp"
+#include "io/case/text.hpp"
 #include "simulation/setup.hpp"
 #include "stepping/local_steps.hpp"
 
@@ -52,6 +53,22 @@ std::string equation_list(const Catalogue& catalogue) {
   return text;
 }
 
+std::string device_list() {
+  if (!opencl::is_built_in) return "  none, as this build has no OpenCL\n";
+  std::string text;
+  try {
+    for (const opencl::DeviceInfo& device : opencl::devices()) {
+      text += fmt::format("  {}: {}, {}, {}{}\n", device.described(),
+                          device.is_processor ? "on the CPU" : "an accelerator",
+                          counted(device.units, "compute unit"), in_bytes(device.bytes),
+                          device.has_doubles ? "" : ", but no double precision");
+    }
+  } catch (const RunError& error) {
+    return fmt::format("  none, as {}\n", error.what());
+  }
+  return text.empty() ? "  none, as OpenCL finds no driver with one\n" : text;
+}
+
 int list(const Invocation& invocation) {
   std::string text = "Cases\n";
   for (const ShippedCase& shipped : shipped_cases())
@@ -59,7 +76,7 @@ int list(const Invocation& invocation) {
   text += "\nEquations\n" + equation_list(invocation.catalogue) + "\nEngines\n";
   for (const EngineEntry& engine : all_engines())
     text += fmt::format("  {:<17} {}\n", engine.name, engine.summary);
-  show(text + '\n' + scheduler_list(invocation));
+  show(text + "\nDevices\n" + device_list() + '\n' + scheduler_list(invocation));
   return 0;
 }
 
@@ -114,10 +131,11 @@ Command check_command() {
 Command list_command() {
   return {.name = "list",
           .arguments = "",
-          .summary = "the cases, equations, engines and schedulers",
+          .summary = "the cases, equations, engines, devices and schedulers",
           .details =
-              "Lists the shipped cases, the equations with their variables, the engines, and the\n"
-              "schedulers of the StarPU in use, with those of --run.scheduler_library=FILE.",
+              "Lists the shipped cases, the equations with their variables, the engines, the\n"
+              "OpenCL devices, and the schedulers of the StarPU in use, with those of\n"
+              "--run.scheduler_library=FILE.",
           .takes_overrides = false,
           .options = {},
           .run = list};

@@ -44,6 +44,12 @@ void replay_case(const Invocation& invocation) {
     file.set("run.engine", engine, "--engines");
     contenders.push_back(read_settings(file, invocation.catalogue));
   }
+  if (contenders[0].run.devices.number > 0)
+    contenders[0]
+        .find("run.devices")
+        ->fail(
+            "a replay knows only workers on the CPU. Give 0, or time the devices with `tacet "
+            "compare`.");
   Predictions predictions(invocation, file, std::max(1, contenders[0].run.workers));
   for (const Settings& settings : contenders) predictions.admit(settings.run.engine);
   const Machine& machine = predictions.machine();

@@ -27,6 +27,10 @@ void show_outcome(const Summary& s, const Settings& settings) {
                    1e3 * s.seconds_per_step, settings.time.local ? "round" : "step", s.ns_per_point,
                    in_bytes(static_cast<double>(s.peak_rss_bytes))));
   if (!s.disturbance.empty()) show(fmt::format("disturbed by {}\n", s.disturbance));
+  if (s.on_devices.devices > 0) {
+    show(fmt::format("{:.0f}% of the tasks ran on devices, and {} moved\n",
+                     100 * s.share_on_devices(), in_bytes(static_cast<double>(s.bytes_moved()))));
+  }
   if (s.mesh_changes > 0 || s.troubled_cells_max > 0) {
     show(fmt::format("{} mesh changes, up to {} troubled cells\n", s.mesh_changes,
                      s.troubled_cells_max));
@@ -65,10 +69,12 @@ void show_trace(const Summary& summary, const Settings& settings) {
                    graph.submission_rate > 0
                        ? fmt::format(", {:.0f} tasks submitted per second", graph.submission_rate)
                        : ""));
-  show(
-      fmt::format("predicted speed-up at this task size: {:.1f} on 24 workers, {:.1f} on "
-                  "64, {:.1f} on 1000\n",
-                  graph.speedups.at(24), graph.speedups.at(64), graph.speedups.at(1000)));
+  if (!graph.speedups.empty()) {
+    show(
+        fmt::format("predicted speed-up at this task size: {:.1f} on 24 workers, {:.1f} on "
+                    "64, {:.1f} on 1000\n",
+                    graph.speedups.at(24), graph.speedups.at(64), graph.speedups.at(1000)));
+  }
   // StarVZ would take its sorted copy of an earlier trace for this one.
   std::error_code ignored;
   const bool stale = std::filesystem::exists(directory / "paje.sorted.trace.gz", ignored);

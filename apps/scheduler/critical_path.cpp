@@ -2,6 +2,7 @@
 #include <starpu.h>
 #include <tacet/task.h>
 
+#include <algorithm>
 #include <array>
 #include <atomic>
 #include <cstring>
@@ -26,15 +27,20 @@ int push(starpu_task* task) {
   return 0;
 }
 
+/// A device cannot run every task.
+bool can_run(const std::pair<const double, starpu_task*>& entry) {
+  return starpu_worker_can_execute_task(starpu_worker_get_id(), entry.second, 0) != 0;
+}
+
 starpu_task* pop(unsigned /*context*/) {
   thread_local int last_cluster = -1;
   if (is_empty) return nullptr;
   const std::scoped_lock lock(mutex);
-  if (ready.empty()) return nullptr;
-  auto best = ready.begin();
+  auto best = std::find_if(ready.begin(), ready.end(), can_run);
+  if (best == ready.end()) return nullptr;
   const auto too_short = ready.upper_bound((1 - slack) * best->first);
-  for (auto next = ready.begin(); next != too_short; ++next) {
-    if (tacet_task(next->second)->cluster == last_cluster) best = next;
+  for (auto next = best; next != too_short; ++next) {
+    if (tacet_task(next->second)->cluster == last_cluster && can_run(*next)) best = next;
   }
   starpu_task* task = ready.extract(best).mapped();
   last_cluster = tacet_task(task)->cluster;

@@ -2,6 +2,7 @@
 #include <starpu.h>
 #include <tacet/task.h>
 
+#include <algorithm>
 #include <array>
 #include <atomic>
 #include <climits>
@@ -42,8 +43,11 @@ starpu_task* pop(unsigned /*context*/) {
     Queue& queue = queues[(starpu_worker_get_id() + distance) % workers];
     if (queue.is_empty) continue;
     const std::scoped_lock lock(queue.mutex);
-    if (queue.tasks.empty()) continue;
-    starpu_task* task = queue.tasks.extract(queue.tasks.begin()).mapped();
+    const auto first = std::find_if(queue.tasks.begin(), queue.tasks.end(), [](const auto& entry) {
+      return starpu_worker_can_execute_task(starpu_worker_get_id(), entry.second, 0) != 0;
+    });
+    if (first == queue.tasks.end()) continue;
+    starpu_task* task = queue.tasks.extract(first).mapped();
     queue.is_empty = queue.tasks.empty();
     return task;
   }

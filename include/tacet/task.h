@@ -24,6 +24,8 @@ struct TacetTask {
   int troubled_cells;
   int rank_waits; /* whether another rank, */
   int step_waits; /* or the next step size, waits for it or for a task that needs it */
+
+  double device_seconds; /* expected there, once it is ready. 0 if no device may run it */
 };
 
 /* Valid until the task has run. Under Tacet, every task that reaches a policy has one. */

@@ -105,7 +105,8 @@ class Contest {
   }
 
   [[nodiscard]] WorkerRequest workers_of(const Settings& settings) const {
-    return {settings.run.workers, limits_.starpu_limit, limits_.for_openmp};
+    const int devices = limits_.starpu_limit > 0 ? settings.run.devices.number : 0;
+    return {settings.run.workers, limits_.starpu_limit, limits_.for_openmp, devices};
   }
 
   void enter_engines(CaseFile file, const CompareRequest& request) {

@@ -23,7 +23,7 @@ namespace {
   try {
     // A calibration of the made-up machine must not replace that of the real one.
     setenv("STARPU_PERF_MODEL_DIR", folder.c_str(), 1);
-    const StarpuEnvironment environment({}, false);
+    const StarpuEnvironment environment({}, false, false);
     static StagedStarpu starpu(trace, scheduling, workers);  // its threads outlast an error
     answer = fmt::format("{}", replay(trace, {.workers = workers}, starpu));
   } catch (...) {

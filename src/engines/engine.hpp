@@ -1,5 +1,6 @@
 #pragma once
 
+#include "devices/choice.hpp"
 #include "engines/beat.hpp"
 #include "mesh/refinement.hpp"
 #include "parallel/placement.hpp"
@@ -15,6 +16,8 @@ struct EngineSetup {
   const Placement& placement;
   const Scheduling& scheduling;
   PerformanceModels& models;
+  const DeviceChoice& devices;
+  double slowdown;  ///< Of those.
 };
 
 /// An order in which to run the tasks. It decides when and where a kernel runs, and nothing else.

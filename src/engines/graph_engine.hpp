@@ -10,7 +10,8 @@ class GraphEngine : public Engine {
  public:
   explicit GraphEngine(const EngineSetup& setup)
       : Engine(setup),
-        graph_(setup.scheme, setup.journal, setup.scheduling, setup.placement, setup.models) {}
+        graph_(setup.scheme, setup.journal, setup.scheduling, setup.placement, setup.devices,
+               setup.slowdown, setup.models) {}
 
   void drain() override { graph_.drain(); }
   void mesh_changed() override {

@@ -81,7 +81,8 @@ void Traversal::take_turn(int sweep, int cluster) {
     entry.event->submitted = started_;
     entry.event->priority = -sweep;
   }
-  journal().run(scheme(), codelet, task, accesses, buffers, entry, Threads::number());
+  const auto compute = [&](const Context& context) { return codelet.run(context, task, buffers); };
+  journal().run(scheme(), task, std::cref(compute), accesses, buffers, entry, Threads::number());
   cells.touches_other_rank ? messenger_.send(sweep, accesses) : messenger_.poll();
   passed_[cluster] = sweep + 1;
 }

@@ -8,7 +8,7 @@ namespace tacet {
 std::string checksum_text(std::uint64_t checksum) { return fmt::format("{:016x}", checksum); }
 
 Json graph_json(const GraphAnalysis& analysis) {
-  Json predicted;
+  Json predicted = Json::object();
   for (const auto& [workers, speedup] : analysis.speedups)
     predicted[std::to_string(workers)] = speedup;
   Json kinds;
@@ -74,6 +74,7 @@ std::string as_json(const Summary& s, const Settings& settings) {
             {"cells_per_class", s.cells_per_class},
             {"ranks", s.ranks},
             {"workers", s.workers},
+            {"devices", s.on_devices.devices},
             {"cells_per_task", s.cells_per_task},
             {"checksum", checksum_text(s.checksum)},
             {"seconds", s.seconds},
@@ -89,6 +90,9 @@ std::string as_json(const Summary& s, const Settings& settings) {
             {"imbalance", s.imbalance},
             {"migrations", s.migrations},
             {"bytes_sent", s.bytes_sent},
+            {"tasks_on_devices", s.on_devices.tasks},
+            {"bytes_to_devices", s.on_devices.bytes_out},
+            {"bytes_from_devices", s.on_devices.bytes_home},
             {"persistent_bytes", s.persistent_bytes},
             {"peak_rss_bytes", s.peak_rss_bytes},
             {"errors", Json::object()},

@@ -65,10 +65,22 @@ struct Summary : Ledger {
   bool is_explicit = false;
   std::string disturbance;  ///< In words. Empty if there was none.
   std::map<std::string, TaskCount> tasks;
+  DeviceCounts on_devices;
   std::string starpu_version;
 
   std::optional<Trace> trace;  ///< This rank's.
   std::optional<GraphAnalysis> analysis;
+
+  [[nodiscard]] double share_on_devices() const {
+    std::int64_t all = 0;
+    for (const auto& [name, total] : tasks) all += total.tasks;
+    return static_cast<double>(on_devices.tasks) /
+           static_cast<double>(std::max<std::int64_t>(all, 1));
+  }
+  /// To the devices, and home again.
+  [[nodiscard]] std::size_t bytes_moved() const {
+    return on_devices.bytes_out + on_devices.bytes_home;
+  }
 
   /// Empty for a traversal.
   [[nodiscard]] const char* dependencies() const {

@@ -31,6 +31,7 @@ struct Seat {
   std::array<char, 64> host{};
   Cores cores;
   int workers = 0;
+  int devices = 0;
   std::array<char, 24> cause{};  ///< Of that count, if it is neither an option nor the cores.
   bool starpu_has_too_few = false;
   bool openmp_has_too_few = false;
@@ -43,17 +44,19 @@ struct Seat {
   }
 
   [[nodiscard]] std::string described(int rank) const {
-    return fmt::format("rank {} on {}: {} worker{}{} on core{} {}", rank, host.data(), workers,
-                       workers > 1 ? "s" : "",
-                       cause[0] != '\0' ? fmt::format(" ({})", cause.data()) : "",
-                       cores.count() > 1 ? "s" : "", as_list(cores));
+    return fmt::format(
+        "rank {} on {}: {} worker{}{}{} on core{} {}", rank, host.data(), workers,
+        workers > 1 ? "s" : "", cause[0] != '\0' ? fmt::format(" ({})", cause.data()) : "",
+        devices > 0 ? fmt::format(" and {} device{}", devices, devices > 1 ? "s" : "") : "",
+        cores.count() > 1 ? "s" : "", as_list(cores));
   }
 };
 
 /// StarPU's users set OMP_NUM_THREADS=1 for the sake of their kernels, and still want all cores.
-void count_by_default(Seat& seat, bool for_starpu, double quota) {
-  seat.workers = std::max(1, static_cast<int>(seat.cores.count()));
-  if (quota < seat.workers) seat.take(std::max(1, static_cast<int>(quota + 0.1)), "the CPU quota");
+void count_by_default(Seat& seat, bool for_starpu, double quota, int left) {
+  seat.workers = std::max(1, static_cast<int>(seat.cores.count()) - left);
+  if (quota < seat.workers + left)
+    seat.take(std::max(1, static_cast<int>(quota + 0.1) - left), "the CPU quota");
   if (const auto reserved = whole_variable("STARPU_RESERVE_NCPU", 0, seat.workers - 1))
     seat.take(seat.workers - *reserved, "STARPU_RESERVE_NCPU");
   for (const char* name : {"STARPU_NCPUS", "STARPU_NCPU"}) {
@@ -66,7 +69,9 @@ void count_by_default(Seat& seat, bool for_starpu, double quota) {
 
 void count_workers(Seat& seat, const WorkerRequest& request, double quota) {
   seat.workers = request.number;
-  if (request.number == 0) count_by_default(seat, request.starpu_limit > 0, quota);
+  if (request.number == 0)
+    count_by_default(seat, request.starpu_limit > 0, quota,
+                     std::max(request.devices, request.cores_left));
   if (request.starpu_limit > 0 && seat.workers > request.starpu_limit) {
     seat.starpu_has_too_few = true;
     seat.take(request.starpu_limit, "");
@@ -75,7 +80,7 @@ void count_workers(Seat& seat, const WorkerRequest& request, double quota) {
     seat.openmp_has_too_few = request.number > 0;
     seat.take(omp_get_thread_limit(), "OMP_THREAD_LIMIT");
   }
-  seat.passes_quota = seat.workers > quota + 0.1;
+  seat.passes_quota = seat.workers + seat.devices > quota + 0.1;
 }
 
 bool is_crowded(const Seat& seat, const std::vector<Seat>& seats) {
@@ -83,7 +88,7 @@ bool is_crowded(const Seat& seat, const std::vector<Seat>& seats) {
   Cores cores;
   for (const Seat& other : seats) {
     if (other.host != seat.host || (other.cores & seat.cores).none()) continue;
-    workers += other.workers;
+    workers += other.workers + other.devices;
     cores |= other.cores;
   }
   return workers > static_cast<int>(cores.count());
@@ -114,8 +119,8 @@ std::vector<std::string> warnings_of(const std::vector<Seat>& seats, int starpu_
 
 }  // namespace
 
-Placement::Placement(const WorkerRequest& request) {
-  Seat own{.cores = Topology::get().given()};
+Placement::Placement(const WorkerRequest& request) : devices_(request.devices) {
+  Seat own{.cores = Topology::get().given(), .devices = devices_};
   host_name().copy(own.host.data(), own.host.size() - 1);
   int before = 0;
   int sharing = 0;
@@ -123,6 +128,7 @@ Placement::Placement(const WorkerRequest& request) {
   for (const Seat& other : ranks::all_gather(own)) {
     const bool same_cores = other.host == own.host && other.cores == own.cores;
     ranks_on_host_ += other.host == own.host ? 1 : 0;
+    rank_on_host_ += other.host == own.host && rank < ranks::rank() ? 1 : 0;
     sharing += same_cores ? 1 : 0;
     before += same_cores && rank < ranks::rank() ? 1 : 0;
     ++rank;
@@ -134,9 +140,10 @@ Placement::Placement(const WorkerRequest& request) {
     binds = whole_variable("STARPU_WORKERS_NOBIND", 0, 1) != 1;
   });
   const auto cores = static_cast<int>(of_rank_.count());
-  if (ranks::size() > 1 && cores > own.workers) spare_ = share(of_rank_, cores - 1, cores);
-  for (int worker = 0; worker < own.workers; ++worker)
-    of_worker_.push_back(binds ? share(of_rank_ & ~spare_, worker, own.workers) : of_rank_);
+  const int threads = own.workers + devices_;
+  if (ranks::size() > 1 && cores > threads) spare_ = share(of_rank_, cores - 1, cores);
+  for (int worker = 0; worker < threads; ++worker)
+    of_worker_.push_back(binds ? share(of_rank_ & ~spare_, worker, threads) : of_rank_);
 
   constexpr int most_lines = 16;
   const std::vector<Seat> seats = ranks::all_gather(own);

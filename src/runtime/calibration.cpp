@@ -1,5 +1,6 @@
 #include <unistd.h>
 
+#include "devices/opencl.hpp"
 #include "parallel/variables.hpp"
 #include "runtime/runtime.hpp"
 
@@ -8,14 +9,19 @@ namespace {
 
 namespace fs = std::filesystem;
 
-/// StarPU 1.4 times every pair of NUMA nodes, which is worth keeping. Empty if nothing is.
+/// StarPU times the bus of each device, and version 1.4 every pair of NUMA nodes. That is worth
+/// keeping. Empty if nothing is.
 fs::path cache_of_this_host() {
-  const std::optional<std::string> cache = variable("XDG_CACHE_HOME");
-  const std::optional<std::string> home = variable("HOME");
-  if (Topology::get().numa_nodes() < 2 || (!cache && !home)) return {};
-  return fs::path(cache ? *cache : *home + "/.cache") / "tacet" /
-         fmt::format("starpu-{}-{}-{}", Runtime::version(), host_name(),
-                     Topology::get().given().count());
+  std::string devices;
+  if (opencl::has_loaded_drivers()) {
+    for (const opencl::DeviceInfo& device : opencl::devices()) devices += device.described();
+  }
+  const std::optional<fs::path> cache = cache_folder();
+  if ((Topology::get().numa_nodes() < 2 && devices.empty()) || !cache) return {};
+  return *cache /
+         fmt::format(
+             "starpu-{}-{}-{}{}", Runtime::version(), host_name(), Topology::get().given().count(),
+             devices.empty() ? "" : fmt::format("-{:x}", std::hash<std::string>()(devices)));
 }
 
 }  // namespace

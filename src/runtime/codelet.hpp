@@ -10,6 +10,8 @@
 
 namespace tacet {
 
+class DeviceTask;
+
 /// One parameter of a codelet. Of the data on borders, a task reads the neighbours' and modifies
 /// its own cluster's.
 struct Claim {
@@ -46,6 +48,14 @@ struct Codelet {
   std::span<const Claim> claims;
   /// Takes the buffers of all claims in order, and returns the operations that it did.
   double (*run)(const Context& context, const Task& task, Buffers buffers);
+  /// The same on a device, with the same claims. Null if only the CPU has it.
+  using OnDevice = void (*)(const Context& context, const Task& task, DeviceTask& device);
+  OnDevice on_device;
+
+  [[nodiscard]] bool modifies(Data data) const {
+    return std::ranges::any_of(
+        claims, [=](const Claim& claim) { return claim.data == data && claim.modifies; });
+  }
 
   /// What its tasks tell their neighbours.
   [[nodiscard]] std::optional<Data> sends() const {
@@ -97,8 +107,10 @@ struct Adapter<Function> {
 }  // namespace detail
 
 template <auto Function>
-constexpr Codelet codelet_of(const char* name, int priority) {
-  return {name, priority, detail::Adapter<Function>::claims, detail::Adapter<Function>::run};
+constexpr Codelet codelet_of(const char* name, int priority,
+                             Codelet::OnDevice on_device = nullptr) {
+  return {name, priority, detail::Adapter<Function>::claims, detail::Adapter<Function>::run,
+          on_device};
 }
 
 namespace codelets {

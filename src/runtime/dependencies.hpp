@@ -11,7 +11,7 @@ class Dependencies {
  public:
   virtual ~Dependencies() = default;
 
-  /// The function of every codelet.
+  /// The function of every codelet, on every kind of worker.
   [[nodiscard]] virtual starpu_cpu_func_t body() const = 0;
 
   /// For each worker: how many awaited tasks may be left when another round is submitted.
@@ -28,7 +28,7 @@ class Dependencies {
   virtual void follow_mesh() = 0;
 };
 
-/// StarPU derives the graph from the handles of its tasks.
+/// StarPU derives the graph from the handles of its tasks, and moves their data to devices.
 std::unique_ptr<Dependencies> dependencies_by_handles(const Surroundings& graph);
 
 /// Tacet counts what each task waits for, and StarPU gets it only when it is ready.

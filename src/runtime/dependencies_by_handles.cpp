@@ -6,23 +6,45 @@
 namespace tacet {
 namespace {
 
-class ByHandles final : public Dependencies {
+/// StarPU's own threads start no task meanwhile.
+struct Pause {
+  Pause() { starpu_pause(); }
+  Pause(const Pause&) = delete;
+  Pause& operator=(const Pause&) = delete;
+  ~Pause() { starpu_resume(); }
+};
+
+class ByHandles final : public Dependencies, Keeper {
  public:
-  explicit ByHandles(const Surroundings& graph) : graph_(graph), handles_(graph.scheme) {
-    handles_.register_channels();
+  explicit ByHandles(const Surroundings& graph)
+      : graph_(graph), handles_(graph.scheme, graph.devices != nullptr ? &graph.journal : nullptr) {
+    ByHandles::follow_mesh();
+    if (graph.devices != nullptr) graph.scheme.set_keeper(this);
+  }
+
+  ~ByHandles() override {
+    if (graph_.devices != nullptr) ByHandles::give_back();
+    graph_.scheme.set_keeper(nullptr);
   }
 
   [[nodiscard]] starpu_cpu_func_t body() const override { return run; }
   [[nodiscard]] int tasks_ahead() const override { return 8; }
 
   void for_each_turn(int turns, std::int64_t step, const team::Body& submit_turn) override {
+    if (std::exchange(lacks_channels_, false)) handles_.register_channels();
+    // So that a device sends home what the workers will need, before it starts on a task.
+    const std::unique_ptr<Pause> pause =
+        graph_.devices != nullptr ? std::make_unique<Pause>() : nullptr;
     starpu_iteration_push(step);
     team::for_each(turns, submit_turn, team::Priority::after_tasks);
     starpu_iteration_pop();
   }
 
   void submit(const Job& job, std::span<const Access> accesses) override {
-    starpu_task* task = starpu_task_for(job, count(accesses));
+    Job own = job;
+    own.owner = this;
+    starpu_task* task = starpu_task_for(own, count(accesses));
+    if (graph_.devices != nullptr) task->cl = &job.registration->keeping_home(accesses);
     for (int i = 0; i < count(accesses); ++i)
       set_handle(*task, i, handles_[accesses[i].id], accesses[i].mode());
     task->callback_func = on_completion;
@@ -49,10 +71,53 @@ class ByHandles final : public Dependencies {
 
   void follow_mesh() override {
     handles_.follow_mesh();
-    handles_.register_channels();
+    lacks_channels_ = true;
+    whereabouts_ =
+        std::vector<Whereabouts>(graph_.devices != nullptr ? graph_.scheme.clusters() : 0);
   }
 
  private:
+  /// The thread of a device makes its transfers, and may sleep unless something is pending.
+  void fetch(int cluster) override {
+    if (cluster >= count(whereabouts_) || !whereabouts_[cluster].is_away) return;
+    graph_.team.add_pending();
+    starpu_data_fetch_on_node(handles_[{cluster, Data::solution}], STARPU_MAIN_RAM, 0);
+    whereabouts_[cluster].is_away = false;
+    graph_.team.remove_pending();
+  }
+
+  void give_back() override {
+    graph_.team.add_pending();
+    for (int c = 0; c < count(whereabouts_); ++c) fetch(c);
+    handles_.drop_all();
+    lacks_channels_ = true;
+    graph_.team.remove_pending();
+  }
+
+  /// A device makes no transfer during a task. So a hull that a worker has read sets out for home
+  /// as soon as it is written again, or that worker would wait for the device's next task.
+  void follow_data(const Job& job, std::span<const Access> accesses) {
+    const bool on_device = this_device() >= 0;
+    Whereabouts& own = whereabouts_[job.task.cluster];
+    if (job.codelet->modifies(Data::solution)) own.is_away = on_device;
+    const bool is_wanted =
+        job.codelet->modifies(Data::border_hulls) && own.is_read_at_home.exchange(false);
+    for (int i = 0; i < count(accesses); ++i) {
+      const DataId& id = accesses[i].id;
+      if (id.data != Data::border_hulls || id.channel == DataId::incoming) continue;
+      if (!accesses[i].modifies && !on_device) whereabouts_[id.owner].is_read_at_home = true;
+      if (accesses[i].modifies && on_device && is_wanted)
+        starpu_data_prefetch_on_node(STARPU_TASK_GET_HANDLE(starpu_task_get_current(), i),
+                                     STARPU_MAIN_RAM, 1);
+    }
+  }
+
+  /// Of a cluster's data, in a run with devices.
+  struct Whereabouts {
+    std::atomic<bool> is_away;          ///< A device has changed its solution.
+    std::atomic<bool> is_read_at_home;  ///< Its latest hulls.
+  };
+
   struct Expected {
     Route route;
     starpu_data_handle_t acquired;
@@ -63,9 +128,13 @@ class ByHandles final : public Dependencies {
     if (starpu_combined_worker_get_rank() > 0) return;
     const Job& job = *static_cast<Job*>(argument);
     const Scheme& scheme = job.graph->scheme;
-    const bool sends = scheme.mesh().cluster(job.task.cluster).touches_other_rank;
-    run_job(job, sends ? accesses_of(scheme, *job.codelet, job.task) : std::span<const Access>(),
-            [interfaces] { return buffers_of(interfaces); });
+    const bool needs_accesses =
+        job.graph->devices != nullptr || scheme.mesh().cluster(job.task.cluster).touches_other_rank;
+    const auto accesses =
+        needs_accesses ? accesses_of(scheme, *job.codelet, job.task) : std::span<const Access>();
+    if (job.graph->devices != nullptr)
+      static_cast<ByHandles*>(job.owner)->follow_data(job, accesses);
+    run_job(job, accesses, [interfaces] { return buffers_of(interfaces); });
   }
 
   static Buffers buffers_of(void** interfaces) {
@@ -100,6 +169,8 @@ class ByHandles final : public Dependencies {
 
   const Surroundings& graph_;
   Handles handles_;
+  bool lacks_channels_ = true;
+  std::vector<Whereabouts> whereabouts_;
 };
 
 }  // namespace

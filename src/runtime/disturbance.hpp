@@ -1,7 +1,7 @@
 // What a case does to its own machine, so that a quiet one can stand for a late or a noisy one.
 #pragma once
 
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "parallel/ranks.hpp"
 #include "parallel/team.hpp"
@@ -17,14 +17,19 @@ struct Stall {
 struct Disturbance {
   double latency = 0;
   Stall stall;
+  double slowdown = 1;  ///< Of the devices.
 
   /// Of what has an effect, for any report of a time. Empty if nothing has.
-  [[nodiscard]] std::string described() const {
-    std::string text;
-    if (latency > 0 && ranks::size() > 1) text = fmt::format("{:g} s of latency", latency);
-    if (stall.share == 0) return text;
-    return fmt::format("{}{}a stall of {:g}% in pauses of {:g} s", text,
-                       text.empty() ? "" : " and ", 100 * stall.share, stall.seconds);
+  [[nodiscard]] std::string described(bool has_devices) const {
+    std::vector<std::string> parts;
+    if (latency > 0 && ranks::size() > 1)
+      parts.push_back(fmt::format("{:g} s of latency", latency));
+    if (stall.share > 0)
+      parts.push_back(
+          fmt::format("a stall of {:g}% in pauses of {:g} s", 100 * stall.share, stall.seconds));
+    if (slowdown > 1 && has_devices)
+      parts.push_back(fmt::format("devices that are {:g} times slower", slowdown));
+    return fmt::format("{}", fmt::join(parts, " and "));
   }
 };
 

@@ -45,8 +45,10 @@ void describe_codelet(const char* name, starpu_cpu_func_t run, starpu_perfmodel&
                       starpu_codelet& codelet) {
   model.type = STARPU_PER_ARCH;
   model.symbol = name;
-  model.arch_cost_function = [](starpu_task* task, starpu_perfmodel_arch*, unsigned) {
-    return 1e6 * tacet_task(task)->expected_seconds;
+  model.arch_cost_function = [](starpu_task* task, starpu_perfmodel_arch* worker, unsigned) {
+    const TacetTask& facts = *tacet_task(task);
+    return 1e6 * (worker->devices[0].type == STARPU_CPU_WORKER ? facts.expected_seconds
+                                                               : facts.device_seconds);
   };
   model.size_base = [](starpu_task* task, unsigned) -> std::size_t {
     return tacet_task(task)->cells;

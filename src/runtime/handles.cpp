@@ -1,11 +1,14 @@
 #include "runtime/handles.hpp"
 
 #include "runtime/buffer_pool.hpp"
+#include "support/stopwatch.hpp"
 
 namespace tacet {
 namespace {
 
-BufferPool pool;  // StarPU tells its allocator of no context
+// StarPU tells an interface of no context.
+BufferPool pool;
+Journal* journal_of_transfers = nullptr;
 
 void* values_on(starpu_data_handle_t handle, unsigned node) {
   return values_of(starpu_data_get_interface_on_node(handle, node));
@@ -24,6 +27,37 @@ starpu_data_interface_ops pooled(starpu_data_interface_ops interface) {
     pool.take_back(values_of(data));
   };
   return interface;
+}
+
+/// StarPU's vector, but each transfer is timed. So it ends before the next task starts.
+starpu_data_interface_ops timed(starpu_data_interface_ops interface, bool caches) {
+  static const starpu_data_copy_methods methods = [] {
+    starpu_data_copy_methods made{};
+    made.any_to_any = [](void* from, unsigned from_node, void* to, unsigned to_node,
+                         void* /*event*/) {
+      const double start = now();
+      const auto& source = *static_cast<starpu_vector_interface*>(from);
+      const auto& target = *static_cast<starpu_vector_interface*>(to);
+      const std::size_t bytes = source.nx * source.elemsize;
+      const int status =
+          starpu_interface_copy(source.dev_handle, source.offset, from_node, target.dev_handle,
+                                target.offset, to_node, bytes, nullptr);
+      // The thread of the device makes all its transfers.
+      journal_of_transfers->add_transfer(
+          {starpu_worker_get_id(), from_node != STARPU_MAIN_RAM, bytes, start, now()});
+      return status;
+    };
+    return made;
+  }();
+  interface.copy_methods = &methods;
+  interface.dontcache = caches ? 0 : 1;
+  return interface;
+}
+
+/// StarPU keeps the buffers that it has freed by their size, so there should be few sizes.
+std::size_t rounded_up(std::size_t size) {
+  const std::size_t unit = std::max<std::size_t>(std::bit_floor(size) / 4, 1);
+  return (size + unit - 1) / unit * unit;
 }
 
 /// StarPU's vector, but a message has only the values that are in use.
@@ -56,10 +90,15 @@ Interface partly_used(Interface interface) {
 
 }  // namespace
 
-Handles::Handles(Scheme& scheme)
+Handles::Handles(Scheme& scheme, Journal* of_transfers)
     : scheme_(scheme),
+      has_devices_(of_transfers != nullptr),
+      plain_interface_(has_devices_ ? timed(starpu_interface_vector_ops, false)
+                                    : starpu_interface_vector_ops),
       verdict_interface_(partly_used(starpu_interface_vector_ops)),
-      prediction_interface_(pooled(starpu_interface_vector_ops)) {
+      prediction_interface_(has_devices_ ? timed(starpu_interface_vector_ops, true)
+                                         : pooled(starpu_interface_vector_ops)) {
+  journal_of_transfers = of_transfers;
   // StarPU 1.4 enters an interface in a table with its first handle, and takes no lock to do so.
   starpu_vector_interface empty{};
   starpu_data_handle_t first = nullptr;
@@ -69,14 +108,18 @@ Handles::Handles(Scheme& scheme)
 }
 
 Handles::~Handles() {
-  for (OfOwner& owner : clusters_) owner.unregister();
-  for (OfOwner& owner : incoming_) owner.unregister();
+  drop_all();
   pool.clear();
 }
 
+void Handles::drop_all() {
+  for (OfOwner& owner : clusters_) owner.unregister();
+  for (OfOwner& owner : incoming_) owner.unregister();
+}
+
 void Handles::OfOwner::unregister() {
-  for (starpu_data_handle_t handle : std::exchange(handles, {})) {
-    if (handle != nullptr) starpu_data_unregister_no_coherency(handle);
+  for (starpu_data_handle_t& handle : handles) {
+    if (handle != nullptr) starpu_data_unregister_no_coherency(std::exchange(handle, nullptr));
   }
 }
 
@@ -125,13 +168,14 @@ starpu_data_handle_t Handles::register_handle(const DataId& id) {
   vector.id = STARPU_VECTOR_INTERFACE_ID;
   vector.ptr = vector.dev_handle = reinterpret_cast<uintptr_t>(bytes.data());
   vector.nx = scheme_.bytes_of(id) / sizeof(double);
+  if (is_lent && has_devices_) vector.nx = rounded_up(vector.nx);
   vector.elemsize = sizeof(double);
   vector.allocsize = sizeof(double) * vector.nx;
   starpu_data_handle_t handle = nullptr;
   starpu_data_register(&handle, is_lent ? -1 : STARPU_MAIN_RAM, &vector,
                        is_lent                     ? &prediction_interface_
                        : id.data == Data::verdicts ? &verdict_interface_
-                                                   : &starpu_interface_vector_ops);
+                                                   : &plain_interface_);
   constexpr std::array names{"solution",   "update",      "hull",    "patches",
                              "prediction", "borderHulls", "verdicts"};
   starpu_data_set_name(handle, names[static_cast<int>(id.data)]);  // for FxT's traces

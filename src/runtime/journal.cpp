@@ -74,12 +74,13 @@ MessageEvent* Journal::add_receive(const Access& receive) {
       MessageEvent{receive.remote->rank, ranks::rank(), receive.tag(), round_});
 }
 
-double Journal::run(const Scheme& scheme, const Codelet& codelet, const Task& task,
+double Journal::run(const Scheme& scheme, const Task& task,
+                    const std::function<double(const Context&)>& compute,
                     std::span<const Access> accesses, Buffers buffers, Entry entry, int worker) {
   const Context context = scheme.context(task.cluster);
   if (entry.event != nullptr) entry.event->start = now();
   if (worker == 0) staller_.pause_if_due();
-  const double flops = codelet.run(context, task, buffers);
+  const double flops = compute(context);
   if (entry.event != nullptr) {
     entry.event->end = now();
     entry.event->worker = worker;
@@ -94,6 +95,23 @@ double Journal::run(const Scheme& scheme, const Codelet& codelet, const Task& ta
     if (entry.event != nullptr) sends_[entry.first_send++].bytes = bytes;
   }
   return flops;
+}
+
+void Journal::count_device_task(std::size_t bytes_read) {
+  const std::scoped_lock lock(mutex_);
+  ++device_counts_.tasks;
+  device_counts_.bytes_home += bytes_read;
+}
+
+void Journal::add_transfer(const TransferEvent& transfer) {
+  const std::scoped_lock lock(mutex_);
+  (transfer.goes_home ? device_counts_.bytes_home : device_counts_.bytes_out) += transfer.bytes;
+  if (recording_) transfers_.push_back(transfer);
+}
+
+DeviceCounts Journal::device_counts() const {
+  return {ranks::sum(devices_), ranks::sum(device_counts_.tasks),
+          ranks::sum(device_counts_.bytes_out), ranks::sum(device_counts_.bytes_home)};
 }
 
 void Journal::next_round() {
@@ -148,7 +166,8 @@ void add_senders(Trace& trace) {
 }  // namespace
 
 Trace Journal::trace() {
-  Trace trace{.workers = workers_,
+  const std::scoped_lock lock(mutex_);
+  Trace trace{.workers = workers_ + devices_,
               .tasks = {tasks_.begin(), tasks_.end()},
               .dependencies = std::move(dependencies_),
               .sends = {sends_.begin(), sends_.end()},
@@ -158,7 +177,9 @@ Trace Journal::trace() {
               .steps = std::move(steps_),
               .capped = capped_,
               .uses = {uses_.begin(), uses_.end()},
-              .neighbours = std::move(neighbours_)};
+              .neighbours = std::move(neighbours_),
+              .devices = devices_,
+              .transfers = std::move(transfers_)};
   add_missing_times(trace);
   const double lead = ranks::clock_lead();
   for (TaskEvent& task : trace.tasks) {
@@ -168,6 +189,9 @@ Trace Journal::trace() {
   for (MessageEvent& message : trace.messages) message.received -= lead;
   for (Span& span : trace.spans) span = {span.kind, span.start - lead, span.end - lead, span.items};
   for (StepMark& mark : trace.steps) mark.time -= lead;
+  for (TransferEvent& transfer : trace.transfers) {
+    for (double* time : {&transfer.start, &transfer.end}) *time -= lead;
+  }
   add_senders(trace);
   return trace;
 }

@@ -13,8 +13,8 @@ namespace tacet {
 /// Any thread may add to it.
 class Journal {
  public:
-  Journal(const TraceOptions& options, int workers, const Stall& stall)
-      : options_(options), workers_(workers), staller_(stall) {}
+  Journal(const TraceOptions& options, int workers, int devices, const Stall& stall)
+      : options_(options), workers_(workers), devices_(devices), staller_(stall) {}
   Journal(const Journal&) = delete;
   Journal& operator=(const Journal&) = delete;
   ~Journal() { stop(); }
@@ -41,10 +41,15 @@ class Journal {
                  std::span<const Access> accesses, bool awaited);
   MessageEvent* add_receive(const Access& receive);
 
-  /// Runs a task on these buffers, and fills in its entry. Only the `accesses` that send are read.
-  /// Returns its operations.
-  double run(const Scheme& scheme, const Codelet& codelet, const Task& task,
-             std::span<const Access> accesses, Buffers buffers, Entry entry, int worker);
+  /// Has a task computed on these buffers, and fills in its entry. Only the `accesses` that send
+  /// are read. Both functions return its operations.
+  double run(const Scheme& scheme, const Task& task,
+             const std::function<double(const Context&)>& compute, std::span<const Access> accesses,
+             Buffers buffers, Entry entry, int worker);
+
+  /// With what it has read from its device by itself.
+  void count_device_task(std::size_t bytes_read);
+  void add_transfer(const TransferEvent& transfer);
 
   /// Every rank marks each wait for its tasks, which also books the bytes that they have sent.
   void next_round();
@@ -52,15 +57,17 @@ class Journal {
   /// The clusters have new numbers, and no task is running.
   void mesh_changed(const Mesh& mesh);
 
-  /// Of all ranks, by name. All ranks call these two.
+  /// Of all ranks, by name. All ranks call these three.
   [[nodiscard]] std::map<std::string, TaskCount> counts() const;
+  [[nodiscard]] DeviceCounts device_counts() const;
   [[nodiscard]] Trace trace();
 
  private:
   TraceOptions options_;
   int workers_;
+  int devices_;
   Staller staller_;
-  bool recording_ = false;
+  std::atomic<bool> recording_ = false;
   bool capped_ = false;
   int meshes_ = 0;
   int round_ = 0;
@@ -68,6 +75,8 @@ class Journal {
   std::mutex mutex_;
   std::size_t bytes_sent_ = 0;
   std::map<const Codelet*, TaskCount> counts_;
+  DeviceCounts device_counts_;
+  std::vector<TransferEvent> transfers_;
   DataNumbers numbers_;
   Precedence precedence_;  ///< Of tasks by their number, and of receives by its complement.
   std::map<DataId, int> handle_of_;

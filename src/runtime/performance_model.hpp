@@ -28,6 +28,11 @@ class PerformanceModel {
 
   [[nodiscard]] std::int64_t lessons() const { return lessons_; }
 
+  /// In place of the first guess.
+  void start_from(Load load, double measured) {
+    per_cell_ = per_troubled_cell_ = measured / load.cells;
+  }
+
   /// Each of the two times takes its share of the error. Two workers at once may lose one
   /// measurement, which does no harm.
   void learn(Load load, double measured, double operations) {

@@ -49,14 +49,17 @@ class Runtime::StandingReceive {
   std::array<starpu_data_handle_t, 2> handles_{};
 };
 
-Runtime::Runtime(const Scheduling& scheduling, const Placement& placement)
-    : environment_(scheduling, first_worker(scheduling, placement) == StarpuTeam::mpi_thread) {
+Runtime::Runtime(const Scheduling& scheduling, const Placement& placement,
+                 const std::vector<int>& devices)
+    : environment_(scheduling, first_worker(scheduling, placement) == StarpuTeam::mpi_thread,
+                   !devices.empty()) {
   const StarpuTeam::FirstWorker first = first_worker(scheduling, placement);
   // StarPU's threads inherit this, and those that are workers then move to their own cores.
   placement.has_spare_core() ? placement.bind_to_spare_core() : placement.bind_to_rank();
   ranks::agree([&] {
     environment_.blame_for_abort_in([&] {
-      policy_ = start_starpu(scheduling, placement.workers(), scheduling.starpu_threads ? 0 : 1);
+      policy_ =
+          start_starpu(scheduling, placement.workers(), scheduling.starpu_threads ? 0 : 1, devices);
     });
   });
   team_.emplace(placement, first);

@@ -10,7 +10,8 @@ namespace tacet {
 /// StarPU, and StarPU-MPI on several ranks, for as long as it lives.
 class Runtime {
  public:
-  Runtime(const Scheduling& scheduling, const Placement& placement);
+  Runtime(const Scheduling& scheduling, const Placement& placement,
+          const std::vector<int>& devices);
   Runtime(const Runtime&) = delete;
   Runtime& operator=(const Runtime&) = delete;
   ~Runtime();

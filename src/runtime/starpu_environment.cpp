@@ -5,6 +5,7 @@
 
 #include <csignal>
 
+#include "devices/opencl.hpp"
 #include "parallel/ranks.hpp"
 #include "parallel/variables.hpp"
 
@@ -29,10 +30,14 @@ const std::vector<Refusal> refusals{
      "the main thread is worker 0, and needs no core of its own. STARPU_RESERVE_NCPU leaves cores "
      "free"},
     {{"STARPU_NTHREADS_PER_CORE"}, "1", "run.workers sets the number of workers"},
-    {{"STARPU_NCUDA", "STARPU_NOPENCL", "STARPU_NHIP", "STARPU_NMAX_FPGA", "STARPU_NMIC",
-      "STARPU_NMPI_MS", "STARPU_NTCPIP_MS"},
+    {{"STARPU_NCUDA", "STARPU_NHIP", "STARPU_NMAX_FPGA", "STARPU_NMIC", "STARPU_NMPI_MS",
+      "STARPU_NTCPIP_MS"},
      "0",
-     "Tacet's tasks run only on this process's CPUs"},
+     "Tacet's tasks run only on CPUs and on OpenCL devices"},
+    {{"STARPU_NOPENCL"}, "0", "run.devices sets the number of devices"},
+    {{"STARPU_WORKERS_OPENCLID", "STARPU_OPENCL_ONLY_ON_CPUS"},
+     "",
+     "run.device_name chooses among the devices"},
     {{"STARPU_USE_NUMA"},
      "0",
      "tasks use the arrays where they are. Run a rank for each NUMA domain"},
@@ -120,13 +125,14 @@ std::vector<std::string> idle_starpu_variables(const Scheduling& scheduling) {
   return warnings;
 }
 
-StarpuEnvironment::StarpuEnvironment(const Scheduling& scheduling, bool mpi_thread_works) {
+StarpuEnvironment::StarpuEnvironment(const Scheduling& scheduling, bool mpi_thread_works,
+                                     bool has_devices) {
   for (char** entry = environ; *entry != nullptr; ++entry) {
     if (std::string_view(*entry).starts_with("STARPU_")) of_user_.emplace_back(*entry);
   }
   // The case and `Placement` have read these, and StarPU would let some of them beat an option.
-  for (const char* name :
-       {"STARPU_SCHED", "STARPU_SCHED_LIB", "STARPU_NCPU", "STARPU_NCPUS", "STARPU_RESERVE_NCPU"})
+  for (const char* name : {"STARPU_SCHED", "STARPU_SCHED_LIB", "STARPU_NCPU", "STARPU_NCPUS",
+                           "STARPU_RESERVE_NCPU", "STARPU_NOPENCL"})
     set(name, std::nullopt);
   for (const char* name : paging_variables) set(name, std::nullopt);
   // StarPU 1.3 traces unless it is told not to.
@@ -144,7 +150,13 @@ StarpuEnvironment::StarpuEnvironment(const Scheduling& scheduling, bool mpi_thre
   };
   prefer("STARPU_MPI_NDETACHED_SEND", "1000000");
   // With one memory there is nothing to fetch, but each prediction would be allocated early.
-  prefer("STARPU_PREFETCH", "0");
+  prefer("STARPU_PREFETCH", has_devices ? "1" : "0");
+  // StarPU would load all drivers and time their buses, whether or not a run wants a device.
+  if (!opencl::has_loaded_drivers()) set("OCL_ICD_VENDORS", "/dev/null");
+  set("STARPU_OPENCL_ON_CPUS", "1");
+  // It would write a device's data home ahead of need.
+  prefer("STARPU_MINIMUM_CLEAN_BUFFERS", "0");
+  prefer("STARPU_TARGET_CLEAN_BUFFERS", "0");
   prefer("STARPU_SILENT", "1");
   // Without accelerators, a search of the buses only costs time, and leaks.
   prefer("HWLOC_COMPONENTS", "-pci,-opencl,-gl");

@@ -18,7 +18,7 @@ std::vector<std::string> idle_starpu_variables(const Scheduling& scheduling);
 /// Sets those that Tacet needs, for as long as it lives.
 class StarpuEnvironment {
  public:
-  StarpuEnvironment(const Scheduling& scheduling, bool mpi_thread_works);
+  StarpuEnvironment(const Scheduling& scheduling, bool mpi_thread_works, bool has_devices);
   StarpuEnvironment(const StarpuEnvironment&) = delete;
   StarpuEnvironment& operator=(const StarpuEnvironment&) = delete;
   ~StarpuEnvironment();

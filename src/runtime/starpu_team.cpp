@@ -9,6 +9,7 @@
 namespace tacet {
 namespace {
 
+constexpr double long_wait = 0.005;  // as while a file is written
 thread_local double idle_since = 0;  // 0 while the thread has work
 
 #ifdef STARPU_NON_BLOCKING_DRIVERS
@@ -25,7 +26,8 @@ StarpuTeam::StarpuTeam(const Placement& placement, FirstWorker first_worker)
   starpu_driver driver = driver_of(0);
   if (first_worker == main_thread) starpu_driver_init(&driver);
   // With such a hook, each task takes one lock of all workers 16 times.
-  if (first_worker == mpi_thread || ranks::Latency::is_in_force() || drivers_block) {
+  if (first_worker == mpi_thread || ranks::Latency::is_in_force() || drivers_block ||
+      placement.devices() > 0) {
     progression_hook_ = starpu_progression_hook_register(
         [](void* self) {
           static_cast<StarpuTeam*>(self)->between_tasks();
@@ -89,26 +91,34 @@ void StarpuTeam::remove_pending() {
 void StarpuTeam::bind_once() {
   thread_local bool is_bound = false;
   if (std::this_thread::get_id() == main_thread_ || std::exchange(is_bound, true)) return;
-  placement_.bind_to_worker(starpu_worker_get_id());
+  placement_.bind_to_worker(this_worker());
   ++bound_;
 }
 
 void StarpuTeam::between_tasks() {
-  const int worker = starpu_worker_get_id();
+  const int worker = this_worker();
   if (worker < 0) return;
+  if (worker >= size()) return on_thread_of_device();
   alarms_.run_due();
   if (std::this_thread::get_id() == main_thread_) return;
   bind_once();
   if (worker == 0 && first_worker_ == mpi_thread && baton_.return_if_due()) idle_since = 0;
 }
 
+/// It has no idle hook, so it cannot know that it is idle, and only ever dozes.
+void StarpuTeam::on_thread_of_device() {
+  bind_once();
+  if (idle_since == 0) idle_since = now();
+  team::pause(idle_since);
+  if (!has_pending() && now() - idle_since > long_wait)
+    std::this_thread::sleep_for(std::chrono::microseconds(100));
+}
+
 void StarpuTeam::when_idle() {
-  constexpr double long_wait = 0.005;  // as while a file is written
   bind_once();
   if (help() || idle_since == 0) idle_since = now();
   team::pause(idle_since);
-  if (!has_pending() && starpu_worker_get_id() > 0 && now() - idle_since > long_wait)
-    sleep_until_needed();
+  if (!has_pending() && this_worker() > 0 && now() - idle_since > long_wait) sleep_until_needed();
 }
 
 bool StarpuTeam::help() {

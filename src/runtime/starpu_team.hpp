@@ -38,6 +38,7 @@ class StarpuTeam final : public team::Workers {
  private:
   void bind_once();
   void between_tasks();
+  void on_thread_of_device();
   void when_idle();
   bool help();
   void sleep_until_needed();

@@ -8,6 +8,7 @@
 
 #include "parallel/ranks.hpp"
 #include "runtime/starpu_environment.hpp"
+#include "tacet/detail/geometry.hpp"
 
 namespace tacet {
 namespace {
@@ -43,7 +44,8 @@ PolicyInForce confirm(const Policy& wanted, int workers) {
 
 }  // namespace
 
-PolicyInForce start_starpu(const Scheduling& scheduling, int workers, int lent) {
+PolicyInForce start_starpu(const Scheduling& scheduling, int workers, int lent,
+                           const std::vector<int>& devices) {
   refuse_other_build();
   const std::vector<Policy> all = policies(scheduling.library, scheduling.policy);
   const Policy& wanted = *std::ranges::find(all, scheduling.policy, &Policy::name);
@@ -59,7 +61,11 @@ PolicyInForce start_starpu(const Scheduling& scheduling, int workers, int lent) 
   conf.precedence_over_environment_variables = 1;
   conf.sched_policy = wanted.functions;
   conf.ncpus = workers;
-  conf.ncuda = conf.nopencl = 0;
+  conf.ncuda = 0;
+  conf.nopencl = count(devices);
+  conf.use_explicit_workers_opencl_gpuid = devices.empty() ? 0 : 1;
+  for (int i = 0; !devices.empty() && i < STARPU_NMAXWORKERS; ++i)
+    conf.workers_opencl_gpuid[i] = devices[i % count(devices)];
   conf.catch_signals = 0;
   conf.not_launched_drivers = lent > 0 ? drivers.data() : nullptr;
   conf.n_not_launched_drivers = lent;
@@ -70,7 +76,7 @@ PolicyInForce start_starpu(const Scheduling& scheduling, int workers, int lent) 
     throw RunError(
         fmt::format("StarPU did not start (error {}). Unset any STARPU_ variables.", status));
   }
-  return confirm(wanted, workers);
+  return confirm(wanted, workers + count(devices));
 }
 
 }  // namespace tacet

@@ -24,12 +24,14 @@ TacetTask facts_of(const Codelet& codelet, const Task& task, const Mesh& mesh,
 
 struct TaskGraph::State {
   State(Scheme& solution, Journal& record, const Scheduling& scheduling, const Placement& where,
-        PerformanceModels& known)
+        const DeviceChoice& choice, double slowdown, PerformanceModels& known)
       : scheme(solution),
         journal(record),
         models(known),
-        progress(where.workers()),
-        runtime(scheduling, where),
+        progress(where.workers() + where.devices()),
+        runtime(scheduling, where, choice.numbers(where.rank_on_host())),
+        devices(choice.size() > 0 ? std::make_unique<DeviceWorkers>(choice, solution, slowdown)
+                                  : nullptr),
         priorities(scheduling, runtime.policy()),
         costs(solution),
         is_watched(!scheduling.library.empty()),
@@ -122,19 +124,22 @@ struct TaskGraph::State {
   std::map<const Codelet*, Registration> registrations;  // StarPU reads them until it shuts down
   Progress progress;
   Runtime runtime;
+  std::unique_ptr<DeviceWorkers> devices;
   Priorities priorities;
   Preferences preferences;
   ClusterCosts costs;
   bool is_watched;  ///< By a policy that can read a `TacetTask`.
   std::vector<std::vector<int>> neighbours;
   Agenda agenda;
-  Surroundings surroundings{scheme, journal, progress, costs, runtime.team()};
+  Surroundings surroundings{scheme, journal, progress, costs, runtime.team(), devices.get()};
   std::unique_ptr<Dependencies> dependencies;
 };
 
 TaskGraph::TaskGraph(Scheme& scheme, Journal& journal, const Scheduling& scheduling,
-                     const Placement& placement, PerformanceModels& models)
-    : state_(std::make_unique<State>(scheme, journal, scheduling, placement, models)) {}
+                     const Placement& placement, const DeviceChoice& devices, double slowdown,
+                     PerformanceModels& models)
+    : state_(std::make_unique<State>(scheme, journal, scheduling, placement, devices, slowdown,
+                                     models)) {}
 
 TaskGraph::~TaskGraph() { state_->wait_for_everything(); }
 
@@ -153,7 +158,8 @@ void TaskGraph::for_each(std::span<const int> clusters, const Pass& pass, std::o
 void TaskGraph::submit(const Codelet& codelet, const Task& task, Urgency urgency) {
   State& s = *state_;
   s.registrations.try_emplace(&codelet, codelet, count(s.registrations),
-                              s.scheme.kernels().sizes().volume, s.models, s.dependencies->body());
+                              s.scheme.kernels().sizes().volume, s.models, s.dependencies->body(),
+                              s.devices != nullptr);
   s.journal.count_tasks(codelet, {1, s.scheme.mesh().cluster(task.cluster).size()});
   s.agenda.items.push_back({&codelet, task, urgency});
 }
@@ -179,6 +185,7 @@ void TaskGraph::drain() {
 void TaskGraph::mesh_changed() {
   state_->dependencies->follow_mesh();
   state_->costs.follow_mesh();
+  if (state_->devices) state_->devices->follow_mesh();
   state_->list_neighbours();
 }
 

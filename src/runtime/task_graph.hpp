@@ -1,5 +1,6 @@
 #pragma once
 
+#include "devices/choice.hpp"
 #include "parallel/placement.hpp"
 #include "runtime/agenda.hpp"
 #include "runtime/journal.hpp"
@@ -15,7 +16,8 @@ class TaskGraph {
   using Body = std::function<void(const Task&)>;
 
   TaskGraph(Scheme& scheme, Journal& journal, const Scheduling& scheduling,
-            const Placement& placement, PerformanceModels& models);
+            const Placement& placement, const DeviceChoice& devices, double slowdown,
+            PerformanceModels& models);
   TaskGraph(const TaskGraph&) = delete;
   TaskGraph& operator=(const TaskGraph&) = delete;
   ~TaskGraph();

@@ -17,6 +17,25 @@ Model model_of(const Settings& settings) {
   return model;
 }
 
+DeviceChoice devices_for(const Settings& settings, const Discretisation& method) {
+  const bool has_scheduler = engine_named(settings.run.engine).uses_starpu;
+  std::optional<DeviceChoice> choice;
+  ranks::agree([&] {
+    try {
+      choice.emplace(has_scheduler ? settings.run.devices : DeviceOptions(), settings.problem,
+                     method);
+    } catch (const NoDevice& error) {
+      settings.find("run.devices")->fail(error.what());
+    }
+  });
+  return std::move(*choice);
+}
+
+WorkerRequest with_devices(WorkerRequest request, const DeviceChoice& devices) {
+  request.devices = devices.size();
+  return request;
+}
+
 double memory_of_a_rank(const Settings& settings, const Placement& placement) {
   const double own =
       settings.run.memory_bytes > 0
@@ -32,8 +51,9 @@ TaskCosts costs_of(const Settings& settings, const Discretisation& method,
   const EngineEntry& engine = engine_named(settings.run.engine);
   const int for_limiter = method.limiter() != nullptr ? 1 : 0;
   const int values = method.kernels().sizes().volume;
-  return {.workers = ranks::max(placement.workers()),
+  return {.workers = ranks::max(placement.workers()) + placement.devices(),
           .ranks = ranks::size(),
+          .has_devices = placement.devices() > 0,
           .is_graph = engine.uses_starpu,
           .mesh_is_fixed = !adapts(settings.problem, method),
           .tasks = engine.tasks + for_limiter,
@@ -78,10 +98,11 @@ Setup::Setup(const Settings& settings, const std::optional<WorkerRequest>& worke
              const Checkpoint* restart)
     : settings_(settings),
       uses_starpu_(engine_named(settings.run.engine).uses_starpu),
-      placement_(workers.value_or(workers_for(settings))),
-      threads_(placement_),
       method_(model_of(settings),
               restart != nullptr ? restart->scheme_for(settings) : settings.scheme),
+      devices_(devices_for(settings, method_)),
+      placement_(with_devices(workers.value_or(workers_for(settings)), devices_)),
+      threads_(placement_),
       tree_(settings.problem.domain),
       costs_(costs_of(settings, method_, placement_)),
       tasks_for_(tasks_for),
@@ -145,7 +166,12 @@ double Setup::bytes_needed(double cells, double limited) const {
   const double of_rows = 2.0 * sizeof(double) * rows * method_.auxiliary_row();
   double files = 0;
   for (const InputFile& file : settings_.files) files += file.bytes;
-  return program + files + limited * subcell_bytes +
+  constexpr double compiler_of_driver = 200e6;
+  const double on_devices =
+      devices_.are_processors()
+          ? compiler_of_driver + devices_.size() * cells * method_.bytes_per_cell(size)
+          : 0;
+  return program + files + on_devices + limited * subcell_bytes +
          predicted * sizeof(double) * method_.kernels().sizes().prediction +
          cells * (method_.bytes_per_cell(size) + copy_bytes + of_rows +
                   (of_window + (uses_starpu_ ? cluster_with_handles : plain_cluster)) / size);
@@ -228,6 +254,7 @@ Setup::Outlook Setup::check_initial_data(Warnings& warnings) const {
   const auto outlook_of = [&](const Mesh& mesh, CellRates of_cells) {
     ranks::agree([&] { survey_boundaries(settings_.problem, method_.kernels(), mesh, 0); });
     warn_of_case(settings_, method_, mesh, warnings);
+    warn_of_idle_devices(settings_, devices_, true, warnings);
     const StepSizes sizes(settings_.time, {}, caps_for(settings_, warnings));
     return Outlook{
         ranks::sum<std::int64_t>(mesh.cells()),

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "devices/choice.hpp"
 #include "io/checkpoint.hpp"
 #include "io/trace/replay.hpp"
 #include "parallel/threads.hpp"
@@ -28,6 +29,7 @@ class Setup {
 
   [[nodiscard]] const Placement& placement() const { return placement_; }
   [[nodiscard]] const Discretisation& method() const { return method_; }
+  [[nodiscard]] const DeviceChoice& devices() const { return devices_; }
 
   [[nodiscard]] Scheme from_initial_data() const;
   [[nodiscard]] Scheme from_checkpoint(Checkpoint& checkpoint) const;
@@ -58,9 +60,10 @@ class Setup {
 
   const Settings& settings_;
   bool uses_starpu_;
+  Discretisation method_;
+  DeviceChoice devices_;
   Placement placement_;
   Threads threads_;
-  Discretisation method_;
   Spacetree tree_;
   TaskCosts costs_;
   std::optional<Machine> tasks_for_;

@@ -24,7 +24,10 @@ void announce(const Settings& settings, const Setup& setup, const Scheme& scheme
       starpu && named && named != "help" && plain_name(*named) != plain_name(scheduling.policy))
     tell("note: STARPU_SCHED is not used, as the case or the checkpoint has run.scheduler.");
   for (const std::string& line : setup.placement().description()) tell(line);
-  if (const std::string words = settings.run.disturbance.described(); !words.empty())
+  for (const int number : setup.devices().numbers(0))
+    tell("device: " + opencl::devices()[number].described());
+  if (const std::string words = settings.run.disturbance.described(setup.devices().size() > 0);
+      !words.empty())
     tell("note: this run is disturbed by " + words + '.');
   if (history.clock.time > settings.time.end || history.clock.steps > settings.time.steps)
     tell("warning: the checkpoint is already past time.end or time.steps, so no step is taken.");
@@ -72,6 +75,8 @@ Summary solve_and_report(const Settings& settings, const RunRequest& request, co
         "replay` --ranks and --latency.");
   }
   warn_of_case(settings, setup.method(), scheme.mesh(), warnings);
+  warn_of_idle_devices(settings, setup.devices(), request.writes_results, warnings);
+  warn_of_obstacles(setup.devices(), scheme, request.writes_results, warnings);
   Summary summary = run_time_loop({settings, setup, scheme, history, results ? &*results : nullptr,
                                    warnings, experience.models, started});
   const bool ends_with_checkpoint =

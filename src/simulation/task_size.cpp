@@ -71,7 +71,7 @@ class Trial {
 int TaskCosts::cluster_size(double cells) const {
   // Seconds for each cluster and step, as traces of two workers and two ranks show them.
   constexpr double of_borders = 4e-6;
-  const double of_a_task = is_graph ? 6e-6 : 1e-6;
+  const double of_a_task = has_devices ? 50e-6 : is_graph ? 6e-6 : 1e-6;
   const double of_a_message = ranks == 1 ? 0 : is_graph ? 15e-6 : 3e-6;
   const double overhead = of_borders + tasks * of_a_task + exchanges * of_a_message;
 
@@ -86,6 +86,7 @@ int TaskCosts::cluster_size(double cells) const {
   constexpr double most_cells = 4096;
   constexpr double most_for_a_lone_worker = 65536;
   double most = std::min(most_cells, cached_bytes / bytes_per_cell);
+  if (has_devices && tasks <= 2) most = most_cells;  // its borders may cross the bus
   if (mesh_is_fixed && workers * ranks == 1 && !(is_graph && tasks > 2))
     most = most_for_a_lone_worker;
   const double clusters = std::max({best, std::ceil(of_a_worker / most), workers > 1 ? 2.0 : 1.0});

@@ -9,6 +9,7 @@ namespace tacet {
 struct TaskCosts {
   int workers = 1;  ///< Of a rank.
   int ranks = 1;
+  bool has_devices = false;  ///< They count as workers.
   bool is_graph = false;
   bool mesh_is_fixed = false;
   int tasks = 1;      ///< For each cluster and step,

@@ -189,7 +189,8 @@ class TimeLoop : Run {
                             history.clock.time < settings.time.end &&
                             !stepper_.sizes().at_output_time();
     s.tasks = journal_.counts();
-    s.disturbance = settings.run.disturbance.described();
+    s.on_devices = journal_.device_counts();
+    s.disturbance = settings.run.disturbance.described(s.on_devices.devices > 0);
     s.is_explicit = s.policy && settings.run.scheduling.is_explicit;
     if (settings.run.trace.on) {
       Trace& trace = s.trace.emplace(journal_.trace());
@@ -216,10 +217,11 @@ Summary run_time_loop(const Run& run) {
   const Placement& placement = run.setup.placement();
   const Disturbance& disturbance = run.settings.run.disturbance;
   const ranks::Latency latency(disturbance.latency);
-  Journal journal(run.settings.run.trace, placement.workers(), disturbance.stall);
-  const auto engine =
-      engine_named(run.settings.run.engine)
-          .make({run.scheme, journal, placement, run.settings.run.scheduling, run.models});
+  Journal journal(run.settings.run.trace, placement.workers(), placement.devices(),
+                  disturbance.stall);
+  const auto engine = engine_named(run.settings.run.engine)
+                          .make({run.scheme, journal, placement, run.settings.run.scheduling,
+                                 run.models, run.setup.devices(), disturbance.slowdown});
   Summary summary;
   // Here, before the engine's destructor waits for messages that will never come.
   const auto loop = [&] { summary = TimeLoop(run, journal, *engine).run(); };

@@ -3,6 +3,7 @@
 #include "adaptation/probe.hpp"
 #include "adaptation/remesh.hpp"
 #include "engines/engine.hpp"
+#include "parallel/sum_by_name.hpp"
 #include "pde/interfaces.hpp"
 #include "runtime/starpu_environment.hpp"
 
@@ -118,6 +119,44 @@ void warn_of_policy(const Scheduling& scheduling, const PolicyInForce& policy, b
                     policy.name, range));
   } else if (with_note && policy.highest_priority < 6) {
     tell(fmt::format("note: {} {}.", policy.name, range));
+  }
+}
+
+void warn_of_idle_devices(const Settings& settings, const DeviceChoice& devices, bool runs_alone,
+                          Warnings& warnings) {
+  if (!devices.why_none().empty()) {
+    warnings.add(fmt::format("run.devices has no effect, as {}. All tasks run on the CPU.",
+                             devices.why_none()));
+  } else if (settings.run.devices.number > devices.size() && runs_alone) {
+    warnings.add(fmt::format("run.devices has no effect on {}. Use starpu or starpu-fused.",
+                             settings.run.engine));
+  }
+  if (settings.run.disturbance.slowdown > 1 && settings.run.devices.number == 0 && runs_alone)
+    warnings.add("disturb.slowdown has no effect without devices. Give run.devices.");
+}
+
+void warn_of_obstacles(const DeviceChoice& devices, const Scheme& scheme, bool with_note,
+                       Warnings& warnings) {
+  if (devices.size() == 0) return;
+  std::map<std::string, std::int64_t> kept;
+  for (int c = 0; c < scheme.clusters(); ++c) {
+    if (const char* obstacle = devices.obstacle_in(scheme.context(c))) ++kept[obstacle];
+  }
+  const std::int64_t all = ranks::sum<std::int64_t>(scheme.clusters());
+  std::int64_t sum = 0;
+  std::vector<std::string> parts;
+  for (const auto& [obstacle, clusters] : ranks::sum_by_name(kept)) {
+    sum += clusters;
+    parts.push_back(fmt::format("{} for {}", clusters, obstacle));
+  }
+  if (sum == all) {
+    warnings.add(
+        fmt::format("no cluster of the first mesh can go to a device. They stay on the CPU: {}. A "
+                    "smaller run.cells_per_task may free some.",
+                    fmt::join(parts, ", ")));
+  } else if (sum > 0 && with_note) {
+    tell(fmt::format("note: of {} clusters, some stay on the CPU: {}.", all,
+                     fmt::join(parts, ", ")));
   }
 }
 

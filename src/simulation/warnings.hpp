@@ -1,6 +1,7 @@
 // What a case cannot be vouched for in, as far as that is known before its first step.
 #pragma once
 
+#include "devices/choice.hpp"
 #include "io/case/package.hpp"
 #include "io/summary.hpp"
 
@@ -17,6 +18,15 @@ StepCaps caps_for(const Settings& settings, Warnings& warnings);
 /// gives any, that is only worth a note.
 void warn_of_policy(const Scheduling& scheduling, const PolicyInForce& policy, bool with_note,
                     Warnings& warnings);
+
+/// Of keys for devices that have no effect. `runs_alone` is as below.
+void warn_of_idle_devices(const Settings& settings, const DeviceChoice& devices, bool runs_alone,
+                          Warnings& warnings);
+
+/// Says what keeps clusters on the CPU. Unless that is all of them, it is only worth a note. All
+/// ranks call this.
+void warn_of_obstacles(const DeviceChoice& devices, const Scheme& scheme, bool with_note,
+                       Warnings& warnings);
 
 /// After a run in which no task had a priority of the case. A traversal that runs only as the
 /// yardstick of a graph needs no such warning.

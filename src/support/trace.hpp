@@ -27,6 +27,14 @@ struct TaskCount {
   }
 };
 
+/// Of all ranks.
+struct DeviceCounts {
+  int devices = 0;
+  std::int64_t tasks = 0;
+  std::size_t bytes_out = 0;
+  std::size_t bytes_home = 0;
+};
+
 /// What a task's priority is made of, before a policy's range has limited it.
 struct Preference {
   int of_kind = 0;
@@ -89,6 +97,15 @@ struct MessageEvent {
   double received = 0;
 };
 
+/// Data on their way to a device, or home from it.
+struct TransferEvent {
+  int device;  ///< Of its rank, from 0.
+  bool goes_home;
+  std::size_t bytes;
+  double start;
+  double end;
+};
+
 /// A task that had to wait for another task, or for a message.
 struct Dependency {
   int before;
@@ -118,6 +135,11 @@ struct Trace {
   std::map<std::pair<int, int>, std::vector<int>> neighbours{};  ///< By mesh and cluster.
   bool is_explicit = false;                                      ///< The dependencies of its graph.
   std::string disturbance{};                                     ///< In words.
+  int devices = 0;  ///< They are the last of the workers.
+  std::vector<TransferEvent> transfers{};
+
+  /// Negative for a worker on the CPU.
+  [[nodiscard]] int device_of(int worker) const { return worker - (workers - devices); }
 };
 
 }  // namespace tacet

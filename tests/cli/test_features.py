@@ -41,6 +41,7 @@ FEATURES = {
     "refinement": {"refine.levels": "1", "refine.region": "x < 0.2 + t"},
     "local steps": {"time.local": "on"},
     "windows": {"time.window": "2"},
+    "devices": {"run.devices": "1", "run.engine": "starpu"},
     "rule strict": {"time.rule": "strict", "run.engine": "sweeps"},
     "tracers": {"equation.tracers": "dye", "initial.dye": "x"},
     "gravity": {"equation.gravity": "0 -1"},
@@ -133,7 +134,7 @@ def test_each_cell_of_the_table_holds(tacet, row, column):
 def test_the_rows_that_an_equation_has_combine(tacet, equation):
     columns = {column for _, column in TABLE}
     rows = [row for row, column in TABLE if column == equation and TABLE[row, column] == "yes"
-            and row not in columns and row != "other sides"]
+            and row not in columns and row not in ("other sides", "devices")]
     keys = {**other_sides(equation), **keys_of(equation, *rows, "refinement", "local steps"),
             **point_source(equation, tracers=rows.count("tracers"))}
     solve(tacet, keys, *rows)

@@ -99,6 +99,12 @@ def test_a_users_equation_gets_every_engine_the_limiter_refinement_and_mpi(water
     assert "shallow_water" in water("list").stdout
 
 
+def test_a_users_equation_runs_on_a_device(water):
+    case = [*DAM, "--mesh.cells=24x6", "--time.steps=20", "--run.cells_per_task=6"]
+    summary = water.run(*case, "--run.devices=1", "--workers=1", "--scheduler=random")
+    assert summary["tasks_on_devices"] > 0 and summary["checksum"] == water.run(*case)["checksum"]
+
+
 @pytest.mark.parametrize("method", ["ader-dg", "muscl-hancock"])
 def test_a_lake_at_rest_stays_at_rest(water, method):
     summary = water.run(*DAM, "--initial.surface=1", "--exact.surface=1", "--exact.discharge_x=0",

@@ -11,6 +11,10 @@ Disturbance read_disturbance(Reader& reader) {
     disturbance.latency = reader.number("disturb.latency", Reader::any);
   if (disturbance.latency < 0 || disturbance.latency > most_seconds)
     reader.entry("disturb.latency").fail("give seconds from 0 to 1, such as 250e-6.");
+  if (!reader.is("disturb.slowdown", "off"))
+    disturbance.slowdown = reader.number("disturb.slowdown", Reader::any);
+  if (disturbance.slowdown < 1 || disturbance.slowdown > 1000)
+    reader.entry("disturb.slowdown").fail("give a factor from 1 to 1000, such as 10.");
 
   const std::string key = "disturb.stall";
   if (!reader.has(key) || reader.is(key, "off") || reader.is(key, "none") || reader.is(key, "0"))

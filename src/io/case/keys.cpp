@@ -63,6 +63,9 @@ constexpr auto common_keys = std::to_array<KeyInfo>({
      "handles, or explicit: Tacet releases each task; auto suits the engine"},
     {"run.starpu_threads", "off", "on lets StarPU start all workers itself, as FxT needs"},
     {"run.workers", "auto", "threads per rank; auto is STARPU_NCPU, or one per core"},
+    {"run.devices", "0", "OpenCL devices per rank, beside the workers"},
+    {"run.device_name", "", "a part of their name, as `tacet list` gives it (any)"},
+    {"run.device_shape", "auto", "of their kernels: vectors for a CPU, or groups for a GPU"},
     {"run.cells_per_task", "auto", "the cells of a cluster"},
     {"run.partition", "work", "how the ranks share the cells: work, cells or curve"},
     {"run.imbalance", "0.1", "cells migrate when a rank is this far above the mean; or off"},
@@ -74,6 +77,7 @@ constexpr auto common_keys = std::to_array<KeyInfo>({
     {"disturb.latency", "0", "seconds by which each message between ranks is held back"},
     {"disturb.stall", "",
      "a share and seconds: one worker loses that share of its time, in such pauses"},
+    {"disturb.slowdown", "1", "each task on a device takes this many times as long"},
 });
 
 }  // namespace

@@ -42,4 +42,17 @@ double read_memory(Reader& reader) {
   return bytes;
 }
 
+DeviceOptions read_devices(Reader& reader) {
+  DeviceOptions devices;
+  if (!reader.is("run.devices", "off"))
+    devices.number = static_cast<int>(reader.integer("run.devices", 0, DeviceOptions::most));
+  if (reader.has("run.device_name")) {
+    devices.name = reader.entry("run.device_name").value;
+    reader.keep("run.device_name", devices.name);
+  }
+  if (const int shape = reader.choice("run.device_shape", {"auto", "vectors", "groups"}); shape > 0)
+    devices.shape = static_cast<KernelShape>(shape - 1);
+  return devices;
+}
+
 }  // namespace tacet

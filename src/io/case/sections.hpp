@@ -28,6 +28,8 @@ double read_wall_time(Reader& reader);
 /// In bytes.
 double read_memory(Reader& reader);
 
+DeviceOptions read_devices(Reader& reader);
+
 Disturbance read_disturbance(Reader& reader);
 
 /// `run.scheduler`, its library, [policy] and [priority]. All ranks call this, as each loads the

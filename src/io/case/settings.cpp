@@ -159,7 +159,15 @@ RunOptions read_run(Reader& reader, const Catalogue& catalogue, StepRule rule) {
   }
   run.scheduling = read_scheduling(reader, catalogue);
   const int dependencies = reader.choice("run.dependencies", {"auto", "handles", "explicit"});
-  run.scheduling.is_explicit = dependencies == 0 ? engine.is_explicit : dependencies == 2;
+  run.devices = read_devices(reader);
+  const bool needs_handles = run.devices.number > 0;
+  if (needs_handles && dependencies == 2) {
+    reader.entry("run.dependencies")
+        .fail(
+            "StarPU moves data to a device only by their handles. Give auto, or run.devices = 0.");
+  }
+  run.scheduling.is_explicit =
+      dependencies == 0 ? engine.is_explicit && !needs_handles : dependencies == 2;
   if (!reader.is("run.workers", "auto"))
     run.workers = static_cast<int>(reader.integer("run.workers", 1, 2048));
   if (!reader.is("run.cells_per_task", "auto"))

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "adaptation/partition.hpp"
+#include "devices/options.hpp"
 #include "io/case/keys.hpp"
 #include "io/case/quantity.hpp"
 #include "runtime/disturbance.hpp"
@@ -60,6 +61,7 @@ struct RunOptions {
   std::string engine;
   Scheduling scheduling;
   int workers = 0;
+  DeviceOptions devices;
   int cells_per_task = 0;
   Partition partition = Partition::work;
   double imbalance = std::numeric_limits<double>::infinity();

@@ -1,6 +1,8 @@
 // Who won a comparison.
 #include "io/report/comparison.hpp"
 
+#include "io/case/text.hpp"
+
 #include <fmt/ranges.h>
 
 namespace tacet {
@@ -26,6 +28,17 @@ Heat::Group by_speed(const Heat& heat) {
 }
 
 }  // namespace
+
+const Summary& Heat::with_most_devices() const {
+  return std::ranges::max_element(contenders, {},
+                                  [](const Contender& c) { return c.summary.on_devices.devices; })
+      ->summary;
+}
+
+std::string Heat::workers() const {
+  return counted(contenders[0].summary.workers, "worker") +
+         (devices() > 0 ? " and " + counted(devices(), "device") : "");
+}
 
 const Contender& Heat::baseline() const {
   const auto fused = std::ranges::find(contenders, "fused", &Contender::label);

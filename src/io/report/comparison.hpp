@@ -32,7 +32,12 @@ struct Heat {
   bool in_rounds = false;  ///< It has local steps.
 
   /// In words. Empty if there is none.
-  [[nodiscard]] const std::string& disturbance() const { return contenders[0].summary.disturbance; }
+  [[nodiscard]] const std::string& disturbance() const { return with_most_devices().disturbance; }
+
+  /// Only the graphs have any.
+  [[nodiscard]] int devices() const { return with_most_devices().on_devices.devices; }
+  /// "2 workers and 1 device".
+  [[nodiscard]] std::string workers() const;
 
   /// `fused`, or else the first in the list.
   [[nodiscard]] const Contender& baseline() const;
@@ -52,6 +57,8 @@ struct Heat {
 
   /// One sentence on the largest difference from the fastest. Empty for that, or without traces.
   [[nodiscard]] std::string explanation(const Contender& contender) const;
+
+  [[nodiscard]] const Summary& with_most_devices() const;
 };
 
 struct Comparison {

@@ -53,7 +53,7 @@ std::string facts(const Heat& heat) {
   std::string text = fmt::format(
       "<p class=\"note\">{} and {}, on {} with {} in all.{}</p>\n", counted(first.cells, "cell"),
       counted(first.steps, heat.in_rounds ? "round" : "step"), counted(first.ranks, "rank"),
-      counted(first.workers, "worker"),
+      heat.workers(),
       heat.in_rounds ? " Local steps are on, so a step below is a whole round." : "");
   std::set<std::string> told;
   for (const Contender& contender : heat.contenders) {
@@ -87,12 +87,12 @@ std::string timelines(const Heat& heat) {
     if (!contender.excerpt.tasks.empty()) rows.push_back({contender.label(), &contender.excerpt});
   }
   if (rows.empty()) return {};
-  return section(
-      "timelines", "Timelines",
-      "A few steps from the middle of a separate, traced run, on at most eight ranks. "
-      "Each row is a worker, and a black mark begins a step. Point at a task to see what "
-      "it is. Drag to move, and zoom with the buttons or with Ctrl and the wheel.",
-      timeline_chart(rows));
+  return section("timelines", "Timelines",
+                 "A few steps from the middle of a separate, traced run, on at most eight ranks. "
+                 "Each row is a worker or a device, and a black mark begins a step. Point at a "
+                 "task to see what "
+                 "it is. Drag to move, and zoom with the buttons or with Ctrl and the wheel.",
+                 timeline_chart(rows));
 }
 
 std::string reasons(const Heat& heat) {
@@ -152,6 +152,21 @@ std::string kinds(const Heat& heat) {
                  "Times are summed over all workers. Worker changes are how often per step a "
                  "cluster's next task runs on another worker, whose cache lacks its data.",
                  rows + "</table>\n");
+}
+
+std::string devices(const Heat& heat) {
+  if (heat.devices() == 0) return {};
+  const auto bars = bars_of(heat, [](const Contender& c) {
+    const double share = 100 * c.summary.share_on_devices();
+    return Bar{"",
+               {share},
+               fmt::format("{:.0f}%, {:.1f} MB", share,
+                           1e-6 * static_cast<double>(c.summary.bytes_moved()))};
+  });
+  return section("devices", "Devices",
+                 "The share of the tasks that ran on devices, and the data that went there and "
+                 "back in the whole run.",
+                 bar_chart(bars, {{"", "#7aa6d2"}}, "%"));
 }
 
 std::string memory(const Heat& heat) {
@@ -250,7 +265,7 @@ std::string as_html(const Comparison& comparison) {
       page += fmt::format("<p class=\"verdict\">These runs were disturbed by {}.</p>\n", words);
     page += facts(heat) + fmt::format("<p class=\"verdict\">{}</p>\n", escaped(heat.verdict()));
     page += times(heat) + reasons(heat) + time_split(heat) + timelines(heat) + kinds(heat) +
-            memory(heat) + predictions(heat);
+            devices(heat) + memory(heat) + predictions(heat);
   }
   page += "<h2>The ratios</h2>\n" + as_svg(comparison);
   return page + fmt::format("<h2>The case</h2>\n<pre>{}</pre>\n<script>{}</script>\n</html>\n",

@@ -42,7 +42,10 @@ Json record_of(const Comparison& comparison, const Heat& heat, const Contender& 
                  {"ratio_interval", interval_json(heat.ratio(contender))},
                  {"group", groups_with(contender, groups).front()},
                  {"dependencies", s.dependencies()},
-                 {"disturbance", s.disturbance}});
+                 {"disturbance", s.disturbance},
+                 {"devices", s.on_devices.devices},
+                 {"share_on_devices", s.share_on_devices()},
+                 {"bytes_moved", s.bytes_moved()}});
   if (!comparison.varied_keys.empty()) {
     record["ratio_to_first"] = comparison.ratio_to_first(contender).value;
     record["ratio_to_first_interval"] = interval_json(comparison.ratio_to_first(contender));
@@ -53,13 +56,14 @@ Json record_of(const Comparison& comparison, const Heat& heat, const Contender& 
 std::string table_of(const Comparison& comparison, const Heat& heat) {
   const bool is_later = &heat != comparison.heats.data();
   const auto row = [&](std::vector<std::string> cells) {
+    if (heat.devices() == 0) cells.erase(cells.begin() + 8, cells.begin() + 10);
     if (!is_later) cells.erase(cells.begin() + 7);
     return cells;
   };
-  std::vector<std::vector<std::string>> rows{
-      row({"engine", "scheduler", "cells per task", heat.in_rounds ? "ms per round" : "ms per step",
-           "spread", "/ " + replace_all(heat.baseline().label(), " / ", ",") + " (95%)", "group",
-           "/ first value (95%)", "MB", "L2 error", "reruns", "checksum"})};
+  std::vector<std::vector<std::string>> rows{row(
+      {"engine", "scheduler", "cells per task", heat.in_rounds ? "ms per round" : "ms per step",
+       "spread", "/ " + replace_all(heat.baseline().label(), " / ", ",") + " (95%)", "group",
+       "/ first value (95%)", "on devices", "MB moved", "MB", "L2 error", "reruns", "checksum"})};
   const std::vector<Heat::Group> groups = heat.groups();
   for (const Contender& c : heat.contenders) {
     const Spread spread = c.spread();
@@ -70,13 +74,15 @@ std::string table_of(const Comparison& comparison, const Heat& heat) {
          fmt::format("{:.1f}%", 100 * (spread.high - spread.low) / spread.median),
          with_interval(heat.ratio(c)), fmt::format("{}", fmt::join(groups_with(c, groups), ",")),
          with_interval(comparison.ratio_to_first(c)),
+         fmt::format("{:.0f}%", 100 * s.share_on_devices()),
+         fmt::format("{:.1f}", 1e-6 * static_cast<double>(s.bytes_moved())),
          fmt::format("{:.0f}", 1e-6 * static_cast<double>(s.peak_rss_bytes)),
          s.errors.empty() ? "-" : fmt::format("{:.3e}", s.errors[0].l2), std::to_string(s.reruns),
          checksum_text(s.checksum) + (c.same_bits ? "" : "  DIFFERS")}));
   }
   const Summary& first = heat.contenders[0].summary;
-  return fmt::format("{}, {}{}{}\n{}", counted(first.ranks, "rank"),
-                     counted(first.workers, "worker"), first.ranks > 1 ? " in all" : "",
+  return fmt::format("{}, {}{}{}\n{}", counted(first.ranks, "rank"), heat.workers(),
+                     first.ranks > 1 ? " in all" : "",
                      heat.disturbance().empty() ? "" : ", disturbed by " + heat.disturbance(),
                      aligned(rows));
 }

@@ -8,6 +8,7 @@ namespace tacet {
 namespace {
 
 constexpr double row_pitch = 16;
+constexpr const char* device_colour = "#fbeec6";  // behind its row
 
 int rows_before(const Excerpt& excerpt, int rank) {
   return std::reduce(excerpt.workers.begin(), excerpt.workers.begin() + rank);
@@ -18,12 +19,14 @@ std::string drawn_tasks(const Excerpt& excerpt, double top, double bottom) {
   const auto x = [&](double time) { return 1e6 * (time - excerpt.steps[0].time); };
   std::string text;
   for (const TaskEvent& task : excerpt.tasks) {
+    const int device = task.worker - excerpt.workers[task.rank] + excerpt.devices;
     text += fmt::format(
         "<rect x=\"{0:.2f}\" y=\"{1}\" width=\"{2:.2f}\" height=\"14\" fill=\"{3}\"><title>{4}, "
-        "{2:.1f} µs\nstep {5}, cluster {6}, {7} cells\nrank {8}, worker {9}</title></rect>",
+        "{2:.1f} µs\nstep {5}, cluster {6}, {7} cells\nrank {8}, {9} {10}</title></rect>",
         x(task.start), top + row_pitch * (rows_before(excerpt, task.rank) + task.worker),
         1e6 * (task.end - task.start), task_colour_code(task.name.data()), task.name.data(),
-        task.step, task.cluster, task.cells, task.rank, task.worker);
+        task.step, task.cluster, task.cells, task.rank, device < 0 ? "worker" : "device",
+        device < 0 ? task.worker : device);
   }
   for (const StepMark& mark : excerpt.steps) {
     text += fmt::format(
@@ -51,10 +54,19 @@ std::string timeline_chart(const std::vector<Timeline>& timelines) {
     const double bottom = y + row_pitch * rows_before(*excerpt, count(excerpt->workers));
     rows += drawn_tasks(*excerpt, y, bottom);
     labels += label(left - 8, (y + bottom) / 2, name, "end");
+    for (int rank = 0; excerpt->devices > 0 && rank < count(excerpt->workers); ++rank) {
+      labels +=
+          fmt::format("<rect x=\"{}\" y=\"{}\" width=\"{}\" height=\"{}\" fill=\"{}\"/>", left,
+                      y - 1 + row_pitch * (rows_before(*excerpt, rank + 1) - excerpt->devices),
+                      width, row_pitch * excerpt->devices, device_colour);
+    }
     y = bottom + 12;
   }
   std::vector<Swatch> swatches;
   for (const std::string& name : names) swatches.push_back({name, task_colour_code(name)});
+  if (std::ranges::any_of(timelines,
+                          [](const Timeline& each) { return each.excerpt->devices > 0; }))
+    swatches.push_back({"the row of a device", device_colour});
   const std::string plot = fmt::format(
       "<g class=\"axis\">{0}</g>{1}<svg class=\"plot\" x=\"{2}\" width=\"{3}\" height=\"{4}\" "
       "viewBox=\"0 0 {5:.2f} {4}\" preserveAspectRatio=\"none\"><rect width=\"{5:.2f}\" "

@@ -64,7 +64,7 @@ std::optional<GraphAnalysis> analyse(const Trace& trace) {
   result.shares.for_other_ranks = ranks::sum(own.for_other_ranks) / total;
   for (int use = 0; use < count(own.by_use); ++use)
     result.shares.by_use[use] = ranks::sum(own.by_use[use]) / total;
-  result.speedups = speedups_of(trace, result);
+  if (trace.devices == 0) result.speedups = speedups_of(trace, result);  // a replay has only CPUs
   return result;
 }
 

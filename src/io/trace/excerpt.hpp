@@ -10,7 +10,8 @@ namespace tacet {
 
 /// A few steps from the middle of a trace, small enough for a timeline.
 struct Excerpt {
-  std::vector<int> workers;  ///< Of each of the first few ranks.
+  std::vector<int> workers;  ///< Of each of the first few ranks,
+  int devices = 0;           ///< and how many of the last of them are devices.
   std::vector<TaskEvent> tasks;
   std::vector<StepMark> steps;
 };
@@ -41,6 +42,7 @@ inline Excerpt excerpt_of(const Trace& trace, int most_tasks) {
     parts.put_sized(own);
   }
   Excerpt excerpt;
+  excerpt.devices = trace.devices;
   for (parts = ranks::fold_to_root(std::move(parts)); !parts.exhausted();) {
     excerpt.workers.push_back(parts.take<int>());
     std::ranges::copy(parts.take_sized<std::vector<TaskEvent>>(),

@@ -44,6 +44,14 @@ void define_events(std::ostream& out) {
   }
 }
 
+/// StarVZ knows these names from StarPU's own traces.
+constexpr const char* types_for_devices =
+    "1 Memory Rank \"Memory Manager\"\n"
+    "4 Outflow Memory \"Bandwidth Out (MB/s)\" \"0.5 0.3 0.7\"\n"
+    "5 Transfer Rank Memory Memory \"Intra-node data Fetch\"\n"
+    "6 FetchingInput Doing FetchingInput \"0.35 0.35 0.35\"\n"
+    "6 PushingOutput Doing PushingOutput \"0.6 0.6 0.6\"\n";
+
 void define_types(const GraphAnalysis& analysis, std::ostream& out) {
   out << "1 Run 0 \"MPI Program\"\n"
          "1 Rank Run Program\n"
@@ -71,12 +79,25 @@ struct Container {
   std::string parent;
 };
 
+std::string name_of_worker(const Trace& trace, int worker) {
+  const int device = trace.device_of(worker);
+  return device < 0 ? fmt::format("{}_CPU{}", ranks::rank(), worker)
+                    : fmt::format("{}_OPENCL{}", ranks::rank(), device);
+}
+
+/// The host's is 0.
+std::string name_of_memory(int number) {
+  return fmt::format("{}_MEMMANAGER{}", ranks::rank(), number);
+}
+
 std::vector<Container> containers_of(const Trace& trace) {
   const int rank = ranks::rank();
   const std::string program = fmt::format("{}_program", rank);
   std::vector<Container> containers{{program, "Rank", "root"}};
   for (int worker = 0; worker < trace.workers; ++worker)
-    containers.push_back({fmt::format("{}_CPU{}", rank, worker), "Worker", program});
+    containers.push_back({name_of_worker(trace, worker), "Worker", program});
+  for (int memory = 0; trace.devices > 0 && memory <= trace.devices; ++memory)
+    containers.push_back({name_of_memory(memory), "Memory", program});
   containers.push_back({fmt::format("{}_scheduler", rank), "Scheduler", program});
   if (ranks::size() > 1)
     containers.push_back({fmt::format("{}_mpict", rank), "Messenger", program});
@@ -86,7 +107,7 @@ std::vector<Container> containers_of(const Trace& trace) {
 struct Event {
   /// At one time, a task's end comes before the next one's start, and a count rises before it
   /// falls.
-  enum Kind { submitted, ready, sent, received, end, start };
+  enum Kind { submitted, ready, sent, received, end, arrival, departure, start };
   std::int64_t ticks;
   Kind kind;
   int subject;
@@ -109,6 +130,11 @@ std::vector<Event> events_of(const Trace& trace, const TraceNames& names) {
     events.push_back({names.ticks(trace.messages[i].sent), Event::sent, i});
     events.push_back({names.ticks(trace.messages[i].received), Event::received, i});
   }
+  for (int i = 0; i < count(trace.transfers); ++i) {
+    const std::int64_t start = names.ticks(trace.transfers[i].start);
+    events.push_back({start, Event::departure, i});
+    events.push_back({std::max(names.ticks(trace.transfers[i].end), start + 1), Event::arrival, i});
+  }
   std::ranges::sort(events);
   return events;
 }
@@ -119,6 +145,8 @@ class EventWriter {
 
   std::string lines(const Event& event) {
     const std::string time = TraceNames::stamp(event.ticks);
+    if (event.kind == Event::departure || event.kind == Event::arrival)
+      return transfer_lines(event, time);
     if (event.kind != Event::sent && event.kind != Event::received) return task_lines(event, time);
     const MessageEvent& message = trace_.messages[event.subject];
     // In the receiver's container, as times must not fall within one, and each rank writes its own.
@@ -131,12 +159,29 @@ class EventWriter {
   }
 
  private:
+  /// A state of the device, which does nothing else meanwhile, and an arrow between two memories.
+  [[nodiscard]] std::string transfer_lines(const Event& event, const std::string& time) const {
+    const auto [device, goes_home, bytes, start, end] = trace_.transfers[event.subject];
+    const std::string worker = name_of_worker(trace_, trace_.workers - trace_.devices + device);
+    const std::string from = name_of_memory(goes_home ? device + 1 : 0);
+    const std::string link = fmt::format("{} Transfer {}_program {}", time, ranks::rank(), bytes);
+    const std::string key = fmt::format("com_{}_{}", ranks::rank(), event.subject);
+    if (event.kind == Event::arrival) {
+      return fmt::format("10 {0} {1} Doing Idle\n13 {0} {2} Outflow 0\n19 {3} {4} {5}\n", time,
+                         worker, from, link, name_of_memory(goes_home ? 0 : device + 1), key);
+    }
+    return fmt::format(
+        "10 {0} {1} Doing {2}\n13 {0} {3} Outflow {4:.1f}\n23 {5} {3} {6} 0 fetch 0 0\n", time,
+        worker, goes_home ? "PushingOutput" : "FetchingInput", from,
+        1e-6 * static_cast<double>(bytes) / std::max(end - start, 1e-9), link, key);
+  }
+
   std::string task_lines(const Event& event, const std::string& time) {
     const TaskEvent& task = trace_.tasks[event.subject];
     const auto counter = [&](const char* name, int value) {
       return fmt::format("13 {} {}_scheduler {} {}\n", time, task.rank, name, value);
     };
-    const std::string worker = fmt::format("{} {}_CPU{}", time, task.rank, task.worker);
+    const std::string worker = time + ' ' + name_of_worker(trace_, task.worker);
     switch (event.kind) {
       case Event::submitted:
         return counter("Submitted", ++submitted_);
@@ -169,6 +214,7 @@ void write_paje(const Trace& trace, const GraphAnalysis& analysis, const TraceNa
   if (ranks::is_root()) {
     define_events(head);
     define_types(analysis, head);
+    if (trace.devices > 0) head << types_for_devices;
     head << "7 0.000000 root Run 0 root\n";
   }
   const std::vector<Container> containers = containers_of(trace);
@@ -181,6 +227,7 @@ void write_paje(const Trace& trace, const GraphAnalysis& analysis, const TraceNa
     const std::string_view type = container.type;
     if (type == "Worker")
       text += fmt::format("10 0.000000 {0} Doing Idle\n13 0.000000 {0} Speed 0\n", container.name);
+    if (type == "Memory") text += fmt::format("13 0.000000 {} Outflow 0\n", container.name);
     if (type == "Messenger")
       text += fmt::format("10 0.000000 {} Messaging Sleeping\n", container.name);
   }

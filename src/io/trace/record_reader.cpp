@@ -141,6 +141,11 @@ Trace load_trace(const Path& directory) {
     throw InputError(directory.string() +
                      ": this trace is of several ranks. Record on one, and give --ranks.");
   }
+  if (program.has("Devices")) {
+    throw InputError(directory.string() +
+                     ": this trace has devices, and a replay knows only workers on the CPU. Record "
+                     "it with run.devices = 0.");
+  }
   Trace trace;
   trace.engine = program.text("Engine");
   trace.is_explicit = program.has("Dependencies") && program.text("Dependencies") == "explicit";

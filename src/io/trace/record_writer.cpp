@@ -83,6 +83,7 @@ std::string program_records(const Trace& trace, const TraceNames& names) {
   std::string text = fmt::format(
       "Engine: {}\nRanks: {}\nWorkers: {}\nTasks: {}\nSteps: {}\nSpans: {}\n", trace.engine,
       ranks::size(), trace.workers, trace.tasks.size(), trace.steps.size(), trace.spans.size());
+  if (trace.devices > 0) text += fmt::format("Devices: {}\n", trace.devices);
   if (trace.is_explicit) text += "Dependencies: explicit\n";
   if (!trace.disturbance.empty()) text += "Disturbance: " + trace.disturbance + '\n';
   text += '\n';

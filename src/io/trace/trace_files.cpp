@@ -71,7 +71,7 @@ std::string step_graph(const Trace& trace) {
 
 /// StarVZ's panels for messages fail on a trace that has none. In its usual type, the names of the
 /// tasks do not fit in the legend.
-std::string starvz_panels(bool has_messages) {
+std::string starvz_panels(bool has_messages, bool has_transfers, double seconds) {
   std::string text =
       "default:\n  base_size: 12\n  st:\n    active: TRUE\n    legend: TRUE\n    makespan: TRUE\n  "
       "  idleness: "
@@ -79,6 +79,12 @@ std::string starvz_panels(bool has_messages) {
   for (const char* panel : {"ready", "submitted", "gflops"})
     text += fmt::format("  {}:\n    active: TRUE\n", panel);
   if (has_messages) text += "  mpiconcurrent:\n    active: TRUE\n";
+  if (has_transfers) {
+    text += fmt::format(
+        "  starpu:\n    active: TRUE\n    legend: TRUE\n  gpubandwidth:\n    active: TRUE\n    "
+        "total: FALSE\n    step: {:.6f}\n",
+        1e3 * seconds / 200);
+  }
   return text;
 }
 
@@ -105,6 +111,7 @@ TraceNames::TraceNames(const Trace& trace)
   for (const TaskEvent& task : trace.tasks) origin_ = std::min(origin_, task.submitted);
   for (const MessageEvent& message : trace.messages)
     origin_ = std::min({origin_, message.sent, message.received});
+  for (const TransferEvent& transfer : trace.transfers) origin_ = std::min(origin_, transfer.start);
   origin_ = ranks::min(origin_);
 }
 
@@ -123,7 +130,8 @@ void write_trace(const Trace& trace, const GraphAnalysis& analysis, const Path& 
   ranks::on_root([&] {
     prepare_directory(directory, 0);
     write_text(directory / "data.rec", "");
-    write_text(directory / "config.yaml", starvz_panels(names.has_messages()));
+    write_text(directory / "config.yaml",
+               starvz_panels(names.has_messages(), !trace.transfers.empty(), analysis.elapsed));
   });
   SharedDraft paje(directory / "paje.trace");
   write_paje(trace, analysis, names, paje);
