@@ -21,6 +21,7 @@ set(CMAKE_CXX_EXTENSIONS OFF)
 
 include(GNUInstallDirs)
 include(tools/cmake/dependencies.cmake)
+include(tools/cmake/embed.cmake)
 include(tools/cmake/flags.cmake)
 include(tools/cmake/slips.cmake)
 

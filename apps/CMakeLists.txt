@@ -1,13 +1,5 @@
 # The shipped cases are compiled in, so that they work from any folder.
-file(GLOB cases CONFIGURE_DEPENDS cases/*.ini)
-set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${cases})
-set(entries "")
-foreach(case ${cases})
-  get_filename_component(name ${case} NAME_WE)
-  file(READ ${case} text)
-  string(APPEND entries "{\"${name}\", R\"ini(${text})ini\"},\n")
-endforeach()
-file(CONFIGURE OUTPUT shipped_cases.inc CONTENT "@entries@" @ONLY)
+tacet_embed(cases/*.ini shipped_cases.inc)
 target_include_directories(tacet PRIVATE ${CMAKE_CURRENT_BINARY_DIR})
 
 add_executable(tacet_command main.cpp)
