@@ -108,7 +108,7 @@ TEST(Case, FaultsAreNamedWithTheirLineAndRemedy) {
            {"2 + sin(phase)", "sqrt(x)", ":12:", "must be finite"},
            {"pressure = 1\n", "", "(not given, so 0): initial.pressure", "must be positive"},
            {"x - y^2", "other\nother = 2 * phase", ":11:", "phase -> other -> phase"},
-           {"3 4", "3", ":4:", "two counts"},
+           {"3 4", "3 4 5 6", ":4:", "two for 2D"},
            {"3 4", "3 4.5", ":4:", "whole number"},
            {"3 4", "1e9 1e9 1e9", ":4:", "limit"},
            {"3 4", "1e6 1e6", ":4:", "of memory, and the limit is"},

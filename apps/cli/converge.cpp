@@ -10,7 +10,7 @@ namespace {
 
 std::vector<double> factors_of(const Invocation& invocation, int dimension) {
   const Entry given{"--factors",
-                    invocation.option("factors").value_or(dimension == 2 ? "1,2,3" : "1,1.5,2"),
+                    invocation.option("factors").value_or(dimension < 3 ? "1,2,3" : "1,1.5,2"),
                     "command line"};
   std::vector<double> factors;
   for (const std::string& item : split(given.value, ',')) {

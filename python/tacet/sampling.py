@@ -13,14 +13,15 @@ Array = NDArray[np.float64]
 Fields = dict[str, Array]
 
 
-def sample(path: FileName, x: ArrayLike, y: ArrayLike, z: ArrayLike | None = None) -> Fields:
+def sample(path: FileName, x: ArrayLike, y: ArrayLike | None = None,
+           z: ArrayLike | None = None) -> Fields:
     """Each variable of a snapshot (.vtu, .pvtu) or a checkpoint (.h5) on the grid of these
-    coordinates, indexed as [z,] y, x. A single number gives a slice. Points outside are NaN."""
+    coordinates, indexed as [[z,] y,] x. A single number gives a slice. Points outside are NaN."""
     path = Path(path)
     if path.suffix not in (".vtu", ".pvtu"):
         with tempfile.TemporaryDirectory() as folder:
             return sample(snapshot_of(path, Path(folder)), x, y, z)
-    given = [np.asarray(axis, dtype=float) for axis in ([x, y] if z is None else [x, y, z])]
+    given = [np.asarray(axis, dtype=float) for axis in (x, y, z) if axis is not None]
     if any(axis.ndim > 1 for axis in given):
         raise Error("give the coordinates along each axis, and not a whole meshgrid.")
     axes = [axis.reshape(-1) for axis in given]
@@ -28,8 +29,9 @@ def sample(path: FileName, x: ArrayLike, y: ArrayLike, z: ArrayLike | None = Non
     fields: Fields = {}
     distances = np.full(shape, np.inf)
     for names, points, values in blocks_of(path):
-        if (np.ptp(points[0, :, 2]) > 0) != (z is not None):
-            raise Error(f"{path}: give z if the case is in 3D, and only then.")
+        if list(np.ptp(points[0], axis=0) > 0) != [True, y is not None, z is not None]:
+            raise Error(f"{path}: give y in 2D and 3D, and give z if the case is in 3D, "
+                        "and only then.")
         if not fields:
             grid = np.full([len(names), *shape], np.nan)
             fields = dict(zip(names, grid))

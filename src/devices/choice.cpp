@@ -54,6 +54,8 @@ DeviceChoice::DeviceChoice(const DeviceOptions& options, const Problem& problem,
   suitable_ = suitable_devices(options);
   if (!method.kernels().basis().is_polynomial()) {
     why_none_ = "finite volumes have no device code";
+  } else if (problem.domain.dimension == 1) {
+    why_none_ = "a case in 1D has no device code";
   } else if (method.options().ader.predictor == Predictor::picard) {
     why_none_ = "the predictor picard has no device code";
   } else {

@@ -61,7 +61,7 @@ void Spacetree::positions(const Cell& cell, std::span<const double> unit,
   places.resize(power(n, dimension()));
   Point* next = places.data();
   for (int k = 0; k < (dimension() == 3 ? n : 1); ++k) {
-    for (int j = 0; j < n; ++j) {
+    for (int j = 0; j < (dimension() > 1 ? n : 1); ++j) {
       for (int i = 0; i < n; ++i) *next++ = {diagonal[i][0], diagonal[j][1], diagonal[k][2]};
     }
   }

@@ -100,6 +100,7 @@ void apply_along(const Matrix& matrix, const double* in, int outer, int inner, d
 void apply_tensor(const AxisMatrices& matrices, int dimension, const double* in, int fields,
                   double* out) {
   thread_local std::array<Buffer, 2> between;
+  if (dimension == 0) std::copy_n(in, fields, out);  // the face of a line is a point
   int inner = 1;
   int axis = 0;
   if (const int n = matrices[0]->columns();

@@ -6,7 +6,7 @@ set(members "flux(v, 0)" "product(v, v, 0)" "source(v)" "wave_speed(v, 0)" "to_p
     "from_primitive(v)" "least_positive(v)" "riemann(v, v, v, v, 0)"
     "sharp_flux(v, v, v, v, 0, 1.0)" "signal_rate(v, s)" "source_rate(v, s)" "resting_slope(v, 0)"
     "energy_of(v)" "wall(q, 0)" "wall_in_flux(q, 0)" "free_surface(q, 0)" "outflow(q, q, 0, 1.0)"
-    "scale(q, q)" "point_source(q, s)" "has_source()" "flows(0, 0)" parameters linear
+    "scale(q, q)" "point_source(q, s)" "has_source()" "flows(0, 0)" parameters linear also_in_1d
     waves_of_material shock_sensor heat divergence_free divergence_cleaner first_strain)
 
 # One letter dropped, doubled, swapped with the next, or replaced by one of `others`. Then the

@@ -53,6 +53,13 @@ class Pde {
 
   static constexpr int artificial = Roles<Equation>::artificial;
 
+  /// Whether the predictor's inner loop is compiled for a degree. That saves a tenth of a step, and
+  /// adds to the time of the build.
+  static constexpr bool is_tuned_for(int degree) {
+    if constexpr (requires { requires Equation::compact; }) return Dim > 1 && degree == 3;
+    return linear || Dim > 1;
+  }
+
   /// Whether the flux of a variable along an axis can be other than 0.
   static constexpr bool flows([[maybe_unused]] int variable, [[maybe_unused]] int axis) {
     if constexpr (requires { Equation::flows(0, 0); }) return Equation::flows(variable, axis);

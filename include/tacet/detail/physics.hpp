@@ -185,6 +185,7 @@ class Physics {
     int artificial;    ///< A variable that only serves the method, or -1. Results leave it out.
     int shock_sensor;  ///< A variable that jumps at shocks and not at slow contacts, or -1.
     std::map<std::string, int> roles;  ///< The variables that the equation names for packages.
+    std::bitset<max_degree + 1> tuned_degrees;  ///< Those that `differentiate_flux` takes.
     int passive =
         0;  ///< The last variables, which act on no other. The limiter does not judge them.
   };
@@ -283,6 +284,8 @@ struct EquationEntry {
   int dimension;
   int lanes;  ///< The SIMD width that it was compiled for.
   std::unique_ptr<Physics> (*make)(const Constants&);
+  /// A variant is for cases that give these keys, with these values unless they are empty.
+  std::map<std::string, std::string> conditions{};
 };
 
 }  // namespace tacet

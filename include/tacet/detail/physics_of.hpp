@@ -18,17 +18,32 @@ class PhysicsOf final : public Physics {
   using Scalars = typename P::Scalars;
   using Vectors = typename P::Vectors;
   static constexpr int m = P::variables;
+  static constexpr int second_axis = std::min(1, Dim - 1);
   static_assert(P::fields <= max_fields,
                 "an equation may have at most 32 variables and parameters");
 
  public:
   explicit PhysicsOf(const P& pde)
-      : Physics(
-            P::describe(),
-            {Dim, m, P::parameters, P::linear, P::has_product, pde.source_is_on(), P::has_wall,
-             P::has_free_surface, P::has_point_source, P::has_energy, P::has_scale, P::has_riemann,
-             P::waves_of_material, flows(), P::has_wall_in_flux, Roles<Equation>::positive,
-             P::artificial, P::number_of_shock_sensor(), Roles<Equation>::all()}),
+      : Physics(P::describe(), {Dim,
+                                m,
+                                P::parameters,
+                                P::linear,
+                                P::has_product,
+                                pde.source_is_on(),
+                                P::has_wall,
+                                P::has_free_surface,
+                                P::has_point_source,
+                                P::has_energy,
+                                P::has_scale,
+                                P::has_riemann,
+                                P::waves_of_material,
+                                flows(),
+                                P::has_wall_in_flux,
+                                Roles<Equation>::positive,
+                                P::artificial,
+                                P::number_of_shock_sensor(),
+                                Roles<Equation>::all(),
+                                tuned_degrees()}),
         pde_(pde) {}
 
   [[nodiscard]] State to_primitive(const State& q) const override {
@@ -167,7 +182,7 @@ class PhysicsOf final : public Physics {
   }
 
   SensorRange hancock(const HancockEdge& edge, int points) const override {
-    static constexpr std::array along{&hancock_along<0>, &hancock_along<1>,
+    static constexpr std::array along{&hancock_along<0>, &hancock_along<second_axis>,
                                       &hancock_along<Dim - 1>};
     return along[axis_of(edge.side)](pde_, edge, points);
   }
@@ -188,8 +203,14 @@ class PhysicsOf final : public Physics {
   void differentiate_flux(int axis, LaneOperator slope, LaneStates q, int nodes, const Lanes* sum,
                           Lanes* result) const override {
     static constexpr auto table = for_all_degrees([]<int N>() {
-      return std::array{&Loops::template flux_slopes<N, 0>, &Loops::template flux_slopes<N, 1>,
-                        &Loops::template flux_slopes<N, Dim - 1>};
+      using Kernels = std::array<decltype(&Loops::template flux_slopes<1, 0>), 3>;
+      if constexpr (P::is_tuned_for(N - 1)) {
+        return Kernels{&Loops::template flux_slopes<N, 0>,
+                       &Loops::template flux_slopes<N, second_axis>,
+                       &Loops::template flux_slopes<N, Dim - 1>};
+      } else {
+        return Kernels{};
+      }
     });
     table[slope.matrix.nodes - 1][axis](pde_, slope, q, nodes, sum, result);
   }
@@ -224,7 +245,7 @@ class PhysicsOf final : public Physics {
   }
 
   [[nodiscard]] std::unique_ptr<SymbolicPhysics> symbolic() const override {
-    if constexpr (takes_symbols<Equation>())
+    if constexpr (Dim > 1 && takes_symbols<Equation>())
       return std::make_unique<SymbolicPhysicsOf<Equation, Dim>>(pde_);
     return nullptr;
   }
@@ -234,6 +255,12 @@ class PhysicsOf final : public Physics {
     std::array<std::bitset<max_fields>, 3> along;
     for (int i = 0; i < Dim * m; ++i) along[i / m][i % m] = P::flows(i % m, i / m);
     return along;
+  }
+
+  static std::bitset<max_degree + 1> tuned_degrees() {
+    std::bitset<max_degree + 1> degrees;
+    for (int p = 0; p <= max_degree; ++p) degrees[p] = P::is_tuned_for(p);
+    return degrees;
   }
 
   /// One value for each vector, from all its lanes.
@@ -319,7 +346,7 @@ class PhysicsOf final : public Physics {
 };
 
 template <class Equation, int Dim>
-EquationEntry equation_entry() {
+EquationEntry equation_entry(std::map<std::string, std::string> conditions = {}) {
   using P = Pde<Equation, Dim>;
   const Description names = P::describe();
   if (count(names.conserved) != P::variables || count(names.primitive) != P::variables ||
@@ -327,9 +354,11 @@ EquationEntry equation_entry() {
     throw std::logic_error("describe() of '" + names.name +
                            "' must give one name for each variable and each parameter");
   }
-  return {names, Dim, lane_count, [](const Constants& constants) -> std::unique_ptr<Physics> {
+  return {names, Dim, lane_count,
+          [](const Constants& constants) -> std::unique_ptr<Physics> {
             return std::make_unique<PhysicsOf<Equation, Dim>>(P(constants));
-          }};
+          },
+          std::move(conditions)};
 }
 
 template <template <int> class Equation, int Dim>
@@ -337,19 +366,31 @@ concept has_variables = requires {
   Equation<Dim>::variables;
 };
 
-/// Each equation in each dimension, 2 or 3, that it accepts.
+/// An equation that was written for two and three dimensions might not even compile for one.
+template <template <int> class Equation, int Dim>
+constexpr bool exists_in() {
+  if constexpr (Dim > 1) {
+    return has_variables<Equation, Dim>;
+  } else {
+    return requires { requires Equation<2>::also_in_1d; };
+  }
+}
+
+/// Each equation in each dimension, 2 or 3, that it accepts, and in 1D if it asks for that.
 template <template <int> class... Equations>
 std::vector<EquationEntry> entries_of() {
   static_assert(((has_variables<Equations, 2> || has_variables<Equations, 3>)&&...),
                 "the equation needs `static constexpr int variables`, in two dimensions or three");
   std::vector<EquationEntry> entries;
   [[maybe_unused]] const auto add = [&]<template <int> class Equation, int Dim>() {
-    if constexpr (has_variables<Equation, Dim>) {
+    if constexpr (exists_in<Equation, Dim>()) {
       if constexpr (check_members<Equation<Dim>>())
         entries.push_back(equation_entry<Equation<Dim>, Dim>());
     }
   };
-  ((add.template operator()<Equations, 2>(), add.template operator()<Equations, 3>()), ...);
+  ((add.template operator()<Equations, 2>(), add.template operator()<Equations, 3>(),
+    add.template operator()<Equations, 1>()),
+   ...);
   return entries;
 }
 

@@ -8,7 +8,7 @@ namespace {
 
 constexpr auto common_keys = std::to_array<KeyInfo>({
     {"equation.name", "", "the PDE; see `tacet list`"},
-    {"mesh.cells", "", "two or three counts, which set the dimension"},
+    {"mesh.cells", "", "one to three counts, which set the dimension"},
     {"mesh.lower", "", "the lower corner of the box (0 along each axis)"},
     {"mesh.upper", "", "the upper corner (1 along each axis)"},
     {"boundary.all", "", "periodic, wall, outflow, exact, inflow or free_surface"},

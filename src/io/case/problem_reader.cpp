@@ -76,9 +76,9 @@ class ProblemReader {
     const std::string name = equations[reader_.choice("equation.name", equations)];
 
     const auto cells = reader_.integers("mesh.cells", 1, 1'000'000'000);
-    if (cells.size() != 2 && cells.size() != 3) {
+    if (cells.empty() || cells.size() > 3) {
       reader_.entry("mesh.cells")
-          .fail("give two counts for 2D or three for 3D, such as 27 27. A tube is 100 1.");
+          .fail("give one count for 1D, two for 2D or three for 3D, such as 27 27.");
     }
     // Counts up to this are exact in a double, and no machine holds as many cells.
     double total = 1;
@@ -89,18 +89,33 @@ class ProblemReader {
     }
     domain_.dimension = count(cells);
     std::ranges::copy(cells, domain_.cells.begin());
+    const EquationEntry* best = nullptr;
     for (const EquationEntry& entry : catalogue.equations) {
-      if (entry.names.name == name && entry.dimension == domain_.dimension) return entry;
+      const bool fits = entry.names.name == name && entry.dimension == domain_.dimension &&
+                        meets_conditions(entry);
+      if (fits && (best == nullptr || entry.conditions.size() > best->conditions.size()))
+        best = &entry;
     }
+    if (best != nullptr) return *best;
     reader_.entry("mesh.cells")
         .fail(fmt::format("{} does not exist in {}D. Change the number of counts.", name,
                           domain_.dimension));
   }
 
+  [[nodiscard]] bool meets_conditions(const EquationEntry& equation) const {
+    return std::ranges::all_of(equation.conditions, [&](const auto& condition) {
+      const Entry* given = reader_.file().find(condition.first);
+      return given != nullptr &&
+             (condition.second.empty() || plain_name(given->value) == condition.second);
+    });
+  }
+
   void refuse_unknown_keys(std::vector<std::string> known) const {
     const Description& equation = names();
-    if (domain_.dimension == 2)
-      std::erase_if(known, [](const std::string& key) { return key.starts_with("boundary.z"); });
+    for (int axis = domain_.dimension; axis < 3; ++axis) {
+      const std::string start = fmt::format("boundary.{}", "xyz"[axis]);
+      std::erase_if(known, [&](const std::string& key) { return key.starts_with(start); });
+    }
     for (const Constant& constant : equation.constants)
       known.push_back("equation." + constant.name);
     for (const std::string& parameter : equation.material) known.push_back("material." + parameter);

@@ -53,7 +53,8 @@ Quantity quantity_of(Reader& reader, const Settings& settings, const Entry& item
       return by_formula(name, derived.title, derived.text);
   }
   std::vector<int> velocity = components_of("velocity", fields);
-  if (count(velocity) < settings.physics->dimension()) velocity.clear();
+  if (count(velocity) < settings.physics->dimension() || settings.physics->dimension() == 1)
+    velocity.clear();
   if (name == "vorticity" && !velocity.empty()) return {name, name, Quantity::vorticity, velocity};
   if (name == "schlieren")
     return {name, "gradient of " + fields[0], Quantity::schlieren, {0}, Formulas(nullptr), {},
@@ -133,7 +134,7 @@ Slice read_slice(Reader& reader, const Domain& domain) {
   const Entry entry = reader.entry("picture.slice");
   const std::string text = trimmed(replace_all(entry.value, "=", " "));
   const std::size_t axis = std::string_view("xyz").find(lower_case(text)[0]);
-  if (domain.dimension == 2) entry.fail("only a case in 3D has a slice. Take this key out.");
+  if (domain.dimension < 3) entry.fail("only a case in 3D has a slice. Take this key out.");
   if (axis == std::string_view::npos || text.size() < 3 || text[1] != ' ')
     entry.fail(in_quotes(entry.value) + " will not do. Give an axis and a place, such as z 0.5.");
   const double place =

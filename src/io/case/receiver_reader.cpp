@@ -18,7 +18,7 @@ std::vector<int> columns_of_stations(const Sheet& sheet, int dimension) {
     if (!column) {
       sheet.fail(
           fmt::format("stations need the columns name, {}. Name them so in the header{}.",
-                      dimension == 2 ? "x and y" : "x, y and z",
+                      std::array{"x", "x and y", "x, y and z"}[dimension - 1],
                       sheet.header().empty()
                           ? ""
                           : fmt::format(", which is the last line without a number. It has {}",

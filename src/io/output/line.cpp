@@ -44,7 +44,8 @@ void write_line(const Scheme& scheme, const OutputOptions& options, const std::s
     std::vector<Panel> panels;
     for (const std::string& variable : variables) panels.push_back({variable, {Curve{}}});
     write_stream(options.directory / "line.csv", [&](std::ostream& out) {
-      out << fmt::format("{},{}\n", d == 2 ? "x,y" : "x,y,z", fmt::join(variables, ","));
+      out << fmt::format("{},{}\n", std::string_view("x,y,z").substr(0, 2 * d - 1),
+                         fmt::join(variables, ","));
       for (int i = 0; i < line.points; ++i) {
         const Point x = point_on(line, i);
         out << fmt::format("{},{}\n", fmt::join(std::span(x).first(d), ","),

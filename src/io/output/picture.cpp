@@ -104,11 +104,63 @@ void mark_points(const Canvas& canvas, const Rectangle& area, const Settings& se
   }
 }
 
+std::string title_of(const Settings& settings, const Quantity& quantity, const Raster& raster,
+                     const Scale& values) {
+  return fmt::format("{}: {}{} at t = {:.6g}", settings.name, quantity.title, values.offset_label(),
+                     raster.time);
+}
+
+/// Colours may leave out the extremes of a few pixels, but a curve should show its peak.
+Range wider_than(Range range, std::span<const double> values) {
+  for (const double value : values) {
+    if (std::isfinite(value)) range = {std::min(range.low, value), std::max(range.high, value)};
+  }
+  const double margin = 0.04 * (range.high - range.low);
+  return {range.low - margin, range.high + margin};
+}
+
+/// A case in 1D is a curve, on the scale that its colours would have.
+Canvas draw_curve(const Settings& settings, const Quantity& quantity, const Raster& raster,
+                  const Scale& values) {
+  const Domain& domain = settings.problem.domain;
+  const Scale along{{domain.lower[0], domain.upper[0]}};
+  const Rectangle area{90, 40, 1.0 * count(raster.values), 540};
+  Canvas canvas(count(raster.values) + 120, 635);
+  const bool shows_mesh = settings.output.pictures.mesh != PictureOptions::off;
+  bool shows_trouble = false;
+  for (int i = 0; i < count(raster.values); ++i) {
+    if (shows_mesh && raster.marks[i].limited)
+      canvas.fill({area.x + i, area.y + area.height - 8, 1, 8}, troubled_ink.over({1, 1, 1}));
+    shows_trouble |= shows_mesh && raster.marks[i].limited;
+  }
+  for (int i = 0; i < count(raster.values); ++i) {
+    const double share = std::clamp(values.share(raster.values[i]), 0.0, 1.0);
+    if (std::isnan(share)) cairo_new_sub_path(canvas.pen());
+    if (!std::isnan(share))
+      cairo_line_to(canvas.pen(), area.x + i + 0.5, area.y + (1 - share) * area.height);
+  }
+  canvas.set_colour({0, 0, 0});
+  cairo_stroke(canvas.pen());
+  canvas.axes(area, along, values);
+  canvas.text(area.x, area.y + area.height + 40,
+              fmt::format("x{} across{}", along.offset_label(),
+                          shows_trouble ? ". Troubled cells are red." : ""),
+              Canvas::Align::left);
+  canvas.text(area.x, 20, title_of(settings, quantity, raster, values), Canvas::Align::left, 16);
+  return canvas;
+}
+
 }  // namespace
 
 Canvas draw_picture(const Settings& settings, const View& view, const Quantity& quantity,
                     const Raster& raster, const ColourScale& colours) {
   const Domain& domain = settings.problem.domain;
+  if (domain.dimension == 1) {
+    Scale values = colours.scale();
+    if (!quantity.range && !values.logarithmic)
+      values.range = wider_than(values.range, raster.values);
+    return draw_curve(settings, quantity, raster, values);
+  }
   const PictureOptions::Mesh mesh = settings.output.pictures.mesh;
   const Rectangle area{70, 40, 1.0 * view.size[0], 1.0 * view.size[1]};
   Canvas canvas(std::max(view.size[0] + 210, 640), view.size[1] + 95);
@@ -133,9 +185,7 @@ Canvas draw_picture(const Settings& settings, const View& view, const Quantity& 
                       : "",
                   shows_trouble ? ". Troubled cells are red." : ""),
       Canvas::Align::left);
-  canvas.text(area.x, 20,
-              fmt::format("{}: {}{} at t = {:.6g}", settings.name, quantity.title,
-                          colours.scale().offset_label(), raster.time),
+  canvas.text(area.x, 20, title_of(settings, quantity, raster, colours.scale()),
               Canvas::Align::left, 16);
   return canvas;
 }

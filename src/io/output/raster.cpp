@@ -95,8 +95,8 @@ void put_tile(const Scheme& scheme, const CellView& cell, const View& view,
   std::array<std::vector<double>, 3> places;
   for (const int i : {0, 1}) {
     const int axis = view.axes[i];
-    const auto cells =
-        static_cast<std::int64_t>(tree.domain().cells[axis]) * power(3, cell.cell.level);
+    const auto cells = static_cast<std::int64_t>(tree.domain().cells[axis]) *
+                       power(3, axis < tree.dimension() ? cell.cell.level : 0);
     const double pixels = view.size[i] / static_cast<double>(cells);
     const auto edge = [&](std::int64_t at) {  // in whole numbers, so that all levels agree on it
       return static_cast<int>((2 * at * view.size[i] + cells - 1) / (2 * cells));
@@ -159,6 +159,10 @@ PlaneRanges ranges_on_planes(const Problem& problem, int variables, int n) {
 View::View(const Domain& domain, Slice plane)
     : slice(plane), axes{plane.axis == 0 ? 1 : 0, plane.axis == 2 ? 1 : 2} {
   const auto length = [&](int i) { return domain.upper[axes[i]] - domain.lower[axes[i]]; };
+  if (domain.dimension == 1) {
+    size = {1215, 1};
+    return;
+  }
   // A tube is stretched sideways, or it would be a line.
   const double aspect = std::clamp(length(0) / length(1), 0.2, 6.0);
   size[1] = static_cast<int>(std::min(810.0, 1215 / aspect));
@@ -168,7 +172,7 @@ View::View(const Domain& domain, Slice plane)
 Slice telling_slice(const Problem& problem, int variables) {
   const Domain& domain = problem.domain;
   const Slice middle{2, std::midpoint(domain.lower[2], domain.upper[2])};
-  if (domain.dimension == 2) return middle;
+  if (domain.dimension < 3) return middle;
   if (problem.is_forced()) return {2, problem.forced[0].positions[0][2]};
   if (!problem.initial_varies) return middle;
   constexpr int n = 41;

@@ -107,7 +107,7 @@ class AderDg final : public Kernels {
   void integrate_face(const double* fluxes, int stride, const Point& inverse_width, double dt,
                       double* update) const override {
     const Point factor{dt * inverse_width[0], dt * inverse_width[1], dt * inverse_width[2]};
-    lines_.lift_fluxes[d_ - 2](lift_, factor, {fluxes, stride, format_.axes()}, update);
+    lines_.lift_fluxes[d_ - 1](lift_, factor, {fluxes, stride, format_.axes()}, update);
   }
 
   void solve_boundary(const BoundaryArrays& boundary, double /*dt*/) const override {

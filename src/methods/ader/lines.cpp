@@ -95,13 +95,15 @@ TACET_KERNEL void ends_in_cells(const double* weights, std::span<const NodeLine>
 
 /// What the fluxes of one side give some nodes of a plane. `row` has one for each line along the
 /// axis.
-template <int N, int Axis, int First>
+template <int N, int Dim, int Axis, int First>
 Real on_plane(const double* row) {
-  constexpr auto line_of = [](int lane) {
+  [[maybe_unused]] constexpr auto line_of = [](int lane) {
     const int node = std::min(First + lane, N * N - 1);
     return Axis == 0 ? node / N : node % N;
   };
-  if constexpr (N <= lane_count) {
+  if constexpr (Dim == 1) {
+    return Real(*row);
+  } else if constexpr (N <= lane_count) {
     return simd::shuffled(simd::chunk_of<0, N>().load_or_zero(row), line_of);
   } else if constexpr (Axis == 0) {
     constexpr int line = First / N;
@@ -120,7 +122,7 @@ Real on_plane(const double* row) {
 template <int N, int Dim>
 TACET_KERNEL void lift_fluxes(const LiftWeights& weights, const Point& factor,
                               const SideFluxes& fluxes, double* __restrict update) {
-  constexpr int plane = N * N;
+  constexpr int plane = Dim == 1 ? N : N * N;
   const std::ptrdiff_t upper = fluxes.stride;
   std::array<const double*, 3> of_axis{};
   for (int axis = 0; axis < Dim; ++axis) of_axis[axis] = fluxes.values + 2 * axis * upper;
@@ -135,12 +137,13 @@ TACET_KERNEL void lift_fluxes(const LiftWeights& weights, const Point& factor,
         const auto add = [&](int axis, Real of_lower, Real below, Real of_upper, Real above) {
           sum = simd::fused(factor[axis], simd::fused(of_lower, below, of_upper * above), sum);
         };
-        simd::unrolled<2>([&](auto axis) {
+        simd::unrolled<std::min(2, Dim)>([&](auto axis) {
           if ((axes >> axis & 1) == 0) return;
           const double* row = of_axis[axis] + k * N;
-          add(axis, Real::load_unaligned(in_plane[2 * axis] + first), on_plane<N, axis, first>(row),
+          add(axis, Real::load_unaligned(in_plane[2 * axis] + first),
+              on_plane<N, Dim, axis, first>(row),
               Real::load_unaligned(in_plane[2 * axis + 1] + first),
-              on_plane<N, axis, first>(row + upper));
+              on_plane<N, Dim, axis, first>(row + upper));
         });
         if (Dim == 3 && (axes & 4) != 0) {
           add(2, weights.on_line[0][k], chunk.load_or_zero(of_axis[2]), weights.on_line[1][k],
@@ -229,7 +232,7 @@ const LineKernels& line_kernels(int nodes) {
                        apply_lines<N, true>,
                        line_ends<N>,
                        ends_in_cells<N>,
-                       {lift_fluxes<N, 2>, lift_fluxes<N, 3>}};
+                       {lift_fluxes<N, 1>, lift_fluxes<N, 2>, lift_fluxes<N, 3>}};
   });
   return table.at(nodes - 1);
 }

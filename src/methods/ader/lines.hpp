@@ -64,10 +64,10 @@ struct LineKernels {
   void (*ends_in_cells)(const double* weights, std::span<const NodeLine> lines, const Lanes* in,
                         const std::array<double*, lane_count>& cells, int to_upper);
 
-  /// For 2D and 3D: adds the fluxes of one cell's sides, each times `factor` of its axis.
+  /// For each dimension: adds the fluxes of one cell's sides, each times `factor` of its axis.
   std::array<void (*)(const LiftWeights& weights, const Point& factor, const SideFluxes& fluxes,
                       double* update),
-             2>
+             3>
       lift_fluxes;
 };
 

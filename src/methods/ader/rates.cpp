@@ -39,7 +39,7 @@ template <class Body>
 void Rates::for_each_axis(const MakePlane& make, Body body) const {
   for (int first = 0; first < nodes_; first += plane()) {
     if (make) make(first);
-    for (const int axis : {0, 1}) body(axis, first, plane());
+    for (int axis = 0; axis < std::min(2, physics_.dimension()); ++axis) body(axis, first, plane());
   }
   if (physics_.dimension() == 3) body(2, 0, nodes_);
 }
@@ -55,9 +55,29 @@ void Rates::add_flux_slopes(const BatchStep& step, const EvenOddMatrix& slope,
   });
 }
 
+/// With the fluxes in arrays of their own. It gives the same bits.
+void Rates::find_apart(const BatchStep& step, const Lanes* states, Lanes* rate,
+                       const MakePlane& make) const {
+  thread_local std::vector<Lanes> scratch;
+  scratch.resize(std::max(count(scratch), 4 * slice()));
+  const std::array flux{scratch.data(), &scratch[slice()], &scratch[2 * slice()]};
+  for (int first = 0; make && first < nodes_; first += plane()) make(first);
+  physics_.time_means(step.with(states), nodes_, std::array{1.0}, &scratch[3 * slice()], flux);
+  for (int axis = 0; axis < physics_.dimension(); ++axis) {
+    const LaneOperator slope{minus_derivative_, step.dt_over_width[axis], step.prefetcher};
+    const LineLayout layout = lines_along(axis, nodes_, per_axis_, physics_.variables());
+    axis == 0 ? lines_.apply(slope, layout, flux[0], rate)
+              : lines_.apply_onto(slope, layout, flux[axis], rate, rate);
+  }
+}
+
 void Rates::find(const BatchStep& step, const Lanes* states, Lanes* rate,
                  const MakePlane& make) const {
-  add_flux_slopes(step, minus_derivative_, step.dt_over_width, states, rate, make);
+  if (physics_.traits().tuned_degrees[per_axis_ - 1]) {
+    add_flux_slopes(step, minus_derivative_, step.dt_over_width, states, rate, make);
+  } else {
+    find_apart(step, states, rate, make);
+  }
   add_local_terms(step, states, 1, rate);
 }
 

@@ -41,7 +41,7 @@ class Rates {
     return weakly ? weak_derivative_ : minus_derivative_;
   }
   [[nodiscard]] int nodes() const { return nodes_; }
-  [[nodiscard]] int plane() const { return per_axis_ * per_axis_; }
+  [[nodiscard]] int plane() const { return std::min(nodes_, per_axis_ * per_axis_); }
   /// The `Lanes` of one state or rate.
   [[nodiscard]] int slice() const { return nodes_ * physics_.variables(); }
   [[nodiscard]] bool has_local_terms() const { return local_terms_; }
@@ -75,6 +75,8 @@ class Rates {
  private:
   template <class Body>
   void for_each_axis(const MakePlane& make, Body body) const;
+  void find_apart(const BatchStep& step, const Lanes* states, Lanes* rate,
+                  const MakePlane& make) const;
   void add_flux_slopes(const BatchStep& step, const EvenOddMatrix& slope,
                        const std::array<Lanes, 3>& factors, const Lanes* states, Lanes* result,
                        const MakePlane& make) const;

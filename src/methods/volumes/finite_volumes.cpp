@@ -279,7 +279,9 @@ class FiniteVolumes final : public Kernels {
       physics().follow_source(q, points_, step.dt / 2, next);
       q = next;
     }
-    d_ == 2 ? add_fluxes<2>(step, q, next) : add_fluxes<3>(step, q, next);
+    simd::unrolled<3>([&](auto lower) {
+      if (d_ == lower + 1) add_fluxes<lower + 1>(step, q, next);
+    });
     if (physics().traits().source) physics().follow_source(next, points_, step.dt / 2, next);
   }
 

@@ -9,6 +9,7 @@ template <int Dim>
 struct Advection {
   static constexpr int variables = 1;
   static constexpr bool linear = true;
+  static constexpr bool also_in_1d = true;
 
   static Description describe() {
     return {.name = "advection",

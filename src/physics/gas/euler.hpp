@@ -12,6 +12,7 @@ namespace tacet {
 template <int Dim>
 struct Euler : Gravity<Dim, Dim + 1> {
   static constexpr int variables = Dim + 2;
+  static constexpr bool also_in_1d = true;
   static constexpr int density = 0;
   static constexpr int momentum = 1;      // velocity, among the primitives
   static constexpr int energy = Dim + 1;  // pressure, among the primitives

@@ -7,7 +7,7 @@ double field_square(const State& w, int field) {
 }
 
 std::vector<Point> lattice_in(const Domain& domain) {
-  const int n = domain.dimension == 2 ? 32 : 12;
+  const int n = domain.dimension < 3 ? 32 : 12;
   std::vector<Point> points(power(n, domain.dimension));
   for (int i = 0; i < count(points); ++i) {
     for (int axis = 0; axis < domain.dimension; ++axis)

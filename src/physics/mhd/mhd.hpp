@@ -24,6 +24,7 @@ namespace tacet {
 template <int Dim>
 struct Mhd : Gravity<Dim, 4> {
   static constexpr int variables = 9;
+  static constexpr bool also_in_1d = true;
   static constexpr int density = 0;
   static constexpr int momentum = 1;  // velocity, among the primitives
   static constexpr int energy = 4;    // pressure, among the primitives

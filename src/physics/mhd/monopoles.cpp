@@ -90,7 +90,7 @@ std::optional<Point> find_monopole(const Problem& problem, int field) {
     }
     // The error of the quadrature at a jump along the field falls with more points.
     const auto leaks = [&](int n) { return has_net_flux(problem, field, lower, width, n); };
-    if (leaks(8) && leaks(31) && leaks(domain.dimension == 2 ? 20'011 : 251)) return centre;
+    if (leaks(8) && leaks(31) && leaks(domain.dimension < 3 ? 20'011 : 251)) return centre;
   }
   return std::nullopt;
 }

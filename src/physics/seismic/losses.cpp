@@ -76,7 +76,7 @@ void Losses::after_corrector(const Physics& /*physics*/, const Basis& basis,
       Point factor{};
       factor[axis] = step.dt * cell.inverse_width[axis];
       lifted.assign(size, 0);
-      line_kernels(n_).lift_fluxes[d_ - 2](
+      line_kernels(n_).lift_fluxes[d_ - 1](
           lift_, factor, {cell.hull, step.stride, std::span(only_this_axis).first(fields())},
           lifted.data());
       damping.clear();

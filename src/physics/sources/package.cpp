@@ -11,7 +11,7 @@ namespace {
 /// Merging needs rates that are linear in the strength, and cells that never turn into subcells.
 bool can_merge(const Settings& settings) {
   const Physics& physics = *settings.physics;
-  return physics.traits().linear &&
+  return physics.traits().linear && physics.dimension() > 1 &&
          (!physics.traits().own_point_source || physics.role("first_strain")) &&
          !settings.scheme.has_volumes();
 }

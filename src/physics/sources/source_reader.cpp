@@ -129,7 +129,7 @@ class SourceReader {
     if (!has_strength)
       anchor_.fail(fmt::format("the source has no strength. Add {}.", fmt::join(keys, " or ")));
     if (!has_angles_) return;
-    if (domain_.dimension == 2)
+    if (domain_.dimension < 3)
       anchor_.fail("strike, dip and rake need three dimensions. Give the moment as xx yy xy.");
     for (const std::string name : {"strike", "dip", "rake", "moment"}) {
       if (!is_given(name))
