@@ -53,6 +53,18 @@ std::shared_ptr<const Grid> load(const Entry& key, const fs::path& path, const s
   return grid;
 }
 
+/// The upper end of the interval that holds a place. Most axes are even, and need no search.
+std::vector<double>::const_iterator end_of_interval(const std::vector<double>& points,
+                                                    double place) {
+  const double guess =
+      (place - points.front()) / (points.back() - points.front()) * (count(points) - 1);
+  if (guess >= 0 && guess < count(points) - 1) {
+    const auto above = points.begin() + static_cast<int>(guess) + 1;
+    if (above[-1] <= place && place < *above) return above;
+  }
+  return std::upper_bound(points.begin() + 1, points.end() - 1, place);
+}
+
 }  // namespace
 
 double Grid::bytes() const {
@@ -136,18 +148,27 @@ DataFunction::DataFunction(const CaseFile& file, const Entry& entry) : entry_(en
 }
 
 double DataFunction::at(std::span<const double> point) const {
+  for (int a = 0; a < count(point); ++a) {
+    const Grid::Axis& axis = grid_->axes[a];
+    const double slack = std::max(axis.rounding, 1e-7 * (axis.points.back() - axis.points.front()));
+    if (!(axis.points.front() - slack <= point[a] && point[a] <= axis.points.back() + slack))
+      refuse(point, a);
+  }
+  return nearest(point);
+}
+
+/// Along the axis `differenced`, if there is one, it takes the slope instead.
+double DataFunction::interpolate(std::span<const double> point, int differenced) const {
   const Grid& grid = *grid_;
   const int d = count(point);
   std::int64_t first = grid.first;
   Point share{};
   for (int a = 0; a < d; ++a) {
     const std::vector<double>& points = grid.axes[a].points;
-    const double slack = std::max(grid.axes[a].rounding, 1e-7 * (points.back() - points.front()));
-    if (!(points.front() - slack <= point[a] && point[a] <= points.back() + slack))
-      refuse(point, a);
-    const auto above = std::upper_bound(points.begin() + 1, points.end() - 1, point[a]);
+    const auto above = end_of_interval(points, point[a]);
     const double width = *above - above[-1];
     share[a] = width > 0 ? std::clamp((point[a] - above[-1]) / width, 0.0, 1.0) : 1;
+    if (a == differenced) share[a] = width > 0 ? 1 / width : 0;
     first += (above - 1 - points.begin()) * grid.axes[a].stride;
   }
   std::array<double, 8> corners{};
@@ -160,9 +181,10 @@ double DataFunction::at(std::span<const double> point) const {
   // This keeps a constant layer exactly constant, which makes its cells cheaper.
   for (int a = d - 1; a >= 0; --a) {
     for (int i = 0; i < 1 << a; ++i)
-      corners[i] = std::lerp(corners[i], corners[i + (1 << a)], share[a]);
+      corners[i] = a == differenced ? share[a] * (corners[i + (1 << a)] - corners[i])
+                                    : std::lerp(corners[i], corners[i + (1 << a)], share[a]);
   }
-  return grid.offset + grid.scale * corners[0];
+  return (differenced < 0 ? grid.offset : 0) + grid.scale * corners[0];
 }
 
 void DataFunction::refuse(std::span<const double> point, int axis) const {

@@ -52,7 +52,16 @@ class DataFunction {
   /// Interpolates linearly. At a jump it takes the upper side. Throws outside the grid.
   [[nodiscard]] double at(std::span<const double> point) const;
 
+  /// The same, but outside the grid it takes the nearest value.
+  [[nodiscard]] double nearest(std::span<const double> point) const {
+    return interpolate(point, -1);
+  }
+  [[nodiscard]] double slope(std::span<const double> point, int axis) const {
+    return interpolate(point, axis);
+  }
+
  private:
+  [[nodiscard]] double interpolate(std::span<const double> point, int differenced) const;
   [[noreturn]] void refuse(std::span<const double> point, int axis) const;
 
   Entry entry_;

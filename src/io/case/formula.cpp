@@ -8,10 +8,10 @@
 #include <numbers>
 #include <unordered_map>
 
-#include "io/case/columns.hpp"
 #include "io/case/formula_text.hpp"
+#include "io/case/functions.hpp"
+#include "io/case/recorder.hpp"
 #include "io/case/text.hpp"
-#include "support/hash.hpp"
 
 namespace tacet {
 
@@ -25,6 +25,7 @@ struct Formulas::Program {
   static constexpr int time = 3;
 
   std::vector<double> start{0, 0, 0, 0};  ///< Holds whatever is constant.
+  int inputs = 0;                         ///< With the place and the time.
   std::vector<Line> lines;
   std::vector<int> results;
   std::vector<std::shared_ptr<const DataFunction>> data;
@@ -39,51 +40,16 @@ namespace {
 
 using Program = Formulas::Program;
 
-double positive_remainder(double a, double b) {
-  const double remainder = std::fmod(a, b);
-  // The sum may round up to |b| itself.
-  return remainder < 0 ? std::min(remainder + std::abs(b), std::nextafter(std::abs(b), 0))
-                       : remainder;
-}
-
-/// Between -1 and 1, and a function of its arguments alone. The first three are the place, which
-/// counts only if the case gives nothing but a seed.
-double noise(const double* arguments, int size) {
-  Hash hash;
-  for (int i = size == 4 ? 0 : 3; i < size; ++i) hash.add(std::array{arguments[i] + 0.0});
-  for (int i = 0; i < 3; ++i) hash.add(hash.value() >> 32);  // mixes the bits of whole numbers
-  return std::ldexp(static_cast<double>(hash.value() >> 11), -52) - 1;
-}
-
-std::unique_ptr<mu::Parser> make_parser() {
-  auto parser = std::make_unique<mu::Parser>();
-  parser->DefineFun(
-      "floor", +[](double a) { return std::floor(a); });
-  parser->DefineFun("mod", positive_remainder);
-  // muParser's own take logarithms of sums, which cancel or overflow.
-  using Function = double (*)(double);
-  parser->DefineFun<Function>("asinh", std::asinh);
-  parser->DefineFun<Function>("acosh", std::acosh);
-  parser->DefineFun<Function>("atanh", std::atanh);
-  parser->DefineFun<Function>("erf", std::erf);
-  parser->DefineFun<Function>("erfc", std::erfc);
-  parser->DefineFun<double (*)(double, double)>("pow", std::pow);
-  parser->DefineFun("noise", noise, false);
-  return parser;
-}
-
-/// Without `data` it yields 1, for a formula that is tried before its place is known.
+/// A formula may be tried before its place is known, and then its data must not refuse.
 template <class... Arguments>
-void define_data(mu::Parser& parser, const std::string& name, const DataFunction* data) {
-  if (data == nullptr)
-    return parser.DefineFun(
-        name, +[](Arguments...) { return 1.0; });
-  parser.DefineFunUserData(
-      name,
-      +[](void* own, Arguments... point) {
-        return static_cast<const DataFunction*>(own)->at(std::array{point...});
-      },
-      const_cast<DataFunction*>(data));
+void define_data(mu::Parser& parser, const DataFunction& data, bool is_trial) {
+  using Function = double (*)(void*, Arguments...);
+  const Function strict = [](void* own, Arguments... point) {
+    return static_cast<const DataFunction*>(own)->at(std::array{point...});
+  };
+  const Function any = [](void* /*own*/, Arguments...) { return 1.0; };
+  parser.DefineFunUserData(data.entry().name(), is_trial ? any : strict,
+                           const_cast<DataFunction*>(&data), !is_trial);
 }
 
 std::unique_ptr<mu::Parser> parser_for(const Program& program, const Program::Line& line,
@@ -92,8 +58,7 @@ std::unique_ptr<mu::Parser> parser_for(const Program& program, const Program::Li
   for (const auto& data : program.data) {
     constexpr std::array define{define_data<double>, define_data<double, double>,
                                 define_data<double, double, double>};
-    define[data->grid().axes.size() - 1](*parser, data->entry().name(),
-                                         is_trial ? nullptr : data.get());
+    define[data->grid().axes.size() - 1](*parser, *data, is_trial);
   }
   for (const int input : line.inputs) parser->DefineVar(fmt::format("__{}", input), &values[input]);
   // It would round the constant operands of && and || to whole numbers.
@@ -104,18 +69,35 @@ std::unique_ptr<mu::Parser> parser_for(const Program& program, const Program::Li
 
 /// One thread's copy of a program, as a parser writes to itself while it evaluates.
 struct Evaluator {
-  explicit Evaluator(const std::shared_ptr<const Program>& program)
+  explicit Evaluator(const std::shared_ptr<const Program>& program, bool is_trial = false)
       : owner(program), values(program->start) {
     for (const Program::Line& line : program->lines)
-      parsers.push_back(parser_for(*program, line, values));
+      parsers.push_back(parser_for(*program, line, values, is_trial));
   }
 
   std::weak_ptr<const Program> owner;
   std::vector<double> values;
   std::vector<std::unique_ptr<mu::Parser>> parsers;
-  std::vector<Column> columns;  ///< One for each value, from their first use on.
-  ColumnMachine machine;
+  std::optional<Tape> tape;  ///< From its first use on.
 };
+
+/// The parsers have run, and so have their bytecode. Their variables are among the `values`.
+Tape tape_of(const Program& program, const Evaluator& own, Formulas::Precision precision, int axes,
+             std::shared_ptr<const void> owner) {
+  Recorder recorder(precision);
+  std::vector<int> values;
+  for (const double start : program.start)
+    values.push_back(count(values) < program.inputs ? recorder.input(count(values))
+                                                    : recorder.constant(start));
+  for (int i = 0; i < count(program.lines); ++i)
+    values[program.lines[i].output] = recorder.record(*own.parsers[i], own.values.data(), values);
+  std::vector<int> results;
+  for (const int result : program.results) results.push_back(values[result]);
+  for (int axis = 0; axis < axes; ++axis)
+    std::ranges::copy(recorder.slopes(std::span(results).first(program.results.size()), axis),
+                      std::back_inserter(results));
+  return {recorder.steps(), results, std::move(owner)};
+}
 
 Evaluator& evaluator_of(const std::shared_ptr<const Program>& program) {
   thread_local std::unordered_map<const Program*, Evaluator> cache;
@@ -123,18 +105,6 @@ Evaluator& evaluator_of(const std::shared_ptr<const Program>& program) {
   if (known != cache.end() && !known->second.owner.expired()) return known->second;
   std::erase_if(cache, [](const auto& entry) { return entry.second.owner.expired(); });
   return cache.try_emplace(program.get(), program).first->second;
-}
-
-const std::vector<std::string>& function_names() {
-  static const std::vector<std::string> names = [] {
-    std::vector<std::string> all;
-    const auto parser = make_parser();
-    for (const auto& [name, function] : parser->GetFunDef()) {
-      if (name != "rnd") all.push_back(name);  // a case must give the same bits each time
-    }
-    return all;
-  }();
-  return names;
 }
 
 std::optional<std::string> match(const std::string& word, const std::vector<std::string>& names) {
@@ -151,6 +121,7 @@ class Compiler {
            std::span<const std::string> inputs)
       : definitions_(definitions), functions_(function_names()) {
     program_.start.resize(program_.start.size() + inputs.size());
+    program_.inputs = count(program_.start);
     varies_.assign(program_.start.size(), true);
     program_.data = data;
     for (const auto& function : data) functions_.push_back(function->entry().name());
@@ -300,24 +271,41 @@ void Formulas::operator()(const Point& x, double time, double* values,
 
 void Formulas::operator()(std::span<const Point> places, double time, Fields values) const {
   Evaluator& own = evaluator_of(program_);
-  if (own.columns.empty() && !places.empty()) {
-    std::vector<double> unused(program_->results.size());
+  if (places.empty()) return;
+  const int results = count(program_->results);
+  if (!own.tape) {
+    std::vector<double> unused(results);
     (*this)(places[0], time, unused.data());  // muParser writes its bytecode when it first runs
-    for (const double value : program_->start) own.columns.emplace_back().fill(value);
+    own.tape = tape_of(*program_, own, exact, 0, nullptr);
   }
-  for (int first = 0; first < count(places); first += count(own.columns[0])) {
-    const int points = std::min(count(own.columns[0]), count(places) - first);
-    for (int i = 0; i < points; ++i) {
-      for (int axis = 0; axis < 3; ++axis) own.columns[axis][i] = places[first + i][axis];
-    }
-    own.columns[Program::time].fill(time);
-    for (int i = 0; i < count(own.parsers); ++i) {
-      own.columns[program_->lines[i].output] =
-          own.machine.run(*own.parsers[i], own.values.data(), own.columns, points);
-    }
-    for (int i = 0; i < count(program_->results); ++i)
-      std::copy_n(own.columns[program_->results[i]].begin(), points, values[i] + first);
+  const int vectors = (count(places) + lane_count - 1) / lane_count;
+  thread_local std::vector<Lanes> room;
+  room.resize(std::max(count(room), (3 + results) * vectors + 2));
+  Lanes* now = room.data();
+  Lanes* everywhere = now + 1;
+  Lanes* coordinates = now + 2;
+  Lanes* out = coordinates + 3 * vectors;
+  now->of_cell.fill(time);
+  everywhere->of_cell.fill(1);
+  for (int i = 0; i < vectors * lane_count; ++i) {
+    for (int axis = 0; axis < 3; ++axis)
+      coordinates[i / lane_count * 3 + axis].of_cell[i % lane_count] =
+          places[std::min(i, count(places) - 1)][axis];
   }
+  (*own.tape)(
+      std::array<Column, 4>{
+          {{coordinates, 3}, {coordinates + 1, 3}, {coordinates + 2, 3}, {now, 0}}},
+      vectors, out, {everywhere, 0});
+  for (int k = 0; k < results; ++k) {
+    for (int i = 0; i < count(places); ++i)
+      values[k][i] = out[i / lane_count * results + k].of_cell[i % lane_count];
+  }
+}
+
+Tape Formulas::tape(Precision precision, int axes) const {
+  const Evaluator trial(program_, true);
+  for (const auto& parser : trial.parsers) parser->Eval();
+  return tape_of(*program_, trial, precision, axes, program_);
 }
 
 bool Formulas::uses_space() const {

@@ -3,6 +3,7 @@
 #include <map>
 
 #include "io/case/data.hpp"
+#include "io/case/tape.hpp"
 #include "tacet/detail/physics.hpp"
 
 namespace tacet {
@@ -26,6 +27,13 @@ class Formulas {
     (*this)(x, time, &value);
     return value;
   }
+
+  /// An exact tape gives the bits of a single place. A fast one differs in the last digits.
+  enum Precision { exact, fast };
+
+  /// Its inputs are x, y, z, t and the rest. The derivatives of all formulas along the first `axes`
+  /// follow their values, axis by axis.
+  [[nodiscard]] Tape tape(Precision precision = fast, int axes = 0) const;
 
   [[nodiscard]] bool uses_space() const;
   [[nodiscard]] bool uses_time() const;
