@@ -39,15 +39,26 @@ std::string equation_list(const Catalogue& catalogue) {
   for (const EquationEntry& entry : catalogue.equations) {
     const Description& names = entry.names;
     if (!listed.insert(names.name).second) continue;
+    std::vector<Constant> constants = names.constants;
+    for (const EquationEntry& variant : catalogue.equations) {
+      for (Constant constant : variant.names.constants) {
+        constant.defaults.clear();
+        if (variant.names.name == names.name &&
+            std::ranges::count(constants, constant.name, &Constant::name) == 0)
+          constants.push_back(constant);
+      }
+    }
     text += fmt::format("  {:<17} {}\n{:22}variables in {}D: {}\n", names.name, names.summary, "",
                         entry.dimension, fmt::join(names.primitive, ", "));
     if (!names.material.empty())
       text += fmt::format("{:22}[material]: {}\n", "", fmt::join(names.material, ", "));
     if (!names.sharp_flux.empty())
       text += fmt::format("{:22}sharp flux: {}\n", "", names.sharp_flux);
-    for (const Constant& constant : names.constants) {
+    for (const Constant& constant : constants) {
       text += fmt::format("{:22}equation.{}: {} ({})\n", "", constant.name, constant.meaning,
-                          fmt::join(constant.defaults, " "));
+                          constant.defaults.empty()
+                              ? "none"
+                              : fmt::format("{}", fmt::join(constant.defaults, " ")));
     }
   }
   return text;

@@ -1,15 +1,19 @@
 #pragma once
 
+#include <optional>
+
 #include "tacet/equation.hpp"
 
 namespace tacet {
 
 /// The source of an equation under a constant acceleration. Its variables start with the density
-/// and the momentum, and its pressure stands in the place of its `Energy`.
+/// and the momentum, and its pressure stands in the place of its `Energy`. Without one, that is -1,
+/// and the gas is isothermal.
 template <int Dim, int Energy>
 struct Gravity {
   explicit Gravity(const Constants& constants) {
     std::ranges::copy(constants.at("gravity"), gravity.begin());
+    if constexpr (Energy < 0) sound_square = std::pow(constants.at("sound_speed")[0], 2);
   }
 
   [[nodiscard]] bool has_source() const { return gravity != std::array<double, Dim>{}; }
@@ -20,7 +24,7 @@ struct Gravity {
     s.fill(typename State::value_type(0.0));
     for (int axis = 0; axis < Dim; ++axis) {
       s[1 + axis] = gravity[axis] * q[0];
-      s[Energy] += gravity[axis] * q[1 + axis];
+      if constexpr (Energy >= 0) s[Energy] += gravity[axis] * q[1 + axis];
     }
     return s;
   }
@@ -38,11 +42,19 @@ struct Gravity {
   [[nodiscard]] State resting_slope(const State& w, int axis) const {
     State slope;
     slope.fill(typename State::value_type(0.0));
-    slope[Energy] = gravity[axis] * w[0];
+    slope[std::max(Energy, 0)] = (Energy < 0 ? gravity[axis] / sound_square : gravity[axis]) * w[0];
     return slope;
   }
 
   std::array<double, Dim> gravity{};
+  double sound_square = 1;  ///< Of an isothermal gas.
 };
+
+/// The keys of a gas.
+inline std::vector<Constant> constants_of_gas(int dimension, std::optional<double> gamma) {
+  return {gamma ? Constant{"gamma", {*gamma}, "the ratio of specific heats", 1.0}
+                : Constant{"sound_speed", {1}, "makes the gas isothermal", 0.0},
+          {"gravity", std::vector<double>(dimension, 0.0), "a constant acceleration"}};
+}
 
 }  // namespace tacet

@@ -12,7 +12,6 @@ namespace tacet {
 template <int Dim>
 struct Euler : Gravity<Dim, Dim + 1> {
   static constexpr int variables = Dim + 2;
-  static constexpr bool also_in_1d = true;
   static constexpr int density = 0;
   static constexpr int momentum = 1;      // velocity, among the primitives
   static constexpr int energy = Dim + 1;  // pressure, among the primitives
@@ -23,8 +22,7 @@ struct Euler : Gravity<Dim, Dim + 1> {
             .summary = "compressible flow of an ideal gas, with optional gravity",
             .conserved = with_components({"density"}, "momentum", Dim, {"energy"}),
             .primitive = with_components({"density"}, "velocity", Dim, {"pressure"}),
-            .constants = {{"gamma", {1.4}, "the ratio of specific heats", 1.0},
-                          {"gravity", std::vector<double>(Dim, 0.0), "a constant acceleration"}},
+            .constants = constants_of_gas(Dim, 1.4),
             .physical = "density and pressure must be positive",
             .flux_flops = Dim * Dim + 5 * Dim + 4,
             .sharp_flux = "hllc",

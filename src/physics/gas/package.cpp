@@ -1,6 +1,7 @@
 #include "io/case/package.hpp"
 #include "physics/gas/doubts.hpp"
 #include "physics/gas/euler.hpp"
+#include "physics/gas/isothermal.hpp"
 #include "tacet/detail/physics_of.hpp"
 
 namespace tacet {
@@ -9,6 +10,12 @@ namespace {
 bool is_ideal(const Description& of) {
   return !formula_of_speed(of).empty() && std::ranges::count(of.primitive, "pressure") > 0 &&
          std::ranges::count(of.constants, "gamma", &Constant::name) > 0;
+}
+
+bool is_isothermal(const Description& of) {
+  return of.carries_tracers &&
+         std::ranges::count(of.constants, "sound_speed", &Constant::name) > 0 &&
+         std::ranges::count(of.primitive, "pressure") == 0;
 }
 
 std::optional<IdealGas> gas_of(const Settings& settings) {
@@ -20,12 +27,36 @@ std::optional<IdealGas> gas_of(const Settings& settings) {
 
 class GasPackage final : public Package {
   [[nodiscard]] std::vector<EquationEntry> equations() const override {
-    return entries_of<Euler>();
+    const std::map<std::string, std::string> isothermal{{"equation.sound_speed", ""}};
+    return {equation_entry<Euler<2>, 2>(),
+            equation_entry<Euler<3>, 3>(),
+            equation_entry<Euler<1>, 1>(),
+            equation_entry<Isothermal<2>, 2>(isothermal),
+            equation_entry<Isothermal<3>, 3>(isothermal),
+            equation_entry<Isothermal<1>, 1>(isothermal)};
   }
 
   [[nodiscard]] std::vector<NamedFormula> quantities(const Description& of) const override {
+    if (is_isothermal(of))
+      return {{"mach", "Mach number", formula_of_speed(of) + " / sound_speed"},
+              {"pressure", "pressure", "sound_speed^2 * density"}};
     if (!is_ideal(of)) return {};
     return {{"mach", "Mach number", formula_of_speed(of) + " / sqrt(gamma * pressure / density)"}};
+  }
+
+  void extend_equation(Reader& reader, Settings& settings) override {
+    if (!is_isothermal(settings.physics->names())) return;
+    for (const char* key :
+         {"equation.gamma", "initial.pressure", "exact.pressure", "inflow.pressure"}) {
+      if (!reader.has(key)) continue;
+      reader.entry(key).fail(
+          "the pressure of an isothermal gas is sound_speed^2 * density. Take this key out, or "
+          "equation.sound_speed.");
+    }
+  }
+
+  [[nodiscard]] std::vector<Binding> bindings(const Settings& /*settings*/) const override {
+    return {{Binding::presence, "equation.sound_speed", "change whether the gas is isothermal"}};
   }
 
   void warn(const Settings& settings, const Discretisation& /*method*/, const Mesh& /*mesh*/,

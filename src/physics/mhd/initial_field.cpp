@@ -46,10 +46,10 @@ std::vector<double> drift_of_field(const Problem& problem, int field) {
   return drift;
 }
 
-bool has_strong_field(const Problem& problem, int field, int heat) {
+bool has_strong_field(const Problem& problem, const Fluid& plasma) {
   return std::ranges::any_of(lattice_in(problem.domain), [&](const Point& x) {
     const State w = problem.initial(x, 0);
-    return 10 * w[heat] < 0.5 * field_square(w, field);
+    return 10 * plasma.pressure_factor * w[plasma.pressure()] < 0.5 * field_square(w, plasma.field);
   });
 }
 

@@ -4,6 +4,7 @@
 
 #include "io/case/settings.hpp"
 #include "io/messages.hpp"
+#include "physics/fluid.hpp"
 #include "state/scheme.hpp"
 namespace tacet {
 
@@ -17,7 +18,7 @@ std::vector<Point> lattice_in(const Domain& domain);
 std::vector<double> drift_of_field(const Problem& problem, int field);
 
 /// Whether the gas somewhere has less than a tenth of the field's pressure.
-bool has_strong_field(const Problem& problem, int field, int heat);
+bool has_strong_field(const Problem& problem, const Fluid& plasma);
 
 /// Of a curved field at rest, whose error will spoil the gas before the run ends. All ranks call
 /// this.

@@ -6,6 +6,8 @@
 //   B_t   + div(v B - B v + psi I) = 0,
 //   phi_t + div B = 0,                                    psi = c^2 phi.
 //
+// An isothermal plasma has no E, and p = a^2 rho.
+//
 // The waves of phi carry errors in div B away, after Dedner et al. (2002). Their speed c follows
 // the local state, so it needs no reduction, and slow regions keep their long steps. With phi as
 // the variable and not psi, all equations are still conservation laws.
@@ -17,44 +19,49 @@
 
 #include "physics/damping.hpp"
 #include "physics/gravity.hpp"
+#include "physics/mhd/fans.hpp"
 #include "tacet/detail/slopes.hpp"
 
 namespace tacet {
 
-template <int Dim>
-struct Mhd : Gravity<Dim, 4> {
-  static constexpr int variables = 9;
-  static constexpr bool also_in_1d = true;
+template <int Dim, bool HasEnergy = true>
+struct Mhd : Gravity<Dim, HasEnergy ? 4 : -1> {
   static constexpr int density = 0;
-  static constexpr int momentum = 1;  // velocity, among the primitives
-  static constexpr int energy = 4;    // pressure, among the primitives
-  static constexpr int magnetic = 5;
-  static constexpr int cleaning = 8;
+  static constexpr int momentum = 1;                 // velocity, among the primitives
+  static constexpr int energy = HasEnergy ? 4 : -1;  // pressure, among the primitives
+  static constexpr int magnetic = HasEnergy ? 5 : 4;
+  static constexpr int cleaning = magnetic + 3;
+  static constexpr int variables = cleaning + 1;
+  static constexpr bool compact = !HasEnergy;
 
-  static constexpr int shock_sensor = energy;
+  /// The primitive that the pressure follows.
+  static constexpr int pressure = HasEnergy ? energy : density;
+  static constexpr int shock_sensor = pressure;
   static constexpr int heat = energy;
   static constexpr int divergence_free = magnetic;
   static constexpr int divergence_cleaner = cleaning;
 
   static Description describe() {
     const auto names = [](const char* vector, const char* scalar) {
-      return with_components(with_components({"density"}, vector, 3, {scalar}), "magnetic", 3,
-                             {"cleaning"});
+      std::vector<std::string> of_gas = with_components({"density"}, vector, 3);
+      if (HasEnergy) of_gas.emplace_back(scalar);
+      return with_components(of_gas, "magnetic", 3, {"cleaning"});
     };
     return {.name = "mhd",
             .summary = "ideal magnetohydrodynamics, with optional gravity",
             .conserved = names("momentum", "energy"),
             .primitive = names("velocity", "pressure"),
-            .constants = {{"gamma", {5.0 / 3}, "the ratio of specific heats", 1.0},
-                          {"gravity", std::vector<double>(Dim, 0.0), "a constant acceleration"}},
-            .physical = "density and pressure must be positive",
+            .constants = constants_of_gas(Dim, HasEnergy ? std::optional(5.0 / 3) : std::nullopt),
+            .physical = HasEnergy ? "density and pressure must be positive"
+                                  : "the density must be positive",
             .flux_flops = 34 + 20 * Dim,
             .sharp_flux = "hlld",
             .carries_tracers = true};
   }
 
   explicit Mhd(const Constants& constants)
-      : Gravity<Dim, energy>(constants), gamma(constants.at("gamma")[0]) {
+      : Gravity<Dim, energy>(constants),
+        gamma(HasEnergy ? constants.at("gamma")[0] : this->sound_square) {
     if (constants.contains("drift")) std::ranges::copy(constants.at("drift"), drift.begin());
   }
 
@@ -68,30 +75,37 @@ struct Mhd : Gravity<Dim, 4> {
   [[nodiscard]] State to_primitive(State q) const {
     const auto specific_volume = 1.0 / q[density];
     auto twice_other = dot(q, magnetic, magnetic);
-    for (int i = momentum; i < energy; ++i)
+    for (int i = momentum; i < momentum + 3; ++i)
       twice_other = fma(q[i], q[i] * specific_volume, twice_other);
-    for (int i = momentum; i < energy; ++i) q[i] *= specific_volume;
-    q[energy] = (gamma - 1) * (q[energy] - 0.5 * twice_other);
+    for (int i = momentum; i < momentum + 3; ++i) q[i] *= specific_volume;
+    if constexpr (HasEnergy) q[energy] = (gamma - 1) * (q[energy] - 0.5 * twice_other);
     return q;
   }
 
   template <class State>
   [[nodiscard]] State from_primitive(State w) const {
-    w[energy] = w[energy] * (1 / (gamma - 1)) +
-                0.5 * (w[density] * dot(w, momentum, momentum) + dot(w, magnetic, magnetic));
-    for (int i = momentum; i < energy; ++i) w[i] *= w[density];
+    if constexpr (HasEnergy) {
+      w[energy] = w[energy] * (1 / (gamma - 1)) +
+                  0.5 * (w[density] * dot(w, momentum, momentum) + dot(w, magnetic, magnetic));
+    }
+    for (int i = momentum; i < momentum + 3; ++i) w[i] *= w[density];
     return w;
   }
 
   template <class State>
-  static auto total_pressure(const State& w) {
-    return w[energy] + 0.5 * dot(w, magnetic, magnetic);
+  [[nodiscard]] auto gas_pressure(const State& w) const {
+    return HasEnergy ? w[pressure] : gamma * w[pressure];
+  }
+
+  template <class State>
+  [[nodiscard]] auto total_pressure(const State& w) const {
+    return gas_pressure(w) + 0.5 * dot(w, magnetic, magnetic);
   }
 
   /// The square of the fast speed across the field, where it is largest.
   template <class State>
   [[nodiscard]] auto fastest_square(const State& w) const {
-    return (gamma * w[energy] + dot(w, magnetic, magnetic)) * (1.0 / w[density]);
+    return (gamma * w[pressure] + dot(w, magnetic, magnetic)) * (1.0 / w[density]);
   }
 
   template <class State>
@@ -100,7 +114,7 @@ struct Mhd : Gravity<Dim, 4> {
     const auto half = 0.5 * fastest_square(w);
     const auto alfven_square = w[magnetic + axis] * w[magnetic + axis] * specific_volume;
     return sqrt(half +
-                sqrt(abs(half * half - gamma * w[energy] * specific_volume * alfven_square)));
+                sqrt(abs(half * half - gamma * w[pressure] * specific_volume * alfven_square)));
   }
 
   /// The square of c. Cleaning waves that the flow outran would resonate with its own, and grow.
@@ -129,8 +143,9 @@ struct Mhd : Gravity<Dim, 4> {
                             : fma(velocity, w[magnetic + i], field * (drift[i] - w[momentum + i]));
     }
     f[momentum + axis] += total_pressure(w);
-    f[energy] =
-        velocity * (q[energy] + total_pressure(w)) + field * (psi - dot(w, momentum, magnetic));
+    if constexpr (HasEnergy)
+      f[energy] =
+          velocity * (q[energy] + total_pressure(w)) + field * (psi - dot(w, momentum, magnetic));
     f[cleaning] = field + drift[axis] * q[cleaning];
     return f;
   }
@@ -144,8 +159,8 @@ struct Mhd : Gravity<Dim, 4> {
     State term;
     for (int v = 0; v < cleaning; ++v) term[v] = w[normal] * slope[v];
     term[density] += w[density] * slope[normal];
-    term[energy] += gamma * w[energy] * slope[normal];
-    auto push = slope[energy];
+    if constexpr (HasEnergy) term[energy] += gamma * w[energy] * slope[normal];
+    auto push = gas_pressure(slope);
     for (const int i : {(axis + 1) % 3, (axis + 2) % 3}) {
       push += w[magnetic + i] * slope[magnetic + i];
       term[momentum + i] -= field * specific_volume * slope[magnetic + i];
@@ -167,118 +182,14 @@ struct Mhd : Gravity<Dim, 4> {
   template <class State>
   [[nodiscard]] auto least_positive(const State& q) const {
     const State w = to_primitive(q);
-    return min(w[density], w[energy]);
+    return min(w[density], w[pressure]);
   }
 
   /// The pressure must outlast the round-off of the energy.
   template <class State>
   [[nodiscard]] auto are_physical(const State& q, const State& w) const {
-    return w[density] > 0.0 && w[energy] > 1e-14 * abs(q[energy]);
+    return w[density] > 0.0 && w[pressure] > 1e-14 * abs(q[pressure]);
   }
-
-  /// The five waves of Miyoshi and Kusano (2005), and the conserved states between them.
-  template <class State>
-  struct Fan {
-    using Real = typename State::value_type;
-
-    /// From the primitives of both sides, with one normal field.
-    Fan(const Mhd& mhd, const std::array<State, 2>& w, int axis) {
-      const int normal = momentum + axis;
-      const std::array fast{mhd.fast_speed(w[0], axis), mhd.fast_speed(w[1], axis)};
-      outer = {min(w[0][normal] - fast[0], w[1][normal] - fast[1]),
-               max(w[0][normal] + fast[0], w[1][normal] + fast[1])};
-      swept = {w[0][density] * (w[0][normal] - outer[0]),
-               w[1][density] * (outer[1] - w[1][normal])};
-      const std::array pressure{total_pressure(w[0]), total_pressure(w[1])};
-      const Real share = 1.0 / (swept[0] + swept[1]);
-      contact =
-          share * (swept[0] * w[0][normal] + swept[1] * w[1][normal] + (pressure[0] - pressure[1]));
-      inner_pressure = share * (swept[1] * pressure[0] + swept[0] * pressure[1] +
-                                swept[0] * swept[1] * (w[0][normal] - w[1][normal]));
-      const std::array behind{behind_fast_wave(mhd, w[0], 0, axis),
-                              behind_fast_wave(mhd, w[1], 1, axis)};
-      add_alfven_waves(behind, axis);
-    }
-
-    /// With the velocity in place of the momentum, but the total energy.
-    [[nodiscard]] State behind_fast_wave(const Mhd& mhd, const State& w, int side, int axis) const {
-      const Real field = w[magnetic + axis];
-      const Real ahead = outer[side] - w[momentum + axis];
-      const Real per_gap = 1.0 / (outer[side] - contact);
-      // This vanishes where the fast wave meets the Alfven wave. Damping its inverse there keeps
-      // the states finite, and the flux stays consistent.
-      const Real excess = w[density] * ahead * (outer[side] - contact) - field * field;
-      const Real small =
-          1e-8 * total_pressure(w) + field * field * abs(per_gap * (contact - w[momentum + axis]));
-      const Real turn =
-          (contact - w[momentum + axis]) * (excess / (excess * excess + small * small));
-      State star = w;
-      star[density] = w[density] * ahead * per_gap;
-      star[momentum + axis] = contact;
-      for (const int i : {(axis + 1) % 3, (axis + 2) % 3}) {
-        star[momentum + i] -= turn * field * w[magnetic + i];
-        star[magnetic + i] += turn * w[density] * ahead * w[magnetic + i];
-      }
-      star[energy] =
-          per_gap * (ahead * mhd.from_primitive(w)[energy] -
-                     total_pressure(w) * w[momentum + axis] + inner_pressure * contact +
-                     field * (dot(w, momentum, magnetic) - dot(star, momentum, magnetic)));
-      return star;
-    }
-
-    void add_alfven_waves(const std::array<State, 2>& star, int axis) {
-      const Real field = star[0][magnetic + axis];
-      const Real sign = field / max(abs(field), Real(1e-300));
-      const std::array root{sqrt(star[0][density]), sqrt(star[1][density])};
-      const Real share = 1.0 / (root[0] + root[1]);
-      alfven = {max(outer[0], contact - abs(field) / root[0]),
-                min(outer[1], contact + abs(field) / root[1])};
-      State middle = star[0];
-      for (const int i : {(axis + 1) % 3, (axis + 2) % 3}) {
-        const int v = momentum + i;
-        const int b = magnetic + i;
-        middle[v] = share * (root[0] * star[0][v] + root[1] * star[1][v] +
-                             sign * (star[1][b] - star[0][b]));
-        middle[b] = share * (root[0] * star[1][b] + root[1] * star[0][b] +
-                             sign * root[0] * root[1] * (star[1][v] - star[0][v]));
-      }
-      states = {star[0], middle, middle, star[1]};
-      for (const int side : {0, 1}) {
-        states[1 + side][density] = star[side][density];
-        states[1 + side][energy] = star[side][energy] + (side == 0 ? -sign : sign) * root[side] *
-                                                            (dot(star[side], momentum, magnetic) -
-                                                             dot(middle, momentum, magnetic));
-      }
-      for (State& state : states) {
-        for (int i = momentum; i < energy; ++i) state[i] *= state[density];
-      }
-    }
-
-    /// The jump across the contact, if the gas beside it mixes its field and its velocity.
-    [[nodiscard]] State jump_without_shear() const {
-      const Real share = 1.0 / (swept[0] + swept[1]);
-      State jump;
-      jump.fill(Real(0.0));
-      jump[density] = states[3][density] - states[0][density];
-      for (const int side : {0, 1}) {
-        const State& q = states[3 * side];
-        const Real specific_volume = 1.0 / q[density];
-        const Real mass = share * swept[side] * jump[density] * specific_volume;
-        const Real kinetic = 0.5 * dot(q, momentum, momentum) * specific_volume;
-        const Real heat = q[energy] - kinetic - 0.5 * dot(q, magnetic, magnetic);
-        for (int i = momentum; i < energy; ++i) jump[i] += mass * q[i];
-        jump[energy] += mass * kinetic + (side == 0 ? -heat : heat);
-      }
-      return jump;
-    }
-
-    std::array<Real, 2> outer;
-    std::array<Real, 2> alfven;
-    std::array<Real, 2> swept;  ///< The mass that each outer wave takes in.
-    Real contact;
-    Real inner_pressure;
-    std::array<State, 4> states;
-  };
 
   /// HLLD, written as HLL plus what the inner waves give back. In that form it can take fluxes that
   /// are means over time. It keeps the share `shear` of the jumps along the face, and more as far
@@ -291,7 +202,8 @@ struct Mhd : Gravity<Dim, 4> {
     const int normal = magnetic + axis;
     std::array w{to_primitive(left), to_primitive(right)};
     const Real field = w[0][normal] = w[1][normal] = 0.5 * (left[normal] + right[normal]);
-    const Fan<State> fan(*this, w, axis);
+    const std::conditional_t<HasEnergy, Fan<Mhd, State>, IsothermalFan<Mhd, State>> fan(*this, w,
+                                                                                        axis);
 
     const Real back = max(-fan.outer[0], Real(0.0));
     const Real forth = max(fan.outer[1], Real(0.0));
@@ -313,9 +225,11 @@ struct Mhd : Gravity<Dim, 4> {
       for (int k = 0; k < 3; ++k)
         f[v] = fma(of_wave[k], fan.states[k + 1][v] - fan.states[k][v], f[v]);
     }
-    if (shear < 1) {
-      const State jump = fan.jump_without_shear();
-      for (int v = 0; v <= energy; ++v) f[v] += (1.0 - kept) * returned(fan.contact) * jump[v];
+    if constexpr (HasEnergy) {
+      if (shear < 1) {
+        const State jump = fan.jump_without_shear();
+        for (int v = 0; v <= energy; ++v) f[v] += (1.0 - kept) * returned(fan.contact) * jump[v];
+      }
     }
 
     // The cleaning waves run both ways, whatever the flow. They take their magnetic energy along.
@@ -323,7 +237,7 @@ struct Mhd : Gravity<Dim, 4> {
     const auto upwind = [&](int v) {
       return 0.5 * (f_left[v] + f_right[v] - speed * (right[v] - left[v]));
     };
-    f[energy] += field * (upwind(normal) - f[normal]);
+    if constexpr (HasEnergy) f[energy] += field * (upwind(normal) - f[normal]);
     f[normal] = upwind(normal);
     f[cleaning] = upwind(cleaning);
     return f;
@@ -331,7 +245,8 @@ struct Mhd : Gravity<Dim, 4> {
 
   /// The Alfven waves do a part of it.
   template <class State>
-  [[nodiscard]] State face_damping(const State& left, const State& right, int axis) const {
+  [[nodiscard]] State face_damping(const State& left, const State& right,
+                                   int axis) const requires HasEnergy {
     const std::array w{to_primitive(left), to_primitive(right)};
     const auto speed =
         sqrt(gamma * min(w[0][energy] / w[0][density], w[1][energy] / w[1][density]));
@@ -349,9 +264,9 @@ struct Mhd : Gravity<Dim, 4> {
   /// A weak field is measured by its largest size anywhere, so that it is limited too.
   template <class State>
   [[nodiscard]] State scale(State near, const State& anywhere) const {
-    std::fill_n(near.begin() + momentum, 3, sqrt(near[density]) * sqrt(near[energy]));
-    std::fill_n(near.begin() + magnetic, 3,
-                sqrt(min(near[energy], dot(anywhere, magnetic, magnetic))));
+    const auto stress = HasEnergy ? near[pressure] : total_pressure(near);
+    std::fill_n(near.begin() + momentum, 3, sqrt(near[density]) * sqrt(stress));
+    std::fill_n(near.begin() + magnetic, 3, sqrt(min(stress, dot(anywhere, magnetic, magnetic))));
     return near;
   }
 
@@ -389,14 +304,14 @@ struct Mhd : Gravity<Dim, 4> {
     State slope = resting_slope(w, axis);
     const int a = magnetic + (axis + 1) % 3;
     const int b = magnetic + (axis + 2) % 3;
-    const Real held = minmod(w[a] * seen[a] + w[b] * seen[b], slope[energy]);
+    const Real held = minmod(w[a] * seen[a] + w[b] * seen[b], gas_pressure(slope));
     const Real per_field = held / (w[a] * w[a] + w[b] * w[b] + 1e-300);
-    slope[energy] -= held;
+    slope[pressure] -= HasEnergy ? held : held / gamma;
     for (const int v : {a, b}) slope[v] = per_field * w[v];
     return slope;
   }
 
-  double gamma;
+  double gamma;  ///< Times the primitive `pressure`, it gives the stiffness of the gas.
   std::array<double, 3> drift{};
 };
 

@@ -14,22 +14,34 @@ DivergenceControl control_for(const Settings& settings) {
 }
 
 /// Other equations that name a field need not be laid out as this one is.
-bool is_plasma(const Settings& settings) {
-  const Physics& physics = *settings.physics;
-  return physics.names().sharp_flux == "hlld" &&
-         physics.role("divergence_free") == Mhd<3>::magnetic &&
-         physics.role("heat") == Mhd<3>::heat;
+std::optional<Fluid> plasma_of(const Settings& settings) {
+  const std::optional<Fluid> fluid = Fluid::of(settings);
+  return fluid && fluid->has_field() ? fluid : std::nullopt;
+}
+
+/// Its errors then turn into heat.
+bool has_energy(const Settings& settings) {
+  return plasma_of(settings) && plasma_of(settings)->has_energy();
 }
 
 class MhdPackage final : public Package {
-  [[nodiscard]] std::vector<EquationEntry> equations() const override { return entries_of<Mhd>(); }
+  [[nodiscard]] std::vector<EquationEntry> equations() const override {
+    const std::map<std::string, std::string> isothermal{{"equation.sound_speed", ""}};
+    return {equation_entry<Mhd<2>, 2>(),
+            equation_entry<Mhd<3>, 3>(),
+            equation_entry<Mhd<1>, 1>(),
+            equation_entry<Mhd<2, false>, 2>(isothermal),
+            equation_entry<Mhd<3, false>, 3>(isothermal),
+            equation_entry<Mhd<1, false>, 1>(isothermal)};
+  }
 
   void read_problem(Reader& /*reader*/, Settings& settings) override {
-    if (!is_plasma(settings)) return;
+    const std::optional<Fluid> plasma = plasma_of(settings);
+    if (!plasma) return;
     Problem& problem = settings.problem;
     ranks::agree([&] {
-      settings.constants["drift"] = drift_of_field(problem, Mhd<3>::magnetic);
-      problem.needs_sharp_flux = has_strong_field(problem, Mhd<3>::magnetic, Mhd<3>::heat);
+      settings.constants["drift"] = drift_of_field(problem, plasma->field);
+      problem.needs_sharp_flux = has_strong_field(problem, *plasma);
     });
   }
 
@@ -42,7 +54,7 @@ class MhdPackage final : public Package {
             Warnings& warnings) const override {
     if (const auto field = method.physics().role("divergence_free"))
       warn_of_field(settings.problem, method.physics(), *field, warnings);
-    if (is_plasma(settings)) warn_of_equilibrium(settings, method, mesh, warnings);
+    if (has_energy(settings)) warn_of_equilibrium(settings, method, mesh, warnings);
     if (settings.problem.needs_sharp_flux && !settings.scheme.ader.sharp_flux &&
         !settings.scheme.has_volumes()) {
       warnings.add(
@@ -52,7 +64,7 @@ class MhdPackage final : public Package {
   }
 
   void review(const Settings& settings, const Scheme& scheme, Warnings& warnings) const override {
-    if (is_plasma(settings)) review_equilibrium(scheme, warnings);
+    if (has_energy(settings)) review_equilibrium(scheme, warnings);
   }
 
   [[nodiscard]] std::string advice_on_failure(const Settings& settings) const override {

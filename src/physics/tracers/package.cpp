@@ -25,7 +25,7 @@ std::vector<std::string> read_tracers(Reader& reader, const Physics& gas) {
   }
   std::vector<std::string> taken = split(
       "x y z t pi time step_size cells troubled_cells level rank troubled "
-      "divergence_error velocity velocity_z magnetic",
+      "divergence_error velocity velocity_z magnetic pressure",
       ' ');
   for (const Constant& constant : equation.constants) taken.push_back(constant.name);
   for (const auto* names : {&equation.conserved, &equation.primitive})
