@@ -33,6 +33,7 @@ std::optional<Image> image_on(int side, const Problem& problem, const Discretisa
   if (boundary.kind == BoundaryKind::wall) signs = signs_of(&Physics::wall_in_flux, physics, axis);
   if (boundary.kind == BoundaryKind::free_surface)
     signs = signs_of(&Physics::free_surface, physics, axis);
+  if (boundary.kind == BoundaryKind::mirror) signs = boundary.signs;
   if (arrays.is_open() && format.is_flux_only())  // the same material, at rest
     std::fill_n(signs.emplace().begin() + physics.variables(), physics.traits().parameters, 1.0);
   if (!signs) return std::nullopt;

@@ -22,7 +22,9 @@ std::vector<Binding> bindings_of(const Settings& settings, Binding::Kind kind) {
 bool is_binding(const Entry& entry, const Settings& settings) {
   const auto binds = [&](const Binding& binding) { return entry.key.starts_with(binding.key); };
   const auto offers = [&](const auto& package) {
-    return package->kinds_of_side().contains(entry.value);
+    return std::ranges::any_of(package->kinds_of_side(), [&](const SideKind& side) {
+      return side.is_whole && side.name == entry.value;
+    });
   };
   if (entry.section() == "boundary")
     return entry.value == "periodic" || std::ranges::any_of(settings.packages, offers);

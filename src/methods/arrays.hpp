@@ -57,11 +57,16 @@ struct BoundaryArrays {
   std::span<const BoundaryKind> kinds;  ///< One a face point.
   std::span<const State> prescribed;    ///< Primitives, by sample and then by point.
   std::function<Point(int point, double depth)> position;  ///< Outwards, in widths of the cell.
+  const Boundary* of_case = nullptr;
+  double time = 0;  ///< At the start of the step.
+  double dt = 0;
 
   /// There the sharp flux is taken in any case. Rusanov's would mix what lies beyond into an
   /// atmosphere at rest.
   [[nodiscard]] bool is_open() const {
-    return std::ranges::count(kinds, BoundaryKind::outflow) > 0;
+    return std::ranges::count(kinds, BoundaryKind::outflow) +
+               std::ranges::count(kinds, BoundaryKind::partial) >
+           0;
   }
 
   /// There the flux sees another image than the slopes and the limiter do.

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <functional>
+#include <set>
 
 #include "mesh/spacetree.hpp"
 #include "tacet/detail/physics.hpp"
@@ -13,16 +14,42 @@ using TimeFunction = std::function<double(double time)>;
 using StateFunction = std::function<State(const Point&, double time)>;
 using FieldsFunction = std::function<void(std::span<const Point>, double time, Fields)>;
 
-enum class BoundaryKind { periodic, wall, outflow, exact, free_surface, inflow };
+enum class BoundaryKind { periodic, wall, outflow, exact, free_surface, inflow, mirror, partial };
+
+inline std::string side_key(int side) {
+  return std::array{"boundary.x_lower", "boundary.x_upper", "boundary.y_lower",
+                    "boundary.y_upper", "boundary.z_lower", "boundary.z_upper"}[side];
+}
+
+/// What a case may call a side.
+struct SideKind {
+  BoundaryKind kind;  ///< That it acts as.
+  std::string name{};
+  bool is_whole = false;  ///< It cannot be a part of a side, nor change in a restart.
+};
 
 struct Boundary {
   BoundaryKind kind = BoundaryKind::periodic;
   std::string origin{};
-  std::function<BoundaryKind(const Point&, double time)> varying{};  ///< If set, overrides `kind`.
-  std::string name{};  ///< As the case gives it, unless it varies.
+  std::function<const SideKind&(const Point&, double time)>
+      varying{};                  ///< If set, overrides `kind`.
+  std::string name{};             ///< As the case gives it, unless it varies.
+  std::set<std::string> names{};  ///< All that it may have.
+  State signs{};                  ///< Of each field in a mirror.
+
+  // A package says what a partial side does. All states are primitives.
+  StateFunction given{};
+  std::function<State(const State& inside, State as_if_open, const State& given)> beyond{};
 
   [[nodiscard]] BoundaryKind kind_at(const Point& x, double time) const {
-    return varying ? varying(x, time) : kind;
+    return varying ? varying(x, time).kind : kind;
+  }
+  [[nodiscard]] const std::string& name_at(const Point& x, double time) const {
+    return varying ? varying(x, time).name : name;
+  }
+  [[nodiscard]] State mirrored(State state, int fields) const {
+    for (int field = 0; field < fields; ++field) state[field] *= signs[field];
+    return state;
   }
 };
 
@@ -67,15 +94,20 @@ struct Problem {
   std::vector<std::string> origins;
 
   /// Null for a kind of boundary that prescribes no state.
-  [[nodiscard]] const StateFunction* states_of(BoundaryKind kind) const {
+  [[nodiscard]] const StateFunction* states_of(const Boundary& side, BoundaryKind kind) const {
+    if (kind == BoundaryKind::partial) return &side.given;
     if (kind == BoundaryKind::exact) return &exact;
     return kind == BoundaryKind::inflow ? &inflow : nullptr;
+  }
+
+  [[nodiscard]] const StateFunction* states_at(int side, const Point& x, double time) const {
+    return states_of(boundaries[side], boundaries[side].kind_at(x, time));
   }
 
   [[nodiscard]] bool is_forced() const { return !forced.empty(); }
   [[nodiscard]] bool has_inflow() const {
     return std::ranges::any_of(boundaries, [&](const Boundary& side) {
-      return side.varying || states_of(side.kind) != nullptr;
+      return side.varying || states_of(side, side.kind) != nullptr;
     });
   }
 };

@@ -36,7 +36,7 @@ std::int64_t steps_until_weak_growth(const Settings& settings) {
   const auto reflects = [&](int side) {
     const Boundary& boundary = settings.problem.boundaries[side];
     return boundary.varying || (boundary.kind != BoundaryKind::outflow &&
-                                settings.problem.states_of(boundary.kind) == nullptr);
+                                settings.problem.states_of(boundary, boundary.kind) == nullptr);
   };
   for (int axis = 0; per_step > 0 && axis < settings.problem.domain.dimension; ++axis) {
     if (reflects(2 * axis) && reflects(2 * axis + 1))

@@ -156,7 +156,7 @@ std::vector<Point> points_to_watch(const Problem& problem, int side, double end)
   for (int i = 0; i < candidates && count(points) < most; ++i) {
     const Point x = domain.on_side(side, well_spread_point(domain, i));
     const auto prescribes = [&](int eighths) {
-      return problem.states_of(boundary.kind_at(x, end * eighths / 8)) != nullptr;
+      return problem.states_at(side, x, end * eighths / 8) != nullptr;
     };
     const bool is_last_resort = boundary.varying && i >= candidates - most;
     if (is_last_resort || std::ranges::any_of(std::array{0, 1, 2, 3, 4, 5, 6, 7, 8}, prescribes))
@@ -170,7 +170,7 @@ std::vector<Point> points_to_watch(const Problem& problem, int side, double end)
 Signal signal_of_side(const Problem& problem, int side, std::vector<Point> points, int variables) {
   const auto state_at = [&problem, side](const Point& x, double time) {
     const BoundaryKind kind = problem.boundaries[side].kind_at(x, time);
-    const StateFunction* given = problem.states_of(kind);
+    const StateFunction* given = problem.states_of(problem.boundaries[side], kind);
     const State state = given != nullptr ? (*given)(x, time) : State{};
     return std::pair(state, static_cast<double>(kind));
   };

@@ -24,6 +24,10 @@ struct BoundaryFace {
     return boundary.kind_at(boundary.varying ? position(point, 0) : Point{}, time);
   }
 
+  [[nodiscard]] const StateFunction* states_of(BoundaryKind kind) const {
+    return problem.states_of(problem.boundaries[side], kind);
+  }
+
   const Problem& problem;
   const Spacetree& tree;
   const Basis& basis;
@@ -35,9 +39,9 @@ struct BoundaryFace {
 Inflow prescribed_at(const BoundaryFace& face, const Physics& physics, int point, double time,
                      std::vector<State>& given) {
   const BoundaryKind kind = face.kind(point, time);
-  if (face.problem.states_of(kind) == nullptr) return {};
+  if (face.states_of(kind) == nullptr) return {};
   const Point x = face.position(point, 0);
-  const State w = with_material(face.problem, physics, (*face.problem.states_of(kind))(x, time), x);
+  const State w = with_material(face.problem, physics, (*face.states_of(kind))(x, time), x);
   const State q = physics.from_primitive(w);
   const double rate =
       physics.signal_rate({q.data(), 1}, 1, face.tree.inverse_width(face.cell.level));
@@ -53,7 +57,9 @@ Inflow prescribed_at(const BoundaryFace& face, const Physics& physics, int point
           "{}: at t = {:g} and ({:g}), [{}] gives ({}) = ({:g}), which is not physical: {}. Change "
           "its formulas.",
           face.problem.boundaries[face.side].origin, time, fmt::join(std::span(x).first(d), ", "),
-          kind == BoundaryKind::exact ? "exact" : "inflow",
+          kind == BoundaryKind::partial ? side_key(face.side)
+          : kind == BoundaryKind::exact ? "exact"
+                                        : "inflow",
           fmt::join(physics.names().primitive, ", "),
           fmt::join(std::span(w).first(physics.variables()), ", "),
           physics.names().physical.empty() ? "values must be finite" : physics.names().physical),
@@ -78,7 +84,7 @@ void solve_boundary(const Context& context, const Kernels& kernels, const Face& 
   prescribed.resize(std::max(prescribed.size(), samples.size() * points));
   for (int point = 0; point < points; ++point) {
     kinds[point] = face.kind(point, step.time + step.dt / 2);
-    const StateFunction* given = face.problem.states_of(kinds[point]);
+    const StateFunction* given = face.states_of(kinds[point]);
     for (int s = 0; given != nullptr && s < count(samples); ++s) {
       prescribed[s * points + point] =
           (*given)(face.position(point, samples[s].depth), step.time + samples[s].time * step.dt);
@@ -86,7 +92,8 @@ void solve_boundary(const Context& context, const Kernels& kernels, const Face& 
   }
   kernels.solve_boundary({face.side, face.tree.inverse_width(face.cell.level), solution,
                           own.face_state, own.flux, own.jumps, kinds, prescribed,
-                          [&face](int point, double depth) { return face.position(point, depth); }},
+                          [&face](int point, double depth) { return face.position(point, depth); },
+                          &face.problem.boundaries[face.side], step.time, step.dt},
                          step.dt);
 }
 

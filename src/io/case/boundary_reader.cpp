@@ -7,11 +7,18 @@
 namespace tacet {
 namespace {
 
-const std::vector<std::string> boundary_names{"periodic", "wall",         "outflow",
-                                              "exact",    "free_surface", "inflow"};
-
-std::string side_key(int side) {
-  return fmt::format("boundary.{}_{}", "xyz"[axis_of(side)], is_upper(side) ? "upper" : "lower");
+/// The components of vectors and tensors end in the letters of their axes.
+State signs_in_mirror(const Physics& physics, int axis) {
+  State signs;
+  signs.fill(1);
+  for (int v = 0; v < physics.first_passive(); ++v) {
+    const std::string& name = physics.names().conserved[v];
+    const std::string axes = name.substr(std::min(name.rfind('_'), name.size()));
+    if (axes.find_first_not_of("_xyz") == std::string::npos &&
+        std::ranges::count(axes, "xyz"[axis]) % 2 == 1)
+      signs[v] = -1;
+  }
+  return signs;
 }
 
 class BoundaryReader {
@@ -23,7 +30,8 @@ class BoundaryReader {
         domain_(problem_.domain),
         inflow_(inflow),
         exact_(exact) {
-    for (const auto& package : settings.packages) of_packages_.merge(package->kinds_of_side());
+    for (const auto& package : settings.packages)
+      std::ranges::copy(package->kinds_of_side(), std::back_inserter(kinds_));
   }
 
   void read() {
@@ -32,6 +40,7 @@ class BoundaryReader {
     };
     for (int side = 0; side < 2 * domain_.dimension; ++side) {
       problem_.boundaries[side] = read_boundary(side, entry_of(side));
+      problem_.boundaries[side].signs = signs_in_mirror(physics_, axis_of(side));
       const bool periodic = problem_.boundaries[side].kind == BoundaryKind::periodic;
       if (is_upper(side) && periodic != domain_.periodic[axis_of(side)]) {
         entry_of(reader_.has(side_key(side)) ? side : opposite(side))
@@ -48,67 +57,69 @@ class BoundaryReader {
     problem_.boundaries_vary_in_space |= of_boundary.uses_space();
   }
 
-  void admit_kind(const Entry& entry, BoundaryKind kind) {
+  void admit_kind(const Entry& entry, int side, const SideKind& named) {
+    const BoundaryKind kind = named.kind;
     if (kind == BoundaryKind::inflow) note_dependence(inflow_);
     if (kind == BoundaryKind::exact) note_dependence(exact_);
     const Physics::Traits& traits = physics_.traits();
     if (kind == BoundaryKind::exact && reader_.file().section("exact").empty())
       entry.fail("an exact boundary needs an [exact] section. Add one, or use inflow.");
     if ((kind == BoundaryKind::wall && !traits.wall) ||
-        (kind == BoundaryKind::free_surface && !traits.free_surface)) {
+        (kind == BoundaryKind::free_surface && !traits.free_surface) ||
+        (kind == BoundaryKind::mirror &&
+         std::ranges::min(signs_in_mirror(physics_, axis_of(side))) > 0)) {
       entry.fail(fmt::format("{} has no boundary '{}'. Use another kind.", physics_.names().name,
-                             boundary_names[static_cast<int>(kind)]));
+                             named.name));
     }
   }
 
   Boundary read_boundary(int side, const Entry& entry) {
     const std::string key = side_key(side);
     if (entry.value.find('?') == std::string::npos) {
-      std::vector<std::string> names = boundary_names;
-      for (const auto& [name, kind] : of_packages_) names.push_back(name);
-      const int choice = reader_.choice(key, names, entry);
-      const auto kind = choice < count(boundary_names) ? static_cast<BoundaryKind>(choice)
-                                                       : of_packages_.at(names[choice]);
-      admit_kind(entry, kind);
-      return {kind, entry.place(), {}, names[choice]};
+      std::vector<std::string> names;
+      for (const SideKind& kind : kinds_) names.push_back(kind.name);
+      const SideKind& named = kinds_[reader_.choice(key, names, entry)];
+      admit_kind(entry, side, named);
+      return {named.kind, entry.place(), {}, named.name, {named.name}};
     }
     // Numbers that no arithmetic on coordinates yields by chance stand for the kinds.
     static constexpr double first_kind = 7e15;
-    Vocabulary::Numbers kinds;
-    for (int kind = 0; kind < count(boundary_names); ++kind)
-      kinds[boundary_names[kind]] = first_kind + kind;
-    std::optional<BoundaryKind> last_named;
+    Vocabulary::Numbers numbers;
+    for (int i = 0; i < count(kinds_); ++i) numbers[kinds_[i].name] = first_kind + i;
+    Boundary boundary{.origin = entry.place()};
     rewrite_formula(entry, [&](const std::string& name, bool /*called*/) {
-      if (const auto whole = of_packages_.find(lower_case(name));
-          whole != of_packages_.end() && !reader_.has("define." + name)) {
-        entry.fail(fmt::format("only a whole side can be {}. Use {} for a part of one.",
-                               whole->first, boundary_names[static_cast<int>(whole->second)]));
+      const auto named = std::ranges::find(kinds_, lower_case(name), &SideKind::name);
+      if (named == kinds_.end() || reader_.has("define." + name)) return name;
+      if (named->is_whole) {
+        entry.fail(fmt::format("only a whole side can be {}. Use {}.", named->name,
+                               named->kind == BoundaryKind::periodic
+                                   ? "another kind"
+                                   : std::ranges::find(kinds_, named->kind, &SideKind::kind)->name +
+                                         " for a part of one"));
       }
-      if (const auto named = kinds.find(lower_case(name)); named != kinds.end()) {
-        last_named = static_cast<BoundaryKind>(named->second - first_kind);
-        if (last_named == BoundaryKind::periodic)
-          entry.fail("only a whole side can be periodic. Use another kind.");
-        admit_kind(entry, *last_named);
-      }
+      admit_kind(entry, side, *named);
+      boundary.kind = named->kind;
+      boundary.names.insert(named->name);
       return name;
     });
-    const Formulas formula = reader_.vocabulary().compile({entry}, kinds);
-    if (!last_named)
+    const Formulas formula = reader_.vocabulary().compile({entry}, numbers);
+    if (boundary.names.empty())
       entry.fail("the formula must choose between kinds, as x < 1 ? inflow : wall does.");
     reader_.keep(key, entry.value);
     note_dependence(formula);
-    return {
-        *last_named, entry.place(), [formula, entry](const Point& x, double time) {
-          const double value = formula.scalar(x, time);
-          const double kind = value - first_kind;
-          if (kind >= 1 && kind < count(boundary_names)) return static_cast<BoundaryKind>(kind);
-          throw Error(
-              2,
-              fmt::format(
-                  "{}: the formula gives {:g} at ({:g}). Let each branch be a kind of boundary.",
-                  entry.place(), value, fmt::join(x, ", ")),
-              Error::on_this_rank);
-        }};
+    boundary.varying = [formula, entry, kinds = kinds_](const Point& x,
+                                                        double time) -> const SideKind& {
+      const double value = formula.scalar(x, time);
+      if (value > first_kind && value < first_kind + count(kinds))
+        return kinds[static_cast<int>(value - first_kind)];
+      throw Error(
+          2,
+          fmt::format(
+              "{}: the formula gives {:g} at ({:g}). Let each branch be a kind of boundary.",
+              entry.place(), value, fmt::join(x, ", ")),
+          Error::on_this_rank);
+    };
+    return boundary;
   }
 
   Reader& reader_;
@@ -117,7 +128,13 @@ class BoundaryReader {
   Domain& domain_;
   const Formulas& inflow_;
   const Formulas& exact_;
-  std::map<std::string, BoundaryKind> of_packages_;
+  std::vector<SideKind> kinds_{{BoundaryKind::periodic, "periodic", true},
+                               {BoundaryKind::wall, "wall"},
+                               {BoundaryKind::outflow, "outflow"},
+                               {BoundaryKind::exact, "exact"},
+                               {BoundaryKind::free_surface, "free_surface"},
+                               {BoundaryKind::inflow, "inflow"},
+                               {BoundaryKind::mirror, "mirror"}};
 };
 
 }  // namespace

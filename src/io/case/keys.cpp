@@ -11,7 +11,7 @@ constexpr auto common_keys = std::to_array<KeyInfo>({
     {"mesh.cells", "", "one to three counts, which set the dimension"},
     {"mesh.lower", "", "the lower corner of the box (0 along each axis)"},
     {"mesh.upper", "", "the upper corner (1 along each axis)"},
-    {"boundary.all", "", "periodic, wall, outflow, exact, inflow or free_surface"},
+    {"boundary.all", "", "periodic, wall, outflow, inflow, mirror, or another kind of side"},
     {"boundary.x_lower", "", "overrides `all`; may be a formula such as y < 1 ? inflow : wall"},
     {"boundary.x_upper", "", "overrides `all` on that side"},
     {"boundary.y_lower", "", "overrides `all` on that side"},

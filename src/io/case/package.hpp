@@ -32,8 +32,8 @@ class Package {
   [[nodiscard]] virtual std::vector<KeyInfo> keys() const { return {}; }
   /// Sections whose keys depend on the case. `keys_of` lists those.
   [[nodiscard]] virtual std::vector<std::string> open_sections() const { return {}; }
-  /// Names for whole sides, and the kind that each acts as. `Boundary::name` says which was given.
-  [[nodiscard]] virtual std::map<std::string, BoundaryKind> kinds_of_side() const { return {}; }
+  /// `Boundary::name_at` says which was given. Keys such as boundary.x_lower.NAME need `keys_of`.
+  [[nodiscard]] virtual std::vector<SideKind> kinds_of_side() const { return {}; }
   [[nodiscard]] virtual std::vector<NamedFormula> quantities(const Description&) const {
     return {};
   }

@@ -19,8 +19,8 @@ class ProblemReader {
   void read(const Catalogue& catalogue) {
     std::vector<std::string> known;
     for (const KeyInfo& info : catalogue.keys) known.emplace_back(info.key);
-    std::vector<std::string> open{"equation", "define",    "initial",  "exact",  "inflow",
-                                  "material", "receivers", "priority", "policy", "data"};
+    std::vector<std::string> open{"boundary", "equation",  "define",   "initial", "exact", "inflow",
+                                  "material", "receivers", "priority", "policy",  "data"};
     for (const auto& package : settings_.packages)
       std::ranges::copy(package->open_sections(), std::back_inserter(open));
     reader_.refuse_unknown(known, open);
@@ -34,6 +34,7 @@ class ProblemReader {
     read_boundaries(reader_, settings_, inflow_, exact_);
 
     for (const auto& package : settings_.packages) package->read_problem(reader_, settings_);
+    refuse_idle_values_of_sides();
     read_refinement();
   }
 
@@ -240,6 +241,15 @@ class ProblemReader {
     }
     problem_.exact = state_function(exact);
     problem_.exact_at = exact_ = reader_.vocabulary().compile(exact);
+  }
+
+  void refuse_idle_values_of_sides() const {
+    for (const Entry& entry : reader_.file().section("boundary")) {
+      const bool is_value = entry.name().find('.') != std::string::npos;
+      if (is_value && std::ranges::count(reader_.resolved(), entry.key, &Entry::key) == 0)
+        entry.fail(
+            "the kind of this side takes no such value. Change the kind, or take this key out.");
+    }
   }
 
   void read_refinement() {

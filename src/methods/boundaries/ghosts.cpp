@@ -49,17 +49,21 @@ Ghosts::FacePoint Ghosts::ghost_point(const BoundaryArrays& boundary, int point,
                                       const FacePoint& inside) const {
   const int axis = axis_of(boundary.side);
   const auto mirrored = [&](auto mirror) {
-    FacePoint image{(physics_.*mirror)(inside.state, axis), (physics_.*mirror)(inside.flux, axis)};
+    FacePoint image{mirror(inside.state), mirror(inside.flux)};
     for (int v = 0; v < m_; ++v) image.flux[v] = -image.flux[v];
     return image;
   };
   switch (boundary.kinds[point]) {
     case BoundaryKind::wall:
-      return mirrored(&Physics::wall_in_flux);
+      return mirrored([&](const State& q) { return physics_.wall_in_flux(q, axis); });
     case BoundaryKind::free_surface:
-      return mirrored(&Physics::free_surface);
+      return mirrored([&](const State& q) { return physics_.free_surface(q, axis); });
+    case BoundaryKind::mirror:
+      return mirrored(
+          [&](const State& q) { return boundary.of_case->mirrored(q, physics_.fields()); });
+    case BoundaryKind::partial:
     case BoundaryKind::outflow:
-      return open(inside, line_mean(boundary, point, inside.state), boundary.side);
+      return open(boundary, point, inside);
     default:
       return prescribed(boundary, point, inside);
   }
@@ -124,8 +128,17 @@ State Ghosts::on_normal(const BoundaryArrays& boundary, int point, int i) const 
   return ConstFields{boundary.solution, basis_.points()}.state(node, physics_.fields());
 }
 
-Ghosts::FacePoint Ghosts::open(const FacePoint& inside, const State& mean, int side) const {
-  const State state = physics_.outflow(inside.state, mean, side);
+Ghosts::FacePoint Ghosts::open(const BoundaryArrays& boundary, int point,
+                               const FacePoint& inside) const {
+  const int side = boundary.side;
+  State state = physics_.outflow(inside.state, line_mean(boundary, point, inside.state), side);
+  if (boundary.kinds[point] == BoundaryKind::partial) {
+    State given{};
+    for (int i = 0; i < count(samples_) * m_; ++i)
+      given[i % m_] +=
+          samples_[i / m_].weight * boundary.prescribed[i / m_ * format_.points() + point][i % m_];
+    state = partly_given(physics_, *boundary.of_case, inside.state, state, given);
+  }
   FacePoint outside{state, physics_.flux(state, axis_of(side))};
   if (physics_.traits().linear) return outside;
   // The mean flux is not the flux of the mean. Keep that difference, which is of high order.

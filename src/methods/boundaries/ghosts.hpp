@@ -25,7 +25,8 @@ class Ghosts {
   [[nodiscard]] State carried_to_face(const BoundaryArrays& boundary, int point,
                                       const std::array<State, 2>& means, const State& face) const;
   [[nodiscard]] State on_normal(const BoundaryArrays& boundary, int point, int i) const;
-  [[nodiscard]] FacePoint open(const FacePoint& inside, const State& mean, int side) const;
+  [[nodiscard]] FacePoint open(const BoundaryArrays& boundary, int point,
+                               const FacePoint& inside) const;
   [[nodiscard]] FacePoint prescribed(const BoundaryArrays& boundary, int point,
                                      FacePoint mean) const;
 
@@ -37,6 +38,13 @@ class Ghosts {
   Matrix at_lower_end_;
   std::vector<BoundarySample> samples_;
 };
+
+/// The state beyond a partial side. Only those that are `given` are primitives.
+inline State partly_given(const Physics& physics, const Boundary& side, const State& inside,
+                          const State& as_if_open, const State& given) {
+  return physics.from_primitive(
+      side.beyond(physics.to_primitive(inside), physics.to_primitive(as_if_open), given));
+}
 
 /// In the order of the boundary's samples.
 enum class GhostPlace { in_next_volume, on_face };

@@ -14,6 +14,13 @@ State image_of(const Physics& physics, const BoundaryArrays& boundary, int point
       return physics.free_surface(inside, axis_of(boundary.side));
     case BoundaryKind::outflow:
       return physics.outflow(inside, inside, boundary.side);
+    case BoundaryKind::mirror:
+      return boundary.of_case->mirrored(inside, physics.fields());
+    case BoundaryKind::partial:  // it is an image about the values on the face
+      return partly_given(
+          physics, *boundary.of_case, inside, physics.outflow(inside, inside, boundary.side),
+          boundary
+              .prescribed[static_cast<int>(GhostPlace::on_face) * count(boundary.kinds) + point]);
     default: {
       State primitive = physics.to_primitive(inside);  // for its material
       std::copy_n(
@@ -58,8 +65,9 @@ void fill_volumes_beyond(const Kernels& kernels, const BoundaryArrays& boundary,
                         GhostPlace::in_next_volume));
   }
   for (int point = 0; physics.traits().source && point < count(boundary.kinds); ++point) {
-    if (boundary.kinds[point] == BoundaryKind::exact ||
-        boundary.kinds[point] == BoundaryKind::inflow)
+    const BoundaryKind kind = boundary.kinds[point];
+    if (kind == BoundaryKind::exact || kind == BoundaryKind::inflow ||
+        kind == BoundaryKind::partial)
       continue;
     ghosts.set(point, fields,
                balanced(physics, boundary, point, layers, kernels.basis().per_axis(),

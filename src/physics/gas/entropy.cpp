@@ -47,7 +47,7 @@ double least_entropy(const Problem& problem, const IdealGas& gas, int samples) {
       least = std::min(least, gas.entropy(problem.initial(x, 0)));
       const int side = i % (2 * domain.dimension);
       x = domain.on_side(side, x);
-      if (const StateFunction* given = problem.states_of(problem.boundaries[side].kind_at(x, 0)))
+      if (const StateFunction* given = problem.states_at(side, x, 0))
         least = std::min(least, gas.entropy((*given)(x, 0)));
     }
   });

@@ -2,6 +2,7 @@
 #include "physics/gas/doubts.hpp"
 #include "physics/gas/euler.hpp"
 #include "physics/gas/isothermal.hpp"
+#include "physics/gas/partial_sides.hpp"
 #include "tacet/detail/physics_of.hpp"
 
 namespace tacet {
@@ -42,6 +43,24 @@ class GasPackage final : public Package {
               {"pressure", "pressure", "sound_speed^2 * density"}};
     if (!is_ideal(of)) return {};
     return {{"mach", "Mach number", formula_of_speed(of) + " / sqrt(gamma * pressure / density)"}};
+  }
+
+  [[nodiscard]] std::vector<SideKind> kinds_of_side() const override {
+    return {{BoundaryKind::partial, "partial"}};
+  }
+
+  [[nodiscard]] std::vector<std::string> keys_of(const CaseFile& /*file*/,
+                                                 const Physics& physics) const override {
+    std::vector<std::string> keys;
+    for (int side = 0; side < 2 * physics.dimension(); ++side) {
+      for (const std::string& name : physics.names().primitive)
+        keys.push_back(side_key(side) + '.' + name);
+    }
+    return keys;
+  }
+
+  void read_problem(Reader& reader, Settings& settings) override {
+    read_partial_sides(reader, settings);
   }
 
   void extend_equation(Reader& reader, Settings& settings) override {

@@ -30,7 +30,8 @@ std::vector<double> drift_of_field(const Problem& problem, int field) {
       const int axis = axis_of(side);
       const Point x = domain.on_side(side, inside);
       const BoundaryKind kind = problem.boundaries[side].kind_at(x, 0);
-      if (const StateFunction* given = problem.states_of(kind)) include((*given)(x, 0));
+      if (const StateFunction* given = problem.states_of(problem.boundaries[side], kind))
+        include((*given)(x, 0));
       if (kind != BoundaryKind::wall && !problem.boundaries[side].varying) continue;
       const bool ties_field = problem.initial(x, 0)[field + axis] != 0;
       for (int i = 0; i < 3; ++i) {

@@ -17,6 +17,10 @@ std::vector<Point> lattice_in(const Domain& domain);
 /// where a wall sets the frame.
 std::vector<double> drift_of_field(const Problem& problem, int field);
 
+/// A field may lie in a plane of symmetry, or cross it at right angles. The initial one tells
+/// which.
+void set_field_in_mirror(Problem& problem, int field, int cleaner, int side);
+
 /// Whether the gas somewhere has less than a tenth of the field's pressure.
 bool has_strong_field(const Problem& problem, const Fluid& plasma);
 

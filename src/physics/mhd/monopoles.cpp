@@ -52,7 +52,7 @@ std::optional<int> faulty_side(const Problem& problem, int field, Fault fault) {
 /// A side, such as an inflow, that prescribes another field across it than the initial one.
 std::optional<int> side_with_other_field(const Problem& problem, int field) {
   return faulty_side(problem, field, [&](int side, const Point& x) {
-    const StateFunction* given = problem.states_of(problem.boundaries[side].kind_at(x, 0));
+    const StateFunction* given = problem.states_at(side, x, 0);
     const int normal = field + axis_of(side);
     return given != nullptr ? std::abs((*given)(x, 0)[normal] - problem.initial(x, 0)[normal]) : 0;
   });

@@ -41,6 +41,11 @@ class MhdPackage final : public Package {
     Problem& problem = settings.problem;
     ranks::agree([&] {
       settings.constants["drift"] = drift_of_field(problem, plasma->field);
+      for (int side = 0; side < 2 * problem.domain.dimension; ++side) {
+        if (!problem.boundaries[side].names.contains("mirror")) continue;
+        set_field_in_mirror(problem, plasma->field, settings.physics->traits().artificial, side);
+        settings.constants["drift"][axis_of(side)] = 0;
+      }
       problem.needs_sharp_flux = has_strong_field(problem, *plasma);
     });
   }
@@ -78,6 +83,11 @@ class MhdPackage final : public Package {
     std::vector<Binding> held;
     for (int side = 0; side < 2 * physics.dimension(); ++side) {
       const Boundary& boundary = settings.problem.boundaries[side];
+      if (boundary.names.contains("mirror") && plasma_of(settings))
+        held.push_back(
+            {Binding::formula,
+             settings.find("initial.density") != nullptr ? "initial.magnetic" : "exact.magnetic",
+             "the initial field, which chooses its mirror image"});
       if (!control_for(settings).holds_field(boundary.varying ? BoundaryKind::wall : boundary.kind))
         continue;
       const std::string& name =

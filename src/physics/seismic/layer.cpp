@@ -64,7 +64,8 @@ std::vector<double> smoothing_rates(std::span<const double> damping, const Rule&
 }
 
 bool is_mirror(const Boundary& side) {
-  return side.varying || side.kind == BoundaryKind::wall || side.kind == BoundaryKind::free_surface;
+  return side.varying || side.kind == BoundaryKind::wall || side.kind == BoundaryKind::mirror ||
+         side.kind == BoundaryKind::free_surface;
 }
 
 /// The speeds and impedances that occur in the layer of one side.

@@ -37,8 +37,8 @@ class SeismicPackage final : public Package {
     };
   }
 
-  [[nodiscard]] std::map<std::string, BoundaryKind> kinds_of_side() const override {
-    return {{"absorbing", BoundaryKind::outflow}};  // with a layer before it
+  [[nodiscard]] std::vector<SideKind> kinds_of_side() const override {
+    return {{BoundaryKind::outflow, "absorbing", true}};  // with a layer before it
   }
 
   [[nodiscard]] std::vector<std::string> keys_of(const CaseFile& /*file*/,

@@ -50,10 +50,10 @@ void for_each_inflow(const Problem& problem, double end, Body body) {
   const Domain& domain = problem.domain;
   for (int side = 0; side < 2 * domain.dimension; ++side) {
     const Boundary& boundary = problem.boundaries[side];
-    if (!boundary.varying && problem.states_of(boundary.kind) == nullptr) continue;
+    if (!boundary.varying && problem.states_of(boundary, boundary.kind) == nullptr) continue;
     const auto on_side = [&](Point x, double time) {
       x = domain.on_side(side, x);
-      const StateFunction* given = problem.states_of(boundary.kind_at(x, time));
+      const StateFunction* given = problem.states_at(side, x, time);
       return given != nullptr ? (*given)(x, time) : Extent::all(std::nan(""));
     };
     body(on_side, problem.boundaries_move ? end : 0);
