@@ -105,5 +105,21 @@ TEST(Adaptation, RefinedCellsTakeTheirMaterialAfresh) {
     EXPECT_NEAR(node.primitive[5], 2 + std::sin(20 * node.position[0]), 1e-13);
 }
 
+TEST(Refinement, FollowsAFormulaOfTheVariables) {
+  const Keys hill{{"refine.levels", "1"}, {"time.steps", "12"}, {"scheme.degree", "2"}};
+  const Summary named = solve("advection", hill);
+  EXPECT_EQ(solve("advection", hill + Keys{{"refine.variable", "3 - 2 * u"}}).checksum,
+            named.checksum);
+  const Summary half = solve("advection", hill + Keys{{"refine.variable", "x > 0.67 ? u : 0"},
+                                                      {"refine.threshold", "0.5"}});
+  EXPECT_LT(half.cells, named.cells);
+  // Its round-off is no feature.
+  const Keys even{{"mesh.cells", "3 3"},      {"initial.density", "1 + 0.1 * sin(2 * pi * x)"},
+                  {"initial.pressure", "1"},  {"scheme.limiter", "off"},
+                  {"scheme.flux", "hllc"},    {"refine.variable", "velocity_x + velocity_y"},
+                  {"refine.threshold", "0.2"}};
+  EXPECT_EQ(solve(gas, hill + even).cells, 9);
+}
+
 }  // namespace
 }  // namespace tacet::testing

@@ -40,8 +40,10 @@ void show_outcome(const Summary& s, const Settings& settings) {
                      static_cast<double>(s.cell_updates), fmt::join(s.cells_per_class, ", ")));
   if (s.steps_redone > 0)
     show(fmt::format("{} steps or windows were redone shorter\n", s.steps_redone));
-  for (const auto& [name, value] : s.figures)
-    show(fmt::format("{} {:.3e}\n", replace_all(name, "_", " "), value));
+  for (const Figure& figure : s.figures)
+    show(fmt::format("{} {:.3e}\n",
+                     figure.group.empty() ? replace_all(figure.name, "_", " ") : figure.name,
+                     figure.value));
   for (int i = 0; i < count(s.errors); ++i) {
     show(fmt::format("error of {:<11} L1 {:.3e}  L2 {:.3e}  max {:.3e}\n",
                      settings.physics->names().primitive[settings.problem.exact_variables[i]],

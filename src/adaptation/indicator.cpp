@@ -19,13 +19,17 @@ std::vector<double> linear_mode(const Basis& basis, int axis) {
   return mode;
 }
 
-/// The largest change of a primitive that the scale of any one variable makes in a cell.
-double primitive_scale(const Physics& physics, const CellView& view, int primitive) {
-  constexpr double small = 1e-6;
+State scale_in(const Physics& physics, const CellView& view) {
   Bounds bounds{};
   find_bounds(view.values, physics.variables(), view.basis.points(), bounds.data());
   const State near = sizes_within(physics, bounds.data(), view.basis, view.values);
-  const State scale = physics.scale(near, near);
+  return physics.scale(near, near);
+}
+
+/// The largest change of a primitive that the scale of any one variable makes in a cell.
+double primitive_scale(const Physics& physics, const CellView& view, int primitive) {
+  constexpr double small = 1e-6;
+  const State scale = scale_in(physics, view);
   State mean;
   view.basis.means(view.values, physics.fields(), mean.data());
   const double unchanged = physics.to_primitive(mean)[primitive];
@@ -38,22 +42,66 @@ double primitive_scale(const Physics& physics, const CellView& view, int primiti
   return largest / small;
 }
 
+/// Puts the formula in place of the first primitive. Where it is not finite, it has no feature.
+void evaluate_formula(const Context& context, const CellView& view, double time, Fields primitive) {
+  thread_local Packer pack;
+  thread_local std::vector<Lanes> results;
+  const Points points = pack(
+      context.physics(), context.sites(view.cell, view.basis, view.values, primitive, time), false);
+  context.problem.refinement.formula(points, at_least(results, points.vectors));
+  for (int i = 0; i < view.basis.points(); ++i) {
+    const double value = at_point(results.data(), 1, 0, i);
+    primitive[0][i] = std::isfinite(value) ? value : 0;
+  }
+}
+
+/// As `primitive_scale`, for a formula at the first point of a cell.
+double formula_scale(const Context& context, const CellView& view, double time) {
+  constexpr double small = 1e-6;
+  const Physics& physics = context.physics();
+  const int m = physics.variables();
+  const State scale = scale_in(physics, view);
+  std::vector<double> room((2 * physics.fields() + 3) * (m + 1), 0.5);
+  const Fields q{room.data(), m + 1};
+  const Fields w{q[physics.fields()], m + 1};
+  for (int i = 0; i <= m; ++i)
+    q.set(i, physics.fields(),
+          ConstFields{view.values, view.basis.points()}.state(0, physics.fields()));
+  for (int v = 0; v < m; ++v) q[v][v] += small * scale[v];
+  physics.to_primitive(q, m + 1, w);
+  Sites sites = context.sites(view.cell, view.basis, q.data, w, time);
+  std::tie(sites.size, sites.conserved, sites.in_cell) =
+      std::tuple(m + 1, q, ConstFields{w[physics.fields()], m + 1});
+  thread_local Packer pack;
+  std::array<Lanes, max_fields> results;
+  context.problem.refinement.formula(pack(physics, sites, false), results.data());
+  double largest = 0;
+  for (int v = 0; v < m; ++v) {
+    const double change =
+        std::abs(at_point(results.data(), 1, 0, v) - at_point(results.data(), 1, 0, m));
+    if (std::isfinite(change)) largest = std::max(largest, change);
+  }
+  return largest / small;
+}
+
 /// The distance from a linear function falls ninefold a level, whatever the degree.
-Reading read(const Context& context, const CellView& view, const LinearModes& modes) {
+Reading read(const Context& context, const CellView& view, double time, const LinearModes& modes) {
   const Physics& physics = context.physics();
   const int points = view.basis.points();
+  const int variable = context.problem.refinement.variable;
   thread_local Buffer scratch;
   const Fields primitive{scratch.at_least(static_cast<std::size_t>(physics.fields()) * points),
                          points};
   physics.to_primitive({view.values, points}, points, primitive);
-  double* values = primitive[context.problem.refinement.variable];
+  if (variable < 0) evaluate_formula(context, view, time, primitive);
+  double* values = primitive[std::max(variable, 0)];
   const double* weights = view.basis.weights();
 
   std::array<double, 2> bounds{};
   find_bounds(values, 1, points, bounds.data());
   Reading reading{-bounds[0], bounds[1], std::max(bounds[0], bounds[1])};
-  reading.scale =
-      std::max(reading.scale, primitive_scale(physics, view, context.problem.refinement.variable));
+  reading.scale = std::max(reading.scale, variable >= 0 ? primitive_scale(physics, view, variable)
+                                                        : formula_scale(context, view, time));
   if (view.basis.per_axis() <= 2) {  // too few points to bend
     reading.roughness = (reading.high - reading.low) / 8;
     return reading;
@@ -90,7 +138,7 @@ void add_jumps(const Scheme& scheme, const Cluster& cluster, std::vector<Reading
 double find_threshold(const Scheme& scheme, std::vector<Reading>& readings) {
   const Refinement& options = scheme.problem().refinement;
   constexpr double infinity = std::numeric_limits<double>::infinity();
-  if (options.variable < 0) return infinity;
+  if (!options.follows_solution()) return infinity;
   const Reading none{.low = infinity, .high = -infinity};
   const auto merged = [](const Reading& a, const Reading& b) {
     return Reading{std::min(a.low, b.low), std::max(a.high, b.high), std::max(a.scale, b.scale)};
@@ -133,7 +181,7 @@ bool adapts(const Problem& problem, const Discretisation& method) {
   const Refinement& refinement = problem.refinement;
   const bool follows_troubled_cells = method.limiter() != nullptr && !refinement.region;
   return problem.domain.levels > 0 &&
-         (refinement.variable >= 0 || refinement.region_moves || follows_troubled_cells);
+         (refinement.follows_solution() || refinement.region_moves || follows_troubled_cells);
 }
 
 double take_readings(const Context& context, double time, const Patches& patches,
@@ -147,11 +195,11 @@ double take_readings(const Context& context, double time, const Patches& patches
     for (int axis = count(own); axis < context.tree.dimension(); ++axis)
       own.push_back(linear_mode(view.basis, axis));
     Reading& reading = *solution.reading[i];
-    reading = options.variable >= 0 ? read(context, view, own) : Reading{};
+    reading = options.follows_solution() ? read(context, view, time, own) : Reading{};
     reading.in_region = options.region &&
                         meets_region(context.tree, options.region, view.cell, time, region_samples);
   }
-  return options.variable >= 0 ? context.method.flops().update * context.cluster.size() : 0;
+  return options.follows_solution() ? context.method.flops().update * context.cluster.size() : 0;
 }
 
 std::vector<Wish> wishes_of(const Scheme& scheme) {

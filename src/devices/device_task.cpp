@@ -199,7 +199,7 @@ void DeviceTask::close_step(const Step& step) {
   fetch_surveys();
   std::vector<int> cells;
   for (const PlacedReceiver& receiver : context_.receivers) cells.push_back(receiver.cell);
-  const auto measures = [](const auto& term) { return term->measures(); };
+  const auto measures = [](const auto& term) { return term->sums() > 0; };
   if (step.ends_round() && std::ranges::any_of(context_.method.terms(), measures))
     cells = cells_where(context_.cluster, [](int) { return true; });
   fetch_rows(Data::solution, solution_.values, cells);

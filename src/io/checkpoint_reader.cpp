@@ -210,6 +210,7 @@ void Checkpoint::restore_term(Term& term) const {
 }
 
 void Checkpoint::restore(Scheme& scheme) {
+  scheme.set_time(history_.clock.time);
   for (const auto& term : scheme.method().terms()) restore_term(*term);
   std::int64_t limited_before = 0;
   for (int k = 0; k < count(cells_per_class_); ++k) restore_class(scheme, k, limited_before);

@@ -113,7 +113,8 @@ std::string as_json(const Summary& s, const Settings& settings) {
   json["receivers"] = Json::array();
   for (const Receiver& receiver : settings.output.receivers)
     json["receivers"].push_back(receiver.name);
-  for (const Figure& figure : s.figures) json[figure.name] = figure.value;
+  for (const Figure& figure : s.figures)
+    (figure.group.empty() ? json : json[figure.group])[figure.name] = figure.value;
   for (const auto& [name, total] : s.tasks)
     json[s.policy ? "tasks" : "visits"][name] = {{"count", total.tasks}, {"cells", total.cells}};
   if (s.policy) {

@@ -34,6 +34,9 @@ Basis::Basis(int dimension, bool polynomial, Rule rule)
     for (int axis = 0; axis < dimension; ++axis)
       positions_[point][axis] = rule_.points[digits(point, n)[axis]];
   }
+  for (int axis = 0; axis < 3; ++axis) {
+    for (const Point& position : positions_) coordinates_.push_back(position[axis]);
+  }
   slopes_ = polynomial ? derivative(n) : differences(n);
   for (int child = 0; child < 3; ++child) {
     if (polynomial) {

@@ -22,6 +22,9 @@ class Basis {
   /// Where a point lies in the unit cell.
   [[nodiscard]] const Point& position(int point) const { return positions_[point]; }
 
+  /// The same for all points: their x, then their y, and then their z.
+  [[nodiscard]] const double* coordinates() const { return coordinates_.data(); }
+
   /// The same basis, one dimension lower.
   [[nodiscard]] Basis face() const;
 
@@ -51,6 +54,7 @@ class Basis {
   Rule rule_;
   std::vector<double> weights_;
   std::vector<Point> positions_;
+  std::vector<double> coordinates_;
   Matrix slopes_;
   std::array<Matrix, 3> to_third_;
   std::array<Matrix, 3> from_third_;

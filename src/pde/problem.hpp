@@ -4,6 +4,7 @@
 #include <set>
 
 #include "mesh/spacetree.hpp"
+#include "pde/points.hpp"
 #include "tacet/detail/physics.hpp"
 
 namespace tacet {
@@ -64,10 +65,13 @@ struct ForcedPlaces {
 struct Refinement {
   ScalarFunction region;
   bool region_moves = false;
-  int variable = -1;  ///< Among the primitives.
+  int variable = -1;       ///< Among the primitives,
+  PointsFunction formula;  ///< or else this.
   double threshold = 0.01;
   double hysteresis = 20;  ///< A feature is let go when it is this much weaker than `threshold`.
   int every = 0;           ///< Steps between reviews. 0 stands for the time to cross a cell.
+
+  [[nodiscard]] bool follows_solution() const { return variable >= 0 || formula; }
 };
 
 /// What is to be solved. States are primitives.

@@ -119,6 +119,7 @@ class TimeLoop : Run {
   void review_mesh() {
     const Stopwatch watch(summary_.seconds_adapting);
     const Activity activity(Span::review);
+    scheme.set_time(history.clock.time);
     summary_.migrations += review_.run(settings.run) ? 1 : 0;
   }
 

@@ -12,7 +12,7 @@ namespace {
 
 void warn_of_refinement(const Problem& problem, const Discretisation& method, const Mesh& mesh,
                         Warnings& warnings) {
-  const bool has_criterion = problem.refinement.region || problem.refinement.variable >= 0;
+  const bool has_criterion = problem.refinement.region || problem.refinement.follows_solution();
   const int levels = problem.domain.levels;
   if (levels == 0 && has_criterion) warnings.add("nothing is refined, as refine.levels is 0.");
   if (levels > 0 && !has_criterion && !adapts(problem, method)) {

@@ -32,6 +32,18 @@ struct Context {
     return {auxiliaries[cells.first]->first_row, last.first_row + last.rows};
   }
   [[nodiscard]] CellRange rows_of(int cell) const { return rows_of({cell, cell + 1}); }
+  [[nodiscard]] Sites sites(const Cell& cell, const Basis& basis, const double* values,
+                            ConstFields primitive, double time) const {
+    const int points = basis.points();
+    return {points,
+            {values, points},
+            primitive,
+            {basis.coordinates(), points},
+            tree.position(cell, {}),
+            tree.inverse_width(cell.level),
+            time};
+  }
+
   [[nodiscard]] const Point& inverse_width(int cell) const {
     return tree.inverse_width(cluster.cells[cell].level);
   }

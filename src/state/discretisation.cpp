@@ -7,8 +7,6 @@ namespace tacet {
 namespace {
 
 std::unique_ptr<Kernels> make_kernels(const Model& model, const SchemeOptions& options) {
-  if (count(model.terms) > Tally::most_terms)
-    throw std::logic_error("the packages give too many terms");
   KernelTerms terms;
   for (const auto& term : model.terms) terms.push_back(term.get());
   AderOptions ader = options.ader;
@@ -27,7 +25,9 @@ Discretisation::Discretisation(Model model, const SchemeOptions& options)
       flops_(kernels_->flops()) {
   if (options.limiter && options.method == Method::ader_dg)
     limiter_ = std::make_unique<Subcells>(*kernels_, options.subcells);
-  for (const auto& term : terms()) {
+  for (int sums = 0; const auto& term : terms()) {
+    if ((sums += term->sums()) > Tally::most_sums)
+      throw std::logic_error("the terms have too many sums");
     const auto* with_rows = dynamic_cast<const AuxiliaryTerm*>(term.get());
     if (with_rows != nullptr && std::exchange(auxiliary_, with_rows) != nullptr)
       throw std::logic_error("two terms have auxiliary fields");
@@ -36,9 +36,9 @@ Discretisation::Discretisation(Model model, const SchemeOptions& options)
 
 std::vector<Figure> Discretisation::figures(const Tally& tally) const {
   std::vector<Figure> all;
-  for (int t = 0; t < count(terms()); ++t) {
-    if (const auto figure = terms()[t]->figure(tally.of_terms[t])) all.push_back(*figure);
-  }
+  for (const double* sums = tally.of_terms.data(); const auto& term : terms())
+    std::ranges::copy(term->figures(std::exchange(sums, sums + term->sums())),
+                      std::back_inserter(all));
   return all;
 }
 

@@ -182,7 +182,7 @@ void Scheme::assign(Leaf leaf, const double* values, const double* subcells) {
 
 void Scheme::sum_up(int cluster) {
   Solution own = solution(cluster);
-  tacet::sum_up(context(cluster), patches(cluster), own);
+  tacet::sum_up(context(cluster), time_, patches(cluster), own);
 }
 
 Tally Scheme::tally() const {

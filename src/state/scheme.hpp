@@ -71,6 +71,9 @@ class Scheme {
   /// become 0.
   void assign(Leaf leaf, const double* values, const double* subcells);
 
+  /// Of the solutions that are assigned from now on.
+  void set_time(double time) { time_ = time; }
+
   /// Once all of a cluster's cells are assigned.
   void sum_up(int cluster);
   [[nodiscard]] Tally tally() const;
@@ -109,6 +112,7 @@ class Scheme {
   std::vector<ChannelData> incoming_;
   int window_;
   Extent extent_;
+  double time_ = 0;
   Keeper* keeper_ = nullptr;
 };
 

@@ -91,7 +91,7 @@ void fit_to_subcells(const Context& context, int cell, Solution& solution, Patch
   survey_points(context, cell, limiter.kernels().basis(), patches.subcells(cell), solution);
 }
 
-void sum_up(const Context& context, const Patches& patches, Solution& solution) {
+void sum_up(const Context& context, double time, const Patches& patches, Solution& solution) {
   const std::vector<Cell>& cells = context.cluster.cells;
   const std::span<const double> rates = solution.signal_rate.span(0, count(cells));
   const auto fastest = std::ranges::max_element(rates);
@@ -113,8 +113,10 @@ void sum_up(const Context& context, const Patches& patches, Solution& solution) 
       total += solution.means[cell][v] * context.tree.volume(cells[cell].level);
     sum.totals[v] = total;
   }
-  for (int t = 0; t < count(context.method.terms()); ++t)
-    sum.of_terms[t] = context.method.terms()[t]->measure(context, solution, patches);
+  for (const auto& term : context.method.terms()) {
+    term->measure(context, solution, patches, time, sum.of_terms.data() + sum.sums);
+    sum.sums += term->sums();
+  }
   *solution.tally[0] = sum;
 }
 
@@ -124,7 +126,7 @@ void close_step(const Context& context, const Step& step, const Patches& patches
   const double peak_rate = step.part > 0 ? tally.peak_rate : 0;
   const double seconds = step.part > 0 ? tally.seconds_limiting : 0;
   if (step.ends_round()) {
-    sum_up(context, patches, solution);
+    sum_up(context, step.end, patches, solution);
   } else {
     tally.signal_rate =
         std::ldexp(std::ranges::max(solution.signal_rate.span(0, context.cluster.size())),

@@ -16,7 +16,7 @@ void survey(const Context& context, int cell, const double* values, Solution& so
 void fit_to_subcells(const Context& context, int cell, Solution& solution, Patches& patches);
 
 /// Makes the cluster's tally from the surveys of its cells.
-void sum_up(const Context& context, const Patches& patches, Solution& solution);
+void sum_up(const Context& context, double time, const Patches& patches, Solution& solution);
 
 /// After each step. It samples the receivers, and within a round notes only the fastest wave.
 void close_step(const Context& context, const Step& step, const Patches& patches,

@@ -28,8 +28,7 @@ struct Extent {
 
 /// What a step needs to know of some cells: a cluster's, a rank's, or all.
 struct Tally {
-  using Sums = std::array<double, 2>;
-  static constexpr int most_terms = 8;
+  static constexpr int most_sums = 48;
 
   double signal_rate = 0;  ///< The largest, times the steps of class 0 that its cell takes at once.
   double peak_rate = 0;    ///< The same, after any step of the last round.
@@ -38,7 +37,8 @@ struct Tally {
   std::int64_t limited = 0;
   double seconds_limiting = 0;  ///< In the last step.
   int variables = 0;
-  std::array<Sums, most_terms> of_terms{};  ///< From `Term::measure`.
+  int sums = 0;
+  std::array<double, most_sums> of_terms{};  ///< From `Term::measure`.
   std::array<long double, max_fields> totals{};
   Extent extent{};  ///< Only with the limiter.
 
@@ -56,9 +56,8 @@ struct Tally {
     cells += other.cells;
     limited += other.limited;
     seconds_limiting += other.seconds_limiting;
-    for (int t = 0; t < most_terms; ++t) {
-      for (int i = 0; i < count(of_terms[t]); ++i) of_terms[t][i] += other.of_terms[t][i];
-    }
+    sums = std::max(sums, other.sums);
+    for (int i = 0; i < other.sums; ++i) of_terms[i] += other.of_terms[i];
     variables = std::max(variables, other.variables);
     for (int v = 0; v < other.variables; ++v) {
       totals[v] += other.totals[v];

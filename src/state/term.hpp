@@ -33,6 +33,7 @@ class ClusterForcing {
 struct Figure {
   std::string name;
   double value;
+  std::string group{};  ///< In the summary, if it does not stand at the top.
 };
 
 /// Each run has its own. All ranks make the calls that change it.
@@ -46,12 +47,12 @@ class Term : public KernelTerm {
   virtual void place(const Discretisation&, const Mesh&, std::vector<int> /*fresh*/,
                      const ForcingOf&) {}
 
-  /// Sums over a cluster after a step, and what it makes of those over the whole mesh.
-  [[nodiscard]] virtual bool measures() const { return false; }
-  [[nodiscard]] virtual Tally::Sums measure(const Context&, const Solution&, const Patches&) const {
-    return {};
-  }
-  [[nodiscard]] virtual std::optional<Figure> figure(const Tally::Sums&) const { return {}; }
+  /// So many sums over a cluster after a step, which start at 0, and what it makes of those over
+  /// the whole mesh.
+  [[nodiscard]] virtual int sums() const { return 0; }
+  virtual void measure(const Context&, const Solution&, const Patches&, double /*time*/,
+                       double* /*sums*/) const {}
+  [[nodiscard]] virtual std::vector<Figure> figures(const double* /*sums*/) const { return {}; }
 
   /// What it does in a cluster that a device cannot do, in a few words. Null if there is nothing.
   [[nodiscard]] virtual const char* keeps_on_cpu(const Context&) const {

@@ -18,7 +18,7 @@ constexpr std::size_t nowhere = std::string::npos;
 std::string normal_key(const std::string& key) {
   const std::size_t dot = std::min(key.find('.'), key.size());
   const std::string section = lower_case(key.substr(0, dot));
-  if (section == "define" || section == "receivers" || section == "data")
+  if (section == "define" || section == "receivers" || section == "data" || section == "integrals")
     return section + key.substr(dot);
   return replace_all(lower_case(key), "-", "_");
 }
@@ -122,6 +122,14 @@ const Entry* CaseFile::find(const std::string& key) const {
   const auto place = places_.find(distinct_form(key));
   if (place == places_.end() || entries_[place->second].value.empty()) return nullptr;
   return &entries_[place->second];
+}
+
+std::vector<std::string> CaseFile::keys_in(const std::string& section) const {
+  std::vector<std::string> keys;
+  for (const Entry& entry : entries_) {
+    if (entry.section() == section) keys.push_back(entry.key);
+  }
+  return keys;
 }
 
 std::vector<Entry> CaseFile::section(const std::string& name) const {

@@ -41,6 +41,9 @@ class CaseFile {
   [[nodiscard]] const Entry* find(const std::string& key) const;
   [[nodiscard]] std::vector<Entry> section(const std::string& name) const;
 
+  /// All that a section has, even those that an option has taken out.
+  [[nodiscard]] std::vector<std::string> keys_in(const std::string& section) const;
+
   /// Whether the text gives an entry, and not an option or a variable.
   [[nodiscard]] bool is_in_text(const Entry& entry) const {
     return entry.origin.starts_with(source_ + ':');

@@ -315,14 +315,16 @@ bool Formulas::uses_time() const { return program_->uses(Program::time); }
 
 Vocabulary::Vocabulary(const std::vector<Entry>& definitions)
     : constants_{{"pi", std::numbers::pi}} {
-  for (const Entry& definition : definitions) {
-    const std::string name = definition.name();
-    definitions_.emplace(lower_case(name), definition);
-    if (!is_identifier(name))
-      definition.fail("a name takes letters, digits and _, and starts with a letter. Rename it.");
-    if (name == "x" || name == "y" || name == "z" || name == "t")
-      definition.fail("x, y, z and t are the place and the time. Choose another name.");
-  }
+  for (const Entry& definition : definitions) define(definition);
+}
+
+void Vocabulary::define(const Entry& definition) {
+  const std::string name = definition.name();
+  definitions_.emplace(lower_case(name), definition);
+  if (!is_identifier(name))
+    definition.fail("a name takes letters, digits and _, and starts with a letter. Rename it.");
+  if (name == "x" || name == "y" || name == "z" || name == "t")
+    definition.fail("x, y, z and t are the place and the time. Choose another name.");
 }
 
 void Vocabulary::add_data(const std::shared_ptr<const DataFunction>& data) {

@@ -58,6 +58,7 @@ class Vocabulary {
   /// A definition of the same name takes precedence.
   void add_constant(const std::string& name, double value) { constants_[name] = value; }
 
+  void define(const Entry& definition);
   void add_data(const std::shared_ptr<const DataFunction>& data);
 
   /// Throws an `InputError` for the first fault in these formulas or the definitions they use.

@@ -1,4 +1,5 @@
 #include "io/case/sections.hpp"
+#include "io/case/state_formulas.hpp"
 
 #include "io/case/formula_text.hpp"
 #include "io/case/package.hpp"
@@ -159,9 +160,9 @@ class ProblemReader {
     static_cast<void>(reader_.vocabulary().compile(uses, {}, undefined_fields()));
   }
 
-  /// Definitions that only pictures use may name these.
+  /// Definitions that only formulas of the state use may name these.
   [[nodiscard]] std::vector<std::string> undefined_fields() const {
-    std::vector<std::string> fields = field_names(names());
+    std::vector<std::string> fields = StateFormulas::names(settings_);
     std::erase_if(fields, [&](const std::string& name) { return reader_.has("define." + name); });
     return fields;
   }
@@ -252,6 +253,15 @@ class ProblemReader {
     }
   }
 
+  void read_followed_quantity(const Entry& entry) {
+    if (std::ranges::count(names().primitive, plain_name(entry.value), plain_name) > 0) {
+      problem_.refinement.variable = reader_.choice(entry.key, names().primitive);
+      return;
+    }
+    problem_.refinement.formula = StateFormulas(reader_, settings_, {entry});
+    reader_.keep(entry.key, entry.value);
+  }
+
   void read_refinement() {
     Refinement& refinement = problem_.refinement;
     const int deepest = std::min(max_levels, max_depth - Spacetree::root_depth(domain_.cells));
@@ -264,8 +274,7 @@ class ProblemReader {
       refinement.region_moves = formula.uses_time();
       reader_.keep(region->key, region->value);
     }
-    if (reader_.has("refine.variable"))
-      refinement.variable = reader_.choice("refine.variable", names().primitive);
+    if (reader_.has("refine.variable")) read_followed_quantity(reader_.entry("refine.variable"));
     refinement.threshold = reader_.number("refine.threshold", Reader::positive);
     if (!reader_.is("refine.every", "auto"))
       refinement.every = static_cast<int>(reader_.integer("refine.every", 1, 1'000'000'000));

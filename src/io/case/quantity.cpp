@@ -12,15 +12,6 @@ int number_of(const std::string& name, const std::vector<std::string>& names) {
   return found == names.end() ? -1 : static_cast<int>(found - names.begin());
 }
 
-std::vector<NamedFormula> derived_quantities(const Settings& settings) {
-  const Description& equation = settings.physics->names();
-  std::vector<NamedFormula> all{{"speed", "speed", formula_of_speed(equation)}};
-  if (all[0].text.empty()) all.clear();
-  for (const auto& package : settings.packages)
-    std::ranges::copy(package->quantities(equation), std::back_inserter(all));
-  return all;
-}
-
 /// A formula may use the derived quantities too, unless the case has taken their names.
 std::string written_out(std::string formula, Reader& reader, const Settings& settings) {
   for (const auto& [name, title, text] : derived_quantities(settings)) {
@@ -170,6 +161,15 @@ std::string formula_of_speed(const Description& equation) {
   for (const int v : components_of("velocity", equation.primitive))
     squares.push_back(equation.primitive[v] + "^2");
   return squares.empty() ? "" : fmt::format("sqrt({})", fmt::join(squares, " + "));
+}
+
+std::vector<NamedFormula> derived_quantities(const Settings& settings) {
+  const Description& equation = settings.physics->names();
+  std::vector<NamedFormula> all{{"speed", "speed", formula_of_speed(equation)}};
+  if (all[0].text.empty()) all.clear();
+  for (const auto& package : settings.packages)
+    std::ranges::copy(package->quantities(equation), std::back_inserter(all));
+  return all;
 }
 
 PictureOptions read_pictures(Reader& reader, const Settings& settings) {

@@ -50,6 +50,7 @@ std::string formula_of_speed(const Description& equation);
 
 class Reader;
 struct Settings;
+std::vector<NamedFormula> derived_quantities(const Settings& settings);
 PictureOptions read_pictures(Reader& reader, const Settings& settings);
 
 }  // namespace tacet

@@ -6,17 +6,11 @@
 #include <string>
 #include <vector>
 
-#include "tacet/detail/lanes.hpp"
+#include "pde/points.hpp"
 
 namespace tacet {
 
 class DataFunction;
-
-/// One value at each of some points, a vector after another.
-struct Column {
-  const Lanes* values = nullptr;
-  int step = 1;  ///< From a vector to the next. With 0 they are all the same.
-};
 
 /// No result depends on which points share a vector. Any thread may run one at any time.
 class Tape {

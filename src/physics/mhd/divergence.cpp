@@ -9,8 +9,9 @@ namespace tacet {
 namespace {
 
 /// Of the divergence, and of the field that starts at the variable `first`.
-TACET_CPU_KERNEL Tally::Sums mean_squares(int first, const Basis& basis, const Point& inverse_width,
-                                          const double* values) {
+TACET_CPU_KERNEL std::array<double, 2> mean_squares(int first, const Basis& basis,
+                                                    const Point& inverse_width,
+                                                    const double* values) {
   const int d = basis.dimension();
   const int n = basis.per_axis();
   const int points = basis.points();
@@ -148,25 +149,23 @@ void DivergenceControl::after_boundary(const Physics& physics, const BoundaryArr
 }
 
 /// The divergence counts times the spacing of the nodes.
-Tally::Sums DivergenceControl::measure(const Context& context, const Solution& solution,
-                                       const Patches& patches) const {
-  Tally::Sums sums{};
-  for (int cell = 0; measures() && cell < context.cluster.size(); ++cell) {
+void DivergenceControl::measure(const Context& context, const Solution& solution,
+                                const Patches& patches, double /*time*/, double* squares) const {
+  for (int cell = 0; sums() > 0 && cell < context.cluster.size(); ++cell) {
     const CellView best(context, cell, solution, patches);
     const Point& inverse_width = context.inverse_width(cell);
     const auto [divergence, field] = mean_squares(field_, best.basis, inverse_width, best.values);
     const double per_spacing =
         (degree_ + 1) * std::ranges::max(std::span(inverse_width).first(context.tree.dimension()));
     const double volume = context.tree.volume(best.cell.level);
-    sums[0] += volume * divergence / (per_spacing * per_spacing);
-    sums[1] += volume * field;
+    squares[0] += volume * divergence / (per_spacing * per_spacing);
+    squares[1] += volume * field;
   }
-  return sums;
 }
 
-std::optional<Figure> DivergenceControl::figure(const Tally::Sums& squares) const {
-  if (!measures()) return std::nullopt;
-  return Figure{"divergence_error", squares[1] > 0 ? std::sqrt(squares[0] / squares[1]) : 0};
+std::vector<Figure> DivergenceControl::figures(const double* squares) const {
+  if (sums() == 0) return {};
+  return {{"divergence_error", squares[1] > 0 ? std::sqrt(squares[0] / squares[1]) : 0}};
 }
 
 }  // namespace tacet

@@ -33,10 +33,10 @@ class DivergenceControl final : public Term {
   [[nodiscard]] std::string after_corrector_on_device() const override;
 
   /// A cell of one point has no slopes to tell it by.
-  [[nodiscard]] bool measures() const override { return field_ >= 0 && degree_ > 0; }
-  [[nodiscard]] Tally::Sums measure(const Context& context, const Solution& solution,
-                                    const Patches& patches) const override;
-  [[nodiscard]] std::optional<Figure> figure(const Tally::Sums& squares) const override;
+  [[nodiscard]] int sums() const override { return field_ >= 0 && degree_ > 0 ? 2 : 0; }
+  void measure(const Context& context, const Solution& solution, const Patches& patches,
+               double time, double* squares) const override;
+  [[nodiscard]] std::vector<Figure> figures(const double* squares) const override;
 
  private:
   const Problem& problem_;
