@@ -17,7 +17,7 @@ double run_check_and_predict(const Context& context, const Task& task, const Hul
     flops += solve_riemann(context, context.cluster.first_touched_by(cells), task.step, solution,
                            neighbours, hull);
     flops += integrate_face(context, cells, task.step, hull, update);
-    flops += take_update(context, cells, update, hull, solution, patches);
+    flops += take_update(context, cells, task.step, update, hull, solution, patches);
     for (const int cell : context.cluster.enclosed_by(cells)) {
       if (patches.is_calm(cell)) calm.push_back(cell);
     }

@@ -16,7 +16,7 @@ double run_correct_and_predict(const Context& context, const Task& task, const H
     flops += solve_riemann(context, context.cluster.first_touched_by(cells), task.step, solution,
                            neighbours, hull);
     flops += integrate_face(context, cells, task.step, hull, update);
-    flops += take_update(context, cells, update, hull, solution, none);
+    flops += take_update(context, cells, task.step, update, hull, solution, none);
     predict.fetch_after(cells, neighbours);
     flops += predict(listed(cells));
   });

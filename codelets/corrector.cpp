@@ -10,7 +10,7 @@ double run_corrector(const Context& context, const Task& task, Hull& hull, Updat
   double flops = 0;
   for_each_batch(context, [&](CellRange cells) {
     flops += integrate_face(context, cells, task.step, hull, update);
-    flops += take_update(context, cells, update, hull, solution, patches);
+    flops += take_update(context, cells, task.step, update, hull, solution, patches);
   });
   return flops + close_update(context, task.step, solution, patches, verdicts);
 }

@@ -12,7 +12,8 @@ double run_extrapolate(const Context& context, const Task& task, const Solution&
                        Overwritten<Hull>& hull, HullsOut& borders) {
   double flops = 0;
   for_each_batch(context, [&](CellRange cells) {
-    flops += extrapolate(context, listed(cells), prediction.of(cells), solution, hull);
+    flops +=
+        extrapolate(context, listed(cells), *task.predicted, prediction.of(cells), solution, hull);
     publish(context, listed(cells), hull, borders);
   });
   return flops + publish_halves(context, *task.predicted, solution, patches, hull, borders);

@@ -8,7 +8,8 @@ namespace {
 
 double run_update(const Context& context, const Task& task, const Update& update, const Hull& hull,
                   Solution& solution, Patches& patches, VerdictsOut& verdicts) {
-  const double flops = take_update(context, context.cluster.all(), update, hull, solution, patches);
+  const double flops =
+      take_update(context, context.cluster.all(), task.step, update, hull, solution, patches);
   return flops + close_update(context, task.step, solution, patches, verdicts);
 }
 

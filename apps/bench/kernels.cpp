@@ -66,8 +66,9 @@ struct Bench {
 
   void integrate_face() {
     for (int cell = 0; cell < lane_count; ++cell) {
-      kernels->integrate_face(flux[cell * sides], padded(kernels->sizes().flux), unit, dt,
-                              update[cell]);
+      kernels->integrate_face(
+          {.update = update[cell], .hull = flux[cell * sides], .inverse_width = unit},
+          padded(kernels->sizes().flux), dt);
     }
   }
 

@@ -143,9 +143,9 @@ std::string ladder_of(const Physics& physics, const AderOptions& options, const 
     numbers["to_final_at[]"].push_back(append(stage.to_final, ladder));
     numbers["last_terms_at[]"].push_back(append(stage.to_last_terms, ladder));
     numbers["final_weights_at[]"].push_back(count(ladder));
-    ladder.insert(ladder.end(), stage.final_weights.begin(), stage.final_weights.end());
+    ladder.insert(ladder.end(), stage.finals.weights.begin(), stage.finals.weights.end());
     numbers["exit_times[]"].push_back(stage.to_exit.to_states.rows());
-    numbers["final_times[]"].push_back(count(stage.final_weights));
+    numbers["final_times[]"].push_back(count(stage.finals.weights));
     flops[0].push_back(flops[0].empty() ? rates.flops() : flops_of(stage.to_next, rates));
     flops[1].push_back(flops_of(stage.to_exit, rates) + flops_of_means(stage, rates));
   }

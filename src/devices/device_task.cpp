@@ -175,7 +175,7 @@ void DeviceTask::take_update(const Step& step) {
       cells_where(context_.cluster, [&](int cell) { return !patches_.is_troubled(cell); });
   advance(takes, step.dt, 0, &passed);
   VerdictsOut verdicts(home_.verdicts, context_, step);
-  work_.flops += announce_troubled(context_, patches_, verdicts);
+  work_.flops += announce_troubled(context_, step, patches_, verdicts);
 }
 
 void DeviceTask::judge_cells() {

@@ -75,6 +75,8 @@ void Checkpoint::read_header() {
     if (!is_identifier(replace_all(files[i], ".", "_"))) throw hdf5::Failure("frame_files");
     history_.frames.push_back({times[i], files[i]});
   }
+  std::istringstream sums(file.has_table("accumulated") ? file.text("accumulated") : "");
+  for (std::string name; sums >> name;) sums >> history_.accumulated[name];
   if (file.has_table("agreement")) read_agreement();
   if (!file.has_table("row_files")) return;
   std::istringstream lines(file.text("row_files"));

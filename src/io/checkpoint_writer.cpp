@@ -123,6 +123,9 @@ void write_history(const hdf5::File& file, const History& history) {
   file.set_number("next_review", history.next_review);
   for (const auto& [name, count] : Ledger::counts) file.set_number(name, history.*count);
   file.write_list("initial_totals", history.initial_totals);
+  std::string sums;
+  for (const auto& [name, value] : history.accumulated) sums += fmt::format("{} {}\n", name, value);
+  if (!sums.empty()) file.write_list("accumulated", sums);
   std::vector<double> times;
   std::string files;
   for (const Frame& frame : history.frames) {

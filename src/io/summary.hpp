@@ -16,6 +16,15 @@ struct Ledger {
   std::int64_t mesh_changes = 0;
   std::int64_t troubled_cells_max = 0;
   std::vector<double> initial_totals;
+  std::map<std::string, double> accumulated;  ///< Of the figures that are, by name.
+
+  [[nodiscard]] std::vector<Figure> with_history(std::vector<Figure> figures) const {
+    for (Figure& figure : figures) {
+      if (figure.accumulates)
+        figure.value = accumulated.contains(figure.name) ? accumulated.at(figure.name) : 0;
+    }
+    return figures;
+  }
 
   /// By their names in summaries and checkpoints.
   static constexpr std::array counts{std::pair{"reruns", &Ledger::reruns},

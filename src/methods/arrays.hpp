@@ -2,6 +2,7 @@
 #pragma once
 
 #include "methods/forcing.hpp"
+#include "numerics/basis.hpp"
 #include "pde/problem.hpp"
 
 namespace tacet {
@@ -26,11 +27,34 @@ struct CellArrays {
   const Auxiliary* kind = nullptr;
   const double* auxiliary = nullptr;   ///< The padded rows of that, if it has any,
   double* auxiliary_update = nullptr;  ///< and where their update goes, if it is wanted.
-  double time = 0;                     ///< At the start of the step that is predicted.
+
+  // The rest is only for terms, and is set only if there are any.
+  double time = 0;      ///< At the start of the step,
+  double dt = 0;        ///< and its length.
+  Point lower{};        ///< The cell's corner.
+  bool is_fit = false;  ///< The polynomial only stands in for subcells.
+  /// If a term keeps notes: the mean that it adds to each variable in this step, and then a word
+  /// from its predictor to its corrector. Null where the update is not wanted.
+  double* notes = nullptr;
+
+  [[nodiscard]] Sites sites(const Basis& basis, const double* values, ConstFields primitive) const {
+    const int points = basis.points();
+    return {points, {values, points}, primitive, {basis.coordinates(), points},
+            lower,  inverse_width,    time};
+  }
 };
 
 /// Up to `lane_count` cells. No result depends on which cells share a batch.
 using Batch = std::span<const CellArrays>;
+
+/// One entry a lane. Spare lanes repeat the last cell.
+template <class Entry>
+auto per_lane(Batch cells, Entry entry) {
+  std::array<decltype(entry(cells[0])), lane_count> result{};
+  for (int lane = 0; lane < lane_count; ++lane)
+    result[lane] = entry(cells[std::min(lane, count(cells) - 1)]);
+  return result;
+}
 
 /// Cells whose `update` has taken a step of `dt`, with the fluxes in their `hull`.
 struct Corrected {

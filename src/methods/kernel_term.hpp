@@ -1,6 +1,8 @@
 // The hooks of a term that work on plain arrays. state/term.hpp has those that see clusters.
 #pragma once
 
+#include <optional>
+
 #include "methods/arrays.hpp"
 #include "numerics/basis.hpp"
 
@@ -23,6 +25,38 @@ class BatchRate {
   virtual double finish(const Lanes* mean, std::span<const double> of_forcing, Lanes* update) = 0;
 };
 
+/// Arrays of a batch, node by node, that terms add to.
+struct Balance {
+  Lanes* change;  ///< Over the whole step, from all but the fluxes.
+};
+
+/// A term inside the predictor of a nonlinear PDE, for one batch of cells.
+class BatchTerm {
+ public:
+  virtual ~BatchTerm() = default;
+
+  /// Sees the start of the step. Returns whether it has changed the states there.
+  virtual bool prepare(const Points& /*start*/, Lanes* /*states*/) { return false; }
+
+  /// Adds its part at some states of the step. With a `weight`, they are among those that make the
+  /// means.
+  virtual void add(const Points& at, std::optional<double> weight, const Balance& balance) = 0;
+
+  /// Once the means of these cells are made.
+  virtual void finish(LaneSet /*cells*/) {}
+
+  /// Whether a cell that is at rest now may not be so later in the step.
+  [[nodiscard]] virtual bool changes_in_time() const { return false; }
+};
+
+/// The step of one cell's finite volumes.
+struct VolumeStep {
+  const Basis& basis;
+  const CellArrays& cell;
+  Sites start;
+  Fields next;
+};
+
 /// Any thread may call these at any time. None is called for a single point.
 class KernelTerm {
  public:
@@ -32,6 +66,27 @@ class KernelTerm {
   [[nodiscard]] virtual std::unique_ptr<BatchRate> join_predictor(const Rates&,
                                                                   const BatchStep&) const {
     return nullptr;
+  }
+
+  /// The same for a nonlinear PDE. A term that does so must also act on finite volumes.
+  [[nodiscard]] virtual bool acts_within_steps() const { return false; }
+  [[nodiscard]] virtual std::unique_ptr<BatchTerm> join_ladder(const Rates&,
+                                                               const BatchStep&) const {
+    return nullptr;
+  }
+
+  /// Adds to the rate of the primitives in the first half of a step of finite volumes.
+  virtual void add_drift(const Sites&, double /*dt*/, Fields /*rate*/) const {}
+
+  /// Changes the next state of finite volumes, once it has all else.
+  virtual void after_volumes(const VolumeStep&) const {}
+
+  /// Whether it uses `CellArrays::notes`. Only one term may.
+  [[nodiscard]] virtual bool keeps_notes() const { return false; }
+
+  /// What it makes of the signal rate of a cell, whose `solution` is given in this basis.
+  [[nodiscard]] virtual double signal_rate(const Basis&, const CellArrays&, double rate) const {
+    return rate;
   }
 
   /// A change of the cells' `update`, once it has the fluxes that are in their `hull`.
@@ -60,5 +115,10 @@ class KernelTerm {
 };
 
 using KernelTerms = std::vector<const KernelTerm*>;
+
+inline KernelTerms those_within_steps(KernelTerms terms) {
+  std::erase_if(terms, [](const KernelTerm* term) { return !term->acts_within_steps(); });
+  return terms;
+}
 
 }  // namespace tacet

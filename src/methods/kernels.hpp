@@ -46,9 +46,8 @@ class Kernels {
   virtual void extrapolate(Batch cells, const Lanes* prediction) const = 0;
   /// Either all faces have `jumps` for some side, or none has.
   virtual void solve_riemann(int axis, std::span<const FaceArrays> faces, double dt) const = 0;
-  /// Adds the fluxes of all sides, `stride` values apart, to `update`.
-  virtual void integrate_face(const double* fluxes, int stride, const Point& inverse_width,
-                              double dt, double* update) const = 0;
+  /// Adds the fluxes in a cell's `hull`, `stride` values apart, to its `update`.
+  virtual void integrate_face(const CellArrays& cell, int stride, double dt) const = 0;
 
   virtual void solve_boundary(const BoundaryArrays& boundary, double dt) const = 0;
   [[nodiscard]] virtual std::span<const BoundarySample> boundary_samples() const = 0;
@@ -106,6 +105,7 @@ struct AderOptions {
   std::optional<int> time_order{};
   bool sharp_flux = false;
   bool keeps_states = false;  ///< In the face states, for a limiter.
+  bool has_terms = false;     ///< Some term `acts_within_steps`.
 };
 
 /// From a von Neumann analysis of advection. p = 1 is not stable at the formula's 1/3.

@@ -90,6 +90,9 @@ struct Problem {
   std::vector<int> exact_variables;  ///< Those whose errors are reported.
   std::array<Boundary, 6> boundaries;
   std::vector<ForcedPlaces> forced;
+  std::bitset<max_fields>
+      has_rate;             ///< The variables that a term adds to, beside those forced places.
+  bool rates_move = false;  ///< They depend on the time.
   std::vector<Point> receivers;
   Refinement refinement;
   bool needs_sharp_flux = false;  ///< Rusanov's may be unstable on it.

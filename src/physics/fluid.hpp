@@ -37,6 +37,13 @@ struct Fluid {
     return *fluid;
   }
 
+  /// For a key whose term acts within the steps.
+  static void require_ladder(const Entry& key, const Settings& settings) {
+    if (settings.scheme.method == Method::ader_dg &&
+        settings.scheme.ader.predictor == Predictor::picard)
+      key.fail("the predictor picard knows no such term. Use scheme.predictor = ladder.");
+  }
+
   [[nodiscard]] bool has_energy() const { return energy >= 0; }
   [[nodiscard]] bool has_field() const { return field >= 0; }
 

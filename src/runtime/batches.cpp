@@ -91,7 +91,7 @@ double BatchPredictor::operator()(std::span<const int> cells, int fetched) {
     flops +=
         predict(context_, batch, *task_.predicted, solution_, update_, means.data(), prefetcher);
     prefetcher.fetch_rest();
-    flops += extrapolate(context_, batch, means.data(), solution_, hull_);
+    flops += extrapolate(context_, batch, *task_.predicted, means.data(), solution_, hull_);
     if (borders_ != nullptr) publish(context_, batch, hull_, *borders_);
   }
   prefetcher.fetch_rest();

@@ -19,7 +19,7 @@ Results::Results(const Settings& settings, const Placement& placement, const Sch
       scheme_(scheme),
       history_(history),
       directory_(settings.output.directory),
-      series_(scheme, settings),
+      series_(scheme, settings, history),
       writer_([&placement] { placement.bind_to_rank(); }),
       continues_(restart != nullptr),
       finds_other_work_(

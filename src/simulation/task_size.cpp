@@ -30,6 +30,8 @@ class Trial {
       }
       cells_.push_back(
           {solution_[lane], update_[lane], hull_[lane * sides_], tree.inverse_width(0)});
+      cells_.back().lower = tree.position(cell, {});
+      cells_.back().is_fit = true;  // a fault is for the run to find
     }
   }
 
@@ -52,7 +54,7 @@ class Trial {
             {upper, lower}, {upper, lower}, {}, {inverse_width, inverse_width}, {}};
         kernels_.solve_riemann(axis, {&face, 1}, dt);
       }
-      kernels_.integrate_face(cell.hull, hull_.stride(), cell.inverse_width, dt, cell.update);
+      kernels_.integrate_face(cell, hull_.stride(), dt);
     }
   }
 

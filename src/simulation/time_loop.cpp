@@ -140,6 +140,9 @@ class TimeLoop : Run {
     history.last_dt = outcome.step.dt;
     history.steps_redone += outcome.was_redone ? 1 : 0;
     history.reruns += engine_.reruns() - reruns;
+    for (const Figure& figure : scheme.method().figures(tally())) {
+      if (figure.accumulates) history.accumulated[figure.name] += figure.value;
+    }
     history.cell_updates += stepper_.report().work.cell_updates();
     history.troubled_cells_max = std::max(history.troubled_cells_max, tally().limited);
     meter_.count_step(stepper_.report(),
@@ -185,7 +188,7 @@ class TimeLoop : Run {
     }
     meter_.report_to(s);
     s.final_totals = totals();
-    s.figures = scheme.method().figures(tally());
+    s.figures = history.with_history(scheme.method().figures(tally()));
     s.ends_between_frames = std::isfinite(settings.time.output_every) &&
                             history.clock.time < settings.time.end &&
                             !stepper_.sizes().at_output_time();

@@ -65,7 +65,8 @@ void warn_of_case(const Settings& settings, const Discretisation& method, const 
 StepCaps caps_for(const Settings& settings, Warnings& warnings) {
   const Problem& problem = settings.problem;
   const TimeOptions& time = settings.time;
-  if ((!problem.is_forced() && !problem.boundaries_move) || time.end == 0) return {};
+  if ((!problem.is_forced() && !problem.boundaries_move && !problem.rates_move) || time.end == 0)
+    return {};
   const bool user_bounds_steps = std::isfinite(time.max_step) || time.rule == StepRule::fixed;
   if (!std::isfinite(time.end)) {
     if (!user_bounds_steps) {
@@ -77,7 +78,7 @@ StepCaps caps_for(const Settings& settings, Warnings& warnings) {
   }
   Scan scan(time.end);
   ranks::agree([&] {
-    for (const auto& package : settings.packages) package->add_to_scan(scan);
+    for (const auto& package : settings.packages) package->add_to_scan(settings, scan);
     scan.add_boundaries(problem, *settings.physics);
   });
   for (const auto& [origin, is_heard] : scan.is_heard) {

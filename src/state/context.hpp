@@ -32,6 +32,15 @@ struct Context {
     return {auxiliaries[cells.first]->first_row, last.first_row + last.rows};
   }
   [[nodiscard]] CellRange rows_of(int cell) const { return rows_of({cell, cell + 1}); }
+  /// Gives a cell's arrays its widths, and what only terms need.
+  void place(int cell, double time, double dt, CellArrays& arrays) const {
+    arrays.inverse_width = inverse_width(cell);
+    if (method.terms().empty()) return;
+    arrays.time = time;
+    arrays.dt = dt;
+    arrays.lower = tree.position(cluster.cells[cell], {});
+  }
+
   [[nodiscard]] Sites sites(const Cell& cell, const Basis& basis, const double* values,
                             ConstFields primitive, double time) const {
     const int points = basis.points();

@@ -6,6 +6,12 @@
 namespace tacet {
 namespace {
 
+SchemeOptions with_terms_of(const Model& model, SchemeOptions options) {
+  options.ader.has_terms =
+      std::ranges::any_of(model.terms, [](const auto& term) { return term->acts_within_steps(); });
+  return options;
+}
+
 std::unique_ptr<Kernels> make_kernels(const Model& model, const SchemeOptions& options) {
   KernelTerms terms;
   for (const auto& term : model.terms) terms.push_back(term.get());
@@ -20,14 +26,16 @@ std::unique_ptr<Kernels> make_kernels(const Model& model, const SchemeOptions& o
 
 Discretisation::Discretisation(Model model, const SchemeOptions& options)
     : model_(std::move(model)),
-      options_(options),
-      kernels_(make_kernels(model_, options)),
+      options_(with_terms_of(model_, options)),
+      kernels_(make_kernels(model_, options_)),
       flops_(kernels_->flops()) {
   if (options.limiter && options.method == Method::ader_dg)
     limiter_ = std::make_unique<Subcells>(*kernels_, options.subcells);
   for (int sums = 0; const auto& term : terms()) {
     if ((sums += term->sums()) > Tally::most_sums)
       throw std::logic_error("the terms have too many sums");
+    if (term->keeps_notes() && std::exchange(notes_, physics().variables() + 1) > 0)
+      throw std::logic_error("two terms keep notes");
     const auto* with_rows = dynamic_cast<const AuxiliaryTerm*>(term.get());
     if (with_rows != nullptr && std::exchange(auxiliary_, with_rows) != nullptr)
       throw std::logic_error("two terms have auxiliary fields");

@@ -17,6 +17,11 @@ struct SchemeOptions {
   std::optional<double> absolute_tolerance;  ///< Of the relaxed maximum principle.
   double relative_tolerance = 1e-3;
 
+  /// As `Kernels::stability_limit`.
+  [[nodiscard]] double stability_limit() const {
+    return method == Method::ader_dg ? ader_stability_limit(ader.degree)
+                                     : 1.0 / (2 * ader.degree + 1);
+  }
   [[nodiscard]] bool has_volumes() const { return limiter || method != Method::ader_dg; }
 };
 
@@ -37,6 +42,9 @@ class Discretisation {
   [[nodiscard]] int auxiliary_row() const {
     return auxiliary_ != nullptr ? auxiliary_->fields() * kernels_->basis().points() : 0;
   }
+
+  /// The values of `CellArrays::notes`.
+  [[nodiscard]] int notes() const { return notes_; }
 
   /// What the terms report, from the tally of all ranks.
   [[nodiscard]] std::vector<Figure> figures(const Tally& tally) const;
@@ -79,6 +87,7 @@ class Discretisation {
   Kernels::Flops flops_;
   std::unique_ptr<Subcells> limiter_;
   const AuxiliaryTerm* auxiliary_ = nullptr;
+  int notes_ = 0;
 };
 
 }  // namespace tacet

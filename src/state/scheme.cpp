@@ -175,13 +175,14 @@ void Scheme::assign(Leaf leaf, const double* values, const double* subcells) {
   survey_material(context(leaf.cluster), leaf.index, own);
   if (limited) limited.release(leaf.index);
   if (limited) *limited.status[leaf.index] = {};
-  if (subcells == nullptr) return survey(context(leaf.cluster), leaf.index, values, own);
+  if (subcells == nullptr) return survey(context(leaf.cluster), leaf.index, time_, values, own);
   std::copy_n(subcells, method_.limiter()->kernels().sizes().volume, limited.hold(leaf.index));
-  fit_to_subcells(context(leaf.cluster), leaf.index, own, limited);
+  fit_to_subcells(context(leaf.cluster), leaf.index, time_, own, limited);
 }
 
 void Scheme::sum_up(int cluster) {
   Solution own = solution(cluster);
+  std::fill_n(own.gains[0], method_.notes(), 0.0);
   tacet::sum_up(context(cluster), time_, patches(cluster), own);
 }
 

@@ -15,13 +15,24 @@ double with_source(const Context& context, int cell, const double* values, int p
   return std::sqrt(rate * rate + of_source * of_source);
 }
 
-void survey_points(const Context& context, int cell, const Basis& basis, const double* values,
-                   Solution& solution) {
+double with_terms(const Context& context, int cell, double time, const Basis& basis,
+                  const double* values, double rate) {
+  if (!context.method.options().ader.has_terms || !std::isfinite(rate)) return rate;
+  CellArrays arrays{.solution = values};
+  context.place(cell, time, 0, arrays);
+  for (const auto& term : context.method.terms()) rate = term->signal_rate(basis, arrays, rate);
+  return rate;
+}
+
+void survey_points(const Context& context, int cell, double time, const Basis& basis,
+                   const double* values, Solution& solution) {
   const double rate = context.physics().survey(
       values, std::span(basis.weights(), basis.points()), context.inverse_width(cell),
       solution.means[cell], context.limiting() ? solution.bounds[cell] : nullptr);
-  *solution.signal_rate[cell] = std::max(with_source(context, cell, values, basis.points(), rate),
-                                         solution.material[cell]->least_rate);
+  *solution.signal_rate[cell] =
+      std::max(with_terms(context, cell, time, basis, values,
+                          with_source(context, cell, values, basis.points(), rate)),
+               solution.material[cell]->least_rate);
 }
 
 /// A polynomial lets one node's stiffness act on another's density. Three quarters of the rate of
@@ -53,7 +64,7 @@ void survey_material(const Context& context, int cell, Solution& solution) {
   Material& material = *solution.material[cell] = {};
   if (!physics.traits().linear || !basis.is_polynomial()) return;
   if (context.kernels().is_flux_only()) {
-    survey_points(context, cell, basis, solution.values[cell], solution);
+    survey_points(context, cell, 0, basis, solution.values[cell], solution);
     material.least_rate = *solution.signal_rate[cell];
   }
   if (!context.auxiliaries.empty())
@@ -71,10 +82,11 @@ void survey_material(const Context& context, int cell, Solution& solution) {
     material.least_rate = std::max(material.least_rate, rate_of_mixtures(context, cell, bounds));
 }
 
-void survey(const Context& context, int cell, const double* values, Solution& solution) {
+void survey(const Context& context, int cell, double time, const double* values,
+            Solution& solution) {
   const Basis& basis = context.kernels().basis();
   if (!context.kernels().is_flux_only())
-    return survey_points(context, cell, basis, values, solution);
+    return survey_points(context, cell, time, basis, values, solution);
   const int m = context.physics().variables();
   double* means = solution.means[cell];
   basis.means(values, m, means);
@@ -83,12 +95,19 @@ void survey(const Context& context, int cell, const double* values, Solution& so
                                     : std::numeric_limits<double>::infinity();
 }
 
-void fit_to_subcells(const Context& context, int cell, Solution& solution, Patches& patches) {
+void fit_to_subcells(const Context& context, int cell, double time, Solution& solution,
+                     Patches& patches) {
   const Subcells& limiter = *context.method.limiter();
   const Basis& basis = context.kernels().basis();
+  solution.material[cell]->is_fit = true;
   limiter.reconstruct(patches.subcells(cell), solution.values[cell]);
   patches.status[cell]->has_no_fit = context.kernels().make_physical(basis, solution.values[cell]);
-  survey_points(context, cell, limiter.kernels().basis(), patches.subcells(cell), solution);
+  survey_points(context, cell, time, limiter.kernels().basis(), patches.subcells(cell), solution);
+}
+
+void book_notes(const Context& context, int cell, const double* notes, Solution& solution) {
+  for (int v = 0; v + 1 < context.method.notes(); ++v)
+    solution.gains[0][v] += context.tree.volume(context.cluster.cells[cell].level) * notes[v];
 }
 
 void sum_up(const Context& context, double time, const Patches& patches, Solution& solution) {
@@ -117,6 +136,7 @@ void sum_up(const Context& context, double time, const Patches& patches, Solutio
     term->measure(context, solution, patches, time, sum.of_terms.data() + sum.sums);
     sum.sums += term->sums();
   }
+  std::fill_n(solution.gains[0], context.method.notes(), 0.0);
   *solution.tally[0] = sum;
 }
 

@@ -10,10 +10,15 @@ namespace tacet {
 void survey_material(const Context& context, int cell, Solution& solution);
 
 /// Finds the signal rate, means and bounds that a cell has with these values.
-void survey(const Context& context, int cell, const double* values, Solution& solution);
+void survey(const Context& context, int cell, double time, const double* values,
+            Solution& solution);
 
 /// Gives a limited cell the polynomial that fits its subcells, and surveys it on those.
-void fit_to_subcells(const Context& context, int cell, Solution& solution, Patches& patches);
+void fit_to_subcells(const Context& context, int cell, double time, Solution& solution,
+                     Patches& patches);
+
+/// For a step that the cell has taken.
+void book_notes(const Context& context, int cell, const double* notes, Solution& solution);
 
 /// Makes the cluster's tally from the surveys of its cells.
 void sum_up(const Context& context, double time, const Patches& patches, Solution& solution);

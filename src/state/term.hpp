@@ -33,7 +33,8 @@ class ClusterForcing {
 struct Figure {
   std::string name;
   double value;
-  std::string group{};  ///< In the summary, if it does not stand at the top.
+  std::string group{};       ///< In the summary, if it does not stand at the top.
+  bool accumulates = false;  ///< Results give its sum over all steps so far.
 };
 
 /// Each run has its own. All ranks make the calls that change it.

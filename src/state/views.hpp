@@ -57,6 +57,7 @@ struct Reading {
 struct Material {
   double least_rate = 0;  ///< A bound below its signal rate. For flux-only kernels it is that rate.
   bool is_uniform = false;
+  bool is_fit = false;  ///< Not of the material: as in `CellArrays`.
 };
 
 /// The values of each cell, and all that is derived from them.
@@ -72,6 +73,7 @@ struct Solution {
         signal_rate(block.take<double>(context.cluster.size())),
         material(block.take<Material>(context.cluster.size())),
         reading(block.take<Reading>(context.cluster.size())),
+        gains(block.take<double>(context.method.notes())),
         tally(block.take<Tally>(1)),
         earlier_tallies(
             block.take<std::byte>(context.window > 1 ? context.window : 0,
@@ -98,7 +100,8 @@ struct Solution {
 
   // The rest never leaves home. A task on a device leaves its tally and samples there.
   RowsOf<Reading> reading;
-  RowsOf<Tally> tally;                ///< One for the whole cluster.
+  Rows gains;           ///< What a term has noted as added to each total, since the last tally.
+  RowsOf<Tally> tally;  ///< One for the whole cluster.
   RowsOf<std::byte> earlier_tallies;  ///< A row for each round of a window, by its number.
   Rows samples;  ///< The primitives at each receiver, after each step of the last few beats.
 };
@@ -110,10 +113,12 @@ struct Update {
   Update(Carver& block, const Context& context)
       : values(block.rows(context.cluster.size(), context.kernels().sizes().update)),
         auxiliary(block.rows(context.rows_of(context.cluster.all()).size(),
-                             context.method.auxiliary_row())) {}
+                             context.method.auxiliary_row())),
+        notes(block.take<double>(context.cluster.size(), context.method.notes())) {}
 
   Rows values;
   Rows auxiliary;
+  Rows notes;
 };
 
 /// What `predict` hands to `extrapolate`. Only the hull persists, so the runtime lends the memory.

@@ -18,7 +18,8 @@ TimeOptions with_rule_for(const Windows& windows, TimeOptions time) {
 bool may_redo_steps(const Problem& problem, const Discretisation& method, const TimeOptions& time,
                     bool has_classes) {
   const Physics::Traits& traits = method.physics().traits();
-  const bool driven = traits.source || problem.is_forced() || problem.has_inflow();
+  const bool driven = traits.source || method.options().ader.has_terms || problem.is_forced() ||
+                      problem.has_inflow();
   return !traits.linear && time.rule != StepRule::fixed &&
          (driven || has_classes || method.options().has_volumes());
 }

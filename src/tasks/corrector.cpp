@@ -40,7 +40,8 @@ void apply_terms(const Context& context, CellRange cells, const Step& step, Hull
     for (int lane = 0, cell = first; lane < size; ++lane, ++cell) {
       batch[lane].update = update.values[cell];
       batch[lane].hull = hull.fluxes[cell * context.tree.sides()];
-      batch[lane].inverse_width = context.inverse_width(cell);
+      batch[lane].notes = update.notes[cell];
+      context.place(cell, step.time, step.dt, batch[lane]);
       if (context.auxiliaries.empty()) continue;
       batch[lane].kind = context.auxiliaries[cell].get();
       batch[lane].auxiliary_update = update.auxiliary[batch[lane].kind->first_row];
@@ -87,12 +88,16 @@ double solve_riemann(const Context& context, std::span<const Face> faces, const 
 double integrate_face(const Context& context, CellRange cells, const Step& step, Hull& hull,
                       Update& update) {
   const int sides = context.tree.sides();
+  CellArrays arrays;
   for (int cell = cells.first; cell < cells.last; ++cell) {
     context.cluster.for_each_hanging_side(context.tree, cell, [&](int coarse, int fine) {
       collect_from_subfaces(context.kernels(), hull.fluxes, coarse, fine);
     });
-    context.kernels().integrate_face(hull.fluxes[cell * sides], hull.fluxes.stride(),
-                                     context.inverse_width(cell), step.dt, update.values[cell]);
+    arrays.update = update.values[cell];
+    arrays.hull = hull.fluxes[cell * sides];
+    arrays.notes = update.notes[cell];
+    context.place(cell, step.time, step.dt, arrays);
+    context.kernels().integrate_face(arrays, hull.fluxes.stride(), step.dt);
   }
   if (!context.method.terms().empty()) apply_terms(context, cells, step, hull, update);
   return context.method.flops().integrate_face * cells.size();
@@ -105,17 +110,19 @@ void refuse_update(const Context& context, int cell, const Hull& hull, const Sol
   mark_troubled(context, cell, patches);
 }
 
-double take_update(const Context& context, CellRange cells, const Update& update, const Hull& hull,
-                   Solution& solution, Patches& patches) {
+double take_update(const Context& context, CellRange cells, const Step& step, const Update& update,
+                   const Hull& hull, Solution& solution, Patches& patches) {
   for (int cell = cells.first; cell < cells.last; ++cell) {
     const double* candidate = update.values[cell];
-    survey(context, cell, candidate, solution);
+    survey(context, cell, step.end, candidate, solution);
     if (patches && !is_admissible(context, cell, candidate, hull, solution, patches)) {
       refuse_update(context, cell, hull, solution, patches);
       continue;
     }
     std::copy_n(candidate, context.kernels().sizes().update, solution.values[cell]);
+    if (context.method.notes() > 0) book_notes(context, cell, update.notes[cell], solution);
     if (patches) patches.release(cell);
+    if (patches) solution.material[cell]->is_fit = false;
   }
   const CellRange rows = context.rows_of(cells);
   std::ranges::copy(update.auxiliary.span(rows.first, rows.size()), solution.auxiliary[rows.first]);
@@ -124,7 +131,7 @@ double take_update(const Context& context, CellRange cells, const Update& update
 
 double close_update(const Context& context, const Step& step, Solution& solution, Patches& patches,
                     VerdictsOut& verdicts) {
-  if (patches) return announce_troubled(context, patches, verdicts);
+  if (patches) return announce_troubled(context, step, patches, verdicts);
   close_step(context, step, patches, solution);
   return 0;
 }

@@ -18,8 +18,8 @@ void refuse_update(const Context& context, int cell, const Hull& hull, const Sol
 
 /// Makes the update the solution, and surveys it. With the limiter, one that fails the check is
 /// refused.
-double take_update(const Context& context, CellRange cells, const Update& update, const Hull& hull,
-                   Solution& solution, Patches& patches);
+double take_update(const Context& context, CellRange cells, const Step& step, const Update& update,
+                   const Hull& hull, Solution& solution, Patches& patches);
 
 /// After the last cell: sums the cluster up, or hands its troubled cells to the limiter.
 double close_update(const Context& context, const Step& step, Solution& solution, Patches& patches,

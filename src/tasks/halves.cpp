@@ -33,8 +33,8 @@ void fill_halves(const Context& context, const Face& face, ConstFields first_hal
   }
 }
 
-void add_subcells(const Context& context, const Face& face, const Solution& solution,
-                  const Patches& patches, double* record) {
+void add_subcells(const Context& context, const Face& face, const Step& step,
+                  const Solution& solution, const Patches& patches, double* record) {
   const int points = context.kernels().face_basis().points();
   const int half = context.method.border_record();
   const double* subcells = patches.subcells(face.cell);
@@ -54,8 +54,8 @@ void add_subcells(const Context& context, const Face& face, const Solution& solu
                         projected.at_least(finite_volumes.sizes().volume));
     subcells = projected.data();
   }
-  const CellArrays arrays{
-      .solution = subcells, .hull = sides[0], .inverse_width = context.inverse_width(face.cell)};
+  CellArrays arrays{.solution = subcells, .hull = sides[0]};
+  context.place(face.cell, step.time, step.dt, arrays);
   finite_volumes.extrapolate({&arrays, 1}, nullptr);
   take_face_state(context, finite_volumes, face, sides[face.side], face_state);
 }
@@ -91,7 +91,7 @@ double publish_halves(const Context& context, const Step& step, const Solution& 
         if (face.pace != Pace::faster) continue;
         const int number = context.cluster.split_number(face);
         fill_halves(context, face, {first_half[lane * sides], first_half.stride()}, hull);
-        if (patches) add_subcells(context, face, solution, patches, hull.halves[number]);
+        if (patches) add_subcells(context, face, step, solution, patches, hull.halves[number]);
         std::ranges::copy(hull.halves.span(number, 1), borders[face]);
       }
     }

@@ -122,19 +122,19 @@ class Limiter {
   void advance_subcells(int cell) {
     Rows& fluxes = faces_.fluxes_of_sides(cell);
     double* values = patches_.hold(cell);
-    CellArrays arrays{.solution = values,
-                      .update = values,
-                      .hull = fluxes[0],
-                      .inverse_width = context_.inverse_width(cell)};
+    std::array<double, max_fields + 1> notes;  // a term that reads any has written them
+    CellArrays arrays{
+        .solution = values, .update = values, .hull = fluxes[0], .notes = notes.data()};
+    context_.place(cell, step_.time, step_.dt, arrays);
     const auto forcings = force(context_, finite_volumes_, step_, {&cell, 1}, {&arrays, 1});
     if (arrays.forcing != nullptr) {
       Prefetcher nothing_ahead;
       finite_volumes_.predict({&arrays, 1}, step_.dt, nullptr, nothing_ahead);
     }
-    finite_volumes_.integrate_face(arrays.hull, fluxes.stride(), arrays.inverse_width, step_.dt,
-                                   values);
+    finite_volumes_.integrate_face(arrays, fluxes.stride(), step_.dt);
     finite_volumes_.after_corrector({{&arrays, 1}, fluxes.stride(), step_.dt});
-    fit_to_subcells(context_, cell, solution_, patches_);
+    book_notes(context_, cell, notes.data(), solution_);
+    fit_to_subcells(context_, cell, step_.end, solution_, patches_);
     faces_.release(cell);
     const Kernels::Flops flops = finite_volumes_.flops();
     flops_ += flops.extrapolate + flops.integrate_face + subcells_.transfer_flops();
@@ -151,10 +151,11 @@ class Limiter {
       collect_from_subfaces(dg, hull_.fluxes, coarse, fine);
     });
     double* values = solution_.values[cell];
-    dg.integrate_face(hull_.fluxes[cell * sides_], hull_.fluxes.stride(),
-                      context_.inverse_width(cell), step_.dt, values);
+    CellArrays arrays{.update = values, .hull = hull_.fluxes[cell * sides_]};
+    context_.place(cell, step_.time, step_.dt, arrays);
+    dg.integrate_face(arrays, hull_.fluxes.stride(), step_.dt);
     dg.make_physical(dg.basis(), values);
-    survey(context_, cell, values, solution_);
+    survey(context_, cell, step_.end, values, solution_);
     flops_ += context_.method.flops().integrate_face + context_.method.flops().update;
   }
 
@@ -168,7 +169,7 @@ class Limiter {
   Solution& solution_;
   Patches& patches_;
   std::vector<char>& solved_ = workspace.solved;
-  SubcellFaces& faces_ = SubcellFaces::of(context_, patches_);
+  SubcellFaces& faces_ = SubcellFaces::of(context_, step_, patches_);
   Records& scratch_ = workspace.scratch;
   double flops_ = 0;
 };
@@ -190,10 +191,11 @@ void mark_troubled(const Context& context, int cell, Patches& patches) {
   });
 }
 
-double announce_troubled(const Context& context, Patches& patches, VerdictsOut& verdicts) {
+double announce_troubled(const Context& context, const Step& step, Patches& patches,
+                         VerdictsOut& verdicts) {
   const Stopwatch watch(patches.head->seconds = 0);
   verdicts.clear();
-  SubcellFaces& faces = SubcellFaces::of(context, patches);
+  SubcellFaces& faces = SubcellFaces::of(context, step, patches);
   double flops = 0;
   for (const int cell : patches.involved()) {
     if (!patches.is_troubled(cell) || context.cluster.on_border[cell] == 0) continue;

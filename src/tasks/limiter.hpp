@@ -21,7 +21,8 @@ void mark_troubled(const Context& context, int cell, Patches& patches);
 
 /// Tells the neighbours of the troubled cells, whose subcells are as they were before the step.
 /// Returns the operations that it did, as `limit` does.
-double announce_troubled(const Context& context, Patches& patches, VerdictsOut& verdicts);
+double announce_troubled(const Context& context, const Step& step, Patches& patches,
+                         VerdictsOut& verdicts);
 
 /// Advances the troubled cells, and sums the cluster up. Their neighbours swap their own flux on
 /// the shared faces for the finite-volume flux, so that nothing is lost.

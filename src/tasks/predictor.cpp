@@ -7,9 +7,11 @@ namespace tacet {
 namespace {
 
 /// Member by member, as reading back a whole temporary would stall the processor.
-void describe_cell(const Context& context, int cell, const Solution& solution, CellArrays& arrays) {
+void describe_cell(const Context& context, int cell, const Step& step, const Solution& solution,
+                   CellArrays& arrays) {
   arrays.solution = solution.values[cell];
-  arrays.inverse_width = context.inverse_width(cell);
+  context.place(cell, step.time, step.dt, arrays);
+  arrays.is_fit = solution.material[cell]->is_fit;
   arrays.has_one_material = solution.material[cell]->is_uniform;
   if (context.auxiliaries.empty()) return;
   arrays.kind = context.auxiliaries[cell].get();
@@ -24,8 +26,8 @@ double predict_batch(const Context& context, std::span<const int> cells, const S
   std::array<CellArrays, lane_count> batch;
   for (int lane = 0; lane < count(cells); ++lane) {
     const int cell = cells[lane];
-    describe_cell(context, cell, solution, batch[lane]);
-    batch[lane].time = step.time;
+    describe_cell(context, cell, step, solution, batch[lane]);
+    if (update != nullptr) batch[lane].notes = update->notes[cell];
     batch[lane].update = update != nullptr
                              ? update->values[cell]
                              : unused.at_least(padded(context.kernels().sizes().volume));
@@ -38,11 +40,11 @@ double predict_batch(const Context& context, std::span<const int> cells, const S
 }
 
 template <class HullOf>
-double extrapolate_batch(const Context& context, std::span<const int> cells, const Lanes* means,
-                         const Solution& solution, HullOf hull_of) {
+double extrapolate_batch(const Context& context, std::span<const int> cells, const Step& step,
+                         const Lanes* means, const Solution& solution, HullOf hull_of) {
   std::array<CellArrays, lane_count> batch;
   for (int lane = 0; lane < count(cells); ++lane) {
-    describe_cell(context, cells[lane], solution, batch[lane]);
+    describe_cell(context, cells[lane], step, solution, batch[lane]);
     batch[lane].hull = hull_of(lane);
   }
   context.kernels().extrapolate(std::span(batch).first(cells.size()), means);
@@ -77,13 +79,13 @@ double predict_faces(const Context& context, std::span<const int> cells, const S
   Prefetcher nothing_ahead;
   const double flops =
       predict_batch(context, cells, step, solution, nullptr, means.data(), nothing_ahead);
-  return flops + extrapolate_batch(context, cells, means.data(), solution,
+  return flops + extrapolate_batch(context, cells, step, means.data(), solution,
                                    [&](int lane) { return states[lane * context.tree.sides()]; });
 }
 
-double extrapolate(const Context& context, std::span<const int> cells, const Lanes* means,
-                   const Solution& solution, Hull& hull) {
-  const double flops = extrapolate_batch(context, cells, means, solution, [&](int lane) {
+double extrapolate(const Context& context, std::span<const int> cells, const Step& step,
+                   const Lanes* means, const Solution& solution, Hull& hull) {
+  const double flops = extrapolate_batch(context, cells, step, means, solution, [&](int lane) {
     return hull.states[cells[lane] * context.tree.sides()];
   });
   for (const int cell : cells) {

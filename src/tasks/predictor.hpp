@@ -15,8 +15,8 @@ namespace tacet {
 double predict(const Context& context, std::span<const int> cells, const Step& step,
                const Solution& solution, Update& update, Lanes* means, Prefetcher& prefetcher);
 
-double extrapolate(const Context& context, std::span<const int> cells, const Lanes* means,
-                   const Solution& solution, Hull& hull);
+double extrapolate(const Context& context, std::span<const int> cells, const Step& step,
+                   const Lanes* means, const Solution& solution, Hull& hull);
 
 /// Only the face states of a step, with a row for each side of each of the cells.
 double predict_faces(const Context& context, std::span<const int> cells, const Step& step,

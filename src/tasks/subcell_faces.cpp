@@ -6,9 +6,10 @@
 
 namespace tacet {
 
-SubcellFaces& SubcellFaces::of(const Context& context, const Patches& patches) {
+SubcellFaces& SubcellFaces::of(const Context& context, const Step& step, const Patches& patches) {
   thread_local SubcellFaces own;
   own.context_ = &context;
+  own.step_ = step;
   own.patches_ = &patches;
   own.free_.resize(own.holders_.size());
   std::iota(own.free_.rbegin(), own.free_.rend(), 0);
@@ -37,9 +38,8 @@ Rows& SubcellFaces::rows_of(int cell) {
   const Kernels& finite_volumes = context_->method.limiter()->kernels();
   Records& states = holders_[holder];
   states.reshape(rows, finite_volumes.sizes().face);
-  const CellArrays arrays{.solution = patches_->subcells(cell),
-                          .hull = states[0],
-                          .inverse_width = context_->inverse_width(cell)};
+  CellArrays arrays{.solution = patches_->subcells(cell), .hull = states[0]};
+  context_->place(cell, step_.time, step_.dt, arrays);
   finite_volumes.extrapolate({&arrays, 1}, nullptr);
   cluster.for_each_hanging_side(tree, cell, [&](int coarse, int fine) {
     spread_to_subfaces(finite_volumes, states, row_of_[coarse], row_of_[fine]);

@@ -13,7 +13,7 @@ namespace tacet {
 class SubcellFaces {
  public:
   /// This thread's, with no cell in it.
-  static SubcellFaces& of(const Context& context, const Patches& patches);
+  static SubcellFaces& of(const Context& context, const Step& step, const Patches& patches);
 
   double* record(int cell, int slot) { return rows_of(cell)[row_of_[slot]]; }
 
@@ -28,6 +28,7 @@ class SubcellFaces {
 
   const Context* context_ = nullptr;
   const Patches* patches_ = nullptr;
+  Step step_;
   std::deque<Records> holders_;
   std::vector<int> free_;
   std::vector<int> holder_of_;  ///< By cell, or -1.

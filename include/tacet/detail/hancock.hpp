@@ -149,6 +149,8 @@ simd::Real hancock_chunk(const P& pde, const HancockStep& step, Chunk chunk) {
   simd::unrolled<P::dimension>(
       [&](auto axis) { along[axis] = profile_within(pde, grid, axis, chunk, w, rate); });
 
+  if (step.drift.data != nullptr)
+    simd::unrolled<P::variables>([&](auto v) { rate[v] += chunk.load(step.drift[v]); });
   const HalfStep<P> half(pde, w, rate, step.dt);
   auto change = P::template zero<Vectors>();
   simd::unrolled<P::dimension>([&](auto axis) {

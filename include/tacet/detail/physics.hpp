@@ -118,6 +118,7 @@ struct HancockStep {
   double dt;
   std::array<Fields, 6> faces;  ///< Out: the state on each side, half a step later.
   Fields change;                ///< Out: what B adds within each subcell, if there is one.
+  ConstFields drift{};  ///< What terms add to the rate that `Physics::drift` would give, or null.
 };
 
 /// The same for a cell's outer layer along its normal, once the layer beyond is known.
@@ -253,6 +254,9 @@ class Physics {
   virtual void follow_source(ConstFields q, int points, double time, Fields later) const = 0;
 
   // On nodes of a batch of cells.
+  /// For an equation without parameters. Nodes are `step` apart, in both arrays.
+  virtual void to_primitive(const Lanes* q, int nodes, int step, Lanes* w) const = 0;
+
   /// result = sum + `slope` applied to the flux along an axis. For x, a nonlinear PDE takes no
   /// sum. For y and z, a variable that does not flow is left as it is.
   virtual void differentiate_flux(int axis, LaneOperator slope, LaneStates q, int nodes,

@@ -200,6 +200,14 @@ class PhysicsOf final : public Physics {
     });
   }
 
+  TACET_CPU_KERNEL void to_primitive(const Lanes* q, int nodes, int step, Lanes* w) const override {
+    if constexpr (P::parameters == 0) {
+      const P pde = pde_;
+      for (int at = 0; at < nodes * step; at += step)
+        Loops::store(pde.to_primitive(Loops::load({q + at, nullptr, 0}, 0)), w + at, 0);
+    }
+  }
+
   void differentiate_flux(int axis, LaneOperator slope, LaneStates q, int nodes, const Lanes* sum,
                           Lanes* result) const override {
     static constexpr auto table = for_all_degrees([]<int N>() {

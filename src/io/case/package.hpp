@@ -53,7 +53,7 @@ class Package {
   // Running it.
   virtual void add_terms(const Settings&, Model&) const {}
   /// Bounds on the step, for its formulas in t.
-  virtual void add_to_scan(Scan&) const {}
+  virtual void add_to_scan(const Settings&, Scan&) const {}
   virtual void warn(const Settings&, const Discretisation&, const Mesh&, Warnings&) const {}
   /// Warns of what the solution shows when a run ends or stops.
   virtual void review(const Settings&, const Scheme&, Warnings&) const {}

@@ -23,8 +23,8 @@ std::vector<T> without_artificial(const Physics& physics, std::vector<T> of_vari
 
 }  // namespace
 
-Series::Series(const Scheme& scheme, const Settings& settings)
-    : scheme_(scheme), settings_(settings), options_(settings.output) {
+Series::Series(const Scheme& scheme, const Settings& settings, const Ledger& ledger)
+    : scheme_(scheme), settings_(settings), ledger_(ledger), options_(settings.output) {
   const Description& names = scheme.physics().names();
   std::vector<std::string> columns = without_artificial(scheme.physics(), names.conserved);
   for (const Figure& figure : scheme.method().figures({})) columns.push_back(figure.name);
@@ -108,7 +108,8 @@ void Series::put_totals(double time, double dt, const Tally& all_ranks) {
   std::vector<double> totals = without_artificial(
       scheme_.physics(),
       std::vector<double>(all_ranks.totals.begin(), all_ranks.totals.begin() + m));
-  for (const Figure& figure : scheme_.method().figures(all_ranks)) totals.push_back(figure.value);
+  for (const Figure& figure : ledger_.with_history(scheme_.method().figures(all_ranks)))
+    totals.push_back(figure.value);
   tables_[0].add(time, fmt::format("{},{},{},{}", dt, all_ranks.cells, all_ranks.limited,
                                    fmt::join(totals, ",")));
 }

@@ -2,6 +2,7 @@
 
 #include "io/case/settings.hpp"
 #include "io/output/row_file.hpp"
+#include "io/summary.hpp"
 #include "state/scheme.hpp"
 
 namespace tacet {
@@ -9,7 +10,7 @@ namespace tacet {
 /// The files that have a row a step: integrals.csv and the receivers'. All ranks make every call.
 class Series {
  public:
-  Series(const Scheme& scheme, const Settings& settings);
+  Series(const Scheme& scheme, const Settings& settings, const Ledger& ledger);
 
   // Once the first rows are recorded, one of these two starts the files.
   void start_afresh();
@@ -48,6 +49,7 @@ class Series {
 
   const Scheme& scheme_;
   const Settings& settings_;
+  const Ledger& ledger_;
   const OutputOptions& options_;
   std::vector<RowFile> tables_;  ///< The integrals, then each receiver.
   ranks::Mail samples_;  ///< Of the receivers that this rank holds, for those who write them.

@@ -7,20 +7,11 @@
 namespace tacet {
 namespace {
 
-/// One entry a lane. Spare lanes repeat the last cell.
-template <class Entry>
-auto per_lane(Batch cells, Entry entry) {
-  std::array<decltype(entry(cells[0])), lane_count> result{};
-  for (int lane = 0; lane < lane_count; ++lane)
-    result[lane] = entry(cells[std::min(lane, count(cells) - 1)]);
-  return result;
-}
-
 std::unique_ptr<BatchEvolution> evolution_for(const Physics& physics, const AderOptions& options,
                                               const KernelTerms& terms) {
   if (options.predictor == Predictor::picard) return make_picard(physics, options);
   return physics.traits().linear ? make_taylor_series(physics, options, terms)
-                                 : make_ladder(physics, options);
+                                 : make_ladder(physics, options, terms);
 }
 
 /// A prediction is the mean state, the material, and for a nonlinear PDE the mean flux of each
@@ -65,7 +56,7 @@ class AderDg final : public Kernels {
     Lanes* start = scratch.data();
     Lanes* material = prediction + m_ * nodes_;
     gather(cells, start, material);
-    BatchStep step{cells, {start, material, material_step(cells)}, dt, {}, prefetcher};
+    BatchStep step{cells, {start, material, material_step(cells)}, dt, {}, prefetcher, start};
     Evolved result{prediction, {}, linear ? start : start + all_fields_.size()};
     for (int axis = 0; axis < d_; ++axis) {
       step.dt_over_width[axis].of_cell =
@@ -104,10 +95,10 @@ class AderDg final : public Kernels {
         face_points_);
   }
 
-  void integrate_face(const double* fluxes, int stride, const Point& inverse_width, double dt,
-                      double* update) const override {
+  void integrate_face(const CellArrays& cell, int stride, double dt) const override {
+    const Point& inverse_width = cell.inverse_width;
     const Point factor{dt * inverse_width[0], dt * inverse_width[1], dt * inverse_width[2]};
-    lines_.lift_fluxes[d_ - 1](lift_, factor, {fluxes, stride, format_.axes()}, update);
+    lines_.lift_fluxes[d_ - 1](lift_, factor, {cell.hull, stride, format_.axes()}, cell.update);
   }
 
   void solve_boundary(const BoundaryArrays& boundary, double /*dt*/) const override {

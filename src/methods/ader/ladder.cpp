@@ -2,6 +2,7 @@
 // start, and their integral follows the solution up to t^k. The means over the step need one more
 // power only in the mean state, which half as many times give.
 #include "methods/ader/ladder.hpp"
+#include "methods/ader/joined_terms.hpp"
 #include "methods/ader/tolerances.hpp"
 
 namespace tacet {
@@ -11,7 +12,7 @@ LadderStage stage_of(int k, bool gains, const Basis& basis) {
   const std::vector<double> times = ladder_times(k);
   const auto rung_to = [&](const std::vector<double>& next) {
     const auto later = std::span(next).subspan(1);
-    return Rung{integration(times, later), basis.sampling(later)};
+    return Rung{integration(times, later), basis.sampling(later), {later.begin(), later.end()}};
   };
   const std::vector<double> exit = ladder_times(gains ? 1 + (k + 1) / 2 : 1);
   const Rule finals = gauss_rule((k + (gains ? 3 : 2)) / 2);
@@ -22,18 +23,18 @@ LadderStage stage_of(int k, bool gains, const Basis& basis) {
     if (j >= k) return better_mean(0, j - k + 1);
     return plain(i, j) + (gains ? (j == 0 ? better_mean(0, 0) : 0) - own_mean(0, j) : 0);
   });
-  return {rung_to(ladder_times(k + 1)), rung_to(exit), to_final, finals.weights,
-          last_taylor_terms(times)};
+  return {rung_to(ladder_times(k + 1)), rung_to(exit), to_final, finals, last_taylor_terms(times)};
 }
 
 class Ladder final : public BatchEvolution {
  public:
-  Ladder(const Physics& physics, const AderOptions& options)
+  Ladder(const Physics& physics, const AderOptions& options, const KernelTerms& terms)
       : physics_(physics),
+        terms_(those_within_steps(terms)),
         rates_(physics, options.degree),
         slice_(rates_.slice()),
         tolerances_(physics, options),
-        at_start_(Basis::polynomial(physics.dimension(), options.degree).sampling(std::array{0.0})),
+        at_start_(rates_.basis().sampling(std::array{0.0})),
         stages_(ladder_stages(physics, options)) {}
 
   /// Cells leave at different stages. Their results are then set aside, so that none affects
@@ -45,9 +46,11 @@ class Ladder final : public BatchEvolution {
     Lanes* first_rate = scratch.data() + most * slice_;
     Work work{
         step, scratch.data(), first_rate + slice_, first_rate + (most + 1) * slice_, {first_rate}};
-    if (most == 1) return average(work, stages_[0], result);
+    std::optional<JoinedTerms> terms;
+    if (!terms_.empty()) work.terms = &terms.emplace(terms_, rates_, step);
+    if (most == 1) return average(work, stages_[0], LaneSet().set(), result);
     rates_.expect(step, std::min(most, 3));
-    rates_.find(step, step.start.variables, first_rate);
+    find_rate(work, step.start.variables, 0, first_rate);
     rates_.add_forcing(step, at_start_, 0, first_rate);
 
     Tolerances::OfVariables tolerances;
@@ -55,12 +58,12 @@ class Ladder final : public BatchEvolution {
     LaneSet climbing = LaneSet().set();
     for (int k = 1; climbing.any(); ++k) {
       const LadderStage& stage = stages_[k];
-      const LaneSet leaving =
-          k + 1 == most ? climbing
-                        : tolerances_.met(step, stage.to_last_terms, std::span(work.rates).first(k),
-                                          climbing, tolerances);
-      if (leaving.any())
-        flops += leave(work, stage, climbing.all() ? LaneSet().set() : leaving, result);
+      LaneSet leaving = k + 1 == most
+                            ? climbing
+                            : tolerances_.met(step, stage.to_last_terms,
+                                              std::span(work.rates).first(k), climbing, tolerances);
+      if (k == 1 && k + 1 < most && terms && terms->change_in_time()) leaving.reset();
+      if (leaving.any()) flops += leave(work, stage, leaving, climbing.all(), result);
       if ((climbing &= ~leaving).any()) flops += climb(work, stage.to_next);
     }
     return flops;
@@ -73,7 +76,14 @@ class Ladder final : public BatchEvolution {
     Lanes* free;    ///< For the rates of the next rung,
     Lanes* other;   ///< and with those of the last.
     std::array<const Lanes*, 2 * std::size_t{max_degree}> rates;
+    const JoinedTerms* terms = nullptr;
   };
+
+  void find_rate(const Work& work, const Lanes* states, double time, Lanes* rate,
+                 const Rates::MakePlane& make = {}) const {
+    work.terms != nullptr ? work.terms->find_rate(states, time, rate, make)
+                          : rates_.find(work.step, states, rate, make);
+  }
 
   /// The states of one row of a matrix, at some nodes.
   void integrate(const Work& work, const Matrix& matrix, int row, int first, int nodes,
@@ -97,7 +107,7 @@ class Ladder final : public BatchEvolution {
         integrate(work, matrix, time, first, rates_.plane(),
                   work.states + first * physics_.variables());
       };
-      rates_.find(work.step, work.states, rate, std::cref(make));
+      find_rate(work, work.states, rung.times[time], rate, std::cref(make));
       rates_.add_forcing(work.step, rung.of_forcing, time, rate);
       work.rates[matrix.columns() + time] = rate;
     }
@@ -113,14 +123,15 @@ class Ladder final : public BatchEvolution {
     return flops;
   }
 
-  double leave(Work& work, const LadderStage& stage, LaneSet lanes, const Evolved& result) const {
+  double leave(Work& work, const LadderStage& stage, LaneSet lanes, bool are_first,
+               const Evolved& result) const {
     const double flops = add_rates(work, stage.to_exit);
-    if (lanes.all()) return flops + average(work, stage, result);
+    if (are_first) return flops + average(work, stage, lanes, result);
     thread_local std::vector<Lanes> scratch;
     scratch.resize(std::max(count(scratch), 5 * slice_));
     const auto slice = [&](int number) { return scratch.data() + number * slice_; };
     const Evolved aside{slice(0), {slice(1), slice(2), slice(3)}, slice(4)};
-    const double of_means = average(work, stage, aside);
+    const double of_means = average(work, stage, lanes, aside);
     copy_lanes(lanes, aside.state, slice_, result.state);
     copy_lanes(lanes, aside.update, slice_, result.update);
     for (int axis = 0; axis < physics_.dimension(); ++axis)
@@ -128,12 +139,18 @@ class Ladder final : public BatchEvolution {
     return flops + of_means;
   }
 
-  [[nodiscard]] double average(const Work& work, const LadderStage& stage,
+  [[nodiscard]] double average(const Work& work, const LadderStage& stage, LaneSet leaving,
                                const Evolved& result) const {
     const Matrix& to_final = stage.to_final;
-    const std::vector<double>& weights = stage.final_weights;
+    const std::vector<double>& weights = stage.finals.weights;
     const int m = physics_.variables();
     const int plane = rates_.plane();
+    if (work.terms != nullptr) {
+      for (int time = 0; time < count(weights); ++time)
+        integrate(work, to_final, time, 0, rates_.nodes(), work.states + time * slice_);
+      work.terms->find_means(work.states, stage.finals, leaving, result);
+      return flops_of_means(stage, rates_);
+    }
     const auto make = [&](int first) {
       for (int time = 0; time < count(weights); ++time)
         integrate(work, to_final, time, first, plane, work.states + time * plane * m);
@@ -152,6 +169,7 @@ class Ladder final : public BatchEvolution {
   }
 
   const Physics& physics_;
+  KernelTerms terms_;
   Rates rates_;
   int slice_;
   Tolerances tolerances_;
@@ -164,7 +182,7 @@ class Ladder final : public BatchEvolution {
 std::vector<LadderStage> ladder_stages(const Physics& physics, const AderOptions& options) {
   const Basis basis = Basis::polynomial(physics.dimension(), options.degree);
   const int degree = degree_in_time(physics, options);
-  std::vector<LadderStage> stages{{{}, {}, {}, {1.0}, {}}};
+  std::vector<LadderStage> stages{{{}, {}, {}, gauss_rule(1), {}}};
   for (int k = 1; k <= (degree > 2 ? degree - 1 : degree); ++k)
     stages.push_back(stage_of(k, k > 1 && k < degree, basis));
   return stages;
@@ -178,11 +196,12 @@ double flops_of_means(const LadderStage& stage, const Rates& rates) {
   const double of_flux = 1.0 * rates.nodes() * rates.physics().names().flux_flops;
   const int sums = rates.physics().dimension() + 1 + stage.to_final.columns();
   return rates.flops() - of_flux +
-         count(stage.final_weights) * (of_flux + 2.0 * rates.slice() * sums);
+         count(stage.finals.weights) * (of_flux + 2.0 * rates.slice() * sums);
 }
 
-std::unique_ptr<BatchEvolution> make_ladder(const Physics& physics, const AderOptions& options) {
-  return std::make_unique<Ladder>(physics, options);
+std::unique_ptr<BatchEvolution> make_ladder(const Physics& physics, const AderOptions& options,
+                                            const KernelTerms& terms) {
+  return std::make_unique<Ladder>(physics, options, terms);
 }
 
 }  // namespace tacet

@@ -10,13 +10,14 @@ namespace tacet {
 struct Rung {
   Matrix to_states;
   Matrix of_forcing;
+  std::vector<double> times{};
 };
 
 struct LadderStage {
   Rung to_next;
   Rung to_exit;     ///< It has no rows if the stage gains nothing on leaving.
   Matrix to_final;  ///< From its rates and those of its exit to the states that are averaged.
-  std::vector<double> final_weights;
+  Rule finals;
   Matrix to_last_terms;
 };
 

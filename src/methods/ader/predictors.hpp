@@ -20,10 +20,11 @@ class BatchEvolution {
 /// explicit Euler would feed every oscillation.
 inline int degree_in_time(const Physics& physics, const AderOptions& options) {
   return std::max(std::min(options.degree, options.time_order.value_or(max_degree + 1) - 1),
-                  physics.traits().source ? 1 : 0);
+                  physics.traits().source || options.has_terms ? 1 : 0);
 }
 
-std::unique_ptr<BatchEvolution> make_ladder(const Physics& physics, const AderOptions& options);
+std::unique_ptr<BatchEvolution> make_ladder(const Physics& physics, const AderOptions& options,
+                                            const KernelTerms& terms);
 std::unique_ptr<BatchEvolution> make_taylor_series(const Physics& physics,
                                                    const AderOptions& options,
                                                    const KernelTerms& terms);

@@ -22,6 +22,7 @@ double flops_of_a_node(const Physics& physics, int per_axis) {
 
 Rates::Rates(const Physics& physics, int degree)
     : physics_(physics),
+      basis_(Basis::polynomial(physics.dimension(), degree)),
       lines_(line_kernels(degree + 1)),
       per_axis_(degree + 1),
       nodes_(power(per_axis_, physics.dimension())),

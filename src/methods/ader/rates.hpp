@@ -13,6 +13,8 @@ struct BatchStep {
   double dt;
   std::array<Lanes, 3> dt_over_width;
   Prefetcher& prefetcher;
+  Lanes* movable_start =
+      nullptr;  ///< The same variables, for a term that first takes a step of its own.
 
   /// Some other variables, with the material from a node on.
   [[nodiscard]] LaneStates with(const Lanes* variables, int first_node = 0) const {
@@ -37,6 +39,7 @@ class Rates {
   Rates(const Physics& physics, int degree);
 
   [[nodiscard]] const Physics& physics() const { return physics_; }
+  [[nodiscard]] const Basis& basis() const { return basis_; }
   [[nodiscard]] const EvenOddMatrix& slope(bool weakly) const {
     return weakly ? weak_derivative_ : minus_derivative_;
   }
@@ -82,6 +85,7 @@ class Rates {
                        const MakePlane& make) const;
 
   const Physics& physics_;
+  Basis basis_;
   const LineKernels& lines_;
   int per_axis_;
   int nodes_;

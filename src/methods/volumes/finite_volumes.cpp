@@ -53,12 +53,16 @@ class FiniteVolumes final : public Kernels {
         face_points_(face_basis().points()),
         steepness_(order == 2 && n_ > 1 ? second_order_steepness : 0),
         samples_{{{0, 0.5 / n_, 1}, {0.5, 0, 1}}},
-        ends_(ends_of_lines(n_)) {
+        ends_(ends_of_lines(n_)),
+        within_(those_within_steps(terms)) {
     for (int side = 0; side < 2 * d_; ++side) {
       for (const int depth : {0, 1}) {
         const int i = std::min(depth, n_ - 1);
         layers_[side][depth] = {d_, n_, axis_of(side), is_upper(side) ? n_ - 1 - i : i};
       }
+      layer_places_[side].resize(3 * static_cast<std::size_t>(face_points_));
+      layers_[side][0].take({basis().coordinates(), points_}, 3,
+                            {layer_places_[side].data(), face_points_});
     }
   }
 
@@ -75,7 +79,7 @@ class FiniteVolumes final : public Kernels {
   /// Each stage takes all sides, as a value that was just stored is slow to load in another vector.
   void extrapolate(Batch cells, const Lanes* /*prediction*/) const override {
     const auto primitives = scratch_fields<6>(fields_, face_points_);
-    const bool drifts = steepness_ > 0 || physics().traits().source;
+    const bool drifts = steepness_ > 0 || physics().traits().source || !within_.empty();
     for (const CellArrays& cell : cells) {
       const Fields hull{cell.hull, padded(sizes().face)};
       for (int side = 0; side < 2 * d_; ++side) {
@@ -90,6 +94,14 @@ class FiniteVolumes final : public Kernels {
         physics().drift(grid(primitives[side], cell.inverse_width, axis_of(side)), face_points_,
                         drift_of(hull[side]));
       }
+      for (int side = 0; side < 2 * d_ && !within_.empty(); ++side) {
+        const Sites outer{face_points_,     layer(hull[side], 0),
+                          primitives[side], {layer_places_[side].data(), face_points_},
+                          cell.lower,       cell.inverse_width,
+                          cell.time};
+        for (const KernelTerm* term : within_)
+          term->add_drift(outer, cell.dt, drift_of(hull[side]));
+      }
     }
   }
 
@@ -97,20 +109,27 @@ class FiniteVolumes final : public Kernels {
     for (const FaceArrays& face : faces) solve_face(axis, face, dt);
   }
 
-  void integrate_face(const double* fluxes, int stride, const Point& inverse_width, double dt,
-                      double* update) const override {
-    const auto arrays = scratch_fields<9>(fields_, points_);
+  void integrate_face(const CellArrays& cell, int stride, double dt) const override {
+    const auto arrays = scratch_fields<10>(fields_, points_);
+    double* update = cell.update;
     const Fields q{update, points_};
     physics().to_primitive(q, points_, arrays[0]);
-    HancockStep step{grid(arrays[0], inverse_width, d_), dt, {}, {}};
+    HancockStep step{grid(arrays[0], cell.inverse_width, d_), dt, {}, {}};
     std::copy_n(&arrays[1], 6, step.faces.begin());
     step.change = arrays[7];
     const Fields next{arrays[8].data, points_};
 
     std::copy_n(q[m_], (fields_ - m_) * points_, next[m_]);
+    const VolumeStep of_terms{basis(), cell, cell.sites(basis(), update, arrays[0]), next};
+    if (!within_.empty()) {
+      std::fill_n(arrays[9].data, m_ * arrays[9].stride, 0.0);
+      for (const KernelTerm* term : within_) term->add_drift(of_terms.start, dt, arrays[9]);
+      step.drift = arrays[9];
+    }
     for (const double steepness : {steepness_, 0.0}) {
       step.grid.steepness = steepness;
-      advance(step, q, {fluxes, stride}, next);
+      advance(step, q, {cell.hull, stride}, next);
+      for (const KernelTerm* term : within_) term->after_volumes(of_terms);
       if (physics().physical(next, points_) || repair(basis(), next.data)) {
         std::copy_n(next.data, m_ * points_, update);
         return;
@@ -322,6 +341,8 @@ class FiniteVolumes final : public Kernels {
   Rule times_ = gauss_rule(3);
   std::array<BoundarySample, 2> samples_;  ///< By `GhostPlace`.
   std::array<std::vector<double>, 3> ends_;
+  KernelTerms within_;
+  std::array<std::vector<double>, 6> layer_places_;
   std::array<std::array<VolumeLayer, 2>, 6> layers_;  ///< By side and depth.
 };
 

@@ -19,9 +19,10 @@ std::optional<Fluid> plasma_of(const Settings& settings) {
   return fluid && fluid->has_field() ? fluid : std::nullopt;
 }
 
-/// Its errors then turn into heat.
-bool has_energy(const Settings& settings) {
-  return plasma_of(settings) && plasma_of(settings)->has_energy();
+/// Whether only errors would heat it, if it starts in balance.
+bool may_rest(const Settings& settings) {
+  return settings.problem.has_rate.none() && plasma_of(settings) &&
+         plasma_of(settings)->has_energy();
 }
 
 class MhdPackage final : public Package {
@@ -59,7 +60,7 @@ class MhdPackage final : public Package {
             Warnings& warnings) const override {
     if (const auto field = method.physics().role("divergence_free"))
       warn_of_field(settings.problem, method.physics(), *field, warnings);
-    if (has_energy(settings)) warn_of_equilibrium(settings, method, mesh, warnings);
+    if (may_rest(settings)) warn_of_equilibrium(settings, method, mesh, warnings);
     if (settings.problem.needs_sharp_flux && !settings.scheme.ader.sharp_flux &&
         !settings.scheme.has_volumes()) {
       warnings.add(
@@ -69,7 +70,7 @@ class MhdPackage final : public Package {
   }
 
   void review(const Settings& settings, const Scheme& scheme, Warnings& warnings) const override {
-    if (has_energy(settings)) review_equilibrium(scheme, warnings);
+    if (may_rest(settings)) review_equilibrium(scheme, warnings);
   }
 
   [[nodiscard]] std::string advice_on_failure(const Settings& settings) const override {

@@ -125,7 +125,7 @@ class SourcesPackage final : public Package {
       model.terms.push_back(std::make_unique<SourceTerm>(settings.problem, sources_));
   }
 
-  void add_to_scan(Scan& scan) const override {
+  void add_to_scan(const Settings& /*settings*/, Scan& scan) const override {
     for (const PointSource& source : sources_.points)
       scan.add_function(source.origin, source.time_function);
     for (const SourceList& list : sources_.lists)

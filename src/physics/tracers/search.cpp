@@ -69,6 +69,8 @@ double lower_bound_with(double bound, double mass, double amount) {
 
 /// `range`, with what the sides and the sources bring.
 Range widened(Range range, const Problem& problem, int v, double end) {
+  if (problem.has_rate[0] || problem.has_rate[v])
+    return {-TracerLimits::unbounded, TracerLimits::unbounded};
   for_each_inflow(problem, end, [&](const auto& states, double until) {
     const auto fraction = [&](const Point& x, double time) { return states(x, time)[v]; };
     range = joined(range, range_of(fraction, problem.domain, until));
@@ -94,6 +96,11 @@ void for_each_supply(const Problem& problem, int first_tracer, double end, Body 
       if (!std::isnan(w[0])) body(1, &w[first_tracer]);
     }
   });
+  for (int v = 0; v < max_fields; ++v) {  // a rate may bring any amount of its own variable alone
+    State alone{};
+    alone[v] = 1;
+    if (problem.has_rate[v]) body(alone[0], &alone[first_tracer]);
+  }
   for (const ForcedPlaces& places : problem.forced) {
     for (const State& rate : places.rates) body(rate[0], &rate[first_tracer]);
   }

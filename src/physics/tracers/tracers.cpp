@@ -207,6 +207,14 @@ class WithTracers final : public Physics {
     for (int t = g_; t < m_ && later.data != q.data; ++t) std::copy_n(q[t], points, later[t]);
   }
 
+  void to_primitive(const Lanes* q, int nodes, int step, Lanes* w) const override {
+    gas_->to_primitive(q, nodes, step, w);
+    for (int at = 0; at < nodes * step; at += step) {
+      const Real specific_volume = 1.0 / simd::load(q[at]);
+      for (int t = at + g_; t < at + m_; ++t) simd::store(specific_volume * simd::load(q[t]), w[t]);
+    }
+  }
+
   void differentiate_flux(int axis, LaneOperator slope, LaneStates q, int nodes, const Lanes* sum,
                           Lanes* result) const override {
     const int k = m_ - g_;

@@ -38,7 +38,7 @@ void for_each_fraction(const Physics& physics, int points, Body body) {
 TACET_CPU_KERNEL void hancock_of_tracers(const Physics& physics, const HancockStep& step,
                                          int points) {
   for_each_fraction(physics, points, [&](int t, auto chunk) {
-    Real rate(0.0);
+    Real rate = step.drift.data != nullptr ? chunk.load(step.drift[t]) : Real(0.0);
     std::array<Real, 3> slopes{};
     for (int axis = 0; axis < physics.dimension(); ++axis)
       slopes[axis] = slope_within(step.grid, t, axis, chunk, rate);

@@ -1,0 +1,68 @@
+#include "methods/ader/joined_terms.hpp"
+
+#include "tacet/detail/simd.hpp"
+
+namespace tacet {
+
+JoinedTerms::JoinedTerms(const KernelTerms& terms, const Rates& rates, const BatchStep& step)
+    : rates_(rates), step_(step) {
+  const Basis& basis = rates.basis();
+  thread_local std::vector<Lanes> room;
+  primitives_ = at_least(room, rates.slice() + 3 * rates.nodes() + 2);
+  places_ = primitives_ + rates.slice();
+  time_ = places_ + 3 * rates.nodes();
+  for (int axis = 0; axis < 3; ++axis) {
+    const bool exists = axis < basis.dimension();
+    const simd::Real lower =
+        simd::load({per_lane(step.cells, [=](const CellArrays& c) { return c.lower[axis]; })});
+    const simd::Real width = simd::load({per_lane(
+        step.cells, [=](const CellArrays& c) { return exists ? 1 / c.inverse_width[axis] : 0; })});
+    const double* in_cell = basis.coordinates() + axis * rates.nodes();
+    for (int node = 0; node < rates.nodes(); ++node)
+      simd::store(lower + width * in_cell[node], places_[3 * node + axis]);
+  }
+  Lanes& is_solution =
+      time_[1] = {per_lane(step.cells, [](const CellArrays& c) { return c.is_fit ? 0.0 : 1.0; })};
+  start_ = points_at(step.start.variables, 0);
+  start_.is_solution = {&is_solution, 0};
+  for (const KernelTerm* term : terms) {
+    std::unique_ptr<BatchTerm> joined = term->join_ladder(rates, step);
+    if (!joined) continue;
+    if (joined->prepare(start_, step.movable_start))
+      static_cast<void>(points_at(step.start.variables, 0));
+    terms_.push_back(std::move(joined));
+  }
+}
+
+bool JoinedTerms::change_in_time() const {
+  return std::ranges::any_of(terms_, [](const auto& term) { return term->changes_in_time(); });
+}
+
+Points JoinedTerms::points_at(const Lanes* states, double time) const {
+  const int m = rates_.physics().variables();
+  rates_.physics().to_primitive(states, rates_.nodes(), m, primitives_);
+  *time_ = in_all_lanes(step_.cells[0].time + time * step_.dt);
+  return {rates_.nodes(), m, states, primitives_, places_, {time_, 0}};
+}
+
+void JoinedTerms::find_rate(const Lanes* states, double time, Lanes* rate,
+                            const Rates::MakePlane& make) const {
+  rates_.find(step_, states, rate, make);
+  const Points at = states == start_.conserved ? start_ : points_at(states, time);
+  for (const auto& term : terms_) term->add(at, std::nullopt, {rate});
+}
+
+void JoinedTerms::find_means(const Lanes* states, const Rule& times, LaneSet leaving,
+                             const Evolved& result) const {
+  rates_.physics().time_means(step_.with(states), rates_.nodes(), times.weights, result.state,
+                              result.flux);
+  rates_.integrate_volume(step_, result);
+  for (int i = 0; i < count(times.points); ++i) {
+    const Points at = points_at(states + i * rates_.slice(), times.points[i]);
+    rates_.add_local_terms(step_, at.conserved, times.weights[i], result.update);
+    for (const auto& term : terms_) term->add(at, times.weights[i], {result.update});
+  }
+  for (const auto& term : terms_) term->finish(leaving);
+}
+
+}  // namespace tacet
