@@ -190,7 +190,8 @@ double take_readings(const Context& context, double time, const Patches& patches
   const Refinement& options = context.problem.refinement;
   std::array<LinearModes, 2> modes;  // of polynomials, and of subcells
   for (int i = 0; i < context.cluster.size(); ++i) {
-    const CellView view(context, i, solution, patches);
+    CellView view(context, i, solution, patches);
+    view.basis = view.basis.with_weights({});  // a bend is one in the box
     LinearModes& own = modes[view.limited ? 1 : 0];
     for (int axis = count(own); axis < context.tree.dimension(); ++axis)
       own.push_back(linear_mode(view.basis, axis));

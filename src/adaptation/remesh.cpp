@@ -82,11 +82,12 @@ class Remesher {
     double* solution = scratch.at_least(padded(volume_) + padded(subcell_volume_));
     double* subcells = parcel.subcells != nullptr ? solution + padded(volume_) : nullptr;
     if (parcel.change == Change::refine) {
-      basis_.to_child(cell.child_number(), divisible(parcel.solution), fields_, solution);
+      basis_.to_child(cell.child_number(), divisible(parcel), fields_, solution);
     } else {
       std::fill_n(solution, volume_, 0.0);
       for (const Parcel& child : std::span(parcels_).subspan(origin, tree_.children()))
         basis_.add_from_child(child.cell.child_number(), child.solution, fields_, solution);
+      keep_totals(cell, origin, solution);
     }
     settle(cell, basis_, solution);
     if (subcells != nullptr) {  // never when coarsening, as limited cells ask for the finest level
@@ -99,6 +100,18 @@ class Remesher {
     for (const Parcel& from : std::span(parcels_).subspan(origin, origins)) {
       if (!from.auxiliary.empty()) project_rows(from, cell, auxiliary_of(leaf));
     }
+  }
+
+  void keep_totals(const Cell& parent, int origin, double* solution) const {
+    std::array<const double*, 27> children{};
+    for (const Parcel& child : std::span(parcels_).subspan(origin, tree_.children()))
+      children[child.cell.child_number()] = child.solution;
+    shape_of(parent).keep_totals_of_children(basis_, std::span(children).first(tree_.children()),
+                                             fields_, solution);
+  }
+
+  [[nodiscard]] Shape shape_of(const Cell& cell) const {
+    return scheme_.problem().shape_of(tree_, cell);
   }
 
   /// Adds what a parent or child gives to the rows that it shares with the cell `to`.
@@ -124,10 +137,12 @@ class Remesher {
 
   /// A polynomial that is physical at its nodes may have a child whose mean is not, and which no
   /// shrinking could mend. Such a parent is shrunk first.
-  [[nodiscard]] const double* divisible(const double* parent) const {
+  [[nodiscard]] const double* divisible(const Parcel& parcel) const {
+    const double* parent = parcel.solution;
     const Physics& physics = scheme_.physics();
     if (!basis_.is_polynomial() || physics.traits().linear) return parent;
     const int children = tree_.children();
+    const Basis weighted = shape_of(parcel.cell).weighted(basis_);
     thread_local Buffer scratch;
     double* shrunk = scratch.at_least(padded(volume_) + padded(fields_ * children));
     double* means = shrunk + padded(volume_);
@@ -136,11 +151,11 @@ class Remesher {
       if (physics.physical({means, children}, children)) {
         if (parent != shrunk) std::copy_n(parent, volume_, shrunk);
         for (const auto& term : scheme_.method().terms())
-          term->bound_parts(basis_, {means, children}, shrunk);
+          term->bound_parts(weighted, {means, children}, shrunk);
         return shrunk;
       }
       State mean;
-      basis_.means(parent, fields_, mean.data());
+      weighted.means(parent, fields_, mean.data());
       for (int i = 0; i < volume_; ++i)
         shrunk[i] = std::midpoint(parent[i], mean[i / basis_.points()]);
       parent = shrunk;
@@ -150,7 +165,7 @@ class Remesher {
 
   void settle(const Cell& cell, const Basis& basis, double* values) const {
     renew_material(scheme_, cell, basis, values);
-    scheme_.kernels().make_physical(basis, values);
+    scheme_.kernels().make_physical(shape_of(cell).weighted(basis), values);
   }
 
   Scheme& scheme_;

@@ -29,9 +29,10 @@ struct CellArrays {
   double* auxiliary_update = nullptr;  ///< and where their update goes, if it is wanted.
 
   // The rest is only for terms, and is set only if there are any.
-  double time = 0;      ///< At the start of the step,
-  double dt = 0;        ///< and its length.
-  Point lower{};        ///< The cell's corner.
+  double time = 0;  ///< At the start of the step,
+  double dt = 0;    ///< and its length.
+  Point lower{};    ///< The cell's corner.
+  Shape shape{};
   bool is_fit = false;  ///< The polynomial only stands in for subcells.
   /// If a term keeps notes: the mean that it adds to each variable in this step, and then a word
   /// from its predictor to its corrector. Null where the update is not wanted.

@@ -27,7 +27,8 @@ class BatchRate {
 
 /// Arrays of a batch, node by node, that terms add to.
 struct Balance {
-  Lanes* change;  ///< Over the whole step, from all but the fluxes.
+  Lanes* change;                 ///< Over the whole step, from all but the fluxes.
+  std::array<Lanes*, 3> flux{};  ///< Null unless some term `sees_fluxes`.
 };
 
 /// A term inside the predictor of a nonlinear PDE, for one batch of cells.
@@ -42,6 +43,12 @@ class BatchTerm {
   /// means.
   virtual void add(const Points& at, std::optional<double> weight, const Balance& balance) = 0;
 
+  /// Once all have added, and before the divergence of the fluxes is taken. That of the means is
+  /// the weak one.
+  virtual void complete(const Balance&, bool /*are_means*/) {}
+
+  [[nodiscard]] virtual bool sees_fluxes() const { return false; }
+
   /// Once the means of these cells are made.
   virtual void finish(LaneSet /*cells*/) {}
 
@@ -54,6 +61,7 @@ struct VolumeStep {
   const Basis& basis;
   const CellArrays& cell;
   Sites start;
+  const std::array<Fields, 6>& fluxes;  ///< Through each side of each volume.
   Fields next;
 };
 
@@ -75,10 +83,15 @@ class KernelTerm {
     return nullptr;
   }
 
+  /// Adds to a polynomial's `update` as `Kernels::integrate_face` does. It must be linear in the
+  /// fluxes.
+  virtual void integrate_face(const CellArrays&, int /*stride*/) const {}
+
   /// Adds to the rate of the primitives in the first half of a step of finite volumes.
   virtual void add_drift(const Sites&, double /*dt*/, Fields /*rate*/) const {}
 
-  /// Changes the next state of finite volumes, once it has all else.
+  /// Changes the next state of finite volumes: once it has their fluxes, and once it has all else.
+  virtual void after_fluxes(const VolumeStep&) const {}
   virtual void after_volumes(const VolumeStep&) const {}
 
   /// Whether it uses `CellArrays::notes`. Only one term may.

@@ -7,19 +7,19 @@
 namespace tacet {
 
 Kernels::Kernels(const Physics& physics, KernelTerms terms, Basis basis, FluxChoice flux,
-                 Shape shape)
+                 Layout layout)
     : physics_(physics),
       terms_(std::move(terms)),
       basis_(std::move(basis)),
       face_basis_(basis_.face()),
       flux_(flux),
-      sizes_{shape.face_fields,
-             shape.flux_fields,
+      sizes_{layout.face_fields,
+             layout.flux_fields,
              physics.fields() * basis_.points(),
              (flux.flux_only ? physics.variables() : physics.fields()) * basis_.points(),
-             shape.face_fields * face_basis_.points(),
-             shape.flux_fields * face_basis_.points(),
-             shape.prediction} {}
+             layout.face_fields * face_basis_.points(),
+             layout.flux_fields * face_basis_.points(),
+             layout.prediction} {}
 
 void Kernels::to_subface(int subface, const double* face_state, double* fine) const {
   const int points = face_basis_.points();

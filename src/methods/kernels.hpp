@@ -71,12 +71,12 @@ class Kernels {
   }
 
  protected:
-  struct Shape {
+  struct Layout {
     int face_fields;
     int flux_fields;
     int prediction;
   };
-  Kernels(const Physics& physics, KernelTerms terms, Basis basis, FluxChoice flux, Shape shape);
+  Kernels(const Physics& physics, KernelTerms terms, Basis basis, FluxChoice flux, Layout layout);
 
   /// As `KernelTerm::repair`, by the first term that can.
   bool repair(const Basis& basis, double* values) const;

@@ -1,5 +1,8 @@
 #include "numerics/basis.hpp"
 
+#include <map>
+#include <mutex>
+
 #include "numerics/tensor.hpp"
 #include "tacet/detail/simd.hpp"
 
@@ -23,48 +26,52 @@ Matrix differences(int n) {
 
 }  // namespace
 
-Basis::Basis(int dimension, bool polynomial, Rule rule)
-    : dimension_(dimension),
-      polynomial_(polynomial),
-      rule_(std::move(rule)),
-      weights_(tensor_weights(rule_, dimension)) {
-  const int n = per_axis();
-  positions_.resize(points());
-  for (int point = 0; point < points(); ++point) {
+Basis::Tables::Tables(int dimension, bool polynomial, int per_axis)
+    : dimension(dimension),
+      polynomial(polynomial),
+      rule(polynomial ? gauss_rule(per_axis) : midpoint_rule(per_axis)),
+      weights(tensor_weights(rule, dimension)) {
+  const int n = per_axis;
+  positions.resize(count(weights));
+  for (int point = 0; point < count(weights); ++point) {
     for (int axis = 0; axis < dimension; ++axis)
-      positions_[point][axis] = rule_.points[digits(point, n)[axis]];
+      positions[point][axis] = rule.points[digits(point, n)[axis]];
   }
   for (int axis = 0; axis < 3; ++axis) {
-    for (const Point& position : positions_) coordinates_.push_back(position[axis]);
+    for (const Point& position : positions) coordinates.push_back(position[axis]);
   }
-  slopes_ = polynomial ? derivative(n) : differences(n);
+  slopes = polynomial ? derivative(n) : differences(n);
   for (int child = 0; child < 3; ++child) {
     if (polynomial) {
-      to_third_[child] = to_third(n, child);
-      from_third_[child] = from_third(n, child);
+      to_third[child] = tacet::to_third(n, child);
+      from_third[child] = tacet::from_third(n, child);
     } else {
       const auto inside = [=](int fine, int coarse) { return (child * n + fine) / 3 == coarse; };
-      to_third_[child] = Matrix(n, n, inside);
-      from_third_[child] = Matrix(n, n, [=](int i, int j) { return inside(j, i) ? 1.0 / 3 : 0; });
+      to_third[child] = Matrix(n, n, inside);
+      from_third[child] = Matrix(n, n, [=](int i, int j) { return inside(j, i) ? 1.0 / 3 : 0; });
     }
   }
 }
 
-Basis Basis::polynomial(int dimension, int degree) {
-  return {dimension, true, gauss_rule(degree + 1)};
+Basis::Basis(int dimension, bool polynomial, int per_axis) {
+  static std::mutex mutex;
+  static std::map<std::tuple<int, bool, int>, Tables> all;
+  const std::lock_guard lock(mutex);
+  tables_ = &all.try_emplace({dimension, polynomial, per_axis}, dimension, polynomial, per_axis)
+                 .first->second;
 }
 
-Basis Basis::subcells(int dimension, int per_axis) {
-  return {dimension, false, midpoint_rule(per_axis)};
-}
+Basis Basis::polynomial(int dimension, int degree) { return {dimension, true, degree + 1}; }
 
-Basis Basis::face() const { return {dimension_ - 1, polynomial_, rule_}; }
+Basis Basis::subcells(int dimension, int per_axis) { return {dimension, false, per_axis}; }
+
+Basis Basis::face() const { return {dimension() - 1, is_polynomial(), per_axis()}; }
 
 Matrix Basis::sampling(std::span<const double> places) const {
   const int n = per_axis();
-  const std::vector<double>& x = rule_.points;
+  const std::vector<double>& x = tables_->rule.points;
   return {count(places), n, [&](int i, int j) {
-            if (!polynomial_)
+            if (!tables_->polynomial)
               return std::clamp(static_cast<int>(places[i] * n), 0, n - 1) == j ? 1.0 : 0.0;
             double lagrange = 1;
             for (int k = 0; k < n; ++k) {
@@ -76,14 +83,16 @@ Matrix Basis::sampling(std::span<const double> places) const {
 
 /// Several fields at a time hide the latency of their sums.
 TACET_KERNEL void Basis::means(const double* values, int fields, double* means) const {
+  const double* shares = weights();
+  const int size = points();
   constexpr int together = std::min(3, lane_count);
   for (int first = 0; first < fields; first += together) {
     std::array<simd::Real, together> sums;
     sums.fill(simd::Real(0.0));
-    simd::for_each_chunk(points(), [&](auto chunk) {
+    simd::for_each_chunk(size, [&](auto chunk) {
       simd::unrolled<together>([&](auto i) {
-        const double* field = values + std::min(first + i, fields - 1) * points();
-        sums[i] = simd::fused(chunk.load_or_zero(weights()), chunk.load_or_zero(field), sums[i]);
+        const double* field = values + std::min(first + i, fields - 1) * size;
+        sums[i] = simd::fused(chunk.load_or_zero(shares), chunk.load_or_zero(field), sums[i]);
       });
     });
     Lanes each;
@@ -93,11 +102,11 @@ TACET_KERNEL void Basis::means(const double* values, int fields, double* means) 
 }
 
 void Basis::to_child(int child, const double* parent, int fields, double* values) const {
-  apply_tensor(for_child(to_third_, child), dimension_, parent, fields, values);
+  apply_tensor(for_child(tables_->to_third, child), tables_->dimension, parent, fields, values);
 }
 
 void Basis::add_from_child(int child, const double* values, int fields, double* parent) const {
-  add_tensor(for_child(from_third_, child), dimension_, values, fields, parent);
+  add_tensor(for_child(tables_->from_third, child), tables_->dimension, values, fields, parent);
 }
 
 }  // namespace tacet

@@ -12,18 +12,27 @@ class Basis {
   static Basis polynomial(int dimension, int degree);
   static Basis subcells(int dimension, int per_axis);
 
-  [[nodiscard]] int dimension() const { return dimension_; }
-  [[nodiscard]] bool is_polynomial() const { return polynomial_; }
-  [[nodiscard]] int per_axis() const { return count(rule_.points); }
-  [[nodiscard]] int points() const { return count(weights_); }
-  [[nodiscard]] const Rule& rule() const { return rule_; }
-  [[nodiscard]] const double* weights() const { return weights_.data(); }
+  [[nodiscard]] int dimension() const { return tables_->dimension; }
+  [[nodiscard]] bool is_polynomial() const { return tables_->polynomial; }
+  [[nodiscard]] int per_axis() const { return count(tables_->rule.points); }
+  [[nodiscard]] int points() const { return count(tables_->weights); }
+  [[nodiscard]] const Rule& rule() const { return tables_->rule; }
+  [[nodiscard]] const double* weights() const {
+    return own_weights_.empty() ? tables_->weights.data() : own_weights_.data();
+  }
 
   /// Where a point lies in the unit cell.
-  [[nodiscard]] const Point& position(int point) const { return positions_[point]; }
+  [[nodiscard]] const Point& position(int point) const { return tables_->positions[point]; }
 
   /// The same for all points: their x, then their y, and then their z.
-  [[nodiscard]] const double* coordinates() const { return coordinates_.data(); }
+  [[nodiscard]] const double* coordinates() const { return tables_->coordinates.data(); }
+
+  /// The same points, with other shares of the cell's volume. Its means are taken with those.
+  [[nodiscard]] Basis with_weights(std::vector<double> weights) const {
+    Basis weighted = *this;
+    weighted.own_weights_ = std::move(weights);
+    return weighted;
+  }
 
   /// The same basis, one dimension lower.
   [[nodiscard]] Basis face() const;
@@ -32,11 +41,13 @@ class Basis {
   [[nodiscard]] Matrix sampling(std::span<const double> places) const;
 
   /// And the one that gives the slopes at its own points.
-  [[nodiscard]] const Matrix& slopes() const { return slopes_; }
+  [[nodiscard]] const Matrix& slopes() const { return tables_->slopes; }
 
   /// Along one axis, for one of the three children: the operators of `to_child` and its like.
-  [[nodiscard]] const Matrix& onto_third(int third) const { return to_third_[third]; }
-  [[nodiscard]] const Matrix& back_from_third(int third) const { return from_third_[third]; }
+  [[nodiscard]] const Matrix& onto_third(int third) const { return tables_->to_third[third]; }
+  [[nodiscard]] const Matrix& back_from_third(int third) const {
+    return tables_->from_third[third];
+  }
 
   void means(const double* values, int fields, double* means) const;
 
@@ -47,17 +58,25 @@ class Basis {
   void add_from_child(int child, const double* values, int fields, double* parent) const;
 
  private:
-  Basis(int dimension, bool polynomial, Rule rule);
+  /// Each is made once, and kept for good.
+  struct Tables {
+    Tables(int dimension, bool polynomial, int per_axis);
 
-  int dimension_;
-  bool polynomial_;
-  Rule rule_;
-  std::vector<double> weights_;
-  std::vector<Point> positions_;
-  std::vector<double> coordinates_;
-  Matrix slopes_;
-  std::array<Matrix, 3> to_third_;
-  std::array<Matrix, 3> from_third_;
+    int dimension;
+    bool polynomial;
+    Rule rule;
+    std::vector<double> weights;
+    std::vector<Point> positions;
+    std::vector<double> coordinates;
+    Matrix slopes;
+    std::array<Matrix, 3> to_third;
+    std::array<Matrix, 3> from_third;
+  };
+
+  Basis(int dimension, bool polynomial, int per_axis);
+
+  const Tables* tables_;
+  std::vector<double> own_weights_;
 };
 
 }  // namespace tacet

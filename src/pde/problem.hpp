@@ -5,6 +5,7 @@
 
 #include "mesh/spacetree.hpp"
 #include "pde/points.hpp"
+#include "pde/shape.hpp"
 #include "tacet/detail/physics.hpp"
 
 namespace tacet {
@@ -77,6 +78,7 @@ struct Refinement {
 /// What is to be solved. States are primitives.
 struct Problem {
   Domain domain;
+  Geometry geometry;
   StateFunction initial;
   StateFunction material;  ///< Only the parameters, from entry 0 on.
   StateFunction exact;
@@ -109,6 +111,12 @@ struct Problem {
 
   [[nodiscard]] const StateFunction* states_at(int side, const Point& x, double time) const {
     return states_of(boundaries[side], boundaries[side].kind_at(x, time));
+  }
+
+  [[nodiscard]] Shape shape_of(const Spacetree& tree, const Cell& cell) const {
+    return geometry.is_plain()
+               ? Shape()
+               : Shape(geometry, tree.position(cell, {})[0], tree.inverse_width(cell.level)[0]);
   }
 
   [[nodiscard]] bool is_forced() const { return !forced.empty(); }

@@ -13,6 +13,7 @@ namespace {
 
 Model model_of(const Settings& settings) {
   Model model{settings.make_equation(settings.constants)};
+  for (const auto& package : settings.packages) package->extend_model(settings, model);
   for (const auto& package : settings.packages) package->add_terms(settings, model);
   return model;
 }

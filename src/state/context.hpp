@@ -39,6 +39,18 @@ struct Context {
     arrays.time = time;
     arrays.dt = dt;
     arrays.lower = tree.position(cluster.cells[cell], {});
+    arrays.shape = shape(cell);
+  }
+
+  [[nodiscard]] Shape shape(int cell) const { return problem.shape_of(tree, cluster.cells[cell]); }
+  [[nodiscard]] Shape shape(const Face& face) const {
+    if (problem.geometry.is_plain()) return {};
+    const int first_fine = cluster.first_subface[face.cell * tree.sides() + face.side];
+    const Shape of_side = shape(face.cell).of_side(face.side);
+    return first_fine < 0 ? of_side : of_side.third((face.slot - first_fine) % 3);
+  }
+  [[nodiscard]] double volume(int cell) const {
+    return tree.volume(cluster.cells[cell].level) * shape(cell).growth();
   }
 
   [[nodiscard]] Sites sites(const Cell& cell, const Basis& basis, const double* values,

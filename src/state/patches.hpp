@@ -85,12 +85,15 @@ struct CellView {
   CellView(const Context& context, int index, const Solution& solution, const Patches& patches)
       : cell(context.cluster.cells[index]),
         limited(patches.subcells(index) != nullptr),
-        basis((limited ? context.method.limiter()->kernels() : context.kernels()).basis()),
+        basis(context.shape(index).weighted(
+            (limited ? context.method.limiter()->kernels() : context.kernels()).basis())),
+        volume(context.volume(index)),
         values(limited ? patches.subcells(index) : solution.values[index]) {}
 
   const Cell& cell;
   bool limited;
-  const Basis& basis;
+  Basis basis;  ///< With the weights of its volume.
+  double volume;
   const double* values;
 };
 

@@ -26,8 +26,9 @@ double with_terms(const Context& context, int cell, double time, const Basis& ba
 
 void survey_points(const Context& context, int cell, double time, const Basis& basis,
                    const double* values, Solution& solution) {
+  const Basis weighted = context.shape(cell).weighted(basis);
   const double rate = context.physics().survey(
-      values, std::span(basis.weights(), basis.points()), context.inverse_width(cell),
+      values, std::span(weighted.weights(), basis.points()), context.inverse_width(cell),
       solution.means[cell], context.limiting() ? solution.bounds[cell] : nullptr);
   *solution.signal_rate[cell] =
       std::max(with_terms(context, cell, time, basis, values,
@@ -100,14 +101,15 @@ void fit_to_subcells(const Context& context, int cell, double time, Solution& so
   const Subcells& limiter = *context.method.limiter();
   const Basis& basis = context.kernels().basis();
   solution.material[cell]->is_fit = true;
-  limiter.reconstruct(patches.subcells(cell), solution.values[cell]);
-  patches.status[cell]->has_no_fit = context.kernels().make_physical(basis, solution.values[cell]);
+  limiter.reconstruct(context.shape(cell), patches.subcells(cell), solution.values[cell]);
+  patches.status[cell]->has_no_fit =
+      context.kernels().make_physical(context.shape(cell).weighted(basis), solution.values[cell]);
   survey_points(context, cell, time, limiter.kernels().basis(), patches.subcells(cell), solution);
 }
 
 void book_notes(const Context& context, int cell, const double* notes, Solution& solution) {
   for (int v = 0; v + 1 < context.method.notes(); ++v)
-    solution.gains[0][v] += context.tree.volume(context.cluster.cells[cell].level) * notes[v];
+    solution.gains[0][v] += context.volume(cell) * notes[v];
 }
 
 void sum_up(const Context& context, double time, const Patches& patches, Solution& solution) {
@@ -126,10 +128,13 @@ void sum_up(const Context& context, double time, const Patches& patches, Solutio
         sum.extent.include(v, -bounds[v], bounds[sum.variables + v]);
     }
   }
+  thread_local std::vector<double> volumes;
+  volumes.resize(cells.size());
+  for (int cell = 0; cell < count(cells); ++cell) volumes[cell] = context.volume(cell);
+  const double* volume = volumes.data();
   for (int v = 0; v < sum.variables; ++v) {
     long double total = 0;
-    for (int cell = 0; cell < count(cells); ++cell)
-      total += solution.means[cell][v] * context.tree.volume(cells[cell].level);
+    for (int cell = 0; cell < count(cells); ++cell) total += solution.means[cell][v] * volume[cell];
     sum.totals[v] = total;
   }
   for (const auto& term : context.method.terms()) {

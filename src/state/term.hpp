@@ -1,6 +1,8 @@
 // What a package hands the solver. docs/packages.md says when each hook is called.
 #pragma once
 
+#include <any>
+
 #include "mesh/mesh.hpp"
 #include "methods/kernels.hpp"
 #include "state/step.hpp"
@@ -93,6 +95,7 @@ class AuxiliaryTerm : public Term {
 struct Model {
   std::shared_ptr<const Physics> physics;
   std::vector<std::unique_ptr<Term>> terms{};
+  std::map<std::string, std::any> shared{};  ///< By a package's equation and its terms.
 };
 
 }  // namespace tacet

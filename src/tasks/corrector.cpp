@@ -91,7 +91,8 @@ double integrate_face(const Context& context, CellRange cells, const Step& step,
   CellArrays arrays;
   for (int cell = cells.first; cell < cells.last; ++cell) {
     context.cluster.for_each_hanging_side(context.tree, cell, [&](int coarse, int fine) {
-      collect_from_subfaces(context.kernels(), hull.fluxes, coarse, fine);
+      collect_from_subfaces(context.kernels(), context.shape(cell).of_side(coarse % sides),
+                            hull.fluxes, coarse, fine);
     });
     arrays.update = update.values[cell];
     arrays.hull = hull.fluxes[cell * sides];

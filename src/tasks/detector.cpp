@@ -106,7 +106,7 @@ bool fails_on_subcells(const Context& context, const double* candidate, const St
   const int points = limiter.kernels().basis().points();
   thread_local Buffer scratch;
   double* subcells = scratch.at_least(limiter.kernels().sizes().volume);
-  limiter.project(candidate, subcells);
+  limiter.project({}, candidate, subcells);
   if (!context.physics().physical({subcells, points}, points)) return true;
   Bounds bounds;
   find_bounds(subcells, context.physics().variables(), points, bounds.data());
@@ -121,7 +121,7 @@ bool fails_on_subcells(const Context& context, const double* candidate, const St
 
 void put_on_subcells(const Context& context, int cell, const double* polynomial, const Hull& hull,
                      double* subcells) {
-  project_to_subcells(context, polynomial, subcells);
+  project_to_subcells(context, cell, polynomial, subcells);
   const Basis& basis = context.method.limiter()->kernels().basis();
   const int m = context.physics().variables();
   const Standard standard(context, cell, polynomial, hull);
@@ -129,8 +129,8 @@ void put_on_subcells(const Context& context, int cell, const double* polynomial,
   if (sensor >= 0 && standard.is_at_front(sensor)) return;  // a shock sweeps its ripples up
   Bounds bounds;
   find_bounds(subcells, m, basis.points(), bounds.data());
-  State mean;
-  basis.means(subcells, m, mean.data());
+  const Shape shape = context.shape(cell);
+  const State mean = shape.conserved_means(basis, subcells, m);
   double kept = 1;
   for (int v = 0; v < m; ++v) {
     if (standard.is_at_front(v))
@@ -141,6 +141,9 @@ void put_on_subcells(const Context& context, int cell, const double* polynomial,
     for (double& value : std::span(subcells + v * basis.points(), basis.points()))
       value = mean[v] + kept * (value - mean[v]);
   }
+  // Means with different weights may not make a physical state.
+  if (kept < 1 && !shape.is_plain())
+    context.kernels().make_physical(shape.weighted(basis), subcells);
 }
 
 bool is_plainly_admissible(const Context& context, int cell, const Hull& hull,

@@ -38,12 +38,18 @@ void spread_to_subfaces(const Kernels& kernels, Rows& states, int coarse, int fi
     kernels.to_subface(subface, states[coarse], states[first_fine + subface]);
 }
 
-void collect_from_subfaces(const Kernels& kernels, Rows& fluxes, int coarse, int first_fine) {
+void collect_from_subfaces(const Kernels& kernels, const Shape& shape, Rows& fluxes, int coarse,
+                           int first_fine) {
   std::fill_n(fluxes[coarse], kernels.sizes().flux, 0.0);
   for (int subface = 0; subface < subfaces(kernels); ++subface) {
     kernels.face_basis().add_from_child(subface, fluxes[first_fine + subface],
                                         kernels.sizes().flux_fields, fluxes[coarse]);
   }
+  if (shape.is_plain()) return;
+  const std::array<const double*, 3> thirds{fluxes[first_fine], fluxes[first_fine + 1],
+                                            fluxes[first_fine + 2]};
+  shape.keep_totals_of_children(kernels.face_basis(), thirds, kernels.physics().variables(),
+                                fluxes[coarse]);
 }
 
 }  // namespace tacet

@@ -27,7 +27,8 @@ void solve_face(const Context& context, const Kernels& kernels, const Face& face
 void spread_to_subfaces(const Kernels& kernels, Rows& states, int coarse, int first_fine);
 
 /// Replaces a coarse flux by the projection of those of its subfaces, which loses nothing.
-void collect_from_subfaces(const Kernels& kernels, Rows& fluxes, int coarse, int first_fine);
+void collect_from_subfaces(const Kernels& kernels, const Shape& shape, Rows& fluxes, int coarse,
+                           int first_fine);
 
 /// Finds the flux of a face, given its cell's `solution` and its `own` side.
 void solve_boundary(const Context& context, const Kernels& kernels, const Face& on_boundary,

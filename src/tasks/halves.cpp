@@ -50,7 +50,7 @@ void add_subcells(const Context& context, const Face& face, const Step& step,
   thread_local Records sides;
   sides.reshape(context.tree.sides(), finite_volumes.sizes().face);
   if (subcells == nullptr) {
-    project_to_subcells(context, solution.values[face.cell],
+    project_to_subcells(context, face.cell, solution.values[face.cell],
                         projected.at_least(finite_volumes.sizes().volume));
     subcells = projected.data();
   }
@@ -128,12 +128,12 @@ void solve_halves_on_subcells(const Context& context, const Face& face, const St
     if (subcells == nullptr && troubled[half] == nullptr) {
       solve_half(context, face, step, half, neighbours, hull, {.flux = scratch[0]});
       std::fill_n(fluxes[half], limiter.kernels().sizes().flux, 0.0);
-      limiter.project_flux(scratch[0], fluxes[half]);
+      limiter.project_flux(context.shape(face), scratch[0], fluxes[half]);
       continue;
     }
     const auto side_of = [&](const double* own_subcells, const double* polynomial, double* room) {
       if (own_subcells != nullptr) return FaceSide{own_subcells};
-      limiter.project_face(polynomial, room);
+      limiter.project_face(context.shape(face), polynomial, room);
       return FaceSide{.face_state = room, .projected = true};
     };
     FaceSide own = side_of(subcells, record + half * context.method.border_record(), scratch[0]);

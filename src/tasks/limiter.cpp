@@ -52,8 +52,8 @@ class Limiter {
       cluster_.for_each_slot(context_.tree, cell, [&](int slot) {
         if (solved_[slot] != 0) return;
         const Face& face = cluster_.faces[cluster_.face_of_slot[slot]];
-        if (face.kind == Face::inner) solve(face, side_of(face.other, face.other_slot, 1));
-        if (face.kind == Face::border) solve(face, projected(neighbours[face].data(), 1));
+        if (face.kind == Face::inner) solve(face, side_of(face, 1));
+        if (face.kind == Face::border) solve(face, projected(face, neighbours[face].data(), 1));
         if (face.kind == Face::boundary) solve(face, {});
       });
       advance_subcells(cell);
@@ -68,23 +68,25 @@ class Limiter {
 
  private:
   /// `end` is 0 for the face's own cell and 1 for the other, which each have two scratch records.
-  FaceSide projected(const double* of_polynomial, int end) {
-    subcells_.project_face(of_polynomial, scratch_[2 * end]);
+  FaceSide projected(const Face& face, const double* of_polynomial, int end) {
+    subcells_.project_face(context_.shape(face), of_polynomial, scratch_[2 * end]);
     return {scratch_[2 * end], scratch_[2 * end + 1], true};
   }
 
-  FaceSide side_of(int cell, int slot, int end) {
-    if (!patches_.is_troubled(cell)) return projected(hull_.states[slot], end);
+  FaceSide side_of(const Face& face, int end) {
+    const int cell = end == 0 ? face.cell : face.other;
+    const int slot = end == 0 ? face.slot : face.other_slot;
+    if (!patches_.is_troubled(cell)) return projected(face, hull_.states[slot], end);
     double* record = faces_.record(cell, slot);
     return {record, record};
   }
 
   void solve(const Face& face, FaceSide other) {
-    const FaceSide own = side_of(face.cell, face.slot, 0);
+    const FaceSide own = side_of(face, 0);
     solve_face(context_, finite_volumes_, face, own, other, nullptr, step_);
     flops_ += finite_volumes_.flops().solve_riemann / context_.tree.dimension();
-    take_flux(face.slot, own);
-    if (face.kind == Face::inner) take_flux(face.other_slot, other);
+    take_flux(face, face.slot, own);
+    if (face.kind == Face::inner) take_flux(face, face.other_slot, other);
     if (face.kind == Face::border) patches_.involve(face.cell, Patches::beside_troubled);
   }
 
@@ -99,22 +101,21 @@ class Limiter {
     const bool gave_subcells =
         context_.method.subcells_in(hull_.halves[cluster_.split_number(face)]) != nullptr;
     if (!troubled && !gave_subcells && beyond == TroubledHalves{}) return;
-    const FaceSide own =
-        troubled ? side_of(face.cell, face.slot, 0) : FaceSide{nullptr, scratch_[1], true};
+    const FaceSide own = troubled ? side_of(face, 0) : FaceSide{nullptr, scratch_[1], true};
     solve_halves_on_subcells(context_, face, step_, neighbours, beyond, hull_, scratch_[1]);
     if (troubled && !gave_subcells) subcells_.complete_flux(own.face_state, scratch_[1]);
     if (troubled) std::copy_n(scratch_[1], finite_volumes_.sizes().flux, own.flux);
     flops_ += 2 * finite_volumes_.flops().solve_riemann / context_.tree.dimension();
-    take_flux(face.slot, own);
+    take_flux(face, face.slot, own);
     patches_.involve(face.cell, Patches::beside_troubled);
   }
 
   /// A cell that is not troubled has used its own flux, and keeps what that falls short by.
-  void take_flux(int slot, const FaceSide& side) {
+  void take_flux(const Face& face, int slot, const FaceSide& side) {
     solved_[slot] = 1;
     if (!side.projected) return;
     double* wanted = scratch_[0];
-    subcells_.reconstruct_flux(side.flux, wanted);
+    subcells_.reconstruct_flux(context_.shape(face), side.flux, wanted);
     double* flux = hull_.fluxes[slot];
     for (int i = 0; i < context_.kernels().sizes().flux; ++i) flux[i] = wanted[i] - flux[i];
   }
@@ -148,13 +149,14 @@ class Limiter {
       if (solved_[slot] == 0) forget(slot);
     });
     cluster_.for_each_hanging_side(context_.tree, cell, [&](int coarse, int fine) {
-      collect_from_subfaces(dg, hull_.fluxes, coarse, fine);
+      collect_from_subfaces(dg, context_.shape(cell).of_side(coarse % sides_), hull_.fluxes, coarse,
+                            fine);
     });
     double* values = solution_.values[cell];
     CellArrays arrays{.update = values, .hull = hull_.fluxes[cell * sides_]};
     context_.place(cell, step_.time, step_.dt, arrays);
     dg.integrate_face(arrays, hull_.fluxes.stride(), step_.dt);
-    dg.make_physical(dg.basis(), values);
+    dg.make_physical(arrays.shape.weighted(dg.basis()), values);
     survey(context_, cell, step_.end, values, solution_);
     flops_ += context_.method.flops().integrate_face + context_.method.flops().update;
   }
@@ -176,10 +178,11 @@ class Limiter {
 
 }  // namespace
 
-void project_to_subcells(const Context& context, const double* polynomial, double* subcells) {
+void project_to_subcells(const Context& context, int cell, const double* polynomial,
+                         double* subcells) {
   const Kernels& finite_volumes = context.method.limiter()->kernels();
-  context.method.limiter()->project(polynomial, subcells);
-  finite_volumes.make_physical(finite_volumes.basis(), subcells);
+  context.method.limiter()->project(context.shape(cell), polynomial, subcells);
+  finite_volumes.make_physical(context.shape(cell).weighted(finite_volumes.basis()), subcells);
 }
 
 void mark_troubled(const Context& context, int cell, Patches& patches) {

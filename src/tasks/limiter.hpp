@@ -9,7 +9,8 @@
 namespace tacet {
 
 /// The subcells of a cell that has none yet, which are physical.
-void project_to_subcells(const Context& context, const double* polynomial, double* subcells);
+void project_to_subcells(const Context& context, int cell, const double* polynomial,
+                         double* subcells);
 
 /// The same for a troubled cell. At a contact they shrink towards their mean until they keep its
 /// bounds. Otherwise each change to subcells would widen those by what lay between the nodes.

@@ -50,8 +50,9 @@ Rows& SubcellFaces::rows_of(int cell) {
 Rows& SubcellFaces::fluxes_of_sides(int cell) {
   Rows& fluxes = rows_of(cell);
   context_->cluster.for_each_hanging_side(context_->tree, cell, [&](int coarse, int fine) {
-    collect_from_subfaces(context_->method.limiter()->kernels(), fluxes, row_of_[coarse],
-                          row_of_[fine]);
+    collect_from_subfaces(context_->method.limiter()->kernels(),
+                          context_->shape(cell).of_side(coarse % context_->tree.sides()), fluxes,
+                          row_of_[coarse], row_of_[fine]);
   });
   return fluxes;
 }

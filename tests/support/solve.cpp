@@ -101,8 +101,8 @@ std::vector<RecordedRun::Node> RecordedRun::nodes() const {
         const State q =
             ConstFields{view.values, view.basis.points()}.state(point, scheme.physics().fields());
         nodes.push_back({scheme.tree().position(view.cell, view.basis.position(point)),
-                         view.basis.weights()[point] * scheme.tree().volume(view.cell.level),
-                         view.cell.level, q, scheme.physics().to_primitive(q)});
+                         view.basis.weights()[point] * view.volume, view.cell.level, q,
+                         scheme.physics().to_primitive(q)});
       }
     }
   }

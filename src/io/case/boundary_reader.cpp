@@ -39,9 +39,14 @@ class BoundaryReader {
       return reader_.entry(reader_.has(side_key(side)) ? side_key(side) : "boundary.all");
     };
     for (int side = 0; side < 2 * domain_.dimension; ++side) {
-      problem_.boundaries[side] = read_boundary(side, entry_of(side));
-      problem_.boundaries[side].signs = signs_in_mirror(physics_, axis_of(side));
+      if (problem_.boundaries[side].name.empty()) {
+        problem_.boundaries[side] = read_boundary(side, entry_of(side));
+        problem_.boundaries[side].signs = signs_in_mirror(physics_, axis_of(side));
+      }
       const bool periodic = problem_.boundaries[side].kind == BoundaryKind::periodic;
+      if (periodic && axis_of(side) == 0 && !problem_.geometry.is_plain())
+        entry_of(side).fail("a radius cannot be periodic. Give " + side_key(side) +
+                            " another kind.");
       if (is_upper(side) && periodic != domain_.periodic[axis_of(side)]) {
         entry_of(reader_.has(side_key(side)) ? side : opposite(side))
             .fail(fmt::format("only one of {} and {} is periodic. Make both so, or neither.",

@@ -39,18 +39,23 @@ class Package {
   }
 
   // Reading a case, in this order.
-  /// It must do the same to the `Model` in `add_terms`.
+  /// It must do the same to the `Model` in `extend_model`.
   virtual void extend_equation(Reader&, Settings&) {}
   /// Keys that depend on the equation, or on names that the case chooses.
   [[nodiscard]] virtual std::vector<std::string> keys_of(const CaseFile&, const Physics&) const {
     return {};
   }
-  /// Once the box, its data and its sides are known,
+  /// Once the box is known. It may settle the geometry, and sides that the case then need not give.
+  virtual void read_box(Reader&, Settings&) {}
+
+  /// Once its data and its sides are known too,
   virtual void read_problem(Reader&, Settings&) {}
   /// and once the scheme, the times and the output are too.
   virtual void read_rest(Reader&, Settings&) {}
 
   // Running it.
+  /// All packages first extend a run's equation, and then add their terms.
+  virtual void extend_model(const Settings&, Model&) const {}
   virtual void add_terms(const Settings&, Model&) const {}
   /// Bounds on the step, for its formulas in t.
   virtual void add_to_scan(const Settings&, Scan&) const {}

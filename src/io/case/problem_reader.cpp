@@ -31,6 +31,7 @@ class ProblemReader {
     refuse_unknown_keys(known);
     read_definitions();
     read_box();
+    for (const auto& package : settings_.packages) package->read_box(reader_, settings_);
     read_data();
     read_boundaries(reader_, settings_, inflow_, exact_);
 

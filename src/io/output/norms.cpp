@@ -40,16 +40,17 @@ struct ErrorRule {
     const int m = scheme.physics().variables();
     const Fields exact{scratch.at_least((m + 1) * places.size()), count(places)};
     scheme.problem().exact_at(places, time, exact);
+    const Basis weighted = scheme.problem().shape_of(scheme.tree(), view.cell).weighted(at);
     for (const int v : scheme.problem().exact_variables) {
       double* means = exact[m];
       apply_tensor(on_all_axes(mean_of_parts), at.dimension(), exact[v], 1, means);
       Norms cell{};
       for (int point = 0; point < at.points(); ++point) {
         const double error = std::abs(computed[v * at.points() + point] - means[point]);
-        cell = {cell.l1 + at.weights()[point] * error,
-                cell.l2 + at.weights()[point] * error * error, std::max(cell.linf, error)};
+        cell = {cell.l1 + weighted.weights()[point] * error,
+                cell.l2 + weighted.weights()[point] * error * error, std::max(cell.linf, error)};
       }
-      const double volume = scheme.tree().volume(view.cell.level);
+      const double volume = view.volume;
       sums[v] = {sums[v].l1 + volume * cell.l1, sums[v].l2 + volume * cell.l2,
                  std::max(sums[v].linf, cell.linf)};
     }

@@ -35,6 +35,7 @@ class AderDg final : public Kernels {
         nodes_(basis().points()),
         face_points_(face_basis().points()),
         format_(format),
+        within_(those_within_steps(terms)),
         lines_(line_kernels(n_)),
         evolution_(evolution_for(pde, options, terms)),
         ghosts_(pde, basis(), format_),
@@ -99,6 +100,7 @@ class AderDg final : public Kernels {
     const Point& inverse_width = cell.inverse_width;
     const Point factor{dt * inverse_width[0], dt * inverse_width[1], dt * inverse_width[2]};
     lines_.lift_fluxes[d_ - 1](lift_, factor, {cell.hull, stride, format_.axes()}, cell.update);
+    for (const KernelTerm* term : within_) term->integrate_face(cell, stride);
   }
 
   void solve_boundary(const BoundaryArrays& boundary, double /*dt*/) const override {
@@ -225,6 +227,7 @@ class AderDg final : public Kernels {
   int nodes_;
   int face_points_;
   FaceFormat format_;
+  KernelTerms within_;
   const LineKernels& lines_;
   std::unique_ptr<BatchEvolution> evolution_;
   Ghosts ghosts_;

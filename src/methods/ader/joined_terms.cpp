@@ -8,7 +8,7 @@ JoinedTerms::JoinedTerms(const KernelTerms& terms, const Rates& rates, const Bat
     : rates_(rates), step_(step) {
   const Basis& basis = rates.basis();
   thread_local std::vector<Lanes> room;
-  primitives_ = at_least(room, rates.slice() + 3 * rates.nodes() + 2);
+  primitives_ = at_least(room, 4 * rates.slice() + 3 * rates.nodes() + 2);
   places_ = primitives_ + rates.slice();
   time_ = places_ + 3 * rates.nodes();
   for (int axis = 0; axis < 3; ++axis) {
@@ -30,6 +30,8 @@ JoinedTerms::JoinedTerms(const KernelTerms& terms, const Rates& rates, const Bat
     if (!joined) continue;
     if (joined->prepare(start_, step.movable_start))
       static_cast<void>(points_at(step.start.variables, 0));
+    for (int axis = 0; joined->sees_fluxes() && axis < 3; ++axis)
+      flux_[axis] = time_ + 2 + axis * rates.slice();
     terms_.push_back(std::move(joined));
   }
 }
@@ -47,21 +49,41 @@ Points JoinedTerms::points_at(const Lanes* states, double time) const {
 
 void JoinedTerms::find_rate(const Lanes* states, double time, Lanes* rate,
                             const Rates::MakePlane& make) const {
-  rates_.find(step_, states, rate, make);
+  if (flux_[0] == nullptr) {
+    rates_.find(step_, states, rate, make);
+  } else {
+    for (int first = 0; make && first < rates_.nodes(); first += rates_.plane()) make(first);
+    rates_.physics().time_means(step_.with(states), rates_.nodes(), std::array{1.0}, rate, flux_);
+    std::fill_n(rate, rates_.slice(), Lanes{});
+    rates_.add_local_terms(step_, states, 1, rate);
+  }
   const Points at = states == start_.conserved ? start_ : points_at(states, time);
-  for (const auto& term : terms_) term->add(at, std::nullopt, {rate});
+  for (const auto& term : terms_) term->add(at, std::nullopt, {rate, flux_});
+  if (flux_[0] == nullptr) return;
+  for (const auto& term : terms_) term->complete({rate, flux_}, false);
+  rates_.add_divergence(step_, flux_, false, rate, rate);
 }
 
+/// The equation's own mean flux goes to the faces as it is.
 void JoinedTerms::find_means(const Lanes* states, const Rule& times, LaneSet leaving,
                              const Evolved& result) const {
+  const Balance balance{result.update, flux_};
   rates_.physics().time_means(step_.with(states), rates_.nodes(), times.weights, result.state,
                               result.flux);
-  rates_.integrate_volume(step_, result);
+  if (flux_[0] == nullptr) {
+    rates_.integrate_volume(step_, result);
+  } else {
+    std::copy_n(step_.start.variables, rates_.slice(), result.update);
+    for (int axis = 0; axis < rates_.physics().dimension(); ++axis)
+      std::copy_n(result.flux[axis], rates_.slice(), flux_[axis]);
+  }
   for (int i = 0; i < count(times.points); ++i) {
     const Points at = points_at(states + i * rates_.slice(), times.points[i]);
     rates_.add_local_terms(step_, at.conserved, times.weights[i], result.update);
-    for (const auto& term : terms_) term->add(at, times.weights[i], {result.update});
+    for (const auto& term : terms_) term->add(at, times.weights[i], balance);
   }
+  for (const auto& term : terms_) term->complete(balance, true);
+  if (flux_[0] != nullptr) rates_.add_divergence(step_, flux_, true, result.update, result.update);
   for (const auto& term : terms_) term->finish(leaving);
 }
 

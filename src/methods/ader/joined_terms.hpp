@@ -31,6 +31,7 @@ class JoinedTerms {
   Lanes* primitives_;
   Lanes* places_;
   Lanes* time_;
+  std::array<Lanes*, 3> flux_{};  ///< If any term sees them.
   Points start_;
 };
 

@@ -64,11 +64,16 @@ void Rates::find_apart(const BatchStep& step, const Lanes* states, Lanes* rate,
   const std::array flux{scratch.data(), &scratch[slice()], &scratch[2 * slice()]};
   for (int first = 0; make && first < nodes_; first += plane()) make(first);
   physics_.time_means(step.with(states), nodes_, std::array{1.0}, &scratch[3 * slice()], flux);
-  for (int axis = 0; axis < physics_.dimension(); ++axis) {
-    const LaneOperator slope{minus_derivative_, step.dt_over_width[axis], step.prefetcher};
+  add_divergence(step, flux, false, nullptr, rate);
+}
+
+void Rates::add_divergence(const BatchStep& step, const std::array<Lanes*, 3>& flux, bool weakly,
+                           const Lanes* base, Lanes* result) const {
+  for (int axis = 0; axis < physics_.dimension(); ++axis, base = result) {
+    const LaneOperator along{slope(weakly), step.dt_over_width[axis], step.prefetcher};
     const LineLayout layout = lines_along(axis, nodes_, per_axis_, physics_.variables());
-    axis == 0 ? lines_.apply(slope, layout, flux[0], rate)
-              : lines_.apply_onto(slope, layout, flux[axis], rate, rate);
+    base == nullptr ? lines_.apply(along, layout, flux[axis], result)
+                    : lines_.apply_onto(along, layout, flux[axis], base, result);
   }
 }
 

@@ -58,6 +58,10 @@ class Rates {
   void find(const BatchStep& step, const Lanes* states, Lanes* rate,
             const MakePlane& make = {}) const;
 
+  /// result = base + dt times the divergence's part of the rate. Without a base, that is 0.
+  void add_divergence(const BatchStep& step, const std::array<Lanes*, 3>& flux, bool weakly,
+                      const Lanes* base, Lanes* result) const;
+
   /// For a linear one: result = start + time rate.
   void advance(const BatchStep& step, const Lanes* states, double time, Lanes* result) const;
 

@@ -16,27 +16,33 @@ Subcells::Subcells(const Kernels& dg, int per_axis)
   between_nodes_ = dg.basis().sampling(places);
 }
 
-void Subcells::project(const double* polynomial, double* subcells) const {
+void Subcells::project(const Shape& shape, const double* polynomial, double* subcells) const {
   const Physics& physics = dg_.physics();
   apply_tensor(on_all_axes(to_subcells_), physics.dimension(), polynomial, physics.fields(),
                subcells);
+  shape.keep_totals(dg_.basis(), polynomial, physics.fields(), kernels().basis(), subcells);
 }
 
-void Subcells::project_face(const double* polynomial, double* on_subcells) const {
+void Subcells::project_face(const Shape& shape, const double* polynomial,
+                            double* on_subcells) const {
   const Physics& physics = dg_.physics();
   const Basis& face = kernels().face_basis();
   const int layer = physics.fields() * face.points();
   apply_tensor(on_all_axes(to_subcells_), face.dimension(), polynomial, physics.fields(),
                on_subcells);
+  shape.keep_totals(dg_.face_basis(), polynomial, physics.fields(), face, on_subcells);
   dg_.make_physical(face, on_subcells);
   std::copy_n(on_subcells, layer, on_subcells + layer);
   std::fill(on_subcells + 2 * layer, on_subcells + kernels().sizes().face, 0.0);
 }
 
-void Subcells::project_flux(const double* polynomial, double* on_subcells) const {
+void Subcells::project_flux(const Shape& shape, const double* polynomial,
+                            double* on_subcells) const {
   const Physics& physics = dg_.physics();
   apply_tensor(on_all_axes(to_subcells_), physics.dimension() - 1, polynomial, physics.variables(),
                on_subcells);
+  shape.keep_totals(dg_.face_basis(), polynomial, physics.variables(), kernels().face_basis(),
+                    on_subcells);
 }
 
 void Subcells::complete_flux(const double* face_state, double* on_subcells) const {
@@ -45,16 +51,20 @@ void Subcells::complete_flux(const double* face_state, double* on_subcells) cons
               on_subcells + dg_.physics().variables() * points);
 }
 
-void Subcells::reconstruct(const double* subcells, double* polynomial) const {
+void Subcells::reconstruct(const Shape& shape, const double* subcells, double* polynomial) const {
   const Physics& physics = dg_.physics();
   apply_tensor(on_all_axes(from_subcells_), physics.dimension(), subcells, physics.variables(),
                polynomial);
+  shape.keep_totals(kernels().basis(), subcells, physics.variables(), dg_.basis(), polynomial);
 }
 
-void Subcells::reconstruct_flux(const double* on_subcells, double* polynomial) const {
+void Subcells::reconstruct_flux(const Shape& shape, const double* on_subcells,
+                                double* polynomial) const {
   const Physics& physics = dg_.physics();
   apply_tensor(on_all_axes(from_subcells_), physics.dimension() - 1, on_subcells,
                physics.variables(), polynomial);
+  shape.keep_totals(kernels().face_basis(), on_subcells, physics.variables(), dg_.face_basis(),
+                    polynomial);
 }
 
 Bounds Subcells::bounds_between_nodes(const double* polynomial) const {

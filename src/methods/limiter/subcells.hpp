@@ -38,22 +38,22 @@ class Subcells {
   [[nodiscard]] const Kernels& kernels() const { return *finite_volumes_; }
 
   /// The means of a polynomial over the subcells.
-  void project(const double* polynomial, double* subcells) const;
+  void project(const Shape& shape, const double* polynomial, double* subcells) const;
 
   /// A polynomial cell's face state as that of subcells. It already holds the state on the face in
   /// the middle of the step, so it has no slope and no drift.
-  void project_face(const double* polynomial, double* on_subcells) const;
+  void project_face(const Shape& shape, const double* polynomial, double* on_subcells) const;
 
   /// A polynomial's flux as that of subcells.
-  void project_flux(const double* polynomial, double* on_subcells) const;
+  void project_flux(const Shape& shape, const double* polynomial, double* on_subcells) const;
 
   /// Completes a flux that was not found from the subcells' own `face_state`. They then have no
   /// slope.
   void complete_flux(const double* face_state, double* on_subcells) const;
 
   /// The polynomial that fits the variables best and has their mean. The material is left alone.
-  void reconstruct(const double* subcells, double* polynomial) const;
-  void reconstruct_flux(const double* on_subcells, double* polynomial) const;
+  void reconstruct(const Shape& shape, const double* subcells, double* polynomial) const;
+  void reconstruct_flux(const Shape& shape, const double* on_subcells, double* polynomial) const;
 
   /// On p + 2 even points along each axis, which include the faces.
   [[nodiscard]] Bounds bounds_between_nodes(const double* polynomial) const;

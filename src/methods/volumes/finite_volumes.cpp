@@ -120,7 +120,8 @@ class FiniteVolumes final : public Kernels {
     const Fields next{arrays[8].data, points_};
 
     std::copy_n(q[m_], (fields_ - m_) * points_, next[m_]);
-    const VolumeStep of_terms{basis(), cell, cell.sites(basis(), update, arrays[0]), next};
+    const VolumeStep of_terms{basis(), cell, cell.sites(basis(), update, arrays[0]), step.faces,
+                              next};
     if (!within_.empty()) {
       std::fill_n(arrays[9].data, m_ * arrays[9].stride, 0.0);
       for (const KernelTerm* term : within_) term->add_drift(of_terms.start, dt, arrays[9]);
@@ -128,15 +129,15 @@ class FiniteVolumes final : public Kernels {
     }
     for (const double steepness : {steepness_, 0.0}) {
       step.grid.steepness = steepness;
-      advance(step, q, {cell.hull, stride}, next);
+      advance(step, of_terms, {cell.hull, stride});
       for (const KernelTerm* term : within_) term->after_volumes(of_terms);
-      if (physics().physical(next, points_) || repair(basis(), next.data)) {
+      if (physics().physical(next, points_) || repair(cell.shape.weighted(basis()), next.data)) {
         std::copy_n(next.data, m_ * points_, update);
         return;
       }
     }
     std::copy_n(next.data, m_ * points_, update);
-    make_physical(basis(), update);
+    make_physical(cell.shape.weighted(basis()), update);
   }
 
   /// The state outside is made from the one on the face, so a wall lets nothing through.
@@ -279,7 +280,9 @@ class FiniteVolumes final : public Kernels {
 
   /// `results[side]` is what `solve_riemann` gave. Fluxes take the place of the states on the
   /// faces.
-  void advance(const HancockStep& step, ConstFields q, ConstFields results, Fields next) const {
+  void advance(const HancockStep& step, const VolumeStep& of_terms, ConstFields results) const {
+    ConstFields q = of_terms.start.conserved;
+    const Fields next = of_terms.next;
     const FluxChoice choice = flux_among(physics().hancock(step, points_));
     const auto result = [&](int side) { return ConstFields{results[side], face_points_}; };
     for (int side = 0; step.grid.steepness > 0 && side < 2 * d_; ++side)
@@ -301,6 +304,7 @@ class FiniteVolumes final : public Kernels {
     simd::unrolled<3>([&](auto lower) {
       if (d_ == lower + 1) add_fluxes<lower + 1>(step, q, next);
     });
+    for (const KernelTerm* term : within_) term->after_fluxes(of_terms);
     if (physics().traits().source) physics().follow_source(next, points_, step.dt / 2, next);
   }
 

@@ -21,8 +21,7 @@ void for_each_cold_point(const Scheme& scheme, const IdealGas& gas, int cluster,
     physics.to_primitive(q, points, w);
     for (int i = 0; i < points; ++i) {
       if (w[gas.pressure][i] > cold * q[gas.pressure][i]) continue;
-      body(scheme.tree().volume(view.cell.level) * view.basis.weights()[i] * q[0][i],
-           w.state(i, physics.fields()));
+      body(view.volume * view.basis.weights()[i] * q[0][i], w.state(i, physics.fields()));
     }
   });
 }

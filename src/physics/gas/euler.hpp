@@ -9,19 +9,22 @@
 
 namespace tacet {
 
-template <int Dim>
-struct Euler : Gravity<Dim, Dim + 1> {
-  static constexpr int variables = Dim + 2;
+/// A flow round an axis has more velocities than dimensions.
+template <int Dim, int Velocities = Dim>
+struct Euler : Gravity<Dim, Velocities + 1> {
+  static constexpr int variables = Velocities + 2;
   static constexpr int density = 0;
-  static constexpr int momentum = 1;      // velocity, among the primitives
-  static constexpr int energy = Dim + 1;  // pressure, among the primitives
+  static constexpr int momentum = 1;             // velocity, among the primitives
+  static constexpr int energy = Velocities + 1;  // pressure, among the primitives
   static constexpr int shock_sensor = energy;
+  static constexpr bool compact = Velocities > Dim;
+  static constexpr bool cpu_only = Velocities > Dim;
 
   static Description describe() {
     return {.name = "euler",
             .summary = "compressible flow of an ideal gas, with optional gravity",
-            .conserved = with_components({"density"}, "momentum", Dim, {"energy"}),
-            .primitive = with_components({"density"}, "velocity", Dim, {"pressure"}),
+            .conserved = with_components({"density"}, "momentum", Velocities, {"energy"}),
+            .primitive = with_components({"density"}, "velocity", Velocities, {"pressure"}),
             .constants = constants_of_gas(Dim, 1.4),
             .physical = "density and pressure must be positive",
             .flux_flops = Dim * Dim + 5 * Dim + 4,
@@ -155,7 +158,7 @@ struct Euler : Gravity<Dim, Dim + 1> {
   /// The gas round a cell is its own measure, however dense or hot it is elsewhere.
   template <class State>
   [[nodiscard]] State scale(State near, const State& /*anywhere*/) const {
-    std::fill_n(near.begin() + momentum, Dim, sqrt(near[density]) * sqrt(near[energy]));
+    std::fill_n(near.begin() + momentum, Velocities, sqrt(near[density]) * sqrt(near[energy]));
     return near;
   }
 

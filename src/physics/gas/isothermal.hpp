@@ -7,13 +7,14 @@
 
 namespace tacet {
 
-template <int Dim>
+template <int Dim, int Velocities = Dim>
 struct Isothermal : Gravity<Dim, -1> {
-  static constexpr int variables = Dim + 1;
+  static constexpr int variables = Velocities + 1;
   static constexpr int density = 0;
   static constexpr int momentum = 1;  // velocity, among the primitives
   static constexpr int shock_sensor = density;
   static constexpr bool compact = true;
+  static constexpr bool cpu_only = Velocities > Dim;
 
   static Description describe() {
     return {.name = "euler",

@@ -29,12 +29,18 @@ std::optional<IdealGas> gas_of(const Settings& settings) {
 class GasPackage final : public Package {
   [[nodiscard]] std::vector<EquationEntry> equations() const override {
     const std::map<std::string, std::string> isothermal{{"equation.sound_speed", ""}};
+    const std::map<std::string, std::string> swirling{{"mesh.geometry", "axisymmetric"}};
+    const std::map<std::string, std::string> both{*isothermal.begin(), *swirling.begin()};
     return {equation_entry<Euler<2>, 2>(),
             equation_entry<Euler<3>, 3>(),
             equation_entry<Euler<1>, 1>(),
             equation_entry<Isothermal<2>, 2>(isothermal),
             equation_entry<Isothermal<3>, 3>(isothermal),
-            equation_entry<Isothermal<1>, 1>(isothermal)};
+            equation_entry<Isothermal<1>, 1>(isothermal),
+            equation_entry<Euler<2, 3>, 2>(swirling),
+            equation_entry<Euler<1, 3>, 1>(swirling),
+            equation_entry<Isothermal<2, 3>, 2>(both),
+            equation_entry<Isothermal<1, 3>, 1>(both)};
   }
 
   [[nodiscard]] std::vector<NamedFormula> quantities(const Description& of) const override {

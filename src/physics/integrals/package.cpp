@@ -7,6 +7,18 @@
 namespace tacet {
 namespace {
 
+/// As `Basis::coordinates`, for subcells round an axis. With those, the integral of a radius times
+/// a swirl is the one that the method conserves. It is empty if the usual ones will do.
+std::vector<double> centres_of_volume(const Shape& shape, int power, const Basis& basis) {
+  if (power != 1 || basis.is_polynomial()) return {};
+  std::vector<double> centres(basis.coordinates(), basis.coordinates() + 3 * basis.points());
+  for (int point = 0; point < basis.points(); ++point) {
+    const int i = point % basis.per_axis();
+    centres[point] = shape.radius_to(2, basis, i) / shape.radius_to(1, basis, i) - shape.radius(0);
+  }
+  return centres;
+}
+
 class Integrals final : public Term {
  public:
   explicit Integrals(const StateFormulas& integrands) : integrands_(integrands) {}
@@ -25,15 +37,17 @@ class Integrals final : public Term {
       const Fields primitive{scratch.at_least(static_cast<std::size_t>(physics.fields()) * size),
                              size};
       physics.to_primitive({view.values, size}, size, primitive);
-      const Points points =
-          pack(physics, context.sites(view.cell, view.basis, view.values, primitive, time),
-               std::isfinite(*solution.signal_rate[cell]));
+      Sites sites = context.sites(view.cell, view.basis, view.values, primitive, time);
+      const std::vector<double> centres =
+          centres_of_volume(context.shape(cell), context.problem.geometry.power, view.basis);
+      if (!centres.empty()) sites.in_cell.data = centres.data();
+      const Points points = pack(physics, sites, std::isfinite(*solution.signal_rate[cell]));
       integrands_(points, at_least(values, points.vectors * integrands_.size()));
       for (int k = 0; k < integrands_.size(); ++k) {
         double mean = 0;
         for (int i = 0; i < size; ++i)
           mean += view.basis.weights()[i] * at_point(values.data(), integrands_.size(), k, i);
-        sums[k] += context.tree.volume(view.cell.level) * mean;
+        sums[k] += view.volume * mean;
       }
     }
   }

@@ -9,8 +9,8 @@ namespace tacet {
 namespace {
 
 /// Of the divergence, and of the field that starts at the variable `first`.
-TACET_CPU_KERNEL std::array<double, 2> mean_squares(int first, const Basis& basis,
-                                                    const Point& inverse_width,
+TACET_CPU_KERNEL std::array<double, 2> mean_squares(int first, const Shape& shape,
+                                                    const Basis& basis, const Point& inverse_width,
                                                     const double* values) {
   const int d = basis.dimension();
   const int n = basis.per_axis();
@@ -20,6 +20,8 @@ TACET_CPU_KERNEL std::array<double, 2> mean_squares(int first, const Basis& basi
   const Fields slopes{scratch.at_least(3 * padded(points)), padded(points)};
   for (int axis = 0; axis < d; ++axis)
     apply_along(basis.slopes(), field[axis], power(n, d - 1 - axis), power(n, axis), slopes[axis]);
+  for (int i = 0; i < points && !shape.is_plain(); ++i)
+    slopes[0][i] += field[0][i] / shape.radius(basis.position(i)[0]);
   simd::Real of_divergence(0.0);
   simd::Real of_field(0.0);
   simd::for_each_chunk(points, [&](auto chunk) {
@@ -154,12 +156,12 @@ void DivergenceControl::measure(const Context& context, const Solution& solution
   for (int cell = 0; sums() > 0 && cell < context.cluster.size(); ++cell) {
     const CellView best(context, cell, solution, patches);
     const Point& inverse_width = context.inverse_width(cell);
-    const auto [divergence, field] = mean_squares(field_, best.basis, inverse_width, best.values);
+    const auto [divergence, field] =
+        mean_squares(field_, context.shape(cell), best.basis, inverse_width, best.values);
     const double per_spacing =
         (degree_ + 1) * std::ranges::max(std::span(inverse_width).first(context.tree.dimension()));
-    const double volume = context.tree.volume(best.cell.level);
-    squares[0] += volume * divergence / (per_spacing * per_spacing);
-    squares[1] += volume * field;
+    squares[0] += best.volume * divergence / (per_spacing * per_spacing);
+    squares[1] += best.volume * field;
   }
 }
 

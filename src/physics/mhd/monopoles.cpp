@@ -20,7 +20,8 @@ bool has_net_flux(const Problem& problem, int field, const Point& lower, const P
       for (int i = 0; i < d - 1; ++i)
         x[tangent(axis, i)] += (digits(point, n)[i] + 0.5) / n * width[tangent(axis, i)];
       const State w = problem.initial(x, 0);
-      along[axis] += (is_upper(side) ? 1 : -1) * w[field + axis] / (points * width[axis]);
+      along[axis] += (is_upper(side) ? 1 : -1) * w[field + axis] / (points * width[axis]) *
+                     Shape::to_power(x[0] / (lower[0] + width[0] / 2), problem.geometry.power);
       for (int i = 0; i < d; ++i) strength += std::abs(w[field + i]) / (2 * d * points);
     }
   }

@@ -21,8 +21,8 @@ std::optional<Fluid> plasma_of(const Settings& settings) {
 
 /// Whether only errors would heat it, if it starts in balance.
 bool may_rest(const Settings& settings) {
-  return settings.problem.has_rate.none() && plasma_of(settings) &&
-         plasma_of(settings)->has_energy();
+  return settings.problem.has_rate.none() && settings.problem.geometry.is_plain() &&
+         plasma_of(settings) && plasma_of(settings)->has_energy();
 }
 
 class MhdPackage final : public Package {
@@ -47,6 +47,8 @@ class MhdPackage final : public Package {
         set_field_in_mirror(problem, plasma->field, settings.physics->traits().artificial, side);
         settings.constants["drift"][axis_of(side)] = 0;
       }
+      if (!problem.geometry.is_plain())
+        settings.constants["drift"][0] = settings.constants["drift"][2] = 0;
       problem.needs_sharp_flux = has_strong_field(problem, *plasma);
     });
   }

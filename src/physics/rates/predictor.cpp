@@ -17,10 +17,18 @@ class RatesOfBatch final : public BatchTerm {
         k_(rates_.size()),
         m_(rates_.physics.variables()) {
     thread_local std::vector<Lanes> room;
-    values_ = at_least(room, basis.points() * 2 * k_ + k_);
+    values_ = at_least(room, basis.points() * (2 * k_ + 1) + k_);
     others_ = values_ + basis.points() * k_;
     gains_ = others_ + basis.points() * k_;
     std::fill_n(gains_, k_, Lanes{});
+    weights_ = gains_ + k_;
+    for (int node = 0; node < basis.points(); ++node)
+      weights_[node] = in_all_lanes(basis.weights()[node]);
+    for (int lane = 0; lane < count(step.cells) && !step.cells[lane].shape.is_plain(); ++lane) {
+      const Basis weighted = step.cells[lane].shape.weighted(basis);
+      for (int node = 0; node < basis.points(); ++node)
+        weights_[node].of_cell[lane] = weighted.weights()[node];
+    }
   }
 
   /// A stiff cell follows its rates for half the step now, and for the other half after the
@@ -47,14 +55,13 @@ class RatesOfBatch final : public BatchTerm {
     if (values == others_) rates_.formulas(at, values);
     const auto is_gentle = simd::load(stiffness_) == Real(0.0);
     const Real factor(weight.value_or(1) * step_.dt);
-    const double* weights = basis_.weights();
     for (int a = 0, k = k_, m = m_; a < k; ++a) {
       Real gain(0.0);
       Lanes* change = balance.change + rates_.variables[a];
       for (int node = 0, nodes = at.vectors; node < nodes; ++node) {
         const Real added = select(is_gentle, factor * simd::load(values[node * k + a]), Real(0.0));
         simd::store(simd::load(change[node * m]) + added, change[node * m]);
-        gain += weights[node] * added;
+        gain += simd::load(weights_[node]) * added;
       }
       if (weight) simd::store(simd::load(gains_[a]) + gain, gains_[a]);
     }
@@ -96,6 +103,7 @@ class RatesOfBatch final : public BatchTerm {
   Lanes* values_;  ///< At the start,
   Lanes* others_;  ///< and at other states.
   Lanes* gains_;
+  Lanes* weights_;
 };
 
 }  // namespace

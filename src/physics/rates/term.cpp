@@ -50,13 +50,14 @@ void RatesTerm::follow(const Basis& basis, const CellArrays& cell, double from, 
   const int size = basis.points();
   if (!physics.physical({values, size}, size)) return;
   const Points start = points_of(physics, basis, cell, values, cell.time + from * cell.dt);
+  const Basis weighted = cell.shape.weighted(basis);
   thread_local std::vector<Lanes> later;
   rates_.integrate(start, (to - from) * cell.dt, at_least(later, start.vectors * start.fields));
   for (const int v : rates_.variables) {
     for (int i = 0; i < size; ++i) {
       const double value = at_point(later.data(), start.fields, v, i);
       const double change = value - std::exchange(values[v * size + i], value);
-      if (cell.notes != nullptr) cell.notes[v] += basis.weights()[i] * change;
+      if (cell.notes != nullptr) cell.notes[v] += weighted.weights()[i] * change;
     }
   }
 }
@@ -119,10 +120,11 @@ void RatesTerm::after_volumes(const VolumeStep& step) const {
     if (!all(rates_.is_physical(last.primitive + i * m))) return;
   }
   notes[m] = 0;
+  const Basis weighted = step.cell.shape.weighted(step.basis);
   for (const int v : rates_.variables) {
     for (int i = 0; i < size; ++i) {
       const double value = at_point(last.conserved, m, v, i);
-      notes[v] += step.basis.weights()[i] * (value - std::exchange(step.next[v][i], value));
+      notes[v] += weighted.weights()[i] * (value - std::exchange(step.next[v][i], value));
     }
   }
 }

@@ -58,12 +58,18 @@ class TracersPackage final : public Package {
   }
 
   /// Each run has limits of its own.
-  void add_terms(const Settings& settings, Model& model) const override {
+  void extend_model(const Settings& /*settings*/, Model& model) const override {
     if (names_.empty()) return;
     const auto limits = std::make_shared<TracerLimits>();
     model.physics = with_tracers(model.physics, names_, limits);
-    model.terms.push_back(std::make_unique<TracerBounds>(settings.problem, settings.time.end,
-                                                         *model.physics, limits));
+    model.shared["tracers"] = limits;
+  }
+
+  void add_terms(const Settings& settings, Model& model) const override {
+    if (names_.empty()) return;
+    model.terms.push_back(std::make_unique<TracerBounds>(
+        settings.problem, settings.time.end, *model.physics,
+        std::any_cast<std::shared_ptr<TracerLimits>>(model.shared.at("tracers"))));
   }
 
   void warn(const Settings& settings, const Discretisation& /*method*/, const Mesh& /*mesh*/,

@@ -3,7 +3,7 @@ namespace tacet {
 
 void TracerBounds::after_corrector(const Physics& /*physics*/, const Basis& basis,
                                    const Corrected& step) const {
-  for (const CellArrays& cell : step.cells) bound(basis, cell.update);
+  for (const CellArrays& cell : step.cells) bound(cell.shape.weighted(basis), cell.update);
 }
 
 void TracerBounds::bound(const Basis& basis, double* values) const {

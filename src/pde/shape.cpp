@@ -1,0 +1,70 @@
+#include "pde/shape.hpp"
+
+namespace tacet {
+
+double Shape::mean_to(int power, double from, double to) const {
+  return to_power(radius((from + to) / 2), power) +
+         (power == 2 ? (to - from) * (to - from) / 12 : 0);
+}
+
+double Shape::radius_to(int power, const Basis& basis, int i) const {
+  const double n = basis.per_axis();
+  return basis.is_polynomial() && n > 1 ? to_power(radius(basis.rule().points[i]), power)
+                                        : mean_to(power, i / n, (i + 1) / n);
+}
+
+Basis Shape::weighted_by(const Basis& basis) const {
+  const int n = basis.per_axis();
+  const double per_mean = 1 / mean_to(geometry_->power, 0, 1);
+  std::vector<double> weights(basis.weights(), basis.weights() + basis.points());
+  for (int i = 0; i < n; ++i) {
+    const double factor = per_mean * radius_to(geometry_->power, basis, i);
+    for (int point = i; point < count(weights); point += n) weights[point] *= factor;
+  }
+  return basis.with_weights(std::move(weights));
+}
+
+State Shape::conserved_means(const Basis& basis, const double* values, int fields) const {
+  State means;  // not cleared: the rest is never read
+  (is_plain() ? basis : weighted_by(basis)).means(values, fields, means.data());
+  const int n = basis.per_axis();
+  const double* weights = basis.weights();
+  for (int field = 0; field < fields && !is_plain(); ++field, values += basis.points()) {
+    const int power = geometry_->powers[field];
+    if (power == geometry_->power) continue;
+    double total = 0;
+    for (int i = 0; i < n; ++i) {
+      double column = 0;
+      for (int point = i; point < basis.points(); point += n)
+        column += weights[point] * values[point];
+      total += radius_to(power, basis, i) * column;
+    }
+    means[field] = total / mean_to(power, 0, 1);
+  }
+  return means;
+}
+
+void Shape::set_means(const State& wanted, int fields, const Basis& basis, double* values) const {
+  const State means = conserved_means(basis, values, fields);
+  for (int field = 0; field < fields; ++field) {
+    for (double& value : std::span(values + field * basis.points(), basis.points()))
+      value += wanted[field] - means[field];
+  }
+}
+
+void Shape::keep_totals_of_children(const Basis& basis, std::span<const double* const> children,
+                                    int fields, double* parent) const {
+  if (is_plain()) return;
+  State wanted{};
+  for (int child = 0; child < count(children); ++child) {
+    const State means = third(child % 3).conserved_means(basis, children[child], fields);
+    for (int field = 0; field < fields; ++field) {
+      const int power = geometry_->powers[field];
+      wanted[field] += means[field] * mean_to(power, child % 3 / 3.0, (child % 3 + 1) / 3.0) /
+                       (count(children) * mean_to(power, 0, 1));
+    }
+  }
+  set_means(wanted, fields, basis, parent);
+}
+
+}  // namespace tacet
