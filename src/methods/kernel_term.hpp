@@ -8,6 +8,7 @@
 
 namespace tacet {
 
+class Kernels;
 class Rates;
 struct BatchStep;
 
@@ -29,6 +30,8 @@ class BatchRate {
 struct Balance {
   Lanes* change;                 ///< Over the whole step, from all but the fluxes.
   std::array<Lanes*, 3> flux{};  ///< Null unless some term `sees_fluxes`.
+  std::array<Lanes*, 3>
+      to_faces{};  ///< With the means: the fields of a `FaceTerm` for each axis, to be written.
 };
 
 /// A term inside the predictor of a nonlinear PDE, for one batch of cells.
@@ -65,6 +68,29 @@ struct VolumeStep {
   Fields next;
 };
 
+/// A flux beside the equation's own, for which the face states have more fields at their end.
+class FaceTerm {
+ public:
+  virtual ~FaceTerm() = default;
+
+  [[nodiscard]] virtual int face_fields() const = 0;
+
+  /// Those that follow a polynomial's fluxes, for the term's `integrate_face`.
+  [[nodiscard]] virtual int flux_fields() const = 0;
+
+  /// Finite volumes: fills the fields of a face state from its outer layer, and adds to the fluxes
+  /// between a cell's own volumes.
+  virtual void describe_layer(const Basis&, const CellArrays&, int side, const Sites& layer,
+                              Fields fields) const = 0;
+  virtual void add_inner_fluxes(const VolumeStep&) const = 0;
+
+  /// Writes what is added to the flux of each variable, and for polynomials the `flux_fields`. The
+  /// own fields start at the field `first` of the face states.
+  virtual void find_flux(const Basis& face, int axis, const FaceArrays&, int first,
+                         Fields added) const = 0;
+  virtual void find_flux(const Kernels&, const BoundaryArrays&, int first, Fields added) const = 0;
+};
+
 /// Any thread may call these at any time. None is called for a single point.
 class KernelTerm {
  public:
@@ -86,6 +112,9 @@ class KernelTerm {
   /// Adds to a polynomial's `update` as `Kernels::integrate_face` does. It must be linear in the
   /// fluxes.
   virtual void integrate_face(const CellArrays&, int /*stride*/) const {}
+
+  /// Only one term may have one.
+  [[nodiscard]] virtual const FaceTerm* on_faces() const { return nullptr; }
 
   /// Adds to the rate of the primitives in the first half of a step of finite volumes.
   virtual void add_drift(const Sites&, double /*dt*/, Fields /*rate*/) const {}
@@ -128,6 +157,17 @@ class KernelTerm {
 };
 
 using KernelTerms = std::vector<const KernelTerm*>;
+
+inline const FaceTerm* face_term_of(const KernelTerms& terms) {
+  for (const KernelTerm* term : terms) {
+    if (term->on_faces() != nullptr) return term->on_faces();
+  }
+  return nullptr;
+}
+
+inline int face_fields_of(const KernelTerms& terms) {
+  return face_term_of(terms) != nullptr ? face_term_of(terms)->face_fields() : 0;
+}
 
 inline KernelTerms those_within_steps(KernelTerms terms) {
   std::erase_if(terms, [](const KernelTerm* term) { return !term->acts_within_steps(); });

@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "support/buffer.hpp"
+#include "tacet/detail/simd.hpp"
 
 namespace tacet {
 
@@ -10,6 +11,7 @@ Kernels::Kernels(const Physics& physics, KernelTerms terms, Basis basis, FluxCho
                  Layout layout)
     : physics_(physics),
       terms_(std::move(terms)),
+      face_term_(face_term_of(terms_)),
       basis_(std::move(basis)),
       face_basis_(basis_.face()),
       flux_(flux),
@@ -39,6 +41,32 @@ void Kernels::to_subface(int subface, const double* face_state, double* fine) co
   face_basis_.means(face_state, fields, mean.data());
   for (int field = 0; field < fields; ++field)
     std::fill_n(fine + field * points, points, mean[field]);
+}
+
+const double* Kernels::find_added(int axis, std::span<const FaceArrays> faces) const {
+  thread_local Buffer scratch;
+  double* added = scratch.at_least(faces.size() * sizes_.flux);
+  const int first = sizes_.face_fields - face_term_->face_fields();
+  for (int i = 0; i < count(faces); ++i)
+    face_term_->find_flux(face_basis_, axis, faces[i], first,
+                          {added + i * sizes_.flux, face_basis_.points()});
+  return added;
+}
+
+const double* Kernels::find_added(const BoundaryArrays& boundary) const {
+  thread_local Buffer scratch;
+  const Fields added{scratch.at_least(sizes_.flux), face_basis_.points()};
+  face_term_->find_flux(*this, boundary, sizes_.face_fields - face_term_->face_fields(), added);
+  return added.data;
+}
+
+TACET_KERNEL void Kernels::add_to_flux(const double* added, double* flux) const {
+  const int size = physics_.variables() * face_basis_.points();
+  simd::for_each_chunk(
+      size, [&](auto chunk) { chunk.store(chunk.load(flux) + chunk.load(added), flux); });
+  if (basis_.is_polynomial())
+    simd::for_each_chunk(sizes_.flux - size,
+                         [&](auto chunk) { chunk.store(chunk.load(added + size), flux + size); });
 }
 
 bool Kernels::repair(const Basis& basis, double* values) const {

@@ -78,12 +78,39 @@ class Kernels {
   };
   Kernels(const Physics& physics, KernelTerms terms, Basis basis, FluxChoice flux, Layout layout);
 
+  [[nodiscard]] const FaceTerm* face_term() const { return face_term_; }
+
+  /// Calls `solve`, and adds the flux of the `face_term` to what that finds.
+  template <class Solve>
+  void with_face_term(int axis, std::span<const FaceArrays> faces, Solve solve) const {
+    if (face_term_ == nullptr) return solve();
+    const double* added = find_added(axis, faces);
+    solve();
+    for (const FaceArrays& face : faces) {
+      for (double* flux : face.fluxes) add_to_flux(added, flux);
+      added += sizes_.flux;
+    }
+  }
+
+  template <class Solve>
+  void with_face_term(const BoundaryArrays& boundary, Solve solve) const {
+    if (face_term_ == nullptr) return solve();
+    const double* added = find_added(boundary);
+    solve();
+    add_to_flux(added, boundary.flux);
+  }
+
   /// As `KernelTerm::repair`, by the first term that can.
   bool repair(const Basis& basis, double* values) const;
 
  private:
+  [[nodiscard]] const double* find_added(int axis, std::span<const FaceArrays> faces) const;
+  [[nodiscard]] const double* find_added(const BoundaryArrays& boundary) const;
+  void add_to_flux(const double* added, double* flux) const;
+
   const Physics& physics_;
   KernelTerms terms_;
+  const FaceTerm* face_term_;
   Basis basis_;
   Basis face_basis_;
   FluxChoice flux_;

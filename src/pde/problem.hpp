@@ -40,6 +40,7 @@ struct Boundary {
   State signs{};                  ///< Of each field in a mirror.
 
   // A package says what a partial side does. All states are primitives.
+  std::bitset<max_fields> is_given{};
   StateFunction given{};
   std::function<State(const State& inside, State as_if_open, const State& given)> beyond{};
 
@@ -94,6 +95,7 @@ struct Problem {
   std::vector<ForcedPlaces> forced;
   std::bitset<max_fields>
       has_rate;             ///< The variables that a term adds to, beside those forced places.
+  bool diffuses = false;    ///< A term spreads some variables.
   bool rates_move = false;  ///< They depend on the time.
   std::vector<Point> receivers;
   Refinement refinement;

@@ -115,6 +115,7 @@ class Limiter {
     solved_[slot] = 1;
     if (!side.projected) return;
     double* wanted = scratch_[0];
+    std::fill_n(wanted, context_.kernels().sizes().flux, 0.0);
     subcells_.reconstruct_flux(context_.shape(face), side.flux, wanted);
     double* flux = hull_.fluxes[slot];
     for (int i = 0; i < context_.kernels().sizes().flux; ++i) flux[i] = wanted[i] - flux[i];

@@ -62,7 +62,7 @@ void Reader::refuse_unknown(const std::vector<std::string>& known,
   const std::set<std::string> is_known(known.begin(), known.end());
   for (const Entry& given : file_.entries()) {
     if (std::ranges::count(unchecked_sections, given.section()) > 0) continue;
-    if (is_known.contains(given.key)) continue;
+    if (is_known.contains(given.key) || (given.value.empty() && !given.added)) continue;
     std::vector<std::string> candidates = known;
     for (const std::string& section : unchecked_sections) {
       const bool has_section = std::ranges::any_of(

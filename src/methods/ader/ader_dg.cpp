@@ -14,11 +14,16 @@ std::unique_ptr<BatchEvolution> evolution_for(const Physics& physics, const Ader
                                  : make_ladder(physics, options, terms);
 }
 
-/// A prediction is the mean state, the material, and for a nonlinear PDE the mean flux of each
-/// axis.
-int prediction_size(const Physics& pde, int per_axis) {
-  const int fluxes = pde.traits().linear ? 0 : pde.dimension() * pde.variables();
+/// A prediction is the mean state and the material. For a nonlinear PDE, the mean flux of each axis
+/// follows, and then the fields of a `FaceTerm` for each.
+int prediction_size(const Physics& pde, const KernelTerms& terms, int per_axis) {
+  const int fluxes =
+      pde.traits().linear ? 0 : pde.dimension() * (pde.variables() + face_fields_of(terms));
   return power(per_axis, pde.dimension()) * (pde.fields() + fluxes);
+}
+
+int flux_fields_of(const KernelTerms& terms) {
+  return face_term_of(terms) != nullptr ? face_term_of(terms)->flux_fields() : 0;
 }
 
 class AderDg final : public Kernels {
@@ -27,7 +32,8 @@ class AderDg final : public Kernels {
          const FaceFormat& format)
       : Kernels(pde, terms, Basis::polynomial(pde.dimension(), options.degree),
                 {.sharp = options.sharp_flux, .flux_only = format.is_flux_only()},
-                {format.fields(), format.fluxes(), prediction_size(pde, options.degree + 1)}),
+                {format.fields() + face_fields_of(terms), format.fluxes() + flux_fields_of(terms),
+                 prediction_size(pde, terms, options.degree + 1)}),
         d_(pde.dimension()),
         m_(pde.variables()),
         parameters_(pde.traits().parameters),
@@ -63,6 +69,7 @@ class AderDg final : public Kernels {
       step.dt_over_width[axis].of_cell =
           per_lane(cells, [=](const CellArrays& c) { return dt * c.inverse_width[axis]; });
       if (!linear) result.flux[axis] = prediction + flux_offset(axis);
+      if (face_term() != nullptr) result.to_faces[axis] = prediction + offset_of_term(axis);
     }
     const double flops = evolution_->predict(step, result);
     for (int lane = 0; lane < count(cells); ++lane) {
@@ -91,9 +98,11 @@ class AderDg final : public Kernels {
   }
 
   void solve_riemann(int axis, std::span<const FaceArrays> faces, double /*dt*/) const override {
-    physics().solve_riemann(
-        axis, {.sharp = sharp_flux(), .damped = sharp_flux(), .flux_only = is_flux_only()}, faces,
-        face_points_);
+    with_face_term(axis, faces, [&] {
+      physics().solve_riemann(
+          axis, {.sharp = sharp_flux(), .damped = sharp_flux(), .flux_only = is_flux_only()}, faces,
+          face_points_);
+    });
   }
 
   void integrate_face(const CellArrays& cell, int stride, double dt) const override {
@@ -104,6 +113,10 @@ class AderDg final : public Kernels {
   }
 
   void solve_boundary(const BoundaryArrays& boundary, double /*dt*/) const override {
+    with_face_term(boundary, [&] { solve_against_ghost(boundary); });
+  }
+
+  void solve_against_ghost(const BoundaryArrays& boundary) const {
     thread_local Buffer scratch;
     double* ghost = scratch.at_least(2 * sizes().face);
     ghosts_.fill(boundary, ghost);
@@ -161,8 +174,10 @@ class AderDg final : public Kernels {
   /// Where each value of a nonlinear PDE's face state comes from, in a prediction.
   [[nodiscard]] std::vector<NodeLine> lines_of_face(int axis) const {
     std::vector<NodeLine> lines;
-    for (const auto& [offset, fields] :
-         {std::pair{0, m_}, {m_ * nodes_, parameters_}, {flux_offset(axis), m_}}) {
+    for (const auto& [offset, fields] : {std::pair{0, m_},
+                                         {m_ * nodes_, parameters_},
+                                         {flux_offset(axis), m_},
+                                         {offset_of_term(axis), face_fields_of(terms())}}) {
       for (int i = 0; i < fields * face_points_; ++i) {
         lines.push_back(
             {offset + on_line(i % face_points_, axis, 0, n_) * fields + i / face_points_,
@@ -219,6 +234,10 @@ class AderDg final : public Kernels {
   }
 
   [[nodiscard]] int flux_offset(int axis) const { return (m_ + parameters_ + axis * m_) * nodes_; }
+
+  [[nodiscard]] int offset_of_term(int axis) const {
+    return flux_offset(d_) + axis * face_fields_of(terms()) * nodes_;
+  }
 
   int d_;
   int m_;

@@ -67,7 +67,7 @@ void JoinedTerms::find_rate(const Lanes* states, double time, Lanes* rate,
 /// The equation's own mean flux goes to the faces as it is.
 void JoinedTerms::find_means(const Lanes* states, const Rule& times, LaneSet leaving,
                              const Evolved& result) const {
-  const Balance balance{result.update, flux_};
+  const Balance balance{result.update, flux_, result.to_faces};
   rates_.physics().time_means(step_.with(states), rates_.nodes(), times.weights, result.state,
                               result.flux);
   if (flux_[0] == nullptr) {

@@ -33,6 +33,7 @@ class Ladder final : public BatchEvolution {
         terms_(those_within_steps(terms)),
         rates_(physics, options.degree),
         slice_(rates_.slice()),
+        to_faces_(rates_.nodes() * face_fields_of(terms)),
         tolerances_(physics, options),
         at_start_(rates_.basis().sampling(std::array{0.0})),
         stages_(ladder_stages(physics, options)) {}
@@ -128,14 +129,19 @@ class Ladder final : public BatchEvolution {
     const double flops = add_rates(work, stage.to_exit);
     if (are_first) return flops + average(work, stage, lanes, result);
     thread_local std::vector<Lanes> scratch;
-    scratch.resize(std::max(count(scratch), 5 * slice_));
+    scratch.resize(std::max(count(scratch), 5 * slice_ + 3 * to_faces_));
     const auto slice = [&](int number) { return scratch.data() + number * slice_; };
-    const Evolved aside{slice(0), {slice(1), slice(2), slice(3)}, slice(4)};
+    const Evolved aside{slice(0),
+                        {slice(1), slice(2), slice(3)},
+                        slice(4),
+                        {slice(5), slice(5) + to_faces_, slice(5) + 2 * to_faces_}};
     const double of_means = average(work, stage, lanes, aside);
     copy_lanes(lanes, aside.state, slice_, result.state);
     copy_lanes(lanes, aside.update, slice_, result.update);
-    for (int axis = 0; axis < physics_.dimension(); ++axis)
+    for (int axis = 0; axis < physics_.dimension(); ++axis) {
       copy_lanes(lanes, aside.flux[axis], slice_, result.flux[axis]);
+      copy_lanes(lanes, aside.to_faces[axis], to_faces_, result.to_faces[axis]);
+    }
     return flops + of_means;
   }
 
@@ -172,6 +178,7 @@ class Ladder final : public BatchEvolution {
   KernelTerms terms_;
   Rates rates_;
   int slice_;
+  int to_faces_;
   Tolerances tolerances_;
   Matrix at_start_;
   std::vector<LadderStage> stages_;

@@ -27,6 +27,7 @@ struct Evolved {
   Lanes* state;                ///< The mean over the step,
   std::array<Lanes*, 3> flux;  ///< and that of the flux. A linear PDE needs none but the state's.
   Lanes* update;  ///< The start, plus all that comes through no face and from no forcing.
+  std::array<Lanes*, 3> to_faces{};  ///< As in `Balance`.
 };
 
 /// The rate dt (S - B . grad Q - div F) at the nodes of a batch, from each cell's own values.

@@ -44,7 +44,8 @@ class FiniteVolumes final : public Kernels {
   FiniteVolumes(const Physics& pde, const KernelTerms& terms, int per_axis, int order,
                 bool sharp_flux)
       : Kernels(pde, terms, Basis::subcells(pde.dimension(), per_axis), {sharp_flux},
-                {2 * pde.fields() + pde.variables(), pde.variables() + pde.fields(), 0}),
+                {2 * pde.fields() + pde.variables() + face_fields_of(terms),
+                 pde.variables() + pde.fields(), 0}),
         d_(pde.dimension()),
         m_(pde.variables()),
         fields_(pde.fields()),
@@ -101,12 +102,17 @@ class FiniteVolumes final : public Kernels {
                           cell.time};
         for (const KernelTerm* term : within_)
           term->add_drift(outer, cell.dt, drift_of(hull[side]));
+        if (face_term() != nullptr)
+          face_term()->describe_layer(basis(), cell, side, outer,
+                                      {drift_of(hull[side])[m_], face_points_});
       }
     }
   }
 
   void solve_riemann(int axis, std::span<const FaceArrays> faces, double dt) const override {
-    for (const FaceArrays& face : faces) solve_face(axis, face, dt);
+    with_face_term(axis, faces, [&] {
+      for (const FaceArrays& face : faces) solve_face(axis, face, dt);
+    });
   }
 
   void integrate_face(const CellArrays& cell, int stride, double dt) const override {
@@ -140,8 +146,12 @@ class FiniteVolumes final : public Kernels {
     make_physical(cell.shape.weighted(basis()), update);
   }
 
-  /// The state outside is made from the one on the face, so a wall lets nothing through.
   void solve_boundary(const BoundaryArrays& boundary, double dt) const override {
+    with_face_term(boundary, [&] { solve_against_ghost(boundary, dt); });
+  }
+
+  /// The state outside is made from the one on the face, so a wall lets nothing through.
+  void solve_against_ghost(const BoundaryArrays& boundary, double dt) const {
     const int axis = axis_of(boundary.side);
     const auto arrays = scratch_fields<4>(fields_, face_points_);
     const Fields ghost = arrays[3];
@@ -294,6 +304,7 @@ class FiniteVolumes final : public Kernels {
       const Fields right = step.faces[2 * axis] + neighbour;
       physics().solve_riemann(axis, choice, {left, left}, {right, right}, points_ - neighbour);
     }
+    if (face_term() != nullptr) face_term()->add_inner_fluxes(of_terms);
     for (int side = 0; side < 2 * d_; ++side)
       layers_[side][0].put(result(side), m_, step.faces[side]);
 

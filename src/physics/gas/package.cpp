@@ -91,7 +91,7 @@ class GasPackage final : public Package {
 
   void review(const Settings& settings, const Scheme& scheme, Warnings& warnings) const override {
     const auto gas = gas_of(settings);
-    if (!gas || settings.problem.has_rate.any()) return;
+    if (!gas || settings.problem.has_rate.any() || settings.problem.diffuses) return;
     review_open_sides(scheme, *gas, warnings);
     review_entropy(scheme, *gas, warnings);
   }

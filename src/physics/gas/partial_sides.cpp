@@ -64,6 +64,7 @@ void read_partial_sides(Reader& reader, Settings& settings) {
     const Formulas formulas = reader.vocabulary().compile(entries);
     problem.boundaries_move |= formulas.uses_time();
     problem.boundaries_vary_in_space |= formulas.uses_space() || problem.initial_varies;
+    boundary.is_given = rule.is_given;
     boundary.beyond = rule;
     // The initial state stands in for the rest, when the step is bounded by what flows in.
     boundary.given = [formulas, rule, initial = problem.initial](const Point& x, double time) {
