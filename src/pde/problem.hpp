@@ -94,7 +94,9 @@ struct Problem {
   std::array<Boundary, 6> boundaries;
   std::vector<ForcedPlaces> forced;
   std::bitset<max_fields>
-      has_rate;             ///< The variables that a term adds to, beside those forced places.
+      has_rate;  ///< The variables that a term adds to, beside those forced places.
+  bool has_weight =
+      false;  ///< A package pulls on the first variable, in a way that the equation does not know.
   bool diffuses = false;    ///< A term spreads some variables.
   bool rates_move = false;  ///< They depend on the time.
   std::vector<Point> receivers;

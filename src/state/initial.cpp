@@ -9,18 +9,19 @@ namespace {
 
 /// The value that is not finite, or else one whose change would mend the state.
 int culprit(const Physics& physics, const State& primitive) {
-  for (int field = 0; field < physics.fields(); ++field) {
+  for (int field = 0; field < physics.variables() + count(physics.names().material); ++field) {
     if (!std::isfinite(primitive[field])) return field;
   }
   if (!is_positive(physics, primitive) && primitive[0] > 0) return physics.traits().positive;
   for (const double replacement : {0.0, 1.0}) {
-    for (int field = physics.fields() - 1; field >= 0; --field) {
+    for (int field = physics.variables() + count(physics.names().material) - 1; field >= 0;
+         --field) {
       State mended = primitive;
       mended[field] = replacement;
       if (physics.physical({physics.from_primitive(mended).data(), 1}, 1)) return field;
     }
   }
-  return physics.traits().parameters > 0 ? physics.variables() : 0;
+  return physics.names().material.empty() ? 0 : physics.variables();
 }
 
 class InitialData {
@@ -41,7 +42,7 @@ class InitialData {
 
   /// Fills `solution`, and `subcells` if the cell starts on them, which it returns.
   bool fill(const Cell& cell) {
-    basis_.is_polynomial() ? sample(cell, basis_, solution) : take_means(cell, solution);
+    basis_.is_polynomial() ? sample_all(cell, basis_, solution) : take_means(cell, solution);
     if (method_.limiter() == nullptr || !is_rough(cell)) return false;
     take_means(cell, subcells);
     return true;
@@ -74,9 +75,15 @@ class InitialData {
     }
   }
 
+  void sample_all(const Cell& cell, const Basis& basis, std::vector<double>& values) {
+    sample(cell, basis, values);
+    for (const auto& term : method_.terms())
+      term->complete_initial(tree_, cell, places_, {values.data(), basis.points()});
+  }
+
   /// From two points an axis. One would break the symmetry of a jump through a subcell's centre.
   void take_means(const Cell& cell, std::vector<double>& values) {
-    sample(cell, halves_, samples_);
+    sample_all(cell, halves_, samples_);
     values.resize(static_cast<std::size_t>(physics_.fields()) * volumes_.points());
     apply_tensor(on_all_axes(mean_of_halves_), tree_.dimension(), samples_.data(),
                  physics_.fields(), values.data());
@@ -179,7 +186,7 @@ void renew_material(const Scheme& scheme, const Cell& cell, const Basis& basis, 
     const Point x = scheme.tree().position(cell, basis.position(point));
     const State renewed =
         physics.from_primitive(with_material(scheme.problem(), physics, State{}, x));
-    for (int field = physics.variables(); field < physics.fields(); ++field)
+    for (int field = physics.with_followers(); field < physics.fields(); ++field)
       q[field][point] = renewed[field];
   }
 }

@@ -39,7 +39,7 @@ void sample_grid(const Kernels& kernels, const CellView& view, const AxisMatrice
   for (int axis = 0; axis < physics.dimension(); ++axis) points *= sampling[axis]->rows();
   primitives.resize(static_cast<std::size_t>(points) * physics.fields());
   const Fields result{primitives.data(), points};
-  if (physics.traits().parameters == 0) {
+  if (physics.names().material.empty()) {
     apply_tensor(sampling, physics.dimension(), view.values, physics.fields(), result.data);
     const bool physical = physics.physical(result, points);
     physics.to_primitive(result, points, result);

@@ -64,6 +64,10 @@ class Term : public KernelTerm {
   /// Its `after_corrector` on one cell, as statements in OpenCL C.
   [[nodiscard]] virtual std::string after_corrector_on_device() const { return ""; }
 
+  /// Changes the parameters of a cell, whose initial data were sampled at these places.
+  virtual void complete_initial(const Spacetree&, const Cell&, std::span<const Point>,
+                                Fields /*values*/) const {}
+
   /// Learns from the initial data. Returns whether those must then be made again.
   virtual bool start(const Scheme&) { return false; }
 

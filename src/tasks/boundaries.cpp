@@ -86,8 +86,11 @@ void solve_boundary(const Context& context, const Kernels& kernels, const Face& 
     kinds[point] = face.kind(point, step.time + step.dt / 2);
     const StateFunction* given = face.states_of(kinds[point]);
     for (int s = 0; given != nullptr && s < count(samples); ++s) {
-      prescribed[s * points + point] =
-          (*given)(face.position(point, samples[s].depth), step.time + samples[s].time * step.dt);
+      const Point x = face.position(point, samples[s].depth);
+      State& w = prescribed[s * points + point] =
+          (*given)(x, step.time + samples[s].time * step.dt);
+      if (kernels.physics().traits().shadows > 0)
+        w = with_material(face.problem, kernels.physics(), w, x);
     }
   }
   kernels.solve_boundary({face.side, face.tree.inverse_width(face.cell.level), solution,

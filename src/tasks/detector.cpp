@@ -100,6 +100,15 @@ bool is_plainly_smooth(const Context& context, int cell, const Hull& hull) {
   return true;
 }
 
+/// Such a cell is as the case gave it, and its extremes are no ripples.
+bool is_as_its_shadow(const Physics& physics, ConstFields q) {
+  constexpr double faint = 1e-3;
+  return physics.traits().shadows > 0 &&
+         std::equal(q[0], q[1], q[physics.variables()], [](double own, double shadow) {
+           return std::abs(own - shadow) <= faint * std::abs(shadow);
+         });
+}
+
 /// A cell that held subcells is judged on them.
 bool fails_on_subcells(const Context& context, const double* candidate, const Standard& standard) {
   const Subcells& limiter = *context.method.limiter();
@@ -127,6 +136,7 @@ void put_on_subcells(const Context& context, int cell, const double* polynomial,
   const Standard standard(context, cell, polynomial, hull);
   const int sensor = context.physics().traits().shock_sensor;
   if (sensor >= 0 && standard.is_at_front(sensor)) return;  // a shock sweeps its ripples up
+  if (is_as_its_shadow(context.physics(), {subcells, basis.points()})) return;
   Bounds bounds;
   find_bounds(subcells, m, basis.points(), bounds.data());
   const Shape shape = context.shape(cell);

@@ -189,6 +189,10 @@ class Physics {
     std::bitset<max_degree + 1> tuned_degrees;  ///< Those that `differentiate_flux` takes.
     int passive =
         0;  ///< The last variables, which act on no other. The limiter does not judge them.
+    /// The first parameters may be a second state, which boundaries treat as they treat the first.
+    int shadows = 0;
+    int followers =
+        0;  ///< Those, and any after them that also change their basis and cell as variables do.
   };
 
   Physics(const Physics&) = delete;
@@ -204,6 +208,8 @@ class Physics {
     const auto found = traits_.roles.find(name);
     return found != traits_.roles.end() ? std::optional(found->second) : std::nullopt;
   }
+  [[nodiscard]] int with_shadows() const { return traits_.variables + traits_.shadows; }
+  [[nodiscard]] int with_followers() const { return traits_.variables + traits_.followers; }
   [[nodiscard]] int first_passive() const { return traits_.variables - traits_.passive; }
 
   // On one state.

@@ -222,6 +222,7 @@ class ProblemReader {
       if (reader_.vocabulary().compile({reader_.entry(parameter.key)}).uses_time())
         parameter.fail("a material cannot change in time. Remove t from the formula.");
     }
+    settings_.initial = initial;
     problem_.initial = state_function(initial);
     problem_.initial_at = reader_.vocabulary().compile(initial);
     problem_.material = state_function(material);

@@ -86,6 +86,7 @@ struct Settings {
   std::unique_ptr<Physics> (*make_equation)(const Constants&) = nullptr;
   Constants constants;  ///< A package may add some that it derives. Each run's equation gets them.
   std::shared_ptr<const Physics> physics;  ///< As the packages have extended it.
+  std::vector<Entry> initial;              ///< The formula of each primitive.
   Problem problem;
   SchemeOptions scheme;
   TimeOptions time;

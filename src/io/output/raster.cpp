@@ -54,7 +54,7 @@ class CellSampler {
       std::copy_n(w[quantity.fields[0]], points_, values.begin());
       return;
     }
-    const int fields = scheme_.physics().fields();
+    const int fields = count(field_names(scheme_.physics().names()));
     for (int point = 0; point < points_; ++point) {
       Point unit{};
       for (int axis = 0, rest = point; axis < 3; rest /= count(places_[axis++]))

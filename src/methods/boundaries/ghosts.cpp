@@ -9,6 +9,7 @@ Ghosts::Ghosts(const Physics& physics, const Basis& basis, const FaceFormat& for
       basis_(basis),
       format_(format),
       m_(physics.variables()),
+      stated_(physics.with_shadows()),
       n_(basis.per_axis()),
       at_lower_end_(basis.sampling(std::array{0.0})) {
   const Rule times = gauss_rule((n_ + 1) / 2);
@@ -79,9 +80,9 @@ State Ghosts::line_mean(const BoundaryArrays& boundary, int point, const State& 
     const State q = on_normal(boundary, point, i);
     const double weight = basis_.rule().weights[i];
     for (int field = 0; field < fields; ++field) mean[field] += weight * q[field];
-    for (int v = 0; v < m_; ++v) later[v] += (weight - at_lower_end_(0, i)) * q[v];
+    for (int v = 0; v < stated_; ++v) later[v] += (weight - at_lower_end_(0, i)) * q[v];
   }
-  std::copy(mean.begin() + m_, mean.begin() + fields, later.begin() + m_);
+  std::copy(mean.begin() + stated_, mean.begin() + fields, later.begin() + stated_);
   if (physics_.traits().source) later = carried_to_face(boundary, point, {mean, later}, face);
   return physics_.physical({later.data(), 1}, 1) ? later : mean;
 }
@@ -96,12 +97,12 @@ State Ghosts::carried_to_face(const BoundaryArrays& boundary, int point,
   const State start = physics_.to_primitive(means[0]);
   const State on_face = physics_.to_primitive(face);
   State seen{};
-  for (int v = 0; v < m_; ++v) seen[v] = 2 * (on_face[v] - start[v]) / outwards;
+  for (int v = 0; v < stated_; ++v) seen[v] = 2 * (on_face[v] - start[v]) / outwards;
   State change{};
   for (int i = 0; i < n_; ++i) {
     const State slope =
         physics_.resting_slope(physics_.to_primitive(on_normal(boundary, point, i)), axis, seen);
-    for (int v = 0; v < m_; ++v)
+    for (int v = 0; v < stated_; ++v)
       change[v] += rule.weights[i] * (1 - rule.points[i]) * outwards * slope[v];
   }
   // Each variable counts by the size of its change, so that a faint one decides nothing.
@@ -117,7 +118,7 @@ State Ghosts::carried_to_face(const BoundaryArrays& boundary, int point,
   }
   const double resting = needed > 0 ? there / needed : 0;
   State w = physics_.to_primitive(means[1]);
-  for (int v = 0; v < m_; ++v) w[v] += resting * (start[v] + change[v] - w[v]);
+  for (int v = 0; v < stated_; ++v) w[v] += resting * (start[v] + change[v] - w[v]);
   return physics_.from_primitive(w);
 }
 
@@ -134,9 +135,10 @@ Ghosts::FacePoint Ghosts::open(const BoundaryArrays& boundary, int point,
   State state = physics_.outflow(inside.state, line_mean(boundary, point, inside.state), side);
   if (boundary.kinds[point] == BoundaryKind::partial) {
     State given{};
-    for (int i = 0; i < count(samples_) * m_; ++i)
-      given[i % m_] +=
-          samples_[i / m_].weight * boundary.prescribed[i / m_ * format_.points() + point][i % m_];
+    for (int t = 0; t < count(samples_); ++t) {
+      for (int v = 0; v < stated_; ++v)
+        given[v] += samples_[t].weight * boundary.prescribed[t * format_.points() + point][v];
+    }
     state = partly_given(physics_, *boundary.of_case, inside.state, state, given);
   }
   FacePoint outside{state, physics_.flux(state, axis_of(side))};
@@ -150,16 +152,15 @@ Ghosts::FacePoint Ghosts::open(const BoundaryArrays& boundary, int point,
 Ghosts::FacePoint Ghosts::prescribed(const BoundaryArrays& boundary, int point,
                                      FacePoint mean) const {
   State primitive = physics_.to_primitive(mean.state);  // for its material
-  std::fill_n(mean.state.begin(), m_, 0.0);
+  std::fill_n(mean.state.begin(), stated_, 0.0);
   std::fill_n(mean.flux.begin(), m_, 0.0);
   for (int t = 0; t < count(samples_); ++t) {
-    std::copy_n(boundary.prescribed[t * format_.points() + point].begin(), m_, primitive.begin());
+    std::copy_n(boundary.prescribed[t * format_.points() + point].begin(), stated_,
+                primitive.begin());
     const State q = physics_.from_primitive(primitive);
     const State f = physics_.flux(q, axis_of(boundary.side));
-    for (int v = 0; v < m_; ++v) {
-      mean.state[v] += samples_[t].weight * q[v];
-      mean.flux[v] += samples_[t].weight * f[v];
-    }
+    for (int v = 0; v < stated_; ++v) mean.state[v] += samples_[t].weight * q[v];
+    for (int v = 0; v < m_; ++v) mean.flux[v] += samples_[t].weight * f[v];
   }
   return mean;
 }

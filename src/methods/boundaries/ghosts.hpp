@@ -34,6 +34,7 @@ class Ghosts {
   const Basis& basis_;
   const FaceFormat& format_;
   int m_;
+  int stated_;  ///< With the shadows.
   int n_;
   Matrix at_lower_end_;
   std::vector<BoundarySample> samples_;
@@ -42,8 +43,16 @@ class Ghosts {
 /// The state beyond a partial side. Only those that are `given` are primitives.
 inline State partly_given(const Physics& physics, const Boundary& side, const State& inside,
                           const State& as_if_open, const State& given) {
-  return physics.from_primitive(
-      side.beyond(physics.to_primitive(inside), physics.to_primitive(as_if_open), given));
+  const std::array states{physics.to_primitive(inside), physics.to_primitive(as_if_open), given};
+  State beyond = side.beyond(states[0], states[1], given);
+  const auto shadow = [&](State state) {
+    std::copy_n(&state[physics.variables()], physics.traits().shadows, state.begin());
+    return state;
+  };
+  if (physics.traits().shadows > 0)
+    std::copy_n(side.beyond(shadow(states[0]), shadow(states[1]), shadow(given)).begin(),
+                physics.traits().shadows, &beyond[physics.variables()]);
+  return physics.from_primitive(beyond);
 }
 
 /// In the order of the boundary's samples.

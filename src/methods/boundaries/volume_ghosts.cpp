@@ -25,7 +25,7 @@ State image_of(const Physics& physics, const BoundaryArrays& boundary, int point
       State primitive = physics.to_primitive(inside);  // for its material
       std::copy_n(
           boundary.prescribed[static_cast<int>(place) * count(boundary.kinds) + point].begin(),
-          physics.variables(), primitive.begin());
+          physics.with_shadows(), primitive.begin());
       return physics.from_primitive(primitive);
     }
   }
@@ -44,11 +44,11 @@ State balanced(const Physics& physics, const BoundaryArrays& boundary, int point
   const double outwards =
       (is_upper(boundary.side) ? 1 : -1) / (per_axis * boundary.inverse_width[axis]);
   State seen{};
-  for (int v = 0; v < physics.variables(); ++v) seen[v] = (edge[v] - inner[v]) / outwards;
+  for (int v = 0; v < physics.with_shadows(); ++v) seen[v] = (edge[v] - inner[v]) / outwards;
   const State slope = physics.resting_slope(edge, axis, seen);
   const bool may_fall = kind == BoundaryKind::outflow && per_axis > 1;
   State w = physics.to_primitive(beyond);
-  for (int v = 0; v < physics.variables(); ++v)
+  for (int v = 0; v < physics.with_shadows(); ++v)
     w[v] += may_fall ? supported(edge[v] - inner[v], outwards * slope[v]) : outwards * slope[v];
   return physics.from_primitive(w);
 }

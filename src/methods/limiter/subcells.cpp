@@ -53,9 +53,9 @@ void Subcells::complete_flux(const double* face_state, double* on_subcells) cons
 
 void Subcells::reconstruct(const Shape& shape, const double* subcells, double* polynomial) const {
   const Physics& physics = dg_.physics();
-  apply_tensor(on_all_axes(from_subcells_), physics.dimension(), subcells, physics.variables(),
+  apply_tensor(on_all_axes(from_subcells_), physics.dimension(), subcells, physics.with_followers(),
                polynomial);
-  shape.keep_totals(kernels().basis(), subcells, physics.variables(), dg_.basis(), polynomial);
+  shape.keep_totals(kernels().basis(), subcells, physics.with_followers(), dg_.basis(), polynomial);
 }
 
 void Subcells::reconstruct_flux(const Shape& shape, const double* on_subcells,

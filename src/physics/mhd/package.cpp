@@ -21,9 +21,9 @@ std::optional<Fluid> plasma_of(const Settings& settings) {
 
 /// Whether only errors would heat it, if it starts in balance.
 bool may_rest(const Settings& settings) {
-  return settings.problem.has_rate.none() && !settings.problem.diffuses &&
-         settings.problem.geometry.is_plain() && plasma_of(settings) &&
-         plasma_of(settings)->has_energy();
+  return settings.problem.has_rate.none() && !settings.problem.has_weight &&
+         !settings.problem.diffuses && settings.problem.geometry.is_plain() &&
+         plasma_of(settings) && plasma_of(settings)->has_energy();
 }
 
 class MhdPackage final : public Package {

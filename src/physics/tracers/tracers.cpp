@@ -160,7 +160,8 @@ class WithTracers final : public Physics {
       Real excess;  ///< The mean flux over a step is not the product of two means.
     };
     thread_local std::vector<Side> kept;
-    choice.passive = m_ - g_;
+    const int fluxes = m_ + choice.passive;
+    choice.passive += m_ - g_;
     for (const FaceArrays& face : faces) {
       kept.clear();
       simd::for_each_chunk(points, [&](auto chunk) {
@@ -169,7 +170,7 @@ class WithTracers final : public Physics {
             return chunk.load(face.states[i % 2] + field * points);
           };
           const Real fraction = at(i / 2) / at(0);
-          kept.push_back({fraction, at(m_ + i / 2) - fraction * at(m_)});
+          kept.push_back({fraction, at(fluxes + i / 2) - fraction * at(fluxes)});
         }
       });
       gas_->solve_riemann(axis, choice, {&face, 1}, points);
