@@ -80,7 +80,11 @@ class Remesher {
     }
     thread_local Buffer scratch;
     double* solution = scratch.at_least(padded(volume_) + padded(subcell_volume_));
-    double* subcells = parcel.subcells != nullptr ? solution + padded(volume_) : nullptr;
+    // Limited cells coarsen only when a restart takes their level away. Their fits have their
+    // totals.
+    double* subcells = parcel.subcells != nullptr && parcel.change == Change::refine
+                           ? solution + padded(volume_)
+                           : nullptr;
     if (parcel.change == Change::refine) {
       basis_.to_child(cell.child_number(), divisible(parcel), fields_, solution);
     } else {
@@ -90,7 +94,7 @@ class Remesher {
       keep_totals(cell, origin, solution);
     }
     settle(cell, basis_, solution);
-    if (subcells != nullptr) {  // never when coarsening, as limited cells ask for the finest level
+    if (subcells != nullptr) {
       const Basis& volumes = scheme_.method().limiter()->kernels().basis();
       volumes.to_child(cell.child_number(), parcel.subcells, fields_, subcells);
       settle(cell, volumes, subcells);
@@ -201,6 +205,22 @@ std::vector<int> apply_changes(Scheme& scheme, const std::vector<Change>& change
     }
   });
   return Remesher(scheme).run(moves);
+}
+
+void copy_cells(const Scheme& from, Scheme& to) {
+  Leaf next{0, 0};
+  for (int c = 0; c < to.clusters(); ++c) {
+    for (int i = 0; i < to.mesh().cluster(c).size(); ++i, ++next.index) {
+      if (next.index == from.mesh().cluster(next.cluster).size()) next = {next.cluster + 1, 0};
+      const Solution solution = from.solution(next.cluster);
+      to.assign({c, i}, solution.values[next.index],
+                from.patches(next.cluster).subcells(next.index));
+      const CellRange rows = from.context(next.cluster).rows_of(next.index);
+      std::ranges::copy(solution.auxiliary.span(rows.first, rows.size()),
+                        to.solution(c).auxiliary[to.context(c).rows_of(i).first]);
+    }
+    to.sum_up(c);
+  }
 }
 
 bool rebalance(Scheme& scheme, Partition partition) {

@@ -12,6 +12,9 @@ namespace tacet {
 std::vector<int> apply_changes(Scheme& scheme, const std::vector<Change>& changes,
                                Classes classes = {});
 
+/// Between two schemes whose ranks have the same leaves, in the same order.
+void copy_cells(const Scheme& from, Scheme& to);
+
 /// Returns whether any cell moved.
 bool rebalance(Scheme& scheme, Partition partition);
 

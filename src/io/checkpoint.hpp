@@ -50,7 +50,15 @@ class Checkpoint {
 
   /// Those of the case, but troubled cells keep their number of subcells unless it gives one.
   [[nodiscard]] SchemeOptions scheme_for(const Settings& settings) const;
-  void require_fit(const Settings& settings, bool mesh_adapts) const;
+  void require_fit(const Settings& settings) const;
+
+  [[nodiscard]] int finest_level() const { return finest_level_; }
+
+  /// Whether the case asks for other levels, or for another region, than the first run did.
+  [[nodiscard]] bool asks_other_refinement(const Settings& settings) const;
+
+  /// Whether the stored solution is not simply that of the next step's start.
+  [[nodiscard]] bool is_converted_for(const Settings& settings) const;
 
   /// A warning of a change that is allowed, but does not do what it seems to.
   [[nodiscard]] std::optional<std::string> doubt_about(const Settings& settings) const;
@@ -97,6 +105,8 @@ class Checkpoint {
   std::int64_t cells_ = 0;
   std::vector<std::int64_t> cells_per_class_;
   std::int64_t limited_cells_ = 0;
+  int per_axis_ = 0;           ///< The points of a cell.
+  std::vector<Hash> hashes_;   ///< Of this rank's cells, as they are stored.
   std::int64_t subcells_ = 0;  ///< Along an axis.
   int finest_level_ = 0;
 };

@@ -29,7 +29,7 @@ bool is_binding(const Entry& entry, const Settings& settings) {
   if (entry.section() == "boundary")
     return entry.value == "periodic" || std::ranges::any_of(settings.packages, offers);
   return entry.section() == "equation" || entry.section() == "mesh" ||
-         entry.key == "scheme.method" || entry.key == "scheme.degree" ||
+         entry.key == "scheme.method" ||
          std::ranges::any_of(bindings_of(settings, Binding::value), binds);
 }
 
@@ -113,19 +113,31 @@ void Checkpoint::require_same_receivers(const Settings& settings, const CaseFile
 SchemeOptions Checkpoint::scheme_for(const Settings& settings) const {
   SchemeOptions scheme = settings.scheme;
   const SubcellCounts counts(scheme.ader.degree);
-  if (settings.find("limiter.subcells")->value == "auto" && counts.least() <= subcells_ &&
-      subcells_ <= counts.most())
+  if (settings.find("limiter.subcells")->value == "auto" && per_axis_ == scheme.ader.degree + 1 &&
+      counts.least() <= subcells_ && subcells_ <= counts.most())
     scheme.subcells = static_cast<int>(subcells_);
   return scheme;
 }
 
-void Checkpoint::require_fit(const Settings& settings, bool mesh_adapts) const {
+void Checkpoint::require_fit(const Settings& settings) const {
   const CaseFile stored = stored_case();
   require_same_files(settings, stored);
   require_same_receivers(settings, stored);
+  const std::vector<Binding> lists = bindings_of(settings, Binding::list);
+  for (const Binding& list : lists) {
+    const Entry* was = stored.find(list.key);
+    const Entry* is = settings.find(list.key);
+    if (was == nullptr || (is != nullptr && (is->value + ' ').starts_with(was->value + ' ')))
+      continue;
+    throw InputError(
+        fmt::format("{}: a restart cannot {}. Let {} begin with {}, or start from the beginning.",
+                    path_.string(), list.what, list.key, in_quotes(was->value)));
+  }
   for (const Entry& was : stored.entries()) {
     const Entry* is = settings.find(was.key);
-    if (is == nullptr || is->value == was.value) continue;
+    if (is == nullptr || is->value == was.value ||
+        std::ranges::count(lists, was.key, &Binding::key) > 0)
+      continue;
     if (!is_binding(was, settings) && !is_binding(*is, settings)) continue;
     is->fail(
         fmt::format("the checkpoint {} was written with {}, not {}. Restart with that value, or "
@@ -146,31 +158,24 @@ void Checkpoint::require_fit(const Settings& settings, bool mesh_adapts) const {
                      ": output.sample_interval cannot be turned on or off for the receivers' files "
                      "of the first run. Leave it as it was, or choose a new folder with -o.");
   }
-  if (settings.problem.domain.levels < finest_level_) {
-    settings.find("refine.levels")
-        ->fail(
-            fmt::format("the checkpoint has cells of level {0}. Give {0} or more.", finest_level_));
-  }
-  for (const std::string key : {"refine.levels", "refine.region"}) {
-    const auto value = [](const Entry* entry) {
-      return entry != nullptr ? replace_all(entry->value, " ", "") : "";
-    };
-    if (mesh_adapts || settings.problem.domain.levels == 0 ||
-        value(stored.find(key)) == value(settings.find(key)))
-      continue;
-    Entry{key, "", settings.find("refine.levels")->origin}.fail(
-        "a fixed mesh comes from the checkpoint, so this change would do nothing. Leave the key as "
-        "it was, or let the mesh adapt.");
-  }
   if (limited_cells_ > 0 && !settings.scheme.limiter) {
     settings.find("scheme.limiter")
         ->fail("the checkpoint has troubled cells. Leave the limiter on.");
   }
-  if (limited_cells_ > 0 && scheme_for(settings).subcells != subcells_) {
-    settings.find("limiter.subcells")
-        ->fail(fmt::format("the checkpoint has troubled cells with {0}. Give {0}, or auto.",
-                           subcells_));
-  }
+}
+
+bool Checkpoint::asks_other_refinement(const Settings& settings) const {
+  const CaseFile stored = stored_case();
+  return std::ranges::any_of(std::array{"refine.levels", "refine.region"}, [&](const char* key) {
+    return settings.find(key) == nullptr ? stored.find(key) != nullptr
+                                         : change_among(key, settings, stored) != nullptr;
+  });
+}
+
+bool Checkpoint::is_converted_for(const Settings& settings) const {
+  return asks_other_refinement(settings) ||
+         change_among("scheme.degree", settings, stored_case()) != nullptr ||
+         count(history_.initial_totals) != settings.physics->variables();
 }
 
 std::optional<std::string> Checkpoint::doubt_about(const Settings& settings) const {

@@ -4,6 +4,7 @@
 #include "io/case/formula_text.hpp"
 #include "io/case/text.hpp"
 #include "io/checkpoint.hpp"
+#include "io/checkpoint_conversion.hpp"
 
 namespace tacet {
 
@@ -55,6 +56,9 @@ void Checkpoint::read_header() {
   cells_ = file.table("cells").rows();
   limited_cells_ = file.table("subcells").rows();
   subcells_ = file.table("subcells").shape().back();
+  per_axis_ = static_cast<int>(file.table("solution").shape().back());
+  if (per_axis_ < 1 || per_axis_ > 20 || subcells_ < 1 || subcells_ > 100)
+    throw hdf5::Failure("solution");
   history_.clock = {identity_->steps, identity_->time, file.number<double>("next_step_guess")};
   history_.last_dt = file.number<double>("last_step_size");
   history_.initial_totals = file.table("initial_totals").read<double>();
@@ -156,21 +160,36 @@ void Checkpoint::restore_class(Scheme& scheme, int step_class, std::int64_t& lim
   limited_before += limited_rows.total;
 
   guarded([&] {
-    const std::size_t volume = scheme.kernels().sizes().volume;
+    const int variables = count(history_.initial_totals);
+    if (variables > scheme.physics().variables() || variables < scheme.physics().first_passive())
+      throw hdf5::Failure("initial_totals");
+    const Subcells* limiter = scheme.method().limiter();
+    Conversion of_solution(scheme, scheme.kernels().basis(), per_axis_, variables);
+    Conversion of_subcells(
+        scheme, limiter != nullptr ? limiter->kernels().basis() : scheme.kernels().basis(),
+        limited_cells_ > 0 ? static_cast<int>(subcells_) : 1, variables);
+    const std::size_t volume =
+        static_cast<std::size_t>(of_solution.stored_fields()) * of_solution.points();
     if (std::cmp_not_equal(file_->table("solution").row_size(), volume) ||
         limited_before > limited_cells_)
       throw hdf5::Failure("solution");
     if (limited_cells_ > 0 &&
-        file_->table("subcells").row_size() != scheme.method().limiter()->kernels().sizes().volume)
+        std::cmp_not_equal(file_->table("subcells").row_size(),
+                           of_subcells.stored_fields() * of_subcells.points()))
       throw hdf5::Failure("subcells");
+    const double time = history_.clock.time;
     for (int c = 0, done = 0; c < scheme.clusters(); ++c) {
       const Cluster& cluster = scheme.mesh().cluster(c);
       if (cluster.step_class() != step_class) continue;
       const auto values = read<double>("solution", share.first + done, cluster.size());
       for (int i = 0; i < cluster.size(); ++i) {
-        scheme.assign(
-            {c, i}, &values[i * volume],
-            limited[done++] == 1 ? read<double>("subcells", next_limited++, 1).data() : nullptr);
+        const Cell& cell = cluster.cells[i];
+        const std::span<const double> solution(&values[i * volume], volume);
+        const auto subcells = limited[done++] == 1 ? read<double>("subcells", next_limited++, 1)
+                                                   : std::vector<double>();
+        hashes_[cluster.first + i] = cell.hash().add(subcells.empty() ? solution : subcells);
+        scheme.assign({c, i}, of_solution(cell, solution.data(), time),
+                      subcells.empty() ? nullptr : of_subcells(cell, subcells.data(), time));
       }
       scheme.sum_up(c);
     }
@@ -178,7 +197,10 @@ void Checkpoint::restore_class(Scheme& scheme, int step_class, std::int64_t& lim
 }
 
 void Checkpoint::restore_auxiliaries(Scheme& scheme) {
-  const int size = scheme.method().auxiliary_row();
+  const int fields = scheme.method().auxiliary()->fields();
+  const Conversion conversion(scheme, scheme.kernels().basis(), per_axis_,
+                              scheme.physics().variables());
+  const int size = fields * conversion.points();
   std::int64_t before = 0;
   for (int k = 0; k < scheme.mesh().classes(); ++k) {
     const auto rows_of = [&](int c) {
@@ -193,8 +215,15 @@ void Checkpoint::restore_auxiliaries(Scheme& scheme) {
       for (int c = 0; c < scheme.clusters(); next += rows_of(c++)) {
         const std::vector<double> values = read<double>("auxiliary", next, rows_of(c));
         if (count(values) != rows_of(c) * size) throw hdf5::Failure("auxiliary");
-        for (int row = 0; row < rows_of(c); ++row)
-          std::copy_n(&values[row * size], size, scheme.solution(c).auxiliary[row]);
+        const Cluster& cluster = scheme.mesh().cluster(c);
+        for (int i = 0; rows_of(c) > 0 && i < cluster.size(); ++i) {
+          const CellRange own_rows = scheme.context(c).rows_of(i);
+          for (int row = own_rows.first; row < own_rows.last; ++row) {
+            hashes_[cluster.first + i].add(
+                std::span(values).subspan(static_cast<std::size_t>(row) * size, size));
+            conversion.resample(&values[row * size], fields, scheme.solution(c).auxiliary[row]);
+          }
+        }
       }
     });
   }
@@ -208,21 +237,27 @@ void Checkpoint::restore_term(Term& term) const {
       if (file_->has_table(name)) values = file_->table(name).read<double>();
     }
   });
-  term.resume(lists);
+  term.resume(lists, count(history_.initial_totals), history_.clock.time);
 }
 
 void Checkpoint::restore(Scheme& scheme) {
   scheme.set_time(history_.clock.time);
   for (const auto& term : scheme.method().terms()) restore_term(*term);
+  hashes_.resize(scheme.mesh().cells());
   std::int64_t limited_before = 0;
   for (int k = 0; k < count(cells_per_class_); ++k) restore_class(scheme, k, limited_before);
   for (const char* table : {"limited", "solution", "subcells"}) verify(table);
   if (scheme.method().auxiliary() != nullptr) restore_auxiliaries(scheme);
-  const bool intact = scheme.checksum() == identity_->checksum;
+  std::uint64_t checksum = 0;
+  for (const Hash& hash : std::exchange(hashes_, {})) checksum += hash.value();
+  const bool intact = ranks::sum(checksum) == identity_->checksum;
   guarded([&] {
     if (!intact) throw hdf5::Failure("checksum");
   });
   file_.reset();
+  const Tally tally = scheme.tally();
+  for (int v = count(history_.initial_totals); v < scheme.physics().variables(); ++v)
+    history_.initial_totals.push_back(static_cast<double>(ranks::sum(tally.totals[v])));
 }
 
 }  // namespace tacet

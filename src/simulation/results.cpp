@@ -52,7 +52,8 @@ void Results::start(const Tally& tally, Warnings& warnings) {
   const auto [since, strange] = series_.resume(history_.rows, history_.clock.steps);
   if (!strange.empty()) {
     warnings.add(fmt::format(
-        "the rows in {} are not those that led to this checkpoint. They have moved to {}, and the "
+        "the rows in {} have other columns, or are not those that led to this checkpoint. They "
+        "have moved to {}, and the "
         "new ones begin at t = {:g}. For whole files, restart with those of the first run in "
         "place.",
         some_of(strange), (directory_ / "earlier-rows").string(), history_.clock.time));

@@ -124,7 +124,8 @@ double Setup::seconds_per_cell() const {
   return seconds;
 }
 
-Mesh Setup::mesh_of(const std::vector<Cell>& leaves, const Classes& classes) const {
+Mesh Setup::mesh_of(const Spacetree& tree, const std::vector<Cell>& leaves,
+                    const Classes& classes) const {
   const int given = settings_.run.cells_per_task;
   TaskCosts costs = costs_;
   if (tasks_for_) {
@@ -138,7 +139,7 @@ Mesh Setup::mesh_of(const std::vector<Cell>& leaves, const Classes& classes) con
     const int size = given > 0 ? given : costs.cluster_size(cells / parts);
     return parts > 1 ? std::min(size, static_cast<int>(std::ceil(cells / parts))) : size;
   };
-  return {tree_, leaves, size_for, classes};
+  return {tree, leaves, size_for, classes};
 }
 
 double Setup::bytes_needed(double cells, double limited) const {
@@ -217,7 +218,8 @@ Mesh Setup::initial_mesh() const {
   admit(static_cast<double>(base) / ranks::size(), "mesh.cells");
   admit(guess_cells() / ranks::size(), "refine.levels");
   const auto first_of = [&](int rank) { return base * rank / ranks::size(); };
-  Mesh mesh = mesh_of(tree_.base_cells(first_of(ranks::rank()), first_of(ranks::rank() + 1)));
+  Mesh mesh =
+      mesh_of(tree_, tree_.base_cells(first_of(ranks::rank()), first_of(ranks::rank() + 1)));
   if (const ScalarFunction& region = settings_.problem.refinement.region) {
     const int samples = std::max(729, power(tree_.children(), probed_levels(tree_)));
     refine_where(
@@ -295,10 +297,52 @@ void Setup::adapt_to_initial_data(Scheme& scheme) const {
 
 Scheme Setup::from_checkpoint(Checkpoint& checkpoint) const {
   admit(static_cast<double>(checkpoint.cells()) / ranks::size(), "mesh.cells");
-  Scheme scheme(settings_.problem, method_, mesh_of(checkpoint.leaves(), checkpoint.classes()),
+  const bool changes_levels = checkpoint.asks_other_refinement(settings_);
+  Domain deep_enough = tree_.domain();
+  deep_enough.levels = std::max(deep_enough.levels, checkpoint.finest_level());
+  Scheme scheme(settings_.problem, method_,
+                mesh_of(Spacetree(deep_enough), checkpoint.leaves(), checkpoint.classes()),
                 windows().longest);
   checkpoint.restore(scheme);
-  return scheme;
+  const double time = checkpoint.history().clock.time;
+  if (changes_levels) change_levels(scheme, time);
+  if (deep_enough.levels == tree_.finest()) return scheme;
+  std::vector<Cell> leaves;
+  for (const Cluster& cluster : scheme.mesh().clusters())
+    std::ranges::copy(cluster.cells, std::back_inserter(leaves));
+  Scheme shallow(settings_.problem, method_, mesh_of(tree_, leaves), windows().longest);
+  shallow.set_time(time);
+  copy_cells(scheme, shallow);
+  return shallow;
+}
+
+/// A mesh that adapts only loses the levels that it may not have. A fixed one becomes what a fresh
+/// run would have.
+void Setup::change_levels(Scheme& scheme, double time) const {
+  const ScalarFunction& region = settings_.problem.refinement.region;
+  const bool is_fixed = !adapts(settings_.problem, method_);
+  const int samples = std::max(729, power(tree_.children(), probed_levels(tree_)));
+  const auto finest = static_cast<std::int8_t>(tree_.finest());
+  apply_changes(scheme, {});  // to one class
+  for (;;) {
+    std::vector<Wish> wishes(scheme.mesh().cells());
+    ranks::agree([&] {
+      scheme.mesh().for_each_cluster([&](const Cluster& cluster) {
+        for (int i = 0; i < cluster.size(); ++i) {
+          Cell cell = cluster.cells[i];
+          while (cell.level > finest) cell = cell.parent();
+          std::int8_t& own = wishes[cluster.first + i].own;
+          if (!is_fixed) own = static_cast<std::int8_t>(cell.level);
+          if (is_fixed && region && meets_region(tree_, region, cell, time, samples)) own = finest;
+        }
+      });
+    });
+    const Plan plan = plan_changes(scheme.mesh(), wishes, true);
+    if (!plan.changes_anything) return;
+    admit(plan.cells, "refine.levels");
+    apply_changes(scheme, plan.changes);
+    if (ranks::size() > 1) rebalance(scheme, settings_.run.partition);
+  }
 }
 
 }  // namespace tacet

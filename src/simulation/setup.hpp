@@ -49,12 +49,14 @@ class Setup {
   [[nodiscard]] std::string shortage(double bytes) const;
 
  private:
-  [[nodiscard]] Mesh mesh_of(const std::vector<Cell>& leaves, const Classes& classes = {}) const;
+  [[nodiscard]] Mesh mesh_of(const Spacetree& tree, const std::vector<Cell>& leaves,
+                             const Classes& classes = {}) const;
   [[nodiscard]] Windows windows() const { return {settings_.problem, method_, settings_.time}; }
   [[nodiscard]] double seconds_per_cell() const;
   [[nodiscard]] Mesh initial_mesh() const;
   [[nodiscard]] double guess_cells() const;
   void admit(double cells_a_rank, const std::string& key) const;
+  void change_levels(Scheme& scheme, double time) const;
   void adapt_to_initial_data(Scheme& scheme) const;
   void initialise_clusters(Scheme& scheme, const std::vector<int>& clusters) const;
 

@@ -110,12 +110,18 @@ Summary simulate(const Settings& settings, const RunRequest& request) {
   const Setup setup(settings, request.workers, request.tasks_for,
                     request.experience != nullptr ? &request.experience->cell_times : nullptr,
                     request.restart);
-  if (continuing) request.restart->require_fit(settings, adapts(settings.problem, setup.method()));
+  if (continuing) request.restart->require_fit(settings);
+  const bool is_converted = continuing && request.restart->is_converted_for(settings);
   const auto claim = request.writes_results ? Results::prepare(settings) : nullptr;
 
   Scheme scheme = continuing ? setup.from_checkpoint(*request.restart) : setup.from_initial_data();
   scheme.touch();
   History history = continuing ? request.restart->history() : History{};
+  if (is_converted) {  // what was agreed for the next steps no longer holds
+    history.agreement = {};
+    history.clock.guess = 0;
+    history.next_review = 0;
+  }
   std::optional<Results> results;
   if (request.writes_results) {
     announce(settings, setup, scheme, history);

@@ -73,7 +73,7 @@ class Term : public KernelTerm {
 
   /// What a checkpoint keeps of that. A restart gets the same lists back, before the solution.
   [[nodiscard]] virtual Lists stored() const { return {}; }
-  virtual void resume(const Lists&) {}
+  virtual void resume(const Lists&, int /*stored_variables*/, double /*time*/) {}
 };
 
 /// A term with fields of its own in some cells, which have no flux. They come in rows of a few

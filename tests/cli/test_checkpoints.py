@@ -66,20 +66,21 @@ def test_a_checkpoint_of_format_1_opens_whole_and_continues(tacet):
     assert totals["final"]["energy"] == pytest.approx(totals["initial"]["energy"], rel=1e-12)
 
 
-def test_troubled_cells_keep_their_number_of_subcells(tacet):
+def test_troubled_cells_keep_their_number_of_subcells_unless_asked(tacet):
     tube = ["sod", "--mesh.cells=20x1", "--checkpoint.every=99", "--output.every=off"]
     whole = tacet.run(*tube, "--limiter.subcells=7", "--time.steps=20")
-    tacet.run(*tube, "--limiter.subcells=7", "--time.steps=10")
-    again = [*tube, "--time.steps=20", "--restart=o/checkpoint.h5"]
-    refused = tacet("run", *again, "--limiter.subcells=9", "-o", "o", status=2)
-    assert "limiter.subcells" in refused.stderr and "Give 7, or auto" in refused.stderr
-    assert tacet.run(*again)["checksum"] == whole["checksum"]
+    half = tacet.run(*tube, "--limiter.subcells=7", "--time.steps=10")
+    again = [*tube, "--restart=o/checkpoint.h5"]
+    finer = tacet.run(*again, "--time.steps=10", "--limiter.subcells=9", to="finer")
+    assert finer["checksum"] != half["checksum"]
+    assert finer["totals"]["final"] == pytest.approx(half["totals"]["final"], abs=1e-15)
+    assert tacet.run(*again, "--time.steps=20")["checksum"] == whole["checksum"]
 
 
 @pytest.mark.parametrize("change, key", [
-    ("--degree=3", "scheme.degree"), ("--mesh.cells=7x8", "mesh.cells"),
+    ("--equation.potential=y", "equation.potential"), ("--mesh.cells=7x8", "mesh.cells"),
     ("--mesh.upper=1 2", "mesh.upper"), ("--equation.gamma=5/3", "equation.gamma"),
-    ("--scheme.method=godunov", "scheme.method"), ("--refine.levels=0", "refine.levels"),
+    ("--scheme.method=godunov", "scheme.method"), ("--equation.gravity=0 1", "equation.gravity"),
     ("--scheme.limiter=off", "scheme.limiter"), ("--boundary.all=periodic", "boundary.x_lower")])
 def test_settings_that_cannot_fit_are_refused_by_name(tacet, change, key):
     tacet.run(*BLAST, "--checkpoint.every=99", "--output.every=off")
@@ -207,12 +208,6 @@ def test_a_fresh_run_keeps_the_checkpoint_of_an_earlier_one_and_a_copy_continues
     shutil.copytree(tacet.folder / "o", tacet.folder / "copy")
     tacet("run", "--restart=copy/checkpoint.h5", "--time.steps=15")
     assert [tacet.json(f"{folder}/summary.json")["steps"] for folder in ["o", "copy"]] == [12, 15]
-
-
-def test_a_fixed_mesh_cannot_be_changed_by_a_restart(tacet):
-    tacet.run("vortex-refined", "--time.steps=1", "--checkpoint.every=1", "--output.every=off")
-    done = tacet("run", "--restart=o/checkpoint.h5", "--refine.region=x > 1", status=2)
-    assert "refine.region" in done.stderr
 
 
 def test_a_full_disk_leaves_the_last_checkpoint(tacet):

@@ -28,7 +28,7 @@ def test_a_restart_gives_the_same_bits_and_keeps_its_tracers(tacet, steps):
     text = (ROOT / "apps/cases/magnetic-blast.ini").read_text()
     (tacet.folder / "plain.ini").write_text(re.sub(".*ejecta.*", "", text))
     refusal = tacet("run", "plain.ini", *BLAST[1:], "--restart=o/checkpoint.h5", status=2)
-    assert "cannot add or remove tracers" in refusal.stderr
+    assert "cannot remove or reorder tracers" in refusal.stderr
     resumed = tacet.run(*BLAST, "--restart=o/checkpoint.h5", ranks=2)
     assert resumed["checksum"] == whole["checksum"]
     rows = np.genfromtxt(tacet.folder / "o/integrals.csv", delimiter=",", names=True)

@@ -15,6 +15,7 @@ struct Binding {
     value,     ///< Of each key that starts with `key`.
     formula,   ///< The same, and of all that it uses.
     presence,  ///< Whether the key is given.
+    list,      ///< The words of the key, to whose end more may be added.
   };
   Kind kind;
   std::string key;

@@ -58,13 +58,13 @@ RowFile::Past RowFile::past() const {
   std::string last;
   std::getline(file, last);
   past.mark.add(last + '\n');
-  const bool has_header = last + '\n' == header_;
+  past.has_header = last + '\n' == header_;
   for (std::string row; std::getline(file, row) && !file.eof() && time_in(row) <= time;
        last = row) {
     if (past.rows++ == 0) past.since = time_in(row);
     past.mark.add(row + '\n');
   }
-  past.ends_with_that_row = has_header && are_alike(last, rows_);
+  past.ends_with_that_row = past.has_header && are_alike(last, rows_);
   return past;
 }
 

@@ -36,6 +36,7 @@ class RowFile {
     RowMark mark;
     std::int64_t rows = 0;
     double since = 0;
+    bool has_header = false;          ///< That of this run.
     bool ends_with_that_row = false;  ///< Up to round-off.
   };
   [[nodiscard]] Past past() const;

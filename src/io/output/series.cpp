@@ -54,7 +54,8 @@ Series::Resumed Series::resume(const std::optional<RowMarks>& marks, std::int64_
   for_own_tables([&](RowFile& file) {
     const std::string name = name_of(file);
     const RowFile::Past past = file.past();
-    if (marks ? marks->contains(name) && marks->at(name) == past.mark : seems_own(past, steps)) {
+    if (past.has_header &&
+        (marks ? marks->contains(name) && marks->at(name) == past.mark : seems_own(past, steps))) {
       if (&file == tables_.data()) since = past.since;
       return file.continue_from(past);
     }

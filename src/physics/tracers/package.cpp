@@ -81,7 +81,7 @@ class TracersPackage final : public Package {
   }
 
   [[nodiscard]] std::vector<Binding> bindings(const Settings& /*settings*/) const override {
-    return {{Binding::presence, "equation.tracers", "add or remove tracers"}};
+    return {{Binding::list, "equation.tracers", "remove or reorder tracers"}};
   }
 
   std::vector<std::string> names_;

@@ -197,6 +197,16 @@ TracerLimits first_tracer_limits(const Scheme& scheme, double end) {
   return limits;
 }
 
+Range range_of_new_tracer(const Problem& problem, int variable, double time) {
+  Range range{};
+  ranks::agree([&] {
+    range = range_of(
+        [&](const Point& x, double /*since*/) { return problem.initial(x, time)[variable]; },
+        problem.domain, 0);
+  });
+  return with_round_off(range);
+}
+
 TracerLimits resumed_tracer_limits(const Problem& problem, int first_tracer, double end,
                                    TracerLimits stored) {
   if (!limits_can_be_known(problem, end)) return {};

@@ -88,15 +88,17 @@ Term::Lists TracerBounds::stored() const {
   return {{"tracer_ranges", ends}, {"tracer_sums", sums}};
 }
 
-void TracerBounds::resume(const Lists& lists) {
+void TracerBounds::resume(const Lists& lists, int stored_variables, double time) {
   const std::vector<double>& ends = lists.at("tracer_ranges");
   const std::vector<double>& sums = lists.at("tracer_sums");
-  const int tracers = physics_.traits().passive;
-  if (count(ends) != 2 * tracers) return;
+  const int tracers = std::min(count(ends) / 2, physics_.traits().passive);
+  if (tracers != stored_variables - physics_.first_passive()) return;  // they were not known
   TracerLimits old;
-  for (int i = 0; i < count(ends); i += 2) old.ranges.push_back({ends[i], ends[i + 1]});
+  for (int i = 0; i < 2 * tracers; i += 2) old.ranges.push_back({ends[i], ends[i + 1]});
   for (int i = 0; i + 1 < count(sums); i += 2)
     old.mixtures.push_back({members_of(static_cast<int>(sums[i]), tracers), sums[i + 1]});
+  for (int v = stored_variables; v < physics_.variables(); ++v)
+    old.ranges.push_back(range_of_new_tracer(problem_, v, time));
   *limits_ = resumed_tracer_limits(problem_, physics_.first_passive(), end_, std::move(old));
 }
 

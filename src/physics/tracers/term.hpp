@@ -23,7 +23,7 @@ class TracerBounds final : public Term {
 
   bool start(const Scheme& scheme) override;
   [[nodiscard]] Lists stored() const override;
-  void resume(const Lists& lists) override;
+  void resume(const Lists& lists, int stored_variables, double time) override;
 
  private:
   const Problem& problem_;
@@ -37,6 +37,9 @@ bool limits_can_be_known(const Problem& problem, double end);
 
 /// What the initial data have, and the sides and sources bring. All ranks call this.
 TracerLimits first_tracer_limits(const Scheme& scheme, double end);
+
+/// Of one that a restart adds at a time.
+Range range_of_new_tracer(const Problem& problem, int variable, double time);
 
 /// Those of a checkpoint stay, unless the sides or sources now bring more.
 TracerLimits resumed_tracer_limits(const Problem& problem, int first_tracer, double end,
