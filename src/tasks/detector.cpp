@@ -100,23 +100,31 @@ bool is_plainly_smooth(const Context& context, int cell, const Hull& hull) {
   return true;
 }
 
-/// Such a cell is as the case gave it, and its extremes are no ripples.
-bool is_as_its_shadow(const Physics& physics, ConstFields q) {
+bool are_alike(std::span<const double> values, const double* others) {
   constexpr double faint = 1e-3;
-  return physics.traits().shadows > 0 &&
-         std::equal(q[0], q[1], q[physics.variables()], [](double own, double shadow) {
-           return std::abs(own - shadow) <= faint * std::abs(shadow);
-         });
+  return std::equal(values.begin(), values.end(), others, [](double own, double other) {
+    return std::abs(own - other) <= faint * std::abs(other);
+  });
 }
 
-/// A cell that held subcells is judged on them.
-bool fails_on_subcells(const Context& context, const double* candidate, const Standard& standard) {
+/// Such a cell is as the case gave it, and its extremes are no ripples.
+bool is_as_its_shadow(const Physics& physics, ConstFields q) {
+  return physics.traits().shadows > 0 && are_alike({q[0], q[1]}, q[physics.variables()]);
+}
+
+/// A cell that held subcells is judged on them. A jump that rests as the case gave it stays there,
+/// however little of the cell it cuts off: in a polynomial, it would let round-off grow.
+bool fails_on_subcells(const Context& context, const double* candidate, const double* held,
+                       const Standard& standard) {
   const Subcells& limiter = *context.method.limiter();
   const int points = limiter.kernels().basis().points();
   thread_local Buffer scratch;
   double* subcells = scratch.at_least(limiter.kernels().sizes().volume);
   limiter.project({}, candidate, subcells);
   if (!context.physics().physical({subcells, points}, points)) return true;
+  if (is_as_its_shadow(context.physics(), {held, points}) &&
+      !are_alike({held, held + points}, subcells))
+    return true;
   Bounds bounds;
   find_bounds(subcells, context.physics().variables(), points, bounds.data());
   for (int v = 0; v < context.physics().variables(); ++v) {
@@ -177,8 +185,8 @@ bool is_admissible(const Context& context, int cell, const double* candidate, co
     if (fails && !standard.is_error_of_smooth_flow(v)) return false;
     at_front |= is_front;
   }
-  if (patches.subcells(cell) != nullptr && fails_on_subcells(context, candidate, standard))
-    return false;
+  const double* held = patches.subcells(cell);
+  if (held != nullptr && fails_on_subcells(context, candidate, held, standard)) return false;
   if (!at_front) return true;
   const Bounds between_nodes = context.method.limiter()->bounds_between_nodes(candidate);
   for (int v = 0; v < m; ++v) {
