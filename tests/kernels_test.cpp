@@ -173,7 +173,7 @@ TEST(Kernels, SubfacesAndSqueezedCellsArePhysical) {
   for (int i = 0; i < n; ++i) fine[3 * n + i] += 100;
   fine[3 * face.points()] -= 200 / face.weights()[0] / 8;
   fine[3 * n + 3] += 200 / face.weights()[3] / 8;
-  EXPECT_TRUE(kernels->make_physical(face, fine.data()));
+  EXPECT_TRUE(kernels->make_physical({}, face, fine.data()));
   EXPECT_TRUE(physics->physical({fine.data(), n}, n));
   face.means(fine.data(), physics->fields(), after.data());
   EXPECT_NEAR(after[3], before[3], 1e-12);

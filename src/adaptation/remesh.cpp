@@ -169,7 +169,7 @@ class Remesher {
 
   void settle(const Cell& cell, const Basis& basis, double* values) const {
     renew_material(scheme_, cell, basis, values);
-    scheme_.kernels().make_physical(shape_of(cell).weighted(basis), values);
+    scheme_.kernels().make_physical(shape_of(cell), basis, values);
   }
 
   Scheme& scheme_;

@@ -59,7 +59,7 @@ const double* Conversion::operator()(const Cell& cell, const double* stored, dou
   const Shape shape = scheme_.problem().shape_of(scheme_.tree(), cell);
   shape.keep_totals(from_, stored, kept, to_, values.data);
   renew_material(scheme_, cell, to_, values.data);
-  scheme_.kernels().make_physical(shape.weighted(to_), values.data);
+  scheme_.kernels().make_physical(shape, to_, values.data);
   return values.data;
 }
 

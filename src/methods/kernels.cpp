@@ -98,12 +98,33 @@ void shrink_until_physical(const Physics& physics, const Basis& basis, double* v
   if (!physics.physical(q, points)) shrink(physics.fields(), 0);  // the material is at fault
 }
 
+/// Shrinking keeps means over the volume, but not a total with another weight, such as a spin. That
+/// returns in proportion to the first variable, which spares a near vacuum, if the state allows it.
+void give_back(const Physics& physics, const Shape& shape, const Basis& basis, const State& totals,
+               double* values) {
+  const int points = basis.points();
+  const int m = physics.variables();
+  const std::vector<double> shrunk(values, values + m * points);
+  std::vector<double> carriers(shrunk.size());
+  for (int i = 0; i < m * points; ++i) carriers[i] = shrunk[i % points];
+  const State left = shape.conserved_means(basis, values, m);
+  const State carried = shape.conserved_means(basis, carriers.data(), m);
+  for (int i = 0; i < m * points; ++i)
+    values[i] += (totals[i / points] - left[i / points]) / carried[i / points] * carriers[i];
+  if (!physics.physical({values, points}, points)) std::ranges::copy(shrunk, values);
+}
+
 }  // namespace
 
-bool Kernels::make_physical(const Basis& basis, double* values) const {
+bool Kernels::make_physical(const Shape& shape, const Basis& basis, double* values) const {
   const bool fails = !physics_.physical({values, basis.points()}, basis.points());
-  if (fails && !repair(basis, values)) shrink_until_physical(physics_, basis, values);
-  for (const KernelTerm* term : terms_) term->bound(basis, values);
+  const Basis weighted = shape.weighted(basis);
+  if (fails) {
+    const State totals = shape.conserved_means(basis, values, physics_.variables());
+    if (!repair(weighted, values)) shrink_until_physical(physics_, weighted, values);
+    if (!shape.is_plain()) give_back(physics_, shape, basis, totals, values);
+  }
+  for (const KernelTerm* term : terms_) term->bound(weighted, values);
   return fails;
 }
 

@@ -64,7 +64,7 @@ class Kernels {
 
   /// Shrinks a function towards its mean until it is physical, and returns whether it had to. It
   /// then keeps the bounds of the terms too.
-  bool make_physical(const Basis& basis, double* values) const;
+  bool make_physical(const Shape& shape, const Basis& basis, double* values) const;
 
   void after_corrector(const Corrected& step) const {
     for (const KernelTerm* term : terms_) term->after_corrector(physics_, basis_, step);

@@ -103,7 +103,7 @@ void fit_to_subcells(const Context& context, int cell, double time, Solution& so
   solution.material[cell]->is_fit = true;
   limiter.reconstruct(context.shape(cell), patches.subcells(cell), solution.values[cell]);
   patches.status[cell]->has_no_fit =
-      context.kernels().make_physical(context.shape(cell).weighted(basis), solution.values[cell]);
+      context.kernels().make_physical(context.shape(cell), basis, solution.values[cell]);
   survey_points(context, cell, time, limiter.kernels().basis(), patches.subcells(cell), solution);
 }
 

@@ -160,8 +160,7 @@ void put_on_subcells(const Context& context, int cell, const double* polynomial,
       value = mean[v] + kept * (value - mean[v]);
   }
   // Means with different weights may not make a physical state.
-  if (kept < 1 && !shape.is_plain())
-    context.kernels().make_physical(shape.weighted(basis), subcells);
+  if (kept < 1 && !shape.is_plain()) context.kernels().make_physical(shape, basis, subcells);
 }
 
 bool is_plainly_admissible(const Context& context, int cell, const Hull& hull,

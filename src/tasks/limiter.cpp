@@ -157,7 +157,7 @@ class Limiter {
     CellArrays arrays{.update = values, .hull = hull_.fluxes[cell * sides_]};
     context_.place(cell, step_.time, step_.dt, arrays);
     dg.integrate_face(arrays, hull_.fluxes.stride(), step_.dt);
-    dg.make_physical(arrays.shape.weighted(dg.basis()), values);
+    dg.make_physical(arrays.shape, dg.basis(), values);
     survey(context_, cell, step_.end, values, solution_);
     flops_ += context_.method.flops().integrate_face + context_.method.flops().update;
   }
@@ -183,7 +183,7 @@ void project_to_subcells(const Context& context, int cell, const double* polynom
                          double* subcells) {
   const Kernels& finite_volumes = context.method.limiter()->kernels();
   context.method.limiter()->project(context.shape(cell), polynomial, subcells);
-  finite_volumes.make_physical(context.shape(cell).weighted(finite_volumes.basis()), subcells);
+  finite_volumes.make_physical(context.shape(cell), finite_volumes.basis(), subcells);
 }
 
 void mark_troubled(const Context& context, int cell, Patches& patches) {

@@ -31,7 +31,7 @@ void Subcells::project_face(const Shape& shape, const double* polynomial,
   apply_tensor(on_all_axes(to_subcells_), face.dimension(), polynomial, physics.fields(),
                on_subcells);
   shape.keep_totals(dg_.face_basis(), polynomial, physics.fields(), face, on_subcells);
-  dg_.make_physical(face, on_subcells);
+  dg_.make_physical({}, face, on_subcells);
   std::copy_n(on_subcells, layer, on_subcells + layer);
   std::fill(on_subcells + 2 * layer, on_subcells + kernels().sizes().face, 0.0);
 }

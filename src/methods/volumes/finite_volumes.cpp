@@ -143,7 +143,7 @@ class FiniteVolumes final : public Kernels {
       }
     }
     std::copy_n(next.data, m_ * points_, update);
-    make_physical(cell.shape.weighted(basis()), update);
+    make_physical(cell.shape, basis(), update);
   }
 
   void solve_boundary(const BoundaryArrays& boundary, double dt) const override {
