@@ -131,6 +131,16 @@ TEST(Tape, HasTheDerivativeOfEachFunction) {
   }
 }
 
+TEST(Tape, FollowsAnUnevenTableThatFallsAndJumps) {
+  const ScratchFolder folder;
+  write_text(folder.path() / "f.csv", "1,0\n0.3,7\n0.3,2\n0.01,2\n0,3\n");
+  const Keys keys{{"data.f", (folder.path() / "f.csv").string()},
+                  {"define.truth", "y < 0.01 ? 3 - 100 * y : y < 0.3 ? 2 : 10 * (1 - y)"},
+                  {"integrals.miss", "abs(f(y) - truth) + abs(f(1)) + abs(f(0.3 + 0 * x) - 7)"},
+                  {"time.steps", "0"}};
+  EXPECT_LT(RecordedRun("advection", keys).csv("integrals.csv").at("miss")[0], 1e-14);
+}
+
 TEST(Tape, LooksUpNoDataOnAWayThatIsNotTaken) {
   const ScratchFolder folder;
   write_text(folder.path() / "half.csv", "0,1\n0.4,3\n");

@@ -187,6 +187,18 @@ double DataFunction::interpolate(std::span<const double> point, int differenced)
   return (differenced < 0 ? grid.offset : 0) + grid.scale * corners[0];
 }
 
+DataFunction::Piece DataFunction::piece_near(double place) const {
+  const Grid& grid = *grid_;
+  const Grid::Axis& axis = grid.axes[0];
+  const auto above = end_of_interval(axis.points, place);
+  const auto stored = [&](auto at) {
+    const std::int64_t index = grid.first + (at - axis.points.begin()) * axis.stride;
+    return std::visit([=](const auto& all) -> double { return all[index]; }, grid.values);
+  };
+  return {above[-1], *above, grid.offset + grid.scale * stored(above - 1),
+          grid.scale * (stored(above) - stored(above - 1)) / (*above - above[-1])};
+}
+
 void DataFunction::refuse(std::span<const double> point, int axis) const {
   const std::vector<double>& points = grid_->axes[axis].points;
   throw Error(

@@ -60,6 +60,17 @@ class DataFunction {
     return interpolate(point, axis);
   }
 
+  /// The straight piece of a function of one argument, from `lower` to just below `upper`.
+  struct Piece {
+    double lower = 0;
+    double upper = 0;
+    double value = 0;  ///< At `lower`.
+    double slope = 0;
+
+    [[nodiscard]] bool holds(double place) const { return lower <= place && place < upper; }
+  };
+  [[nodiscard]] Piece piece_near(double place) const;
+
  private:
   [[nodiscard]] double interpolate(std::span<const double> point, int differenced) const;
   [[noreturn]] void refuse(std::span<const double> point, int axis) const;

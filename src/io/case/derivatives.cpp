@@ -75,7 +75,7 @@ int Recorder::slope_of(int value, const std::vector<int>& slopes) {
   int all = -1;
   for (int k = 0; k < count(in); ++k) {
     if (slope(k) < 0) continue;
-    const int outer = step.operation == Tape::look_up
+    const int outer = step.data != nullptr
                           ? put({Tape::slope_of_data, in, step.guard, 1.0 * k, "", step.data})
                           : slope_of_call(value, k);
     all = sum(all, times(outer, slope(k)));

@@ -134,7 +134,8 @@ int Recorder::record(const mu::Parser& parser, const double* variables,
     } else if (code == mu::cmFUNC) {
       const std::vector<int> arguments = take(std::abs(token->Fun.argc));
       const auto* data = static_cast<const DataFunction*>(token->Fun.cb._pUserData);
-      stack.push_back(data != nullptr ? put({Tape::look_up, arguments, guards.back(), 0, "", data})
+      const auto look_up = is_fast_ && count(arguments) == 1 ? Tape::look_up_line : Tape::look_up;
+      stack.push_back(data != nullptr ? put({look_up, arguments, guards.back(), 0, "", data})
                                       : call(name_of(token->Fun.cb), arguments, guards.back()));
     } else if (code == mu::cmIF) {
       enter(conditions.emplace_back(stack.back()));

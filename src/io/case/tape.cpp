@@ -13,7 +13,7 @@ namespace {
 
 using simd::Real;
 
-constexpr int vectors_at_once = 32;
+constexpr int vectors_at_once = 64;
 
 Real truth_of(Real::batch_bool_type holds) { return select(holds, Real(1.0), Real(0.0)); }
 
@@ -56,7 +56,7 @@ Real sine_of(Real angle, double quarters) {
 }
 
 /// One step, on some vectors.
-struct Pass {
+struct StepOnVectors {
   template <int Operands, class Function>
   void apply(Function function) const {
     std::array<Column, Operands> in;
@@ -87,11 +87,24 @@ struct Pass {
     }
   }
 
-  void look_up() const {
-    apply_to_each_point([&](std::span<const double> point, int i) {
-      return strict.values != nullptr && at(strict, i) != 0 ? step.data->at(point)
-                                                            : step.data->nearest(point);
-    });
+  [[nodiscard, gnu::noinline]] double data_at(std::span<const double> arguments, int point) const {
+    if (step.guard >= 0 && at(columns[step.guard], point) == 0) return 0;
+    return strict.values != nullptr && at(strict, point) != 0 ? step.data->at(arguments)
+                                                              : step.data->nearest(arguments);
+  }
+
+  /// Most points lie on the same piece as the one before them in their lane.
+  void look_up_line() const {
+    const Column in = columns[step.operands[0]];
+    for (int lane = 0; lane < lane_count; ++lane) {
+      DataFunction::Piece piece;
+      for (int i = 0, end = vectors; i < end; ++i) {
+        const double x = in.values[i * in.step].of_cell[lane];
+        if (!piece.holds(x)) piece = step.data->piece_near(x);
+        out[i].of_cell[lane] = piece.holds(x) ? piece.value + piece.slope * (x - piece.lower)
+                                              : data_at(std::array{x}, i * lane_count + lane);
+      }
+    }
   }
 
   TACET_KERNEL void run() const {
@@ -141,7 +154,11 @@ struct Pass {
   }
 
   [[gnu::noinline]] void run_point_by_point() const {
-    if (step.operation == Tape::look_up) return look_up();
+    if (step.operation == Tape::look_up_line) return look_up_line();
+    if (step.operation == Tape::look_up) {
+      return apply_to_each_point(
+          [&](std::span<const double> point, int i) { return data_at(point, i); });
+    }
     if (step.operation == Tape::slope_of_data) {
       return apply_to_each_point([&](std::span<const double> point, int /*i*/) {
         return step.data->slope(point, static_cast<int>(step.number));
@@ -208,11 +225,12 @@ void Tape::operator()(std::span<const Column> inputs, int vectors, Lanes* result
       }
       bool varies = step.data != nullptr || (step.guard >= 0 && columns[step.guard].step > 0);
       for (const int operand : step.operands) varies |= columns[operand].step > 0;
+      if (varies && count(results_) == 1 && s + 1 == steps) out = results + first;
       if (step.operation == constant) {
         simd::store(Real(step.number), *out);
       } else {
-        Pass{step, columns, strict.values != nullptr ? from_first(strict) : strict,
-             varies ? size : 1, out}
+        StepOnVectors{step, columns, strict.values != nullptr ? from_first(strict) : strict,
+                      varies ? size : 1, out}
             .run();
       }
       columns[s] = {out, varies ? 1 : 0};
@@ -220,7 +238,7 @@ void Tape::operator()(std::span<const Column> inputs, int vectors, Lanes* result
     }
     for (int k = 0, all = count(results_); k < all; ++k) {
       const Column result = columns[results_[k]];
-      for (int i = 0; i < size; ++i)
+      for (int i = 0; i < size && result.values != results + first; ++i)
         simd::store(simd::load(result.values[i * result.step]), results[(first + i) * all + k]);
     }
   }

@@ -39,6 +39,7 @@ class Tape {
     tanh,  ///< These differ from the C library's in the last digits.
     call,
     look_up,
+    look_up_line,  ///< Of one argument. It too differs in the last digits.
     slope_of_data
   };
 
