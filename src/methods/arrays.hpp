@@ -86,8 +86,8 @@ struct BoundaryArrays {
   double time = 0;  ///< At the start of the step.
   double dt = 0;
 
-  /// There the sharp flux is taken in any case. Rusanov's would mix what lies beyond into an
-  /// atmosphere at rest.
+  /// There the sharp flux is taken in any case. Rusanov's would mix what lies beyond into a
+  /// layered fluid at rest.
   [[nodiscard]] bool is_open() const {
     return std::ranges::count(kinds, BoundaryKind::outflow) +
                std::ranges::count(kinds, BoundaryKind::partial) >

@@ -30,8 +30,8 @@ class BatchRate {
 struct Balance {
   Lanes* change;                 ///< Over the whole step, from all but the fluxes.
   std::array<Lanes*, 3> flux{};  ///< Null unless some term `sees_fluxes`.
-  std::array<Lanes*, 3>
-      to_faces{};  ///< With the means: the fields of a `FaceTerm` for each axis, to be written.
+  /// With the means: the fields of a `FaceTerm` for each axis, to be written.
+  std::array<Lanes*, 3> to_faces{};
 };
 
 /// A term inside the predictor of a nonlinear PDE, for one batch of cells.

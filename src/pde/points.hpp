@@ -34,8 +34,8 @@ struct Points {
   const Lanes* primitive;
   const Lanes* places;  ///< x, y and z.
   Column time;
-  Column
-      is_solution{};  ///< Not 0 where the state is no mere trial. Only there is a fault an error.
+  /// Not 0 where the state is no mere trial. Only there is a fault an error.
+  Column is_solution{};
 };
 
 /// It writes all its results for one vector side by side.

@@ -93,10 +93,10 @@ struct Problem {
   std::vector<int> exact_variables;  ///< Those whose errors are reported.
   std::array<Boundary, 6> boundaries;
   std::vector<ForcedPlaces> forced;
-  std::bitset<max_fields>
-      has_rate;  ///< The variables that a term adds to, beside those forced places.
-  bool has_weight =
-      false;  ///< A package pulls on the first variable, in a way that the equation does not know.
+  /// The variables that a term adds to, beside those forced places.
+  std::bitset<max_fields> has_rate;
+  /// A package pulls on the first variable, in a way that the equation does not know.
+  bool has_weight = false;
   bool diffuses = false;    ///< A term spreads some variables.
   bool rates_move = false;  ///< They depend on the time.
   std::vector<Point> receivers;

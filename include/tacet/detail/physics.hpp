@@ -191,8 +191,8 @@ class Physics {
         0;  ///< The last variables, which act on no other. The limiter does not judge them.
     /// The first parameters may be a second state, which boundaries treat as they treat the first.
     int shadows = 0;
-    int followers =
-        0;  ///< Those, and any after them that also change their basis and cell as variables do.
+    /// Those, and any after them that also change their basis and cell as variables do.
+    int followers = 0;
   };
 
   Physics(const Physics&) = delete;

@@ -13,8 +13,8 @@ struct BatchStep {
   double dt;
   std::array<Lanes, 3> dt_over_width;
   Prefetcher& prefetcher;
-  Lanes* movable_start =
-      nullptr;  ///< The same variables, for a term that first takes a step of its own.
+  /// The same variables, for a term that first takes a step of its own.
+  Lanes* movable_start = nullptr;
 
   /// Some other variables, with the material from a node on.
   [[nodiscard]] LaneStates with(const Lanes* variables, int first_node = 0) const {

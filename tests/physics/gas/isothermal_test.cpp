@@ -23,8 +23,8 @@ struct IsothermalTube {
   [[nodiscard]] double density(double ray) const {
     const double flow = speed - slowing(middle / left);
     const double outer = ray < flow ? left : right;
-    const double ahead =
-        std::abs(ray - flow) + (ray < flow ? speed - flow : speed + flow);  // of the outer gas
+    // Of the outer gas.
+    const double ahead = std::abs(ray - flow) + (ray < flow ? speed - flow : speed + flow);
     if (middle > outer) return ahead > std::sqrt(middle / outer) ? outer : middle;
     return std::clamp(outer * std::exp(ahead - 1), middle, outer);
   }

@@ -152,8 +152,8 @@ TEST(LongSymmetry, SedovsShockHasItsRadiusInEachDirection) {
   EXPECT_GT(peak_of(sphere).second, 5.5);
   EXPECT_NEAR(sphere.summary().final_totals[2], sphere.summary().initial_totals[2], 1e-12);
   const RecordedRun axis("sedov-axis", {{"mesh.cells", "9 9"}, {"define.width", "0.1"}});
-  std::array<std::pair<double, double>, 3>
-      densest{};  // along the equator, the diagonal and the axis
+  // Along the equator, the diagonal and the axis.
+  std::array<std::pair<double, double>, 3> densest{};
   for (const auto& node : axis.nodes()) {
     const double angle = std::atan2(node.position[1], node.position[0]) / (std::numbers::pi / 4);
     auto& best = densest[std::lround(angle)];
