@@ -16,6 +16,9 @@ EQUATIONS = {
     "advection": {"initial.u": BUMP},
 }
 CONSERVED = {"euler": 4, "mhd": 9, "advection": 1}
+# Rows that exclude others. tests/combinations draws these together.
+APART = ["other sides", "devices", "1D", "axisymmetric", "spherical", "isothermal", "potential",
+         "partial side"]
 FUSED_ENGINES = ["fused", "starpu-fused"]
 
 
@@ -32,6 +35,8 @@ def other_sides(equation):
     return {**exact, "boundary.x_lower": "inflow", "boundary.x_upper": "exact"}
 
 
+GASES = ["euler", "mhd"]
+
 # The keys of each row and column, or a function that gives them for an equation.
 FEATURES = {
     **{name: {} for name in [*EQUATIONS, "fused engines", "restart", "several ranks"]},
@@ -46,6 +51,19 @@ FEATURES = {
     "tracers": {"equation.tracers": "dye", "initial.dye": "x"},
     "gravity": {"equation.gravity": "0 -1"},
     "point sources": point_source,
+    "1D": {"mesh.cells": "4"},
+    "axisymmetric": {"mesh.geometry": "axisymmetric"},
+    "spherical": {"mesh.geometry": "spherical", "mesh.cells": "4"},
+    "isothermal": {"equation.sound_speed": "1", "initial.density": BUMP, "initial.pressure": None},
+    "rates": {"rates.density": "x * t"},
+    "potential": {"equation.potential": "x * y"},
+    "diffusion": lambda equation: {"transport.viscosity": "0.01",
+                                   "boundary.x_upper": "no_slip" if equation in GASES else None},
+    "integrals": {"integrals.moment": "x * t"},
+    "mirror side": {"boundary.y_lower": "mirror"},
+    "partial side": lambda equation: {
+        "boundary.x_upper": "partial",
+        "boundary.x_upper.velocity_x": "0.1" if equation in GASES else None},
     "attenuation": {"material.qp": "40", "material.qs": "20", "attenuation.frequency": "1",
                     "attenuation.band": "0.2 2"},
     "absorbing side": {"boundary.x_upper": "absorbing"},
@@ -60,6 +78,12 @@ CAUSES = {
     "rule strict": "cannot follow strict",
     "tracers": "carries no tracers",
     "gravity": "equation.gravity",
+    "1D": "does not exist in 1D",
+    "isothermal": "equation.sound_speed",
+    **dict.fromkeys(["axisymmetric", "rates", "potential", "diffusion", "partial side"],
+                    "needs a gas|picard knows no"),
+    "spherical": "needs a gas|picard knows no|no magnetic field|does not exist in 1D",
+    "mirror side": "no boundary 'mirror'",
     "attenuation": "attenuation|material.q",
     "absorbing side": "absorbing layer",
     "free_surface side": "no boundary 'free_surface'",
@@ -83,7 +107,7 @@ def keys_of(equation, *features):
     keys = {**COMMON, "equation.name": equation, **EQUATIONS[equation]}
     for name in features:
         keys |= FEATURES[name](equation) if callable(FEATURES[name]) else FEATURES[name]
-    return keys
+    return {key: value for key, value in keys.items() if value is not None}
 
 
 def write_case(tacet, keys):
@@ -134,7 +158,7 @@ def test_each_cell_of_the_table_holds(tacet, row, column):
 def test_the_rows_that_an_equation_has_combine(tacet, equation):
     columns = {column for _, column in TABLE}
     rows = [row for row, column in TABLE if column == equation and TABLE[row, column] == "yes"
-            and row not in columns and row not in ("other sides", "devices")]
+            and row not in columns and row not in APART]
     keys = {**other_sides(equation), **keys_of(equation, *rows, "refinement", "local steps"),
             **point_source(equation, tracers=rows.count("tracers"))}
     solve(tacet, keys, *rows)
