@@ -74,7 +74,7 @@ class Results:
             files.setdefault(self.summary["time"], self.folder / f"solution_stop.{kind}")
         return files
 
-    def sample(self, x: ArrayLike, y: ArrayLike, z: ArrayLike | None = None,
+    def sample(self, x: ArrayLike, y: ArrayLike | None = None, z: ArrayLike | None = None,
                frame: int = -1) -> Fields:
         """A snapshot on a grid, as `tacet.sample` gives it."""
         return sample(list(self.snapshots().values())[frame], x, y, z)

@@ -50,6 +50,12 @@ def test_a_sample_through_subcells_is_the_line_of_the_run():
         assert sampled["pressure"] == pytest.approx(line["pressure"], abs=2e-3)
 
 
+def test_a_case_in_1d_is_sampled_along_x_alone():
+    results = package.run("isothermal-tube")
+    sampled = results.sample([0.1, 0.95])["density"]
+    assert sampled == pytest.approx([1, 0.1], abs=1e-6)
+
+
 def test_results_are_never_those_of_another_time_or_run():
     stopped = package.run("sod", {"time.steps": 9, "output.every": 0.1, "receivers.a": (0.5, 0)})
     assert stopped.sample(0.5, 0)["velocity_x"] == pytest.approx(

@@ -40,6 +40,10 @@ def test_all_engines_give_the_bits_of_one_rank(tacet, case, ranks):
     ("a source between ranks", 2, QUAKE),
     ("finite volumes", 3, [*BLAST_2D, "--scheme.method=muscl-hancock", "--time.steps=6"]),
     ("two workers a rank", 2, [*BLAST_2D, "--workers=2", "--run.cells_per_task=3"]),
+    ("stiff cooling in 1D", 2, ["cooling-shock", "--mesh.cells=10", "--time.steps=10"]),
+    ("a viscous disc in a potential", 2,
+     ["keplerian-ring", "--mesh.cells=6x2", "--time.steps=4", "--refine.levels=1",
+      "--refine.region=x < 0.8", "--time.local=on"]),
 ])
 def test_awkward_partitions(tacet, name, ranks, case):
     assert checksums_of_all_engines(tacet, case, ranks) == {tacet.run(*case)["checksum"]}, name
