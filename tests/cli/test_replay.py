@@ -127,7 +127,12 @@ def test_the_ideal_queue_follows_given_priorities(tacet):
     def seconds(*words):
         runs = predicted(tacet, "o", "--ranks=2", *words)
         return runs["(ideal queue)"]["predicted_seconds_per_step"]
-    assert seconds("--priority.update=3") == seconds() != seconds("--priority.solveRiemann=9")
+    plain = seconds()
+    assert seconds("--priority.update=3") == plain
+    # The costs are measured, so any one order may happen to end when the default does.
+    assert any(seconds(f"--priority.{task}={priority}") != plain
+               for task in ["solveRiemann", "predict", "extrapolate", "update"]
+               for priority in [9, 0])
 
 
 @pytest.mark.parametrize("words, reason", [
