@@ -120,9 +120,10 @@ bool Kernels::make_physical(const Shape& shape, const Basis& basis, double* valu
   const bool fails = !physics_.physical({values, basis.points()}, basis.points());
   const Basis weighted = shape.weighted(basis);
   if (fails) {
-    const State totals = shape.conserved_means(basis, values, physics_.variables());
+    std::optional<State> totals;
+    if (!shape.is_plain()) totals = shape.conserved_means(basis, values, physics_.variables());
     if (!repair(weighted, values)) shrink_until_physical(physics_, weighted, values);
-    if (!shape.is_plain()) give_back(physics_, shape, basis, totals, values);
+    if (totals) give_back(physics_, shape, basis, *totals, values);
   }
   for (const KernelTerm* term : terms_) term->bound(weighted, values);
   return fails;

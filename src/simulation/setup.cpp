@@ -71,6 +71,10 @@ bool may_hold_all_predictions(const Settings& settings) {
   return settings.run.engine == starpu_engine.name && !keeps_order;
 }
 
+int samples_of_region(const Spacetree& tree) {
+  return std::max(729, power(tree.children(), probed_levels(tree)));
+}
+
 }  // namespace
 
 Catalogue make_catalogue(const std::vector<MakePackage>& packages,
@@ -221,7 +225,7 @@ Mesh Setup::initial_mesh() const {
   Mesh mesh =
       mesh_of(tree_, tree_.base_cells(first_of(ranks::rank()), first_of(ranks::rank() + 1)));
   if (const ScalarFunction& region = settings_.problem.refinement.region) {
-    const int samples = std::max(729, power(tree_.children(), probed_levels(tree_)));
+    const int samples = samples_of_region(tree_);
     refine_where(
         mesh, [&](const Cell& cell) { return meets_region(tree_, region, cell, 0, samples); },
         [&](double cells) { admit(cells, "refine.levels"); });
@@ -321,7 +325,7 @@ Scheme Setup::from_checkpoint(Checkpoint& checkpoint) const {
 void Setup::change_levels(Scheme& scheme, double time) const {
   const ScalarFunction& region = settings_.problem.refinement.region;
   const bool is_fixed = !adapts(settings_.problem, method_);
-  const int samples = std::max(729, power(tree_.children(), probed_levels(tree_)));
+  const int samples = samples_of_region(tree_);
   const auto finest = static_cast<std::int8_t>(tree_.finest());
   apply_changes(scheme, {});  // to one class
   for (;;) {

@@ -9,13 +9,13 @@ namespace {
 
 /// The value that is not finite, or else one whose change would mend the state.
 int culprit(const Physics& physics, const State& primitive) {
-  for (int field = 0; field < physics.variables() + count(physics.names().material); ++field) {
+  const int named = physics.variables() + count(physics.names().material);
+  for (int field = 0; field < named; ++field) {
     if (!std::isfinite(primitive[field])) return field;
   }
   if (!is_positive(physics, primitive) && primitive[0] > 0) return physics.traits().positive;
   for (const double replacement : {0.0, 1.0}) {
-    for (int field = physics.variables() + count(physics.names().material) - 1; field >= 0;
-         --field) {
+    for (int field = named - 1; field >= 0; --field) {
       State mended = primitive;
       mended[field] = replacement;
       if (physics.physical({physics.from_primitive(mended).data(), 1}, 1)) return field;

@@ -280,7 +280,7 @@ void Formulas::operator()(std::span<const Point> places, double time, Fields val
   }
   const int vectors = (count(places) + lane_count - 1) / lane_count;
   thread_local std::vector<Lanes> room;
-  room.resize(std::max(count(room), (3 + results) * vectors + 2));
+  at_least(room, (3 + results) * vectors + 2);
   Lanes* now = room.data();
   Lanes* everywhere = now + 1;
   Lanes* coordinates = now + 2;

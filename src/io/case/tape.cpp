@@ -208,7 +208,7 @@ void Tape::operator()(std::span<const Column> inputs, int vectors, Lanes* result
   thread_local std::vector<Lanes> room;
   thread_local std::vector<Column> all_columns;
   const int steps = count(steps_);
-  room.resize(std::max(count(room), steps * vectors_at_once));
+  at_least(room, steps * vectors_at_once);
   all_columns.resize(std::max(count(all_columns), steps));
   Column* columns = all_columns.data();
   for (int first = 0; first < vectors; first += vectors_at_once) {

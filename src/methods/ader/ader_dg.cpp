@@ -58,7 +58,7 @@ class AderDg final : public Kernels {
 
   double predict(Batch cells, double dt, Lanes* prediction, Prefetcher& prefetcher) const override {
     thread_local std::vector<Lanes> scratch;
-    scratch.resize(std::max(count(scratch), 2 * all_fields_.size()));
+    at_least(scratch, 2 * all_fields_.size());
     const bool linear = physics().traits().linear;
     Lanes* start = scratch.data();
     Lanes* material = prediction + m_ * nodes_;
@@ -215,7 +215,7 @@ class AderDg final : public Kernels {
   void extrapolate_linear(LaneStates mean, int axis, std::array<double*, lane_count> hulls) const {
     thread_local std::vector<Lanes> scratch;
     const Transposition& layout = face_layouts_[axis];
-    scratch.resize(std::max(count(scratch), 2 * layout.size()));
+    at_least(scratch, 2 * layout.size());
     Lanes* lower = scratch.data();
     Lanes* upper = lower + layout.size();
     const int material = m_ * face_points_;

@@ -43,7 +43,7 @@ class Ladder final : public BatchEvolution {
   double predict(const BatchStep& step, const Evolved& result) const override {
     thread_local std::vector<Lanes> scratch;
     const int most = count(stages_);  // of the rates of a rung, and of the final states
-    scratch.resize(std::max(count(scratch), (3 * most + 1) * slice_));
+    at_least(scratch, (3 * most + 1) * slice_);
     Lanes* first_rate = scratch.data() + most * slice_;
     Work work{
         step, scratch.data(), first_rate + slice_, first_rate + (most + 1) * slice_, {first_rate}};
@@ -129,7 +129,7 @@ class Ladder final : public BatchEvolution {
     const double flops = add_rates(work, stage.to_exit);
     if (are_first) return flops + average(work, stage, lanes, result);
     thread_local std::vector<Lanes> scratch;
-    scratch.resize(std::max(count(scratch), 5 * slice_ + 3 * to_faces_));
+    at_least(scratch, 5 * slice_ + 3 * to_faces_);
     const auto slice = [&](int number) { return scratch.data() + number * slice_; };
     const Evolved aside{slice(0),
                         {slice(1), slice(2), slice(3)},

@@ -60,7 +60,7 @@ void Rates::add_flux_slopes(const BatchStep& step, const EvenOddMatrix& slope,
 void Rates::find_apart(const BatchStep& step, const Lanes* states, Lanes* rate,
                        const MakePlane& make) const {
   thread_local std::vector<Lanes> scratch;
-  scratch.resize(std::max(count(scratch), 4 * slice()));
+  at_least(scratch, 4 * slice());
   const std::array flux{scratch.data(), &scratch[slice()], &scratch[2 * slice()]};
   for (int first = 0; make && first < nodes_; first += plane()) make(first);
   physics_.time_means(step.with(states), nodes_, std::array{1.0}, &scratch[3 * slice()], flux);
@@ -132,7 +132,7 @@ void Rates::add_local_terms(const BatchStep& step, const Lanes* states, double w
   if (traits.source) physics_.add_source(q, nodes_, weight * step.dt, sum);
   if (!traits.product) return;
   thread_local std::vector<Lanes> slopes;
-  slopes.resize(std::max(count(slopes), nodes_ * physics_.fields()));
+  at_least(slopes, nodes_ * physics_.fields());
   Lanes* of_material = slopes.data() + slice();
   for (int axis = 0; axis < traits.dimension; ++axis) {
     const LaneOperator slope{minus_derivative_, step.dt_over_width[axis], step.prefetcher};

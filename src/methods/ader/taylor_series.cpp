@@ -19,7 +19,7 @@ class TaylorSeries final : public BatchEvolution {
 
   double predict(const BatchStep& step, const Evolved& means) const override {
     thread_local std::vector<Lanes> spare;
-    spare.resize(std::max(count(spare), rates_.slice()));
+    at_least(spare, rates_.slice());
     rates_.expect(step, degree_ + 1);
     std::vector<std::unique_ptr<BatchRate>> joined;
     for (const KernelTerm* term : terms_) {
