@@ -1,32 +1,29 @@
 #include "pde/shape.hpp"
 
+#include "support/buffer.hpp"
+#include "tacet/detail/simd.hpp"
+
 namespace tacet {
 
-double Shape::mean_to(int power, double from, double to) const {
-  return to_power(radius((from + to) / 2), power) +
-         (power == 2 ? (to - from) * (to - from) / 12 : 0);
-}
-
-double Shape::radius_to(int power, const Basis& basis, int i) const {
-  const double n = basis.per_axis();
-  return basis.is_polynomial() && n > 1 ? to_power(radius(basis.rule().points[i]), power)
-                                        : mean_to(power, i / n, (i + 1) / n);
-}
-
-Basis Shape::weighted_by(const Basis& basis) const {
+std::span<const double> Shape::find_weights(const Basis& basis) const {
+  thread_local Buffer scratch;
   const int n = basis.per_axis();
+  const int points = basis.points();
+  double* weights = scratch.at_least(points + n);
+  double* factors = weights + points;
   const double per_mean = 1 / mean_to(geometry_->power, 0, 1);
-  std::vector<double> weights(basis.weights(), basis.weights() + basis.points());
-  for (int i = 0; i < n; ++i) {
-    const double factor = per_mean * radius_to(geometry_->power, basis, i);
-    for (int point = i; point < count(weights); point += n) weights[point] *= factor;
+  for (int i = 0; i < n; ++i) factors[i] = per_mean * radius_to(geometry_->power, basis, i);
+  for (int first = 0; first < points; first += n) {
+    simd::for_each_chunk(n, [&](auto chunk) {
+      chunk.store(chunk.load(basis.weights() + first) * chunk.load(factors), weights + first);
+    });
   }
-  return basis.with_weights(std::move(weights));
+  return {weights, static_cast<std::size_t>(points)};
 }
 
 State Shape::conserved_means(const Basis& basis, const double* values, int fields) const {
   State means;  // not cleared: the rest is never read
-  (is_plain() ? basis : weighted_by(basis)).means(values, fields, means.data());
+  weighted(basis).means(values, fields, means.data());
   const int n = basis.per_axis();
   const double* weights = basis.weights();
   for (int field = 0; field < fields && !is_plain(); ++field, values += basis.points()) {

@@ -38,7 +38,11 @@ class Shape {
   [[nodiscard]] double radius(double place) const { return start_ + place; }
 
   /// A power of that at the i-th points of a basis along x. For a subcell, it is the mean.
-  [[nodiscard]] double radius_to(int power, const Basis& basis, int i) const;
+  [[nodiscard]] double radius_to(int power, const Basis& basis, int i) const {
+    const double n = basis.per_axis();
+    return basis.is_polynomial() && n > 1 ? to_power(radius(basis.rule().points[i]), power)
+                                          : mean_to(power, i / n, (i + 1) / n);
+  }
 
   /// Its volume in space, over that in the box.
   [[nodiscard]] double growth() const {
@@ -49,7 +53,13 @@ class Shape {
 
   /// Whose means are those over the volume.
   [[nodiscard]] Basis weighted(const Basis& basis) const {
-    return is_plain() ? basis : weighted_by(basis);
+    if (is_plain()) return basis;
+    const std::span<const double> own = find_weights(basis);
+    return basis.with_weights({own.begin(), own.end()});
+  }
+  /// Its weights alone. They last until this thread's next call.
+  [[nodiscard]] std::span<const double> weights(const Basis& basis) const {
+    return is_plain() ? std::span(basis.weights(), basis.points()) : find_weights(basis);
   }
 
   /// The constant that would give each field its conserved integral.
@@ -69,8 +79,11 @@ class Shape {
   }
 
  private:
-  [[nodiscard]] double mean_to(int power, double from, double to) const;
-  [[nodiscard]] Basis weighted_by(const Basis& basis) const;
+  [[nodiscard]] double mean_to(int power, double from, double to) const {
+    return to_power(radius((from + to) / 2), power) +
+           (power == 2 ? (to - from) * (to - from) / 12 : 0);
+  }
+  [[nodiscard]] std::span<const double> find_weights(const Basis& basis) const;
   void set_means(const State& wanted, int fields, const Basis& basis, double* values) const;
 
   const Geometry* geometry_ = nullptr;

@@ -28,6 +28,7 @@ struct ClusterData {
   std::vector<std::unique_ptr<ClusterForcing>> forcings;
   std::vector<PlacedReceiver> receivers;
   std::vector<std::unique_ptr<Auxiliary>> auxiliaries;
+  std::vector<Location> locations;
   Buffer copy_of_solution;
   std::vector<double> copy_of_patches;
 

@@ -9,6 +9,12 @@ struct PlacedReceiver {
   int number;  ///< In `Problem::receivers`.
 };
 
+/// Where a cell lies. Tasks ask several times a step, so it is found once.
+struct Location {
+  Point lower;
+  Shape shape;
+};
+
 /// What a task knows beside its data: the problem, the method and the shape of its cluster. None
 /// of it changes while tasks run, and none of it leads to any cell's values.
 struct Context {
@@ -19,6 +25,7 @@ struct Context {
   std::span<const std::unique_ptr<ClusterForcing>> forcings;  ///< By term. Most are null.
   std::span<const PlacedReceiver> receivers;
   std::span<const std::unique_ptr<Auxiliary>> auxiliaries;  ///< Of each cell, or of none.
+  std::span<const Location> locations;                      ///< The same. Only terms need any.
   const Extent& extent;  ///< Of the whole domain, with the limiter.
   int window;            ///< The most rounds that are taken at once.
 
@@ -35,14 +42,16 @@ struct Context {
   /// Gives a cell's arrays its widths, and what only terms need.
   void place(int cell, double time, double dt, CellArrays& arrays) const {
     arrays.inverse_width = inverse_width(cell);
-    if (method.terms().empty()) return;
+    if (locations.empty()) return;
     arrays.time = time;
     arrays.dt = dt;
-    arrays.lower = tree.position(cluster.cells[cell], {});
-    arrays.shape = shape(cell);
+    arrays.lower = locations[cell].lower;
+    arrays.shape = locations[cell].shape;
   }
 
-  [[nodiscard]] Shape shape(int cell) const { return problem.shape_of(tree, cluster.cells[cell]); }
+  [[nodiscard]] Shape shape(int cell) const {
+    return locations.empty() ? Shape() : locations[cell].shape;
+  }
   [[nodiscard]] Shape shape(const Face& face) const {
     if (problem.geometry.is_plain()) return {};
     const int first_fine = cluster.first_subface[face.cell * tree.sides() + face.side];

@@ -32,6 +32,10 @@ std::vector<int> Scheme::all_clusters() const {
 void Scheme::allocate_cells(int cluster) {
   ClusterData& own = data_[cluster];
   own.forcings.resize(method_.terms().size());
+  for (const Cell& cell : mesh_.cluster(cluster).cells) {
+    if (!method_.terms().empty())
+      own.locations.push_back({tree().position(cell, {}), problem_.shape_of(tree(), cell)});
+  }
   if (const AuxiliaryTerm* term = method_.auxiliary()) {
     for (int rows = 0; const Cell& cell : mesh_.cluster(cluster).cells) {
       Auxiliary& added = *own.auxiliaries.emplace_back(term->describe(kernels(), tree(), cell));

@@ -38,6 +38,7 @@ class Scheme {
             data_[cluster].forcings,
             data_[cluster].receivers,
             data_[cluster].auxiliaries,
+            data_[cluster].locations,
             extent_,
             window_};
   }

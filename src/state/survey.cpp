@@ -26,10 +26,9 @@ double with_terms(const Context& context, int cell, double time, const Basis& ba
 
 void survey_points(const Context& context, int cell, double time, const Basis& basis,
                    const double* values, Solution& solution) {
-  const Basis weighted = context.shape(cell).weighted(basis);
   const double rate = context.physics().survey(
-      values, std::span(weighted.weights(), basis.points()), context.inverse_width(cell),
-      solution.means[cell], context.limiting() ? solution.bounds[cell] : nullptr);
+      values, context.shape(cell).weights(basis), context.inverse_width(cell), solution.means[cell],
+      context.limiting() ? solution.bounds[cell] : nullptr);
   *solution.signal_rate[cell] =
       std::max(with_terms(context, cell, time, basis, values,
                           with_source(context, cell, values, basis.points(), rate)),

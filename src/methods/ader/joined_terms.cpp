@@ -15,11 +15,14 @@ JoinedTerms::JoinedTerms(const KernelTerms& terms, const Rates& rates, const Bat
     const bool exists = axis < basis.dimension();
     const simd::Real lower =
         simd::load({per_lane(step.cells, [=](const CellArrays& c) { return c.lower[axis]; })});
-    const simd::Real width = simd::load({per_lane(
-        step.cells, [=](const CellArrays& c) { return exists ? 1 / c.inverse_width[axis] : 0; })});
+    const simd::Real width =
+        exists ? 1.0 / simd::load({per_lane(
+                           step.cells, [=](const CellArrays& c) { return c.inverse_width[axis]; })})
+               : simd::Real(0.0);
     const double* in_cell = basis.coordinates() + axis * rates.nodes();
-    for (int node = 0; node < rates.nodes(); ++node)
-      simd::store(lower + width * in_cell[node], places_[3 * node + axis]);
+    Lanes* places = places_ + axis;
+    for (int node = 0, nodes = rates.nodes(); node < nodes; ++node)
+      simd::store(lower + width * in_cell[node], places[3 * node]);
   }
   Lanes& is_solution =
       time_[1] = {per_lane(step.cells, [](const CellArrays& c) { return c.is_fit ? 0.0 : 1.0; })};

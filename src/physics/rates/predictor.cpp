@@ -17,17 +17,17 @@ class RatesOfBatch final : public BatchTerm {
         k_(rates_.size()),
         m_(rates_.physics.variables()) {
     thread_local std::vector<Lanes> room;
-    values_ = at_least(room, basis.points() * (2 * k_ + 1) + k_);
+    values_ = at_least(room, basis.points() * (2 * k_ + 1) + k_ + 1);
     others_ = values_ + basis.points() * k_;
     gains_ = others_ + basis.points() * k_;
     std::fill_n(gains_, k_, Lanes{});
-    weights_ = gains_ + k_;
+    stiffness_ = gains_ + k_;
+    weights_ = stiffness_ + 1;
     for (int node = 0; node < basis.points(); ++node)
       weights_[node] = in_all_lanes(basis.weights()[node]);
     for (int lane = 0; lane < count(step.cells) && !step.cells[lane].shape.is_plain(); ++lane) {
-      const Basis weighted = step.cells[lane].shape.weighted(basis);
-      for (int node = 0; node < basis.points(); ++node)
-        weights_[node].of_cell[lane] = weighted.weights()[node];
+      const std::span<const double> own = step.cells[lane].shape.weights(basis);
+      for (int node = 0; node < basis.points(); ++node) weights_[node].of_cell[lane] = own[node];
     }
   }
 
@@ -38,7 +38,7 @@ class RatesOfBatch final : public BatchTerm {
     rates_.find_stiffness(start, values_, step_.dt, others_);
     Real stiffness(0.0);
     for (int node = 0; node < start.vectors; ++node) stiffness += simd::load(others_[node]);
-    simd::store(stiffness, stiffness_);
+    simd::store(stiffness, *stiffness_);
     const LaneSet stiff = simd::lanes_where(stiffness > Real(0.0));
     for (int lane = 0; lane < count(step_.cells); ++lane) {
       const CellArrays& cell = step_.cells[lane];
@@ -53,7 +53,7 @@ class RatesOfBatch final : public BatchTerm {
                         const Balance& balance) override {
     Lanes* values = at.conserved == start_ ? values_ : others_;
     if (values == others_) rates_.formulas(at, values);
-    const auto is_gentle = simd::load(stiffness_) == Real(0.0);
+    const auto is_gentle = simd::load(*stiffness_) == Real(0.0);
     const Real factor(weight.value_or(1) * step_.dt);
     for (int a = 0, k = k_, m = m_; a < k; ++a) {
       Real gain(0.0);
@@ -92,7 +92,6 @@ class RatesOfBatch final : public BatchTerm {
     }
   }
 
-  Lanes stiffness_{};
   const RatesTerm& term_;
   const RateFormulas& rates_;
   const Basis& basis_;
@@ -103,6 +102,7 @@ class RatesOfBatch final : public BatchTerm {
   Lanes* values_;  ///< At the start,
   Lanes* others_;  ///< and at other states.
   Lanes* gains_;
+  Lanes* stiffness_;
   Lanes* weights_;
 };
 

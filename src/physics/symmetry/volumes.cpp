@@ -12,23 +12,12 @@ class ExtraAreas {
   /// pushes as it does in a box, and can hold an atmosphere.
   static constexpr int of_momentum = 3;
 
-  ExtraAreas(const Shape& shape, const Basis& basis, int power) {
-    thread_local Buffer scratch;
-    const int n = basis.per_axis();
-    areas_ = {scratch.at_least(8 * static_cast<std::size_t>(basis.points())), basis.points()};
-    for (int kind = 1; kind <= of_momentum; ++kind) {
-      const int k = kind == of_momentum ? power : kind;
-      for (int i = 0; i < n; ++i) {
-        const std::array area{Shape::to_power(shape.radius(1.0 * i / n), k),
-                              Shape::to_power(shape.radius((i + 1.0) / n), k)};
-        const double per_volume =
-            1 / (kind == of_momentum ? (area[0] + area[1]) / 2 : shape.radius_to(k, basis, i));
-        for (int point = i; point < basis.points(); point += n) {
-          for (const int side : {0, 1})
-            areas_[2 * kind + side][point] = area[side] * per_volume - 1;
-        }
-      }
-    }
+  /// This thread's. A step asks twice for those of one cell.
+  static const ExtraAreas& of(const Shape& shape, const Basis& basis, int power) {
+    thread_local ExtraAreas last;
+    const std::tuple key(shape.radius(0), basis.per_axis(), basis.points(), power);
+    if (std::exchange(last.key_, key) != key) last.find(shape, basis, power);
+    return last;
   }
 
   [[nodiscard]] const double* operator()(int kind, int side) const {
@@ -36,6 +25,27 @@ class ExtraAreas {
   }
 
  private:
+  void find(const Shape& shape, const Basis& basis, int power) {
+    const int n = basis.per_axis();
+    areas_ = {room_.at_least(8 * static_cast<std::size_t>(basis.points())), basis.points()};
+    for (int kind = 1; kind <= of_momentum; ++kind) {
+      const int k = kind == of_momentum ? power : kind;
+      for (int i = 0; i < n; ++i) {
+        const std::array area{Shape::to_power(shape.radius(1.0 * i / n), k),
+                              Shape::to_power(shape.radius((i + 1.0) / n), k)};
+        const double per_volume =
+            1 / (kind == of_momentum ? (area[0] + area[1]) / 2 : shape.radius_to(k, basis, i));
+        for (const int side : {0, 1}) areas_[2 * kind + side][i] = area[side] * per_volume - 1;
+      }
+    }
+    for (int row = 2; row < 8; ++row) {
+      for (int done = n; done < basis.points(); done *= 2)
+        std::copy_n(areas_[row], std::min(done, basis.points() - done), areas_[row] + done);
+    }
+  }
+
+  std::tuple<double, int, int, int> key_;
+  Buffer room_;
   Fields areas_;
 };
 
@@ -73,7 +83,7 @@ TACET_CPU_KERNEL void Curvature::add_drift(const Sites& sites, double /*dt*/, Fi
 }
 
 TACET_CPU_KERNEL void Curvature::after_fluxes(const VolumeStep& step) const {
-  const ExtraAreas extra(step.cell.shape, step.basis, geometry.power);
+  const ExtraAreas& extra = ExtraAreas::of(step.cell.shape, step.basis, geometry.power);
   const double factor = dt_over_width(step);
   for (int v = 0; v < physics.variables(); ++v) {
     const int kind = v == Fluid::velocity ? ExtraAreas::of_momentum : geometry.powers[v];
@@ -97,7 +107,7 @@ TACET_CPU_KERNEL void Curvature::after_volumes(const VolumeStep& step) const {
   thread_local Buffer scratch;
   const Fields later{scratch.at_least(static_cast<std::size_t>(physics.fields()) * size), size};
   physics.to_primitive(step.next, size, later);
-  const ExtraAreas extra(step.cell.shape, step.basis, geometry.power);
+  const ExtraAreas& extra = ExtraAreas::of(step.cell.shape, step.basis, geometry.power);
   const double factor = dt_over_width(step) / 2;
   double* momentum = step.next[Fluid::velocity];
   simd::for_each_chunk(size, [&](auto chunk) {
