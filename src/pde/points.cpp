@@ -4,8 +4,12 @@
 
 namespace tacet {
 
-TACET_KERNEL Points Packer::operator()(const Physics& physics, const Sites& sites,
-                                       bool is_solution) {
+TACET_KERNEL Points Packer::operator()(const Physics& physics, Sites sites, bool is_solution) {
+  if (sites.primitive.data == nullptr) {
+    primitives_.resize(std::max(count(primitives_), physics.fields() * sites.size));
+    physics.to_primitive(sites.conserved, sites.size, {primitives_.data(), sites.size});
+    sites.primitive = {primitives_.data(), sites.size};
+  }
   const int vectors = (sites.size + lane_count - 1) / lane_count;
   const int fields = physics.variables() + count(physics.names().material);
   Lanes* conserved = at_least(room_, vectors * (2 * fields + 3) + 2);

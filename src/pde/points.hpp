@@ -45,10 +45,10 @@ using PointsFunction = std::function<void(const Points&, Lanes* results)>;
 struct Sites {
   int size;
   ConstFields conserved;
-  ConstFields primitive;
-  ConstFields in_cell;  ///< Their places in the unit cell.
-  Point lower;          ///< The cell's corner,
-  Point inverse_width;  ///< and this too.
+  ConstFields primitive;  ///< A `Packer` finds them if they are null.
+  ConstFields in_cell;    ///< Their places in the unit cell.
+  Point lower;            ///< The cell's corner,
+  Point inverse_width;    ///< and this too.
   double time;
 };
 
@@ -56,10 +56,11 @@ struct Sites {
 class Packer {
  public:
   /// They last until the next call.
-  Points operator()(const Physics& physics, const Sites& sites, bool is_solution);
+  Points operator()(const Physics& physics, Sites sites, bool is_solution);
 
  private:
   std::vector<Lanes> room_;
+  std::vector<double> primitives_;
 };
 
 /// One field of such vectors, at a point.

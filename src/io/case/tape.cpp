@@ -15,6 +15,9 @@ using simd::Real;
 
 constexpr int vectors_at_once = 64;
 
+/// The last bit stands for all further inputs.
+std::uint64_t bit_of(int input) { return std::uint64_t{1} << std::min(input, 63); }
+
 Real truth_of(Real::batch_bool_type holds) { return select(holds, Real(1.0), Real(0.0)); }
 
 /// The lanes that are not `usual` get their value from the C library.
@@ -196,6 +199,14 @@ Tape::Tape(std::vector<Step> steps, std::vector<int> results, std::shared_ptr<co
     if (kept.guard >= 0) kept.guard = place[kept.guard];
   }
   for (int& result : results_) result = place[result];
+
+  for (const Step& step : steps_) {
+    std::uint64_t own = step.operation == input ? bit_of(static_cast<int>(step.number)) : 0;
+    if (step.data != nullptr) own = ~own;
+    if (step.guard >= 0) own |= inputs_of_[step.guard];
+    for (const int operand : step.operands) own |= inputs_of_[operand];
+    inputs_of_.push_back(own);
+  }
 }
 
 bool Tape::uses(int number) const {
@@ -211,6 +222,8 @@ void Tape::operator()(std::span<const Column> inputs, int vectors, Lanes* result
   at_least(room, steps * vectors_at_once);
   all_columns.resize(std::max(count(all_columns), steps));
   Column* columns = all_columns.data();
+  std::uint64_t varying = bit_of(63);
+  for (int i = 0; i < count(inputs); ++i) varying |= inputs[i].step > 0 ? bit_of(i) : 0;
   for (int first = 0; first < vectors; first += vectors_at_once) {
     const int size = std::min(vectors_at_once, vectors - first);
     const auto from_first = [=](Column column) {
@@ -223,8 +236,7 @@ void Tape::operator()(std::span<const Column> inputs, int vectors, Lanes* result
         columns[s] = from_first(inputs[static_cast<int>(step.number)]);
         continue;
       }
-      bool varies = step.data != nullptr || (step.guard >= 0 && columns[step.guard].step > 0);
-      for (const int operand : step.operands) varies |= columns[operand].step > 0;
+      const bool varies = (inputs_of_[s] & varying) != 0;
       if (varies && count(results_) == 1 && s + 1 == steps) out = results + first;
       if (step.operation == constant) {
         simd::store(Real(step.number), *out);

@@ -68,6 +68,7 @@ class Tape {
 
  private:
   std::vector<Step> steps_;
+  std::vector<std::uint64_t> inputs_of_;  ///< A bit for each that a step depends on.
   std::vector<int> results_;
   std::shared_ptr<const void> owner_;
 };

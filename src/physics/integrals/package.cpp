@@ -27,17 +27,13 @@ class Integrals final : public Term {
 
   void measure(const Context& context, const Solution& solution, const Patches& patches,
                double time, double* sums) const override {
-    thread_local Buffer scratch;
     thread_local Packer pack;
     thread_local std::vector<Lanes> values;
     const Physics& physics = context.physics();
     for (int cell = 0; cell < context.cluster.size(); ++cell) {
       const CellView view(context, cell, solution, patches);
       const int size = view.basis.points();
-      const Fields primitive{scratch.at_least(static_cast<std::size_t>(physics.fields()) * size),
-                             size};
-      physics.to_primitive({view.values, size}, size, primitive);
-      Sites sites = context.sites(view.cell, view.basis, view.values, primitive, time);
+      Sites sites = context.sites(view.cell, view.basis, view.values, {}, time);
       const std::vector<double> centres =
           centres_of_volume(context.shape(cell), context.problem.geometry.power, view.basis);
       if (!centres.empty()) sites.in_cell.data = centres.data();

@@ -11,12 +11,8 @@ using simd::Real;
 /// They last until the next call.
 Points points_of(const Physics& physics, const Basis& basis, const CellArrays& cell,
                  const double* values, double time, bool is_solution = false) {
-  thread_local Buffer scratch;
   thread_local Packer pack;
-  const int size = basis.points();
-  const Fields primitive{scratch.at_least(static_cast<std::size_t>(physics.fields()) * size), size};
-  physics.to_primitive({values, size}, size, primitive);
-  Sites sites = cell.sites(basis, values, primitive);
+  Sites sites = cell.sites(basis, values, {});
   sites.time = time;
   return pack(physics, sites, is_solution);
 }
@@ -140,12 +136,7 @@ void RatesTerm::after_corrector(const Physics& physics, const Basis& basis,
 /// A force bounds the step as gravity does. Forces that turn the velocity round must be followed
 /// within the step. Only what decays may be left to `follow`.
 double RatesTerm::signal_rate(const Basis& basis, const CellArrays& cell, double rate) const {
-  std::vector<int> forces;
-  for (int a = 0; a < rates_.size(); ++a) {
-    if (const int axis = rates_.variables[a] - Fluid::velocity;
-        axis >= 0 && axis < rates_.fluid.velocities)
-      forces.push_back(a);
-  }
+  const std::span<const int> forces = forces_;
   if (forces.empty()) return rate;
   const int k = rates_.size();
   const Points points = points_of(rates_.physics, basis, cell, cell.solution, cell.time);
@@ -162,7 +153,7 @@ double RatesTerm::signal_rate(const Basis& basis, const CellArrays& cell, double
     for (const int a : forces) {
       square += stability_limit_ * cell.inverse_width[rates_.variables[a] - Fluid::velocity] *
                 abs(load(values[i * k + a])) / load(points.conserved[i * points.fields]);
-      for (const int b : std::span(forces).first(may_turn ? forces.size() : 0))
+      for (const int b : forces.first(may_turn ? forces.size() : 0))
         square += per_turn * max(Real(0.0), -load(jacobian[(i * k + a) * k + b]) *
                                                 load(jacobian[(i * k + b) * k + a]));
     }

@@ -10,7 +10,12 @@ namespace tacet {
 class RatesTerm final : public Term {
  public:
   RatesTerm(RateFormulas rates, double stability_limit)
-      : rates_(std::move(rates)), stability_limit_(stability_limit) {}
+      : rates_(std::move(rates)), stability_limit_(stability_limit) {
+    for (int a = 0; a < rates_.size(); ++a) {
+      const int axis = rates_.variables[a] - Fluid::velocity;
+      if (axis >= 0 && axis < rates_.fluid.velocities) forces_.push_back(a);
+    }
+  }
 
   [[nodiscard]] bool acts_within_steps() const override { return true; }
   [[nodiscard]] bool keeps_notes() const override { return true; }
@@ -41,6 +46,7 @@ class RatesTerm final : public Term {
  private:
   RateFormulas rates_;
   double stability_limit_;
+  std::vector<int> forces_;  ///< The formulas that add to a momentum.
 };
 
 }  // namespace tacet

@@ -66,12 +66,8 @@ class Transport final : public Term {
                                                 double rate) const override {
     using simd::Real;
     const int size = basis.points();
-    thread_local Buffer scratch;
-    const Fields primitive{scratch.at_least(static_cast<std::size_t>(physics_.fields()) * size),
-                           size};
-    if (medium_.formulas) physics_.to_primitive({cell.solution, size}, size, primitive);
     const Medium::AtPoints coefficients =
-        medium_.at(physics_, cell.sites(basis, cell.solution, primitive), false);
+        medium_.at(physics_, cell.sites(basis, cell.solution, {}), false);
     Real most(0.0);
     simd::for_each_chunk(size, [&](auto chunk) {
       const Coefficients of = coefficients[chunk.first / lane_count];
