@@ -4,7 +4,25 @@
 #include <cmath>
 #include <utility>
 
+#include "mesh/map.hpp"
+
 namespace tacet {
+
+Point Domain::in_space(const Point& in_box) const { return map ? map->given(in_box) : in_box; }
+
+Point Domain::as_given(const Point& on_mesh) const {
+  return map ? map->as_given(on_mesh) : on_mesh;
+}
+
+Point Domain::normal(int axis, const Point& in_box) const {
+  Point along_axis{};
+  along_axis[axis] = 1;
+  return map ? map->normal(axis, in_box) : along_axis;
+}
+
+std::array<Point, 2> Domain::bounds() const {
+  return map ? map->bounds() : std::array{lower, upper};
+}
 
 Point well_spread_point(const Domain& domain, int i) {
   Point x{};
@@ -44,6 +62,10 @@ int Spacetree::root_depth(const std::array<int, 3>& cells) {
 std::int64_t Spacetree::base_cells() const { return base_cells_in({-root_depth_, {}}); }
 
 Point Spacetree::position(const Cell& cell, const Point& unit) const {
+  return domain_.map ? domain_.map->position(cell, unit) : in_box(cell, unit);
+}
+
+Point Spacetree::in_box(const Cell& cell, const Point& unit) const {
   Point point{};
   for (int axis = 0; axis < dimension(); ++axis) {
     const double fraction = (cell.at[axis] + unit[axis]) / extent_[cell.level][axis];
@@ -55,10 +77,17 @@ Point Spacetree::position(const Cell& cell, const Point& unit) const {
 void Spacetree::positions(const Cell& cell, std::span<const double> unit,
                           std::vector<Point>& places) const {
   const int n = count(unit);
+  places.resize(power(n, dimension()));
+  if (domain_.map) {
+    for (int point = 0; point < count(places); ++point) {
+      const auto [i, j, k] = digits(point, n);
+      places[point] = position(cell, {unit[i], unit[j], unit[k]});
+    }
+    return;
+  }
   thread_local std::vector<Point> diagonal;
   diagonal.clear();
   for (const double u : unit) diagonal.push_back(position(cell, {u, u, u}));
-  places.resize(power(n, dimension()));
   Point* next = places.data();
   for (int k = 0; k < (dimension() == 3 ? n : 1); ++k) {
     for (int j = 0; j < (dimension() > 1 ? n : 1); ++j) {

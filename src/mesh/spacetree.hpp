@@ -1,6 +1,7 @@
 #pragma once
 
 #include <compare>
+#include <memory>
 #include <optional>
 #include <vector>
 
@@ -32,7 +33,9 @@ struct Cell {
 /// A place on the Peano curve of the finest level.
 __extension__ using Key = unsigned __int128;
 
-/// The domain, and how finely it may be cut.
+class Map;
+
+/// The box, how finely it may be cut, and where it lies in space.
 struct Domain {
   int dimension = 2;
   std::array<int, 3> cells{1, 1, 1};
@@ -40,15 +43,23 @@ struct Domain {
   Point upper{1, 1, 1};
   std::array<bool, 3> periodic{};
   int levels = 0;
+  std::shared_ptr<const Map> map{};  ///< Without one, the box is space.
 
   /// The nearest point of a side.
   [[nodiscard]] Point on_side(int side, Point x) const {
     x[axis_of(side)] = (is_upper(side) ? upper : lower)[axis_of(side)];
     return x;
   }
+
+  /// Where the case puts a point of the box.
+  [[nodiscard]] Point in_space(const Point& in_box) const;
+  /// As `Map::normal`, `Map::as_given` and `Map::bounds`.
+  [[nodiscard]] Point normal(int axis, const Point& in_box) const;
+  [[nodiscard]] Point as_given(const Point& on_mesh) const;
+  [[nodiscard]] std::array<Point, 2> bounds() const;
 };
 
-/// The i-th of a sequence of points that fills the domain evenly, and repeats no coordinate.
+/// The i-th of a sequence of points that fills the box evenly, and repeats no coordinate.
 Point well_spread_point(const Domain& domain, int i);
 
 inline constexpr int max_levels = 12;
@@ -76,13 +87,15 @@ class Spacetree {
   [[nodiscard]] const Point& inverse_width(int level) const { return inverse_width_[level]; }
   [[nodiscard]] double volume(int level) const { return volume_[level]; }
 
-  /// The place in the domain of a place in the unit cell.
+  /// Where a place in the unit cell lies in the box, and where in space.
+  [[nodiscard]] Point in_box(const Cell& cell, const Point& unit) const;
   [[nodiscard]] Point position(const Cell& cell, const Point& unit) const;
   /// The same for a grid that has these places along each axis, with x running fastest.
   void positions(const Cell& cell, std::span<const double> unit, std::vector<Point>& places) const;
   [[nodiscard]] Point centre(const Cell& cell) const { return position(cell, {0.5, 0.5, 0.5}); }
 
-  /// The finest cell that a point belongs to. A point on a face belongs to the upper cell.
+  /// The finest cell that a point of the box belongs to. A point on a face belongs to the upper
+  /// cell.
   [[nodiscard]] Cell finest_at(const Point& point) const;
   [[nodiscard]] Point unit_position(const Cell& cell, const Point& point) const;
 

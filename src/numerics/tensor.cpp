@@ -27,8 +27,8 @@ constexpr auto for_all_sizes(auto make) {
 }
 
 template <std::size_t N>
-simd::Real dot(const double* factors, const std::array<simd::Real, N>& vectors,
-               simd::Real sum = simd::Real(0.0)) {
+simd::Real weighted_sum(const double* factors, const std::array<simd::Real, N>& vectors,
+                        simd::Real sum = simd::Real(0.0)) {
   simd::unrolled<N>([&](auto i) { sum = simd::fused(factors[i], vectors[i], sum); });
   return sum;
 }
@@ -43,8 +43,8 @@ TACET_KERNEL void add_terms(const Product& product, int first) {
         [&](auto k) { lines[k] = chunk.load_or_zero(p.b + (first + k) * p.columns); });
     for (int row = 0; row < p.rows; ++row) {
       double* sums = p.c + row * p.columns;
-      chunk.store(dot(p.a + row * p.depth + first, lines,
-                      first > 0 ? chunk.load_or_zero(sums) : simd::Real(0.0)),
+      chunk.store(weighted_sum(p.a + row * p.depth + first, lines,
+                               first > 0 ? chunk.load_or_zero(sums) : simd::Real(0.0)),
                   sums);
     }
   });
@@ -70,9 +70,10 @@ TACET_KERNEL void apply_in_planes(const Matrix& along_x, const Matrix& along_y, 
     const double* by_row = along_y.by_row();
     for (int plane = 0; plane < planes; ++plane) {
       std::array<simd::Real, N> lines;
-      simd::unrolled<N>([&](auto j) { lines[j] = dot(in + (plane * N + j) * N, columns); });
+      simd::unrolled<N>(
+          [&](auto j) { lines[j] = weighted_sum(in + (plane * N + j) * N, columns); });
       for (int row = 0; row < height; ++row)
-        chunk.store(dot(by_row + row * N, lines), out + (plane * height + row) * width);
+        chunk.store(weighted_sum(by_row + row * N, lines), out + (plane * height + row) * width);
     }
   });
 }
