@@ -46,8 +46,9 @@ double primitive_scale(const Physics& physics, const CellView& view, int primiti
 void evaluate_formula(const Context& context, const CellView& view, double time, Fields primitive) {
   thread_local Packer pack;
   thread_local std::vector<Lanes> results;
-  const Points points = pack(
-      context.physics(), context.sites(view.cell, view.basis, view.values, primitive, time), false);
+  const Points points =
+      pack(context.physics(), context.sites(view.index, view.basis, view.values, primitive, time),
+           false);
   context.problem.refinement.formula(points, at_least(results, points.vectors));
   for (int i = 0; i < view.basis.points(); ++i) {
     const double value = at_point(results.data(), 1, 0, i);
@@ -69,7 +70,9 @@ double formula_scale(const Context& context, const CellView& view, double time) 
           ConstFields{view.values, view.basis.points()}.state(0, physics.fields()));
   for (int v = 0; v < m; ++v) q[v][v] += small * scale[v];
   physics.to_primitive(q, m + 1, w);
-  Sites sites = context.sites(view.cell, view.basis, q.data, w, time);
+  Sites sites = context.sites(view.index, view.basis, q.data, w, time);
+  if (view.shape.metric() != nullptr)
+    sites.lower = moved(context.tree.centre(view.cell), -0.5, {1, 1, 1});
   std::tie(sites.size, sites.conserved, sites.in_cell) =
       std::tuple(m + 1, q, ConstFields{w[physics.fields()], m + 1});
   thread_local Packer pack;

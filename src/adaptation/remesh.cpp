@@ -78,6 +78,7 @@ class Remesher {
       if (!parcel.auxiliary.empty()) std::ranges::copy(parcel.auxiliary, auxiliary_of(leaf));
       return;
     }
+    const Shape shape = scheme_.context(leaf.cluster).shape(leaf.index);
     thread_local Buffer scratch;
     double* solution = scratch.at_least(padded(volume_) + padded(subcell_volume_));
     // Limited cells coarsen only when a restart takes their level away. Their fits have their
@@ -91,13 +92,13 @@ class Remesher {
       std::fill_n(solution, volume_, 0.0);
       for (const Parcel& child : std::span(parcels_).subspan(origin, tree_.children()))
         basis_.add_from_child(child.cell.child_number(), child.solution, fields_, solution);
-      keep_totals(cell, origin, solution);
+      keep_totals(shape, origin, solution);
     }
-    settle(cell, basis_, solution);
+    settle(cell, shape, basis_, solution);
     if (subcells != nullptr) {
       const Basis& volumes = scheme_.method().limiter()->kernels().basis();
       volumes.to_child(cell.child_number(), parcel.subcells, fields_, subcells);
-      settle(cell, volumes, subcells);
+      settle(cell, shape, volumes, subcells);
     }
     scheme_.assign(leaf, solution, subcells);
     const int origins = parcel.change == Change::refine ? 1 : tree_.children();
@@ -106,16 +107,12 @@ class Remesher {
     }
   }
 
-  void keep_totals(const Cell& parent, int origin, double* solution) const {
+  void keep_totals(const Shape& parent, int origin, double* solution) const {
     std::array<const double*, 27> children{};
     for (const Parcel& child : std::span(parcels_).subspan(origin, tree_.children()))
       children[child.cell.child_number()] = child.solution;
-    shape_of(parent).keep_totals_of_children(basis_, std::span(children).first(tree_.children()),
-                                             fields_, solution);
-  }
-
-  [[nodiscard]] Shape shape_of(const Cell& cell) const {
-    return scheme_.problem().shape_of(tree_, cell);
+    parent.keep_totals_of_children(basis_, std::span(children).first(tree_.children()), fields_,
+                                   solution);
   }
 
   /// Adds what a parent or child gives to the rows that it shares with the cell `to`.
@@ -146,7 +143,7 @@ class Remesher {
     const Physics& physics = scheme_.physics();
     if (!basis_.is_polynomial() || physics.traits().linear) return parent;
     const int children = tree_.children();
-    const Basis weighted = shape_of(parcel.cell).weighted(basis_);
+    const Basis weighted = scheme_.problem().locate(tree_, parcel.cell).shape.weighted(basis_);
     thread_local Buffer scratch;
     double* shrunk = scratch.at_least(padded(volume_) + padded(fields_ * children));
     double* means = shrunk + padded(volume_);
@@ -167,9 +164,9 @@ class Remesher {
     return parent;
   }
 
-  void settle(const Cell& cell, const Basis& basis, double* values) const {
+  void settle(const Cell& cell, const Shape& shape, const Basis& basis, double* values) const {
     renew_material(scheme_, cell, basis, values);
-    scheme_.kernels().make_physical(shape_of(cell), basis, values);
+    scheme_.kernels().make_physical(shape, basis, values);
   }
 
   Scheme& scheme_;

@@ -56,7 +56,8 @@ const double* Conversion::operator()(const Cell& cell, const double* stored, dou
            values[physics.variables()]);
   add_variables(cell, time);
   if (!is_resampled) return values.data;
-  const Shape shape = scheme_.problem().shape_of(scheme_.tree(), cell);
+  const Location location = scheme_.problem().locate(scheme_.tree(), cell);
+  const Shape& shape = location.shape;
   shape.keep_totals(from_, stored, kept, to_, values.data);
   renew_material(scheme_, cell, to_, values.data);
   scheme_.kernels().make_physical(shape, to_, values.data);

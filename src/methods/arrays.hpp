@@ -28,7 +28,7 @@ struct CellArrays {
   const double* auxiliary = nullptr;   ///< The padded rows of that, if it has any,
   double* auxiliary_update = nullptr;  ///< and where their update goes, if it is wanted.
 
-  // The rest is only for terms, and is set only if there are any.
+  // The rest is only for terms and maps, and is set only if there are any.
   double time = 0;  ///< At the start of the step,
   double dt = 0;    ///< and its length.
   Point lower{};    ///< The cell's corner.
@@ -40,6 +40,8 @@ struct CellArrays {
 
   [[nodiscard]] Sites sites(const Basis& basis, const double* values, ConstFields primitive) const {
     const int points = basis.points();
+    if (const Metric* metric = shape.metric())
+      return {points, {values, points}, primitive, metric->places(basis), {}, {1, 1, 1}, time};
     return {points, {values, points}, primitive, {basis.coordinates(), points},
             lower,  inverse_width,    time};
   }

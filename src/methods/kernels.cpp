@@ -121,7 +121,7 @@ bool Kernels::make_physical(const Shape& shape, const Basis& basis, double* valu
   const Basis weighted = shape.weighted(basis);
   if (fails) {
     std::optional<State> totals;
-    if (!shape.is_plain()) totals = shape.conserved_means(basis, values, physics_.variables());
+    if (shape.is_round()) totals = shape.conserved_means(basis, values, physics_.variables());
     if (!repair(weighted, values)) shrink_until_physical(physics_, weighted, values);
     if (totals) give_back(physics_, shape, basis, *totals, values);
   }

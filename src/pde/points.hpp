@@ -46,7 +46,7 @@ struct Sites {
   int size;
   ConstFields conserved;
   ConstFields primitive;  ///< A `Packer` finds them if they are null.
-  ConstFields in_cell;    ///< Their places in the unit cell.
+  ConstFields in_cell;    ///< Their places in the unit cell. For a curved one, that is space.
   Point lower;            ///< The cell's corner,
   Point inverse_width;    ///< and this too.
   double time;

@@ -56,7 +56,7 @@ struct Boundary {
   }
 };
 
-/// Places at which a term forces the solution.
+/// Places of the box at which a term forces the solution.
 struct ForcedPlaces {
   std::vector<Point> positions;
   bool is_crowd = false;  ///< Too many to show each.
@@ -97,9 +97,9 @@ struct Problem {
   std::bitset<max_fields> has_rate;
   /// A package pulls on the first variable, in a way that the equation does not know.
   bool has_weight = false;
-  bool diffuses = false;    ///< A term spreads some variables.
-  bool rates_move = false;  ///< They depend on the time.
-  std::vector<Point> receivers;
+  bool diffuses = false;         ///< A term spreads some variables.
+  bool rates_move = false;       ///< They depend on the time.
+  std::vector<Point> receivers;  ///< In the box.
   Refinement refinement;
   bool needs_sharp_flux = false;  ///< Rusanov's may be unstable on it.
 
@@ -117,10 +117,12 @@ struct Problem {
     return states_of(boundaries[side], boundaries[side].kind_at(x, time));
   }
 
-  [[nodiscard]] Shape shape_of(const Spacetree& tree, const Cell& cell) const {
-    return geometry.is_plain()
-               ? Shape()
-               : Shape(geometry, tree.position(cell, {})[0], tree.inverse_width(cell.level)[0]);
+  [[nodiscard]] Location locate(const Spacetree& tree, const Cell& cell) const {
+    const Point lower = tree.position(cell, {});
+    std::unique_ptr<const Metric> metric = Metric::of(tree, cell);
+    const Shape shape =
+        metric ? Shape(metric.get()) : Shape(geometry, lower[0], tree.inverse_width(cell.level)[0]);
+    return {lower, shape, std::move(metric)};
   }
 
   [[nodiscard]] bool is_forced() const { return !forced.empty(); }

@@ -6,6 +6,7 @@
 namespace tacet {
 
 std::span<const double> Shape::find_weights(const Basis& basis) const {
+  if (metric_ != nullptr) return metric_->weights(basis);
   thread_local Buffer scratch;
   const int n = basis.per_axis();
   const int points = basis.points();
@@ -26,7 +27,7 @@ State Shape::conserved_means(const Basis& basis, const double* values, int field
   weighted(basis).means(values, fields, means.data());
   const int n = basis.per_axis();
   const double* weights = basis.weights();
-  for (int field = 0; field < fields && !is_plain(); ++field, values += basis.points()) {
+  for (int field = 0; field < fields && is_round(); ++field, values += basis.points()) {
     const int power = geometry_->powers[field];
     if (power == geometry_->power) continue;
     double total = 0;
@@ -54,6 +55,13 @@ void Shape::keep_totals_of_children(const Basis& basis, std::span<const double* 
   if (is_plain()) return;
   State wanted{};
   for (int child = 0; child < count(children); ++child) {
+    if (metric_ != nullptr) {
+      const Metric part = metric_->child(child);
+      const State means = Shape(&part).conserved_means(basis, children[child], fields);
+      for (int field = 0; field < fields; ++field)
+        wanted[field] += means[field] * part.growth() / (count(children) * growth());
+      continue;
+    }
     const State means = third(child % 3).conserved_means(basis, children[child], fields);
     for (int field = 0; field < fields; ++field) {
       const int power = geometry_->powers[field];

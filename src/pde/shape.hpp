@@ -3,8 +3,7 @@
 
 #include <span>
 
-#include "numerics/basis.hpp"
-#include "tacet/detail/physics.hpp"
+#include "pde/metric.hpp"
 
 namespace tacet {
 
@@ -19,7 +18,7 @@ struct Geometry {
   [[nodiscard]] bool is_plain() const { return power == 0; }
 };
 
-/// The geometry of one cell, or of a face that runs along x. A plain one changes nothing.
+/// The geometry of one cell: plain, round or curved. A face is plain unless it runs along a radius.
 class Shape {
  public:
   Shape() = default;
@@ -28,10 +27,23 @@ class Shape {
         start_(lower * inverse_width),
         width_(1 / inverse_width) {}
 
-  [[nodiscard]] bool is_plain() const { return geometry_ == nullptr; }
-  [[nodiscard]] Shape of_side(int side) const { return axis_of(side) == 0 ? Shape() : *this; }
+  /// Plain without a metric.
+  explicit Shape(const Metric* metric) : metric_(metric) {}
+
+  [[nodiscard]] bool is_plain() const { return geometry_ == nullptr && metric_ == nullptr; }
+  [[nodiscard]] bool is_round() const { return geometry_ != nullptr; }
+  /// Null unless it is curved.
+  [[nodiscard]] const Metric* metric() const { return metric_; }
+  /// What bounds the step, given the widths in the box.
+  [[nodiscard]] const Point& inverse_width(const Point& in_box) const {
+    return metric_ != nullptr ? metric_->inverse_width() : in_box;
+  }
+
+  [[nodiscard]] Shape of_side(int side) const {
+    return axis_of(side) > 0 && is_round() ? *this : Shape();
+  }
   [[nodiscard]] Shape third(int number) const {
-    return is_plain() ? *this : Shape(*geometry_, (start_ + number / 3.0) * width_, 3 / width_);
+    return is_round() ? Shape(*geometry_, (start_ + number / 3.0) * width_, 3 / width_) : Shape();
   }
 
   /// At a place in the unit cell, and in units of its width.
@@ -46,6 +58,7 @@ class Shape {
 
   /// Its volume in space, over that in the box.
   [[nodiscard]] double growth() const {
+    if (metric_ != nullptr) return metric_->growth();
     return is_plain() ? 1
                       : geometry_->angle * mean_to(geometry_->power, 0, 1) *
                             to_power(width_, geometry_->power);
@@ -87,8 +100,16 @@ class Shape {
   void set_means(const State& wanted, int fields, const Basis& basis, double* values) const;
 
   const Geometry* geometry_ = nullptr;
+  const Metric* metric_ = nullptr;
   double start_ = 0;
   double width_ = 1;
+};
+
+/// Where a cell lies. It owns what its shape points to.
+struct Location {
+  Point lower;
+  Shape shape;
+  std::unique_ptr<const Metric> metric{};
 };
 
 }  // namespace tacet

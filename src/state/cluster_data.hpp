@@ -37,6 +37,9 @@ struct ClusterData {
     std::size_t sum = solution.bytes() + update.bytes() + hull.bytes() + copy_of_solution.bytes();
     for (const ChannelData& channel : channels) sum += 2 * channel.hulls[0].bytes();
     for (const auto& forcing : forcings) sum += forcing ? forcing->bytes() : 0;
+    for (const Location& location : locations)
+      sum +=
+          location.metric ? static_cast<std::size_t>(Metric::bytes(location.metric->basis())) : 0;
     return sum;
   }
 

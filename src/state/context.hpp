@@ -9,12 +9,6 @@ struct PlacedReceiver {
   int number;  ///< In `Problem::receivers`.
 };
 
-/// Where a cell lies. Tasks ask several times a step, so it is found once.
-struct Location {
-  Point lower;
-  Shape shape;
-};
-
 /// What a task knows beside its data: the problem, the method and the shape of its cluster. None
 /// of it changes while tasks run, and none of it leads to any cell's values.
 struct Context {
@@ -25,9 +19,9 @@ struct Context {
   std::span<const std::unique_ptr<ClusterForcing>> forcings;  ///< By term. Most are null.
   std::span<const PlacedReceiver> receivers;
   std::span<const std::unique_ptr<Auxiliary>> auxiliaries;  ///< Of each cell, or of none.
-  std::span<const Location> locations;                      ///< The same. Only terms need any.
-  const Extent& extent;  ///< Of the whole domain, with the limiter.
-  int window;            ///< The most rounds that are taken at once.
+  std::span<const Location> locations;  ///< The same. Only terms and maps need any.
+  const Extent& extent;                 ///< Of the whole domain, with the limiter.
+  int window;                           ///< The most rounds that are taken at once.
 
   [[nodiscard]] const Physics& physics() const { return method.physics(); }
   [[nodiscard]] const Kernels& kernels() const { return method.kernels(); }
@@ -62,18 +56,16 @@ struct Context {
     return tree.volume(cluster.cells[cell].level) * shape(cell).growth();
   }
 
-  [[nodiscard]] Sites sites(const Cell& cell, const Basis& basis, const double* values,
+  [[nodiscard]] Sites sites(int cell, const Basis& basis, const double* values,
                             ConstFields primitive, double time) const {
-    const int points = basis.points();
-    return {points,
-            {values, points},
-            primitive,
-            {basis.coordinates(), points},
-            tree.position(cell, {}),
-            tree.inverse_width(cell.level),
-            time};
+    const CellArrays arrays{.inverse_width = inverse_width(cell),
+                            .time = time,
+                            .lower = tree.position(cluster.cells[cell], {}),
+                            .shape = shape(cell)};
+    return arrays.sites(basis, values, primitive);
   }
 
+  /// In the box.
   [[nodiscard]] const Point& inverse_width(int cell) const {
     return tree.inverse_width(cluster.cells[cell].level);
   }

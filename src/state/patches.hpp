@@ -83,14 +83,18 @@ struct Patches {
 /// One cell's solution in the best form that it has: its subcells, if it is limited.
 struct CellView {
   CellView(const Context& context, int index, const Solution& solution, const Patches& patches)
-      : cell(context.cluster.cells[index]),
+      : index(index),
+        cell(context.cluster.cells[index]),
+        shape(context.shape(index)),
         limited(patches.subcells(index) != nullptr),
-        basis(context.shape(index).weighted(
+        basis(shape.weighted(
             (limited ? context.method.limiter()->kernels() : context.kernels()).basis())),
         volume(context.volume(index)),
         values(limited ? patches.subcells(index) : solution.values[index]) {}
 
+  int index;
   const Cell& cell;
+  Shape shape;
   bool limited;
   Basis basis;  ///< With the weights of its volume.
   double volume;

@@ -33,8 +33,8 @@ void Scheme::allocate_cells(int cluster) {
   ClusterData& own = data_[cluster];
   own.forcings.resize(method_.terms().size());
   for (const Cell& cell : mesh_.cluster(cluster).cells) {
-    if (!method_.terms().empty())
-      own.locations.push_back({tree().position(cell, {}), problem_.shape_of(tree(), cell)});
+    if (!method_.terms().empty() || problem_.domain.map)
+      own.locations.push_back(problem_.locate(tree(), cell));
   }
   if (const AuxiliaryTerm* term = method_.auxiliary()) {
     for (int rows = 0; const Cell& cell : mesh_.cluster(cluster).cells) {

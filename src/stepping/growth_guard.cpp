@@ -95,9 +95,8 @@ double GrowthGuard::size() const {
     for (int cell = 0; cell < context.cluster.size(); ++cell) {
       const CellView view(context, cell, solution, scheme_.patches(c));
       const auto points = static_cast<std::size_t>(view.basis.points());
-      sum += context.tree.volume(view.cell.level) *
-             context.physics().energy({view.values, view.basis.points()},
-                                      {view.basis.weights(), points});
+      sum += view.volume * context.physics().energy({view.values, view.basis.points()},
+                                                    {view.basis.weights(), points});
     }
     of_cluster[c] = sum;
   });

@@ -40,7 +40,7 @@ struct ErrorRule {
     const int m = scheme.physics().variables();
     const Fields exact{scratch.at_least((m + 1) * places.size()), count(places)};
     scheme.problem().exact_at(places, time, exact);
-    const Basis weighted = scheme.problem().shape_of(scheme.tree(), view.cell).weighted(at);
+    const Basis weighted = view.shape.weighted(at);
     for (const int v : scheme.problem().exact_variables) {
       double* means = exact[m];
       apply_tensor(on_all_axes(mean_of_parts), at.dimension(), exact[v], 1, means);

@@ -33,7 +33,7 @@ class Integrals final : public Term {
     for (int cell = 0; cell < context.cluster.size(); ++cell) {
       const CellView view(context, cell, solution, patches);
       const int size = view.basis.points();
-      Sites sites = context.sites(view.cell, view.basis, view.values, {}, time);
+      Sites sites = context.sites(cell, view.basis, view.values, {}, time);
       const std::vector<double> centres =
           centres_of_volume(context.shape(cell), context.problem.geometry.power, view.basis);
       if (!centres.empty()) sites.in_cell.data = centres.data();
