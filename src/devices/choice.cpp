@@ -56,6 +56,8 @@ DeviceChoice::DeviceChoice(const DeviceOptions& options, const Problem& problem,
     why_none_ = "finite volumes have no device code";
   } else if (problem.domain.dimension == 1) {
     why_none_ = "a case in 1D has no device code";
+  } else if (problem.domain.map) {
+    why_none_ = "a mapped mesh has no device code";
   } else if (method.options().ader.predictor == Predictor::picard) {
     why_none_ = "the predictor picard has no device code";
   } else {

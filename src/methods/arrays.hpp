@@ -87,6 +87,8 @@ struct BoundaryArrays {
   const Boundary* of_case = nullptr;
   double time = 0;  ///< At the start of the step.
   double dt = 0;
+  /// On a curved face, all states are in frames whose axis is this unit normal. Else it is null.
+  ConstFields normals{};
 
   /// There the sharp flux is taken in any case. Rusanov's would mix what lies beyond into a
   /// layered fluid at rest.

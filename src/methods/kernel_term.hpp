@@ -8,6 +8,7 @@
 
 namespace tacet {
 
+class CurvedForm;
 class Kernels;
 class Rates;
 struct BatchStep;
@@ -108,6 +109,9 @@ class KernelTerm {
                                                                const BatchStep&) const {
     return nullptr;
   }
+
+  /// For polynomials on a mapped mesh, in place of the usual one. Its face states are flux-only.
+  [[nodiscard]] virtual const CurvedForm* curved_form() const { return nullptr; }
 
   /// Adds to a polynomial's `update` as `Kernels::integrate_face` does. It must be linear in the
   /// fluxes.

@@ -12,6 +12,7 @@ Kernels::Kernels(const Physics& physics, KernelTerms terms, Basis basis, FluxCho
     : physics_(physics),
       terms_(std::move(terms)),
       face_term_(face_term_of(terms_)),
+      turning_(layout.turning),
       basis_(std::move(basis)),
       face_basis_(basis_.face()),
       flux_(flux),
@@ -21,7 +22,11 @@ Kernels::Kernels(const Physics& physics, KernelTerms terms, Basis basis, FluxCho
              (flux.flux_only ? physics.variables() : physics.fields()) * basis_.points(),
              layout.face_fields * face_basis_.points(),
              layout.flux_fields * face_basis_.points(),
-             layout.prediction} {}
+             layout.prediction,
+             turning_ != nullptr ? physics.dimension() * face_basis_.points() : 0} {
+  sizes_.face_fields += sizes_.normals / face_basis_.points();
+  sizes_.face += sizes_.normals;
+}
 
 void Kernels::to_subface(int subface, const double* face_state, double* fine) const {
   const int points = face_basis_.points();
@@ -41,6 +46,19 @@ void Kernels::to_subface(int subface, const double* face_state, double* fine) co
   face_basis_.means(face_state, fields, mean.data());
   for (int field = 0; field < fields; ++field)
     std::fill_n(fine + field * points, points, mean[field]);
+}
+
+double Kernels::signal_rate(const Shape& shape, const Point& inverse_width,
+                            ConstFields values) const {
+  const auto points = static_cast<int>(values.stride);
+  if (shape.metric() == nullptr || !shape.metric()->turned_box())
+    return physics_.signal_rate(values, points, shape.inverse_width(inverse_width));
+  const Metric::TurnedBox& box = *shape.metric()->turned_box();
+  thread_local Buffer scratch;
+  const Fields turned{scratch.at_least(static_cast<std::size_t>(physics_.fields()) * points),
+                      points};
+  turning_->into(box.frame, values, points, turned);
+  return physics_.signal_rate(turned, points, box.inverse_width);
 }
 
 const double* Kernels::find_added(int axis, std::span<const FaceArrays> faces) const {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "methods/curved/turning.hpp"
 #include "methods/kernel_term.hpp"
 
 namespace tacet {
@@ -16,6 +17,7 @@ class Kernels {
     int face;
     int flux;
     int prediction;  ///< In `Lanes`: what `predict` hands to `extrapolate`, for one batch.
+    int normals;     ///< On a mapped mesh, a face state ends with its normal at each point.
   };
 
   /// Operations a cell, for traces and benchmarks.
@@ -38,6 +40,8 @@ class Kernels {
   /// Whether its face states are, as in `FaceFormat`.
   [[nodiscard]] bool is_flux_only() const { return flux_.flux_only; }
   [[nodiscard]] const Sizes& sizes() const { return sizes_; }
+  /// Of the equation's fields. Null unless the mesh is mapped.
+  [[nodiscard]] const Turning* turning() const { return turning_; }
 
   /// `predict` and `integrateVolume`: fills `update` and `prediction`, and returns the
   /// operations that it did, which depend on the data.
@@ -58,9 +62,15 @@ class Kernels {
   /// The stable step is this over `Physics::signal_rate`.
   [[nodiscard]] virtual double stability_limit() const = 0;
   [[nodiscard]] virtual Flops flops() const = 0;
+  /// So many of a curved cell's `Metric::terms` are read by `predict`.
+  [[nodiscard]] virtual std::size_t metric_values() const { return 0; }
 
   /// A coarse cell's face state on one of the 3^(d-1) subfaces of a hanging face.
-  void to_subface(int subface, const double* face_state, double* fine) const;
+  virtual void to_subface(int subface, const double* face_state, double* fine) const;
+
+  /// As in `Physics`, for a cell of any shape with these widths in the box. `values` have no gaps.
+  [[nodiscard]] double signal_rate(const Shape& shape, const Point& inverse_width,
+                                   ConstFields values) const;
 
   /// Shrinks a function towards its mean until it is physical, and returns whether it had to. It
   /// then keeps the bounds of the terms too.
@@ -75,6 +85,7 @@ class Kernels {
     int face_fields;
     int flux_fields;
     int prediction;
+    const Turning* turning;  ///< With one, the normals follow the `face_fields`.
   };
   Kernels(const Physics& physics, KernelTerms terms, Basis basis, FluxChoice flux, Layout layout);
 
@@ -111,6 +122,7 @@ class Kernels {
   const Physics& physics_;
   KernelTerms terms_;
   const FaceTerm* face_term_;
+  const Turning* turning_;
   Basis basis_;
   Basis face_basis_;
   FluxChoice flux_;
@@ -141,11 +153,14 @@ constexpr double ader_stability_limit(int degree) {
   return degree == 1 ? at_degree_1 : 2.0 / ((degree + 1) * (degree + 2));
 }
 
+/// With a `turning`, these two make the kernels of a mapped mesh.
 std::unique_ptr<Kernels> make_ader_dg(const Physics& physics, const AderOptions& options,
-                                      const KernelTerms& terms = {});
+                                      const KernelTerms& terms = {},
+                                      const Turning* turning = nullptr);
 
 /// Godunov's method (order 1) or MUSCL-Hancock (order 2) on `per_axis`^d volumes a cell.
 std::unique_ptr<Kernels> make_finite_volumes(const Physics& physics, int per_axis, int order,
-                                             bool sharp_flux, const KernelTerms& terms);
+                                             bool sharp_flux, const KernelTerms& terms,
+                                             const Turning* turning = nullptr);
 
 }  // namespace tacet

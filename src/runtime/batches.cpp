@@ -30,6 +30,10 @@ void fetch_cells(const Context& context, CellRange cells, const Solution& soluti
     }
   }
   prefetcher.add(update.values.span(cells.first, cells.size()));
+  for (int cell = cells.first; context.problem.domain.map && cell < cells.last; ++cell) {
+    if (const Metric* metric = context.shape(cell).metric())
+      prefetcher.add({metric->terms().data, context.kernels().metric_values()});
+  }
   const CellRange rows = context.rows_of(cells);
   prefetcher.add(solution.auxiliary.span(rows.first, rows.size()));
   prefetcher.add(update.auxiliary.span(rows.first, rows.size()));

@@ -17,9 +17,11 @@ std::unique_ptr<Kernels> make_kernels(const Model& model, const SchemeOptions& o
   for (const auto& term : model.terms) terms.push_back(term.get());
   AderOptions ader = options.ader;
   ader.keeps_states = options.limiter;
-  if (options.method == Method::ader_dg) return make_ader_dg(*model.physics, ader, terms);
+  const Turning* turning = model.turning ? &*model.turning : nullptr;
+  if (options.method == Method::ader_dg) return make_ader_dg(*model.physics, ader, terms, turning);
   return make_finite_volumes(*model.physics, 2 * ader.degree + 1,
-                             options.method == Method::godunov ? 1 : 2, ader.sharp_flux, terms);
+                             options.method == Method::godunov ? 1 : 2, ader.sharp_flux, terms,
+                             turning);
 }
 
 }  // namespace
@@ -79,7 +81,9 @@ double Discretisation::bytes_per_cell(int cluster_size) const {
                         2 * padded(bounds()) + padded(bounds() / 2) +
                         2 * d * (padded(sizes.face) + 2 * share_on_borders * border_record());
   constexpr int links = 150;  // its place in the directory and in the lists of its cluster
-  return values * sizeof(double) + sizeof(Reading) + (d + 1.0) * sizeof(Face) + links;
+  const double of_metric =
+      model_.turning ? Metric::bytes(Basis::polynomial(d, options_.ader.degree)) : 0;
+  return values * sizeof(double) + of_metric + sizeof(Reading) + (d + 1.0) * sizeof(Face) + links;
 }
 
 }  // namespace tacet

@@ -173,8 +173,8 @@ void check_initial_cells(const Problem& problem, const Discretisation& method,
   for (const Cell& cell : cells) {
     const std::vector<double>& values = data.fill(cell) ? data.subcells : data.solution;
     const int points = count(values) / method.physics().fields();
-    *rates++ = method.physics().signal_rate({values.data(), points}, points,
-                                            tree.inverse_width(cell.level));
+    *rates++ = method.kernels().signal_rate(
+        problem.locate(tree, cell).shape, tree.inverse_width(cell.level), {values.data(), points});
   }
 }
 

@@ -11,7 +11,8 @@ double with_source(const Context& context, int cell, const double* values, int p
   if (!context.physics().traits().source || !std::isfinite(rate)) return rate;
   const double of_source =
       std::sqrt(context.kernels().stability_limit()) *
-      context.physics().source_rate({values, points}, points, context.inverse_width(cell));
+      context.physics().source_rate({values, points}, points,
+                                    context.shape(cell).inverse_width(context.inverse_width(cell)));
   return std::sqrt(rate * rate + of_source * of_source);
 }
 
@@ -26,9 +27,12 @@ double with_terms(const Context& context, int cell, double time, const Basis& ba
 
 void survey_points(const Context& context, int cell, double time, const Basis& basis,
                    const double* values, Solution& solution) {
-  const double rate = context.physics().survey(
-      values, context.shape(cell).weights(basis), context.inverse_width(cell), solution.means[cell],
-      context.limiting() ? solution.bounds[cell] : nullptr);
+  const Shape shape = context.shape(cell);
+  double rate = context.physics().survey(
+      values, shape.weights(basis), shape.inverse_width(context.inverse_width(cell)),
+      solution.means[cell], context.limiting() ? solution.bounds[cell] : nullptr);
+  if (shape.metric() != nullptr && shape.metric()->turned_box())
+    rate = context.kernels().signal_rate(shape, {}, {values, basis.points()});
   *solution.signal_rate[cell] =
       std::max(with_terms(context, cell, time, basis, values,
                           with_source(context, cell, values, basis.points(), rate)),
@@ -48,7 +52,8 @@ double rate_of_mixtures(const Context& context, int cell, const Bounds& material
       q[physics.variables() + k] =
           (mixture >> k % most_mixed & 1) != 0 ? material[parameters + k] : -material[k];
     }
-    const double rate = physics.signal_rate({q.data(), 1}, 1, context.inverse_width(cell));
+    const double rate = context.kernels().signal_rate(context.shape(cell),
+                                                      context.inverse_width(cell), {q.data(), 1});
     if (std::isfinite(rate)) worst = std::max(worst, rate);
   }
   constexpr double share_needed = 0.75;

@@ -99,6 +99,7 @@ class AuxiliaryTerm : public Term {
 struct Model {
   std::shared_ptr<const Physics> physics;
   std::vector<std::unique_ptr<Term>> terms{};
+  std::optional<Turning> turning{};          ///< A mapped mesh needs it.
   std::map<std::string, std::any> shared{};  ///< By a package's equation and its terms.
 };
 

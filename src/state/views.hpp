@@ -136,14 +136,15 @@ struct Prediction {
 };
 
 /// A face state for each slot, on which its flux is then written. With the limiter, that spares the
-/// states at the front, which a troubled neighbour still needs.
+/// states at the front and any normals at the end, which a troubled neighbour still needs.
 struct Hull {
   static constexpr Data data = Data::hull;
 
   Hull(Carver& block, const Context& context)
       : states(block.rows(context.cluster.slots, context.kernels().sizes().face)),
         fluxes(context.limiting() && states[0] != nullptr
-                   ? states[0] + context.kernels().sizes().face - context.kernels().sizes().flux
+                   ? states[0] + context.kernels().sizes().face - context.kernels().sizes().flux -
+                         context.kernels().sizes().normals
                    : states[0],
                states.stride()),
         allowed(block.rows(context.cluster.size(), context.method.bounds())),

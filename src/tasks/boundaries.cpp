@@ -36,18 +36,20 @@ struct BoundaryFace {
 };
 
 /// Adds the state to `given`.
-Inflow prescribed_at(const BoundaryFace& face, const Physics& physics, int point, double time,
-                     std::vector<State>& given) {
+Inflow prescribed_at(const BoundaryFace& face, const Kernels& kernels, const Shape& shape,
+                     int point, double time, std::vector<State>& given) {
   const BoundaryKind kind = face.kind(point, time);
   if (face.states_of(kind) == nullptr) return {};
+  const Physics& physics = kernels.physics();
   const Point x = face.position(point, 0);
   const State w = with_material(face.problem, physics, (*face.states_of(kind))(x, time), x);
   const State q = physics.from_primitive(w);
   const double rate =
-      physics.signal_rate({q.data(), 1}, 1, face.tree.inverse_width(face.cell.level));
+      kernels.signal_rate(shape, face.tree.inverse_width(face.cell.level), {q.data(), 1});
   if (std::isfinite(rate) && is_positive(physics, w)) {
     given.push_back(w);
-    const double weight = rate * face.tree.volume(face.cell.level) * face.basis.weights()[point];
+    const double weight =
+        rate * face.tree.volume(face.cell.level) * shape.growth() * face.basis.weights()[point];
     return {rate, physics.traits().linear ? physics.energy({q.data(), 1}, {&weight, 1}) : 0};
   }
   const int d = face.tree.dimension();
@@ -64,6 +66,17 @@ Inflow prescribed_at(const BoundaryFace& face, const Physics& physics, int point
           fmt::join(std::span(w).first(physics.variables()), ", "),
           physics.names().physical.empty() ? "values must be finite" : physics.names().physical),
       Error::on_this_rank);
+}
+
+/// The sides are surveyed in each step, so this thread keeps the last ones.
+const Metric* metric_on_side(const Spacetree& tree, const Cell& cell) {
+  if (!tree.domain().map) return nullptr;
+  constexpr std::size_t most = 1 << 14;
+  thread_local std::map<std::pair<std::uint64_t, Cell>, std::unique_ptr<const Metric>> known;
+  const std::pair key(tree.domain().map->serial(), cell);
+  if (const auto found = known.find(key); found != known.end()) return found->second.get();
+  if (known.size() == most) known.clear();
+  return known.emplace(key, Metric::of(tree, cell)).first->second.get();
 }
 
 Inflow together(const Inflow& a, const Inflow& b) {
@@ -111,9 +124,12 @@ Inflow survey_boundaries(const Problem& problem, const Kernels& kernels, const M
     for (const Face& face : cluster.faces) {
       if (face.kind != Face::boundary) continue;
       const BoundaryFace points{problem, mesh.tree(), basis, cluster.cells[face.cell], face.side};
+      const Boundary& side = problem.boundaries[face.side];
+      if (!side.varying && problem.states_of(side, side.kind) == nullptr) continue;
+      const Shape shape(metric_on_side(mesh.tree(), points.cell));
       given.clear();
       for (int point = 0; point < basis.points(); ++point) {
-        Inflow here = prescribed_at(points, kernels.physics(), point, time, given);
+        Inflow here = prescribed_at(points, kernels, shape, point, time, given);
         if (!rates.empty())
           rates[cluster.first + face.cell] =
               std::max(rates[cluster.first + face.cell], here.signal_rate);

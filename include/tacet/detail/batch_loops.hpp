@@ -99,6 +99,28 @@ struct BatchLoops {
     }
   }
 
+  TACET_KERNEL static void fluxes_along(const P& equation, std::array<const Lanes*, 3> normals,
+                                        int step, LaneStates states, int nodes,
+                                        std::array<Lanes*, 3> out) {
+    const P pde = equation;
+    for (int node = 0; node < nodes; ++node) {
+      const Vectors q = load(states, node);
+      std::array<Vectors, P::dimension> flux;
+      simd::unrolled<P::dimension>([&](auto i) { flux[i] = pde.flux(q, i); });
+      simd::unrolled<P::dimension>([&](auto axis) {
+        std::array<simd::Real, P::dimension> normal;
+        simd::unrolled<P::dimension>(
+            [&](auto i) { normal[i] = simd::load(normals[axis][node * step + i]); });
+        simd::unrolled<m>([&](auto v) {
+          simd::Real sum = normal[0] * flux[0][v];
+          simd::unrolled<P::dimension - 1>(
+              [&](auto i) { sum = simd::fused(normal[i + 1], flux[i + 1][v], sum); });
+          simd::store(sum, out[axis][node * m + v]);
+        });
+      });
+    }
+  }
+
   TACET_KERNEL static void time_means(const P& equation, LaneStates slices, int nodes,
                                       std::span<const double> weights, Lanes* state,
                                       const std::array<Lanes*, 3>& flux) {

@@ -273,6 +273,13 @@ class Physics {
   /// The weighted means of Q and F over time slices that follow each other in `slices`.
   virtual void time_means(LaneStates slices, int nodes, std::span<const double> weights,
                           Lanes* state, const std::array<Lanes*, 3>& flux) const = 0;
+  /// For each axis: the flux along a normal, whose components start there and are `step` apart from
+  /// node to node. Returns false if the caller must make them from `time_means`.
+  virtual bool fluxes_along(const std::array<const Lanes*, 3>& /*normals*/, int /*step*/,
+                            LaneStates /*q*/, int /*nodes*/,
+                            const std::array<Lanes*, 3>& /*flux*/) const {
+    return false;
+  }
   virtual void add_source(LaneStates q, int nodes, double weight, Lanes* sum) const = 0;
   virtual void add_product(LaneStates q, LaneStates slope, int axis, int nodes, double weight,
                            Lanes* sum) const = 0;

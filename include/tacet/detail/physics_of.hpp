@@ -237,6 +237,12 @@ class PhysicsOf final : public Physics {
     Loops::time_means(pde_, slices, nodes, weights, state, flux);
   }
 
+  bool fluxes_along(const std::array<const Lanes*, 3>& normals, int step, LaneStates q, int nodes,
+                    const std::array<Lanes*, 3>& flux) const override {
+    if constexpr (Dim > 1) Loops::fluxes_along(pde_, normals, step, q, nodes, flux);
+    return Dim > 1;
+  }
+
   void add_source(LaneStates q, int nodes, double weight, Lanes* sum) const override {
     Loops::accumulate(nodes, weight, sum,
                       [&](int node) { return pde_.source(Loops::load(q, node)); });

@@ -14,6 +14,8 @@ struct Roles {
       roles["first_strain"] = Equation::first_strain;
     if constexpr (requires { Equation::divergence_free; })
       roles["divergence_free"] = Equation::divergence_free;
+    if constexpr (requires { Equation::unnamed_vector; })
+      roles["unnamed_vector"] = Equation::unnamed_vector;
     roles["divergence_cleaner"] = artificial;
     roles["heat"] = positive;
     std::erase_if(roles, [](const auto& role) { return role.second < 0; });

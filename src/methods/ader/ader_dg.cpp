@@ -11,11 +11,14 @@ std::unique_ptr<BatchEvolution> evolution_for(const Physics& physics, const Ader
 }
 
 /// A prediction is the mean state and the material. For a nonlinear PDE, the mean flux of each axis
-/// follows, and then the fields of a `FaceTerm` for each.
-int prediction_size(const Physics& pde, const KernelTerms& terms, int per_axis) {
+/// follows, and then the fields of a `FaceTerm` for each. On a map, the boxes and the curved cells
+/// of a batch have one each, and the metric terms follow.
+int prediction_size(const Physics& pde, const KernelTerms& terms, int per_axis, bool is_mapped) {
   const int fluxes =
       pde.traits().linear ? 0 : pde.dimension() * (pde.variables() + face_fields_of(terms));
-  return power(per_axis, pde.dimension()) * (pde.fields() + fluxes);
+  const int nodes = power(per_axis, pde.dimension());
+  const int size = nodes * (pde.fields() + fluxes);
+  return is_mapped ? 2 * size + nodes * Metric::fields(pde.dimension()) + 1 : size;
 }
 
 int flux_fields_of(const KernelTerms& terms) {
@@ -25,11 +28,11 @@ int flux_fields_of(const KernelTerms& terms) {
 }  // namespace
 
 AderDg::AderDg(const Physics& pde, const KernelTerms& terms, const AderOptions& options,
-               const FaceFormat& format)
+               const FaceFormat& format, const Turning* turning)
     : Kernels(pde, terms, Basis::polynomial(pde.dimension(), options.degree),
               {.sharp = options.sharp_flux, .flux_only = format.is_flux_only()},
               {format.fields() + face_fields_of(terms), format.fluxes() + flux_fields_of(terms),
-               prediction_size(pde, terms, options.degree + 1)}),
+               prediction_size(pde, terms, options.degree + 1, turning != nullptr), turning}),
       d_(pde.dimension()),
       m_(pde.variables()),
       parameters_(pde.traits().parameters),
@@ -51,14 +54,17 @@ AderDg::AderDg(const Physics& pde, const KernelTerms& terms, const AderOptions& 
   }
 }
 
-double AderDg::predict(Batch cells, double dt, Lanes* prediction, Prefetcher& prefetcher) const {
+double AderDg::evolve(BatchStep step, Lanes* prediction) const {
+  const Batch cells = step.cells;
+  const double dt = step.dt;
   thread_local std::vector<Lanes> scratch;
   at_least(scratch, 2 * all_fields_.size());
   const bool linear = physics().traits().linear;
   Lanes* start = scratch.data();
   Lanes* material = prediction + m_ * nodes_;
   gather(cells, start, material);
-  BatchStep step{cells, {start, material, material_step(cells)}, dt, {}, prefetcher, start};
+  step.start = {start, material, material_step(cells)};
+  step.movable_start = start;
   Evolved result{prediction, {}, linear ? start : start + all_fields_.size()};
   for (int axis = 0; axis < d_; ++axis) {
     step.dt_over_width[axis].of_cell =
@@ -209,7 +215,8 @@ void AderDg::extrapolate_linear(LaneStates mean, int axis,
 }
 
 std::unique_ptr<Kernels> make_ader_dg(const Physics& physics, const AderOptions& options,
-                                      const KernelTerms& terms) {
+                                      const KernelTerms& terms, const Turning* turning) {
+  if (turning != nullptr) return make_curved_ader_dg(physics, options, terms, *turning);
   return std::make_unique<AderDg>(
       physics, terms, options,
       FaceFormat(physics, options.degree + 1,

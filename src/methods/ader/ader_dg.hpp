@@ -10,9 +10,11 @@ namespace tacet {
 class AderDg : public Kernels {
  public:
   AderDg(const Physics& pde, const KernelTerms& terms, const AderOptions& options,
-         const FaceFormat& format);
+         const FaceFormat& format, const Turning* turning = nullptr);
 
-  double predict(Batch cells, double dt, Lanes* prediction, Prefetcher& prefetcher) const override;
+  double predict(Batch cells, double dt, Lanes* prediction, Prefetcher& prefetcher) const override {
+    return evolve({cells, {}, dt, {}, prefetcher}, prediction);
+  }
 
   void extrapolate(Batch cells, const Lanes* prediction) const override;
 
@@ -37,6 +39,9 @@ class AderDg : public Kernels {
   [[nodiscard]] Flops flops() const override;
 
  protected:
+  /// `predict`, for a step that lacks only its start and its widths.
+  double evolve(BatchStep step, Lanes* prediction) const;
+
   [[nodiscard]] std::vector<bool> without_material() const;
 
   /// Where each value of a nonlinear PDE's face state comes from, in a prediction.
@@ -75,5 +80,8 @@ class AderDg : public Kernels {
   std::vector<Transposition> face_layouts_;           ///< For each axis,
   std::vector<std::vector<NodeLine>> lines_of_face_;  ///< and these too.
 };
+
+std::unique_ptr<Kernels> make_curved_ader_dg(const Physics& physics, const AderOptions& options,
+                                             const KernelTerms& terms, const Turning& turning);
 
 }  // namespace tacet

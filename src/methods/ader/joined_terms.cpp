@@ -11,7 +11,13 @@ JoinedTerms::JoinedTerms(const KernelTerms& terms, const Rates& rates, const Bat
   primitives_ = at_least(room, 4 * rates.slice() + 3 * rates.nodes() + 2);
   places_ = primitives_ + rates.slice();
   time_ = places_ + 3 * rates.nodes();
-  for (int axis = 0; axis < 3; ++axis) {
+  for (int lane = 0; step.form != nullptr && lane < lane_count; ++lane) {
+    const CellArrays& cell = step.cells[std::min(lane, count(step.cells) - 1)];
+    const ConstFields places = cell.shape.metric()->places(basis);
+    for (int at = 0; at < 3 * rates.nodes(); ++at)
+      places_[at].of_cell[lane] = places[at % 3][at / 3];
+  }
+  for (int axis = 0; step.form == nullptr && axis < 3; ++axis) {
     const bool exists = axis < basis.dimension();
     const simd::Real lower =
         simd::load({per_lane(step.cells, [=](const CellArrays& c) { return c.lower[axis]; })});

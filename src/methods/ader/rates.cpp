@@ -1,5 +1,7 @@
 #include "methods/ader/rates.hpp"
 
+#include "methods/curved/form.hpp"
+
 namespace tacet {
 namespace {
 
@@ -56,13 +58,17 @@ void Rates::add_flux_slopes(const BatchStep& step, const EvenOddMatrix& slope,
   });
 }
 
+void Rates::make_all(const MakePlane& make) const {
+  for (int first = 0; make && first < nodes_; first += plane()) make(first);
+}
+
 /// With the fluxes in arrays of their own. It gives the same bits.
 void Rates::find_apart(const BatchStep& step, const Lanes* states, Lanes* rate,
                        const MakePlane& make) const {
   thread_local std::vector<Lanes> scratch;
   at_least(scratch, 4 * slice());
   const std::array flux{scratch.data(), &scratch[slice()], &scratch[2 * slice()]};
-  for (int first = 0; make && first < nodes_; first += plane()) make(first);
+  make_all(make);
   physics_.time_means(step.with(states), nodes_, std::array{1.0}, &scratch[3 * slice()], flux);
   add_divergence(step, flux, false, nullptr, rate);
 }
@@ -79,7 +85,10 @@ void Rates::add_divergence(const BatchStep& step, const std::array<Lanes*, 3>& f
 
 void Rates::find(const BatchStep& step, const Lanes* states, Lanes* rate,
                  const MakePlane& make) const {
-  if (physics_.traits().tuned_degrees[per_axis_ - 1]) {
+  if (step.form != nullptr) {
+    make_all(make);
+    step.form->add_slopes(*this, step, {states, 1, false}, nullptr, rate);
+  } else if (physics_.traits().tuned_degrees[per_axis_ - 1]) {
     add_flux_slopes(step, minus_derivative_, step.dt_over_width, states, rate, make);
   } else {
     find_apart(step, states, rate, make);
@@ -92,7 +101,9 @@ void Rates::advance(const BatchStep& step, const Lanes* states, double time, Lan
   for (Lanes& of_axis : factors) {
     for (double& factor : of_axis.of_cell) factor *= time;
   }
-  add_flux_slopes(step, minus_derivative_, factors, states, result, {});
+  step.form != nullptr
+      ? step.form->add_slopes(*this, step, {states, time, false}, step.start.variables, result)
+      : add_flux_slopes(step, minus_derivative_, factors, states, result, {});
   add_local_terms(step, states, time, result);
 }
 
@@ -113,6 +124,10 @@ void Rates::along_axis(const BatchStep& step, int axis, const Lanes* states, dou
 
 void Rates::integrate_volume(const BatchStep& step, const Evolved& means,
                              const MakePlane& make) const {
+  if (step.form != nullptr) {
+    make_all(make);
+    return step.form->integrate_volume(*this, step, means);
+  }
   if (physics_.traits().linear)
     return add_flux_slopes(step, weak_derivative_, step.dt_over_width, means.state, means.update,
                            make);
@@ -131,6 +146,7 @@ void Rates::add_local_terms(const BatchStep& step, const Lanes* states, double w
   const LaneStates q = step.with(states);
   if (traits.source) physics_.add_source(q, nodes_, weight * step.dt, sum);
   if (!traits.product) return;
+  if (step.form != nullptr) return step.form->add_product(*this, step, states, weight, sum);
   thread_local std::vector<Lanes> slopes;
   at_least(slopes, nodes_ * physics_.fields());
   Lanes* of_material = slopes.data() + slice();

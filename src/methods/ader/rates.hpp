@@ -15,6 +15,9 @@ struct BatchStep {
   Prefetcher& prefetcher;
   /// The same variables, for a term that first takes a step of its own.
   Lanes* movable_start = nullptr;
+  /// If the cells are curved: their form, and the first of their `Metric::terms`, node by node.
+  const CurvedForm* form = nullptr;
+  const Lanes* metrics = nullptr;
 
   /// Some other variables, with the material from a node on.
   [[nodiscard]] LaneStates with(const Lanes* variables, int first_node = 0) const {
@@ -83,6 +86,7 @@ class Rates {
  private:
   template <class Body>
   void for_each_axis(const MakePlane& make, Body body) const;
+  void make_all(const MakePlane& make) const;
   void find_apart(const BatchStep& step, const Lanes* states, Lanes* rate,
                   const MakePlane& make) const;
   void add_flux_slopes(const BatchStep& step, const EvenOddMatrix& slope,

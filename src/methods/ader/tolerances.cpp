@@ -59,10 +59,16 @@ void Tolerances::find_round_off(const BatchStep& step, OfVariables& tolerances) 
   std::array<OfVariables, 4> at_corner;
   const std::array<Lanes*, 3> flux{at_corner[0].data(), at_corner[1].data(), at_corner[2].data()};
   physics_.time_means(step.start, 1, std::array{1.0}, at_corner[3].data(), flux);
+  std::array<Lanes, 3> dt_over_width = step.dt_over_width;
+  for (int axis = 0; step.form != nullptr && axis < physics_.dimension(); ++axis) {
+    dt_over_width[axis] = {per_lane(step.cells, [&](const CellArrays& cell) {
+      return step.dt * cell.shape.metric()->inverse_width()[axis];
+    })};
+  }
   for (int v = 0; v < physics_.variables(); ++v) {
     simd::Real size = abs(simd::load(step.start.variables[v]));
     for (int axis = 0; axis < physics_.dimension(); ++axis)
-      size += abs(simd::load(step.dt_over_width[axis]) * simd::load(flux[axis][v]));
+      size += abs(simd::load(dt_over_width[axis]) * simd::load(flux[axis][v]));
     simd::store(round_off * size, tolerances[v]);
   }
 }

@@ -129,6 +129,25 @@ Turning Turning::of_fluxes(int variables) const {
   return fluxes;
 }
 
+Turning Turning::without_first(int fields) const {
+  Turning rest = *this;
+  std::erase_if(rest.parts_, [=](const Part& part) { return part.fields[0] < fields; });
+  return Turning(dimension_, {}).followed_by(rest, -fields);
+}
+
+State Turning::in_any_frame(State sizes) const {
+  for (const Part& part : parts_) {
+    const auto own = std::span(part.fields)
+                         .first(part.rank == 0   ? 1
+                                : part.rank == 1 ? dimension_
+                                                 : 3 * dimension_ - 3);
+    double most = 0;
+    for (const int field : own) most = std::max(most, sizes[field]);
+    for (const int field : own) sizes[field] = most;
+  }
+  return sizes;
+}
+
 Turning Turning::followed_by(const Turning& others, int first) const {
   Turning both = *this;
   for (Part part : others.parts_) {

@@ -41,6 +41,8 @@ class Turning {
 
   /// For the fluxes of the first fields,
   [[nodiscard]] Turning of_fluxes(int variables) const;
+  /// for all but some first ones,
+  [[nodiscard]] Turning without_first(int fields) const;
   /// and with other fields after its own.
   [[nodiscard]] Turning followed_by(const Turning& others, int first) const;
 
@@ -49,6 +51,9 @@ class Turning {
   void out_of(const Frames& frames, ConstFields from, Fields to) const;
   [[nodiscard]] State into(const Frames& frames, int point, State state) const;
   void into(const Rotation& frame, ConstFields from, int points, Fields to) const;
+
+  /// Gives each component the largest size that any of its vector or tensor has.
+  [[nodiscard]] State in_any_frame(State sizes) const;
 
  private:
   template <bool Back>
