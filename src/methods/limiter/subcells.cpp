@@ -8,7 +8,8 @@ namespace tacet {
 
 Subcells::Subcells(const Kernels& dg, int per_axis)
     : dg_(dg),
-      finite_volumes_(make_finite_volumes(dg.physics(), per_axis, 2, dg.sharp_flux(), dg.terms())),
+      finite_volumes_(make_finite_volumes(dg.physics(), per_axis, 2, dg.sharp_flux(), dg.terms(),
+                                          dg.turning())),
       to_subcells_(to_subcells(dg.basis().per_axis(), per_axis)),
       from_subcells_(from_subcells(dg.basis().per_axis(), per_axis)) {
   std::vector<double> places(dg.basis().per_axis() + 1);
@@ -34,6 +35,10 @@ void Subcells::project_face(const Shape& shape, const double* polynomial,
   dg_.make_physical({}, face, on_subcells);
   std::copy_n(on_subcells, layer, on_subcells + layer);
   std::fill(on_subcells + 2 * layer, on_subcells + kernels().sizes().face, 0.0);
+  if (dg_.turning() == nullptr) return;
+  const auto normals_of = [](const Kernels& own) { return own.sizes().face - own.sizes().normals; };
+  apply_tensor(on_all_axes(to_subcells_), face.dimension(), polynomial + normals_of(dg_),
+               physics.dimension(), on_subcells + normals_of(kernels()));
 }
 
 void Subcells::project_flux(const Shape& shape, const double* polynomial,

@@ -30,10 +30,11 @@ std::array<std::vector<double>, 3> ends_of_lines(int n) {
 }  // namespace
 
 FiniteVolumes::FiniteVolumes(const Physics& pde, const KernelTerms& terms, int per_axis, int order,
-                             bool sharp_flux)
+                             bool sharp_flux, const Turning* turning)
     : Kernels(pde, terms, Basis::subcells(pde.dimension(), per_axis), {sharp_flux},
-              {2 * pde.fields() + pde.variables() + face_fields_of(terms),
-               pde.variables() + pde.fields(), 0}),
+              {2 * pde.fields() + pde.variables() + face_fields_of(terms) +
+                   (turning != nullptr ? 1 : 0),
+               pde.variables() + pde.fields(), 0, turning}),
       d_(pde.dimension()),
       m_(pde.variables()),
       fields_(pde.fields()),
@@ -78,21 +79,22 @@ void FiniteVolumes::extrapolate(Batch cells, const Lanes* /*prediction*/) const 
     if (!drifts) continue;
     for (int side = 0; side < 2 * d_; ++side)
       physics().to_primitive(layer(hull[side], 0), face_points_, primitives[side]);
-    for (int side = 0; side < 2 * d_; ++side) {
-      physics().drift(grid(primitives[side], cell.inverse_width, axis_of(side)), face_points_,
-                      drift_of(hull[side]));
-    }
+    for (int side = 0; side < 2 * d_; ++side)
+      find_drift(cell, side, primitives[side], drift_of(hull[side]));
     for (int side = 0; side < 2 * d_ && !within_.empty(); ++side) {
-      const Sites outer{face_points_,     layer(hull[side], 0),
-                        primitives[side], {layer_places_[side].data(), face_points_},
-                        cell.lower,       cell.inverse_width,
-                        cell.time};
+      const Sites outer = sites_of_layer(cell, side, layer(hull[side], 0), primitives[side]);
       for (const KernelTerm* term : within_) term->add_drift(outer, cell.dt, drift_of(hull[side]));
       if (face_term() != nullptr)
         face_term()->describe_layer(basis(), cell, side, outer,
                                     {drift_of(hull[side])[m_], face_points_});
     }
   }
+}
+
+Sites FiniteVolumes::sites_of_layer(const CellArrays& cell, int side, ConstFields conserved,
+                                    ConstFields primitive) const {
+  return {face_points_, conserved,          primitive, {layer_places_[side].data(), face_points_},
+          cell.lower,   cell.inverse_width, cell.time};
 }
 
 void FiniteVolumes::solve_riemann(int axis, std::span<const FaceArrays> faces, double dt) const {
@@ -138,23 +140,24 @@ void FiniteVolumes::solve_against_ghost(const BoundaryArrays& boundary, double d
   const Fields ghost = arrays[3];
   HancockEdge edge =
       edge_of(boundary.side, boundary.face_state, boundary.inverse_width[axis], dt, arrays.data());
-  fill_volumes_beyond(*this, boundary, {edge.edge, edge.inner}, ghost);
+  fill_beyond(boundary, edge, ghost);
   edge.beyond = ghost;
-  const FluxChoice choice =
-      boundary.flux_for(physics(), flux_among(physics().hancock(edge, face_points_)));
+  const FluxChoice choice = boundary.flux_for(physics(), flux_among(predict_edge(edge)));
+  solve_against_image(boundary, choice, edge.outward, ghost);
+  hand_over(edge, {boundary.flux, face_points_});
+}
 
+void FiniteVolumes::solve_against_image(const BoundaryArrays& boundary, FluxChoice choice,
+                                        Fields inside, Fields room) const {
   for (int point = 0; point < face_points_; ++point) {
-    ghost.set(point, fields_,
-              image_of(physics(), boundary, point, edge.outward.state(point, fields_),
-                       GhostPlace::on_face));
+    room.set(
+        point, fields_,
+        image_of(physics(), boundary, point, inside.state(point, fields_), GhostPlace::on_face));
   }
-  const Fields result{boundary.flux, face_points_};
-  std::array sides{RiemannSide{edge.outward, result}, RiemannSide{ghost, ghost}};
+  std::array sides{RiemannSide{inside, {boundary.flux, face_points_}}, RiemannSide{room, room}};
   if (!is_upper(boundary.side)) std::swap(sides[0], sides[1]);
-  physics().solve_riemann(axis, choice, sides[0], sides[1], face_points_);
-  for (const KernelTerm* term : terms())
-    term->after_boundary(physics(), boundary, edge.outward, {});
-  hand_over(edge, result);
+  physics().solve_riemann(axis_of(boundary.side), choice, sides[0], sides[1], face_points_);
+  for (const KernelTerm* term : terms()) term->after_boundary(physics(), boundary, inside, {});
 }
 
 Kernels::Flops FiniteVolumes::flops() const {
@@ -182,12 +185,10 @@ void FiniteVolumes::solve_face(int axis, const FaceArrays& face, double dt) cons
     if (face.age[i] > 0 && face.inverse_width[0] > 0 && face.inverse_width[1] > 0)
       synchronise(face.age[i], &arrays[6], edges[i], edges[1 - i]);
   }
-  const std::array sensed{physics().hancock(edges[0], face_points_),
-                          physics().hancock(edges[1], face_points_)};
+  const std::array sensed{predict_edge(edges[0]), predict_edge(edges[1])};
   const FluxChoice choice = flux_among(
       {std::min(sensed[0].low, sensed[1].low), std::max(sensed[0].high, sensed[1].high)});
-  physics().solve_riemann(axis, choice, {edges[0].outward, {face.fluxes[0], face_points_}},
-                          {edges[1].outward, {face.fluxes[1], face_points_}}, face_points_);
+  solve_between(axis, choice, face, {edges[0].outward, edges[1].outward});
   for (const int i : {0, 1}) hand_over(edges[i], {face.fluxes[i], face_points_});
 }
 
@@ -220,7 +221,7 @@ TACET_CPU_KERNEL void FiniteVolumes::synchronise(double age, const Fields* room,
   alone.nearness = 1;
   alone.dt = 2 * age;
   fill(room[0], [&](auto at) { return 2.0 * at(older.edge) - at(older.inner); });
-  physics().hancock(alone, face_points_);
+  static_cast<void>(predict_edge(alone));
   fill(room[1], [&](auto at) { return 0.5 * (at(alone.outward) + at(alone.inward)); });
   fill(room[0], [&](auto at) { return at(newer.edge) - (at(room[1]) - at(older.edge)); });
   older.beyond = room[0];
@@ -252,16 +253,15 @@ void FiniteVolumes::advance(const HancockStep& step, const VolumeStep& of_terms,
                             ConstFields results) const {
   ConstFields q = of_terms.start.conserved;
   const Fields next = of_terms.next;
-  const FluxChoice choice = flux_among(physics().hancock(step, points_));
+  const FluxChoice choice = flux_among(predict_within(of_terms.cell, step));
   const auto result = [&](int side) { return ConstFields{results[side], face_points_}; };
   for (int side = 0; step.grid.steepness > 0 && side < 2 * d_; ++side)
     layers_[side][0].put({result(side)[m_], face_points_}, fields_, step.faces[opposite(side)]);
   for (int axis = d_ - 1; axis >= 0; --axis) {
     // It also pairs the last volume of a line with the first of the next. Those are overwritten.
     const int neighbour = power(n_, axis);
-    const Fields left = step.faces[2 * axis + 1];
-    const Fields right = step.faces[2 * axis] + neighbour;
-    physics().solve_riemann(axis, choice, {left, left}, {right, right}, points_ - neighbour);
+    solve_within(of_terms.cell, axis, choice, step.faces[2 * axis + 1],
+                 step.faces[2 * axis] + neighbour, points_ - neighbour);
   }
   if (face_term() != nullptr) face_term()->add_inner_fluxes(of_terms);
   for (int side = 0; side < 2 * d_; ++side)
@@ -271,9 +271,7 @@ void FiniteVolumes::advance(const HancockStep& step, const VolumeStep& of_terms,
     physics().follow_source(q, points_, step.dt / 2, next);
     q = next;
   }
-  simd::unrolled<3>([&](auto lower) {
-    if (d_ == lower + 1) add_fluxes<lower + 1>(step, q, next);
-  });
+  take_fluxes(of_terms.cell, step, q, next);
   for (const KernelTerm* term : within_) term->after_fluxes(of_terms);
   if (physics().traits().source) physics().follow_source(next, points_, step.dt / 2, next);
 }
@@ -296,8 +294,18 @@ TACET_CPU_KERNEL void FiniteVolumes::add_fluxes(const HancockStep step, ConstFie
   }
 }
 
+void FiniteVolumes::take_fluxes(const CellArrays& /*cell*/, const HancockStep& step, ConstFields q,
+                                Fields next) const {
+  simd::unrolled<3>([&](auto lower) {
+    if (d_ == lower + 1) add_fluxes<lower + 1>(step, q, next);
+  });
+}
+
 std::unique_ptr<Kernels> make_finite_volumes(const Physics& physics, int per_axis, int order,
-                                             bool sharp_flux, const KernelTerms& terms) {
+                                             bool sharp_flux, const KernelTerms& terms,
+                                             const Turning* turning) {
+  if (turning != nullptr)
+    return make_curved_volumes(physics, per_axis, order, sharp_flux, terms, *turning);
   return std::make_unique<FiniteVolumes>(physics, terms, per_axis, order, sharp_flux);
 }
 

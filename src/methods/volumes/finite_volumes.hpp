@@ -25,7 +25,7 @@ std::array<Fields, Arrays> fields_in(Buffer& room, int fields, int points) {
 class FiniteVolumes : public Kernels {
  public:
   FiniteVolumes(const Physics& pde, const KernelTerms& terms, int per_axis, int order,
-                bool sharp_flux);
+                bool sharp_flux, const Turning* turning = nullptr);
 
   double predict(Batch cells, double dt, Lanes* prediction, Prefetcher& prefetcher) const override;
 
@@ -54,6 +54,42 @@ class FiniteVolumes : public Kernels {
   [[nodiscard]] Flops flops() const override;
 
  protected:
+  // The parts of a step that depend on the shape of the cell.
+
+  /// Of the outer layer on a side, from its primitives.
+  virtual void find_drift(const CellArrays& cell, int side, ConstFields primitive,
+                          Fields drift) const {
+    physics().drift(grid(primitive, cell.inverse_width, axis_of(side)), face_points_, drift);
+  }
+  [[nodiscard]] virtual Sites sites_of_layer(const CellArrays& cell, int side,
+                                             ConstFields conserved, ConstFields primitive) const;
+  /// The `edge` of that one is the start of its face state.
+  [[nodiscard]] virtual SensorRange predict_edge(const HancockEdge& edge) const {
+    return physics().hancock(edge, face_points_);
+  }
+  virtual void solve_between(int axis, FluxChoice choice, const FaceArrays& face,
+                             const std::array<Fields, 2>& states) const {
+    physics().solve_riemann(axis, choice, {states[0], {face.fluxes[0], face_points_}},
+                            {states[1], {face.fluxes[1], face_points_}}, face_points_);
+  }
+  virtual void fill_beyond(const BoundaryArrays& boundary, const HancockEdge& edge,
+                           Fields ghost) const {
+    fill_volumes_beyond(*this, boundary, {edge.edge, edge.inner}, ghost);
+  }
+  /// It may spoil the state `inside`.
+  virtual void solve_against_image(const BoundaryArrays& boundary, FluxChoice choice, Fields inside,
+                                   Fields room) const;
+  [[nodiscard]] virtual SensorRange predict_within(const CellArrays& /*cell*/,
+                                                   const HancockStep& step) const {
+    return physics().hancock(step, points_);
+  }
+  virtual void solve_within(const CellArrays& /*cell*/, int axis, FluxChoice choice, Fields left,
+                            Fields right, int faces) const {
+    physics().solve_riemann(axis, choice, {left, left}, {right, right}, faces);
+  }
+  virtual void take_fluxes(const CellArrays& cell, const HancockStep& step, ConstFields q,
+                           Fields next) const;
+
   void solve_face(int axis, const FaceArrays& face, double dt) const;
 
   /// `room` is three arrays for the results.
@@ -108,5 +144,9 @@ class FiniteVolumes : public Kernels {
   std::array<std::vector<double>, 6> layer_places_;
   std::array<std::array<VolumeLayer, 2>, 6> layers_;  ///< By side and depth.
 };
+
+std::unique_ptr<Kernels> make_curved_volumes(const Physics& physics, int per_axis, int order,
+                                             bool sharp_flux, const KernelTerms& terms,
+                                             const Turning& turning);
 
 }  // namespace tacet
