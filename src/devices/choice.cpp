@@ -89,6 +89,9 @@ const char* DeviceChoice::obstacle_in(const Context& context) const {
   }
   for (const Face& face : cluster.faces) {
     if (face.kind == Face::boundary && !generator_->has_side(face.side)) return "boundaries";
+    if (face.kind == Face::boundary &&
+        context.tree.meets_solid(cluster.cells[face.cell], face.side))
+      return "solids";
     if (face.pace != Pace::same && context.limiting())
       return "the limiter between classes of steps";
   }

@@ -10,6 +10,9 @@ namespace {
 
 std::vector<Binding> bindings_of(const Settings& settings, Binding::Kind kind) {
   std::vector<Binding> found;
+  if (kind == Binding::presence) found.push_back({kind, "mesh.solid", "add or remove solids"});
+  if (kind == Binding::formula && settings.problem.domain.solid)
+    found.push_back({kind, "mesh.solid", "the solids"});
   for (const auto& package : settings.packages) {
     for (const Binding& binding : package->bindings(settings)) {
       if (binding.kind == kind) found.push_back(binding);

@@ -59,7 +59,10 @@ int Spacetree::root_depth(const std::array<int, 3>& cells) {
   return depth;
 }
 
-std::int64_t Spacetree::base_cells() const { return base_cells_in({-root_depth_, {}}); }
+std::int64_t Spacetree::base_cells() const {
+  return domain_.solid ? std::count(domain_.solid->begin(), domain_.solid->end(), false)
+                       : base_cells_in({-root_depth_, {}});
+}
 
 Point Spacetree::position(const Cell& cell, const Point& unit) const {
   return domain_.map ? domain_.map->position(cell, unit) : in_box(cell, unit);
@@ -118,7 +121,45 @@ Cell Spacetree::finest_at(const Point& point) const {
   return cell;
 }
 
+std::optional<Point> Spacetree::find(const Point& place) const {
+  Point point = place;
+  if (const Map* map = domain_.map.get()) {
+    constexpr double rounding = 1e-3;  // of a cell, by which a place on a curved side may miss it
+    point = map->nearest_in_box(place);
+    const int last = dimension() - 1;
+    const double width = length_of(map->tangents(point)[last]) / inverse_width(0)[last];
+    if (!(distance_between(map->given(point), place) <= rounding * width)) return std::nullopt;
+  }
+  for (int axis = 0; axis < dimension(); ++axis) {
+    if (!(domain_.lower[axis] <= point[axis] && point[axis] <= domain_.upper[axis]))
+      return std::nullopt;
+  }
+  // A point on the face of a solid belongs to the cell that is there.
+  for (int nudges = 0; nudges < children(); ++nudges) {
+    Point beside = point;
+    for (int axis = 0; axis < dimension(); ++axis)
+      beside[axis] +=
+          std::array{0.0, -1e-9, 1e-9}[digits(nudges, 3)[axis]] / inverse_width(0)[axis];
+    if (!is_solid(finest_at(beside))) return beside;
+  }
+  return std::nullopt;
+}
+
+bool Spacetree::is_solid(const Cell& cell) const {
+  if (!domain_.solid) return false;
+  const int parts = power(3, cell.level);
+  std::size_t number = 0;
+  for (int axis = 2; axis >= 0; --axis)
+    number = number * domain_.cells[axis] + cell.at[axis] / parts;
+  return (*domain_.solid)[number];
+}
+
 std::optional<Cell> Spacetree::beyond(const Cell& cell, int side) const {
+  const std::optional<Cell> next = next_in_box(cell, side);
+  return next && is_solid(*next) ? std::nullopt : next;
+}
+
+std::optional<Cell> Spacetree::next_in_box(const Cell& cell, int side) const {
   const int axis = axis_of(side);
   const int extent = extent_[cell.level][axis];
   Cell next = cell;
@@ -179,8 +220,9 @@ std::vector<Cell> Spacetree::base_cells(std::int64_t first, std::int64_t last) c
   for (std::int64_t passed = 0; !stack.empty() && passed < last;) {
     const Cell node = stack.back();
     stack.pop_back();
-    const std::int64_t inside = base_cells_in(node);
-    if (inside == 0 || passed + inside <= first) {
+    std::int64_t inside = base_cells_in(node);
+    if (inside == 1 && node.level == 0 && is_solid(node)) inside = 0;
+    if (inside == 0 || (passed + inside <= first && (node.level == 0 || !domain_.solid))) {
       passed += inside;
     } else if (node.level == 0) {
       cells.push_back(node);

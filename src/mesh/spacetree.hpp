@@ -44,6 +44,8 @@ struct Domain {
   std::array<bool, 3> periodic{};
   int levels = 0;
   std::shared_ptr<const Map> map{};  ///< Without one, the box is space.
+  /// The base cells that are left out, x fastest. Null if there are none.
+  std::shared_ptr<const std::vector<bool>> solid{};
 
   /// The nearest point of a side.
   [[nodiscard]] Point on_side(int side, Point x) const {
@@ -99,8 +101,16 @@ class Spacetree {
   [[nodiscard]] Cell finest_at(const Point& point) const;
   [[nodiscard]] Point unit_position(const Cell& cell, const Point& point) const;
 
+  /// The point of the box at a place in space, if the mesh has one there.
+  [[nodiscard]] std::optional<Point> find(const Point& place) const;
+
   /// The cell of the same level beyond a side, unless that side is a boundary.
   [[nodiscard]] std::optional<Cell> beyond(const Cell& cell, int side) const;
+  [[nodiscard]] bool is_solid(const Cell& cell) const;
+  /// Whether a boundary is that of a solid, and not one of the box.
+  [[nodiscard]] bool meets_solid(const Cell& cell, int side) const {
+    return domain_.solid && next_in_box(cell, side).has_value();
+  }
 
   /// The child that lies on one subface of a side.
   [[nodiscard]] Cell child_on(const Cell& cell, int side, int subface) const;
@@ -112,10 +122,12 @@ class Spacetree {
 
   [[nodiscard]] std::vector<Cell> children_in_order(const Cell& cell) const;
 
-  /// The base cells numbered first to last - 1 along the curve, found without visiting the others.
+  /// The base cells numbered first to last - 1 along the curve, found without visiting the others
+  /// unless some are solid.
   [[nodiscard]] std::vector<Cell> base_cells(std::int64_t first, std::int64_t last) const;
 
  private:
+  [[nodiscard]] std::optional<Cell> next_in_box(const Cell& cell, int side) const;
   [[nodiscard]] Key index_on_level(const Cell& cell) const;
   [[nodiscard]] std::int64_t base_cells_in(const Cell& node) const;
 

@@ -39,6 +39,7 @@ struct Boundary {
   std::set<std::string> names{};  ///< All that it may have.
   State signs{};                  ///< Of each field in a mirror.
 
+  bool is_of_solids = false;
   // A package says what a partial side does. All states are primitives.
   std::bitset<max_fields> is_given{};
   StateFunction given{};
@@ -92,6 +93,7 @@ struct Problem {
   bool boundaries_vary_in_space = false;
   std::vector<int> exact_variables;  ///< Those whose errors are reported.
   std::array<Boundary, 6> boundaries;
+  Boundary of_solids;  ///< It prescribes nothing.
   std::vector<ForcedPlaces> forced;
   /// The variables that a term adds to, beside those forced places.
   std::bitset<max_fields> has_rate;
@@ -115,6 +117,11 @@ struct Problem {
 
   [[nodiscard]] const StateFunction* states_at(int side, const Point& x, double time) const {
     return states_of(boundaries[side], boundaries[side].kind_at(x, time));
+  }
+
+  [[nodiscard]] const Boundary& boundary_of(const Spacetree& tree, const Cell& cell,
+                                            int side) const {
+    return tree.meets_solid(cell, side) ? of_solids : boundaries[side];
   }
 
   [[nodiscard]] Location locate(const Spacetree& tree, const Cell& cell) const {

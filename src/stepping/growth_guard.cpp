@@ -13,10 +13,12 @@ double tolerated_growth(const Scheme& scheme) {
   if (!physics.traits().energy) return in_any_units;
   State ones;
   ones.fill(1);
+  const auto is_open = [](const Boundary& side) {
+    return side.varying || side.kind == BoundaryKind::outflow;
+  };
   const bool feeds_in = physics.outflow(ones, ones, 0)[0] != 0 &&
-                        std::ranges::any_of(scheme.problem().boundaries, [](const Boundary& side) {
-                          return side.varying || side.kind == BoundaryKind::outflow;
-                        });
+                        (std::ranges::any_of(scheme.problem().boundaries, is_open) ||
+                         is_open(scheme.problem().of_solids));
   if (!feeds_in) return 2;
   // What an open side takes from one point may fill the whole box.
   const Spacetree& tree = scheme.tree();

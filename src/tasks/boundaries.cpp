@@ -20,12 +20,11 @@ struct BoundaryFace {
   }
 
   [[nodiscard]] BoundaryKind kind(int point, double time) const {
-    const Boundary& boundary = problem.boundaries[side];
     return boundary.kind_at(boundary.varying ? position(point, 0) : Point{}, time);
   }
 
   [[nodiscard]] const StateFunction* states_of(BoundaryKind kind) const {
-    return problem.states_of(problem.boundaries[side], kind);
+    return problem.states_of(boundary, kind);
   }
 
   const Problem& problem;
@@ -33,6 +32,7 @@ struct BoundaryFace {
   const Basis& basis;
   const Cell& cell;
   int side;
+  const Boundary& boundary = problem.boundary_of(tree, cell, side);
 };
 
 /// Adds the state to `given`.
@@ -58,7 +58,7 @@ Inflow prescribed_at(const BoundaryFace& face, const Kernels& kernels, const Sha
       fmt::format(
           "{}: at t = {:g} and ({:g}), [{}] gives ({}) = ({:g}), which is not physical: {}. Change "
           "its formulas.",
-          face.problem.boundaries[face.side].origin, time, fmt::join(std::span(x).first(d), ", "),
+          face.boundary.origin, time, fmt::join(std::span(x).first(d), ", "),
           kind == BoundaryKind::partial ? side_key(face.side)
           : kind == BoundaryKind::exact ? "exact"
                                         : "inflow",
@@ -109,7 +109,7 @@ void solve_boundary(const Context& context, const Kernels& kernels, const Face& 
   kernels.solve_boundary({face.side, face.tree.inverse_width(face.cell.level), solution,
                           own.face_state, own.flux, own.jumps, kinds, prescribed,
                           [&face](int point, double depth) { return face.position(point, depth); },
-                          &face.problem.boundaries[face.side], step.time, step.dt},
+                          &face.boundary, step.time, step.dt},
                          step.dt);
 }
 
@@ -124,7 +124,7 @@ Inflow survey_boundaries(const Problem& problem, const Kernels& kernels, const M
     for (const Face& face : cluster.faces) {
       if (face.kind != Face::boundary) continue;
       const BoundaryFace points{problem, mesh.tree(), basis, cluster.cells[face.cell], face.side};
-      const Boundary& side = problem.boundaries[face.side];
+      const Boundary& side = points.boundary;
       if (!side.varying && problem.states_of(side, side.kind) == nullptr) continue;
       const Shape shape(metric_on_side(mesh.tree(), points.cell));
       given.clear();
@@ -136,8 +136,7 @@ Inflow survey_boundaries(const Problem& problem, const Kernels& kernels, const M
         here.signal_rate = std::ldexp(here.signal_rate, cluster.step_class());
         of_cluster[c] = together(of_cluster[c], here);
       }
-      for (const KernelTerm* term : kernels.terms())
-        term->check_inflow(problem.boundaries[face.side].origin, time, given);
+      for (const KernelTerm* term : kernels.terms()) term->check_inflow(side.origin, time, given);
     }
   });
   return std::accumulate(of_cluster.begin(), of_cluster.end(), Inflow{}, together);

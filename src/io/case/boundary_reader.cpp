@@ -54,6 +54,12 @@ class BoundaryReader {
       }
       domain_.periodic[axis_of(side)] = periodic;
     }
+    if (reader_.has("mesh.solid")) {
+      read_solids();
+    } else if (reader_.has("boundary.solid")) {
+      reader_.entry("boundary.solid")
+          .fail("nothing is solid. Give mesh.solid, or take this key out.");
+    }
   }
 
  private:
@@ -76,6 +82,22 @@ class BoundaryReader {
       entry.fail(fmt::format("{} has no boundary '{}'. Use another kind.", physics_.names().name,
                              named.name));
     }
+  }
+
+  void read_solids() {
+    std::vector<SideKind> allowed = kinds_;
+    std::erase_if(allowed, [](const SideKind& named) {
+      return named.is_whole ||
+             (named.kind != BoundaryKind::wall && named.kind != BoundaryKind::outflow &&
+              named.kind != BoundaryKind::free_surface);
+    });
+    std::vector<std::string> names(allowed.size());
+    std::ranges::transform(allowed, names.begin(), &SideKind::name);
+    const Entry entry = reader_.entry("boundary.solid");
+    const SideKind& named = allowed[reader_.choice(entry.key, names)];
+    admit_kind(entry, 0, named);
+    problem_.of_solids = {named.kind, entry.place(), {}, named.name, {named.name}};
+    problem_.of_solids.is_of_solids = true;
   }
 
   Boundary read_boundary(int side, const Entry& entry) {

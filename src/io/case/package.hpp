@@ -49,7 +49,9 @@ class Package {
   /// Once the box is known. It may settle the geometry, and sides that the case then need not give.
   virtual void read_box(Reader&, Settings&) {}
 
-  /// Once its data and its sides are known too,
+  /// Once its data and its sides are known too. It may give the box a map.
+  virtual void read_map(Reader&, Settings&) {}
+  /// Once its whole shape is,
   virtual void read_problem(Reader&, Settings&) {}
   /// and once the scheme, the times and the output are too.
   virtual void read_rest(Reader&, Settings&) {}

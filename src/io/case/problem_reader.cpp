@@ -35,6 +35,8 @@ class ProblemReader {
     read_data();
     read_boundaries(reader_, settings_, inflow_, exact_);
 
+    for (const auto& package : settings_.packages) package->read_map(reader_, settings_);
+    read_solid_cells(reader_, domain_);
     for (const auto& package : settings_.packages) package->read_problem(reader_, settings_);
     refuse_idle_values_of_sides();
     read_refinement();

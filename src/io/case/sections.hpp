@@ -19,6 +19,9 @@ void require_plain_name(const Entry& entry, const std::string& name);
 void read_boundaries(Reader& reader, Settings& settings, const Formulas& inflow,
                      const Formulas& exact);
 
+/// Once the box has its place in space. All ranks call this.
+void read_solid_cells(Reader& reader, Domain& domain);
+
 /// [receivers], the file of stations, and how they are sampled.
 void read_receivers(Reader& reader, Settings& settings);
 

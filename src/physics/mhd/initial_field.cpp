@@ -19,6 +19,7 @@ std::vector<Point> lattice_in(const Domain& domain) {
 
 std::vector<double> drift_of_field(const Problem& problem, int field) {
   const Domain& domain = problem.domain;
+  if (domain.map || domain.solid) return {0, 0, 0};  // their shape sets the frame
   Extent velocities;
   const auto include = [&](const State& w) {
     if (!(field_square(w, field) > 0)) return;

@@ -84,14 +84,14 @@ class MhdPackage final : public Package {
 
   [[nodiscard]] std::vector<Binding> bindings(const Settings& settings) const override {
     const Physics& physics = *settings.physics;
+    const char* field_key =
+        settings.find("initial.density") != nullptr ? "initial.magnetic" : "exact.magnetic";
     std::vector<Binding> held;
     for (int side = 0; side < 2 * physics.dimension(); ++side) {
       const Boundary& boundary = settings.problem.boundaries[side];
       if (boundary.names.contains("mirror") && plasma_of(settings))
         held.push_back(
-            {Binding::formula,
-             settings.find("initial.density") != nullptr ? "initial.magnetic" : "exact.magnetic",
-             "the initial field, which chooses its mirror image"});
+            {Binding::formula, field_key, "the initial field, which chooses its mirror image"});
       if (!control_for(settings).holds_field(boundary.varying ? BoundaryKind::wall : boundary.kind))
         continue;
       const std::string& name =
@@ -99,6 +99,9 @@ class MhdPackage final : public Package {
       const char* section = settings.find("initial." + name) != nullptr ? "initial." : "exact.";
       held.push_back({Binding::formula, section + name, "the initial field, which a wall holds"});
     }
+    if (control_for(settings).holds_field(settings.problem.of_solids.kind) ||
+        (settings.problem.domain.map && plasma_of(settings)))
+      held.push_back({Binding::formula, field_key, "the initial field, which walls hold"});
     return held;
   }
 };

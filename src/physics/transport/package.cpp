@@ -38,6 +38,8 @@ class TransportPackage final : public Package {
       if (settings.problem.boundaries[side].names.contains("no_slip"))
         read_wall(reader, settings, side);
     }
+    if (settings.problem.of_solids.name == "no_slip")
+      require_viscosity(reader.entry("boundary.solid"));
   }
 
   void read_coefficients(Reader& reader, Settings& settings) {
@@ -69,10 +71,14 @@ class TransportPackage final : public Package {
     if (varies) medium_.formulas.emplace(reader, settings, entries);
   }
 
-  void read_wall(Reader& reader, Settings& settings, int side) {
-    const Entry kind = reader.entry(reader.has(side_key(side)) ? side_key(side) : "boundary.all");
+  void require_viscosity(const Entry& kind) const {
     if (!medium_.is_given[0])
       kind.fail("only a viscous gas sticks at a wall. Give transport.viscosity, or use wall.");
+  }
+
+  void read_wall(Reader& reader, Settings& settings, int side) {
+    const Entry kind = reader.entry(reader.has(side_key(side)) ? side_key(side) : "boundary.all");
+    require_viscosity(kind);
     std::vector<Entry> entries;
     for (int i = 0; i <= medium_.fluid.velocities; ++i) {
       const bool is_temperature = i == medium_.fluid.velocities;

@@ -59,6 +59,10 @@ HeldValues values_held(const Medium& medium, const Physics& physics,
   if (kind == BoundaryKind::wall) {
     held.primitives[Fluid::velocity + axis_of(boundary.side)] = 0;
     if (!side.names.contains("no_slip")) return held;
+    if (side.is_of_solids) {
+      std::fill_n(&held.primitives[Fluid::velocity], medium.fluid.velocities, 0.0);
+      return held;
+    }
     const Point x = boundary.position(point, 0);
     if (side.name_at(x, boundary.time + boundary.dt / 2) == "no_slip")
       hold_at_wall(medium, samples, boundary, x, held);
