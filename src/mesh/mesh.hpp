@@ -40,7 +40,7 @@ class Mesh {
   /// The rank whose stretch of a class has a place on the curve.
   [[nodiscard]] int owner(int step_class, Key key) const;
 
-  /// The leaf that holds a point, on the one rank that has it.
+  /// The leaf that holds a point of the box, on the one rank that has it.
   [[nodiscard]] std::optional<Leaf> leaf_at(const Point& point) const;
 
   /// Also marks the clusters that have become far too large or too small.

@@ -35,6 +35,7 @@ void recall_tally(const Context& context, const Solution& solution, std::int64_t
 void sample_grid(const Kernels& kernels, const CellView& view, const AxisMatrices& sampling,
                  std::vector<double>& primitives);
 
+/// At a point of the box.
 State sample_point(const Context& context, const CellView& view, const Point& point);
 
 inline State sample_point(const Scheme& scheme, const Leaf& leaf, const Point& point) {

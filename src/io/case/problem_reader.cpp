@@ -298,18 +298,6 @@ void read_problem(Reader& reader, const Catalogue& catalogue, Settings& settings
   ProblemReader(reader, settings).read(catalogue);
 }
 
-Point point_in(const Domain& domain, const Entry& entry, std::span<const double> coordinates) {
-  Point point{};
-  for (int axis = 0; axis < domain.dimension; ++axis) {
-    point[axis] = coordinates[axis];
-    if (domain.lower[axis] <= point[axis] && point[axis] <= domain.upper[axis]) continue;
-    entry.fail(fmt::format(
-        "{} = {} is outside the domain, which runs from {} to {}. Move the point inside.",
-        "xyz"[axis], point[axis], domain.lower[axis], domain.upper[axis]));
-  }
-  return point;
-}
-
 void require_plain_name(const Entry& entry, const std::string& name) {
   std::string ascii = name;  // any letter beyond ASCII will do
   std::ranges::replace_if(

@@ -29,6 +29,16 @@ std::vector<int> columns_of_stations(const Sheet& sheet, int dimension) {
   return columns;
 }
 
+Receiver receiver_at(const Domain& domain, const Entry& entry, const std::string& name,
+                     std::span<const double> coordinates) {
+  Receiver receiver{name, {}, point_in(domain, entry, coordinates)};
+  const int last = domain.dimension - 1;
+  std::copy_n(coordinates.begin(), domain.dimension, receiver.position.begin());
+  if (coordinates[last] == on_surface)
+    receiver.position[last] = domain.in_space(receiver.in_box)[last];
+  return receiver;
+}
+
 void read_stations(Reader& reader, const Domain& domain, std::vector<Receiver>& receivers) {
   const Entry key = reader.entry("output.stations");
   const std::filesystem::path path = reader.file().path_of(key);
@@ -36,7 +46,7 @@ void read_stations(Reader& reader, const Domain& domain, std::vector<Receiver>& 
   std::set<std::string> taken;
   for (const Receiver& receiver : receivers) taken.insert(lower_case(receiver.name));
   ranks::agree([&] {
-    const Sheet sheet(key, path, true);
+    const Sheet sheet(key, path, true, true);
     const std::vector<int> columns = columns_of_stations(sheet, domain.dimension);
     doubt_units(reader, key, sheet.in_scaled_units(std::span(columns).subspan(1)));
     for (int row = 0; row < sheet.rows(); ++row) {
@@ -47,7 +57,7 @@ void read_stations(Reader& reader, const Domain& domain, std::vector<Receiver>& 
       Point x{};
       for (int axis = 0; axis < domain.dimension; ++axis)
         x[axis] = sheet.number(row, columns[axis + 1]);
-      receivers.push_back({name, point_in(domain, sheet.place(row), x)});
+      receivers.push_back(receiver_at(domain, sheet.place(row), name, x));
     }
   });
 }
@@ -59,13 +69,12 @@ void read_receivers(Reader& reader, Settings& settings) {
   const Domain& domain = settings.problem.domain;
   for (const Entry& entry : reader.file().section("receivers")) {
     require_plain_name(entry, entry.name());
-    output.receivers.push_back(
-        {entry.name(),
-         point_in(domain, entry, reader.numbers(entry.key, std::vector(domain.dimension, 0.0)))});
+    output.receivers.push_back(receiver_at(domain, entry, entry.name(),
+                                           read_coordinates(reader, entry.key, domain.dimension)));
   }
   if (reader.has("output.stations")) read_stations(reader, domain, output.receivers);
   for (const Receiver& receiver : output.receivers)
-    settings.problem.receivers.push_back(receiver.position);
+    settings.problem.receivers.push_back(receiver.in_box);
   if (reader.has("output.sample_interval") && !reader.is("output.sample_interval", "off")) {
     output.sample_interval = reader.number("output.sample_interval", Reader::positive);
     if (std::isfinite(settings.time.end) && output.has_too_many_samples(settings.time.end)) {

@@ -9,8 +9,11 @@ namespace tacet {
 /// Reads what is to be solved: equation, box, boundaries, data and refinement.
 void read_problem(Reader& reader, const Catalogue& catalogue, Settings& settings);
 
-/// A point of the domain, its boundary included.
+/// The point of the box at a place of the domain, its boundary included. The last coordinate may be
+/// `on_surface`.
 Point point_in(const Domain& domain, const Entry& entry, std::span<const double> coordinates);
+/// The coordinates that a key gives, of which the last may be the word `surface`.
+std::vector<double> read_coordinates(Reader& reader, const std::string& key, int dimension);
 
 /// Fails unless a name that a user chose is safe in file names, CSV and XML.
 void require_plain_name(const Entry& entry, const std::string& name);

@@ -101,8 +101,11 @@ Line read_line(Reader& reader, const Domain& domain) {
   const double points = values.back();
   if (points != std::floor(points) || points < 2 || points > 1e7)
     entry.fail("the last value is the number of points. Give a whole number from 2 to 10000000.");
-  return {point_in(domain, entry, values), point_in(domain, entry, std::span(values).subspan(d)),
-          static_cast<int>(points)};
+  Line line{{}, {}, static_cast<int>(points)};
+  std::copy_n(values.begin(), d, line.from.begin());
+  std::copy_n(values.begin() + d, d, line.to.begin());
+  for (const Point& end : {line.from, line.to}) point_in(domain, entry, end);
+  return line;
 }
 
 void read_output(Reader& reader, Settings& settings) {

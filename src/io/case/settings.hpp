@@ -32,6 +32,7 @@ struct Catalogue {
 struct Receiver {
   std::string name;
   Point position;
+  Point in_box{};
 };
 
 struct Line {

@@ -15,6 +15,21 @@
 namespace tacet {
 namespace {
 
+constexpr const char* surface_text = "1e299";
+
+std::string with_surface_as_number(std::string line) {
+  constexpr const char* between = " \t,;|\"";
+  const std::string word = "surface";
+  const std::size_t start = lower_case(line).rfind(word);
+  if (start == std::string::npos || start == 0) return line;
+  const std::size_t before = line.find_last_not_of(between, start - 1);
+  const bool follows_number =
+      before < start - 1 && std::strchr("0123456789.", line[before]) != nullptr;
+  // The 0 at the end of the line is found too.
+  const bool is_whole = std::strchr(between, line[start + word.size()]) != nullptr;
+  return follows_number && is_whole ? line.replace(start, word.size(), surface_text) : line;
+}
+
 /// What a spreadsheet writes for a failed cell, such as #N/A or #DIV/0!, starts no comment.
 bool starts_comment(std::string_view text) {
   const std::string_view word = text.substr(0, text.find_first_of(",;| \t"));
@@ -135,14 +150,15 @@ void require_readable(const Entry& key, const std::filesystem::path& path) {
                        path.string(), error ? error.message() : "it is no readable file"));
 }
 
-Sheet::Sheet(Entry key, std::filesystem::path path, bool has_names)
-    : key_(std::move(key)), path_(std::move(path)) {
+Sheet::Sheet(Entry key, std::filesystem::path path, bool has_names, bool has_places)
+    : key_(std::move(key)), path_(std::move(path)), has_places_(has_places) {
   require_readable(key_, path_);
   std::ostringstream bytes;
   bytes << std::ifstream(path_, std::ios::binary).rdbuf();
   std::istringstream text(decode_text(bytes.str(), key_.place() + ": " + path_.string()));
   std::vector<std::string> lines;
   for (std::string line; std::getline(text, line);) lines.push_back(std::move(line));
+  for (int i = 0; has_places && i < count(lines); ++i) lines[i] = with_surface_as_number(lines[i]);
   const char separator = separator_of(lines, has_names ? 1 : 0);
   take_rows(lines, separator, has_names ? 1 : 0);
   drop_empty_columns();
@@ -156,6 +172,7 @@ Sheet::Sheet(Entry key, std::filesystem::path path, bool has_names)
         expected));
   }
   check_decimal_marks(separator);
+  for (Row& row : rows_) std::ranges::replace(row.fields, std::string(surface_text), "surface");
 }
 
 /// All lines from the first plain row on are rows. So are those between it and the header, and
@@ -270,6 +287,7 @@ std::optional<int> Sheet::column(const std::string& name) const {
 }
 
 double Sheet::number(int row, int column) const {
+  if (has_places_ && text(row, column) == "surface") return on_surface;
   if (const std::optional<double> value = number_in(text(row, column))) return *value;
   place(row).fail(
       fmt::format("{} in column {} is not a finite number. Give one, or remove the row.",

@@ -8,12 +8,16 @@
 
 namespace tacet {
 
+/// The number that stands for the word `surface`, as the last coordinate of a place.
+inline constexpr double on_surface = 1e299;
+
 /// A table in a text file, as people and spreadsheets save it. Its faults are `InputError`s that
 /// name the key of the case, the file and the line.
 class Sheet {
  public:
-  /// All rows hold numbers, apart from one column of names if it `has_names`.
-  Sheet(Entry key, std::filesystem::path path, bool has_names = false);
+  /// All rows hold numbers, apart from one column of names if it `has_names`. In one that
+  /// `has_places`, the word `surface` after a number counts as `on_surface`.
+  Sheet(Entry key, std::filesystem::path path, bool has_names = false, bool has_places = false);
 
   [[nodiscard]] int rows() const { return static_cast<int>(rows_.size()); }
   [[nodiscard]] int columns() const { return static_cast<int>(rows_[0].fields.size()); }
@@ -48,6 +52,7 @@ class Sheet {
 
   Entry key_;
   std::filesystem::path path_;
+  bool has_places_;
   std::vector<std::string> header_;
   std::vector<std::string> scaled_units_;  ///< For each of those.
   std::vector<Row> rows_;

@@ -28,13 +28,14 @@ void write_line(const Scheme& scheme, const OutputOptions& options, const std::s
   const std::size_t m = variables.size();
   Message samples;
   for (int i = 0; i < line.points; ++i) {
-    const auto leaf = scheme.mesh().leaf_at(point_on(line, i));
-    if (!leaf) continue;
+    const std::optional<Point> in_box = scheme.tree().find(point_on(line, i));
+    const auto leaf = in_box ? scheme.mesh().leaf_at(*in_box) : std::nullopt;
+    if (!in_box || !leaf) continue;
     samples.put(i);
-    samples.put(std::span<const double>(sample_point(scheme, *leaf, point_on(line, i))).first(m));
+    samples.put(std::span<const double>(sample_point(scheme, *leaf, *in_box)).first(m));
   }
   samples = ranks::fold_to_root(std::move(samples));
-  std::vector<double> values(ranks::is_root() ? m * line.points : 0);
+  std::vector<double> values(ranks::is_root() ? m * line.points : 0, std::nan(""));
   const auto row = [&](int i) { return std::span(values).subspan(i * m, m); };
   while (!samples.exhausted()) samples.take(row(samples.take<int>()));
 

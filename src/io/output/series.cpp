@@ -119,7 +119,7 @@ void Series::record_first(double time, double dt, const Tally& all_ranks) {
   put_totals(time, dt, all_ranks);
   const int m = scheme_.physics().variables();
   for (int r = 0; r < count(options_.receivers); ++r) {
-    const Point& position = options_.receivers[r].position;
+    const Point& position = options_.receivers[r].in_box;
     if (const auto leaf = scheme_.mesh().leaf_at(position))
       put(r, time, std::span<const double>(sample_point(scheme_, *leaf, position)).first(m));
   }

@@ -118,9 +118,9 @@ void SourcesInStep::add(int cell, const double* values, Forcing& forcing) {
 
 double size_of(const Context& context, const Solution& solution, const PlacedSource& part) {
   const Physics& physics = context.physics();
-  const Basis& basis = context.kernels().basis();
+  const Basis basis = context.shape(part.cell).weighted(context.kernels().basis());
   const ConstFields q{solution.values[part.cell], basis.points()};
-  const double volume = context.tree.volume(context.cluster.cells[part.cell].level);
+  const double volume = context.volume(part.cell);
   double energy = 0;
   for (int point = 0; point < basis.points(); ++point) {
     State state = q.state(point, physics.fields());
@@ -135,7 +135,7 @@ double size_of(const Context& context, const Solution& solution, const PlacedSou
 
 double size_of(const Context& context, const Solution& solution, const PlacedList& part,
                int delay) {
-  const Basis& basis = context.kernels().basis();
+  const Basis basis = context.shape(part.cell).weighted(context.kernels().basis());
   const std::size_t points = basis.points();
   const double* values = solution.values[part.cell];
   std::vector<double> rate(values, values + context.kernels().sizes().volume);
@@ -144,7 +144,7 @@ double size_of(const Context& context, const Solution& solution, const PlacedLis
     std::copy_n(&part.rates[(delay * part.variables.size() + i) * points], points,
                 &rate[part.variables[i] * points]);
   return std::sqrt(
-      context.tree.volume(context.cluster.cells[part.cell].level) *
+      context.volume(part.cell) *
       context.physics().energy({rate.data(), basis.points()}, {basis.weights(), points}));
 }
 

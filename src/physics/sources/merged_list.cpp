@@ -10,7 +10,8 @@ namespace tacet {
 bool is_within_reach(const Spacetree& tree, const Cell& home, const std::array<Point, 2>& box) {
   const Domain& domain = tree.domain();
   for (int axis = 0; axis < domain.dimension; ++axis) {
-    double distance = std::abs(tree.centre(home)[axis] - std::midpoint(box[0][axis], box[1][axis]));
+    double distance = std::abs(tree.in_box(home, {0.5, 0.5, 0.5})[axis] -
+                               std::midpoint(box[0][axis], box[1][axis]));
     if (domain.periodic[axis])
       distance = std::min(distance, domain.upper[axis] - domain.lower[axis] - distance);
     if (distance > 2 / tree.inverse_width(home.level)[axis] + (box[1][axis] - box[0][axis]) / 2)
@@ -58,7 +59,9 @@ double MergedList::spacing_for(const std::vector<Cloud>& clouds) const {
   for (const Cloud& cloud : clouds) {
     const State q =
         physics.from_primitive(with_material(problem_, physics, {}, tree_.centre(cloud.home)));
-    const double own = physics.signal_rate({q.data(), 1}, 1, tree_.inverse_width(cloud.home.level));
+    const double own =
+        method_.kernels().signal_rate(problem_.locate(tree_, cloud.home).shape,
+                                      tree_.inverse_width(cloud.home.level), {q.data(), 1});
     if (std::isfinite(own)) rate = std::max(rate, own);
   }
   const double range = std::ranges::max(list_.delays) - earliest_;
@@ -79,7 +82,7 @@ void MergedList::merge(Cloud& cloud) const {
   const int points = power(n, d);
   for (const double place : lattice_)
     cloud.spreads.emplace_back(problem_, method_, tree_,
-                               tree_.position(cloud.home, {place, place, place}), cloud.home,
+                               tree_.in_box(cloud.home, {place, place, place}), cloud.home,
                                list_.shape);
   const auto [first, last] =
       std::ranges::minmax(cloud.members, {}, [&](int source) { return list_.delays[source]; });
@@ -153,6 +156,7 @@ void MergedList::add_parts(const Cluster& cluster, std::vector<PlacedList>& part
       add_tensor(on_each_axis(matrices), tree_.dimension(), cloud->strengths.data(),
                  cloud->delays * count(components_), &strengths[(cloud->first - first) * size]);
     }
+    divide_by_volumes(tree_, cluster.cells[i], method_.kernels().basis(), strengths);
     parts.push_back({i, &list_, earliest_, spacing_, first, last - first, {}, {}});
     make_rates(cluster.cells[i], strengths, parts.back());
   }

@@ -135,7 +135,7 @@ class SourcesPackage final : public Package {
   void warn(const Settings& settings, const Discretisation& method, const Mesh& mesh,
             Warnings& warnings) const override {
     std::vector<Point> places;
-    for (const Receiver& receiver : settings.output.receivers) places.push_back(receiver.position);
+    for (const Receiver& receiver : settings.output.receivers) places.push_back(receiver.in_box);
     std::vector<std::string> too_near;
     for (const int r : SourceTerm(settings.problem, sources_).covered(places, method, mesh))
       too_near.push_back(settings.output.receivers[r].name);

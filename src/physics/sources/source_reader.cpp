@@ -41,7 +41,7 @@ class SourceReader {
     require_plain_name(anchor_, name);
     if (!reader.has(section_ + "file")) return;
     const std::filesystem::path path = reader.file().path_of(anchor_);
-    ranks::agree([&] { sheet_.emplace(anchor_, path); });
+    ranks::agree([&] { sheet_.emplace(anchor_, path, false, true); });
     reader.keep(anchor_.key, path.string());
   }
 
@@ -58,6 +58,8 @@ class SourceReader {
       std::vector<double> values;
       for (const Number& number : numbers_)
         values.push_back(number.column ? sheet_->number(row, *number.column) : number.usual);
+      if (std::count(values.begin() + domain_.dimension, values.end(), on_surface) > 0)
+        place.fail("only the last coordinate may be surface. Give a number.");
       list.positions.push_back(point_in(domain_, place, values));
       list.delays.push_back(first_strength > domain_.dimension ? values[domain_.dimension] : 0);
       if (list.delays.back() < 0) {
@@ -88,7 +90,9 @@ class SourceReader {
            std::vector<double> usual = {}) {
     usual.resize(names.size());
     const bool in_case = reader_.has(section_ + key);
-    if (in_case || !sheet_) usual = reader_.numbers(section_ + key, usual);
+    if (in_case || !sheet_)
+      usual = key == "position" ? read_coordinates(reader_, section_ + key, count(names))
+                                : reader_.numbers(section_ + key, usual);
     bool in_file = false;
     for (int i = 0; i < count(names); ++i) {
       numbers_.push_back({names[i], sheet_ ? sheet_->column(names[i]) : std::nullopt, usual[i]});
@@ -169,7 +173,7 @@ class SourceReader {
       function.fail("the sources of a file share one function. Remove x, y and z, and use delays.");
     reader_.keep(function.key, function.value);
     list.origin = function.place();
-    list.time_function = [formula, x = list.positions[0]](double time) {
+    list.time_function = [formula, x = domain_.in_space(list.positions[0])](double time) {
       return time < 0 ? 0 : formula.scalar(x, time);
     };
   }

@@ -16,7 +16,7 @@ inline bool lasts(SourceShape shape) { return shape >= SourceShape::lasting; }
 
 struct PointSource {
   std::string origin;
-  Point position;
+  Point position;  ///< In the box.
   std::vector<double> strength;
   TimeFunction time_function;
   SourceShape shape = SourceShape::exact;
@@ -25,7 +25,7 @@ struct PointSource {
 /// Many point sources that share a time function, each with a delay of its own.
 struct SourceList {
   std::string origin;
-  std::vector<Point> positions;
+  std::vector<Point> positions;  ///< In the box.
   std::vector<double> delays;
   std::vector<double> strengths;  ///< The same number for each.
   TimeFunction time_function;     ///< It is 0 before t = 0.

@@ -108,8 +108,8 @@ SourceSpread::SourceSpread(const Problem& problem, const Discretisation& method,
     };
     bumps_[axis] = {-reach(2 * axis), reach(2 * axis + 1), moments};
   }
-  const bool keeps_to_home =
-      problem.material_varies && covers_a_jump(problem, method.physics().traits().parameters);
+  const bool keeps_to_home = (problem.material_varies || problem.domain.solid) &&
+                             covers_a_jump(problem, method.physics().traits().parameters);
   for (int axis = 0; axis < tree.dimension(); ++axis) {
     Bump& bump = bumps_[axis];
     if (keeps_to_home)
@@ -138,7 +138,7 @@ bool SourceSpread::settles() const {
                              [](const Bump& bump) { return bump.lasting.has_value(); });
 }
 
-/// One that is on a finer face, or off the axes through the point.
+/// One that is on a finer face, or off the axes through the point. A solid counts too.
 bool SourceSpread::covers_a_jump(const Problem& problem, int parameters) const {
   constexpr int n = 19;
   const Domain& domain = tree_->domain();
@@ -151,6 +151,7 @@ bool SourceSpread::covers_a_jump(const Problem& problem, int parameters) const {
       const double cells = static_cast<double>(domain.cells[axis]) * power(3, home_.level);
       unit[axis] -= cells * std::floor((home_.at[axis] + unit[axis]) / cells);
     }
+    if (tree_->is_solid(tree_->finest_at(tree_->in_box(home_, unit)))) return true;
     const State& here = materials.emplace_back(problem.material(tree_->position(home_, unit), 0));
     for (int axis = 0; axis < domain.dimension; ++axis) {
       if (digits(point, n)[axis] > 0 &&
@@ -179,7 +180,7 @@ bool SourceSpread::meets(const Point& lower, const Point& upper) const {
 }
 
 std::vector<double> SourceSpread::on(const Cell& cell, const Basis& basis) const {
-  if (!meets(tree_->position(cell, {}), tree_->position(cell, {1, 1, 1}))) return {};
+  if (!meets(tree_->in_box(cell, {}), tree_->in_box(cell, {1, 1, 1}))) return {};
   std::vector<double> density(basis.points(), 1 / tree_->volume(cell.level));
   for (int axis = 0; axis < tree_->dimension(); ++axis) {
     const std::vector<double> factor = along(axis, cell, basis);
@@ -187,7 +188,16 @@ std::vector<double> SourceSpread::on(const Cell& cell, const Basis& basis) const
     for (int point = 0; point < basis.points(); ++point)
       density[point] *= factor[digits(point, basis.per_axis())[axis]];
   }
+  divide_by_volumes(*tree_, cell, basis, density);
   return density;
+}
+
+void divide_by_volumes(const Spacetree& tree, const Cell& cell, const Basis& basis,
+                       std::span<double> densities) {
+  const std::unique_ptr<const Metric> metric = Metric::of(tree, cell);
+  if (!metric) return;
+  const double* volumes = metric->volumes(basis);
+  for (int i = 0; i < count(densities); ++i) densities[i] /= volumes[i % basis.points()];
 }
 
 std::vector<double> SourceSpread::along(int axis, const Cell& cell, const Basis& basis) const {
@@ -261,8 +271,8 @@ std::array<Point, 2> box_round(std::span<const Cell> cells, const Spacetree& tre
   for (const Cell& cell : cells) {
     const auto least = [](double a, double b) { return std::min(a, b); };
     const auto most = [](double a, double b) { return std::max(a, b); };
-    std::ranges::transform(lower, tree.position(cell, {}), lower.begin(), least);
-    std::ranges::transform(upper, tree.position(cell, {1, 1, 1}), upper.begin(), most);
+    std::ranges::transform(lower, tree.in_box(cell, {}), lower.begin(), least);
+    std::ranges::transform(upper, tree.in_box(cell, {1, 1, 1}), upper.begin(), most);
   }
   return {lower, upper};
 }

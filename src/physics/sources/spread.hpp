@@ -51,6 +51,10 @@ class SourceSpread {
   std::array<Bump, 3> bumps_;
 };
 
+/// From densities in the box to those in space, for any number of fields.
+void divide_by_volumes(const Spacetree& tree, const Cell& cell, const Basis& basis,
+                       std::span<double> densities);
+
 /// The leaf that holds each point, on whichever rank. All ranks call this.
 std::vector<Cell> homes_of(std::span<const Point> points, const Mesh& mesh);
 

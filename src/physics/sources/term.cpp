@@ -35,7 +35,9 @@ bool has_time_to_creep(const Problem& problem, const Physics& physics, const Spa
                        const Cell& home, double end) {
   const Point x = tree.centre(home);
   const State q = physics.from_primitive(with_material(problem, physics, problem.initial(x, 0), x));
-  return end * physics.signal_rate({q.data(), 1}, 1, tree.inverse_width(home.level)) >
+  return end * physics.signal_rate(
+                   {q.data(), 1}, 1,
+                   problem.locate(tree, home).shape.inverse_width(tree.inverse_width(home.level))) >
          40 * tree.dimension();
 }
 
@@ -102,7 +104,7 @@ std::vector<int> SourceTerm::creeping(std::span<const Point> places, const Discr
   for (const auto& [key, home] : homes) {
     for (int side = 0; side < tree.sides(); ++side) {
       const int axis = axis_of(side);
-      Point& x = probes.emplace_back(tree.centre(home));
+      Point& x = probes.emplace_back(tree.in_box(home, {0.5, 0.5, 0.5}));
       x[axis] =
           std::clamp(x[axis] + (is_upper(side) ? 4 : -4) / tree.inverse_width(home.level)[axis],
                      tree.domain().lower[axis], tree.domain().upper[axis]);
@@ -114,7 +116,7 @@ std::vector<int> SourceTerm::creeping(std::span<const Point> places, const Discr
   for (auto beside = round.begin(); const auto& [key, home] : homes) {
     const int coarsest = std::ranges::min(std::span(beside, tree.sides()), {}, &Cell::level).level;
     beside += tree.sides();
-    const Point centre = tree.centre(home);
+    const Point centre = tree.in_box(home, {0.5, 0.5, 0.5});
     const bool creeps_nearby =
         tree.dimension() == 3 && has_time_to_creep(problem_, method.physics(), tree, home, end);
     for (int i = 0; creeps_nearby && i < count(places); ++i) {
