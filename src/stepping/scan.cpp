@@ -154,7 +154,7 @@ std::vector<Point> points_to_watch(const Problem& problem, int side, double end)
   const int most = problem.boundaries_vary_in_space ? 32 : 1;
   std::vector<Point> points;
   for (int i = 0; i < candidates && count(points) < most; ++i) {
-    const Point x = domain.on_side(side, well_spread_point(domain, i));
+    const Point x = domain.in_space(domain.on_side(side, well_spread_point(domain, i)));
     const auto prescribes = [&](int eighths) {
       return problem.states_at(side, x, end * eighths / 8) != nullptr;
     };

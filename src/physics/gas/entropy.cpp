@@ -42,10 +42,10 @@ double least_entropy(const Problem& problem, const IdealGas& gas, int samples) {
   double least = std::numeric_limits<double>::infinity();
   ranks::agree([&] {
     for (int i = ranks::rank(); i < samples; i += ranks::size()) {
-      Point x = well_spread_point(domain, i);
-      least = std::min(least, gas.entropy(problem.initial(x, 0)));
+      const Point in_box = well_spread_point(domain, i);
+      least = std::min(least, gas.entropy(problem.initial(domain.in_space(in_box), 0)));
       const int side = i % (2 * domain.dimension);
-      x = domain.on_side(side, x);
+      const Point x = domain.in_space(domain.on_side(side, in_box));
       if (const StateFunction* given = problem.states_at(side, x, 0))
         least = std::min(least, gas.entropy((*given)(x, 0)));
     }

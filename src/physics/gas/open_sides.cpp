@@ -8,8 +8,14 @@ constexpr const char* remedy =
     "To hold the surroundings, make such sides an inflow with their state.";
 
 struct OpenPoint {
+  Point in_box;
   Point x;
   int side;
+  Point normal;
+
+  [[nodiscard]] double speed_across(const State& w) const {
+    return dot(normal, {w[1], w[2], w[3]});
+  }
 };
 
 std::vector<OpenPoint> open_points(const Problem& problem) {
@@ -18,9 +24,10 @@ std::vector<OpenPoint> open_points(const Problem& problem) {
   std::vector<OpenPoint> points;
   for (int i = 0; i < 2 * domain.dimension * per_side; ++i) {
     const int side = i / per_side;
-    const Point x = domain.on_side(side, well_spread_point(domain, i));
+    const Point in_box = domain.on_side(side, well_spread_point(domain, i));
+    const Point x = domain.in_space(in_box);
     if (problem.boundaries[side].kind_at(x, 0) == BoundaryKind::outflow)
-      points.push_back({x, side});
+      points.push_back({in_box, x, side, domain.normal(axis_of(side), in_box)});
   }
   return points;
 }
@@ -34,19 +41,21 @@ bool blows_out(const Settings& settings, const IdealGas& gas,
   const Domain& domain = problem.domain;
   const State round = problem.initial(points[0].x, 0);
   const double sound = gas.impedance(round) / round[0];
-  for (const auto& [x, side] : points) {
-    const State w = problem.initial(x, 0);
-    const int axis = axis_of(side);
+  const auto [lower, upper] = domain.bounds();
+  for (const OpenPoint& point : points) {
+    const State w = problem.initial(point.x, 0);
+    const int axis = axis_of(point.side);
     if (std::abs(w[gas.pressure] / round[gas.pressure] - 1) > even ||
-        std::abs(w[1 + axis]) > sound ||
-        sound * settings.time.end < (domain.upper[axis] - domain.lower[axis]) / 2)
+        std::abs(point.speed_across(w)) > sound ||
+        sound * settings.time.end < (upper[axis] - lower[axis]) / 2)
       return false;
   }
   constexpr int samples = 4096;
   double excess = 0;
   for (int i = 0; i < samples; ++i)
-    excess +=
-        problem.initial(well_spread_point(domain, i), 0)[gas.pressure] / round[gas.pressure] - 1;
+    excess += problem.initial(domain.in_space(well_spread_point(domain, i)), 0)[gas.pressure] /
+                  round[gas.pressure] -
+              1;
   return std::abs(excess) > strong_blast * samples;
 }
 
@@ -76,14 +85,14 @@ void review_open_sides(const Scheme& scheme, const IdealGas& gas, Warnings& warn
   double unexplained = 0;
   ranks::agree([&] {
     points = open_points(problem);
-    for (const auto& [x, side] : points) {
-      const auto leaf = scheme.mesh().leaf_at(x);
+    for (const OpenPoint& point : points) {
+      const auto leaf = scheme.mesh().leaf_at(point.in_box);
       if (!leaf) continue;
-      const State was = problem.initial(x, 0);
-      const State is = sample_point(scheme, *leaf, x);
+      const State was = problem.initial(point.x, 0);
+      const State is = sample_point(scheme, *leaf, point.in_box);
       const double share = is[gas.pressure] / was[gas.pressure] - 1;
       const double of_wave = std::max(gas.impedance(was), gas.impedance(is)) / was[gas.pressure] *
-                             (is[1 + axis_of(side)] - was[1 + axis_of(side)]);
+                             (point.speed_across(is) - point.speed_across(was));
       drift = {std::min(drift.low, share), std::max(drift.high, share)};
       unexplained += std::abs(share) - 2 * std::abs(of_wave);
     }

@@ -39,6 +39,24 @@ struct PartialRule {
   std::bitset<max_fields> is_given{};
 };
 
+/// A slanting side applies its rule in a turned frame, where no single component is given.
+void require_whole_vectors(const Entry& kind, const Domain& domain, int side,
+                           const PartialRule& rule) {
+  const auto is_parted = [&](int first) {
+    int given = 0;
+    for (int i = 0; first >= 0 && i < domain.dimension; ++i)
+      given += rule.is_given[first + i] ? 1 : 0;
+    return given % domain.dimension != 0;
+  };
+  for (int i = 0; i < 64 && (is_parted(Fluid::velocity) || is_parted(rule.fluid.field)); ++i) {
+    const Point normal =
+        domain.normal(rule.axis, domain.on_side(side, well_spread_point(domain, i)));
+    if (std::abs(normal[rule.axis]) < 1 - 1e-9)
+      kind.fail(
+          "this side does not face along its axis. Give all components of a vector, or none.");
+  }
+}
+
 }  // namespace
 
 void read_partial_sides(Reader& reader, Settings& settings) {
@@ -61,6 +79,7 @@ void read_partial_sides(Reader& reader, Settings& settings) {
           "this side prescribes nothing. Give a variable such as {} under [{}], or use outflow.",
           names[rule.fluid.pressure()], side_key(side)));
     }
+    require_whole_vectors(kind, problem.domain, side, rule);
     const Formulas formulas = reader.vocabulary().compile(entries);
     problem.boundaries_move |= formulas.uses_time();
     problem.boundaries_vary_in_space |= formulas.uses_space() || problem.initial_varies;

@@ -18,9 +18,13 @@ TACET_CPU_KERNEL std::array<double, 2> mean_squares(int first, const Shape& shap
   const ConstFields field{values + first * points, points};
   thread_local Buffer scratch;
   const Fields slopes{scratch.at_least(3 * padded(points)), padded(points)};
+  const Metric* metric = shape.metric();
   for (int axis = 0; axis < d; ++axis)
-    apply_along(basis.slopes(), field[axis], power(n, d - 1 - axis), power(n, axis), slopes[axis]);
-  for (int i = 0; i < points && !shape.is_plain(); ++i)
+    metric != nullptr ? metric->slope(basis, field[axis], axis, slopes[axis])
+                      : apply_along(basis.slopes(), field[axis], power(n, d - 1 - axis),
+                                    power(n, axis), slopes[axis]);
+  const Point per_width = metric != nullptr ? Point{1, 1, 1} : inverse_width;
+  for (int i = 0; i < points && shape.is_round(); ++i)
     slopes[0][i] += field[0][i] / shape.radius(basis.position(i)[0]);
   simd::Real of_divergence(0.0);
   simd::Real of_field(0.0);
@@ -28,7 +32,7 @@ TACET_CPU_KERNEL std::array<double, 2> mean_squares(int first, const Shape& shap
     const simd::Real weight = chunk.load_or_zero(basis.weights());
     simd::Real divergence(0.0);
     for (int axis = 0; axis < d; ++axis) {
-      divergence += inverse_width[axis] * chunk.load(slopes[axis]);
+      divergence += per_width[axis] * chunk.load(slopes[axis]);
       of_field += weight * chunk.load(field[axis]) * chunk.load(field[axis]);
     }
     of_divergence += weight * divergence * divergence;
@@ -47,7 +51,8 @@ void DivergenceControl::after_corrector(const Physics& physics, const Basis& bas
     State mean;
     basis.means(cell.update, physics.fields(), mean.data());
     const double kept =
-        1 / (1 + step.dt * physics.signal_rate({mean.data(), 1}, 1, cell.inverse_width));
+        1 / (1 + step.dt * physics.signal_rate({mean.data(), 1}, 1,
+                                               cell.shape.inverse_width(cell.inverse_width)));
     for (double& value : std::span(cell.update + cleaner_ * basis.points(), basis.points()))
       value *= kept;
   }
@@ -135,14 +140,18 @@ void DivergenceControl::after_boundary(const Physics& physics, const BoundaryArr
   const int axis = axis_of(boundary.side);
   const int normal = field_ + axis;
   Point across{};
-  across[axis] = boundary.inverse_width[axis];
+  const bool is_turned = boundary.normals.data != nullptr;
+  across[axis] = is_turned ? 1 : boundary.inverse_width[axis];
   const Fields result{boundary.flux, count(boundary.kinds)};
   for (int point = 0; point < count(boundary.kinds); ++point) {
     if (!holds_field(boundary.kinds[point])) continue;
     const State q = states.state(point, physics.fields());
     const double speed = physics.signal_rate({q.data(), 1}, 1, across) / across[axis];
     if (!std::isfinite(speed)) continue;  // the cell fails its check anyway
-    const double held = problem_.initial(boundary.position(point, just_inside), 0)[normal];
+    const State initial = problem_.initial(boundary.position(point, just_inside), 0);
+    double held = is_turned ? 0 : initial[normal];
+    for (int i = 0; is_turned && i < physics.dimension(); ++i)
+      held += boundary.normals[i][point] * initial[field_ + i];
     const double flux =
         fluxes.data != nullptr ? fluxes[normal][point] : physics.flux(q, axis)[normal];
     result[normal][point] = flux + (is_upper(boundary.side) ? speed : -speed) * (q[normal] - held);
@@ -159,7 +168,9 @@ void DivergenceControl::measure(const Context& context, const Solution& solution
     const auto [divergence, field] =
         mean_squares(field_, context.shape(cell), best.basis, inverse_width, best.values);
     const double per_spacing =
-        (degree_ + 1) * std::ranges::max(std::span(inverse_width).first(context.tree.dimension()));
+        (degree_ + 1) *
+        std::ranges::max(
+            std::span(best.shape.inverse_width(inverse_width)).first(context.tree.dimension()));
     squares[0] += best.volume * divergence / (per_spacing * per_spacing);
     squares[1] += best.volume * field;
   }

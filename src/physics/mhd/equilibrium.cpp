@@ -58,8 +58,8 @@ double rate_of_drift(const Problem& problem, const Kernels& kernels, const Matri
   }
   const State centre = state_at(0, 0.5);
   return std::sqrt(error * field_square(centre, field)) / centre[*physics.role("heat")] *
-         physics.signal_rate({physics.from_primitive(centre).data(), 1}, 1,
-                             tree.inverse_width(cell.level));
+         kernels.signal_rate(problem.locate(tree, cell).shape, tree.inverse_width(cell.level),
+                             {physics.from_primitive(centre).data(), 1});
 }
 
 bool starts_in_balance(const Problem& problem, const Physics& physics) {

@@ -13,6 +13,7 @@ std::vector<Point> lattice_in(const Domain& domain) {
     for (int axis = 0; axis < domain.dimension; ++axis)
       points[i][axis] =
           std::lerp(domain.lower[axis], domain.upper[axis], (digits(i, n)[axis] + 0.5) / n);
+    points[i] = domain.in_space(points[i]);
   }
   return points;
 }

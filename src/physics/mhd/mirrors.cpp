@@ -11,10 +11,14 @@ std::array<double, 2> squares_beside(const Problem& problem, int field, int side
   std::array<double, 2> sums{};
   for (int i = 0; i < 256; ++i) {
     Point x = domain.on_side(side, well_spread_point(domain, i));
-    if (problem.boundaries[side].kind_at(x, 0) != BoundaryKind::mirror) continue;
+    if (problem.boundaries[side].kind_at(domain.in_space(x), 0) != BoundaryKind::mirror) continue;
+    const Point normal = domain.normal(axis, x);
     x[axis] += (is_upper(side) ? -share : share) * (domain.upper[axis] - domain.lower[axis]);
-    const State w = problem.initial(x, 0);
-    for (int k = 0; k < 3; ++k) sums[k == axis ? 0 : 1] += w[field + k] * w[field + k];
+    const State w = problem.initial(domain.in_space(x), 0);
+    const Point whole{w[field], w[field + 1], w[field + 2]};
+    const Point along = moved(whole, -dot(whole, normal), normal);
+    sums[0] += dot(whole, normal) * dot(whole, normal);
+    sums[1] += dot(along, along);
   }
   return sums;
 }

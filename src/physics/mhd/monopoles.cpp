@@ -31,7 +31,7 @@ bool has_net_flux(const Problem& problem, int field, const Point& lower, const P
   return std::abs(along[0] + along[1] + along[2]) > clear_share * size;
 }
 
-/// The first side on which `fault(side, x)` is somewhere a clear share of the initial field.
+/// The first side on which `fault(side, in_box)` is somewhere a clear share of the initial field.
 template <class Fault>
 std::optional<int> faulty_side(const Problem& problem, int field, Fault fault) {
   const Domain& domain = problem.domain;
@@ -41,7 +41,7 @@ std::optional<int> faulty_side(const Problem& problem, int field, Fault fault) {
     double worst = 0;
     for (int i = 0; i < samples; ++i) {
       const Point x = well_spread_point(domain, i);
-      const State w = problem.initial(x, 0);
+      const State w = problem.initial(domain.in_space(x), 0);
       strength = std::max(strength, std::hypot(w[field], w[field + 1], w[field + 2]));
       worst = std::max(worst, fault(side, domain.on_side(side, x)));
     }
@@ -52,23 +52,28 @@ std::optional<int> faulty_side(const Problem& problem, int field, Fault fault) {
 
 /// A side, such as an inflow, that prescribes another field across it than the initial one.
 std::optional<int> side_with_other_field(const Problem& problem, int field) {
-  return faulty_side(problem, field, [&](int side, const Point& x) {
+  return faulty_side(problem, field, [&](int side, const Point& in_box) {
+    const Point x = problem.domain.in_space(in_box);
     const StateFunction* given = problem.states_at(side, x, 0);
-    const int normal = field + axis_of(side);
-    return given != nullptr ? std::abs((*given)(x, 0)[normal] - problem.initial(x, 0)[normal]) : 0;
+    if (given == nullptr) return 0.0;
+    const std::array w{(*given)(x, 0), problem.initial(x, 0)};
+    Point jump{};
+    for (int i = 0; i < 3; ++i) jump[i] = w[0][field + i] - w[1][field + i];
+    return std::abs(dot(jump, problem.domain.normal(axis_of(side), in_box)));
   });
 }
 
 /// An open side towards which the initial field changes. Nothing beyond it holds that shape.
 std::optional<int> open_side_with_curved_field(const Problem& problem, int field) {
   return faulty_side(problem, field, [&](int side, Point x) {
-    if (problem.boundaries[side].kind_at(x, 0) != BoundaryKind::outflow) return 0.0;
+    if (problem.boundaries[side].kind_at(problem.domain.in_space(x), 0) != BoundaryKind::outflow)
+      return 0.0;
     constexpr double share = 1e-3;
     const int axis = axis_of(side);
-    const State w = problem.initial(x, 0);
+    const State w = problem.initial(problem.domain.in_space(x), 0);
     x[axis] += (is_upper(side) ? -share : share) *
                (problem.domain.upper[axis] - problem.domain.lower[axis]);
-    const State within = problem.initial(x, 0);
+    const State within = problem.initial(problem.domain.in_space(x), 0);
     double change = 0;
     for (int v = field; v < field + 3; ++v) change += std::abs(w[v] - within[v]);
     return change / share;
@@ -88,6 +93,15 @@ std::optional<Point> find_monopole(const Problem& problem, int field) {
       width[axis] = (domain.upper[axis] - domain.lower[axis]) / 4;
       lower[axis] = std::lerp(domain.lower[axis], lower[axis], 0.75);
       centre[axis] = lower[axis] + width[axis] / 2;
+    }
+    if (domain.map) {  // a cube that stays within the mapped box
+      const Point middle = std::exchange(centre, domain.in_space(centre));
+      double room = std::numeric_limits<double>::infinity();
+      for (int side = 0; side < 2 * domain.dimension; ++side)
+        room =
+            std::min(room, distance_between(centre, domain.in_space(domain.on_side(side, middle))));
+      std::fill_n(width.begin(), domain.dimension, room / 2);
+      lower = moved(centre, -0.5, width);
     }
     // The error of the quadrature at a jump along the field falls with more points.
     const auto leaks = [&](int n) { return has_net_flux(problem, field, lower, width, n); };

@@ -100,7 +100,8 @@ class RatesPackage final : public Package {
     constexpr int times = 64;
     constexpr int watched = 16;
     std::vector<Point> places(candidates);
-    for (int i = 0; i < candidates; ++i) places[i] = well_spread_point(settings.problem.domain, i);
+    for (int i = 0; i < candidates; ++i)
+      places[i] = settings.problem.domain.in_space(well_spread_point(settings.problem.domain, i));
     const Probes everywhere(*formulas_, *settings.physics, settings.problem, places);
     for (int a = 0; a < formulas_->size(); ++a) {
       const std::vector<double> first = everywhere.values_of(a, 0);

@@ -146,12 +146,13 @@ double RatesTerm::signal_rate(const Basis& basis, const CellArrays& cell, double
   rates_.formulas(points, values);
   const bool may_turn = count(forces) > 1 && rates_.formulas.uses_state();
   if (may_turn) rates_.find_jacobian(points, values, jacobian);
+  const Point& inverse_width = cell.shape.inverse_width(cell.inverse_width);
   const double per_turn = std::pow(stability_limit_ / RateFormulas::most_stiffness, 2);
   Real most(0.0);
   for (int i = 0; i < points.vectors; ++i) {
     Real square(0.0);
     for (const int a : forces) {
-      square += stability_limit_ * cell.inverse_width[rates_.variables[a] - Fluid::velocity] *
+      square += stability_limit_ * inverse_width[rates_.variables[a] - Fluid::velocity] *
                 abs(load(values[i * k + a])) / load(points.conserved[i * points.fields]);
       for (const int b : forces.first(may_turn ? forces.size() : 0))
         square += per_turn * max(Real(0.0), -load(jacobian[(i * k + a) * k + b]) *

@@ -51,8 +51,8 @@ void for_each_inflow(const Problem& problem, double end, Body body) {
   for (int side = 0; side < 2 * domain.dimension; ++side) {
     const Boundary& boundary = problem.boundaries[side];
     if (!boundary.varying && problem.states_of(boundary, boundary.kind) == nullptr) continue;
-    const auto on_side = [&](Point x, double time) {
-      x = domain.on_side(side, x);
+    const auto on_side = [&](const Point& in_box, double time) {
+      const Point x = domain.in_space(domain.on_side(side, in_box));
       const StateFunction* given = problem.states_at(side, x, time);
       return given != nullptr ? (*given)(x, time) : Extent::all(std::nan(""));
     };
@@ -128,7 +128,8 @@ std::vector<TracerLimits::Mixture> mixtures_in(const Scheme& scheme, std::span<c
   using Sets = std::bitset<1 << TracerLimits::most_tracers>;
   Sets kept;
   ranks::agree([&] {
-    const State any = problem.initial(well_spread_point(problem.domain, 1), 0);
+    const State any =
+        problem.initial(problem.domain.in_space(well_spread_point(problem.domain, 1)), 0);
     for (int bits = 1; bits < 1 << count(ranges); ++bits) {
       if ((bits & constant) != 0 || std::has_single_bit<unsigned>(bits)) continue;
       auto& [members, sum] =
@@ -187,7 +188,9 @@ TracerLimits first_tracer_limits(const Scheme& scheme, double end) {
       range = joined(range, range_of_fraction(q[v], q[0], points));
     });
     range = {ranks::min(range.low), ranks::max(range.high)};
-    const auto initial = [&](const Point& x, double /*time*/) { return problem.initial(x, 0)[v]; };
+    const auto initial = [&](const Point& x, double /*time*/) {
+      return problem.initial(problem.domain.in_space(x), 0)[v];
+    };
     ranks::agree([&] {
       range = widened(joined(range, range_of(initial, problem.domain, 0)), problem, v, end);
     });
@@ -201,7 +204,9 @@ Range range_of_new_tracer(const Problem& problem, int variable, double time) {
   Range range{};
   ranks::agree([&] {
     range = range_of(
-        [&](const Point& x, double /*since*/) { return problem.initial(x, time)[variable]; },
+        [&](const Point& x, double /*since*/) {
+          return problem.initial(problem.domain.in_space(x), time)[variable];
+        },
         problem.domain, 0);
   });
   return with_round_off(range);
