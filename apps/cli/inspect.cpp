@@ -27,6 +27,7 @@ int check(const Invocation& invocation) {
   for (const InputFile& file : settings.files) {
     if (!file.arguments.empty()) show(fmt::format("# {} takes {}\n", file.key, file.arguments));
   }
+  for (const std::string& note : warnings.notes()) show("# " + note + "\n");
   if (const std::string advice = advice_on_local_steps(saving, 0);
       !advice.empty() && !settings.time.local)
     show("# " + advice + "\n");

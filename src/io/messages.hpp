@@ -25,11 +25,19 @@ class Warnings {
     if (printed_ == nullptr || printed_->insert(text).second) tell("warning: " + all_.back());
   }
 
+  /// What is worth knowing, but is no cause for doubt. Only a run prints it at once.
+  void note(const std::string& text) {
+    notes_.push_back(printable(text));
+    if (printed_ != nullptr && printed_->insert(text).second) tell("note: " + text);
+  }
+
   [[nodiscard]] const std::vector<std::string>& all() const { return all_; }
+  [[nodiscard]] const std::vector<std::string>& notes() const { return notes_; }
 
  private:
   std::set<std::string>* printed_;
   std::vector<std::string> all_;
+  std::vector<std::string> notes_;
 };
 
 /// "a", "a and b", or "a, b, c and 7 more".

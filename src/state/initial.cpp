@@ -24,6 +24,19 @@ int culprit(const Physics& physics, const State& primitive) {
   return physics.names().material.empty() ? 0 : physics.variables();
 }
 
+[[noreturn]] void refuse_initial(const Problem& problem, const Physics& physics, const Point& x) {
+  const Description& names = physics.names();
+  const State primitive = with_material(problem, physics, problem.initial(x, 0), x);
+  const int field = culprit(physics, primitive);
+  const int m = physics.variables();
+  const bool finite = std::isfinite(primitive[field]);
+  throw InputError(fmt::format(
+      "{}: {} is {:g} at ({:g}), but {}. Give a formula for which this holds everywhere.",
+      problem.origins[field], field < m ? names.primitive[field] : names.material[field - m],
+      primitive[field], fmt::join(x.begin(), x.begin() + physics.dimension(), ", "),
+      finite && !names.physical.empty() ? names.physical : "values must be finite"));
+}
+
 class InitialData {
  public:
   InitialData(const Problem& problem, const Discretisation& method, const Spacetree& tree,
@@ -52,10 +65,6 @@ class InitialData {
   std::vector<double> subcells;
 
  private:
-  [[nodiscard]] State primitive_at(const Point& x) const {
-    return with_material(problem_, physics_, problem_.initial(x, 0), x);
-  }
-
   void sample(const Cell& cell, const Basis& basis, std::vector<double>& values) {
     const int points = basis.points();
     values.resize(static_cast<std::size_t>(physics_.fields()) * points);
@@ -115,18 +124,7 @@ class InitialData {
     return false;
   }
 
-  [[noreturn]] void refuse(const Point& x) const {
-    const Description& names = physics_.names();
-    const State primitive = primitive_at(x);
-    const int field = culprit(physics_, primitive);
-    const int m = physics_.variables();
-    const bool finite = std::isfinite(primitive[field]);
-    throw InputError(fmt::format(
-        "{}: {} is {:g} at ({:g}), but {}. Give a formula for which this holds everywhere.",
-        problem_.origins[field], field < m ? names.primitive[field] : names.material[field - m],
-        primitive[field], fmt::join(x.begin(), x.begin() + tree_.dimension(), ", "),
-        finite && !names.physical.empty() ? names.physical : "values must be finite"));
-  }
+  [[noreturn]] void refuse(const Point& x) const { refuse_initial(problem_, physics_, x); }
 
   const Problem& problem_;
   const Discretisation& method_;
@@ -155,6 +153,12 @@ State with_material(const Problem& problem, const Physics& physics, State primit
                 primitive.begin() + physics.variables());
   }
   return primitive;
+}
+
+void require_physical(const Problem& problem, const Physics& physics, const Point& x) {
+  const State w = with_material(problem, physics, problem.initial(x, 0), x);
+  if (!is_positive(physics, w) || !physics.physical({physics.from_primitive(w).data(), 1}, 1))
+    refuse_initial(problem, physics, x);
 }
 
 void initialise(Scheme& scheme, int cluster) {

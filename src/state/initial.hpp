@@ -11,6 +11,9 @@ State with_material(const Problem& problem, const Physics& physics, State primit
 /// Gives a cluster its initial data. Throws an `InputError` where they are not physical.
 void initialise(Scheme& scheme, int cluster);
 
+/// Throws as `initialise` would at one place.
+void require_physical(const Problem& problem, const Physics& physics, const Point& x);
+
 /// Throws as `initialise` would, but keeps only each cell's signal rate.
 void check_initial_cells(const Problem& problem, const Discretisation& method,
                          const Spacetree& tree, std::span<const Cell> cells, double* rates);

@@ -60,6 +60,9 @@ class Tape {
 
   [[nodiscard]] int results() const { return static_cast<int>(results_.size()); }
   [[nodiscard]] bool uses(int input) const;
+  [[nodiscard]] bool uses_data() const {
+    return std::ranges::any_of(steps_, [](const Step& step) { return step.data != nullptr; });
+  }
 
   /// Writes all results of a vector after each other. An argument beyond the ends of its data is an
   /// error where `strict` is not 0. Elsewhere it takes the value at that end.

@@ -46,4 +46,24 @@ struct Advection {
   std::array<double, Dim> velocity{};
 };
 
+/// On a mapped mesh each node holds the velocity, so that it turns with the frame of a face.
+template <int Dim>
+struct TurningAdvection : Advection<Dim> {
+  static constexpr int parameters = Dim;
+  static constexpr int unnamed_vector = 1;
+
+  using Advection<Dim>::Advection;
+
+  template <class State>
+  [[nodiscard]] State flux(State q, int axis) const {
+    q[0] *= q[1 + axis];
+    return q;
+  }
+
+  template <class State>
+  [[nodiscard]] auto wave_speed(const State& q, int axis) const {
+    return abs(q[1 + axis]);
+  }
+};
+
 }  // namespace tacet
