@@ -100,7 +100,7 @@ class Contrast {
 bool AbsorbingLayer::reaches(const Spacetree& tree, const Cell& cell, int axis) const {
   constexpr double round_off = 1e-6;
   const auto at = [&](double place) {
-    return depth(tree.domain(), axis, tree.position(cell, {place, place, place})[axis]);
+    return depth(tree.domain(), axis, tree.in_box(cell, {place, place, place})[axis]);
   };
   return std::max(at(0), at(1)) > round_off;
 }
@@ -117,16 +117,20 @@ void AbsorbingLayer::design(const Problem& problem, int degree) {
     if (!sides[side]) continue;
     const int axis = axis_of(side);
     Contrast contrast;
-    for (int i = 0; i < (problem.material_varies ? samples : 1); ++i) {
+    double lengths = 0;
+    for (int i = 0; i < (problem.material_varies || domain.map ? samples : 1); ++i) {
       Point x = well_spread_point(domain, i);
       const double inside =
           (x[axis] - domain.lower[axis]) / (domain.upper[axis] - domain.lower[axis]) * width[axis];
       x[axis] = is_upper(side) ? domain.upper[axis] - inside : domain.lower[axis] + inside;
-      const State material = problem.material(x, 0);
+      const State material = problem.material(domain.in_space(x), 0);
+      if (domain.map && !domain.map->is_upright())
+        lengths += length_of(domain.map->tangents(x)[axis]) / samples;
       speed = std::max(speed, material[1]);
       slowest = std::min(slowest, material[2] > 0 ? material[2] : material[1]);
       contrast.add(material);
     }
+    if (lengths > 0) stretch[axis] = lengths;
     guiding[side] = is_plate ? 1 : contrast.reflected();
   }
   const double a_point =
@@ -146,17 +150,20 @@ void AbsorbingLayer::design(const Problem& problem, int degree) {
 Damping AbsorbingLayer::damping_in(const Spacetree& tree, const Basis& basis, const Cell& cell,
                                    int axis) const {
   const Domain& domain = tree.domain();
-  const double crossings = speed / width[axis];
+  const double crossings = speed / (stretch[axis] * width[axis]);
   const double at_side = 2 * std::numbers::ln10 * decades[axis] * crossings;
   const double if_fine = sponge_a_level * std::clamp(cell.level - 1, 0, most_sponged_levels);
+  // Where the axis slants, some waves run against their crests, and gain half this share.
+  const std::unique_ptr<const Metric> metric = Metric::of(tree, cell);
+  const double if_skew = metric && !sponge ? metric->skew(axis) - 1 : 0;
   Damping damping{{}, {}, shift_a_crossing * crossings, {}};
   for (const double place : basis.rule().points) {
-    const double x = tree.position(cell, {place, place, place})[axis];
+    const double x = tree.in_box(cell, {place, place, place})[axis];
     const bool is_above = sides[2 * axis + 1] && x > domain.upper[axis] - width[axis];
     const double inside = depth(domain, axis, x);
     const double rate = damping.rates.emplace_back(at_side * std::pow(inside, 3));
     const double guided = guiding[2 * axis + (is_above ? 1 : 0)];
-    const Damping::Sponge soak{rate * std::max(sponge.value_or(0), if_fine),
+    const Damping::Sponge soak{rate * std::max({sponge.value_or(0), if_fine, if_skew}),
                                sponge ? 0 : rate * share_of_sponge(guided, points[axis], inside),
                                at_side / 4 * mean_share_of_sponge(guided, points[axis])};
     damping.sponge.push_back(soak);

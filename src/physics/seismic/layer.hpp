@@ -28,9 +28,10 @@ struct Damping {
 struct AbsorbingLayer {
   std::array<bool, 6> sides{};
   Point width{};
-  double speed = 0;  ///< The fastest wave's.
-  Point decades{};   ///< By which that wave falls on its way in and out, at normal incidence.
-  Point points{};    ///< Across it, on the base mesh.
+  Point stretch{1, 1, 1};  ///< Of that width, from the box to space.
+  double speed = 0;        ///< The fastest wave's.
+  Point decades{};         ///< By which that wave falls on its way in and out, at normal incidence.
+  Point points{};          ///< Across it, on the base mesh.
   /// How well the ground at each side guides waves, from 0 if it is uniform to 1 for a plate.
   std::array<double, 6> guiding{};
   std::optional<double> sponge;  ///< Its rate over the damping, if the case gives that.

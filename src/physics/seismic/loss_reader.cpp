@@ -25,6 +25,7 @@ class Viscoelastic {
       : keys_{reader.entry("material.qp"), reader.entry("material.qs")},
         quality_(reader.vocabulary().compile(keys_)),
         material_(problem.material),
+        domain_(problem.domain),
         model_(std::move(model)),
         frequency_(frequency),
         dimension_(problem.domain.dimension) {}
@@ -59,7 +60,7 @@ class Viscoelastic {
   const AtPoint& at(const Point& x, const State& material) const {
     thread_local std::pair<std::vector<double>, AtPoint> last;  // most points are like the last
     std::array<double, 4> given{material[1], material[2]};
-    quality_(x, 0, &given[2]);
+    quality_(domain_.as_given(x), 0, &given[2]);
     if (!last.first.empty() && last.second.given == given && last.first.back() == frequency_ &&
         std::ranges::equal(std::span(last.first).first(last.first.size() - 1),
                            model_.frequencies()))
@@ -114,6 +115,7 @@ class Viscoelastic {
   std::vector<Entry> keys_;
   Formulas quality_;
   StateFunction material_;
+  Domain domain_;
   ConstantQ model_;
   double frequency_;
   int dimension_;

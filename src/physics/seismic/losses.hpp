@@ -7,7 +7,7 @@
 // The first stretches axis i by 1 + d_i / (alpha_i + i omega), and has a sponge s_i. R_i includes
 // the fluxes through the faces, without which the layer would be unstable. In the second, a_l is
 // the strain of a spring and dashpot in series with the elastic spring. Neither has a flux, so
-// hulls do not grow.
+// hulls do not grow. On a curved cell, R_i and psi_i are the slopes of `CurvedWaves`.
 #pragma once
 
 #include "methods/ader/lines.hpp"

@@ -1,6 +1,6 @@
 // The rates of `Losses` inside the predictor.
 
-#include "methods/ader/rates.hpp"
+#include "physics/seismic/curved.hpp"
 #include "physics/seismic/losses.hpp"
 
 namespace tacet {
@@ -164,7 +164,9 @@ TACET_CPU_KERNEL void Losses::OfBatch::stretch(Row& row, const Lanes* states, do
     }
     shift.of_cell[lane] = own.shift;
   }
-  rates_.along_axis(step_, row.axis, states, time, is_last, rate_);
+  const auto* curved = dynamic_cast<const CurvedWaves*>(step_.form);
+  curved != nullptr ? curved->along_axis(rates_, step_, row.axis, {states, time, is_last}, rate_)
+                    : rates_.along_axis(step_, row.axis, states, time, is_last, rate_);
   const double length = time * step_.dt;
   const std::span<const int> flowing = kind_.flowing_[row.axis];
   const Lanes* mean = std::exchange(row.mean, row.next);
@@ -173,14 +175,22 @@ TACET_CPU_KERNEL void Losses::OfBatch::stretch(Row& row, const Lanes* states, do
   const Lanes* rate = rate_;
   const int m = kind_.m_;
   const int run = power(n, row.axis);
+  if (curved != nullptr) curved->add_rates(rates_, step_, row.axis, -length, mean, result);
+  const int rates_a_node = curved != nullptr ? count(flowing) : m;
   for (int i = 0; i < rates_.nodes() / run; ++i) {
     const simd::Real d = simd::load(damping[i % n]);
     const simd::Real decay = length * (d + simd::load(shift));
     const simd::Real soaked = length * simd::load(sponge[i % n]);
     const bool soaks = any(soaked > 0.0);
-    for (int node = 0; node < run; ++node, rate += m, result += m, states += m) {
+    for (int node = 0; node < run; ++node, rate += rates_a_node, result += m, states += m) {
       for (int v = 0; soaks && v < m; ++v)  // adding 0 keeps the sign of a zero outside the layer
         simd::store(simd::load(result[v]) - (soaked * simd::load(states[v]) + 0.0), result[v]);
+      if (curved != nullptr) {
+        for (int k = 0; k < rates_a_node; ++k)
+          simd::store(simd::load(*start++) + d * simd::load(rate[k]) - decay * simd::load(*mean++),
+                      *next++);
+        continue;
+      }
       for (const int v : flowing) {
         const simd::Real psi = simd::load(*mean++);
         simd::store(simd::load(*start++) + d * simd::load(rate[v]) - decay * psi, *next++);

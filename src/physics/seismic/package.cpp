@@ -2,6 +2,7 @@
 #include "io/case/package.hpp"
 
 #include "io/case/text.hpp"
+#include "physics/seismic/curved.hpp"
 #include "physics/seismic/elastic.hpp"
 #include "physics/seismic/seismic.hpp"
 #include "tacet/detail/physics_of.hpp"
@@ -19,6 +20,12 @@ void read_displacement(Reader& reader, Settings& settings) {
   for (int axis = 0; axis < settings.physics->dimension(); ++axis)
     settings.output.integrals.push_back(
         replace_all(settings.physics->names().primitive[axis], "velocity", "displacement"));
+}
+
+/// Not a user's own equation with the same roles.
+bool is_built_in(const Physics& physics) {
+  return dynamic_cast<const PhysicsOf<Elastic<2>, 2>*>(&physics) != nullptr ||
+         dynamic_cast<const PhysicsOf<Elastic<3>, 3>*>(&physics) != nullptr;
 }
 
 class SeismicPackage final : public Package {
@@ -50,9 +57,15 @@ class SeismicPackage final : public Package {
   void read_rest(Reader& reader, Settings& settings) override {
     ground_ = read_losses(reader, settings);
     read_displacement(reader, settings);
+    if (ground_.layer.exists() && settings.problem.domain.map && !is_built_in(*settings.physics))
+      reader.entry("equation.name")
+          .fail("on a mapped mesh, only elastic has an absorbing layer. Use outflow.");
   }
 
   void add_terms(const Settings& settings, Model& model) const override {
+    const std::shared_ptr<const Map>& map = settings.problem.domain.map;
+    if (map && is_built_in(*model.physics) && !settings.scheme.has_volumes())
+      model.terms.push_back(make_curved_waves(*model.physics, *map));
     if (!ground_.has_losses()) return;
     model.terms.push_back(std::make_unique<Losses>(
         settings.problem.domain, ground_.layer, ground_.attenuation, *model.physics,

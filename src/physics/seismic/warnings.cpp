@@ -11,7 +11,7 @@ void warn_of_layer(const Settings& settings, const AbsorbingLayer& layer, const 
   const auto is_inside = [&](const Point& x) { return layer.holds(problem.domain, x); };
   std::vector<std::string> inside;
   for (const Receiver& receiver : settings.output.receivers) {
-    if (is_inside(receiver.position)) inside.push_back("the receiver " + receiver.name);
+    if (is_inside(receiver.in_box)) inside.push_back("the receiver " + receiver.name);
   }
   const auto has_one_inside = [&](const ForcedPlaces& places) {
     return std::ranges::any_of(places.positions, is_inside);
@@ -32,7 +32,7 @@ void warn_of_layer(const Settings& settings, const AbsorbingLayer& layer, const 
     return std::nullopt;
   });
   const auto fine = mesh.first_place([&](const Cell& cell) -> std::optional<Point> {
-    const Point x = mesh.tree().centre(cell);
+    const Point x = mesh.tree().in_box(cell, {0.5, 0.5, 0.5});
     return cell.level > 1 && is_inside(x) ? std::optional(x) : std::nullopt;
   });
   constexpr double strong_guiding = 0.2;  // its sponge is then some per cent of the damping
@@ -64,8 +64,9 @@ void warn_of_band(const Problem& problem, double highest, const Discretisation& 
       for (const Cell& cell : cluster.cells) {
         const State q =
             physics.from_primitive(with_material(problem, physics, {}, mesh.tree().centre(cell)));
-        of_waves = std::max(
-            of_waves, physics.signal_rate({q.data(), 1}, 1, mesh.tree().inverse_width(cell.level)));
+        of_waves = std::max(of_waves, method.kernels().signal_rate(
+                                          problem.locate(mesh.tree(), cell).shape,
+                                          mesh.tree().inverse_width(cell.level), {q.data(), 1}));
       }
     }
   });
