@@ -130,9 +130,10 @@ Slice read_slice(Reader& reader, const Domain& domain) {
     entry.fail(in_quotes(entry.value) + " will not do. Give an axis and a place, such as z 0.5.");
   const double place =
       reader.vocabulary().number({entry.key, trimmed(text.substr(1)), entry.origin});
-  if (place < domain.lower[axis] || place > domain.upper[axis]) {
+  const auto [lower, upper] = domain.bounds();
+  if (place < lower[axis] || place > upper[axis]) {
     entry.fail(fmt::format("{:g} is outside the domain. Give a place from {:g} to {:g}.", place,
-                           domain.lower[axis], domain.upper[axis]));
+                           lower[axis], upper[axis]));
   }
   reader.keep(entry.key, fmt::format("{} {}", "xyz"[axis], place));
   return {static_cast<int>(axis), place};

@@ -14,6 +14,7 @@ struct Ink {
     return ground;
   }
 };
+constexpr Colour outside_grey{0.8, 0.8, 0.8};
 constexpr Ink no_ink{{}, 0};
 constexpr Ink mesh_ink{{0, 0, 0}, 0.2};
 constexpr Ink troubled_ink{{0.95, 0.1, 0.1}, 0.6};
@@ -42,7 +43,9 @@ void paint(const Canvas& canvas, const Rectangle& area, const Raster& raster,
     const int first = (static_cast<int>(area.y + area.height) - 1 - y) * canvas.width() +
                       static_cast<int>(area.x);
     for (int x = 0, pixel = y * width; x < width; ++x, ++pixel) {
-      const Colour colour = colours.at_share(colours.scale().share(raster.values[pixel]));
+      const Colour colour = raster.marks[pixel].is_outside
+                                ? outside_grey
+                                : colours.at_share(colours.scale().share(raster.values[pixel]));
       pixels[first + x] = packed(ink_at(raster, width, pixel, mesh).over(colour));
     }
   }
@@ -59,7 +62,12 @@ void draw_colour_bar(const Canvas& canvas, const Rectangle& bar, const ColourSca
     canvas.fill({bar.x + bar.width, y, 4, 1}, {0.3, 0.3, 0.3});
     canvas.text(bar.x + bar.width + 7, y, label, Canvas::Align::left);
   }
-  const auto [least, most] = std::ranges::minmax(raster.values);
+  double least = std::numeric_limits<double>::infinity();
+  double most = -least;
+  for (const double value : raster.values) {  // NaN does not count
+    least = std::min(least, value);
+    most = std::max(most, value);
+  }
   for (const int end : {0, 1}) {
     if (std::abs(colours.scale().share(end == 0 ? least : most) - 0.5) < 0.51) continue;
     const double y = bar.y + (1 - end) * bar.height;
@@ -95,7 +103,7 @@ void mark_points(const Canvas& canvas, const Rectangle& area, const Settings& se
   for (const auto& [positions, is_crowd, rates] : settings.problem.forced) {
     for (int i = 0; i < count(positions);
          i += 1 + (is_crowd ? count(positions) / most_of_a_crowd : 0))
-      mark(positions[i], 10, is_crowd ? 4 : 9, yellow);
+      mark(settings.problem.domain.in_space(positions[i]), 10, is_crowd ? 4 : 9, yellow);
   }
   const bool are_few = settings.output.receivers.size() <= 12;
   for (const Receiver& receiver : settings.output.receivers) {
@@ -168,7 +176,7 @@ Canvas draw_picture(const Settings& settings, const View& view, const Quantity& 
   std::array<Scale, 2> axes{};
   std::array<std::string, 2> names;
   for (const int i : {0, 1}) {
-    axes[i] = {{domain.lower[view.axes[i]], domain.upper[view.axes[i]]}};
+    axes[i] = {{view.bounds[0][view.axes[i]], view.bounds[1][view.axes[i]]}};
     names[i] = "xyz"[view.axes[i]] + axes[i].offset_label();
   }
   canvas.axes(area, axes[0], axes[1]);

@@ -4,7 +4,8 @@
 
 #include <numeric>
 
-#include "state/survey.hpp"
+#include "io/output/cell_sampler.hpp"
+#include "io/output/curved_tiles.hpp"
 
 namespace tacet {
 namespace {
@@ -14,78 +15,6 @@ struct Tile {
   std::array<int, 2> first;
   std::array<int, 2> size;
   Raster::Mark mark;
-};
-
-/// One cell's values on a grid of places.
-class CellSampler {
- public:
-  CellSampler(const Scheme& scheme, const CellView& view, std::array<std::vector<double>, 3> places)
-      : scheme_(scheme), view_(view), places_(std::move(places)) {
-    for (int axis = 0; axis < 3; ++axis) {
-      sampling_[axis] = view.basis.sampling(places_[axis]);
-      points_ *= count(places_[axis]);
-    }
-  }
-
-  [[nodiscard]] std::vector<double> values_of(const Quantity& quantity, const View& view,
-                                              double time) const {
-    std::vector<double> values(points_);
-    if (quantity.kind == Quantity::vorticity) {
-      const auto [right, up] = view.axes;
-      std::ranges::transform(slopes(quantity.fields[up], right), slopes(quantity.fields[right], up),
-                             values.begin(), std::minus{});
-    } else if (quantity.kind == Quantity::schlieren) {
-      for (int axis = 0; axis < scheme_.tree().dimension(); ++axis) {
-        std::ranges::transform(values, slopes(quantity.fields[0], axis), values.begin(),
-                               [](double a, double b) { return std::hypot(a, b); });
-      }
-    } else {
-      evaluate(quantity, time, values);
-    }
-    return values;
-  }
-
- private:
-  void evaluate(const Quantity& quantity, double time, std::vector<double>& values) const {
-    std::vector<double> all;
-    sample_grid(scheme_.kernels(), view_, on_each_axis(sampling_), all);
-    const ConstFields w{all.data(), points_};
-    if (quantity.kind == Quantity::field) {
-      std::copy_n(w[quantity.fields[0]], points_, values.begin());
-      return;
-    }
-    const int fields = count(field_names(scheme_.physics().names()));
-    for (int point = 0; point < points_; ++point) {
-      Point unit{};
-      for (int axis = 0, rest = point; axis < 3; rest /= count(places_[axis++]))
-        unit[axis] = places_[axis][rest % count(places_[axis])];
-      const State state = w.state(point, fields);
-      quantity.values(scheme_.tree().position(view_.cell, unit), time, &values[point],
-                      std::span(state).first(fields));
-    }
-  }
-
-  /// Within the cell, so that its faces leave no lines.
-  [[nodiscard]] std::vector<double> slopes(int field, int axis) const {
-    const Basis& basis = view_.basis;
-    const int nodes = basis.points();
-    std::vector<double> w(static_cast<std::size_t>(nodes) * scheme_.physics().fields());
-    scheme_.physics().to_primitive({view_.values, nodes}, nodes, {w.data(), nodes});
-    const int n = basis.per_axis();
-    std::vector<double> at_nodes(nodes);
-    apply_along(basis.slopes(), &w[field * nodes], power(n, basis.dimension() - 1 - axis),
-                power(n, axis), at_nodes.data());
-    for (double& slope : at_nodes) slope *= scheme_.tree().inverse_width(view_.cell.level)[axis];
-    std::vector<double> values(points_);
-    apply_tensor(on_each_axis(sampling_), basis.dimension(), at_nodes.data(), 1, values.data());
-    return values;
-  }
-
-  const Scheme& scheme_;
-  const CellView& view_;
-  std::array<std::vector<double>, 3> places_;
-  std::array<Matrix, 3> sampling_;
-  int points_ = 1;
 };
 
 void put_tile(const Scheme& scheme, const CellView& cell, const View& view,
@@ -157,8 +86,11 @@ PlaneRanges ranges_on_planes(const Problem& problem, int variables, int n) {
 }  // namespace
 
 View::View(const Domain& domain, Slice plane)
-    : slice(plane), axes{plane.axis == 0 ? 1 : 0, plane.axis == 2 ? 1 : 2} {
-  const auto length = [&](int i) { return domain.upper[axes[i]] - domain.lower[axes[i]]; };
+    : slice(plane),
+      axes{plane.axis == 0 ? 1 : 0, plane.axis == 2 ? 1 : 2},
+      bounds(domain.bounds()),
+      is_mapped(domain.map != nullptr) {
+  const auto length = [&](int i) { return bounds[1][axes[i]] - bounds[0][axes[i]]; };
   if (domain.dimension == 1) {
     size = {1215, 1};
     return;
@@ -173,6 +105,12 @@ Slice telling_slice(const Problem& problem, int variables) {
   const Domain& domain = problem.domain;
   const Slice middle{2, std::midpoint(domain.lower[2], domain.upper[2])};
   if (domain.dimension < 3) return middle;
+  if (domain.map) {  // an upright plane shows a surface
+    const int axis = domain.map->is_upright() ? 1 : 2;
+    const auto [lower, upper] = domain.bounds();
+    return {axis, problem.is_forced() ? domain.in_space(problem.forced[0].positions[0])[axis]
+                                      : std::midpoint(lower[axis], upper[axis])};
+  }
   if (problem.is_forced()) return {2, problem.forced[0].positions[0][2]};
   if (!problem.initial_varies) return middle;
   constexpr int n = 41;
@@ -247,8 +185,11 @@ std::vector<Message> gather_tiles(const Scheme& scheme, const View& view, const 
     team::for_each(scheme.clusters(), [&](int c) {
       for (int i = 0; i < scheme.mesh().cluster(c).size(); ++i) {
         const CellView cell = scheme.view(c, i);
-        if (cell.cell.at[normal] == plane / power(3, tree.finest() - cell.cell.level))
+        if (view.is_mapped) {
+          put_curved_tile(scheme, cell, view, quantity, time, of_cluster[c]);
+        } else if (cell.cell.at[normal] == plane / power(3, tree.finest() - cell.cell.level)) {
           put_tile(scheme, cell, view, quantity, time, of_cluster[c]);
+        }
       }
     });
   });
@@ -261,7 +202,10 @@ std::vector<Message> gather_tiles(const Scheme& scheme, const View& view, const 
 
 Raster raster_of_tiles(std::vector<Message> parts, const View& view, double time) {
   const std::size_t pixels = static_cast<std::size_t>(view.size[0]) * view.size[1];
-  Raster raster{time, std::vector<double>(pixels), std::vector<Raster::Mark>(pixels)};
+  Raster::Mark outside{};
+  outside.is_outside = true;
+  Raster raster{time, std::vector(pixels, std::nan("")), std::vector(pixels, outside)};
+  if (view.is_mapped) take_curved_tiles(parts, raster);
   for (Message& tiles : parts) {
     while (!tiles.exhausted()) take_tile(tiles, view, raster);
   }

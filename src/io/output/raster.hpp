@@ -10,7 +10,9 @@ struct View {
   View(const Domain& domain, Slice plane);
 
   Slice slice;
-  std::array<int, 2> axes{};  ///< To the right, and upwards.
+  std::array<int, 2> axes{};    ///< To the right, and upwards.
+  std::array<Point, 2> bounds;  ///< Of the domain, in space.
+  bool is_mapped;
   std::array<int, 2> size{};
 };
 
@@ -24,8 +26,9 @@ struct Raster {
   struct Mark {
     std::uint8_t level : 4;
     bool limited : 1;
-    bool on_edge : 1;   ///< The upper or the right one.
-    bool is_large : 1;  ///< Lines round the cell would hide little.
+    bool on_edge : 1;     ///< The upper or the right one.
+    bool is_large : 1;    ///< Lines round the cell would hide little.
+    bool is_outside : 1;  ///< There is no cell.
   };
 
   double time = 0;
