@@ -148,9 +148,12 @@ struct Elastic {
       const auto z_right = impedance(right);
       const auto share = 1.0 / (z_left + z_right);
       const int v = entry(i, axis);
+      auto jump = f_right[i] - f_left[i];
+      // Between two fluids, a turned frame has round-off for a shear, and no impedance against it.
+      if (i != axis) jump *= min((z_left + z_right - 2 * tiny) * (1 / tiny), decltype(jump)(1.0));
       f[i] =
           (z_right * (f_left[i] + z_left * (f_right[v] - f_left[v])) + z_left * f_right[i]) * share;
-      f[v] = (z_left * f_left[v] + z_right * f_right[v] + (f_right[i] - f_left[i])) * share;
+      f[v] = (z_left * f_left[v] + z_right * f_right[v] + jump) * share;
     }
     return f;
   }
