@@ -18,6 +18,22 @@ CellRange batch_after(const Context& context, CellRange cells) {
   return {cells.last, std::min(cells.last + lane_count, context.cluster.size())};
 }
 
+void fetch_metrics(const Context& context, CellRange cells) {
+  const Kernels& kernels = context.kernels();
+  for (int cell = cells.first; cell < cells.last; ++cell) {
+    // It points to its arrays, so it must come a batch before them.
+    const int later = std::min(cell + lane_count, context.cluster.size() - 1);
+    if (const Metric* metric = context.shape(later).metric())
+      prefetcher.add({reinterpret_cast<const double*>(metric), sizeof(Metric) / sizeof(double)});
+    const Metric* metric = context.shape(cell).metric();
+    if (metric == nullptr) continue;
+    prefetcher.add({metric->terms().data, kernels.metric_values()});
+    const std::span<const double> first = metric->normal_on(0);
+    prefetcher.add({first.data(), context.tree.sides() * first.size()});
+    if (!kernels.is_flux_only()) prefetcher.add(metric->weights(metric->basis()));
+  }
+}
+
 void fetch_cells(const Context& context, CellRange cells, const Solution& solution,
                  const Update& update) {
   if (update.values.stride() == solution.values.stride()) {
@@ -30,10 +46,7 @@ void fetch_cells(const Context& context, CellRange cells, const Solution& soluti
     }
   }
   prefetcher.add(update.values.span(cells.first, cells.size()));
-  for (int cell = cells.first; context.problem.domain.map && cell < cells.last; ++cell) {
-    if (const Metric* metric = context.shape(cell).metric())
-      prefetcher.add({metric->terms().data, context.kernels().metric_values()});
-  }
+  if (context.problem.domain.map) fetch_metrics(context, cells);
   const CellRange rows = context.rows_of(cells);
   prefetcher.add(solution.auxiliary.span(rows.first, rows.size()));
   prefetcher.add(update.auxiliary.span(rows.first, rows.size()));
