@@ -5,11 +5,11 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from .command import Error, FileName, call
+from .curved import Array, evaluate, lattice, locate
 
-Array = NDArray[np.float64]
 Fields = dict[str, Array]
 
 
@@ -71,16 +71,29 @@ def paint(points: Array, values: Array, axes: list[Array], grid: Array, distance
     dimension = len(axes)
     nodes = round(points.shape[1] ** (1 / dimension))
     lower, upper = points.min(axis=1), points.max(axis=1)
-    index = np.rint((points[0] - lower[0]) / (upper[0] - lower[0]) * (nodes - 1))
-    ordered = values[:, np.lexsort(index.T)].reshape(len(values), *[nodes] * dimension, -1)
+    index = lattice(dimension, nodes)
+    ordered, shapes = (data[:, np.lexsort(index.T)].reshape(len(data), *[nodes] * dimension, -1)
+                       for data in (values, points))
+    of_box = lower[:, None] + (upper - lower)[:, None] * index / (nodes - 1)
+    is_curved = (np.abs(points - of_box) > 1e-9 * (upper - lower)[:, None]).any(axis=(1, 2))
     to_powers = np.linalg.inv(np.vander(np.linspace(-1, 1, nodes)))
-    slack = 1e-9 * (upper - lower)
+    slack = np.where(is_curved, 0.25, 1e-9)[:, None] * (upper - lower)  # a face may bulge
     ranked = [np.argsort(axis) for axis in axes]
     first, last = (np.column_stack([np.searchsorted(axes[a][ranked[a]], ends[:, a])
                                     for a in range(dimension)])
                    for ends in (lower - slack, upper + slack))
     for cell in np.flatnonzero((first < last).all(axis=1)):
         inside = [ranked[a][first[cell, a]:last[cell, a]] for a in range(dimension)]
+        if is_curved[cell]:
+            near = np.array([along.ravel() for along in np.meshgrid(*inside)])
+            places = np.column_stack([axes[a][near[a]] for a in range(dimension)])
+            units, is_in = locate(shapes[cell], places)
+            faces = (units > 1 - 1e-9).sum(axis=1)
+            is_in &= faces < distances[tuple(near[::-1])]
+            own = tuple(near[::-1, is_in])
+            distances[own] = faces[is_in]
+            grid[(slice(None), *own)] = evaluate(ordered[cell], units[is_in]).T
+            continue
         result = ordered[cell]
         beyond: Array = np.zeros(())
         for a in reversed(range(dimension)):

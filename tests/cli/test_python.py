@@ -50,6 +50,18 @@ def test_a_sample_through_subcells_is_the_line_of_the_run():
         assert sampled["pressure"] == pytest.approx(line["pressure"], abs=2e-3)
 
 
+@pytest.mark.parametrize("cells", ["6x6", "6x6x2"])
+def test_curved_cells_are_sampled_in_space(cells):
+    results = package.run("advection", {
+        "mesh.cells": cells, "time.steps": 0, "boundary.all": "exact", "exact.u": "x - 2 * y",
+        "map.x": "x + 0.3 * y^2", "map.y": "y - 0.2 * x^2", "equation.velocity": None})
+    x, y = np.array([0.05, 0.5, 0.9]), np.array([0.3, 0.7])
+    found = results.sample(x, y, 0.4 if cells == "6x6x2" else None)["u"]
+    exact = x - 2 * y[:, None]
+    exact[1, 0] = np.nan  # beside the mesh
+    assert found == pytest.approx(exact, abs=1e-7, nan_ok=True)
+
+
 def test_a_case_in_1d_is_sampled_along_x_alone():
     results = package.run("isothermal-tube")
     sampled = results.sample([0.1, 0.95])["density"]
