@@ -18,7 +18,7 @@ EQUATIONS = {
 CONSERVED = {"euler": 4, "mhd": 9, "advection": 1}
 # Rows that exclude others. tests/combinations draws these together.
 APART = ["other sides", "devices", "1D", "axisymmetric", "spherical", "isothermal", "potential",
-         "partial side"]
+         "partial side", "surface", "map"]
 FUSED_ENGINES = ["fused", "starpu-fused"]
 
 
@@ -54,6 +54,9 @@ FEATURES = {
     "1D": {"mesh.cells": "4"},
     "axisymmetric": {"mesh.geometry": "axisymmetric"},
     "spherical": {"mesh.geometry": "spherical", "mesh.cells": "4"},
+    "surface": {"mesh.surface": "1 + 0.1 * x"},
+    "map": {"map.x": "x + 0.1 * y"},
+    "solid": {"mesh.solid": "x > 0.75 && y > 0.7", "boundary.solid": "outflow"},
     "isothermal": {"equation.sound_speed": "1", "initial.density": BUMP, "initial.pressure": None},
     "rates": {"rates.density": "x * t"},
     "potential": {"equation.potential": "x * y"},
@@ -83,6 +86,7 @@ CAUSES = {
     **dict.fromkeys(["axisymmetric", "rates", "potential", "diffusion", "partial side"],
                     "needs a gas|picard knows no"),
     "spherical": "needs a gas|picard knows no|no magnetic field|does not exist in 1D",
+    **dict.fromkeys(["surface", "map"], "picard knows only boxes"),
     "mirror side": "no boundary 'mirror'",
     "attenuation": "attenuation|material.q",
     "absorbing side": "absorbing layer",
