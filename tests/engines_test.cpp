@@ -6,6 +6,7 @@
 #include "comparison/compare.hpp"
 #include "engines/engine.hpp"
 #include "engines/round_robin.hpp"
+#include "parallel/variables.hpp"
 #include "support/solve.hpp"
 
 namespace tacet::testing {
@@ -112,15 +113,19 @@ TEST(LongEngines, AllGiveTheSameBitsInAWindow) {
   expect_one_checksum("vortex-refined", with_reruns + window);
 }
 
+/// Each scheduler meets each case, and each number of workers. More seeds give all their pairs.
 TEST(LongEngines, EverySchedulerGivesTheSameBits) {
+  const int pairs = whole_variable("TACET_MORE_SEEDS", 1, 10'000).value_or(1) > 1 ? 3 : 1;
+  int first = 0;
   for (const auto& [source, keys] : {std::pair{"vortex-refined", with_reruns},
                                      {"sedov2d", small_blast},
                                      {"sedov2d", blast_in_classes}}) {
     const std::uint64_t expected = solve(source, keys).checksum;
-    int turn = 0;
+    int turn = first++;
     for (const Policy& policy : policies()) {
       const std::string& scheduler = policy.name;
-      for (int workers = 1; workers <= 3; ++workers, ++turn) {
+      for (int pair = 0; pair < pairs; ++pair, ++turn) {
+        const int workers = 1 + turn % 3;
         const Keys run =
             run_as(turn % 2 == 0 ? "starpu" : "starpu-fused", workers, turn % 5 == 0 ? "2" : "11");
         EXPECT_EQ(solve(source, keys + run + dependencies_of_turn(turn / 2) +

@@ -21,6 +21,11 @@ BLAST_IN_CLASSES = [*BLAST, "--time.local=on", "--define.width=0.1", "--refine.e
                     "--time.steps=8"]
 
 
+def and_if_thorough(usual, further):
+    """The further parameters of a test are for a run with more seeds."""
+    return [*usual, *further] if int(os.environ.get("TACET_MORE_SEEDS", 1)) > 1 else usual
+
+
 class Tacet:
     def __init__(self, folder, program=BUILD / "bin" / "tacet"):
         self.folder = folder

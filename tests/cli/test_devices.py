@@ -5,7 +5,7 @@ import re
 import signal
 
 import pytest
-from conftest import BLAST, BLAST_IN_CLASSES, ROOT, shared_library, tool, wait_for
+from conftest import BLAST, BLAST_IN_CLASSES, ROOT, and_if_thorough, shared_library, tool, wait_for
 
 GRAPHS = ["starpu", "starpu-fused"]
 DEVICE = ["--run.devices=1", "--workers=1"]
@@ -78,7 +78,8 @@ def test_vectors_of_cells_give_the_bits_of_the_cpu(tacet, offload, name):
     assert_same_results(tacet, CASES[name], *offload)
 
 
-@pytest.mark.parametrize("name", ["limiter", "limiter in classes", "gas in 3D", "rock"])
+@pytest.mark.parametrize("name",
+                         and_if_thorough(["limiter in classes", "rock"], ["limiter", "gas in 3D"]))
 def test_work_groups_give_the_bits_of_the_cpu(tacet, offload, name):
     assert_same_results(tacet, CASES[name], *offload, "--run.device_shape=groups")
 

@@ -1,7 +1,7 @@
 """Local steps on ranks, across restarts, in traces, and in what the command says."""
 import numpy as np
 import pytest
-from conftest import BLAST_IN_CLASSES, ENGINES, ROOT, tool
+from conftest import BLAST_IN_CLASSES, ROOT, and_if_thorough, tool
 from test_checkpoints import assert_same_records
 from test_ranks import checksums_of_all_engines
 from test_traces import records
@@ -13,11 +13,11 @@ BLAST_3D = ["sedov3d", "--mesh.cells=7x6x6", "--degree=1", "--time.steps=4",
             "--time.local=on", "--refine.every=20"]
 
 
-@pytest.mark.parametrize("ranks, case", [
-    (2, BLAST), (3, BLAST), (5, BLAST), (3, VALLEY), (3, BLAST_3D),
+@pytest.mark.parametrize("ranks, case", and_if_thorough([
+    (3, BLAST), (3, VALLEY), (3, BLAST_3D),
     (2, [*BLAST, "--workers=2", "--run.cells_per_task=3"]),
     (4, [*BLAST, "--scheme.method=muscl-hancock"]),
-])
+], [(2, BLAST), (5, BLAST)]))
 def test_all_engines_give_the_bits_of_one_rank(tacet, ranks, case):
     alone = tacet.run(*case, "--output.every=off")
     assert len(alone["cells_per_class"]) > 1
@@ -39,7 +39,9 @@ def test_each_rank_gets_its_share_of_each_class(tacet):
     assert tacet.run(*case, "--run.imbalance=off", ranks=4)["imbalance"] > 0.3
 
 
-@pytest.mark.parametrize("engine, before, after", zip(ENGINES, [1, 3, 1, 2, 1], [3, 1, 1, 5, 2]))
+@pytest.mark.parametrize("engine, before, after", and_if_thorough(
+    [("starpu", 1, 3), ("starpu-fused", 3, 1), ("fused", 1, 2)],
+    [("sweeps", 1, 1), ("shifted", 2, 5)]))
 def test_a_restart_continues_to_the_same_bits_and_files(tacet, engine, before, after):
     case = [*BLAST, "--receivers.a=0.1 0.1", "--time.steps=12", "--output.every=off",
             "--refine.every=30", "--time.max_step=0.003"]

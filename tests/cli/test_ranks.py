@@ -5,7 +5,7 @@ import re
 
 import numpy as np
 import pytest
-from conftest import BLAST, ENGINES
+from conftest import BLAST, ENGINES, and_if_thorough
 
 # Off centre, so that the weight moves between the ranks.
 BLAST_2D = [*BLAST, "--mesh.lower=-0.5 -0.6", "--run.imbalance=0.01"]
@@ -22,8 +22,9 @@ def checksums_of_all_engines(tacet, case, ranks):
     return {run["checksum"] for run in runs}
 
 
-@pytest.mark.parametrize("ranks", [2, 3, 5, 6])
-@pytest.mark.parametrize("case", [BLAST_2D, BLAST_3D], ids=["2D", "3D"])
+@pytest.mark.parametrize("case, ranks", and_if_thorough(
+    [(BLAST_2D, 2), (BLAST_2D, 5), (BLAST_3D, 3)],
+    [(BLAST_2D, 3), (BLAST_2D, 6), (BLAST_3D, 2), (BLAST_3D, 5), (BLAST_3D, 6)]))
 def test_all_engines_give_the_bits_of_one_rank(tacet, case, ranks):
     alone = tacet.run(*case, "--output.every=off")
     spread = tacet.run(*case, "--output.every=off", "--engine=fused", ranks=ranks)
@@ -131,7 +132,7 @@ def test_a_failure_on_one_rank_ends_all_with_one_message(tacet, engine, words, s
     assert done.stderr.count(message) == 1, done.stderr
 
 
-@pytest.mark.parametrize("seed", range(16))
+@pytest.mark.parametrize("seed", and_if_thorough(range(8), range(8, 16)))
 def test_any_way_of_running_gives_the_same_bits_and_conserves(tacet, seed):
     draw = random.Random(seed)
     axes = "xyz"[:draw.choice([2, 2, 3])]
