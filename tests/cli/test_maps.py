@@ -23,7 +23,7 @@ def test_engines_ranks_and_a_restart_give_one_checksum(tacet, case):
     assert tacet.run(*restart, ranks=2)["checksum"] == alone
     change = "--mesh.surface=100" if case is HILL else "--map.y=(1 + 3 * x) * sin(y)"
     refusal = tacet("run", *restart, change, "-o", "new", status=2).stderr
-    assert change[2:].split("=")[0] + ": the checkpoint" in refusal
+    assert change[2:].split("=")[0] in refusal and "Restart with" in refusal
 
 
 @pytest.mark.parametrize("method", ["ader-dg", "muscl-hancock"])
