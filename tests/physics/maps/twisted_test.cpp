@@ -1,5 +1,6 @@
 // Maps that bend every face, and leave the domain a periodic box. So its exact solutions hold.
 #include "combinations/draw.hpp"
+#include "support/oblique_waves.hpp"
 
 namespace tacet::testing {
 namespace {
@@ -126,18 +127,7 @@ TEST(LongTwisted, SmoothSolutionsConvergeAtOrderPPlusOne) {
 }
 
 TEST(LongTwisted, ElasticWavesConvergeIn3D) {
-  const Keys waves{{"define.p", "sin(2 * pi * (y + z - 2 * sqrt(2) * t))"},
-                   {"define.s", "sin(2 * pi * (y + z - sqrt(2) * t))"},
-                   {"exact.velocity_x", "s"},
-                   {"exact.velocity_y", "p / sqrt(2)"},
-                   {"exact.velocity_z", "p / sqrt(2)"},
-                   {"exact.stress_xx", "-p"},
-                   {"exact.stress_yy", "-1.5 * p"},
-                   {"exact.stress_zz", "-1.5 * p"},
-                   {"exact.stress_yz", "-0.5 * p"},
-                   {"exact.stress_xy", "-s / sqrt(2)"},
-                   {"exact.stress_xz", "-s / sqrt(2)"},
-                   {"time.end", "0.05"}};
+  const Keys waves = oblique_waves + Keys{{"time.end", "0.05"}};
   const Keys upright{{"map.z", "z + 0.04 * sin(2 * pi * (x + z)) * cos(2 * pi * y)"}};
   const std::array cells{"5 5 5", "10 10 10"};
   EXPECT_GT(order_of("plane-wave", waves + upright, cells), 3.7);

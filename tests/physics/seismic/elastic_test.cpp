@@ -4,7 +4,7 @@
 #include <cmath>
 #include <numbers>
 
-#include "support/solve.hpp"
+#include "support/oblique_waves.hpp"
 
 namespace tacet::testing {
 namespace {
@@ -32,19 +32,7 @@ TEST(LongElastic, PlaneWavesConvergeAtOrderPPlusOne) {
           << degree << " without " << silent;
     }
   }
-  // Along (0, 1, 1): a P wave, and an S wave that moves along x.
-  const Keys in_3d{{"define.p", "sin(2 * pi * (y + z - 2 * sqrt(2) * t))"},
-                   {"define.s", "sin(2 * pi * (y + z - sqrt(2) * t))"},
-                   {"exact.velocity_x", "s"},
-                   {"exact.velocity_y", "p / sqrt(2)"},
-                   {"exact.velocity_z", "p / sqrt(2)"},
-                   {"exact.stress_xx", "-p"},
-                   {"exact.stress_yy", "-1.5 * p"},
-                   {"exact.stress_zz", "-1.5 * p"},
-                   {"exact.stress_yz", "-0.5 * p"},
-                   {"exact.stress_xy", "-s / sqrt(2)"},
-                   {"exact.stress_xz", "-s / sqrt(2)"},
-                   {"time.end", "0.2"}};
+  const Keys in_3d = oblique_waves + Keys{{"time.end", "0.2"}};
   EXPECT_GT(elastic_order(solid, in_3d, "1 6 6", "1 12 12"), 3.7);
 }
 
